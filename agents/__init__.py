@@ -1,0 +1,1 @@
+"""How things move: the field, populations and model herders. No files, no window."""

@@ -1,0 +1,46 @@
+"""The herders and populations by name, and users' own as `module:Class`."""
+
+import importlib
+import sys
+from typing import TypeVar
+
+from agents.errors import HerdlabError
+from agents.herder import Herder
+from agents.population import Population
+
+DEFAULT_HERDER = "dpmp-sca"
+DEFAULT_POPULATION = "cows"
+HERDERS = {DEFAULT_HERDER: "agents.dpmp:DpmpHerder"}
+POPULATIONS = {DEFAULT_POPULATION: "agents.cows:Cows"}
+
+Model = TypeVar("Model")
+
+
+def herder_class(name: str) -> type[Herder]:
+    """The herder with a built-in name, or at `module:Class`."""
+    return _load(name, HERDERS, Herder, "herder")  # type: ignore[type-abstract]
+
+
+def population_class(name: str) -> type[Population]:
+    """The population with a built-in name, or at `module:Class`."""
+    return _load(name, POPULATIONS, Population, "population")  # type: ignore[type-abstract]
+
+
+def _load(name: str, built_in: dict[str, str], base: type[Model], kind: str) -> type[Model]:
+    module_name, _, class_name = built_in.get(name, name).partition(":")
+    if not (module_name and class_name):
+        raise HerdlabError(
+            f"unknown {kind} {name!r}; use {', '.join(built_in)}, or module:Class for your own"
+        )
+    if name not in built_in and "" not in sys.path:
+        # An installed command does not look in the working folder, where users keep their models.
+        sys.path.append("")
+    try:
+        found = getattr(importlib.import_module(module_name), class_name)
+    except Exception as error:
+        raise HerdlabError(f"cannot load the {kind} {name!r}: {type(error).__name__}: {error}") from error
+    if not (isinstance(found, type) and issubclass(found, base)):
+        raise HerdlabError(f"the {kind} {name!r} must be a subclass of herdlab.{base.__name__}")
+    if missing := getattr(found, "__abstractmethods__", None):
+        raise HerdlabError(f"the {kind} {name!r} must define {', '.join(sorted(missing))}")
+    return found

@@ -1,0 +1,239 @@
+"""The cows of bin Kamruddin et al. (2024): pushed by herders (eq. 6.1) and slowed by drag."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from agents.compiled import Flags, Floats, Record, compiled
+from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, TINY, bearing, inside_walls, length, overlap
+from agents.population import Population, PopulationParameters
+
+RADIUS = 0.5
+_ROLLING = 5 / 7
+"""The share of a force that reaches the motion of a rolling sphere, which the original's cow is."""
+_CONTACT = 0.02
+"""A cow this near a wall touches it, m. With no such gap it would never get clear enough to be herded."""
+_TURNING_SPEED = 0.02
+"""Below this speed, in m/s, a cow keeps facing the way it did."""
+
+
+class CowParameters(PopulationParameters):
+    """The defaults are the `study` preset: what the participants played.
+
+    Attributes
+    ----------
+    alpha
+        α, the strength of a herder's push, m²/s².
+    beta, beta_zone
+        β, the drag before and after the cow first touches the zone, 1/s.
+    max_acceleration
+        Cap on the herders' summed push, m/s².
+    max_speed
+        Cap on speed, m/s; 0 for none.
+    zone_margin
+        How far beyond the zone's edge a cow's centre still counts as inside, m.
+    stop_speed
+        A cow inside the zone is contained below this speed, m/s.
+    stays_contained
+        Whether a contained cow stops dead and counts from then on.
+    wall_acceleration
+        The push of a wall on a cow that touches it, m/s².
+    """
+
+    alpha: float = Field(20 * _ROLLING, ge=0, le=1000)
+    beta: float = Field(1.1 / 7, gt=0, lt=1 / DT)
+    beta_zone: float = Field(0.3, gt=0, lt=1 / DT)
+    max_acceleration: float = Field(3 * _ROLLING, gt=0, le=1000)
+    max_speed: float = Field(3.55, ge=0, le=1000)
+    zone_margin: float = Field(RADIUS, ge=0, le=10)
+    stop_speed: float = Field(0.1, gt=0, le=100)
+    stays_contained: bool = True
+    wall_acceleration: float = Field(4 * RADIUS / 7, ge=0, le=1000)
+
+
+PAPER = CowParameters(
+    alpha=20,
+    beta=0.2,
+    beta_zone=0.2,
+    max_acceleration=30,
+    max_speed=0,
+    zone_margin=0,
+    stays_contained=False,
+    wall_acceleration=4,
+)
+
+
+@compiled
+def push(p: Record, dx: float, dy: float) -> tuple[float, float]:
+    """Eq. 6.1: the acceleration of a cow that lies (dx, dy) from a herder."""
+    squared = dx * dx + dy * dy
+    if squared >= p.influence_radius**2 or squared < TINY:
+        return 0.0, 0.0
+    return p.alpha * dx / squared, p.alpha * dy / squared
+
+
+@compiled
+def _capped(x: float, y: float, cap: float) -> tuple[float, float]:
+    if cap == 0 or x * x + y * y <= cap * cap:
+        return x, y
+    scale = cap / length(x, y)
+    return x * scale, y * scale
+
+
+@compiled
+def _roll(p: Record, x: float, v: float, reach: float) -> tuple[float, float]:
+    """Move along one axis. A wall stops the cow without a bounce, and then eases it away."""
+    side = math.copysign(1.0, x)
+    if abs(x) > reach - _CONTACT:
+        v -= side * p.wall_acceleration * DT
+    x += v * DT
+    return (x, v) if abs(x) <= reach else (side * reach, 0.0)
+
+
+@compiled
+def advance_cow(
+    p: Record, x: float, y: float, vx: float, vy: float, ax: float, ay: float, touched: bool
+) -> tuple[float, float, float, float]:
+    """One tick of one cow under the summed push (ax, ay). Returns x, y, vx and vy."""
+    ax, ay = _capped(ax, ay, p.max_acceleration)
+    kept = 1 - (p.beta_zone if touched else p.beta) * DT
+    vx, vy = _capped((vx + ax * DT) * kept, (vy + ay * DT) * kept, p.max_speed)
+    x, vx = _roll(p, x, vx, HALF_WIDTH - RADIUS)
+    y, vy = _roll(p, y, vy, HALF_HEIGHT - RADIUS)
+    return x, y, vx, vy
+
+
+@compiled
+def in_zone(p: Record, x: float, y: float) -> bool:
+    """Whether a cow centred here counts as inside the zone."""
+    return bool(x * x + y * y <= (p.zone_radius + p.zone_margin) ** 2)
+
+
+@compiled
+def contain(
+    p: Record, x: float, y: float, vx: float, vy: float, was_contained: bool
+) -> tuple[float, float, bool]:
+    """The containment rule. Returns vx, vy and whether the cow is contained."""
+    if was_contained and p.stays_contained:
+        return vx, vy, True
+    contained = in_zone(p, x, y) and length(vx, vy) < p.stop_speed
+    if contained and p.stays_contained:
+        return 0.0, 0.0, True
+    return vx, vy, contained
+
+
+@compiled
+def resting_point(p: Record, x: float, y: float, vx: float, vy: float, touched: bool) -> tuple[float, float]:
+    """Where a coasting cow stops: it loses β m/s per metre, and β changes where it meets the zone."""
+    speed = length(vx, vy)
+    if speed < TINY:
+        return x, y
+    ux, uy = vx / speed, vy / speed
+    distance = speed / (p.beta_zone if touched else p.beta)
+    closest_after = -(x * ux + y * uy)
+    half_chord_squared = closest_after**2 - (x * x + y * y) + (p.zone_radius + p.zone_margin) ** 2
+    if not touched and closest_after > 0 and half_chord_squared > 0:
+        to_zone = max(closest_after - math.sqrt(half_chord_squared), 0.0)
+        if to_zone < distance:
+            distance = to_zone + (speed - p.beta * to_zone) / p.beta_zone
+    return inside_walls(x + ux * distance, y + uy * distance, RADIUS)
+
+
+@compiled
+def _collide(positions: Floats, velocities: Floats) -> None:
+    """Part overlapping cows, and take away their closing speed: equal masses, no bounce."""
+    for i in range(len(positions)):
+        for j in range(i):
+            dx, dy = positions[i, 0] - positions[j, 0], positions[i, 1] - positions[j, 1]
+            depth, nx, ny = overlap(dx, dy, 2 * RADIUS)
+            if depth == 0:
+                continue
+            parting = (velocities[i, 0] - velocities[j, 0]) * nx + (velocities[i, 1] - velocities[j, 1]) * ny
+            for cow, share in ((i, 0.5), (j, -0.5)):
+                positions[cow, 0], positions[cow, 1] = inside_walls(
+                    positions[cow, 0] + share * depth * nx, positions[cow, 1] + share * depth * ny, RADIUS
+                )
+                velocities[cow, 0] -= share * min(parting, 0.0) * nx
+                velocities[cow, 1] -= share * min(parting, 0.0) * ny
+
+
+@compiled
+def _step(
+    p: Record,
+    positions: Floats,
+    velocities: Floats,
+    headings: Floats,
+    touched: Flags,
+    contained: Flags,
+    herders: Floats,
+) -> None:
+    for i in range(len(positions)):
+        x, y = positions[i, 0], positions[i, 1]
+        ax = ay = 0.0
+        for seat in range(len(herders)):
+            push_x, push_y = push(p, x - herders[seat, 0], y - herders[seat, 1])
+            ax, ay = ax + push_x, ay + push_y
+        positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1] = advance_cow(
+            p, x, y, velocities[i, 0], velocities[i, 1], ax, ay, touched[i]
+        )
+    _collide(positions, velocities)
+    for i in range(len(positions)):
+        x, y, vx, vy = positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1]
+        touched[i] |= in_zone(p, x, y)
+        velocities[i, 0], velocities[i, 1], contained[i] = contain(p, x, y, vx, vy, contained[i])
+        if length(vx, vy) > _TURNING_SPEED:
+            headings[i] = bearing(vx, vy)
+
+
+@compiled
+def _forecast(p: Record, positions: Floats, velocities: Floats, touched: Flags) -> tuple[Floats, Flags]:
+    points = np.empty_like(positions)
+    inside = np.empty_like(touched)
+    for i in range(len(positions)):
+        points[i, 0], points[i, 1] = resting_point(
+            p, positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1], touched[i]
+        )
+        inside[i] = length(points[i, 0], points[i, 1]) <= p.zone_radius
+    return points, inside
+
+
+class Cows(Population):
+    """Cows that coast when left alone. The trial is won when all are contained."""
+
+    presets: ClassVar[Mapping[str, PopulationParameters]] = {"study": CowParameters(), "paper": PAPER}
+    noun = "cow"
+    plural = "cows"
+    body_radius = RADIUS
+    parameters: CowParameters
+
+    def __init__(self, starts: Floats, parameters: CowParameters, rng: np.random.Generator) -> None:
+        super().__init__(starts, parameters, rng)
+        self._record = parameters.record()
+        self.touched: Flags = np.zeros(len(starts), np.bool_)
+
+    def step(self, herders: Floats) -> None:
+        _step(
+            self._record,
+            self.positions,
+            self.velocities,
+            self.headings,
+            self.touched,
+            self.contained,
+            herders,
+        )
+
+    def resting_points(self) -> Floats:
+        return _forecast(self._record, self.positions, self.velocities, self.touched)[0]
+
+    def settled(self) -> Flags:
+        return self.contained | _forecast(self._record, self.positions, self.velocities, self.touched)[1]
+
+    def locked(self) -> Flags:
+        return self.contained & self.parameters.stays_contained
+
+    def own_state(self) -> Mapping[str, NDArray[Any]]:
+        return {"touched_zone": self.touched}

@@ -1,0 +1,108 @@
+"""Our rules that keep the DPMP herder from spoiling a trial.
+
+Steering alone sometimes drives a cow into a wall or a penned cow out of the zone. These rules bend the
+herder's step when that is about to happen. They never change its heading, and otherwise do nothing.
+"""
+
+import math
+
+from agents.compiled import Flags, Floats, Record, compiled
+from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, HERDER_RADIUS, HERDER_SPEED, TINY, length
+from agents.finishing import sidestep
+
+_COMMITMENT_TICKS = 50
+"""How long a detour keeps its side. Choosing anew each tick would trap the herder between two cows."""
+_TURN_STEP_DEG = 5
+_CRAMPED = 0.75
+_BY_THE_WALL = 1.0
+"""A herder whose body is this near a wall may pass cows closely: there is no other way round, m."""
+
+
+@compiled
+def _to_wall(x: float, y: float) -> float:
+    return min(HALF_WIDTH - abs(x), HALF_HEIGHT - abs(y)) - HERDER_RADIUS
+
+
+@compiled
+def pushes_outward(x: float, y: float, cow_x: float, cow_y: float, rest_x: float, rest_y: float) -> bool:
+    """Whether a herder at (x, y) would send a cow's resting point away from the zone."""
+    return (cow_x - x) * rest_x + (cow_y - y) * rest_y > 0
+
+
+@compiled
+def intrudes(
+    x: float, y: float, way_x: float, way_y: float, cow_x: float, cow_y: float, reach: float
+) -> bool:
+    """Whether a step would end within `reach` of a cow, and nearer to it than it began."""
+    after = length(cow_x - x - way_x * HERDER_SPEED * DT, cow_y - y - way_y * HERDER_SPEED * DT)
+    return after < min(reach, length(cow_x - x, cow_y - y))
+
+
+@compiled
+def bend(way_x: float, way_y: float, degrees: float) -> tuple[float, float]:
+    """A step turned clockwise."""
+    sin, cos = math.sin(math.radians(degrees)), math.cos(math.radians(degrees))
+    return way_x * cos + way_y * sin, way_y * cos - way_x * sin
+
+
+@compiled
+def _straight_to(x: float, y: float, goal_x: float, goal_y: float) -> tuple[float, float]:
+    """The way to a goal. If it is on a wall, reach that wall first, so as to arrive behind the cow."""
+    gap_x, gap_y = goal_x - x, goal_y - y
+    if abs(goal_x) >= HALF_WIDTH - HERDER_RADIUS:
+        gap_x *= 10
+    if abs(goal_y) >= HALF_HEIGHT - HERDER_RADIUS:
+        gap_y *= 10
+    size = max(length(gap_x, gap_y), TINY)
+    return gap_x / size, gap_y / size
+
+
+@compiled
+def adjust_step(
+    p: Record,
+    x: float,
+    y: float,
+    heading: float,
+    pace: float,
+    goal_x: float,
+    goal_y: float,
+    chosen: int,
+    cows: Floats,
+    rest: Floats,
+    settled: Flags,
+    locked: Flags,
+    reach: float,
+    impatient: bool,
+    detour: int,
+) -> tuple[float, float, int]:
+    """Returns forward, strafe and the new `detour`: the ticks left on one, signed by its side.
+
+    The herder walks straight to its goal if it is `impatient`, or if a wall leaves little room behind the cow.
+    """
+    detour -= (detour > 0) - (detour < 0)
+    way_x, way_y = pace * math.sin(heading), pace * math.cos(heading)
+    direct = impatient or length(goal_x - cows[chosen, 0], goal_y - cows[chosen, 1]) < _CRAMPED * p.offset
+    if direct:
+        way_x, way_y = _straight_to(x, y, goal_x, goal_y)
+        way_x, way_y = pace * way_x, pace * way_y
+    for degrees in range(0, 361, _TURN_STEP_DEG):
+        for side in (1, -1):
+            if side * detour < 0:
+                continue
+            step_x, step_y = bend(way_x, way_y, side * degrees) if degrees else (way_x, way_y)
+            free = True
+            for i in range(len(cows)):
+                cow_x, cow_y = cows[i, 0], cows[i, 1]
+                if locked[i] or not intrudes(x, y, step_x, step_y, cow_x, cow_y, reach):
+                    continue
+                harmful = pushes_outward(x, y, cow_x, cow_y, rest[i, 0], rest[i, 1])
+                if i != chosen:
+                    harmful = (harmful or settled[i]) and length(goal_x - cow_x, goal_y - cow_y) > reach
+                free &= not harmful
+            if degrees == 0 and (free or _to_wall(x, y) < _BY_THE_WALL):
+                forward, strafe = sidestep(heading, way_x, way_y) if direct else (pace, 0.0)
+                return forward, strafe, detour
+            if free:
+                forward, strafe = sidestep(heading, step_x, step_y)
+                return forward, strafe, side * _COMMITMENT_TICKS
+    return pace, 0.0, 0

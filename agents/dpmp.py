@@ -1,0 +1,158 @@
+"""The model herder of bin Kamruddin et al. (2024): DPMP steering with SCA target selection."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from agents import detours, finishing, steering
+from agents.compiled import Flags, Floats, Record, compiled
+from agents.field import DT, TINY, length
+from agents.herder import NO_TARGET, Command, Herder, Observation
+from agents.parameters import Parameters
+from agents.selection import COLLINEAR_DEG, successive_collinear_angle
+from agents.teamwork import taken_by_others
+
+_STEP_BACK_S = 8.0
+
+
+class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters):
+    """Steering, finishing and selection.
+
+    Attributes
+    ----------
+    collinear_deg
+        Cows within this angle of each other, seen from the zone, count as in line.
+    selection_interval_s
+        How often a herder without a cow looks for one.
+    """
+
+    collinear_deg: float = Field(COLLINEAR_DEG, ge=0, le=180)
+    selection_interval_s: float = Field(0.25, ge=DT, le=60)
+
+
+@compiled
+def _steer(
+    p: Record,
+    seat: int,
+    herders: Floats,
+    heading: float,
+    turn_rate: float,
+    cows: Floats,
+    chosen: int,
+    rest: Floats,
+) -> tuple[float, float, float, float]:
+    """Returns the pace, the new turn rate and the goal's x and y."""
+    x, y = herders[seat, 0], herders[seat, 1]
+    from_obstacles = 0.0
+    for bodies, skipped in ((cows, chosen), (herders, seat)):
+        for i in range(len(bodies)):
+            if i != skipped:
+                from_obstacles += steering.obstacle_repulsion(p, heading, bodies[i, 0] - x, bodies[i, 1] - y)
+    cow_x, cow_y = cows[chosen, 0], cows[chosen, 1]
+    goal_x, goal_y = finishing.goal_point(p.offset, cow_x, cow_y, rest[chosen, 0], rest[chosen, 1])
+    turn_rate = steering.next_turn_rate(
+        p, x, y, heading, turn_rate, goal_x, goal_y, cow_x, cow_y, from_obstacles
+    )
+    return finishing.pace(length(goal_x - x, goal_y - y)), turn_rate, goal_x, goal_y
+
+
+@compiled
+def _retreat(x: float, y: float, heading: float, cows: Floats, reach: float) -> tuple[float, float]:
+    way_x = way_y = 0.0
+    for i in range(len(cows)):
+        away_x, away_y = finishing.away_from(cows[i, 0] - x, cows[i, 1] - y, reach)
+        way_x, way_y = way_x + away_x, way_y + away_y
+    size = max(length(way_x, way_y), TINY)
+    return finishing.sidestep(heading, way_x / size, way_y / size)
+
+
+class DpmpHerder(Herder):
+    """Approaches a point behind its chosen cow, drives the cow in, and lets it coast to rest."""
+
+    defaults: ClassVar[Parameters] = DpmpParameters()
+    parameters: DpmpParameters
+
+    def __init__(self, parameters: Parameters | None = None, rng: np.random.Generator | None = None) -> None:
+        super().__init__(parameters, rng)
+        self._record = self.parameters.record()
+        self._chosen = NO_TARGET
+        self._turn_rate = 0.0
+        self._next_selection_s = 0.0
+        self._detour = 0
+        self._chosen_at_s = 0.0
+        self._given_up = NO_TARGET
+
+    def command(self, observation: Observation) -> Command:
+        animals = observation.animals
+        rest = animals.resting_points()
+        self._update_choice(observation, rest)
+        x, y = observation.herders[observation.seat]
+        heading = math.radians(observation.headings_deg[observation.seat])
+        reach = animals.parameters.influence_radius + self.parameters.clearance
+        if self._chosen == NO_TARGET:
+            self._turn_rate = 0.0
+            return Command(*_retreat(x, y, heading, animals.positions, reach))
+        pace, self._turn_rate, goal_x, goal_y = _steer(
+            self._record,
+            observation.seat,
+            observation.herders,
+            heading,
+            self._turn_rate,
+            animals.positions,
+            self._chosen,
+            rest,
+        )
+        turn = self._turn_rate * DT
+        forward, strafe, self._detour = detours.adjust_step(
+            self._record,
+            x,
+            y,
+            heading + turn,
+            pace,
+            goal_x,
+            goal_y,
+            self._chosen,
+            animals.positions,
+            rest,
+            animals.settled(),
+            animals.locked(),
+            reach,
+            self._given_up != NO_TARGET,
+            self._detour,
+        )
+        return Command(forward, strafe, math.degrees(turn), self._chosen, goal_x, goal_y)
+
+    def warm_up(self, observation: Observation) -> None:
+        _retreat(0.0, 0.0, 0.0, observation.animals.positions, 0.0)
+        self._chosen = 0
+        self.command(observation)
+
+    def _update_choice(self, observation: Observation, rest: Floats) -> None:
+        animals = observation.animals
+        taken = taken_by_others(observation)
+        if self._chosen != NO_TARGET and (
+            animals.contained[self._chosen]
+            or taken[self._chosen]
+            or finishing.is_released(self._record, *rest[self._chosen], animals.parameters.zone_radius)
+        ):
+            self._chosen = NO_TARGET
+        if self._chosen != NO_TARGET and observation.time - self._chosen_at_s > self.parameters.patience_s:
+            self._given_up, self._chosen = self._chosen, NO_TARGET
+            self._next_selection_s = observation.time + _STEP_BACK_S
+        if observation.time + TINY < self._next_selection_s:
+            return
+        interval = self.parameters.selection_interval_s
+        self._next_selection_s = (math.floor(observation.time / interval + TINY) + 1) * interval
+        if self._chosen == NO_TARGET:
+            self._chosen = self._select(observation, ~(animals.settled() | taken))
+            self._chosen_at_s = observation.time
+
+    def _select(self, observation: Observation, candidates: Flags) -> int:
+        if self._given_up != NO_TARGET and candidates.sum() > 1:
+            candidates[self._given_up] = False
+        x, y = observation.herders[observation.seat]
+        return successive_collinear_angle(
+            x, y, observation.animals.positions, candidates, self.parameters.collinear_deg
+        )

@@ -1,0 +1,82 @@
+"""What every species offers to the world, the herders, the log and the screen."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from agents.compiled import Flags, Floats
+from agents.parameters import Parameters
+
+
+class PopulationParameters(Parameters):
+    """What every population has.
+
+    Attributes
+    ----------
+    zone_radius
+        Radius of the zone or pen, m.
+    influence_radius
+        d_i: an animal reacts to a herder nearer than this, m.
+    """
+
+    zone_radius: float = Field(4.0, gt=0, le=40)
+    influence_radius: float = Field(10.0, gt=0, le=150)
+
+
+class Population(ABC):
+    """The animals of one trial. A subclass needs only `step`, which updates the arrays in place.
+
+    Attributes
+    ----------
+    positions, velocities
+        (n, 2), in m and m/s.
+    headings
+        (n,), the way each animal faces, in radians clockwise from +y.
+    contained
+        (n,), which animals count as herded.
+    """
+
+    presets: ClassVar[Mapping[str, PopulationParameters]] = {"default": PopulationParameters()}
+    """The choices for `--physics`. The first is the default."""
+    appearance: ClassVar[str] = "cow"
+    noun: ClassVar[str] = "animal"
+    plural: ClassVar[str] = "animals"
+    body_radius: ClassVar[float] = 0.5
+    time_limit_s: ClassVar[float] = 300.0
+
+    def __init__(self, starts: Floats, parameters: PopulationParameters, rng: np.random.Generator) -> None:
+        self.parameters = parameters
+        self.rng = rng
+        self.positions: Floats = np.array(starts, np.float64)
+        self.velocities: Floats = np.zeros_like(self.positions)
+        self.headings: Floats = np.zeros(len(starts))
+        self.contained: Flags = np.zeros(len(starts), np.bool_)
+
+    @abstractmethod
+    def step(self, herders: Floats) -> None:
+        """Advance by one tick, given the herders' (m, 2) positions at its start."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether the trial is won."""
+        return bool(self.contained.all())
+
+    def resting_points(self) -> Floats:
+        """Where each animal would stop if it were left alone from now on."""
+        return self.positions
+
+    def settled(self) -> Flags:
+        """Which animals would end up herded if they were left alone from now on."""
+        return self.contained
+
+    def locked(self) -> Flags:
+        """Which animals count as herded for good, whatever happens to them next."""
+        return np.zeros_like(self.contained)
+
+    def own_state(self) -> Mapping[str, NDArray[Any]]:
+        """Further (n,) numeric arrays to log, by column suffix."""
+        return {}

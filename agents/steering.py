@@ -1,0 +1,96 @@
+"""The DPMP steering equations of bin Kamruddin et al. (2024), eqs. 2.2 and 6.2-6.8."""
+
+import math
+
+from pydantic import Field
+
+from agents.compiled import Record, compiled
+from agents.field import DT, angle_at_zone, bearing, length, wrap
+from agents.parameters import Parameters
+
+
+class SteeringParameters(Parameters):
+    """The defaults are the authors' fitted values, from their trial files.
+
+    Attributes
+    ----------
+    b
+        Damping of the turn rate, 1/s.
+    k_g, c1, c2
+        The goal's pull: gain in 1/s², decay with distance in 1/m, and the floor that never decays.
+    k_o, c3, c4
+        The chosen cow's repulsion: gain in 1/s², decay with angle in 1/rad and with distance in 1/m.
+    c5, c6
+        The same two decays for the zone's centre.
+    zone_gain, obstacle_gain
+        The gains for the zone's centre and for other bodies, as multiples of k_o.
+    obstacle_c5, obstacle_c6
+        The two decays for other bodies. The paper gives them the zone's values.
+    epsilon_deg
+        ε, the angle at the zone's centre below which the chosen cow stops repelling.
+    """
+
+    b: float = Field(3.5, ge=0, lt=1 / DT)
+    k_g: float = Field(43.38, ge=0, le=1e4)
+    c1: float = Field(0.1, ge=0)
+    c2: float = Field(0.391, ge=0, le=100)
+    k_o: float = Field(176.36, ge=0, le=1e4)
+    c3: float = Field(1.25, ge=0)
+    c4: float = Field(0.05, ge=0)
+    c5: float = Field(0.64, ge=0)
+    c6: float = Field(0.15, ge=0)
+    zone_gain: float = Field(1.0, ge=0, le=100)
+    obstacle_gain: float = Field(1.0, ge=0, le=100)
+    obstacle_c5: float = Field(0.64, ge=0)
+    obstacle_c6: float = Field(0.15, ge=0)
+    epsilon_deg: float = Field(5.0, ge=0, le=180)
+
+
+@compiled
+def attraction(p: Record, heading: float, dx: float, dy: float) -> float:
+    """Eq. 6.2: the pull of a goal that lies (dx, dy) from the herder, rad/s²."""
+    return float(-p.k_g * wrap(heading - bearing(dx, dy)) * (math.exp(-p.c1 * length(dx, dy)) + p.c2))
+
+
+@compiled
+def repulsion(heading: float, dx: float, dy: float, angle_decay: float, distance_decay: float) -> float:
+    """The shape shared by eqs. 6.3, 6.5 and 6.7, before its gain."""
+    off_course = wrap(heading - bearing(dx, dy))
+    return off_course * math.exp(-angle_decay * abs(off_course) - distance_decay * length(dx, dy))
+
+
+@compiled
+def obstacle_repulsion(p: Record, heading: float, dx: float, dy: float) -> float:
+    """Eq. 6.7: the turn away from another cow or herder, rad/s²."""
+    return float(p.obstacle_gain * p.k_o * repulsion(heading, dx, dy, p.obstacle_c5, p.obstacle_c6))
+
+
+@compiled
+def approach_weight(p: Record, angle_deg: float) -> float:
+    """Eq. 6.4: ζ, which is 1 on the approach and fades once the herder is behind the cow."""
+    return 1 - 1 / (1 + math.exp(angle_deg - p.epsilon_deg))
+
+
+@compiled
+def next_turn_rate(
+    p: Record,
+    x: float,
+    y: float,
+    heading: float,
+    turn_rate: float,
+    goal_x: float,
+    goal_y: float,
+    cow_x: float,
+    cow_y: float,
+    from_obstacles: float,
+) -> float:
+    """Eq. 6.6, advanced by one tick: the new turn rate in rad/s."""
+    zeta = approach_weight(p, angle_at_zone(x, y, cow_x, cow_y))
+    acceleration = (
+        -p.b * turn_rate
+        + attraction(p, heading, goal_x - x, goal_y - y)
+        + zeta * p.k_o * repulsion(heading, cow_x - x, cow_y - y, p.c3, p.c4)
+        + p.zone_gain * p.k_o * repulsion(heading, -x, -y, p.c5, p.c6)
+        + from_obstacles
+    )
+    return float(turn_rate + acceleration * DT)
