@@ -1,0 +1,35 @@
+"""Users' text as it goes into file names."""
+
+import re
+import unicodedata
+
+from agents.errors import HerdlabError
+
+MAX_ID_LENGTH = 40
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def participant_id(text: str) -> str:
+    """Check an ID. It stays text, and is safe as a file name on every system and as a spreadsheet cell."""
+    name = unicodedata.normalize("NFC", text.strip())
+    if not name:
+        raise HerdlabError("the participant ID is empty")
+    if len(name) > MAX_ID_LENGTH:
+        raise HerdlabError(f"a participant ID may have at most {MAX_ID_LENGTH} characters")
+    if not (name[0].isalnum() and all(_is_letter(character) or character in "_-" for character in name)):
+        raise HerdlabError(
+            f"the participant ID {name!r} must start with a letter or digit, and hold only letters, digits, - and _"
+        )
+    if _WINDOWS_DEVICES.fullmatch(name):
+        raise HerdlabError(f"the participant ID {name!r} cannot be a file name on Windows; choose another")
+    return name
+
+
+def slug(text: str) -> str:
+    """Any text as one short, safe part of a file name."""
+    kept = "".join(character if _is_letter(character) else " " for character in text)
+    return "-".join(kept.split()).encode()[:48].decode(errors="ignore") or "unnamed"
+
+
+def _is_letter(character: str) -> bool:
+    return character.isalnum() or unicodedata.category(character).startswith("M")

@@ -1,0 +1,67 @@
+"""Checks that a trial set makes sense, whichever file format it came from."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from agents.catalogue import HERDERS, POPULATIONS, herder_class, population_class
+from agents.errors import HerdlabError
+from agents.parameters import Parameters
+from trials.problems import Place, Problem, joined, problems_of
+from trials.trial import ByModel, TrialSet
+
+
+def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str]) -> TrialSet:
+    """Build a set, or raise an error that lists its faults. `locate` names a place in the user's file."""
+    try:
+        trial_set = TrialSet.model_validate(content)
+        problems = list(_problems(trial_set))
+    except ValidationError as error:
+        problems = problems_of(error)
+    if problems:
+        raise joined([f"{locate(problem.place)}: {problem.cause}" for problem in problems])
+    return trial_set
+
+
+def default_parameters(model: str) -> Parameters:
+    """The defaults of a herder or a population."""
+    if model in HERDERS:
+        return herder_class(model).defaults
+    if model in POPULATIONS:
+        return next(iter(population_class(model).presets.values()))
+    raise HerdlabError(f"unknown model {model!r}; there are: {', '.join([*HERDERS, *POPULATIONS])}")
+
+
+def parameter_problems(values: ByModel, place: Place) -> Iterator[Problem]:
+    """Faults in parameter values. Those of users' own classes are found when the class is used."""
+    for model, overrides in values.items():
+        try:
+            if ":" not in model:
+                default_parameters(model).changed(overrides)
+        except HerdlabError as error:
+            yield Problem((*place, model), str(error))
+
+
+def _problems(trial_set: TrialSet) -> Iterator[Problem]:
+    try:
+        defaults = next(iter(population_class(trial_set.population).presets.values()))
+    except HerdlabError as error:
+        yield Problem(("population",), str(error))
+        return
+    yield from parameter_problems(trial_set.parameters, ("parameters",))
+    seen: set[int] = set()
+    for index, trial in enumerate(trial_set.trials):
+        if trial.id in seen:
+            yield Problem(("trials", index, "id"), f"the ID {trial.id} is used twice")
+        seen.add(trial.id)
+        yield from parameter_problems(trial.parameters, ("trials", index, "parameters"))
+        radius = defaults.zone_radius
+        for values in (trial_set.parameters, trial.parameters):
+            given = values.get(trial_set.population, {}).get("zone_radius")
+            radius = given if isinstance(given, int | float) else radius
+        for number, target in enumerate(trial.targets):
+            if math.hypot(target.x, target.y) <= radius:
+                cause = f"the target at ({target.x:g}, {target.y:g}) starts inside the zone"
+                yield Problem(("trials", index, "targets", number, "x"), cause)

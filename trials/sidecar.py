@@ -1,0 +1,129 @@
+"""The JSON file beside each log: what was run, by whom, and how it went."""
+
+import json
+import platform
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import ValidationError
+
+from agents.errors import HerdlabError
+from trials.problems import joined, key_path, problems_of
+from trials.setup import PERSON, Setup
+from trials.text_files import check_version, read_text
+from trials.trial import Frozen
+from trials.version import __version__
+from trials.world import Outcome
+
+FORMAT = "herdlab-log"
+VERSION = 1
+
+
+class Pause(Frozen):
+    """A pause at a trial time. Its length is None if it never ended."""
+
+    time_s: float
+    reason: str
+    duration_s: float | None = None
+
+
+class Event(Frozen):
+    """A change in what the player saw, such as another view."""
+
+    time_s: float
+    name: str
+    value: str | bool
+
+
+class Timing(Frozen):
+    """How smoothly a trial was shown.
+
+    Attributes
+    ----------
+    dropped_frames
+        Screen refreshes that showed no new frame.
+    lag_s
+        Real time that the simulation never made up, after stalls too long to catch up on.
+    """
+
+    frames: int
+    refresh_hz: float
+    mean_ms: float
+    median_ms: float
+    p99_ms: float
+    max_ms: float
+    dropped_frames: int
+    lag_s: float
+
+
+class Sidecar(Setup):
+    """A trial's set-up and result.
+
+    Attributes
+    ----------
+    source
+        `played` if a person had a seat, `simulated` if none did, `unity` for a log of the original game.
+    outcome
+        Stays `unfinished` unless the trial reached its end.
+    stopped_by
+        Why an unfinished trial stopped. None if the program was killed before it could say.
+    display
+        The view, aids, window and mouse settings, if there was a window.
+    context
+        The trial's place in a larger run, such as its order.
+    """
+
+    format: Literal["herdlab-log"] = "herdlab-log"
+    format_version: int = VERSION
+    software_version: str = ""
+    system: str = ""
+    started_at: str = ""
+    source: Literal["played", "simulated", "unity"]
+    participant: str
+    outcome: Outcome = "unfinished"
+    stopped_by: str | None = None
+    ticks: int = 0
+    duration_s: float = 0.0
+    pauses: tuple[Pause, ...] = ()
+    events: tuple[Event, ...] = ()
+    timing: Timing | None = None
+    display: dict[str, Any] = {}
+    context: dict[str, Any] = {}
+
+    @classmethod
+    def begin(cls, setup: Setup, participant: str, **details: Any) -> Self:
+        """The sidecar of a trial that starts now."""
+        return cls(
+            **{name: getattr(setup, name) for name in Setup.model_fields},
+            software_version=__version__,
+            system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+            started_at=datetime.now().astimezone().isoformat(timespec="milliseconds"),
+            source="played" if any(seat.herder == PERSON for seat in setup.seats) else "simulated",
+            participant=participant,
+            **details,
+        )
+
+    def text(self) -> str:
+        """The file's content, with the short facts before the long parameters."""
+        content = self.model_dump(mode="json")
+        facts = {key: value for key, value in content.items() if key not in Setup.model_fields}
+        return json.dumps(facts | content, indent=2) + "\n"
+
+
+def read_sidecar(log_path: Path) -> Sidecar:
+    """Load the sidecar that belongs to a log."""
+    path = log_path.with_suffix(".json")
+    if not path.exists():
+        raise HerdlabError(f"{log_path}: its sidecar {path.name} is missing; keep the two files together")
+    try:
+        content = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise HerdlabError(f"{path}: not valid JSON: {error}") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise HerdlabError(f"{path}: not the sidecar of a Herdlab log")
+    check_version(content.get("format_version"), VERSION, path)
+    try:
+        return Sidecar.model_validate(content)
+    except ValidationError as error:
+        raise joined([f"{path}: {key_path(place)}: {cause}" for place, cause in problems_of(error)]) from None

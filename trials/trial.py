@@ -1,0 +1,64 @@
+"""Trials and trial sets: where everyone starts."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from agents.catalogue import DEFAULT_POPULATION
+from agents.field import HALF_HEIGHT, HALF_WIDTH
+from agents.parameters import Value
+
+MAX_TRIALS = 10_000
+MAX_HERDERS = 16
+MAX_TARGETS = 2_000
+MAX_TIME_LIMIT_S = 7_200
+
+TimeLimit = Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S)]
+ByModel = dict[str, dict[str, Value]]
+"""Parameter values under the name of the herder or population that they are for."""
+
+
+class Frozen(BaseModel):
+    """A checked record that allows no unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Start(Frozen):
+    """A point on the field, in metres from its centre."""
+
+    x: float = Field(ge=-HALF_WIDTH, le=HALF_WIDTH)
+    y: float = Field(ge=-HALF_HEIGHT, le=HALF_HEIGHT)
+
+
+class HerderStart(Start):
+    """A seat. In the game the person takes the first `player` seat, and models take the rest."""
+
+    heading_deg: float = Field(0.0, ge=-3600, le=3600)
+    role: Literal["player", "model"] = "player"
+
+
+class Trial(Frozen):
+    """One start. `parameters` holds values for this trial alone, by model name."""
+
+    id: int = Field(ge=0, lt=10**9)
+    label: str = Field("", max_length=1000)
+    herders: tuple[HerderStart, ...] = Field(min_length=1, max_length=MAX_HERDERS)
+    targets: tuple[Start, ...] = Field(min_length=1, max_length=MAX_TARGETS)
+    parameters: ByModel = {}
+
+    @property
+    def player_seat(self) -> int:
+        """The seat that a person takes, from 0."""
+        return next((seat for seat, herder in enumerate(self.herders) if herder.role == "player"), 0)
+
+
+class TrialSet(Frozen):
+    """Trials for one population. `parameters` holds values for all of them, by model name."""
+
+    name: str = Field(max_length=255)
+    description: str = Field("", max_length=2000)
+    population: str = DEFAULT_POPULATION
+    time_limit_s: TimeLimit | None = None
+    parameters: ByModel = {}
+    trials: tuple[Trial, ...] = Field(min_length=1, max_length=MAX_TRIALS)

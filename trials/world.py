@@ -1,0 +1,95 @@
+"""The one 50 Hz world that the game, headless runs and replays all step."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from agents.compiled import Flags, Floats, Indices
+from agents.errors import HerdlabError
+from agents.field import DT, TICKS_PER_SECOND
+from agents.herder import NO_TARGET, Command, Observation
+from agents.population import Population
+from agents.walking import move_herders, within_reach
+
+Outcome: TypeAlias = Literal["contained", "timeout", "unfinished"]
+
+
+class World:
+    """Herders and one population on the field. It knows no clock, file or window.
+
+    Parameters
+    ----------
+    herder_starts
+        (m, 3): x, y and heading in degrees for each seat.
+    animals
+        The population, at its start.
+    time_limit_s
+        When the trial times out.
+
+    Attributes
+    ----------
+    commands, controls
+        The last step's commands, and their (m, 3) forward, strafe and turn as they were applied.
+    """
+
+    def __init__(self, herder_starts: Floats, animals: Population, time_limit_s: float) -> None:
+        self.animals = animals
+        self.tick = 0
+        self.last_tick = math.ceil(round(time_limit_s * TICKS_PER_SECOND, 6))
+        self.herders: Floats = np.array(herder_starts[:, :2], np.float64, order="C")
+        self.headings_deg: Floats = np.array(herder_starts[:, 2], np.float64)
+        self.herder_velocities: Floats = np.zeros_like(self.herders)
+        self.commands: Sequence[Command] = [Command()] * len(self.herders)
+        self.controls: Floats = np.zeros((len(self.herders), 3))
+        self._claims: Indices = np.full(len(self.herders), NO_TARGET, np.int64)
+
+    @property
+    def time(self) -> float:
+        """Seconds since the trial began."""
+        return self.tick / TICKS_PER_SECOND
+
+    @property
+    def outcome(self) -> Outcome:
+        """How the trial stands."""
+        if self.animals.finished:
+            return "contained"
+        return "timeout" if self.tick >= self.last_tick else "unfinished"
+
+    @property
+    def influenced(self) -> Flags:
+        """Which animals have a herder within their influence radius."""
+        return within_reach(self.animals.positions, self.herders, self.animals.parameters.influence_radius)
+
+    def observe(self, seat: int) -> Observation:
+        """What the herder in a seat has to go on."""
+        return Observation(self.tick, seat, self.herders, self.headings_deg, self._claims, self.animals)
+
+    def step(self, commands: Sequence[Command]) -> None:
+        """Advance by one tick, with one command for each seat."""
+        self._check(commands)
+        self.commands = commands
+        self.controls = np.array([command[:3] for command in commands], np.float64)
+        self._claims = np.array([command.target for command in commands], np.int64)
+        before = self.herders.copy()
+        self.animals.step(before)
+        move_herders(
+            self.herders, self.headings_deg, self.controls, self.animals.positions, self.animals.body_radius
+        )
+        self.herder_velocities = (self.herders - before) / DT
+        self.tick += 1
+
+    def _check(self, commands: Sequence[Command]) -> None:
+        if len(commands) != len(self.herders):
+            raise HerdlabError(f"{len(commands)} commands were given for {len(self.herders)} herders")
+        for seat, command in enumerate(commands, 1):
+            if not (
+                isinstance(command, Command)
+                and abs(command.forward) + abs(command.strafe) + abs(command.turn_deg) < 1e9
+                and NO_TARGET <= command.target < len(self.animals.positions)
+            ):
+                raise HerdlabError(
+                    f"herder {seat} gave {command!r} at {self.time:.2f} s; "
+                    "it must be a Command with finite numbers and an existing target"
+                )
