@@ -10,7 +10,7 @@ from agents.population import Population
 
 DEFAULT_HERDER = "dpmp-sca"
 DEFAULT_POPULATION = "cows"
-HERDERS = {DEFAULT_HERDER: "agents.dpmp:DpmpHerder"}
+HERDERS = {DEFAULT_HERDER: "agents.dpmp:DpmpHerder", "still": "agents.herder:Bystander"}
 POPULATIONS = {DEFAULT_POPULATION: "agents.cows:Cows"}
 
 Model = TypeVar("Model")
@@ -29,9 +29,7 @@ def population_class(name: str) -> type[Population]:
 def _load(name: str, built_in: dict[str, str], base: type[Model], kind: str) -> type[Model]:
     module_name, _, class_name = built_in.get(name, name).partition(":")
     if not (module_name and class_name):
-        raise HerdlabError(
-            f"unknown {kind} {name!r}; use {', '.join(built_in)}, or module:Class for your own"
-        )
+        raise HerdlabError(f"unknown {kind} {name!r}; use {', '.join(built_in)}, or module:Class for your own")
     if name not in built_in and "" not in sys.path:
         # An installed command does not look in the working folder, where users keep their models.
         sys.path.append("")

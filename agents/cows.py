@@ -114,9 +114,7 @@ def in_zone(p: Record, x: float, y: float) -> bool:
 
 
 @compiled
-def contain(
-    p: Record, x: float, y: float, vx: float, vy: float, was_contained: bool
-) -> tuple[float, float, bool]:
+def contain(p: Record, x: float, y: float, vx: float, vy: float, was_contained: bool) -> tuple[float, float, bool]:
     """The containment rule. Returns vx, vy and whether the cow is contained."""
     if was_contained and p.stays_contained:
         return vx, vy, True
@@ -214,6 +212,10 @@ class Cows(Population):
         super().__init__(starts, parameters, rng)
         self._record = parameters.record()
         self.touched: Flags = np.zeros(len(starts), np.bool_)
+
+    @classmethod
+    def task(cls, count: int) -> str:
+        return f"{super().task(count)} A cow moves away when you come near, and counts once it stops in the zone."
 
     def step(self, herders: Floats) -> None:
         _step(

@@ -14,6 +14,7 @@ _COMMITMENT_TICKS = 50
 """How long a detour keeps its side. Choosing anew each tick would trap the herder between two cows."""
 _TURN_STEP_DEG = 5
 _CRAMPED = 0.75
+_CAREFUL_COSINE = math.cos(math.radians(35))
 _BY_THE_WALL = 1.0
 """A herder whose body is this near a wall may pass cows closely: there is no other way round, m."""
 
@@ -24,18 +25,16 @@ def _to_wall(x: float, y: float) -> float:
 
 
 @compiled
-def pushes_outward(x: float, y: float, cow_x: float, cow_y: float, rest_x: float, rest_y: float) -> bool:
-    """Whether a herder at (x, y) would send a cow's resting point away from the zone."""
-    return (cow_x - x) * rest_x + (cow_y - y) * rest_y > 0
+def pushes_astray(dx: float, dy: float, rest_x: float, rest_y: float, least_cosine: float) -> bool:
+    """Whether pushing a cow that lies (dx, dy) away is too far off the line from its resting point to the zone."""
+    return -(dx * rest_x + dy * rest_y) < least_cosine * length(dx, dy) * length(rest_x, rest_y)
 
 
 @compiled
-def intrudes(
-    x: float, y: float, way_x: float, way_y: float, cow_x: float, cow_y: float, reach: float
-) -> bool:
-    """Whether a step would end within `reach` of a cow, and nearer to it than it began."""
-    after = length(cow_x - x - way_x * HERDER_SPEED * DT, cow_y - y - way_y * HERDER_SPEED * DT)
-    return after < min(reach, length(cow_x - x, cow_y - y))
+def intrudes(dx: float, dy: float, way_x: float, way_y: float, reach: float) -> bool:
+    """Whether a step would end within `reach` of a cow that lies (dx, dy) away, without clearly leaving it."""
+    step_x, step_y = way_x * HERDER_SPEED * DT, way_y * HERDER_SPEED * DT
+    return length(dx - step_x, dy - step_y) < min(reach, length(dx, dy) + length(step_x, step_y) / 2)
 
 
 @compiled
@@ -72,16 +71,18 @@ def adjust_step(
     settled: Flags,
     locked: Flags,
     reach: float,
-    impatient: bool,
+    setbacks: int,
     detour: int,
 ) -> tuple[float, float, int]:
     """Returns forward, strafe and the new `detour`: the ticks left on one, signed by its side.
 
-    The herder walks straight to its goal if it is `impatient`, or if a wall leaves little room behind the cow.
+    The herder walks straight to its goal if a wall leaves little room behind the cow. `setbacks` in a row change
+    its tactics in turn: it stops sparing other cows, which may have hemmed it in, and then it also walks straight.
     """
     detour -= (detour > 0) - (detour < 0)
     way_x, way_y = pace * math.sin(heading), pace * math.cos(heading)
-    direct = impatient or length(goal_x - cows[chosen, 0], goal_y - cows[chosen, 1]) < _CRAMPED * p.offset
+    cramped = length(goal_x - cows[chosen, 0], goal_y - cows[chosen, 1]) < _CRAMPED * p.offset
+    direct = cramped or setbacks % 3 == 2
     if direct:
         way_x, way_y = _straight_to(x, y, goal_x, goal_y)
         way_x, way_y = pace * way_x, pace * way_y
@@ -92,13 +93,14 @@ def adjust_step(
             step_x, step_y = bend(way_x, way_y, side * degrees) if degrees else (way_x, way_y)
             free = True
             for i in range(len(cows)):
-                cow_x, cow_y = cows[i, 0], cows[i, 1]
-                if locked[i] or not intrudes(x, y, step_x, step_y, cow_x, cow_y, reach):
+                dx, dy = cows[i, 0] - x, cows[i, 1] - y
+                if locked[i] or not intrudes(dx, dy, step_x, step_y, reach):
                     continue
-                harmful = pushes_outward(x, y, cow_x, cow_y, rest[i, 0], rest[i, 1])
-                if i != chosen:
-                    harmful = (harmful or settled[i]) and length(goal_x - cow_x, goal_y - cow_y) > reach
-                free &= not harmful
+                if i == chosen:
+                    least_cosine = _CAREFUL_COSINE if direct and not cramped else 0.0
+                    free &= not pushes_astray(dx, dy, rest[i, 0], rest[i, 1], least_cosine)
+                elif length(goal_x - cows[i, 0], goal_y - cows[i, 1]) > reach and setbacks % 3 == 0:
+                    free &= not (settled[i] or pushes_astray(dx, dy, rest[i, 0], rest[i, 1], 0.0))
             if degrees == 0 and (free or _to_wall(x, y) < _BY_THE_WALL):
                 forward, strafe = sidestep(heading, way_x, way_y) if direct else (pace, 0.0)
                 return forward, strafe, detour

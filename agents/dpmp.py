@@ -52,9 +52,7 @@ def _steer(
                 from_obstacles += steering.obstacle_repulsion(p, heading, bodies[i, 0] - x, bodies[i, 1] - y)
     cow_x, cow_y = cows[chosen, 0], cows[chosen, 1]
     goal_x, goal_y = finishing.goal_point(p.offset, cow_x, cow_y, rest[chosen, 0], rest[chosen, 1])
-    turn_rate = steering.next_turn_rate(
-        p, x, y, heading, turn_rate, goal_x, goal_y, cow_x, cow_y, from_obstacles
-    )
+    turn_rate = steering.next_turn_rate(p, x, y, heading, turn_rate, goal_x, goal_y, cow_x, cow_y, from_obstacles)
     return finishing.pace(length(goal_x - x, goal_y - y)), turn_rate, goal_x, goal_y
 
 
@@ -83,6 +81,7 @@ class DpmpHerder(Herder):
         self._detour = 0
         self._chosen_at_s = 0.0
         self._given_up = NO_TARGET
+        self._setbacks = 0
 
     def command(self, observation: Observation) -> Command:
         animals = observation.animals
@@ -119,7 +118,7 @@ class DpmpHerder(Herder):
             animals.settled(),
             animals.locked(),
             reach,
-            self._given_up != NO_TARGET,
+            self._setbacks,
             self._detour,
         )
         return Command(forward, strafe, math.degrees(turn), self._chosen, goal_x, goal_y)
@@ -132,15 +131,15 @@ class DpmpHerder(Herder):
     def _update_choice(self, observation: Observation, rest: Floats) -> None:
         animals = observation.animals
         taken = taken_by_others(observation)
-        if self._chosen != NO_TARGET and (
-            animals.contained[self._chosen]
-            or taken[self._chosen]
-            or finishing.is_released(self._record, *rest[self._chosen], animals.parameters.zone_radius)
-        ):
-            self._chosen = NO_TARGET
-        if self._chosen != NO_TARGET and observation.time - self._chosen_at_s > self.parameters.patience_s:
-            self._given_up, self._chosen = self._chosen, NO_TARGET
-            self._next_selection_s = observation.time + _STEP_BACK_S
+        if (chosen := self._chosen) != NO_TARGET:
+            released = finishing.is_released(
+                self._record, rest[chosen, 0], rest[chosen, 1], animals.parameters.zone_radius
+            )
+            if released or animals.contained[chosen] or taken[chosen]:
+                self._chosen, self._given_up, self._setbacks = NO_TARGET, NO_TARGET, 0
+            elif observation.time - self._chosen_at_s > self.parameters.patience_s:
+                self._chosen, self._given_up, self._setbacks = NO_TARGET, chosen, self._setbacks + 1
+                self._next_selection_s = observation.time + _STEP_BACK_S
         if observation.time + TINY < self._next_selection_s:
             return
         interval = self.parameters.selection_interval_s

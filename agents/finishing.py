@@ -24,13 +24,13 @@ class FinishingParameters(Parameters):
     clearance
         How far beyond the influence radius to stay from animals that must not be disturbed, m.
     patience_s
-        Give a cow up after this long: step back, try another, and from then on walk straight to goals.
+        Give a cow up after this long: step back, and try another with other tactics.
     """
 
     offset: float = Field(8.5, gt=0, le=100)
     release_share: float = Field(0.5, gt=0, le=1)
     clearance: float = Field(0.3, ge=0, le=50)
-    patience_s: float = Field(60.0, gt=0)
+    patience_s: float = Field(50.0, gt=0)
 
 
 @compiled

@@ -80,3 +80,10 @@ class Herder(ABC):
 
     def warm_up(self, observation: Observation) -> None:  # noqa: B027 - optional by design
         """Run compiled code that a trial's first seconds might not reach. Called on a throwaway copy."""
+
+
+class Bystander(Herder):
+    """Stands still: the control condition."""
+
+    def command(self, observation: Observation) -> Command:
+        return Command()

@@ -56,6 +56,12 @@ class Population(ABC):
         self.headings: Floats = np.zeros(len(starts))
         self.contained: Flags = np.zeros(len(starts), np.bool_)
 
+    @classmethod
+    def task(cls, count: int) -> str:
+        """What a player is asked to do."""
+        animals = f"the {cls.noun}" if count == 1 else f"all {count} {cls.plural}"
+        return f"Herd {animals} into the red zone, as quickly as you can."
+
     @abstractmethod
     def step(self, herders: Floats) -> None:
         """Advance by one tick, given the herders' (m, 2) positions at its start."""
@@ -64,6 +70,10 @@ class Population(ABC):
     def finished(self) -> bool:
         """Whether the trial is won."""
         return bool(self.contained.all())
+
+    def progress(self) -> str:
+        """How the trial stands, for the player."""
+        return f"{self.contained.sum()} of {len(self.contained)} herded"
 
     def resting_points(self) -> Floats:
         """Where each animal would stop if it were left alone from now on."""

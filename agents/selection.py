@@ -10,9 +10,7 @@ COLLINEAR_DEG = 18.9
 
 
 @compiled
-def successive_collinear_angle(
-    x: float, y: float, targets: Floats, candidates: Flags, collinear_deg: float
-) -> int:
+def successive_collinear_angle(x: float, y: float, targets: Floats, candidates: Flags, collinear_deg: float) -> int:
     """SCA: the candidate nearest in angle to (x, y), unless one in line with it lies farther out."""
     nearest, least_angle = NO_TARGET, math.inf
     for i in range(len(targets)):

@@ -53,9 +53,7 @@ def generate_trials(
     )
 
 
-def random_trial(
-    rng: np.random.Generator, trial_id: int, herders: int, targets: int, spacing: float
-) -> Trial:
+def random_trial(rng: np.random.Generator, trial_id: int, herders: int, targets: int, spacing: float) -> Trial:
     """One random start. The first seat is the player's, and the others are for models."""
     for _ in range(_DRAWS_PER_TRIAL):
         seats = _scatter(rng, herders, _HERDER_SHARE, _BETWEEN_HERDERS, lambda _: True)
@@ -74,9 +72,7 @@ def random_trial(
                 ),
                 targets=tuple(Start(x=x, y=y) for x, y in animals),
             )
-    raise HerdlabError(
-        f"{targets} targets {spacing:g} m apart do not fit on the field with {herders} herder(s)"
-    )
+    raise HerdlabError(f"{targets} targets {spacing:g} m apart do not fit on the field with {herders} herder(s)")
 
 
 Point = tuple[float, float]

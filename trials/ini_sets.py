@@ -98,8 +98,7 @@ class _Layout:
             elif name not in LEADING_COLUMNS and name not in PARAMETER_COLUMNS:
                 raise table.error(table.header_row, name, "unknown column")
         self.prefixes = {
-            kind: sorted(names, key=lambda prefix: int(prefix.lstrip("phat")))
-            for kind, names in groups.items()
+            kind: sorted(names, key=lambda prefix: int(prefix.lstrip("phat"))) for kind, names in groups.items()
         }
         for name in ("trial_id", "num_targets"):
             self._column(name)
@@ -151,9 +150,7 @@ class _Layout:
         available = self.prefixes[kind]
         count = self._whole(row, count_column) if count_column in self.index else len(available)
         if count > min(limit, len(available)):
-            bound = (
-                f"the limit is {limit}" if count > limit else f"the header has columns for {len(available)}"
-            )
+            bound = f"the limit is {limit}" if count > limit else f"the header has columns for {len(available)}"
             raise self.table.error(row.number, count_column, f"it says {count}, but {bound}")
         return available[:count]
 

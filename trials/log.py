@@ -35,7 +35,5 @@ class Log:
         return self._stack("t", len(self.sidecar.trial.targets), fields)
 
     def _stack(self, prefix: str, count: int, fields: tuple[str, ...]) -> Floats:
-        names = [
-            f"{prefix}{number}_{field}" for number in range(1, count + 1) for field in fields or ("x", "y")
-        ]
+        names = [f"{prefix}{number}_{field}" for number in range(1, count + 1) for field in fields or ("x", "y")]
         return np.array(self.table[names], np.float64, order="C").reshape(len(self.table), count, -1)

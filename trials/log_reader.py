@@ -69,6 +69,4 @@ def _check_ticks(table: Table, frame: pd.DataFrame) -> None:
     wrong = np.flatnonzero(np.abs(frame["time"].to_numpy() - np.arange(len(frame)) * DT) > DT / 4)
     if len(wrong):
         row = next(row for index, row in enumerate(table.rows()) if index == wrong[0])
-        raise table.error(
-            row.number, "time", f"it should be {wrong[0] * DT:.2f}; rows are missing or out of order"
-        )
+        raise table.error(row.number, "time", f"it should be {wrong[0] * DT:.2f}; rows are missing or out of order")

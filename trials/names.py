@@ -5,6 +5,7 @@ import unicodedata
 
 from agents.errors import HerdlabError
 
+GUEST = "guest"
 MAX_ID_LENGTH = 40
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 

@@ -30,9 +30,7 @@ def numeric_frame(
         if name not in position:
             raise table.error(table.header_row, name, "this column is missing")
     if torn_end and not table.text.endswith("\n") and table.text.count("\n") >= table.header_row:
-        table = Table(
-            table.path, table.text.rpartition("\n")[0], table.separator, table.header_row, table.columns
-        )
+        table = Table(table.path, table.text.rpartition("\n")[0], table.separator, table.header_row, table.columns)
     indices = [position[name] for name in columns]
     optional = np.array([may_be_blank(name) for name in columns], np.bool_)
     values = _parse_clean(table, indices)
@@ -68,9 +66,7 @@ def _parse_cell_by_cell(table: Table, indices: list[int], optional: list[bool]) 
         blank = {index for index, cell in enumerate(row.cells) if cell.lower() in ("", "nan", "na", "#n/a")}
         values.append(
             [
-                np.nan
-                if may_lack and (index in blank or index >= len(row.cells))
-                else table.number(row, index)
+                np.nan if may_lack and (index in blank or index >= len(row.cells)) else table.number(row, index)
                 for index, may_lack in zip(indices, optional, strict=True)
             ]
         )

@@ -26,9 +26,7 @@ class RecordedHerder(Herder):
     def command(self, observation: Observation) -> Command:
         if observation.tick + 1 >= len(self._rows):
             return Command()
-        forward, strafe, turn, target, goal_x, goal_y = self._rows[
-            observation.tick + 1, observation.seat
-        ].tolist()
+        forward, strafe, turn, target, goal_x, goal_y = self._rows[observation.tick + 1, observation.seat].tolist()
         return Command(forward, strafe, turn, int(target) + NO_TARGET, goal_x, goal_y)
 
 
@@ -82,9 +80,7 @@ def verify(log: str | Path | Log, *, physics: str | None = None, until: float | 
         if physics is not None:
             values = preset(setup.population, physics).model_dump()
             setup = setup.model_copy(update={"physics": physics, "population_parameters": values})
-        for targets, herders, world in zip(
-            log.targets()[:rows], log.herders(), rerun(log, setup), strict=False
-        ):
+        for targets, herders, world in zip(log.targets()[:rows], log.herders(), rerun(log, setup), strict=False):
             target_error = max(target_error, _error(world.animals.positions, targets))
             herder_error = max(herder_error, _error(world.herders, herders))
     except HerdlabError as error:

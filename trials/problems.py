@@ -1,12 +1,14 @@
 """Faults in a record that a user wrote, in plain words and with their place."""
 
-from typing import NamedTuple, TypeAlias
+from pathlib import Path
+from typing import NamedTuple, TypeAlias, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from agents.errors import HerdlabError
 
 Place: TypeAlias = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
 _SHOWN = 10
 
 
@@ -48,3 +50,12 @@ def joined(messages: list[str]) -> HerdlabError:
     """One error that lists the first few messages."""
     more = [f"and {len(messages) - _SHOWN} more"] if len(messages) > _SHOWN else []
     return HerdlabError("\n".join(messages[:_SHOWN] + more))
+
+
+def validated(kind: type[Model], content: object, path: Path | None = None) -> Model:
+    """Build a record from a user's values, or raise an error that lists their faults."""
+    try:
+        return kind.model_validate(content)
+    except ValidationError as error:
+        prefix = f"{path}: " if path else ""
+        raise joined([f"{prefix}{key_path(place)}: {cause}" for place, cause in problems_of(error)]) from None

@@ -27,6 +27,4 @@ def make_built_in(name: str) -> TrialSet:
 
 if __name__ == "__main__":
     for recipe in RECIPES:
-        (BUILT_IN_FOLDER / f"{recipe}.toml").write_text(
-            toml_set_text(make_built_in(recipe)), encoding="utf-8"
-        )
+        (BUILT_IN_FOLDER / f"{recipe}.toml").write_text(toml_set_text(make_built_in(recipe)), encoding="utf-8")

@@ -6,7 +6,8 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from agents.herder import Herder
+from agents.herder import Bystander, Herder
+from trials.log_rows import RowFormat
 from trials.log_writer import LogWriter
 from trials.names import slug
 from trials.setup import Setup
@@ -15,6 +16,7 @@ from trials.storage import StorageError
 from trials.world import Outcome, World
 
 DEFAULT_FOLDER = Path("herdlab-logs")
+_REHEARSAL_TICKS = 60
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,17 @@ def run_headless(setup: Setup, recording: Recording | None = None) -> TrialResul
         while not run.over:
             run.tick()
     return run.result
+
+
+def rehearse(setup: Setup) -> World:
+    """Run a throwaway copy of a trial's start, so that all its code is compiled before anyone plays it."""
+    run = TrialRun(setup, person=Bystander())
+    for _ in range(_REHEARSAL_TICKS):
+        run.tick()
+    RowFormat(run.world).line(run.world)
+    for seat, herder in enumerate(run.herders):
+        herder.warm_up(run.world.observe(seat))
+    return run.world
 
 
 def _reason(error: BaseException | None) -> str:

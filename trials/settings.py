@@ -2,19 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Literal, TypeAlias
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from agents.parameters import Value
-from trials.problems import joined, key_path, problems_of
+from trials.problems import joined, key_path, validated
 from trials.set_checks import parameter_problems
 from trials.tables import parse_number
 from trials.text_files import check_version, parse_toml, read_text
 from trials.trial import ByModel, Frozen, TimeLimit
 
 PARAMETER_FILE_VERSION = 1
+View: TypeAlias = Literal["first-person", "top-down"]
 
 
 class Settings(Frozen):
@@ -67,7 +69,7 @@ def make_settings(
         "seed": seed,
         "overrides": {**from_file.overrides, **(overrides or {})},
     }
-    return _validated({**content, **{key: value for key, value in given.items() if value is not None}}, "")
+    return validated(Settings, {**content, **{key: value for key, value in given.items() if value is not None}})
 
 
 def read_parameter_file(path: Path) -> Settings:
@@ -75,7 +77,7 @@ def read_parameter_file(path: Path) -> Settings:
     content = parse_toml(read_text(path), path)
     check_version(content.pop("version", PARAMETER_FILE_VERSION), PARAMETER_FILE_VERSION, path)
     content.pop("notes", None)
-    settings = _validated(content, f"{path}: ")
+    settings = validated(Settings, content, path)
     if problems := list(parameter_problems(settings.parameters, ("parameters",))):
         raise joined([f"{path}: {key_path(place)}: {cause}" for place, cause in problems])
     return settings
@@ -91,10 +93,3 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Value]:
         number = parse_number(text)
         overrides[name] = text if number is None else number
     return overrides
-
-
-def _validated(content: Mapping[str, object], prefix: str) -> Settings:
-    try:
-        return Settings.model_validate(content)
-    except ValidationError as error:
-        raise joined([f"{prefix}{key_path(place)}: {cause}" for place, cause in problems_of(error)]) from None

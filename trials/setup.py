@@ -38,9 +38,7 @@ class Setup(Frozen):
         """The world at time 0."""
         kind = population_class(self.population)
         parameters = preset(self.population, self.physics).changed(self.population_parameters)
-        animals = kind(
-            np.array([(start.x, start.y) for start in self.trial.targets]), parameters, self._rng(0)
-        )
+        animals = kind(np.array([(start.x, start.y) for start in self.trial.targets]), parameters, self._rng(0))
         starts = np.array([(start.x, start.y, start.heading_deg) for start in self.trial.herders])
         return World(starts, animals, self.time_limit_s)
 
@@ -99,26 +97,20 @@ def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_perso
 
 
 def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = False) -> list[Setup]:
-    """Every trial of a set, so that a fault is found before the first one runs."""
+    """Every trial of a set."""
     return [resolve(trial_set, trial, settings, with_person=with_person) for trial in trial_set.trials]
 
 
-def _sorted_overrides(
-    overrides: dict[str, Value], defaults: dict[str, Parameters]
-) -> dict[str, dict[str, Value]]:
+def _sorted_overrides(overrides: dict[str, Value], defaults: dict[str, Parameters]) -> dict[str, dict[str, Value]]:
     known = {role: type(parameters).model_fields for role, parameters in defaults.items()}
     by_role: dict[str, dict[str, Value]] = {role: {} for role in defaults}
     for key, value in overrides.items():
         prefix, _, name = key.rpartition(".")
         roles = [role for role in known if name in known[role] and prefix in ("", role)]
         if not roles:
-            choices = "; ".join(
-                f"the {role} has {', '.join(names) or 'none'}" for role, names in known.items()
-            )
+            choices = "; ".join(f"the {role} has {', '.join(names) or 'none'}" for role, names in known.items())
             raise HerdlabError(f"unknown parameter {key!r}: {choices}")
         if len(roles) > 1:
-            raise HerdlabError(
-                f"both models have a parameter {name!r}: write herder.{name} or population.{name}"
-            )
+            raise HerdlabError(f"both models have a parameter {name!r}: write herder.{name} or population.{name}")
         by_role[roles[0]][name] = value
     return by_role

@@ -6,10 +6,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import ValidationError
-
 from agents.errors import HerdlabError
-from trials.problems import joined, key_path, problems_of
+from trials.problems import validated
 from trials.setup import PERSON, Setup
 from trials.text_files import check_version, read_text
 from trials.trial import Frozen
@@ -123,7 +121,4 @@ def read_sidecar(log_path: Path) -> Sidecar:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise HerdlabError(f"{path}: not the sidecar of a Herdlab log")
     check_version(content.get("format_version"), VERSION, path)
-    try:
-        return Sidecar.model_validate(content)
-    except ValidationError as error:
-        raise joined([f"{path}: {key_path(place)}: {cause}" for place, cause in problems_of(error)]) from None
+    return validated(Sidecar, content, path)

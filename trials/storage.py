@@ -24,9 +24,7 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = error.strerror or str(error)
-        raise StorageError(
-            f"{path}: cannot be written: {cause}. Free some space or choose another folder."
-        ) from None
+        raise StorageError(f"{path}: cannot be written: {cause}. Free some space or choose another folder.") from None
 
 
 def prepare_folder(folder: Path) -> None:
@@ -72,3 +70,14 @@ def replace_atomically(path: Path, content: str | bytes, durable: bool = True) -
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def write_new(wanted: Path, content: str | bytes) -> Path:
+    """Write a new file under `wanted`, or a numbered name if that is taken. Returns the path used."""
+    path = claim(wanted)
+    try:
+        replace_atomically(path, content)
+    except StorageError:
+        path.unlink(missing_ok=True)
+        raise
+    return path

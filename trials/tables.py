@@ -99,18 +99,14 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str
     """
     data = read_bytes(path, limit)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise HerdlabError(
-            f"{path}: old .xls and password-protected workbooks are not read; save it as .xlsx"
-        )
+        raise HerdlabError(f"{path}: old .xls and password-protected workbooks are not read; save it as .xlsx")
     for text in _sheets(data, path, limit) if data.startswith(b"PK\x03\x04") else [decode(data, path)]:
         head = "\n".join(text.split("\n", _HEADER_SEARCH_ROWS)[:_HEADER_SEARCH_ROWS])
         for separator in _SEPARATORS:
             for row in _header_candidates(head, separator, path):
                 if is_header(columns := _names(row.cells)):
                     return _checked(Table(path, text, separator, row.number, columns))
-    raise HerdlabError(
-        f"{path}: " + (f"found no header row with {expected}" if data.strip() else "the file is empty")
-    )
+    raise HerdlabError(f"{path}: " + (f"found no header row with {expected}" if data.strip() else "the file is empty"))
 
 
 def _header_candidates(head: str, separator: str, path: Path) -> list[Row]:
@@ -157,7 +153,7 @@ def _sheets(data: bytes, path: Path, limit: int) -> list[str]:
         with warnings.catch_warnings(action="ignore"):
             texts = []
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 out = io.StringIO()
                 rows = ([_cell_text(value) for value in row] for row in sheet.iter_rows(values_only=True))
                 csv.writer(out, lineterminator="\n").writerows(rows)

@@ -91,9 +91,7 @@ def _implied_sidecar(table: Table, frame: pd.DataFrame, players: int, models: in
             {key: first[f"h{number}_{key}"] for key in ("x", "y", "heading_deg")} | {"role": role}
             for number, role in enumerate(roles, 1)
         ],
-        "targets": [
-            {key: first[f"t{number}_{key}"] for key in ("x", "y")} for number in range(1, targets + 1)
-        ],
+        "targets": [{key: first[f"t{number}_{key}"] for key in ("x", "y")} for number in range(1, targets + 1)],
     }
     content = {
         "source": "unity",

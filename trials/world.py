@@ -74,9 +74,7 @@ class World:
         self._claims = np.array([command.target for command in commands], np.int64)
         before = self.herders.copy()
         self.animals.step(before)
-        move_herders(
-            self.herders, self.headings_deg, self.controls, self.animals.positions, self.animals.body_radius
-        )
+        move_herders(self.herders, self.headings_deg, self.controls, self.animals.positions, self.animals.body_radius)
         self.herder_velocities = (self.herders - before) / DT
         self.tick += 1
 
