@@ -1,0 +1,50 @@
+"""The ways into the game. Each opens a window, and closes it again."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from game.free_play import FreePlay
+from game.preferences import Preferences, load_preferences
+from game.screens.menu import Menu
+from game.screens.pause import show_fault
+from game.theatre import Theatre
+from game.window import Closed, Window
+from trials.problems import validated
+from trials.run import TrialResult
+from trials.storage import StorageError
+
+
+def chosen_preferences(**overrides: Any) -> Preferences:
+    """The saved preferences, with those overrides that are not None."""
+    given = {name: value for name, value in overrides.items() if value is not None}
+    return validated(Preferences, load_preferences().model_dump() | given)
+
+
+@contextmanager
+def open_theatre(fullscreen: bool) -> Iterator[Theatre]:
+    """A window for the length of a block. Closing it ends the block quietly."""
+    with Window.open(fullscreen) as window, Theatre(window) as theatre:
+        try:
+            yield theatre
+        except StorageError as error:
+            # The window may hide the terminal, so the person is told here too.
+            with suppress(Closed):
+                show_fault(window, "Stopped: the data cannot be saved", str(error))
+            raise
+
+
+def run_menu(preferences: Preferences) -> list[TrialResult]:
+    """Show the menu. Returns the trials that were run from it."""
+    results: list[TrialResult] = []
+    with open_theatre(preferences.fullscreen) as theatre:
+        Menu(theatre, preferences, results).run()
+    return results
+
+
+def run_free_play(preferences: Preferences, action: Callable[[FreePlay], None]) -> list[TrialResult]:
+    """Play or watch without the menu. Returns the trials that were run."""
+    results: list[TrialResult] = []
+    with open_theatre(preferences.fullscreen) as theatre:
+        action(FreePlay(theatre, preferences, results))
+    return results

@@ -1,0 +1,1 @@
+"""The software raycaster: compiled loops that write 0xRRGGBB pixels."""

@@ -1,0 +1,1 @@
+"""The screens around a trial: menus, instructions and results."""

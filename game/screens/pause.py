@@ -1,0 +1,31 @@
+"""The pause screen, and the screen for a fault."""
+
+import pygame
+
+from game.screens.page import Button, Page, frozen_backdrop
+from game.style import ALARM, MUTED
+from game.window import Window
+
+
+def ask_to_resume(window: Window, reason: str, logged: bool) -> bool:
+    """Wait for the person to resume (True) or quit (False)."""
+    page = Page(window, frozen_backdrop(window), 480)
+    page.title("Paused")
+    if reason == "focus lost":
+        page.text("The game's window lost the keyboard. Click here to carry on.")
+    if logged:
+        page.text("If you quit, this trial is kept and marked as unfinished.", 15, MUTED)
+    page.space(8)
+    page.buttons(Button("Resume  (Space)", True, primary=True), Button("Quit  (Q)", False))
+    return bool(page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: True, pygame.K_q: False}))
+
+
+def show_fault(window: Window, title: str, message: str) -> None:
+    """Show an error until it is dismissed."""
+    page = Page(window, frozen_backdrop(window), 800)
+    page.title(title, 26, ALARM)
+    lines = message.splitlines()
+    page.text("\n".join(line[:300] for line in lines[:5]) + ("\n…" if len(lines) > 5 else ""), 16)
+    page.space(8)
+    page.buttons(Button("OK", True, primary=True))
+    page.run({pygame.K_ESCAPE: True})

@@ -1,0 +1,84 @@
+"""The screens before and after a trial."""
+
+from collections.abc import Callable, Hashable
+
+import pygame
+
+from game.render.pixels import Colour
+from game.scene import Aids
+from game.screens.page import Backdrop, Button, Page
+from game.style import ACCENT, ALARM, INK, MUTED, NIGHT, RAISED, lettering, seat_colour
+from game.top_down import TopDownView
+from game.trial_loop import Played
+from game.window import Window
+
+_KEYS = {pygame.K_SPACE: True, pygame.K_ESCAPE: False}
+
+
+def ask_ready(window: Window, backdrop: Backdrop, title: str, task: str) -> bool:
+    """Show the task and the controls. Returns True to start, and False to quit."""
+    page = Page(window, backdrop, 640)
+    page.title(title)
+    page.text(task)
+    page.space(6)
+    page.picture(_controls(window, page.inner_width))
+    page.space(6)
+    page.buttons(Button("Start  (Space)", True, primary=True), Button("Quit  (Esc)", False))
+    return bool(page.run(_KEYS))
+
+
+def show_result(
+    window: Window,
+    backdrop: Backdrop,
+    played: Played,
+    note: str = "",
+    until: Callable[[], Hashable] = lambda: None,
+) -> bool:
+    """Show a trial's time and paths. Returns True to go on, and False to quit."""
+    page = Page(window, backdrop, 600)
+    if played.result.outcome == "contained":
+        page.title(f"Herded in {played.result.duration_s:.1f} s", colour=ACCENT)
+    else:
+        page.title(f"Time ran out after {played.result.duration_s:.0f} s", colour=ALARM)
+    chart = pygame.Surface((page.inner_width, page.inner_width * 0.755), 0, window.surface)
+    trails = [(path, INK) for path in played.animal_paths.swapaxes(0, 1)]
+    trails += [(path, seat_colour(seat)) for seat, path in enumerate(played.herder_paths.swapaxes(0, 1))]
+    TopDownView(chart.get_rect()).draw(chart, played.scene, None, Aids(), trails)
+    page.picture(chart)
+    if note:
+        page.text(note, 14, MUTED)
+    page.buttons(Button("Continue  (Space)", True, primary=True), Button("Quit  (Esc)", False))
+    return bool(page.run(_KEYS, until))
+
+
+def _controls(window: Window, width: int) -> pygame.Surface:
+    """Both sets of keys and the mouse, each above its caption."""
+    px = window.px
+    picture = pygame.Surface((width, px(140)), pygame.SRCALPHA)
+    centres = [round(width * share) for share in (0.16, 0.5, 0.84)]
+    for centre, caption in zip(centres, ("Walk", "or walk with the arrows", "Turn"), strict=True):
+        text = lettering(caption, px(15), MUTED)
+        picture.blit(text, text.get_rect(midtop=(centre, px(112))))
+    for letter, column, row, angle in (("W", 0, 0, 0), ("A", -1, 1, -90), ("S", 0, 1, 180), ("D", 1, 1, 90)):
+        letter_key, arrow_key = (
+            pygame.Rect(centre + px(50 * column - 22), px(6 + 50 * row), px(44), px(44)) for centre in centres[:2]
+        )
+        for key in (letter_key, arrow_key):
+            pygame.draw.rect(picture, NIGHT, key.move(0, px(3)), border_radius=px(8))
+            pygame.draw.rect(picture, RAISED, key, border_radius=px(8))
+        text = lettering(letter, px(19), INK, bold=True)
+        picture.blit(text, text.get_rect(center=letter_key.center))
+        _arrow(picture, arrow_key.center, angle, px(8), INK)
+    mouse = pygame.Rect(centres[2] - px(27), px(12), px(54), px(86))
+    pygame.draw.rect(picture, RAISED, mouse, border_radius=px(26))
+    pygame.draw.line(picture, NIGHT, mouse.midtop, (mouse.centerx, mouse.y + px(34)), px(2))
+    pygame.draw.line(picture, NIGHT, (mouse.left, mouse.y + px(34)), (mouse.right, mouse.y + px(34)), px(2))
+    for side in (-1, 1):
+        _arrow(picture, (mouse.centerx + side * px(50), mouse.centery), 90 * side, px(10), ACCENT)
+    return picture
+
+
+def _arrow(picture: pygame.Surface, centre: tuple[int, int], angle: float, size: int, colour: Colour) -> None:
+    corners = [centre + pygame.Vector2(corner).rotate(angle) * size for corner in ((0, -1), (0.9, 0.7), (-0.9, 0.7))]
+    pygame.draw.polygon(picture, colour, corners)
+    pygame.draw.aalines(picture, colour, True, corners)

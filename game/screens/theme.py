@@ -1,0 +1,54 @@
+"""The game's style, in the form that pygame-gui takes."""
+
+from typing import Any
+
+from game.render.pixels import Colour
+from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, font_file
+from game.window import Window
+
+_HOVER = (66, 90, 75)
+
+
+def theme(window: Window) -> dict[str, Any]:
+    """A theme for a window's size."""
+
+    def colours(**named: Colour) -> dict[str, str]:
+        return {name: "#{:02x}{:02x}{:02x}".format(*colour) for name, colour in named.items()}
+
+    def typeface(size: int, bold: bool = False) -> dict[str, str]:
+        path = str(font_file(bold))
+        return {"name": font_file(bold).stem, "size": str(window.px(size)), "regular_path": path}
+
+    flat = {"shadow_width": "0", "border_width": "0"}
+    rounded = {**flat, "shape": "rounded_rectangle", "shape_corner_radius": str(window.px(8))}
+    bright = colours(normal_bg=ACCENT, hovered_bg=(255, 216, 124), active_bg=INK, selected_bg=ACCENT)
+    dark_text = colours(normal_text=NIGHT, hovered_text=NIGHT, active_text=NIGHT, selected_text=NIGHT)
+    return {
+        "defaults": {
+            "colours": colours(
+                normal_bg=RAISED,
+                hovered_bg=_HOVER,
+                active_bg=_HOVER,
+                selected_bg=ACCENT,
+                disabled_bg=CARD,
+                dark_bg=NIGHT,
+                normal_text=INK,
+                hovered_text=INK,
+                active_text=INK,
+                selected_text=NIGHT,
+                disabled_text=MUTED,
+                normal_border=RAISED,
+                text_cursor=ACCENT,
+            )
+        },
+        "button": {"font": typeface(17), "misc": rounded},
+        "@primary": {"font": typeface(17, bold=True), "colours": bright | dark_text},
+        "text_entry_line": {
+            "font": typeface(17),
+            "misc": {**rounded, "border_width": "1", "padding": "10,2"},
+        },
+        "horizontal_slider": {
+            "misc": {**rounded, "enable_arrow_buttons": "0", "sliding_button_width": str(window.px(26))}
+        },
+        "horizontal_slider.#sliding_button": {"colours": bright},
+    }

@@ -1,0 +1,122 @@
+"""The field from above, with +y up: the top-down view, the minimap and pictures of paths."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pygame
+
+from agents.compiled import Floats
+from agents.field import HALF_HEIGHT, HALF_WIDTH
+from game.figures import figure_for
+from game.figures.herder import HERDER
+from game.figures.parts import Camera
+from game.first_person import HORIZONTAL_FOV_DEG
+from game.render import grass
+from game.render.canvas import Canvas
+from game.render.pixels import Colour
+from game.scene import Aids, Scene
+from game.style import INK, NIGHT, ZONE, seat_colour
+
+_WALL_M = 1.2
+_WALL = (128, 130, 134)
+_ALTITUDE = 3000.0
+"""High enough for the ray caster's view to be flat."""
+_LOOKING_DOWN = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+_FIGURE_PX_PER_M = 23.0
+"""Bodies are drawn at least this large, where they would otherwise be specks."""
+_MOST_ENLARGED = 4.5
+
+
+class TopDownView:
+    """Draws the whole field as large as fits within `bounds`.
+
+    Attributes
+    ----------
+    area
+        The part of the surface that it fills.
+    scale
+        Pixels per metre.
+    """
+
+    def __init__(self, bounds: pygame.Rect) -> None:
+        outer = pygame.Vector2(HALF_WIDTH + _WALL_M, HALF_HEIGHT + _WALL_M) * 2
+        self.scale = min(bounds.width / outer.x, bounds.height / outer.y)
+        self.area = pygame.Rect((0, 0), outer * self.scale)
+        self.area.center = bounds.center
+        self._canvas = Canvas(self.area)
+        self._camera = Camera(np.array([0, _ALTITUDE, 0]), _LOOKING_DOWN, self.scale * _ALTITUDE)
+        self._fields: dict[float, pygame.Surface] = {}
+
+    def draw(
+        self,
+        surface: pygame.Surface,
+        scene: Scene,
+        seat: int | None,
+        aids: Aids,
+        trails: Sequence[tuple[Floats, Colour]] = (),
+    ) -> None:
+        """Draw a scene. The herder in `seat` shows its field of view; `trails` are (n, 2) paths."""
+        sheet = self._canvas.spare
+        sheet.blit(self._field(scene.zone_radius))
+        for path, colour in trails:
+            if len(path) > 1:
+                points = self._at(path).tolist()
+                pygame.draw.lines(sheet, colour, False, points, max(round(self.scale / 3.5), 2))
+        if seat is not None:
+            self._draw_gaze(sheet, scene.herders.positions[seat], scene.herders.headings[seat])
+        enlarged = min(max(_FIGURE_PX_PER_M / self.scale, 1.0), _MOST_ENLARGED)
+        body = self.scale * enlarged
+        for number, point in enumerate(self._at(scene.herders.positions).tolist()):
+            if aids.influence_ring:
+                pygame.draw.aacircle(sheet, INK, point, scene.influence_radius * self.scale, 1)
+            pygame.draw.aacircle(sheet, INK, point, 0.62 * body + 1.5)
+            pygame.draw.aacircle(sheet, seat_colour(number), point, 0.62 * body)
+        for intent in scene.intents if aids.intents else ():
+            ends = np.array([scene.herders.positions[intent.seat], intent.goal, scene.animals.positions[intent.target]])
+            herder, goal, animal = self._at(ends).tolist()
+            colour = seat_colour(intent.seat)
+            pygame.draw.aaline(sheet, INK, herder, goal)
+            pygame.draw.aacircle(sheet, INK, goal, 0.25 * body + 1.5)
+            pygame.draw.aacircle(sheet, colour, goal, 0.25 * body)
+            pygame.draw.aacircle(sheet, colour, animal, 1.0 * body, max(round(0.16 * body), 1))
+        groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders)]
+        solids = np.concatenate([figure.solids(bodies, self._camera, enlarged) for figure, bodies in groups])
+        with self._canvas.pixels(surface, prepared=True) as frame:
+            for parity in (0, 1):
+                with self._canvas.solids_drawn(frame, solids, self._camera, parity):
+                    pass
+
+    def _at(self, points: Floats) -> Floats:
+        """Metres to pixels within the area."""
+        return np.asarray(points * (self.scale, -self.scale) + np.array(self.area.size) / 2 - 0.5)
+
+    def _draw_gaze(self, sheet: pygame.Surface, position: Floats, heading: float) -> None:
+        reach = round(9 * self.scale)
+        fan = pygame.Surface((2 * reach, 2 * reach), pygame.SRCALPHA)
+        angles = heading + math.radians(HORIZONTAL_FOV_DEG / 2) * np.linspace(-1, 1, 13)
+        rim = np.stack([np.sin(angles), -np.cos(angles)], axis=1)
+        for step in range(8):
+            corners = reach + rim * reach * (1 - step / 9)
+            pygame.draw.polygon(fan, (255, 255, 230, 16 + 13 * step), [(reach, reach), *corners.tolist()])
+        centre = self._at(position)
+        sheet.blit(fan, (centre - reach).tolist())
+        pygame.draw.aaline(sheet, INK, centre.tolist(), (centre + rim[6] * reach * 0.6).tolist())
+
+    def _field(self, zone_radius: float) -> pygame.Surface:
+        if zone_radius not in self._fields:
+            sheet = self._canvas.spare.copy()
+            shades = np.tile(grass.make_grass().level(8), (2, 2)) * 0.75 + 22
+            turf = pygame.surfarray.make_surface(grass.grass_colours(shades).astype(np.uint8))
+            turf = pygame.transform.smoothscale(turf.convert(sheet), (self.area.width, self.area.width))
+            sheet.blit(turf)
+            tint = pygame.Surface(self.area.size, pygame.SRCALPHA)
+            centre = self._at(np.zeros(2)).tolist()
+            pygame.draw.circle(tint, (*ZONE, 130), centre, zone_radius * self.scale)
+            sheet.blit(tint)
+            pygame.draw.aacircle(sheet, ZONE, centre, zone_radius * self.scale + 1, 2)
+            wall = round(_WALL_M * self.scale)
+            pygame.draw.rect(sheet, NIGHT, sheet.get_rect(), wall + 1)
+            pygame.draw.rect(sheet, _WALL, sheet.get_rect(), wall)
+            self._fields[zone_radius] = sheet
+        return self._fields[zone_radius]
