@@ -1,0 +1,48 @@
+"""The public names. Each stays, with its arguments, in every later release."""
+
+from agents.cows import CowParameters, Cows
+from agents.dpmp import DpmpHerder, DpmpParameters
+from agents.errors import HerdlabError
+from agents.herder import Command, Herder, Observation
+from agents.parameters import Parameters
+from agents.population import Population, PopulationParameters
+from herdlab.running import make_world, play, simulate, watch
+from trials.generate import generate_trials
+from trials.library import built_in_names, load_trials
+from trials.log import Log
+from trials.log_reader import read_log
+from trials.playback import Verification, verify
+from trials.run import TrialResult
+from trials.trial import HerderStart, Start, Trial, TrialSet
+from trials.world import World
+
+__all__ = [
+    "Command",
+    "CowParameters",
+    "Cows",
+    "DpmpHerder",
+    "DpmpParameters",
+    "Herder",
+    "HerderStart",
+    "HerdlabError",
+    "Log",
+    "Observation",
+    "Parameters",
+    "Population",
+    "PopulationParameters",
+    "Start",
+    "Trial",
+    "TrialResult",
+    "TrialSet",
+    "Verification",
+    "World",
+    "built_in_names",
+    "generate_trials",
+    "load_trials",
+    "make_world",
+    "play",
+    "read_log",
+    "simulate",
+    "verify",
+    "watch",
+]

@@ -1,0 +1,27 @@
+"""Arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+DEFAULT_OUT = Path("herdlab-logs")
+
+SetName = Annotated[str, Argument(metavar="SET", help="A built-in set's name, or a file.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the logs.")]
+View = Annotated[Literal["first-person", "top-down"] | None, Option(help="The view to start in.")]
+Windowed = Annotated[bool, Option("--windowed", help="Use a window, not the full screen.")]
+Herder = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The model herder: a name, module:Class or a file.  [default: dpmp-sca]"),
+]
+Population = Annotated[str | None, Option(metavar="NAME", help="A population in place of the set's own.")]
+Physics = Annotated[str | None, Option(metavar="PRESET", help="For cows: study (the default) or paper.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="When a trial times out.  [cows: 300]")]
+Seed = Annotated[int | None, Option(metavar="N", help="Everything random follows from it.  [default: 0]")]
+ParameterFile = Annotated[Path | None, Option("--params", metavar="FILE", help="A TOML file of parameters.")]
+Assignments = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set one parameter. May be repeated.")
+]
+Only = Annotated[list[int] | None, Option("--trial", metavar="ID", help="Run only this trial. May be repeated.")]
