@@ -1,0 +1,50 @@
+import os
+import shutil
+import subprocess
+
+import pytest
+from hypothesis import settings
+
+from tests.support import SHARED_DATA, Cli, Desktop
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path, monkeypatch):
+    """No test touches the user's settings, working folder or screen."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.setattr("platformdirs.user_config_path", lambda name, **_: tmp_path / "config" / name)
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the authors' public data is not at ../shared/data")
+    return SHARED_DATA
+
+
+@pytest.fixture
+def desktop(tmp_path):
+    """A private X server, with a way to start Herdlab on it and to press keys."""
+    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        pytest.skip("a real window needs Xvfb and xdotool")
+    reading, writing = os.pipe()
+    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, pass_fds=[writing], stderr=subprocess.DEVNULL) as server:
+        os.close(writing)
+        with os.fdopen(reading) as announcement:
+            session = Desktop(f":{announcement.readline().strip()}", tmp_path)
+        try:
+            yield session
+        finally:
+            session.close()
+            server.terminate()
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    return Cli(capsys, monkeypatch)

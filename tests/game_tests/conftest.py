@@ -1,0 +1,40 @@
+import pygame
+import pytest
+
+from game.stage import Stage
+from game.window import Window
+
+
+class ScriptedWindow(Window):
+    """A window with no screen, whose clock moves one frame at each flip."""
+
+    def __init__(self, fps=60, size=(640, 360)):
+        super().__init__(pygame.display.set_mode(size, depth=32), fps)
+        self.frames = 0
+        self.stalled_s = 0.0
+        self.script = {}
+        """Frame number to events, or to a function that is called then."""
+
+    def now(self):
+        return self.frames / self.refresh_hz + self.stalled_s
+
+    def present(self):
+        self.frames += 1
+        assert self.frames < 20_000, "the screen never ended"
+        step = self.script.get(self.frames, [])
+        for event in (step() or []) if callable(step) else step:
+            pygame.event.post(event)
+
+
+@pytest.fixture
+def make_stage():
+    pygame.display.init()
+    pygame.font.init()
+
+    def make(*arguments, **options):
+        stage = Stage(ScriptedWindow(*arguments, **options))
+        pygame.event.clear()
+        return stage
+
+    yield make
+    pygame.display.quit()

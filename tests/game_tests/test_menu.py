@@ -1,0 +1,86 @@
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from agents.catalogue import HERDERS, POPULATIONS
+from game.preferences import Preferences, load_preferences, preferences_path, save_preferences
+from game.screens.choose_set import choose_set
+from game.screens.menu import Menu
+from game.theatre import Theatre
+from herdlab import load_trials
+from tests.game_tests.events import tap
+from tests.support import ROOT, SAMPLES
+
+
+@pytest.fixture
+def theatre(make_stage):
+    with Theatre(make_stage().window) as made:
+        yield made
+
+
+def press(theatre, *keys):
+    theatre.window.script = {2 * step: tap(key) for step, key in enumerate(keys, 1)}
+
+
+def test_settings_are_changed_from_the_menu_and_kept(theatre):
+    to_settings = ["down", "down", "down", "return"]
+    press(theatre, *to_settings, "down", "return", "down", "right", "right", "down", "return", "escape", "q")
+    Menu(theatre, Preferences(), []).run()
+    assert load_preferences() == Preferences(view="top-down", sensitivity=1.2, minimap=True)
+
+
+def test_a_built_in_set_or_a_file_is_chosen(theatre):
+    press(theatre, "down", "return")
+    assert choose_set(theatre, load_trials()).name == "multi"
+    shutil.copy(SAMPLES / "set-v1.toml", "mine.toml")
+    theatre.window.frames = 0
+    press(theatre, "up", "up", "return", "down", "return")
+    assert choose_set(theatre, load_trials()).name == "sample"
+
+
+def test_damaged_settings_are_reported_and_do_not_stop_the_game(caplog):
+    save_preferences(Preferences())
+    preferences_path().write_text("sensitivity = 900")
+    assert load_preferences() == Preferences()
+    assert "preferences.toml: sensitivity" in caplog.text
+
+
+NOTHING_COMPILES = """
+import sys
+import pygame
+from numba.core.dispatcher import Dispatcher
+from game.scene import Aids, Scene
+from game.stage import Captions, Look
+from game.theatre import Theatre
+from game.window import Window
+from tests.support import make_setup
+from trials.run import TrialRun
+
+def compiled():
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith(("agents", "game"))]
+    functions = [item for module in modules for item in vars(module).values() if isinstance(item, Dispatcher)]
+    return {(function.__name__, str(signature)) for function in functions for signature in function.signatures}
+
+pygame.display.init()
+pygame.font.init()
+with Theatre(Window(pygame.display.set_mode((320, 180), depth=32))) as theatre:
+    for pair in sys.argv[1:]:
+        population, herder = pair.split("+")
+        starts = [(0, -30, 0), (5, 30, 0)], [(25, 10), (27, 14), (30, 9), (-26, 20)]
+        setup = make_setup(*starts, population=population, herder=herder, time_limit_s=45)
+        stage, ready, run = theatre.stage_for([setup]), compiled(), TrialRun(setup)
+        while not run.over:
+            run.tick()
+            if run.world.tick % 100 == 0:
+                for view in ("first-person", "top-down"):
+                    stage.draw(Scene.of(run.world), Look(view, Aids(True, True, True)), Captions())
+        assert ready and compiled() == ready, compiled() - ready
+"""
+
+
+def test_nothing_is_compiled_once_a_trial_has_begun():
+    pairs = [f"{population}+{herder}" for population in POPULATIONS for herder in HERDERS]
+    ended = subprocess.run([sys.executable, "-c", NOTHING_COMPILES, *pairs], cwd=ROOT, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr

@@ -1,0 +1,116 @@
+"""Ways to run Herdlab as its users do, and small trials to run."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from herdlab.cli import main
+from trials.settings import Settings
+from trials.setup import resolve
+from trials.trial import Trial, TrialSet
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED_DATA = ROOT.parent / "shared" / "data"
+SAMPLES = ROOT / "tests" / "samples"
+HERDLAB = [sys.executable, "-m", "herdlab"]
+
+
+def make_set(herders=((0, -30, 0),), targets=((20, 10),), count=1):
+    starts = {
+        "herders": [{"x": x, "y": y, "heading_deg": heading} for x, y, heading in herders],
+        "targets": [{"x": x, "y": y} for x, y in targets],
+    }
+    return TrialSet(name="test", trials=[Trial(id=number, **starts) for number in range(1, count + 1)])
+
+
+def make_setup(herders=((0, -30, 0),), targets=((20, 10),), with_person=False, **settings):
+    trial_set = make_set(herders, targets)
+    return resolve(trial_set, trial_set.trials[0], Settings(**settings), with_person=with_person)
+
+
+class Cli:
+    """Runs the command line in this process."""
+
+    def __init__(self, capsys, monkeypatch):
+        self._capsys, self._monkeypatch = capsys, monkeypatch
+
+    def _run(self, arguments):
+        self._monkeypatch.setattr(sys, "argv", ["herdlab", *map(str, arguments)])
+        self._capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code or 0, *self._capsys.readouterr()
+
+    def text(self, *arguments):
+        code, out, err = self._run(arguments)
+        assert code == 0, out + err
+        return out
+
+    def json(self, *arguments):
+        return json.loads(self.text(*arguments, "--json"))
+
+    def error(self, *arguments):
+        code, out, err = self._run(arguments)
+        assert code != 0, out
+        return err
+
+
+def wait_for(condition, what, seconds=120):
+    """Poll until a condition gives something. The first start compiles, so patience is long."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return value
+
+
+class Desktop:
+    """Herdlab in a real window on an X display."""
+
+    def __init__(self, display, folder):
+        self.environment = {**os.environ, "DISPLAY": display, "SDL_VIDEODRIVER": "x11"}
+        self.folder = folder
+        self.process = None
+
+    def start(self, *arguments):
+        command = [*HERDLAB, *map(str, arguments)]
+        self.process = subprocess.Popen(
+            command, env=self.environment, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+
+    def run(self, *command):
+        return subprocess.run([*map(str, command)], env=self.environment, capture_output=True, text=True).stdout
+
+    def xdotool(self, *arguments):
+        return self.run("xdotool", *arguments)
+
+    def until(self, condition, what, pressing=None):
+        """Wait while the game runs, pressing a key now and then if one is given."""
+
+        def check():
+            if value := condition():
+                return value
+            assert self.process.poll() is None, self.process.stdout.read()
+            if pressing:
+                self.xdotool("key", pressing)
+                time.sleep(0.4)
+            return None
+
+        return wait_for(check, what)
+
+    def finish(self, pressing=None):
+        """Wait for a clean exit, and return what was printed."""
+        self.until(lambda: self.process.poll() is not None, "the game to end", pressing)
+        printed = self.process.stdout.read()
+        assert self.process.returncode == 0, printed
+        return printed
+
+    def close(self):
+        if self.process:
+            self.process.kill()
+            self.process.communicate()

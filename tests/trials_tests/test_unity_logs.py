@@ -1,0 +1,51 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import herdlab
+from tests.support import make_set
+
+NAME = "FirstPersonHerding_session0007__trialIdentifier08_trialOrder02_2024228_95346.csv"
+HEADER = "p0x,p0y,p0z,p0xq,p0yq,p0zq,p0wq,t0x,t0y,t0z,t0xq,t0yq,t0zq,t0wq,t0xv,t0yv,t0zv,t0ct,t0run,cZxpos,cZy,cZz,time"
+
+
+@pytest.fixture
+def ours():
+    return herdlab.read_log(herdlab.simulate(make_set([(30, 8, 100)], [(15, 2)]))[0].log).table
+
+
+def as_unity(table):
+    lines = [HEADER]
+    for row in table.itertuples():
+        half = np.radians(row.h1_heading_deg) / 2
+        lines.append(
+            f"{row.h1_x},1,{row.h1_y},0,{np.sin(half)},0,{np.cos(half)},{row.t1_x},0.5,{row.t1_y},0,0,0,1,"
+            f"{row.t1_vx},0,{row.t1_vy},{bool(row.t1_contained)},{bool(row.t1_influenced)},0,0.2,0,{row.time + 70.13}"
+        )
+    Path(NAME).write_text("\n".join(lines) + "\n")
+    return NAME
+
+
+def test_the_originals_columns_become_ours(ours):
+    log = herdlab.read_log(as_unity(ours[:-1]))
+    columns = ["time", "h1_x", "h1_y", "h1_heading_deg", "t1_x", "t1_y", "t1_vx", "t1_influenced", "t1_contained"]
+    np.testing.assert_allclose(log.table[columns], ours[columns][:-1], atol=1e-6)
+    assert (log.sidecar.participant, log.sidecar.trial.id, log.sidecar.context["order"]) == ("0007", 8, 2)
+    assert log.sidecar.outcome == "contained"
+    assert herdlab.verify(log).max_target_error_m < 1e-4
+
+
+def test_a_log_that_stops_early_is_unfinished(ours):
+    assert herdlab.read_log(as_unity(ours[:-100])).sidecar.outcome == "unfinished"
+
+
+def test_a_header_alone_is_reported(ours):
+    with pytest.raises(herdlab.HerdlabError, match="header but no rows"):
+        herdlab.read_log(as_unity(ours[:0]))
+
+
+def test_the_study_preset_reproduces_the_originals_cows(data):
+    (path,) = (data / "unity" / "logs").glob("*session4234__trialIdentifier01*")
+    assert herdlab.verify(path, physics="study").max_target_error_m < 0.25
+    assert herdlab.verify(path, physics="paper").max_target_error_m > 10
