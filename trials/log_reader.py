@@ -1,5 +1,6 @@
 """Opens a log, ours or the original game's."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from trials.text_files import MEGABYTE
 from trials.unity_log import is_unity_header, read_unity_log
 
 MAX_LOG_BYTES = 1024 * MEGABYTE
+_BODY_COLUMN = re.compile(r"[ht]\d+_")
 _WHOLE_SUFFIXES = ("_influenced", "_contained", "_target")
 
 
@@ -48,7 +50,7 @@ def _read_own(table: Table) -> Log:
     ):
         required += [f"{prefix}{number}_{field}" for number in range(1, len(starts) + 1) for field in fields]
     needed = {name for name in required if "_goal_" not in name}
-    columns = list(dict.fromkeys([*filter(None, table.columns), *required]))
+    columns = list(dict.fromkeys(["time", *filter(_BODY_COLUMN.match, table.columns), *required]))
     unfinished = sidecar.outcome == "unfinished"
     frame = numeric_frame(table, columns, lambda name: name not in needed, torn_end=unfinished)
     _check_ticks(table, frame)

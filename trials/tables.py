@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -18,6 +19,8 @@ from trials.text_files import decode, read_bytes
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _HEADER_SEARCH_ROWS = 50
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_COMMENT = re.compile(r"#(?![#A-Z/0]+[!?]?$)")
+"""Not a spreadsheet's #DIV/0! or ####, which is a fault to report."""
 _BOOLEANS = {
     **dict.fromkeys(("true", "wahr", "vrai", "vero", "verdadero", "verdadeiro", "waar"), 1.0),
     **dict.fromkeys(("false", "falsch", "faux", "falso", "onwaar"), 0.0),
@@ -52,7 +55,7 @@ class Table:
         """The rows below the header, without blank ones, comments and repeats of the header."""
         for row in _split(self.text, self.separator, self.path):
             filled = [cell for cell in row.cells if cell]
-            if row.number <= self.header_row or not filled or row.cells[0].startswith("#"):
+            if row.number <= self.header_row or not filled or _COMMENT.match(row.cells[0]):
                 continue
             if column_name(filled[0]) not in self.columns or _names(row.cells) != self.columns:
                 yield row
@@ -74,7 +77,7 @@ class Table:
 
 def parse_number(cell: str) -> float | None:
     """A finite number, with a decimal point or comma; True and False are 1 and 0. Otherwise None."""
-    text = cell.removeprefix("'").replace("\u2212", "-").replace(",", ".")
+    text = unicodedata.normalize("NFKC", cell).removeprefix("'").replace("\u2212", "-").replace(",", ".")
     if _NUMBER.fullmatch(text):
         return value if math.isfinite(value := float(text)) else None
     return _BOOLEANS.get(text.lower())

@@ -60,7 +60,8 @@ def read_unity_log(table: Table) -> Log:
 
 
 def _prefixes(table: Table, kind: str) -> list[str]:
-    return [name[:-1] for name in table.columns if re.fullmatch(rf"{kind}\d+x", name)]
+    found = [name[:-1] for name in table.columns if re.fullmatch(rf"{kind}\d+x", name)]
+    return sorted(found, key=lambda prefix: int(prefix.removeprefix(kind)))
 
 
 def _rate(values: Floats) -> Floats:

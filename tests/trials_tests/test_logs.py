@@ -133,6 +133,7 @@ def test_a_torn_last_row_of_an_unfinished_log_is_dropped():
         lambda text: text.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
         lambda text: ("Title\n\n" + text.upper().replace(",", "\t").replace("\n", "\r\n\r\n")).encode("utf-16"),
         lambda text: text.strip().encode(),
+        lambda text: text.replace("\n", ",remarks\n", 1).replace("0\n", "0,seen\n").encode(),
     ],
 )
 def test_a_resaved_log_reads_the_same(log_path, resave):

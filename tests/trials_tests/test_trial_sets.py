@@ -48,6 +48,8 @@ SAVED_AS = {
     "title row": "My trials; spring, 2026\n\n" + CLEAN,
     "spare columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "typographic minus": CLEAN.replace("-", "\u2212"),
+    "comments": CLEAN.replace("\n", "\n# checked, twice\n"),
+    "wide digits": CLEAN.replace("7.5", "７．５"),
     "no last line end": CLEAN.strip(),
 }
 
@@ -99,6 +101,7 @@ def test_a_short_rows_parameters_are_found(row):
         ("\n2,b", "\n1,b", "row 3, column trial_id: the ID 1 is used twice"),
         ("165.5", "", "row 2, column p1_ang: the number is missing"),
         ("165.5", "north", "row 2, column p1_ang: 'north' is not a number"),
+        ("\n2,b", "\n#REF!,b", "row 3, column trial_id: '#REF!' is not a number"),
         ("165.5", "nan", "row 2, column p1_ang: 'nan' is not a number"),
         ("165.5", "165,5", "row 2: there are more cells than columns"),
         ("p1_ang", "p1_angle", "row 1, column p1_angle: unknown column"),

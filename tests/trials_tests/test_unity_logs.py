@@ -49,3 +49,10 @@ def test_the_study_preset_reproduces_the_originals_cows(data):
     (path,) = (data / "unity" / "logs").glob("*session4234__trialIdentifier01*")
     assert herdlab.verify(path, physics="study").max_target_error_m < 0.25
     assert herdlab.verify(path, physics="paper").max_target_error_m > 10
+
+
+def test_the_order_of_the_columns_does_not_renumber_the_cows():
+    second = ",".join(name.replace("t0", "t1") for name in HEADER.split(",") if name.startswith("t0"))
+    cow = "{},0.5,9,0,0,0,1,0,0,0,False,False".format
+    Path(NAME).write_text(f"{second},{HEADER}\n{cow(22)},1,1,30,0,0,0,1,{cow(11)},0,0.2,0,5\n")
+    assert herdlab.read_log(NAME).targets()[0, :, 0].tolist() == [11, 22]
