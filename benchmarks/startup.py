@@ -43,11 +43,11 @@ def launch(code: str, *arguments: str) -> tuple[float, str]:
 
 def main() -> None:
     """Start once to fill the caches, and then measure."""
-    launch(_LAUNCH.format(seconds=40), "watch", "multi")
+    launch(_LAUNCH.format(seconds=12), "watch", "multi")
     menu = statistics.median(launch(_LAUNCH.format(seconds=0))[0] for _ in range(5))
     bare = statistics.median(launch(_PEER)[0] for _ in range(5))
     print(f"Menu on screen after {menu:.2f} s; a bare pygame window after {bare:.2f} s ({menu / bare:.1f} times)")
-    print(f"Peak memory in 20 s of a trial: {float(launch(_LAUNCH.format(seconds=20), 'watch', 'multi')[1]):.0f} MB")
+    print(f"Peak memory in 10 s of a trial: {float(launch(_LAUNCH.format(seconds=10), 'watch', 'multi')[1]):.0f} MB")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 """Playing or watching a trial set from its first trial to its last, outside any study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pygame
 
 from agents.catalogue import population_class
+from game.launch import open_theatre
 from game.preferences import Preferences
 from game.scene import Aids
 from game.screens.page import Button, Page
@@ -76,3 +77,11 @@ class FreePlay:
         page.text(f"The logs are in {folder.resolve()}", 14, MUTED)
         page.buttons(Button("Close  (Space)", True, primary=True))
         page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: True})
+
+
+def run_free_play(preferences: Preferences, action: Callable[[FreePlay], None]) -> list[TrialResult]:
+    """Open a window to play or watch without the menu. Returns the trials that were run."""
+    results: list[TrialResult] = []
+    with open_theatre(preferences.fullscreen) as theatre:
+        action(FreePlay(theatre, preferences, results))
+    return results

@@ -1,18 +1,19 @@
-"""The ways into the game. Each opens a window, and closes it again."""
+"""Opening the game's window, and closing it again."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from game.free_play import FreePlay
 from game.preferences import Preferences, load_preferences
 from game.screens.menu import Menu
 from game.screens.pause import show_fault
 from game.theatre import Theatre
 from game.window import Closed, Window
 from trials.problems import validated
-from trials.run import TrialResult
 from trials.storage import StorageError
+
+if TYPE_CHECKING:
+    from trials.run import TrialResult
 
 
 def chosen_preferences(**overrides: Any) -> Preferences:
@@ -34,17 +35,9 @@ def open_theatre(fullscreen: bool) -> Iterator[Theatre]:
             raise
 
 
-def run_menu(preferences: Preferences) -> list[TrialResult]:
+def run_menu(preferences: Preferences) -> list["TrialResult"]:
     """Show the menu. Returns the trials that were run from it."""
     results: list[TrialResult] = []
     with open_theatre(preferences.fullscreen) as theatre:
         Menu(theatre, preferences, results).run()
-    return results
-
-
-def run_free_play(preferences: Preferences, action: Callable[[FreePlay], None]) -> list[TrialResult]:
-    """Play or watch without the menu. Returns the trials that were run."""
-    results: list[TrialResult] = []
-    with open_theatre(preferences.fullscreen) as theatre:
-        action(FreePlay(theatre, preferences, results))
     return results

@@ -9,9 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from agents.errors import HerdlabError
 from trials.problems import validated
-from trials.settings import View
 from trials.storage import prepare_folder, replace_atomically
 from trials.text_files import check_version, parse_toml, read_text
+from trials.views import View
 
 VERSION = 1
 SENSITIVITY_RANGE = (0.1, 5.0)

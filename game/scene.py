@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from agents.compiled import Floats
 from agents.field import DT
 from agents.herder import NO_TARGET
-from game.render.pixels import Colour
-from game.style import seat_colour
+from game.style import Colour, seat_colour
 from trials.world import World
 
 _ANIMAL_TURN_RATE = 7.0

@@ -10,7 +10,7 @@ from game.scene import Aids, Scene
 from game.style import ACCENT, INK, MUTED, NIGHT, lettering
 from game.top_down import TopDownView
 from game.window import Window
-from trials.settings import View
+from trials.views import View
 
 _BAR = 36
 """The height of the caption bars on the design grid. On a 16:9 screen they are the letterbox."""

@@ -3,11 +3,11 @@
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TypeAlias
 
 import pygame
 
-from game.render.pixels import Colour
-
+Colour: TypeAlias = tuple[int, int, int]
 INK = (240, 238, 228)
 MUTED = (168, 180, 168)
 ACCENT = (244, 196, 84)

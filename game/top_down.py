@@ -14,9 +14,8 @@ from game.figures.parts import Camera
 from game.first_person import HORIZONTAL_FOV_DEG
 from game.render import grass
 from game.render.canvas import Canvas
-from game.render.pixels import Colour
 from game.scene import Aids, Scene
-from game.style import INK, NIGHT, ZONE, seat_colour
+from game.style import INK, NIGHT, ZONE, Colour, seat_colour
 
 _WALL_M = 1.2
 _WALL = (128, 130, 134)

@@ -9,9 +9,10 @@ from agents.parameters import Value
 from trials.library import DEFAULT_SET, load_trials
 from trials.names import GUEST, participant_id
 from trials.run import DEFAULT_FOLDER, Recording, TrialResult, run_headless
-from trials.settings import View, make_settings
+from trials.settings import make_settings
 from trials.setup import Setup, resolve
 from trials.trial import TrialSet
+from trials.views import View
 from trials.world import World
 
 SetSource = str | Path | TrialSet
@@ -83,7 +84,8 @@ def play(
     **options: Unpack[RunOptions],
 ) -> list[TrialResult]:
     """Open the game, and log a person's play of a set. None takes a value from the saved settings."""
-    from game.launch import chosen_preferences, run_free_play
+    from game.free_play import run_free_play
+    from game.launch import chosen_preferences
 
     name, setups = participant_id(participant), setups_for(trials, options, with_person=True)
     preferences = chosen_preferences(view=view, fullscreen=fullscreen, sensitivity=sensitivity)
@@ -99,7 +101,8 @@ def watch(
     **options: Unpack[RunOptions],
 ) -> list[TrialResult]:
     """Open the game, and show a model herder playing a set. It is logged only if `out` is given."""
-    from game.launch import chosen_preferences, run_free_play
+    from game.free_play import run_free_play
+    from game.launch import chosen_preferences
 
     setups, folder = setups_for(trials, options), None if out is None else Path(out)
     return run_free_play(chosen_preferences(view=view, fullscreen=fullscreen), lambda game: game.watch(setups, folder))

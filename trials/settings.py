@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Literal, TypeAlias
 
 from pydantic import Field
 
@@ -16,7 +15,6 @@ from trials.text_files import check_version, parse_toml, read_text
 from trials.trial import ByModel, Frozen, TimeLimit
 
 PARAMETER_FILE_VERSION = 1
-View: TypeAlias = Literal["first-person", "top-down"]
 
 
 class Settings(Frozen):

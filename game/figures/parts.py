@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from agents.compiled import Floats, compiled_fast
-from game.render.pixels import Colour
 from game.render.solids import AXES, CENTRE, COLOUR, ELLIPSOID, OPACITY, RADII, SHAPE, SOLID_FIELDS
 from game.scene import Bodies
+from game.style import Colour
 
 Vector: TypeAlias = tuple[float, float, float]
 _JOINT, _PIVOT, _TINTED = SOLID_FIELDS, SOLID_FIELDS + 1, SOLID_FIELDS + 4

@@ -11,7 +11,6 @@ from game.render.pixels import (
     ONE,
     SMALL,
     ZERO,
-    Colour,
     Pixels,
     Singles,
     band_cover,
@@ -22,6 +21,7 @@ from game.render.pixels import (
     u32,
 )
 from game.render.sharing import first_row
+from game.style import Colour
 
 RIM_HEIGHT = 0.4
 

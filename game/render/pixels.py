@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.compiled import compiled_fast
+from game.style import Colour
 
 Pixels: TypeAlias = NDArray[np.uint32]
 Singles: TypeAlias = NDArray[np.float32]
-Colour: TypeAlias = tuple[int, int, int]
 Scalar: TypeAlias = Any
 """A 32-bit number inside a compiled loop."""
 

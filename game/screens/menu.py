@@ -1,31 +1,29 @@
-"""The main menu."""
+"""The main menu. What it offers is imported when chosen, so that it appears at once."""
+
+from typing import TYPE_CHECKING
 
 import pygame
 
 from agents.errors import HerdlabError
-from game.free_play import FreePlay
 from game.preferences import Preferences
-from game.screens.choose_set import choose_set
 from game.screens.page import Button, Page
 from game.screens.pause import show_fault
 from game.screens.settings import edit_preferences
 from game.style import ACCENT, MUTED
 from game.theatre import Theatre
-from trials.library import load_trials
-from trials.names import GUEST
-from trials.run import DEFAULT_FOLDER, TrialResult
-from trials.settings import Settings
-from trials.setup import resolve_all
 from trials.storage import StorageError
+
+if TYPE_CHECKING:
+    from trials.run import TrialResult
+    from trials.trial import TrialSet
 
 
 class Menu:
-    """Offers what the game can do, until the person quits."""
+    """Offers what the game can do, until the person quits. Trials that are run are added to `results`."""
 
-    def __init__(self, theatre: Theatre, preferences: Preferences, results: list[TrialResult]) -> None:
-        self._theatre, self._preferences = theatre, preferences
-        self._set = load_trials()
-        self._free_play = FreePlay(theatre, preferences, results)
+    def __init__(self, theatre: Theatre, preferences: Preferences, results: list["TrialResult"]) -> None:
+        self._theatre, self._preferences, self._results = theatre, preferences, results
+        self._set: TrialSet | str = "single"
 
     def run(self) -> None:
         """Show the menu again after each thing that is chosen from it."""
@@ -41,23 +39,32 @@ class Menu:
         page.title("Herdlab", 54, ACCENT)
         page.text("Bring the herd home.", 18, MUTED)
         page.space(12)
-        page.buttons(Button("Play", self._play, primary=True))
-        page.buttons(Button("Watch the model herder", self._watch))
+        page.buttons(Button("Play", lambda: self._start(with_person=True), primary=True))
+        page.buttons(Button("Watch the model herder", lambda: self._start(with_person=False)))
         page.buttons(Button("Choose a set", self._choose_set))
-        page.buttons(Button("Settings", self._settings))
+        page.buttons(Button("Settings", lambda: edit_preferences(self._theatre, self._preferences)))
         page.buttons(Button("Quit", False))
         page.space(4)
-        page.text(f"Set: {self._set.name[:60]}  ·  {len(self._set.trials)} trials", 14, MUTED)
+        page.text(f"Set: {self._set if isinstance(self._set, str) else self._set.name[:60]}", 14, MUTED)
         return page
 
-    def _play(self) -> None:
-        self._free_play.play(resolve_all(self._set, Settings(), with_person=True), GUEST, DEFAULT_FOLDER)
+    def _start(self, with_person: bool) -> None:
+        from game.free_play import FreePlay
+        from trials.library import load_trials
+        from trials.names import GUEST
+        from trials.run import DEFAULT_FOLDER
+        from trials.settings import Settings
+        from trials.setup import resolve_all
 
-    def _watch(self) -> None:
-        self._free_play.watch(resolve_all(self._set, Settings()))
+        game = FreePlay(self._theatre, self._preferences, self._results)
+        setups = resolve_all(load_trials(self._set), Settings(), with_person=with_person)
+        if with_person:
+            game.play(setups, GUEST, DEFAULT_FOLDER)
+        else:
+            game.watch(setups)
 
     def _choose_set(self) -> None:
-        self._set = choose_set(self._theatre, self._set)
+        from game.screens.choose_set import choose_set
+        from trials.library import load_trials
 
-    def _settings(self) -> None:
-        edit_preferences(self._theatre, self._preferences)
+        self._set = choose_set(self._theatre, load_trials(self._set))

@@ -10,9 +10,8 @@ from pygame_gui import UI_BUTTON_PRESSED, UI_HORIZONTAL_SLIDER_MOVED, UIManager
 from pygame_gui.core import ObjectID, UIElement
 from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryLine
 
-from game.render.pixels import Colour
 from game.screens.theme import theme
-from game.style import ACCENT, CARD, INK, MUTED, lettering
+from game.style import ACCENT, CARD, INK, MUTED, Colour, lettering
 from game.window import Window
 
 Backdrop = Callable[[], None]

@@ -4,10 +4,9 @@ from collections.abc import Callable, Hashable
 
 import pygame
 
-from game.render.pixels import Colour
 from game.scene import Aids
 from game.screens.page import Backdrop, Button, Page
-from game.style import ACCENT, ALARM, INK, MUTED, NIGHT, RAISED, lettering, seat_colour
+from game.style import ACCENT, ALARM, INK, MUTED, NIGHT, RAISED, Colour, lettering, seat_colour
 from game.top_down import TopDownView
 from game.trial_loop import Played
 from game.window import Window

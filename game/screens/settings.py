@@ -9,7 +9,7 @@ from game.preferences import SENSITIVITY_RANGE, Preferences, save_preferences
 from game.screens.page import Button, Page
 from game.style import MUTED
 from game.theatre import Theatre
-from trials.settings import View
+from trials.views import View
 
 _SWITCHES = {
     "minimap": "Minimap",

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from game.render.pixels import Colour
-from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, font_file
+from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, Colour, font_file
 from game.window import Window
 
 _HOVER = (66, 90, 75)

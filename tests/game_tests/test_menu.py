@@ -84,3 +84,8 @@ def test_nothing_is_compiled_once_a_trial_has_begun():
     pairs = [f"{population}+{herder}" for population in POPULATIONS for herder in HERDERS]
     ended = subprocess.run([sys.executable, "-c", NOTHING_COMPILES, *pairs], cwd=ROOT, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
+
+
+def test_the_menu_does_not_wait_for_the_heavy_libraries():
+    code = "import sys, herdlab.cli, game.launch; print(*{'numba', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

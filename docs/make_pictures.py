@@ -1,0 +1,45 @@
+"""Draws the manual's screenshots with the game's own code: `python docs/make_pictures.py`."""
+
+from pathlib import Path
+
+import game  # noqa: F401 - silences pygame's greeting
+
+# isort: split
+import pygame
+
+from game.scene import Aids, Scene
+from game.stage import Captions, Look, Stage
+from game.window import Window
+from trials.library import load_trials
+from trials.run import TrialRun
+from trials.settings import Settings
+from trials.setup import resolve_all
+
+FOLDER = Path(__file__).with_name("pictures")
+
+
+def watch(stage: Stage, set_name: str, trial: int, seconds: float, look: Look, herder: str = "dpmp-sca") -> None:
+    """Draw the frame that `herdlab watch` shows at a moment of a trial."""
+    setups = resolve_all(load_trials(set_name), Settings(herder=herder))
+    run = TrialRun(setups[trial - 1])
+    scene = Scene.of(run.world)
+    while run.world.time < seconds:
+        run.tick()
+        scene = Scene.of(run.world, scene)
+    title = f"{herder}  ·  trial {trial} of {len(setups)}"
+    stage.draw(scene, look, Captions(title, f"{seconds // 60:.0f}:{seconds % 60:02.0f}", run.world.animals.progress()))
+
+
+def main() -> None:
+    """Write every picture."""
+    stage = Stage(Window(pygame.Surface((1280, 720), 0, 32)))
+    for name, *moment in (
+        ("first-person", "multi", 13, 29, Look("first-person", Aids(minimap=True, intents=True))),
+        ("top-down", "multi", 2, 12, Look("top-down", Aids(influence_ring=True, intents=True))),
+    ):
+        watch(stage, *moment)
+        pygame.image.save(stage.window.surface, FOLDER / f"{name}.jpg")
+
+
+if __name__ == "__main__":
+    main()
