@@ -33,6 +33,15 @@ def make_setup(herders=((0, -30, 0),), targets=((20, 10),), with_person=False, *
     return resolve(trial_set, trial_set.trials[0], Settings(**settings), with_person=with_person)
 
 
+def write_study(block='set = "single"', head=""):
+    """A study of half-second trials in the working folder. `block` is the rest of its first block, and beyond."""
+    path = Path("study", "study.toml")
+    path.parent.mkdir(exist_ok=True)
+    start = f'format = "herdlab-study"\nversion = 1\nname = "Test"\n{head}\n[settings]\ntime_limit_s = 0.5\n'
+    path.write_text(f'{start}[[blocks]]\nname = "main"\n{block}\n', encoding="utf-8")
+    return path.parent
+
+
 class Cli:
     """Runs the command line in this process."""
 
@@ -60,12 +69,12 @@ class Cli:
         return err
 
 
-def wait_for(condition, what, seconds=120):
+def wait_for(condition, what, seconds=120, step=0.1):
     """Poll until a condition gives something. The first start compiles, so patience is long."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(step)
     return value
 
 

@@ -9,13 +9,15 @@ from typing import Any, Literal, Self
 from agents.errors import HerdlabError
 from trials.problems import validated
 from trials.setup import PERSON, Setup
-from trials.text_files import check_version, read_text
+from trials.text_files import read_versioned_json
 from trials.trial import Frozen
 from trials.version import __version__
 from trials.world import Outcome
 
 FORMAT = "herdlab-log"
 VERSION = 1
+_DROPPED_SHARE = 0.02
+_LAG_S = 0.1
 
 
 class Pause(Frozen):
@@ -102,6 +104,17 @@ class Sidecar(Setup):
             **details,
         )
 
+    def timing_problems(self) -> list[str]:
+        """What may have disturbed the player."""
+        timing = self.timing
+        found = {
+            f"over {_DROPPED_SHARE:.0%} of frames dropped": timing
+            and timing.dropped_frames > _DROPPED_SHARE * timing.frames,
+            f"over {_LAG_S} s behind real time": timing and timing.lag_s > _LAG_S,
+            "paused": self.pauses,
+        }
+        return [problem for problem, present in found.items() if present]
+
     def text(self) -> str:
         """The file's content, with the short facts before the long parameters."""
         content = self.model_dump(mode="json")
@@ -114,11 +127,4 @@ def read_sidecar(log_path: Path) -> Sidecar:
     path = log_path.with_suffix(".json")
     if not path.exists():
         raise HerdlabError(f"{log_path}: its sidecar {path.name} is missing; keep the two files together")
-    try:
-        content = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise HerdlabError(f"{path}: not valid JSON: {error}") from None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise HerdlabError(f"{path}: not the sidecar of a Herdlab log")
-    check_version(content.get("format_version"), VERSION, path)
-    return validated(Sidecar, content, path)
+    return validated(Sidecar, read_versioned_json(path, FORMAT, VERSION, version_key="format_version"), path)

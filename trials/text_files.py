@@ -1,6 +1,7 @@
 """Reading users' files: size limits, encodings and TOML, with errors that name the file."""
 
 import codecs
+import json
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -72,6 +73,20 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise HerdlabError(f"{path}: not valid TOML: {error}") from None
+
+
+def read_versioned_json(
+    path: Path, kind: str, supported: int, limit: int = MAX_SETTINGS_BYTES, version_key: str = "version"
+) -> dict[str, Any]:
+    """The content of one of our JSON files, whose `format` must be `kind`."""
+    try:
+        content = json.loads(read_text(path, limit))
+    except (ValueError, RecursionError) as error:
+        raise HerdlabError(f"{path}: not valid JSON: {error}") from None
+    if not isinstance(content, dict) or content.get("format") != kind:
+        raise HerdlabError(f"{path}: not a {kind} file")
+    check_version(content.get(version_key), supported, path)
+    return content
 
 
 def check_version(found: object, supported: int, path: Path) -> None:

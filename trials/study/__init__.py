@@ -1,0 +1,1 @@
+"""Studies: the protocol, each participant's plan, and their folders."""

@@ -1,0 +1,111 @@
+"""A participant's folder: what it holds, and how far they have come. This module only reads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from trials.problems import validated
+from trials.sidecar import Sidecar, read_sidecar
+from trials.study.plan import Step
+from trials.study.protocol import Protocol
+from trials.study.questions import Answer, Question
+from trials.text_files import MEGABYTE, read_versioned_json
+from trials.trial import Frozen, TrialSet
+
+Kind: TypeAlias = Literal["participant", "pilot", "dry-run"]
+FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "dry-run": "dry-runs"}
+VERSION = 1
+ENROLMENT_FILE = "participant.json"
+ANSWERS_FILE = "answers.json"
+LOG_FOLDER = "logs"
+_MAX_ENROLMENT_BYTES = 200 * MEGABYTE
+
+
+class Enrolment(Frozen):
+    """All that was settled when a participant began. It is written once, and a resumed session follows it."""
+
+    format: Literal["herdlab-participant"] = "herdlab-participant"
+    version: int = VERSION
+    participant: str
+    kind: Kind
+    software_version: str
+    enrolled_at: str
+    consented: bool
+    cell: int
+    condition: str | None
+    protocol: Protocol
+    sets: dict[str, TrialSet]
+    plan: tuple[Step, ...]
+
+
+class Answers(Frozen):
+    """The questionnaire's answers by key. A skipped question has None."""
+
+    format: Literal["herdlab-answers"] = "herdlab-answers"
+    version: int = VERSION
+    participant: str
+    answers: dict[str, Answer] = {}
+
+
+@dataclass(frozen=True)
+class Record:
+    """A participant's folder as it is on the disk. The sidecars alone say which trials are done.
+
+    Attributes
+    ----------
+    attempts
+        Each log's path and sidecar, in the order they were started.
+    """
+
+    folder: Path
+    enrolment: Enrolment
+    answers: dict[str, Answer]
+    attempts: list[tuple[Path, Sidecar]]
+
+    @property
+    def finished(self) -> dict[int, tuple[Path, Sidecar]]:
+        """The finished trials by their order."""
+        return {
+            sidecar.context["order"]: (path, sidecar)
+            for path, sidecar in self.attempts
+            if sidecar.outcome != "unfinished"
+        }
+
+    @property
+    def remaining(self) -> list[Step]:
+        """The trials still to do."""
+        finished = self.finished
+        return [step for step in self.enrolment.plan if step.order not in finished]
+
+    def unanswered(self, when: str) -> list[Question]:
+        """The questions still to ask `before` or `after` the trials. A dry run has none."""
+        questions = () if self.enrolment.kind == "dry-run" else self.enrolment.protocol.questions
+        return [question for question in questions if question.when == when and question.key not in self.answers]
+
+    @property
+    def complete(self) -> bool:
+        """Whether nothing is left to do."""
+        return not (self.remaining or self.unanswered("before") or self.unanswered("after"))
+
+
+def read_enrolment(folder: Path) -> Enrolment:
+    """Load what was settled for the participant in a folder."""
+    path = folder / ENROLMENT_FILE
+    return validated(Enrolment, read_versioned_json(path, "herdlab-participant", VERSION, _MAX_ENROLMENT_BYTES), path)
+
+
+def read_record(folder: Path) -> Record:
+    """Load a participant's folder."""
+    path, answers = folder / ANSWERS_FILE, {}
+    if path.exists():
+        answers = validated(Answers, read_versioned_json(path, "herdlab-answers", VERSION), path).answers
+    logs = [sidecar.with_suffix(".csv") for sidecar in (folder / LOG_FOLDER).glob("[!.]*.json")]
+    attempts = [(log, sidecar) for log in logs if "order" in (sidecar := read_sidecar(log)).context]
+    attempts.sort(key=lambda attempt: (attempt[1].context["order"], attempt[1].started_at))
+    return Record(folder, read_enrolment(folder), dict(answers), attempts)
+
+
+def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
+    """The folders of one kind of session, by name."""
+    return (path for path in sorted((study_folder / FOLDERS[kind]).glob("[!.]*")) if path.is_dir())

@@ -1,0 +1,175 @@
+"""The right to write in one participant's folder, and all the writing that is done there."""
+
+import logging
+import os
+import shutil
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from filelock import FileLock, Timeout
+
+from agents.errors import HerdlabError
+from trials.names import participant_id, slug
+from trials.run import Recording
+from trials.sidecar import read_sidecar
+from trials.storage import StorageError, prepare_folder, replace_atomically, write_new, writing
+from trials.study import records
+from trials.study.changes import changes_since
+from trials.study.counterbalance import cells, choose_cell
+from trials.study.loading import STUDY_FILE, Study
+from trials.study.plan import Step, make_plan
+from trials.study.questions import Answer
+from trials.study.records import FOLDERS, Answers, Enrolment, Kind, Record
+from trials.study.summary import SUMMARY_FILE, summary_text
+from trials.toml_sets import toml_set_text
+from trials.version import __version__
+
+_LOCK_FILE = ".lock"
+
+
+class Session:
+    """One participant of a study. Nothing is stored until `enrol`. Use it in a `with` block.
+
+    Attributes
+    ----------
+    record
+        None for someone who has not begun.
+    """
+
+    def __init__(self, study: Study, participant: str, kind: Kind) -> None:
+        self.study, self.kind = study, kind
+        self.participant = participant_id(participant)
+        self.folder = study.folder / FOLDERS[kind] / self.participant
+        self.record: Record | None = None
+        self._lock: FileLock | None = None
+
+    def __enter__(self) -> Self:
+        for other in records.participant_folders(self.study.folder, self.kind):
+            if other.name != self.participant and other.name.casefold() == self.participant.casefold():
+                raise HerdlabError(f"there is a participant {other.name} already; IDs must differ in more than case")
+        prepare_folder(self.folder.parent if self.folder.parent.exists() else self.study.folder)
+        if self.folder.exists():
+            self._open()
+            if self.begun.complete:
+                self._release()
+                raise HerdlabError(f"{self.participant} has finished this study; nothing was changed")
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self._release()
+
+    @property
+    def begun(self) -> Record:
+        """The record of a participant who has been enrolled."""
+        assert self.record is not None
+        return self.record
+
+    def changes(self) -> list[str]:
+        """How the study has changed since this participant began or, for a new one, since the last one did."""
+        earlier = [self.record.enrolment] if self.record else self._enrolments()
+        return changes_since(max(earlier, key=lambda each: each.enrolled_at), self.study) if earlier else []
+
+    def enrol(self, consented: bool) -> None:
+        """Settle the plan, and make the participant's folder: whole, or not at all."""
+        prepare_folder(self.folder.parent)
+        draft = self.folder.with_name(f".{self.participant}.{os.getpid()}.tmp")
+        # One at a time, so that two arrivals are not given the same cell.
+        with writing(self.folder), FileLock(self.folder.with_name(_LOCK_FILE)):
+            if self.folder.exists():
+                raise HerdlabError(f"{self.participant} has just been started by another run of Herdlab")
+            try:
+                self._write_copies(draft, self._enrolment(consented))
+                draft.rename(self.folder)
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
+            self._open()
+
+    def answer(self, key: str, value: Answer) -> None:
+        """Store one answer at once."""
+        self.begun.answers[key] = value
+        content = Answers(participant=self.participant, answers=self.begun.answers)
+        replace_atomically(self.folder / records.ANSWERS_FILE, content.model_dump_json(indent=2))
+
+    def recording(self, step: Step) -> Recording:
+        """Where a step is logged."""
+        enrolment = self.begun.enrolment
+        name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
+        context = {"study": enrolment.protocol.name, "kind": self.kind, "condition": enrolment.condition}
+        context |= step.model_dump(include={"order", "block", "practice", "repeat"})
+        return Recording(self.folder / records.LOG_FOLDER / name, self.participant, context)
+
+    def note(self, log: Path | None) -> None:
+        """Take a trial's log into the record and the summary."""
+        if log is not None:
+            self.begun.attempts.append((log, read_sidecar(log)))
+            self._summarise()
+
+    def _summarise(self) -> None:
+        try:
+            replace_atomically(self.folder / SUMMARY_FILE, summary_text(self.begun).encode("utf-8"))
+        except StorageError as error:
+            # A spreadsheet may have it open. It holds nothing that the logs do not, so the session goes on.
+            logging.getLogger("herdlab").warning("%s", error)
+
+    def _open(self) -> None:
+        records.read_enrolment(self.folder)
+        lock = FileLock(self.folder / _LOCK_FILE)
+        with writing(self.folder):
+            try:
+                lock.acquire(timeout=0.5)
+            except Timeout:
+                raise HerdlabError(f"{self.participant} is being run by another Herdlab at this moment") from None
+        self._lock = lock
+        self.record = records.read_record(self.folder)
+        self._summarise()
+
+    def _release(self) -> None:
+        if self._lock is not None:
+            self._lock.release()
+
+    def _enrolments(self) -> list[Enrolment]:
+        found = []
+        for folder in records.participant_folders(self.study.folder, self.kind):
+            # Another's damaged folder must not turn this participant away; `status` reports it.
+            with suppress(HerdlabError):
+                found.append(records.read_enrolment(folder))
+        return found
+
+    def _enrolment(self, consented: bool) -> Enrolment:
+        protocol = self.study.protocol
+        cell = choose_cell(protocol, self.participant, (other.cell for other in self._enrolments()))
+        condition = cells(protocol)[cell][0]
+        return Enrolment(
+            participant=self.participant,
+            kind=self.kind,
+            software_version=__version__,
+            enrolled_at=datetime.now().astimezone().isoformat(timespec="milliseconds"),
+            consented=consented,
+            cell=cell,
+            condition=condition.name if condition else None,
+            protocol=protocol,
+            sets=self.study.sets,
+            plan=make_plan(self.study, self.participant, cell, with_person=self.kind != "dry-run"),
+        )
+
+    def _write_copies(self, draft: Path, enrolment: Enrolment) -> None:
+        write_new(draft / records.ENROLMENT_FILE, enrolment.model_dump_json(indent=1))
+        write_new(draft / STUDY_FILE, self.study.text)
+        for block, trial_set in self.study.sets.items():
+            write_new(draft / "sets" / f"{slug(block)}.toml", toml_set_text(trial_set))
+
+
+def is_running(folder: Path) -> bool:
+    """Whether some process has a participant's folder open for writing."""
+    if not (folder / _LOCK_FILE).exists():
+        return False
+    try:
+        with FileLock(folder / _LOCK_FILE, timeout=0):
+            return False
+    except OSError as error:
+        return isinstance(error, Timeout)

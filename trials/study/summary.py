@@ -1,0 +1,50 @@
+"""A participant's table with one row for each finished trial."""
+
+import csv
+import io
+from collections import Counter
+
+from trials.spreadsheets import text_cell
+from trials.study.records import LOG_FOLDER, Record
+
+SUMMARY_FILE = "summary.csv"
+_CONTEXT = ("kind", "condition", "order", "block", "practice", "repeat")
+_TIMING = ("dropped_frames", "p99_ms", "lag_s")
+_COLUMNS = (
+    "participant",
+    *_CONTEXT,
+    "trial_id",
+    "outcome",
+    "duration_s",
+    "attempts",
+    "pauses",
+    *_TIMING,
+    "started_at",
+    "log",
+)
+
+
+def summary_text(record: Record) -> str:
+    """The table as CSV. It is made from the sidecars, so it can always be made again."""
+    attempts = Counter(sidecar.context["order"] for _, sidecar in record.attempts)
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(_COLUMNS)
+    for order, (path, sidecar) in record.finished.items():
+        cells = [
+            sidecar.participant,
+            *(sidecar.context.get(key) for key in _CONTEXT),
+            sidecar.trial.id,
+            sidecar.outcome,
+            sidecar.duration_s,
+            attempts[order],
+            len(sidecar.pauses),
+            *(getattr(sidecar.timing, key, None) for key in _TIMING),
+            sidecar.started_at,
+            f"{LOG_FOLDER}/{path.name}",
+        ]
+        writer.writerow(
+            text_cell(cell) if isinstance(cell, str) else int(cell) if isinstance(cell, bool) else cell
+            for cell in cells
+        )
+    return out.getvalue()
