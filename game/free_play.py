@@ -5,12 +5,11 @@ from pathlib import Path
 
 import pygame
 
-from agents.catalogue import population_class
 from game.launch import open_theatre
 from game.preferences import Preferences
 from game.scene import Aids
 from game.screens.page import Button, Page
-from game.screens.ready import ask_ready, show_result
+from game.screens.ready import ask_ready, show_result, task_of
 from game.stage import Look
 from game.style import MUTED
 from game.theatre import Theatre
@@ -35,8 +34,7 @@ class FreePlay:
         stage, look, first = self._theatre.stage_for(setups), self._look(intents=False), len(self.results)
         for order, setup in enumerate(setups, 1):
             title = f"Trial {order} of {len(setups)}"
-            task = population_class(setup.population).task(len(setup.trial.targets))
-            if not ask_ready(self._window, self._theatre.backdrop, title, task):
+            if not ask_ready(self._window, self._theatre.backdrop, title, task_of(self._window, setup)):
                 return
             recording = Recording.in_folder(folder, setup, participant, order=order)
             loop = TrialLoop(stage, setup, recording, look, Rules(title, self._preferences.sensitivity))

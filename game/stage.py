@@ -7,7 +7,7 @@ import pygame
 
 from game.first_person import FirstPersonView
 from game.scene import Aids, Scene
-from game.style import ACCENT, INK, MUTED, NIGHT, lettering
+from game.style import ACCENT, INK, MUTED, NIGHT
 from game.top_down import TopDownView
 from game.window import Window
 from trials.views import View
@@ -80,5 +80,5 @@ class Stage:
             (captions.hints, 14, MUTED, False, {"center": (width // 2, height - middle)}),
         ):
             if text:
-                picture = lettering(text, window.px(size), colour, bold)
+                picture = window.lettering(text, size, colour, bold)
                 window.surface.blit(picture, picture.get_rect(**anchor))

@@ -1,11 +1,13 @@
 """The game's colours and type."""
 
+import unicodedata
 from functools import cache, lru_cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeAlias
 
 import pygame
+
+from trials.fonts import bundled
 
 Colour: TypeAlias = tuple[int, int, int]
 INK = (240, 238, 228)
@@ -24,21 +26,28 @@ def seat_colour(seat: int) -> Colour:
     return _SEATS[seat % len(_SEATS)]
 
 
-def font_file(bold: bool = False) -> Path:
-    """Noto Sans, which comes with pygame-gui, so text looks the same on every machine."""
-    package = find_spec("pygame_gui")
-    assert package is not None
-    return Path(str(package.origin)).with_name("data") / f"NotoSans-{'Bold' if bold else 'Regular'}.ttf"
+REGULAR = bundled("NotoSans-Regular.ttf")
+_BOLD = bundled("NotoSans-Bold.ttf")
+_RIGHT_TO_LEFT = {"R": "Hebr", "AL": "Arab"}
 
 
 @cache
-def font(size: int, bold: bool = False) -> pygame.Font:
-    """The game's font at a size in pixels."""
+def font(size: int, bold: bool = False, face: Path = REGULAR, script: str | None = None) -> pygame.Font:
+    """A font at a size in pixels. `script` names one that runs from right to left."""
     pygame.font.init()
-    return pygame.Font(font_file(bold), max(size, 6))
+    made = pygame.Font(_BOLD if bold and face == REGULAR else face, max(size, 6))
+    if script:
+        made.set_script(script)
+        made.set_direction(pygame.DIRECTION_RTL)
+        made.align = pygame.FONT_RIGHT
+    return made
 
 
 @lru_cache(maxsize=256)
-def lettering(text: str, size: int, colour: Colour = INK, bold: bool = False, wrap: int = 0) -> pygame.Surface:
+def lettering(
+    text: str, size: int, colour: Colour = INK, bold: bool = False, wrap: int = 0, face: Path = REGULAR
+) -> pygame.Surface:
     """Text as a picture, wrapped at a width in pixels if one is given."""
-    return font(size, bold).render(text.replace("\0", ""), True, colour, None, wrap)
+    first_letter = next(filter(str.isalpha, text), "a")
+    script = _RIGHT_TO_LEFT.get(unicodedata.bidirectional(first_letter))
+    return font(size, bold, face, script).render(text.replace("\0", "").expandtabs(4), True, colour, None, wrap)

@@ -13,6 +13,7 @@ from game.scene import Scene
 from game.screens.pause import ask_to_resume
 from game.stage import Captions, Look, Stage
 from game.ticker import Ticker
+from trials.labels import filled
 from trials.run import Recording, TrialResult, TrialRun
 from trials.setup import PERSON, Setup
 from trials.sidecar import Event, Pause
@@ -137,12 +138,14 @@ class TrialLoop:
         hints = ["Tab  view", "M  minimap", "R  influence ring"] if rules.free else []
         if not self._player and len(world.herders) > 1:
             hints.append("H  next herder")
+        labels, contained = self._window.labels, world.animals.contained
+        progress = filled(labels.progress or world.animals.progress(), number=contained.sum(), total=len(contained))
         minutes, seconds = divmod(int(world.time), 60)
         return Captions(
             rules.title,
             f"{minutes}:{seconds:02d}" if rules.status else "",
-            world.animals.progress() if rules.status else "",
-            "      ·      ".join([*hints, "Esc  pause"]),
+            progress if rules.status else "",
+            "      ·      ".join([*hints, labels.pause_hint]),
         )
 
     def _switch(self, key: int) -> None:

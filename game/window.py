@@ -3,14 +3,19 @@
 import os
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from types import TracebackType
 from typing import Self
 
 import pygame
 
 from agents.errors import HerdlabError
-from game.style import NIGHT, ZONE
+from game.style import INK, NIGHT, REGULAR, ZONE, Colour, font, lettering
+from trials.labels import Labels
 
+WALKING_KEYS = {pygame.KSCAN_W, pygame.KSCAN_A, pygame.KSCAN_S, pygame.KSCAN_D}
 WINDOWED_SIZE = (1280, 720)
 _LARGEST = (1920, 1200)
 """On a larger screen the graphics card scales the picture up, so frame times stay the same."""
@@ -52,6 +57,7 @@ class Window:
         self.refresh_hz = refresh_hz
         self.vsync = vsync
         self.held: set[int] = set()
+        self.labels, self.face = Labels(), REGULAR
         self._next_frame = 0.0
 
     @classmethod
@@ -87,6 +93,25 @@ class Window:
     def px(self, units: float) -> int:
         """A length on the design grid, in pixels."""
         return round(units * self.unit)
+
+    def lettering(
+        self, text: str, size: float, colour: Colour = INK, bold: bool = False, wrap: int = 0
+    ) -> pygame.Surface:
+        """Text in the present font, at a size on the design grid. `wrap` is a width in pixels."""
+        return lettering(text, self.px(size), colour, bold, wrap, self.face)
+
+    def line_height(self, size: float) -> int:
+        """The pixels from one line of `lettering` to the next."""
+        return font(self.px(size), False, self.face).get_linesize()
+
+    @contextmanager
+    def speaking(self, labels: Labels, face: Path) -> Iterator[None]:
+        """Use a study's phrases and font for the length of a block."""
+        self.labels, self.face = labels, face
+        try:
+            yield
+        finally:
+            self.labels, self.face = Labels(), REGULAR
 
     def now(self) -> float:
         """Seconds on a steady clock."""

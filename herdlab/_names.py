@@ -7,12 +7,15 @@ from agents.herder import Command, Herder, Observation
 from agents.parameters import Parameters
 from agents.population import Population, PopulationParameters
 from herdlab.running import make_world, play, simulate, watch
+from herdlab.studies import DryRun, dry_run_study, run_study
 from trials.generate import generate_trials
 from trials.library import built_in_names, load_trials
 from trials.log import Log
 from trials.log_reader import read_log
 from trials.playback import Verification, verify
 from trials.run import TrialResult
+from trials.study.loading import init_study
+from trials.study.status import Progress, study_status
 from trials.trial import HerderStart, Start, Trial, TrialSet
 from trials.world import World
 
@@ -22,6 +25,7 @@ __all__ = [
     "Cows",
     "DpmpHerder",
     "DpmpParameters",
+    "DryRun",
     "Herder",
     "HerderStart",
     "HerdlabError",
@@ -30,6 +34,7 @@ __all__ = [
     "Parameters",
     "Population",
     "PopulationParameters",
+    "Progress",
     "Start",
     "Trial",
     "TrialResult",
@@ -37,12 +42,16 @@ __all__ = [
     "Verification",
     "World",
     "built_in_names",
+    "dry_run_study",
     "generate_trials",
+    "init_study",
     "load_trials",
     "make_world",
     "play",
     "read_log",
+    "run_study",
     "simulate",
+    "study_status",
     "verify",
     "watch",
 ]

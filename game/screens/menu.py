@@ -42,6 +42,7 @@ class Menu:
         page.buttons(Button("Play", lambda: self._start(with_person=True), primary=True))
         page.buttons(Button("Watch the model herder", lambda: self._start(with_person=False)))
         page.buttons(Button("Choose a set", self._choose_set))
+        page.buttons(Button("Run a study", self._run_study))
         page.buttons(Button("Settings", lambda: edit_preferences(self._theatre, self._preferences)))
         page.buttons(Button("Quit", False))
         page.space(4)
@@ -68,3 +69,15 @@ class Menu:
         from trials.library import load_trials
 
         self._set = choose_set(self._theatre, load_trials(self._set))
+
+    def _run_study(self) -> None:
+        from game.screens.choose_file import choose_file
+        from game.study.reception import ask_who, receive
+        from trials.study.loading import load_study
+        from trials.study.session import Session
+
+        if path := choose_file(self._theatre, "Open a study's study.toml", {".toml"}):
+            study = load_study(path)
+            if who := ask_who(self._theatre, study, "participant"):
+                with Session(study, *who) as session:
+                    receive(self._theatre, session, resume=False)

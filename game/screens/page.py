@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -11,12 +12,12 @@ from pygame_gui.core import ObjectID, UIElement
 from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryLine
 
 from game.screens.theme import theme
-from game.style import ACCENT, CARD, INK, MUTED, Colour, lettering
-from game.window import Window
+from game.style import ACCENT, CARD, INK, MUTED, NIGHT, Colour
+from game.window import WALKING_KEYS, Window
 
 Backdrop = Callable[[], None]
 _PADDING, _GAP, _CONTROL = 32, 10, 44
-_managers: WeakKeyDictionary[Window, UIManager] = WeakKeyDictionary()
+_managers: WeakKeyDictionary[Window, dict[Path, UIManager]] = WeakKeyDictionary()
 
 
 class Button(NamedTuple):
@@ -52,9 +53,10 @@ class Page:
 
     def __init__(self, window: Window, backdrop: Backdrop, width: int = 520, left: int | None = None) -> None:
         self.window = window
-        if window not in _managers:
-            _managers[window] = UIManager(window.size, theme(window), enable_live_theme_updates=False)
-        self.manager = _managers[window]
+        by_face = _managers.setdefault(window, {})
+        if window.face not in by_face:
+            by_face[window.face] = UIManager(window.size, theme(window), enable_live_theme_updates=False)
+        self.manager = by_face[window.face]
         self.inner_width = window.px(width - 2 * _PADDING)
         self._backdrop, self._left = backdrop, left
         self._height = 0
@@ -64,24 +66,37 @@ class Page:
         self._actions: dict[UIElement, Callable[[], Hashable]] = {}
         self._focus = 0
         self._submit: Hashable = None
+        self._picked = True
+        self._captions: list[tuple[pygame.Surface, pygame.Rect]] = []
 
     def space(self, height: int) -> None:
         """An empty row."""
         self._height += self.window.px(height)
 
-    def picture(self, picture: pygame.Surface) -> None:
-        """A picture, centred."""
+    def picture(self, picture: pygame.Surface, centred: bool = True) -> None:
+        """A picture."""
         row = self._row(picture.get_height())
-        self._pictures.append((lambda: picture, picture.get_rect(midtop=row.midtop)))
+        self._pictures.append((lambda: picture, picture.get_rect(midtop=row.midtop) if centred else row))
 
     def title(self, text: str, size: int = 30, colour: Colour = INK) -> None:
-        """A heading."""
-        self.text(text, size, colour, bold=True)
+        """A heading, unless it is empty."""
+        if text:
+            self.text(text, size, colour, bold=True)
 
     def text(self, text: str, size: int = 17, colour: Colour = INK, bold: bool = False) -> None:
         """A wrapped paragraph. It is always plain text, never markup."""
-        picture = lettering(text, self.window.px(size), colour, bold, self.inner_width)
+        picture = self.window.lettering(text, size, colour, bold, self.inner_width)
         self._pictures.append((lambda: picture, self._row(picture.get_height())))
+
+    def live_text(self, text: Callable[[], str]) -> None:
+        """A line that may change while the page is shown."""
+        self._pictures.append((lambda: self.window.lettering(text(), 17, ACCENT), self._row(self.window.px(_CONTROL))))
+
+    def ends(self, left: str, right: str) -> None:
+        """Two short notes, at the two ends of a row."""
+        first, second = (self.window.lettering(text, 15, MUTED) for text in (left, right))
+        row = self._row(first.get_height())
+        self._pictures += [(lambda: first, row), (lambda: second, second.get_rect(topright=row.topright))]
 
     def buttons(self, *buttons: Button, height: int = _CONTROL) -> None:
         """Buttons side by side."""
@@ -94,7 +109,7 @@ class Page:
         """A button with a line of text beside it."""
         row = self._row(self.window.px(_CONTROL - 6))
         place = pygame.Rect(row.topleft, (row.width // 4, row.height))
-        picture = lettering(description, self.window.px(15))
+        picture = self.window.lettering(description, 15)
         self._pictures.append((lambda: picture, picture.get_rect(midleft=place.move(self.window.px(16), 0).midright)))
         self._add_button(button, place)
 
@@ -137,6 +152,7 @@ class Page:
         def make(place: pygame.Rect) -> UIElement:
             made.append(UITextEntryLine(place, self.manager, initial_text=made[-1].get_text() if made else text))
             made[-1].set_text_length_limit(limit)
+            made[-1].edit_position = len(made[-1].get_text())
             return made[-1]
 
         self._labelled(lambda: label, make, label_share)
@@ -147,13 +163,16 @@ class Page:
         keys: Mapping[int, Hashable] | None = None,
         until: Callable[[], Hashable] = lambda: None,
         submit: Hashable = None,
+        focused: bool = True,
     ) -> Hashable:
         """Show the page until a button or one of `keys` is pressed, or `until` gives a value. Returns that value.
 
-        Enter in a line of text returns `submit`, or moves on if that is None.
+        Enter in a line of text returns `submit`, or moves on if that is None. If the page is not
+        `focused`, Enter does nothing until a control has been picked.
         """
         self._submit = submit
         card = self._lay_out()
+        self._picked = focused
         sheet = pygame.Surface(card.size, pygame.SRCALPHA)
         pygame.draw.rect(sheet, (*CARD, 246), sheet.get_rect(), border_radius=self.window.px(16))
         origin = pygame.Vector2(card.topleft) + pygame.Vector2(self.window.px(_PADDING))
@@ -169,6 +188,7 @@ class Page:
                 self.window.surface.blit(sheet, card)
                 self.window.surface.blits([(picture(), place.move(origin)) for picture, place in self._pictures])
                 self.manager.draw_ui(self.window.surface)
+                self.window.surface.blits(self._captions)
                 self._outline_focus()
                 self.window.present()
         finally:
@@ -184,7 +204,7 @@ class Page:
         left = round(row.width * share)
 
         def picture() -> pygame.Surface:
-            return lettering(label(), self.window.px(17), MUTED)
+            return self.window.lettering(label(), 17, MUTED)
 
         self._pictures.append((picture, picture().get_rect(midleft=row.midleft)))
         self._makers.append((make, pygame.Rect(left, row.y, row.width - left, row.height)))
@@ -196,7 +216,11 @@ class Page:
 
     def _make_button(self, button: Button, place: pygame.Rect) -> UIElement:
         style = ObjectID(class_id="@primary" if button.primary else None, object_id=None)
-        made = UIButton(place, button.label, self.manager, object_id=style)
+        made = UIButton(place, "", self.manager, object_id=style)
+        # Our own lettering shapes any script, and pygame-gui would take a label for a key to translate.
+        caption = self.window.lettering(button.label, 17, NIGHT if button.primary else INK, button.primary)
+        caption = pygame.transform.smoothscale_by(caption, min(0.94 * place.width / max(caption.width, 1), 1))
+        self._captions.append((caption, caption.get_rect(center=place.center)))
         self._actions[made] = lambda: button.value
         return made
 
@@ -206,6 +230,7 @@ class Page:
         card.center = self.window.surface.get_rect().center
         if self._left is not None:
             card.left = self.window.px(self._left)
+        self._captions = []
         self._controls = [make(place.move(card.x + padding, card.y + padding)) for make, place in self._makers]
         typing = [index for index, control in enumerate(self._controls) if isinstance(control, UITextEntryLine)]
         self._move_focus(typing[0] if typing else self._focus)
@@ -218,12 +243,13 @@ class Page:
             self.manager.set_focus_set(control if isinstance(control, UITextEntryLine) else None)
 
     def _outline_focus(self) -> None:
-        if self._controls:
+        if self._controls and self._picked:
             outline = pygame.Rect(self._controls[self._focus].rect).inflate(self.window.px(6), self.window.px(6))
             pygame.draw.rect(self.window.surface, ACCENT, outline, max(self.window.px(1.5), 1), self.window.px(11))
 
     def _handle(self, event: pygame.Event, keys: Mapping[int, Hashable]) -> Hashable:
-        if event.type == pygame.KEYDOWN and event.key in keys:
+        # On AZERTY the letter Q is a walking key, and must not quit.
+        if event.type == pygame.KEYDOWN and event.key in keys and event.scancode not in WALKING_KEYS:
             return keys[event.key]
         self.manager.process_events(event)
         if event.type in (UI_BUTTON_PRESSED, UI_HORIZONTAL_SLIDER_MOVED) and event.ui_element in self._actions:
@@ -234,6 +260,9 @@ class Page:
         return self._navigate(event) if event.type == pygame.KEYDOWN and self._controls else None
 
     def _navigate(self, event: pygame.Event) -> Hashable:
+        if not self._picked:
+            self._picked = event.key in (pygame.K_UP, pygame.K_DOWN, pygame.K_LEFT, pygame.K_RIGHT, pygame.K_TAB)
+            return None
         control = self._controls[self._focus]
         sideways = {pygame.K_LEFT: -1, pygame.K_RIGHT: 1}.get(event.key, 0)
         entered = event.key in (pygame.K_RETURN, pygame.K_KP_ENTER)

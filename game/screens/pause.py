@@ -10,13 +10,14 @@ from game.window import Window
 def ask_to_resume(window: Window, reason: str, logged: bool) -> bool:
     """Wait for the person to resume (True) or quit (False)."""
     page = Page(window, frozen_backdrop(window), 480)
-    page.title("Paused")
+    labels = window.labels
+    page.title(labels.paused)
     if reason == "focus lost":
-        page.text("The game's window lost the keyboard. Click here to carry on.")
+        page.text(labels.focus_lost)
     if logged:
-        page.text("If you quit, this trial is kept and marked as unfinished.", 15, MUTED)
+        page.text(labels.quit_note, 15, MUTED)
     page.space(8)
-    page.buttons(Button("Resume  (Space)", True, primary=True), Button("Quit  (Q)", False))
+    page.buttons(Button(labels.resume, True, primary=True), Button(labels.quit, False))
     return bool(page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: True, pygame.K_q: False}))
 
 

@@ -4,14 +4,23 @@ from collections.abc import Callable, Hashable
 
 import pygame
 
+from agents.catalogue import population_class
 from game.scene import Aids
 from game.screens.page import Backdrop, Button, Page
 from game.style import ACCENT, ALARM, INK, MUTED, NIGHT, RAISED, Colour, lettering, seat_colour
 from game.top_down import TopDownView
 from game.trial_loop import Played
 from game.window import Window
+from trials.labels import filled
+from trials.setup import Setup
 
 _KEYS = {pygame.K_SPACE: True, pygame.K_ESCAPE: False}
+
+
+def task_of(window: Window, setup: Setup) -> str:
+    """What the player is asked to do, in the study's words if it has its own."""
+    own = window.labels.task
+    return population_class(setup.population).task(len(setup.trial.targets)) if own is None else own
 
 
 def ask_ready(window: Window, backdrop: Backdrop, title: str, task: str) -> bool:
@@ -22,7 +31,7 @@ def ask_ready(window: Window, backdrop: Backdrop, title: str, task: str) -> bool
     page.space(6)
     page.picture(_controls(window, page.inner_width))
     page.space(6)
-    page.buttons(Button("Start  (Space)", True, primary=True), Button("Quit  (Esc)", False))
+    page.buttons(Button(window.labels.start, True, primary=True), Button(window.labels.leave, False))
     return bool(page.run(_KEYS))
 
 
@@ -30,24 +39,28 @@ def show_result(
     window: Window,
     backdrop: Backdrop,
     played: Played,
-    note: str = "",
+    with_paths: bool = True,
     until: Callable[[], Hashable] = lambda: None,
 ) -> bool:
     """Show a trial's time and paths. Returns True to go on, and False to quit."""
     page = Page(window, backdrop, 600)
     if played.result.outcome == "contained":
-        page.title(f"Herded in {played.result.duration_s:.1f} s", colour=ACCENT)
+        page.title(filled(window.labels.contained, seconds=f"{played.result.duration_s:.1f}"), colour=ACCENT)
     else:
-        page.title(f"Time ran out after {played.result.duration_s:.0f} s", colour=ALARM)
-    chart = pygame.Surface((page.inner_width, page.inner_width * 0.755), 0, window.surface)
+        page.title(filled(window.labels.timeout, seconds=f"{played.result.duration_s:.0f}"), colour=ALARM)
+    if with_paths:
+        page.picture(_chart(played, page.inner_width))
+    page.space(4)
+    page.buttons(Button(window.labels.proceed, True, primary=True), Button(window.labels.leave, False))
+    return bool(page.run(_KEYS, until))
+
+
+def _chart(played: Played, width: int) -> pygame.Surface:
+    chart = pygame.Surface((width, width * 0.755), 0, 32)
     trails = [(path, INK) for path in played.animal_paths.swapaxes(0, 1)]
     trails += [(path, seat_colour(seat)) for seat, path in enumerate(played.herder_paths.swapaxes(0, 1))]
     TopDownView(chart.get_rect()).draw(chart, played.scene, None, Aids(), trails)
-    page.picture(chart)
-    if note:
-        page.text(note, 14, MUTED)
-    page.buttons(Button("Continue  (Space)", True, primary=True), Button("Quit  (Esc)", False))
-    return bool(page.run(_KEYS, until))
+    return chart
 
 
 def _controls(window: Window, width: int) -> pygame.Surface:
@@ -55,8 +68,10 @@ def _controls(window: Window, width: int) -> pygame.Surface:
     px = window.px
     picture = pygame.Surface((width, px(140)), pygame.SRCALPHA)
     centres = [round(width * share) for share in (0.16, 0.5, 0.84)]
-    for centre, caption in zip(centres, ("Walk", "or walk with the arrows", "Turn"), strict=True):
-        text = lettering(caption, px(15), MUTED)
+    for centre, caption in zip(
+        centres, (window.labels.walk, window.labels.walk_arrows, window.labels.turn), strict=True
+    ):
+        text = window.lettering(caption, 15, MUTED)
         picture.blit(text, text.get_rect(midtop=(centre, px(112))))
     for letter, column, row, angle in (("W", 0, 0, 0), ("A", -1, 1, -90), ("S", 0, 1, 180), ("D", 1, 1, 90)):
         letter_key, arrow_key = (

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, Colour, font_file
+from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, Colour
 from game.window import Window
 
 _HOVER = (66, 90, 75)
@@ -14,14 +14,10 @@ def theme(window: Window) -> dict[str, Any]:
     def colours(**named: Colour) -> dict[str, str]:
         return {name: "#{:02x}{:02x}{:02x}".format(*colour) for name, colour in named.items()}
 
-    def typeface(size: int, bold: bool = False) -> dict[str, str]:
-        path = str(font_file(bold))
-        return {"name": font_file(bold).stem, "size": str(window.px(size)), "regular_path": path}
-
+    typeface = {"name": window.face.stem, "size": str(window.px(17)), "regular_path": str(window.face)}
     flat = {"shadow_width": "0", "border_width": "0"}
     rounded = {**flat, "shape": "rounded_rectangle", "shape_corner_radius": str(window.px(8))}
     bright = colours(normal_bg=ACCENT, hovered_bg=(255, 216, 124), active_bg=INK, selected_bg=ACCENT)
-    dark_text = colours(normal_text=NIGHT, hovered_text=NIGHT, active_text=NIGHT, selected_text=NIGHT)
     return {
         "defaults": {
             "colours": colours(
@@ -40,10 +36,10 @@ def theme(window: Window) -> dict[str, Any]:
                 text_cursor=ACCENT,
             )
         },
-        "button": {"font": typeface(17), "misc": rounded},
-        "@primary": {"font": typeface(17, bold=True), "colours": bright | dark_text},
+        "button": {"font": typeface, "misc": rounded},
+        "@primary": {"colours": bright},
         "text_entry_line": {
-            "font": typeface(17),
+            "font": typeface,
             "misc": {**rounded, "border_width": "1", "padding": "10,2"},
         },
         "horizontal_slider": {

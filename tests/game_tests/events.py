@@ -6,7 +6,13 @@ import pygame
 def down(name, key=None):
     """A key goes down at the place that `name` has on a US keyboard. `key` is what the layout calls it."""
     scancode = getattr(pygame, f"KSCAN_{name.upper()}")
-    return pygame.Event(pygame.KEYDOWN, key=pygame.key.key_code(key or name), scancode=scancode, mod=0, unicode="")
+    return pygame.Event(
+        pygame.KEYDOWN,
+        key=getattr(pygame, f"K_{key or name}", None) or getattr(pygame, f"K_{name.upper()}"),
+        scancode=scancode,
+        mod=0,
+        unicode="",
+    )
 
 
 def up(name):

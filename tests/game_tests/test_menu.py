@@ -25,7 +25,7 @@ def press(theatre, *keys):
 
 
 def test_settings_are_changed_from_the_menu_and_kept(theatre):
-    to_settings = ["down", "down", "down", "return"]
+    to_settings = ["up", "up", "return"]
     press(theatre, *to_settings, "down", "return", "down", "right", "right", "down", "return", "escape", "q")
     Menu(theatre, Preferences(), []).run()
     assert load_preferences() == Preferences(view="top-down", sensitivity=1.2, minimap=True)

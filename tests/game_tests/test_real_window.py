@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from herdlab import read_log, verify
+from tests.support import write_study
+from trials.study.records import read_record
 
 
 def rows(path):
@@ -43,7 +45,10 @@ def test_walking_and_turning_reach_the_log(desktop, tmp_path, layout, window_siz
     desktop.xdotool("keydown", "Right")
     let_run(desktop, path, 40)
     desktop.xdotool("keyup", "Right", "key", "Escape")
-    printed = desktop.finish(pressing="q")
+    desktop.until(lambda: read_log(path).sidecar.pauses, "the pause")
+    time.sleep(0.5)
+    desktop.xdotool("key", "Tab")
+    printed = desktop.finish(pressing="Return")
 
     log = read_log(path)
     table = log.table
@@ -63,3 +68,38 @@ def test_watching_runs_a_trial_to_its_end(desktop):
     desktop.start("watch", "single", "--trial", 3, "--time-limit", 1, "--view", "top-down", "--out", "logs")
     assert "timeout" in desktop.finish(pressing="space")
     assert read_log("logs/dpmp-sca_single_trial-03.csv").table.h1_target.iloc[-1] == 1
+
+
+QUESTIONNAIRE = """
+set = "single"
+trials = [1, 2]
+practice = 1
+settings = { feedback = "path" }
+[texts]
+consent = "Do you agree?"
+instructions = "Herd the cow."
+debrief = "Goodbye."
+[[questions]]
+key = "comment"
+text = "Any comment?"
+"""
+
+
+def test_a_study_goes_from_consent_to_debrief(desktop):
+    folder = write_study(QUESTIONNAIRE)
+    own = folder / "data" / "0007"
+    desktop.start("run", folder, "--participant", "0007", "--windowed")
+    desktop.until(lambda: desktop.xdotool("search", "--onlyvisible", "--class", "herdlab"), "a window")
+    time.sleep(2)
+    desktop.xdotool("key", "Tab")
+    desktop.until(own.exists, "consent", pressing="Return")
+    time.sleep(1)
+    desktop.xdotool("type", "--delay", 50, "=1+1")
+    desktop.until((own / "answers.json").exists, "the answer", pressing="Return")
+    assert "complete" in desktop.finish(pressing="space")
+    record = read_record(own)
+    assert (record.answers, record.enrolment.consented) == ({"comment": "=1+1"}, True)
+    assert [(sidecar.source, sidecar.context["practice"]) for _, sidecar in record.attempts] == [
+        ("played", True),
+        ("played", False),
+    ]

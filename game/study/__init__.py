@@ -1,0 +1,1 @@
+"""Taking a participant through a study."""

@@ -1,0 +1,71 @@
+"""The experimenter's screens before a participant sits down: the ID, resuming, and changed settings."""
+
+import pygame
+
+from agents.errors import HerdlabError
+from game.screens.page import Button, Page
+from game.study.sitting import Sitting
+from game.style import ACCENT, ALARM, MUTED
+from game.theatre import Theatre
+from trials.fonts import font_path
+from trials.names import MAX_ID_LENGTH, participant_id
+from trials.study.loading import Study
+from trials.study.records import Kind
+from trials.study.session import Session
+
+_CHANGES_SHOWN = 6
+
+
+def ask_who(theatre: Theatre, study: Study, kind: Kind) -> tuple[str, Kind] | None:
+    """Ask for the participant's ID, and whether this is a pilot. None if the experimenter goes back."""
+    chosen: dict[str, Kind] = {"kind": kind}
+    typed = complaint = ""
+    while True:
+        page = Page(theatre.window, theatre.backdrop, 600)
+        page.title(study.protocol.name[:80], 26)
+        entry = page.entry("Participant ID", typed, MAX_ID_LENGTH)
+        page.choice(
+            "This run is for a",
+            ("participant", "pilot"),
+            chosen["kind"],
+            lambda text: chosen.update(kind="pilot" if text == "pilot" else "participant"),
+        )
+        page.text(complaint or "A pilot's data is marked as a test, and kept apart.", 14, ALARM if complaint else MUTED)
+        page.buttons(Button("Begin", True, primary=True), Button("Back  (Esc)", False))
+        if not page.run({pygame.K_ESCAPE: False}, submit=True):
+            return None
+        try:
+            return participant_id(typed := entry()), chosen["kind"]
+        except HerdlabError as error:
+            complaint = str(error)[0].upper() + str(error)[1:]
+
+
+def receive(theatre: Theatre, session: Session, resume: bool) -> None:
+    """Run a session, once the experimenter has agreed to resume it and has seen what changed."""
+    changes = session.changes()
+    if (session.record or changes) and not resume and not _confirmed(theatre, session, changes):
+        return
+    protocol = session.record.enrolment.protocol if session.record else session.study.protocol
+    font = font_path(protocol.font, session.study.folder)
+    if not font.is_file():
+        raise HerdlabError(f"{font}: the font that {session.participant} began with is missing")
+    with theatre.window.speaking(protocol.labels, font):
+        Sitting(theatre, session).run()
+
+
+def _confirmed(theatre: Theatre, session: Session, changes: list[str]) -> bool:
+    page = Page(theatre.window, theatre.backdrop, 760)
+    if record := session.record:
+        page.title(f"{session.participant} has begun already", 26)
+        page.text(f"{len(record.finished)} of {len(record.enrolment.plan)} trials are done. Everything so far is kept.")
+        heading = "The study has changed since. They go on with the settings they began with."
+    else:
+        page.title("The study has changed", 26)
+        heading = f"{session.participant} will get other settings than the participant before."
+    if changes:
+        page.text(heading, colour=ACCENT)
+        more = [f"and {len(changes) - _CHANGES_SHOWN} more"] if len(changes) > _CHANGES_SHOWN else []
+        page.text("\n".join(changes[:_CHANGES_SHOWN] + more), 15, MUTED)
+    page.space(6)
+    page.buttons(Button("Resume" if record else "Begin", True, primary=True), Button("Cancel  (Esc)", False))
+    return bool(page.run({pygame.K_ESCAPE: False}))

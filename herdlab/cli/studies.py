@@ -1,0 +1,94 @@
+"""The commands that make, run and follow a study."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from herdlab.cli import options as flag
+from herdlab.cli.output import print_json, print_table, with_progress
+
+if TYPE_CHECKING:
+    from trials.study.status import Progress
+
+app = typer.Typer(rich_markup_mode=None)
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.")]
+
+
+@app.command()
+def init(
+    folder: Folder,
+    template: Annotated[str, typer.Option(metavar="NAME", help="single, multi, policy-validation or team.")] = "single",
+) -> None:
+    """Write a commented study.toml that runs as it is."""
+    from trials.study.loading import init_study
+
+    print(f"Wrote {init_study(folder, template)}. Edit it, and then check it with:")
+    print(f'  herdlab run "{folder}" --dry-run')
+
+
+@app.command()
+def run(
+    folder: Folder,
+    participant: Annotated[str | None, typer.Option(metavar="ID", help="Without it, the window asks.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on at the interrupted trial.")] = False,
+    pilot: Annotated[bool, typer.Option("--pilot", help="Mark the data as a test.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Let a model herder do it, without a window.")] = False,
+    windowed: flag.Windowed = False,
+    as_json: flag.AsJson = False,
+) -> None:
+    """Take a participant through a study."""
+    from herdlab.studies import dry_run_study, run_study
+
+    progress: Progress | None
+    length = {}
+    if dry_run:
+        done = dry_run_study(folder, participant, resume=resume, progress=partial(with_progress, description="Herding"))
+        progress, length = done.progress, {"estimated_session_s": done.estimated_session_s}
+    else:
+        progress = run_study(folder, participant, resume=resume, pilot=pilot, fullscreen=False if windowed else None)
+    if as_json:
+        print_json(asdict(progress) | length if progress else {"state": "not begun"})
+    elif progress is None:
+        print("Nothing was stored.")
+    else:
+        _print_progress([progress])
+        print(f"The data is in {progress.folder}")
+        if dry_run:
+            print(f"With reading, questions and breaks, expect about {done.estimated_session_s / 60:.0f} minutes.")
+            print("People are often slower than the model, so run a pilot too.")
+
+
+@app.command()
+def status(folder: Folder, as_json: flag.AsJson = False) -> None:
+    """List who has done what, with timing warnings."""
+    from trials.study.status import study_status
+
+    everyone = study_status(folder)
+    if as_json:
+        print_json({"participants": [asdict(progress) for progress in everyone]})
+    elif everyone:
+        _print_progress(everyone)
+    else:
+        print("Nobody has begun this study.")
+
+
+def _print_progress(everyone: list["Progress"]) -> None:
+    rows = (
+        (
+            each.participant,
+            each.kind,
+            each.condition or "",
+            each.state,
+            f"{each.trials_done} of {each.trials_planned}",
+            each.trials_contained,
+            f"{each.trial_time_s / 60:.1f}",
+        )
+        for each in everyone
+    )
+    print_table(("Participant", "Kind", "Condition", "State", "Trials", "Contained", "Minutes"), rows)
+    for each in everyone:
+        for warning in each.warnings:
+            print(f"Warning for {each.participant}: {warning}")

@@ -1,0 +1,118 @@
+"""Running a study from Python."""
+
+import itertools
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from agents.errors import HerdlabError
+from trials.run import run_headless
+from trials.study.loading import Study, load_study
+from trials.study.plan import Step
+from trials.study.records import FOLDERS, Kind
+from trials.study.session import Session
+from trials.study.status import Progress, progress_of
+
+_BETWEEN_TRIALS_S = 5.0
+_PER_QUESTION_S = 10.0
+_WORDS_PER_SECOND = 3.0
+
+
+@dataclass(frozen=True)
+class DryRun:
+    """A model herder's way through a study.
+
+    Attributes
+    ----------
+    estimated_session_s
+        The trials and the shortest breaks, plus 5 s between trials, 10 s a question and 3 words a second.
+    """
+
+    progress: Progress
+    estimated_session_s: float
+
+
+def run_study(
+    folder: str | Path,
+    participant: str | None = None,
+    *,
+    resume: bool = False,
+    pilot: bool = False,
+    fullscreen: bool | None = None,
+) -> Progress | None:
+    """Take a participant through a study in a window. Returns None if nothing was stored.
+
+    Parameters
+    ----------
+    participant
+        The ID. None asks for it on the screen.
+    resume
+        Go on with a session that was interrupted, without asking first.
+    pilot
+        Mark the data as a test, and keep it apart.
+    """
+    from game.launch import open_theatre
+    from game.study.reception import ask_who, receive
+
+    study = load_study(folder)
+    kind: Kind = "pilot" if pilot else "participant"
+    with ExitStack() as stack:
+        # A fault in the ID or the folder is told before the window hides the terminal.
+        session = None if participant is None else stack.enter_context(_checked(study, participant, kind, resume))
+        if session and session.record and not resume:
+            logging.getLogger("herdlab").warning(_offer(session))
+        with open_theatre(study.protocol.fullscreen if fullscreen is None else fullscreen) as theatre:
+            if session is None and (who := ask_who(theatre, study, kind)):
+                session = stack.enter_context(_checked(study, *who, resume))
+            if session:
+                receive(theatre, session, resume)
+    return progress_of(session.record, study) if session and session.record else None
+
+
+def dry_run_study(
+    folder: str | Path,
+    participant: str | None = None,
+    *,
+    resume: bool = False,
+    progress: Callable[[list[Step]], Iterable[Step]] = iter,
+) -> DryRun:
+    """Let the model herder go through a whole study without a window. Its data is marked and kept apart."""
+    study = load_study(folder)
+    if participant is None and resume:
+        raise HerdlabError("name the participant whose dry run is to be resumed")
+    unused = (f"dry{n}" for n in itertools.count(1) if not (study.folder / FOLDERS["dry-run"] / f"dry{n}").exists())
+    with _checked(study, next(unused) if participant is None else participant, "dry-run", resume) as session:
+        if session.record is None:
+            session.enrol(consented=False)
+        elif not resume:
+            raise HerdlabError(_offer(session))
+        for step in progress(session.begun.remaining):
+            session.note(run_headless(step.setup, session.recording(step)).log)
+    done, enrolment = progress_of(session.begun, study), session.begun.enrolment
+    texts = [
+        *enrolment.protocol.texts.model_dump().values(),
+        *(block.instructions for block in enrolment.protocol.blocks),
+    ]
+    other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in enrolment.plan)
+    other_s += len(enrolment.protocol.questions) * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
+    return DryRun(done, round(done.trial_time_s + other_s))
+
+
+@contextmanager
+def _checked(study: Study, participant: str, kind: Kind, resume: bool) -> Iterator[Session]:
+    with Session(study, participant, kind) as session:
+        if resume and session.record is None:
+            logging.getLogger("herdlab").warning(
+                "%s has not begun, and starts from the beginning.", session.participant
+            )
+        if changes := session.changes():
+            since = "they began, and they keep their own copy" if session.record else "the participant before"
+            logging.getLogger("herdlab").warning("The study has changed since %s:\n  %s", since, "\n  ".join(changes))
+        yield session
+
+
+def _offer(session: Session) -> str:
+    done, planned = len(session.begun.finished), len(session.begun.enrolment.plan)
+    return f"{session.participant} has done {done} of {planned} trials already; --resume goes on from there"
