@@ -12,9 +12,7 @@ from agents.field import DT, TINY, length
 from agents.herder import NO_TARGET, Command, Herder, Observation
 from agents.parameters import Parameters
 from agents.selection import COLLINEAR_DEG, successive_collinear_angle
-from agents.teamwork import taken_by_others
-
-_STEP_BACK_S = 8.0
+from agents.teamwork import elbow_room, fair_share, taken_by_others
 
 
 class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters):
@@ -84,6 +82,14 @@ class DpmpHerder(Herder):
         self._setbacks = 0
 
     def command(self, observation: Observation) -> Command:
+        command = self._herd(observation)
+        if len(observation.herders) > 1 and (way := elbow_room(observation)):
+            heading = math.radians(observation.headings_deg[observation.seat] + command.turn_deg)
+            forward, strafe = finishing.sidestep(heading, *way)
+            return command._replace(forward=command.forward + 1.2 * forward, strafe=command.strafe + 1.2 * strafe)
+        return command
+
+    def _herd(self, observation: Observation) -> Command:
         animals = observation.animals
         rest = animals.resting_points()
         self._update_choice(observation, rest)
@@ -139,11 +145,10 @@ class DpmpHerder(Herder):
                 self._chosen, self._given_up, self._setbacks = NO_TARGET, NO_TARGET, 0
             elif observation.time - self._chosen_at_s > self.parameters.patience_s:
                 self._chosen, self._given_up, self._setbacks = NO_TARGET, chosen, self._setbacks + 1
-                self._next_selection_s = observation.time + _STEP_BACK_S
+                self._next_selection_s = observation.time + finishing.STEP_BACK_S
         if observation.time + TINY < self._next_selection_s:
             return
-        interval = self.parameters.selection_interval_s
-        self._next_selection_s = (math.floor(observation.time / interval + TINY) + 1) * interval
+        self._next_selection_s = finishing.next_selection(observation.time, self.parameters.selection_interval_s)
         if self._chosen == NO_TARGET:
             self._chosen = self._select(observation, ~(animals.settled() | taken))
             self._chosen_at_s = observation.time
@@ -151,6 +156,8 @@ class DpmpHerder(Herder):
     def _select(self, observation: Observation, candidates: Flags) -> int:
         if self._given_up != NO_TARGET and candidates.sum() > 1:
             candidates[self._given_up] = False
+        if len(observation.herders) > 1:
+            candidates = fair_share(observation, candidates)
         x, y = observation.herders[observation.seat]
         return successive_collinear_angle(
             x, y, observation.animals.positions, candidates, self.parameters.collinear_deg

@@ -8,6 +8,8 @@ from agents.compiled import Record, compiled
 from agents.field import HERDER_RADIUS, TINY, inside_walls, length
 from agents.parameters import Parameters
 
+STEP_BACK_S = 8.0
+"""How long the herder leaves all cows alone after giving one up."""
 _ARRIVED = 0.2
 """The herder stands still this near its goal, m."""
 
@@ -51,6 +53,12 @@ def pace(to_goal: float) -> float:
 def is_released(p: Record, rest_x: float, rest_y: float, zone_radius: float) -> bool:
     """Whether the cow will coast near enough to the zone's centre by itself."""
     return bool(length(rest_x, rest_y) < p.release_share * zone_radius)
+
+
+@compiled
+def next_selection(time: float, interval: float) -> float:
+    """The first multiple of `interval` after a time."""
+    return (math.floor(time / interval + TINY) + 1) * interval
 
 
 @compiled

@@ -1,9 +1,12 @@
-"""How model herders share out the animals with their teammates. Our addition."""
+"""How model herders share out the animals with their teammates, and keep clear of them. Our addition."""
 
 import numpy as np
 
 from agents.compiled import Flags
+from agents.field import TINY
 from agents.herder import NO_TARGET, Observation
+
+_PERSONAL_SPACE_M = 3.0
 
 
 def taken_by_others(observation: Observation) -> Flags:
@@ -25,3 +28,24 @@ def taken_by_others(observation: Observation) -> Flags:
         elif claim != observation.claims[observation.seat] or distances[seat, claim] < own[claim]:
             taken[claim] = True
     return taken
+
+
+def fair_share(observation: Observation, open_targets: Flags) -> Flags:
+    """Of the open targets, those on the observer's own side of the zone, or all if none is.
+
+    Without this, a herder would cross the field for an animal that a teammate is about to take.
+    """
+    bearings, seats = np.arctan2(*observation.animals.positions.T), np.arctan2(*observation.herders.T)
+    away = np.abs((bearings - seats[:, None] + np.pi) % (2 * np.pi) - np.pi)
+    own = open_targets & (away[observation.seat] <= away.min(axis=0))
+    return own if own.any() else open_targets
+
+
+def elbow_room(observation: Observation) -> tuple[float, float] | None:
+    """The way from a teammate who is too near, as a unit vector. None if none is."""
+    gaps = observation.herders[observation.seat] - np.delete(observation.herders, observation.seat, axis=0)
+    distances = np.hypot(*gaps.T)
+    if not len(gaps) or distances.min() > _PERSONAL_SPACE_M:
+        return None
+    x, y = gaps[distances.argmin()] / max(distances.min(), TINY)
+    return float(x), float(y)

@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -10,13 +11,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
+from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH
 from trials.log import Log
+from trials.settings import Settings
+from trials.setup import resolve
 from trials.storage import write_new
+from trials.trial import Trial, TrialSet
 
 HERDER_COLOURS = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00")
 TARGET_COLOUR = "#3a3a3a"
-_PANELS_PER_ROW = 5
+MOST_NUMBERED = 12
+_PANELS_PER_ROW, _PANELS_PER_SHEET, _MOST_SHEETS = 5, 30, 20
 
 
 def draw_field(axes: Axes, zone_radius: float) -> None:
@@ -31,7 +37,7 @@ def field_panels(count: int) -> tuple[Figure, list[Axes]]:
     columns = min(count, _PANELS_PER_ROW)
     rows = math.ceil(count / columns)
     width = max(2.8, 7 / columns)
-    figure = Figure(figsize=(width * columns, (0.75 * width + 0.3) * rows + 0.5), layout="constrained")
+    figure = Figure(figsize=(width * columns, (0.75 * width + 0.45) * rows + 0.5), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, number) for number in range(1, count + 1)]
 
 
@@ -55,8 +61,39 @@ def paths_figure(logs: Sequence[Log]) -> Figure:
     return figure
 
 
+def contact_sheets(trial_set: TrialSet) -> Iterator[Figure]:
+    """A set's starts, on as many sheets as it takes."""
+    if len(trial_set.trials) > _MOST_SHEETS * _PANELS_PER_SHEET:
+        raise HerdlabError(f"a contact sheet is drawn for at most {_MOST_SHEETS * _PANELS_PER_SHEET} trials")
+    for first in range(0, len(trial_set.trials), _PANELS_PER_SHEET):
+        trials = trial_set.trials[first : first + _PANELS_PER_SHEET]
+        figure, panels = field_panels(len(trials))
+        for axes, trial in zip(panels, trials, strict=True):
+            draw_field(axes, resolve(trial_set, trial, Settings()).population_parameters["zone_radius"])
+            draw_starts(axes, trial, with_headings=True)
+            axes.set_title(f"Trial {trial.id}", fontsize=9, y=1)
+            axes.set_xlabel(textwrap.fill(trial.label[:90], 42), fontsize=7, parse_math=False)
+        yield figure
+
+
+def draw_starts(axes: Axes, trial: Trial, with_headings: bool = False) -> None:
+    """The herders as squares, and the targets as dots that are numbered if they are few."""
+    axes.plot(
+        [at.x for at in trial.targets], [at.y for at in trial.targets], "o", color=TARGET_COLOUR, markersize=3, zorder=4
+    )
+    for number, start in enumerate(trial.targets if 1 < len(trial.targets) <= MOST_NUMBERED else (), 1):
+        axes.text(start.x + 1.5, start.y + 1.5, str(number), fontsize=7, zorder=4)
+    for seat, herder in enumerate(trial.herders):
+        colour, heading = HERDER_COLOURS[seat % len(HERDER_COLOURS)], math.radians(herder.heading_deg)
+        axes.plot(herder.x, herder.y, "s", color=colour, markersize=4.5, zorder=4)
+        if with_headings:
+            axes.arrow(herder.x, herder.y, 6 * math.sin(heading), 6 * math.cos(heading), color=colour, head_width=2)
+
+
 def save_figure(figure: Figure, wanted: Path) -> Path:
     """Save in the format of the suffix, under a name that is free. Returns the path used."""
+    if wanted.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise HerdlabError(f"{wanted}: a figure is saved as .png, .pdf or .svg")
     content = io.BytesIO()
     figure.savefig(content, format=wanted.suffix.lstrip(".").lower(), dpi=130)
     return write_new(wanted, content.getvalue())

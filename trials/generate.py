@@ -17,6 +17,7 @@ _BETWEEN_HERDERS = 5.0
 _HERDER_TO_TARGET = 20.0
 _DRAWS_PER_POINT = 200
 _DRAWS_PER_TRIAL = 20
+_MOST_WORK = 10**8
 
 
 def generate_trials(
@@ -37,6 +38,15 @@ def generate_trials(
     spacing
         The least distance between two targets, m.
     """
+    rng = checked_rng(count, targets, herders, spacing, seed)
+    return TrialSet(
+        name=name,
+        trials=tuple(random_trial(rng, number, herders, targets, spacing) for number in range(1, count + 1)),
+    )
+
+
+def checked_rng(count: int, targets: int, herders: int, spacing: float, seed: int) -> np.random.Generator:
+    """The generator for a set, if its sizes are within the limits."""
     for label, value, most in (
         ("trials", count, MAX_TRIALS),
         ("targets", targets, MAX_TARGETS),
@@ -46,11 +56,9 @@ def generate_trials(
             raise HerdlabError(f"the number of {label} must be from 1 to {most}, not {value}")
     if seed < 0 or not spacing >= 1:
         raise HerdlabError("the seed must be 0 or more, and the spacing at least 1 m")
-    rng = np.random.default_rng(seed)
-    return TrialSet(
-        name=name,
-        trials=tuple(random_trial(rng, number, herders, targets, spacing) for number in range(1, count + 1)),
-    )
+    if count * targets**2 > _MOST_WORK:
+        raise HerdlabError(f"{count} trials of {targets} targets are too many to generate at once")
+    return np.random.default_rng(seed)
 
 
 def random_trial(rng: np.random.Generator, trial_id: int, herders: int, targets: int, spacing: float) -> Trial:

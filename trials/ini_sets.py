@@ -8,6 +8,7 @@ from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from trials.problems import Place, joined
 from trials.set_checks import checked_set
+from trials.spreadsheets import unguarded
 from trials.tables import Row, Table, read_table
 from trials.text_files import MAX_SETTINGS_BYTES
 from trials.trial import MAX_HERDERS, MAX_TARGETS, MAX_TRIALS, TrialSet
@@ -120,7 +121,7 @@ class _Layout:
             raise self.table.error(row.number, "num_players", "a trial needs at least one herder")
         content = {
             "id": self._whole(row, "trial_id"),
-            "label": self._cell(row, "cond_info"),
+            "label": unguarded(self._cell(row, "cond_info")),
             "herders": [
                 {**self._start(row, prefix, "x", "y", "heading_deg"), "role": role}
                 for role, prefixes in (("player", players), ("model", models))

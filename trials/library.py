@@ -9,11 +9,11 @@ from trials.trial import TrialSet
 
 DEFAULT_SET = "single"
 BUILT_IN_FOLDER = Path(__file__).with_name("sets")
-_FIRST = (DEFAULT_SET, "multi")
+_FIRST = (DEFAULT_SET, "multi", "policy-validation", "team")
 
 
 def built_in_names() -> list[str]:
-    """The sets that ship with Herdlab, the paper's two first."""
+    """The sets that ship with Herdlab, the cows first."""
     return [*_FIRST, *sorted(path.stem for path in BUILT_IN_FOLDER.glob("*.toml") if path.stem not in _FIRST)]
 
 

@@ -5,17 +5,35 @@ The files are shipped, rather than made at each start, so that a set outlives ch
 
 from collections.abc import Callable
 
+from agents.policies import SCA
 from trials.generate import generate_trials
 from trials.library import BUILT_IN_FOLDER
+from trials.separation import separating_trials
 from trials.toml_sets import toml_set_text
 from trials.trial import TrialSet
 
+_RIVALS = ("successive-collinear-distance", "initial-collinear-angle", "successive-closest-angle")
+
+
+def _joined(*parts: TrialSet) -> TrialSet:
+    trials = (trial for part in parts for trial in part.trials)
+    return TrialSet(name="", trials=tuple(trial.model_copy(update={"id": n}) for n, trial in enumerate(trials, 1)))
+
+
+def _policy_validation() -> TrialSet:
+    tests = (separating_trials(SCA, rival, 6, spacing=6, seed=seed) for seed, rival in enumerate(_RIVALS, 4))
+    return _joined(generate_trials(6, targets=3, spacing=6, seed=3), *tests)
+
+
+def _team() -> TrialSet:
+    return _joined(*(generate_trials(1, targets=3 + n % 3, herders=2, spacing=5, seed=100 + n) for n in range(24)))
+
+
 RECIPES: dict[str, tuple[str, Callable[[], TrialSet]]] = {
     "single": ("One cow, as in the paper's first experiment", lambda: generate_trials(20, seed=1)),
-    "multi": (
-        "Three cows, as in the paper's second experiment",
-        lambda: generate_trials(24, targets=3, seed=2),
-    ),
+    "multi": ("Three cows, as in the paper's second experiment", lambda: generate_trials(24, targets=3, seed=2)),
+    "policy-validation": ("Three cows, placed to tell SCA from its rivals", _policy_validation),
+    "team": ("Three to five cows, with a model teammate", _team),
 }
 
 

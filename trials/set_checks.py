@@ -8,9 +8,13 @@ from pydantic import ValidationError
 
 from agents.catalogue import HERDERS, POPULATIONS, herder_class, population_class
 from agents.errors import HerdlabError
+from agents.field import HALF_HEIGHT, HALF_WIDTH
 from agents.parameters import Parameters
+from agents.population import PopulationParameters
 from trials.problems import Place, Problem, joined, problems_of
 from trials.trial import ByModel, TrialSet
+
+_NEAR_WALL_M = 3.0
 
 
 def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str]) -> TrialSet:
@@ -46,7 +50,7 @@ def parameter_problems(values: ByModel, place: Place) -> Iterator[Problem]:
 
 def _problems(trial_set: TrialSet) -> Iterator[Problem]:
     try:
-        defaults = next(iter(population_class(trial_set.population).presets.values()))
+        defaults = default_population(trial_set)
     except HerdlabError as error:
         yield Problem(("population",), str(error))
         return
@@ -65,3 +69,19 @@ def _problems(trial_set: TrialSet) -> Iterator[Problem]:
             if math.hypot(target.x, target.y) <= radius:
                 cause = f"the target at ({target.x:g}, {target.y:g}) starts inside the zone"
                 yield Problem(("trials", index, "targets", number, "x"), cause)
+
+
+def doubts(trial_set: TrialSet) -> Iterator[str]:
+    """Starts that are allowed, but are probably not meant."""
+    reach = default_population(trial_set).influence_radius
+    for trial in trial_set.trials:
+        for number, target in enumerate(trial.targets, 1):
+            if any(math.hypot(target.x - seat.x, target.y - seat.y) < reach for seat in trial.herders):
+                yield f"trial {trial.id}: target {number} starts within a herder's influence"
+            if min(HALF_WIDTH - abs(target.x), HALF_HEIGHT - abs(target.y)) < _NEAR_WALL_M:
+                yield f"trial {trial.id}: target {number} starts by a wall, where it is hard to get behind"
+
+
+def default_population(trial_set: TrialSet) -> PopulationParameters:
+    """The first preset of a set's population."""
+    return next(iter(population_class(trial_set.population).presets.values()))

@@ -81,3 +81,15 @@ def write_new(wanted: Path, content: str | bytes) -> Path:
         path.unlink(missing_ok=True)
         raise
     return path
+
+
+def write_exactly(path: Path, content: str | bytes) -> Path:
+    """Write a file that later commands will name, so that another name would mislead. Refuses an existing one."""
+    refuse_existing(path)
+    return write_new(path, content)
+
+
+def refuse_existing(path: Path) -> None:
+    """Raise an error if something has this name."""
+    if os.path.lexists(path):
+        raise HerdlabError(f"{path} exists already, and is left as it is; choose another name")

@@ -1,11 +1,17 @@
 """The `herdlab trials` commands."""
 
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from agents.errors import HerdlabError
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table
 
-app = typer.Typer(help="List and inspect trial sets.", no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(help="List, make, check, draw and convert trial sets.", no_args_is_help=True, rich_markup_mode=None)
+_FORMS = "A .toml file is our form; .csv and .xlsx have the original game's ini columns."
 
 
 @app.command("list")
@@ -46,3 +52,73 @@ def show(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
         for trial in found.trials
     )
     print_table(("Trial", "Herders: x, y in m, heading", "Targets: x, y in m"), rows)
+
+
+@app.command()
+def generate(
+    count: Annotated[int, typer.Option(help="How many trials.")] = 20,
+    herders: Annotated[int, typer.Option(help="Seats in each: the player's, and the rest for models.")] = 1,
+    targets: Annotated[int | None, typer.Option(help="Targets in each.  [default: 1, or 3 with --separate]")] = None,
+    spacing: Annotated[float, typer.Option(help="The least distance between targets, m.")] = 2.0,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same set.")] = 0,
+    separate: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="POLICY_A POLICY_B", help="Only starts on which these predict different orders."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help=f"{_FORMS} Without it, the set is printed.")] = None,
+) -> None:
+    """Make a set of random starts."""
+    from trials.generate import generate_trials
+    from trials.separation import separating_trials
+    from trials.set_writing import save_trials
+    from trials.toml_sets import toml_set_text
+
+    make = partial(separating_trials, *separate) if separate else generate_trials
+    animals = (3 if separate else 1) if targets is None else targets
+    made = make(count, targets=animals, herders=herders, spacing=spacing, seed=seed)
+    if out:
+        print(f"Wrote {count} trials to {save_trials(made.model_copy(update={'name': out.stem}), out)}")
+    else:
+        print(toml_set_text(made), end="")
+
+
+@app.command()
+def check(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
+    """Find the faults of a set, each with its row and column."""
+    from trials.library import load_trials
+    from trials.set_checks import doubts
+
+    found = load_trials(trial_set)
+    warnings = list(doubts(found))
+    if as_json:
+        print_json({"ok": True, "trials": len(found.trials), "warnings": warnings})
+    else:
+        print(*(f"Warning: {warning}" for warning in warnings), f"{len(found.trials)} trials, no faults.", sep="\n")
+
+
+@app.command()
+def plot(
+    trial_set: flag.SetName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .png, .pdf or .svg file.")] = Path("trials.png"),
+) -> None:
+    """Draw a contact sheet of a set's starts."""
+    from analysis.field_plot import contact_sheets, save_figure
+    from trials.library import load_trials
+
+    for sheet in contact_sheets(load_trials(trial_set)):
+        print(f"Wrote {save_figure(sheet, out)}")
+
+
+@app.command()
+def convert(
+    trial_set: flag.SetName,
+    target: Annotated[Path | None, typer.Argument(metavar="FILE", help=_FORMS)] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The same, as a flag.")] = None,
+) -> None:
+    """Save a set in another form."""
+    from trials.library import load_trials
+    from trials.set_writing import save_trials
+
+    if not (wanted := target or out):
+        raise HerdlabError(f"name the file to write. {_FORMS}")
+    print(f"Wrote {save_trials(load_trials(trial_set), wanted)}")

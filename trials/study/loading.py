@@ -15,7 +15,7 @@ from trials.problems import Place, Problem, joined, key_path, problems_of
 from trials.set_checks import parameter_problems
 from trials.settings import Settings, make_settings
 from trials.setup import resolve
-from trials.storage import write_new
+from trials.storage import write_exactly
 from trials.study.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Overrides, Protocol
 from trials.text_files import check_version, parse_toml, read_text
 from trials.trial import TrialSet
@@ -69,11 +69,9 @@ def init_study(folder: str | Path, template: str = "single") -> Path:
     if template not in TEMPLATES:
         raise HerdlabError(f"unknown template {template!r}; there are: {', '.join(TEMPLATES)}")
     path = Path(folder) / STUDY_FILE
-    if path.exists():
-        raise HerdlabError(f"{path} exists already, and is left as it is; choose another folder")
     frame, own = ((_TEMPLATE_FOLDER / f"{name}.txt").read_text(encoding="utf-8") for name in ("study", template))
     head, _, blocks = own.partition("\n\n")
-    return write_new(path, Template(frame).substitute(head=head, blocks=blocks.rstrip()))
+    return write_exactly(path, Template(frame).substitute(head=head, blocks=blocks.rstrip()))
 
 
 def study_folder(source: str | Path) -> Path:

@@ -1,6 +1,6 @@
 """A participant's folder: what it holds, and how far they have come. This module only reads."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
@@ -109,3 +109,8 @@ def read_record(folder: Path) -> Record:
 def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
     """The folders of one kind of session, by name."""
     return (path for path in sorted((study_folder / FOLDERS[kind]).glob("[!.]*")) if path.is_dir())
+
+
+def main_kind(present: Collection[str]) -> Kind:
+    """The kind of data to use: participants' if there is any, and otherwise the tests that there are."""
+    return next((kind for kind in FOLDERS if kind in present), "participant")

@@ -1,10 +1,9 @@
 """A participant's table with one row for each finished trial."""
 
-import csv
-import io
 from collections import Counter
+from collections.abc import Sequence
 
-from trials.spreadsheets import text_cell
+from trials.spreadsheets import csv_text
 from trials.study.records import LOG_FOLDER, Record
 
 SUMMARY_FILE = "summary.csv"
@@ -27,9 +26,7 @@ _COLUMNS = (
 def summary_text(record: Record) -> str:
     """The table as CSV. It is made from the sidecars, so it can always be made again."""
     attempts = Counter(sidecar.context["order"] for _, sidecar in record.attempts)
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(_COLUMNS)
+    rows: list[Sequence[object]] = [_COLUMNS]
     for order, (path, sidecar) in record.finished.items():
         cells = [
             sidecar.participant,
@@ -43,8 +40,5 @@ def summary_text(record: Record) -> str:
             sidecar.started_at,
             f"{LOG_FOLDER}/{path.name}",
         ]
-        writer.writerow(
-            text_cell(cell) if isinstance(cell, str) else int(cell) if isinstance(cell, bool) else cell
-            for cell in cells
-        )
-    return out.getvalue()
+        rows.append(cells)
+    return csv_text(rows)

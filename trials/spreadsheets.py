@@ -1,0 +1,30 @@
+"""Writing CSV in which users' text stays text when a spreadsheet opens it."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+_FORMULA_STARTS = tuple("=+-@\t\r")
+
+
+def text_cell(text: str) -> str:
+    """Text with a leading apostrophe if a spreadsheet would take it for a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def unguarded(cell: str) -> str:
+    """The text that `text_cell` was given."""
+    return cell[1:] if cell.startswith("'") and text_cell(cell[1:]) == cell else cell
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Rows as CSV, with text guarded, flags as 0 or 1, and None as a blank."""
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return out.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return None if value != value else float(value)
+    return text_cell(value) if isinstance(value, str) else int(value) if isinstance(value, bool) else value
