@@ -16,7 +16,7 @@ from game.ticker import Ticker
 from trials.labels import filled
 from trials.run import Recording, TrialResult, TrialRun
 from trials.setup import PERSON, Setup
-from trials.sidecar import Event, Pause
+from trials.sidecar import Event, Pause, Timing
 
 _TRAIL_EVERY = 5
 """Ticks between the points of the path that is shown afterwards."""
@@ -67,17 +67,22 @@ class TrialLoop:
         self._ticker = Ticker(self._window.now(), self._window.refresh_hz)
         self._pauses: list[Pause] = []
         self._events: list[Event] = []
-        self._before = self._latest = Scene.of(self._run.world)
-        self._trail = [self._latest]
 
     @property
     def result(self) -> TrialResult:
         """The outcome so far."""
         return self._run.result
 
+    @property
+    def timing(self) -> Timing | None:
+        """The frames so far."""
+        return self._ticker.timing()
+
     def run(self) -> Played:
         """Play until the trial ends or the person quits it."""
         with self._run:
+            self._before = self._latest = Scene.of(self._run.world)
+            self._trail = [self._latest]
             try:
                 self._take_control()
                 while not self._run.over and self._frame():

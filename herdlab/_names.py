@@ -8,12 +8,15 @@ from agents.parameters import Parameters
 from agents.population import Population, PopulationParameters
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study
+from trials.export.exporting import Exported, export
 from trials.generate import generate_trials
 from trials.library import built_in_names, load_trials
 from trials.log import Log
 from trials.log_reader import read_log
 from trials.playback import Verification, verify
 from trials.run import TrialResult
+from trials.separation import separating_trials
+from trials.set_writing import save_trials
 from trials.study.loading import init_study
 from trials.study.status import Progress, study_status
 from trials.trial import HerderStart, Start, Trial, TrialSet
@@ -26,6 +29,7 @@ __all__ = [
     "DpmpHerder",
     "DpmpParameters",
     "DryRun",
+    "Exported",
     "Herder",
     "HerderStart",
     "HerdlabError",
@@ -43,6 +47,7 @@ __all__ = [
     "World",
     "built_in_names",
     "dry_run_study",
+    "export",
     "generate_trials",
     "init_study",
     "load_trials",
@@ -50,6 +55,8 @@ __all__ = [
     "play",
     "read_log",
     "run_study",
+    "save_trials",
+    "separating_trials",
     "simulate",
     "study_status",
     "verify",

@@ -56,6 +56,30 @@ class Timing(Frozen):
     dropped_frames: int
     lag_s: float
 
+    def problems(self) -> list[str]:
+        """Where it falls short of smooth."""
+        dropped = [f"over {_DROPPED_SHARE:.0%} of frames dropped"] * (
+            self.dropped_frames > _DROPPED_SHARE * self.frames
+        )
+        return dropped + [f"over {_LAG_S} s behind real time"] * (self.lag_s > _LAG_S)
+
+
+class TakeOver(Frozen):
+    """Where a log branched off from another.
+
+    Attributes
+    ----------
+    source, participant
+        The other log's file name, and whose it is.
+    copied_ticks
+        How many of the first ticks are copied from the original game, which logs no commands to run again.
+    """
+
+    source: str
+    participant: str
+    from_s: float
+    copied_ticks: int
+
 
 class Sidecar(Setup):
     """A trial's set-up and result.
@@ -90,6 +114,7 @@ class Sidecar(Setup):
     timing: Timing | None = None
     display: dict[str, Any] = {}
     context: dict[str, Any] = {}
+    taken_over: TakeOver | None = None
 
     @classmethod
     def begin(cls, setup: Setup, participant: str, **details: Any) -> Self:
@@ -104,16 +129,14 @@ class Sidecar(Setup):
             **details,
         )
 
+    @property
+    def copied_ticks(self) -> int:
+        """How many of the first ticks have no commands, and can only be copied."""
+        return self.ticks if self.source == "unity" else self.taken_over.copied_ticks if self.taken_over else 0
+
     def timing_problems(self) -> list[str]:
         """What may have disturbed the player."""
-        timing = self.timing
-        found = {
-            f"over {_DROPPED_SHARE:.0%} of frames dropped": timing
-            and timing.dropped_frames > _DROPPED_SHARE * timing.frames,
-            f"over {_LAG_S} s behind real time": timing and timing.lag_s > _LAG_S,
-            "paused": self.pauses,
-        }
-        return [problem for problem, present in found.items() if present]
+        return (self.timing.problems() if self.timing else []) + ["paused"] * bool(self.pauses)
 
     def text(self) -> str:
         """The file's content, with the short facts before the long parameters."""

@@ -1,0 +1,1 @@
+"""Exporting logs in forms that others can use."""

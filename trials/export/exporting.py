@@ -1,0 +1,139 @@
+"""Choosing what to export, and putting the result in place whole or not at all."""
+
+import logging
+import re
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_args
+
+from agents.errors import HerdlabError
+from trials.export import psych_ds, tidy, unity
+from trials.log import Log
+from trials.log_folders import find_logs, head_of
+from trials.log_reader import read_log
+from trials.sidecar import read_sidecar
+from trials.spreadsheets import csv_text
+from trials.storage import prepare_folder, refuse_existing, write_new, writing
+from trials.study.records import ENROLMENT_FILE, main_kind, read_record
+
+ExportFormat: TypeAlias = Literal["tidy", "parquet", "unity", "psych-ds"]
+_SUFFIXES = {"tidy": ".csv", "parquet": ".parquet"}
+
+
+@dataclass
+class Exported:
+    """What an export wrote, what it left out by reason, and the errors of the files that it could not read."""
+
+    out: Path
+    trials: int = 0
+    left_out: dict[str, int] = field(default_factory=dict)
+    unreadable: list[str] = field(default_factory=list)
+
+
+def export(
+    source: str | Path,
+    format: ExportFormat,
+    out: str | Path,
+    *,
+    answers: bool = False,
+    include_tests: bool = False,
+    include_unfinished: bool = False,
+    progress: Callable[[list[Path]], Iterable[Path]] = iter,
+) -> Exported:
+    """Export a study, a folder of logs or one log. `out` must be new, or an empty folder.
+
+    Parameters
+    ----------
+    answers
+        Also write the questionnaire's answers.
+    include_tests
+        Keep pilots and dry runs beside participants' data. They are kept anyway if there is nothing else.
+    include_unfinished
+        Keep our unfinished trials. The original game's are always kept, as it does not mark them.
+    """
+    source, out = Path(source), Path(out)
+    if format not in get_args(ExportFormat):
+        raise HerdlabError(f"unknown format {format!r}; there are: {', '.join(get_args(ExportFormat))}")
+    if out.exists() and (not out.is_dir() or any(out.iterdir())):
+        refuse_existing(out)
+    one_file = out.suffix.lower() == _SUFFIXES.get(format)
+    if one_file and answers:
+        raise HerdlabError(f"{out}: the answers need a file of their own, so name a folder")
+    selection = _Selection(find_logs([source]), Exported(out), include_tests, include_unfinished)
+    prepare_folder(out.parent)
+    with writing(out), tempfile.TemporaryDirectory(prefix=".export-", dir=out.parent) as scratch:
+        draft = Path(scratch, "draft")
+        draft.mkdir()
+        _write(format, selection, selection.logs(progress), draft, answers)
+        if out.is_dir():
+            out.rmdir()
+        (draft / f"samples{_SUFFIXES[format]}" if one_file else draft).rename(out)
+    return selection.result
+
+
+class _Selection:
+    """Reads the wanted logs one at a time, and keeps account."""
+
+    def __init__(self, paths: list[Path], result: Exported, include_tests: bool, include_unfinished: bool) -> None:
+        self.paths, self.result, self._include_unfinished = paths, result, include_unfinished
+        kinds = set()
+        for path in paths:
+            with suppress(HerdlabError):
+                kinds.add(read_sidecar(path).context.get("kind", "participant"))
+        self._kinds = kinds if include_tests else {main_kind(kinds)}
+        if self._kinds and "participant" not in self._kinds:
+            logging.getLogger("herdlab").warning("There are no participants yet, so this is test data, and marked so.")
+        self.rows: list[dict[str, Any]] = []
+        self.folders: dict[Path, None] = {}
+
+    def logs(self, progress: Callable[[list[Path]], Iterable[Path]]) -> Iterator[Log]:
+        left_out: Counter[str] = Counter()
+        for path in progress(self.paths):
+            try:
+                log = read_log(path)
+            except HerdlabError as error:
+                self.result.unreadable.append(str(error))
+                continue
+            sidecar = log.sidecar
+            if (kind := sidecar.context.get("kind")) and kind not in self._kinds:
+                left_out[f"{kind} (--include-tests)"] += 1
+            elif sidecar.outcome == "unfinished" and sidecar.source != "unity" and not self._include_unfinished:
+                left_out["unfinished (--include-unfinished)"] += 1
+            else:
+                facts = sidecar.model_dump(include={"duration_s", "population", "physics", "seed"})
+                self.rows.append({"log": len(self.rows) + 1, **tidy.identity(log), **facts, "file": path.name})
+                self.folders[path.resolve().parent.parent] = None
+                yield log
+        self.result.trials, self.result.left_out = len(self.rows), dict(left_out)
+        if not self.rows:
+            reasons = [f"{count} {reason}" for reason, count in left_out.items()] + self.result.unreadable[:5]
+            raise HerdlabError("there is nothing to export: " + "; ".join(reasons))
+
+
+def _write(format: ExportFormat, selection: _Selection, logs: Iterable[Log], folder: Path, answers: bool) -> None:
+    columns: list[str] = []
+    if format == "psych-ds":
+        columns = psych_ds.write_trials(logs, folder)
+    elif format == "unity":
+        unity.write_unity(logs, folder)
+    else:
+        own_fields = [name for path in selection.paths for name in re.findall(r"\bt1_(\w+)(?=\W)", head_of(path))]
+        write = tidy.write_csv if format == "tidy" else tidy.write_parquet
+        write(tidy.long_frames(logs, own_fields), folder / f"samples{_SUFFIXES[format]}")
+    records = [read_record(own) for own in selection.folders if (own / ENROLMENT_FILE).exists()]
+    if answers:
+        header = ["participant", "question", "answer"]
+        rows = [[record.enrolment.participant, *answer] for record in records for answer in record.answers.items()]
+        write_new(folder / (psych_ds.ANSWERS_FILE if columns else "answers.csv"), csv_text([header, *rows]))
+        columns += header if columns else []
+    if format == "psych-ds":
+        about = records[0].enrolment.protocol if records else None
+        psych_ds.write_description(
+            folder, about.name if about else "Herding trials", about.description if about else "", columns
+        )
+    else:
+        write_new(folder / "trials.csv", csv_text([selection.rows[0], *(row.values() for row in selection.rows)]))

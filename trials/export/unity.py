@@ -1,0 +1,59 @@
+"""Logs with the original game's columns, file names and folders, for its users' scripts."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from trials.log import Log
+from trials.names import slug
+from trials.setup import PERSON
+from trials.storage import write_new
+
+_HERDER_HEIGHT, _COW_HEIGHT, _ZONE_HEIGHT = 1, 0.5, 0.2
+
+
+def write_unity(logs: Iterable[Log], folder: Path) -> None:
+    """Write each log under `Session<ID>/ExperimentData`."""
+    played: Counter[str] = Counter()
+    for log in logs:
+        sidecar, name = log.sidecar, log.path.with_suffix(".csv").name
+        who = "_".join(slug(part) for part in sidecar.participant.split("_"))
+        played[who] += 1
+        if sidecar.source != "unity":
+            at, order = datetime.fromisoformat(sidecar.started_at), sidecar.context.get("order", played[who])
+            stamp = f"{at.year}{at.month}{at.day}_{at.hour}{at.minute}{at.second}"
+            trial = f"trialIdentifier{sidecar.trial.id:02d}_trialOrder{order:02d}"
+            name = f"FirstPersonHerding_session{who}__{trial}_{stamp}.csv"
+        write_new(
+            folder / f"Session{who}" / "ExperimentData" / name, _frame(log).to_csv(index=False, lineterminator="\n")
+        )
+
+
+def _frame(log: Log) -> pd.DataFrame:
+    sidecar, table = log.sidecar, log.table
+    # With nobody playing, the scripts still expect the player's seat under its usual name.
+    is_player = [
+        start.role == "player" if sidecar.source == "simulated" else seat.herder == PERSON
+        for start, seat in zip(sidecar.trial.herders, sidecar.seats, strict=True)
+    ]
+    columns: dict[str, object] = {}
+
+    def add_pose(theirs: str, ours: str, height: float) -> None:
+        half = np.radians(table[f"{ours}_heading_deg"]) / 2
+        pose = {"x": table[f"{ours}_x"], "y": height, "z": table[f"{ours}_y"]}
+        pose |= {"xq": 0, "yq": np.sin(half).round(8), "zq": 0, "wq": np.cos(half).round(8)}
+        columns.update({theirs + name: values for name, values in pose.items()})
+
+    for prefix, wanted in (("p", True), ("hA", False)):
+        for number, seat in enumerate(seat for seat, player in enumerate(is_player, 1) if player == wanted):
+            add_pose(f"{prefix}{number}", f"h{seat}", _HERDER_HEIGHT)
+    for number in range(len(sidecar.trial.targets)):
+        theirs, ours = f"t{number}", f"t{number + 1}"
+        add_pose(theirs, ours, _COW_HEIGHT)
+        columns |= {f"{theirs}xv": table[f"{ours}_vx"], f"{theirs}yv": 0, f"{theirs}zv": table[f"{ours}_vy"]}
+        columns |= {f"{theirs}ct": table[f"{ours}_contained"] > 0, f"{theirs}run": table[f"{ours}_influenced"] > 0}
+    return pd.DataFrame(columns | {"cZxpos": 0, "cZy": _ZONE_HEIGHT, "cZz": 0, "time": table["time"]})
