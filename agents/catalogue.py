@@ -4,8 +4,10 @@ import importlib
 import sys
 from typing import TypeVar
 
+from agents.dpmp import following
 from agents.errors import HerdlabError
 from agents.herder import Herder
+from agents.policies import POLICIES
 from agents.population import Population
 
 DEFAULT_HERDER = "dpmp-sca"
@@ -17,7 +19,9 @@ Model = TypeVar("Model")
 
 
 def herder_class(name: str) -> type[Herder]:
-    """The herder with a built-in name, or at `module:Class`."""
+    """The herder with a built-in name, `dpmp-` and a policy's name, or at `module:Class`."""
+    if name.startswith("dpmp-") and (policy := name.removeprefix("dpmp-")) in POLICIES:
+        return following(policy)
     return _load(name, HERDERS, Herder, "herder")  # type: ignore[type-abstract]
 
 

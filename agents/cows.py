@@ -228,6 +228,10 @@ class Cows(Population):
             herders,
         )
 
+    def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:
+        super().place(positions, velocities, headings, contained)
+        self.touched |= [in_zone(self._record, x, y) for x, y in positions.tolist()]
+
     def resting_points(self) -> Floats:
         return _forecast(self._record, self.positions, self.velocities, self.touched)[0]
 

@@ -57,6 +57,31 @@ def _straight_to(x: float, y: float, goal_x: float, goal_y: float) -> tuple[floa
 
 
 @compiled
+def _is_cramped(p: Record, goal_x: float, goal_y: float, cow_x: float, cow_y: float) -> bool:
+    return bool(length(goal_x - cow_x, goal_y - cow_y) < _CRAMPED * p.offset)
+
+
+@compiled
+def may_bend(
+    p: Record,
+    x: float,
+    y: float,
+    goal_x: float,
+    goal_y: float,
+    cow_x: float,
+    cow_y: float,
+    rest_x: float,
+    rest_y: float,
+    reach: float,
+) -> bool:
+    """A quick test for a lone cow: if it fails, `adjust_step` would leave the step as it is."""
+    near = length(cow_x - x, cow_y - y) < reach + HERDER_SPEED * DT
+    return _is_cramped(p, goal_x, goal_y, cow_x, cow_y) or (
+        near and pushes_astray(cow_x - x, cow_y - y, rest_x, rest_y, 0.0)
+    )
+
+
+@compiled
 def adjust_step(
     p: Record,
     x: float,
@@ -81,7 +106,7 @@ def adjust_step(
     """
     detour -= (detour > 0) - (detour < 0)
     way_x, way_y = pace * math.sin(heading), pace * math.cos(heading)
-    cramped = length(goal_x - cows[chosen, 0], goal_y - cows[chosen, 1]) < _CRAMPED * p.offset
+    cramped = _is_cramped(p, goal_x, goal_y, cows[chosen, 0], cows[chosen, 1])
     direct = cramped or setbacks % 3 == 2
     if direct:
         way_x, way_y = _straight_to(x, y, goal_x, goal_y)

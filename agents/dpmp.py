@@ -1,18 +1,22 @@
 """The model herder of bin Kamruddin et al. (2024): DPMP steering with SCA target selection."""
 
 import math
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from agents import detours, finishing, steering
 from agents.compiled import Flags, Floats, Record, compiled
 from agents.field import DT, TINY, length
 from agents.herder import NO_TARGET, Command, Herder, Observation
 from agents.parameters import Parameters
+from agents.policies import Itinerary, policy_named
 from agents.selection import COLLINEAR_DEG, successive_collinear_angle
 from agents.teamwork import elbow_room, fair_share, taken_by_others
+
+LIVE_SCA = "sca"
 
 
 class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters):
@@ -24,10 +28,19 @@ class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters)
         Cows within this angle of each other, seen from the zone, count as in line.
     selection_interval_s
         How often a herder without a cow looks for one.
+    policy
+        `sca` applies the paper's rule afresh from where the herder stands. Any of the 20 policies, by its full
+        name, is followed as that policy defines it.
     """
 
     collinear_deg: float = Field(COLLINEAR_DEG, ge=0, le=180)
     selection_interval_s: float = Field(0.25, ge=DT, le=60)
+    policy: str = LIVE_SCA
+
+    @field_validator("policy")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        return name if name == LIVE_SCA else policy_named(name).name
 
 
 @compiled
@@ -80,6 +93,8 @@ class DpmpHerder(Herder):
         self._chosen_at_s = 0.0
         self._given_up = NO_TARGET
         self._setbacks = 0
+        policy = self.parameters.policy
+        self._itinerary = None if policy == LIVE_SCA else Itinerary(policy_named(policy), self.parameters.collinear_deg)
 
     def command(self, observation: Observation) -> Command:
         command = self._herd(observation)
@@ -158,7 +173,17 @@ class DpmpHerder(Herder):
             candidates[self._given_up] = False
         if len(observation.herders) > 1:
             candidates = fair_share(observation, candidates)
+        if self._itinerary:
+            return self._itinerary.next(
+                observation.herders[observation.seat], observation.animals.positions, candidates
+            )
         x, y = observation.herders[observation.seat]
         return successive_collinear_angle(
             x, y, observation.animals.positions, candidates, self.parameters.collinear_deg
         )
+
+
+@cache
+def following(policy: str) -> type[DpmpHerder]:
+    """The DPMP herder with another policy as its default."""
+    return type("DpmpHerder", (DpmpHerder,), {"defaults": DpmpParameters(policy=policy)})

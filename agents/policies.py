@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from agents.compiled import Floats
+from agents.compiled import Flags, Floats
 from agents.errors import HerdlabError
 from agents.field import angle_at_zone
+from agents.herder import NO_TARGET
 from agents.selection import COLLINEAR_DEG
 
 SCA = "successive-collinear-angle"
@@ -79,6 +80,23 @@ class Policy(NamedTuple):
                 if not when_contained or done[-1] not in when_contained:
                     return tuple(done)
                 origin, places = when_contained[done[-1]][0], when_contained[done[-1]][1:]
+
+
+class Itinerary:
+    """A policy as a herder follows it through one trial."""
+
+    def __init__(self, policy: Policy, collinear_deg: float) -> None:
+        self._policy, self._collinear_deg = policy, collinear_deg
+        self._planned: list[int] = []
+
+    def next(self, herder: Floats, targets: Floats, candidates: Flags) -> int:
+        """The target to take now, or -1. A dynamic policy looks when the herder is free, not at a containment."""
+        if self._policy.timing != "dynamic":
+            self._planned = self._planned or list(self._policy.order(herder, targets, self._collinear_deg))
+        elif candidates.any() and not candidates[self._planned].any():
+            done = [target for target, wanted in enumerate(candidates) if not wanted]
+            self._planned = self._policy.next_targets(herder, targets, done, self._collinear_deg)
+        return next((target for target in self._planned if candidates[target]), NO_TARGET)
 
 
 def _all() -> list[Policy]:

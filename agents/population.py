@@ -66,6 +66,15 @@ class Population(ABC):
     def step(self, herders: Floats) -> None:
         """Advance by one tick, given the herders' (m, 2) positions at its start."""
 
+    def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:
+        """Take the next tick's state from a record, instead of stepping."""
+        self.positions[:], self.velocities[:], self.headings[:], self.contained[:] = (
+            positions,
+            velocities,
+            headings,
+            contained,
+        )
+
     @property
     def finished(self) -> bool:
         """Whether the trial is won."""

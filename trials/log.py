@@ -36,4 +36,6 @@ class Log:
 
     def _stack(self, prefix: str, count: int, fields: tuple[str, ...]) -> Floats:
         names = [f"{prefix}{number}_{field}" for number in range(1, count + 1) for field in fields or ("x", "y")]
-        return np.array(self.table[names], np.float64, order="C").reshape(len(self.table), count, -1)
+        return np.stack([self.table[name].to_numpy(np.float64) for name in names], axis=1).reshape(
+            len(self.table), count, -1
+        )

@@ -61,8 +61,11 @@ def _read_own(table: Table) -> Log:
         raise HerdlabError(
             f"{table.path}: it has {len(frame)} rows, but its sidecar says {sidecar.ticks + 1}; is it a partial copy?"
         )
-    whole = {name: np.int64 for name in needed if name.endswith(_WHOLE_SUFFIXES)}
-    return Log(table.path, frame.astype(whole), sidecar)
+    typed = {
+        name: values.astype(np.int64) if name in needed and name.endswith(_WHOLE_SUFFIXES) else values
+        for name, values in zip(columns, frame.to_numpy().T, strict=True)
+    }
+    return Log(table.path, pd.DataFrame(typed), sidecar)
 
 
 def _check_ticks(table: Table, frame: pd.DataFrame) -> None:

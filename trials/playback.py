@@ -39,24 +39,37 @@ class Verification:
     duration_s: float
 
 
+def follow(log: Log, world: World) -> Iterator[None]:
+    """Step a new world through a log, one row at a time. Rows that have no commands are copied into it."""
+    seats, copied = range(len(world.herders)), log.sidecar.copied_ticks
+    if copied:
+        # Rounded as our logs hold them, so that a take-over's own log gives the same state again.
+        herders = log.herders("x", "y", "heading_deg", "vx", "vy").round(DECIMALS)
+        targets = log.targets("x", "y", "vx", "vy", "heading_deg", "contained").round(DECIMALS)
+        for row in range(1, copied + 1):
+            world.place(herders[row], targets[row])
+            yield
+    if copied < log.sidecar.ticks:
+        recorded = RecordedHerder(log)
+        for _ in range(copied, log.sidecar.ticks):
+            world.step([recorded.command(world.observe(seat)) for seat in seats])
+            yield
+
+
 def rerun(log: Log, setup: Setup | None = None) -> Iterator[World]:
-    """Yield one world at each row of a log, stepped afresh from its start.
+    """Yield one world at each row of a log, with the animals stepped afresh from their start.
 
     Our logs are driven by their commands. The original's have none, so its herders are put where it says.
     """
     world = (setup or log.sidecar).make_world()
-    seats = range(len(world.herders))
     yield world
-    if log.sidecar.source == "unity":
-        for poses in log.herders("x", "y", "heading_deg")[1:]:
-            world.step([Command() for _ in seats])
-            world.herders[:], world.headings_deg[:] = poses[:, :2], poses[:, 2]
-            yield world
-    else:
-        recorded = RecordedHerder(log)
-        for _ in range(len(log.table) - 1):
-            world.step([recorded.command(world.observe(seat)) for seat in seats])
-            yield world
+    if log.sidecar.source != "unity":
+        yield from (world for _ in follow(log, world))
+        return
+    for poses in log.herders("x", "y", "heading_deg")[1:]:
+        world.step([Command()] * len(poses))
+        world.herders[:], world.headings_deg[:] = poses[:, :2], poses[:, 2]
+        yield world
 
 
 def verify(log: str | Path | Log, *, physics: str | None = None, until: float | None = None) -> Verification:

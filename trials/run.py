@@ -1,6 +1,6 @@
 """One trial in progress: a world, its herders and its log."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
@@ -11,7 +11,7 @@ from trials.log_rows import RowFormat
 from trials.log_writer import LogWriter
 from trials.names import slug
 from trials.setup import Setup
-from trials.sidecar import Sidecar
+from trials.sidecar import Sidecar, TakeOver
 from trials.storage import StorageError
 from trials.world import Outcome, World
 
@@ -36,6 +36,9 @@ class Recording:
     path: Path
     participant: str
     context: Mapping[str, Any]
+    taken_over: TakeOver | None = None
+    prelude: Callable[[World], Iterable[None]] = lambda _: ()
+    """Steps the world, one tick at a time, to where the herders begin. Those ticks are logged too."""
 
     @classmethod
     def in_folder(cls, folder: Path, setup: Setup, participant: str | None = None, **context: Any) -> Self:
@@ -81,9 +84,15 @@ class TrialRun:
     def __enter__(self) -> Self:
         if recording := self._recording:
             sidecar = Sidecar.begin(
-                self.setup, recording.participant, context=dict(recording.context), display=self._display
+                self.setup,
+                recording.participant,
+                context=dict(recording.context),
+                display=self._display,
+                taken_over=recording.taken_over,
             )
             self.writer = LogWriter(recording.path, sidecar, self.world, self._durable)
+            for _ in recording.prelude(self.world):
+                self.writer.append(self.world)
         return self
 
     def __exit__(

@@ -31,7 +31,7 @@ def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str]) -> T
 
 def default_parameters(model: str) -> Parameters:
     """The defaults of a herder or a population."""
-    if model in HERDERS:
+    if model in HERDERS or model.startswith("dpmp-"):
         return herder_class(model).defaults
     if model in POPULATIONS:
         return next(iter(population_class(model).presets.values()))

@@ -3,6 +3,10 @@
 import csv
 import io
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORMULA_STARTS = tuple("=+-@\t\r")
 
@@ -28,3 +32,8 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return None if value != value else float(value)
     return text_cell(value) if isinstance(value, str) else int(value) if isinstance(value, bool) else value
+
+
+def frame_csv(table: "pd.DataFrame") -> str:
+    """A data frame as CSV in the same way, with numbers to six decimals."""
+    return csv_text([table.columns, *table.round(6).itertuples(index=False)])

@@ -93,3 +93,12 @@ def refuse_existing(path: Path) -> None:
     """Raise an error if something has this name."""
     if os.path.lexists(path):
         raise HerdlabError(f"{path} exists already, and is left as it is; choose another name")
+
+
+def claim_folder(wanted: Path) -> Path:
+    """Make a folder that holds nothing: `wanted`, or it with _2, _3 and so on."""
+    with writing(wanted):
+        names = (wanted if copy == 1 else Path(f"{wanted.resolve()}_{copy}") for copy in itertools.count(1))
+        folder = next(name for name in names if not name.exists() or (name.is_dir() and not any(name.iterdir())))
+    prepare_folder(folder)
+    return folder

@@ -78,6 +78,15 @@ class World:
         self.herder_velocities = (self.herders - before) / DT
         self.tick += 1
 
+    def place(self, herders: Floats, targets: Floats) -> None:
+        """Advance by one tick by copying a record, instead of by commands.
+
+        A herder's row is x, y, heading, vx and vy. A target's is x, y, vx, vy, heading and whether it is contained.
+        """
+        self.herders[:], self.headings_deg[:], self.herder_velocities = herders[:, :2], herders[:, 2], herders[:, 3:]
+        self.animals.place(targets[:, :2], targets[:, 2:4], np.radians(targets[:, 4]), targets[:, 5] > 0)
+        self.tick += 1
+
     def _check(self, commands: Sequence[Command]) -> None:
         if len(commands) != len(self.herders):
             raise HerdlabError(f"{len(commands)} commands were given for {len(self.herders)} herders")
