@@ -6,7 +6,7 @@ import numpy as np
 import pygame
 
 from agents.compiled import Floats
-from game.figures import figure_for
+from game.figures import figure_for, ghost_figures
 from game.figures.herder import HERDER
 from game.figures.parts import Camera
 from game.render import grass, marks, sky, walls
@@ -55,6 +55,7 @@ class FirstPersonView:
             marks.circles(bodies.positions + _SHADOW_SHIFT, figure.shadow_radius, _SHADOW, 0.5, blur=0.35)
             for figure, bodies in groups
         ]
+        groups += ghost_figures(scene)
         columns = walls.cast_walls(eye, *self.area.size)
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
         solids = np.concatenate([figure.solids(bodies, camera) for figure, bodies in groups])

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from game.preferences import Preferences, load_preferences
-from game.screens.menu import Menu
+from game.screens.menu import Menu, ReplayOf
 from game.screens.pause import show_fault
 from game.theatre import Theatre
 from game.window import Closed, Window
@@ -35,9 +35,9 @@ def open_theatre(fullscreen: bool) -> Iterator[Theatre]:
             raise
 
 
-def run_menu(preferences: Preferences) -> list["TrialResult"]:
+def run_menu(preferences: Preferences, replay_of: ReplayOf) -> list["TrialResult"]:
     """Show the menu. Returns the trials that were run from it."""
     results: list[TrialResult] = []
     with open_theatre(preferences.fullscreen) as theatre:
-        Menu(theatre, preferences, results).run()
+        Menu(theatre, preferences, results, replay_of).run()
     return results

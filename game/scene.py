@@ -88,6 +88,8 @@ class Scene:
     zone_radius: float
     influence_radius: float
     intents: tuple[Intent, ...] = ()
+    ghosts: tuple[tuple[Bodies, Bodies], ...] = ()
+    """The herders and the animals of other worlds, shown in this one."""
 
     @classmethod
     def of(cls, world: World, before: Self | None = None) -> Self:

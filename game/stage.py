@@ -57,7 +57,7 @@ class Stage:
         view.draw(surface, scene, look.seat, look.aids)
         if look.aids.minimap and view is self.first_person:
             self._minimap.draw(surface, scene, look.seat, replace(look.aids, minimap=False))
-        self._write(captions)
+        self.write(captions)
 
     def _clear_around(self, area: pygame.Rect) -> None:
         width, height = self.window.size
@@ -70,7 +70,8 @@ class Stage:
             if border[2] > 0 and border[3] > 0:
                 self.window.surface.fill(NIGHT, border)
 
-    def _write(self, captions: Captions) -> None:
+    def write(self, captions: Captions) -> None:
+        """Draw the captions alone."""
         window = self.window
         (width, height), margin, middle = window.size, window.px(20), window.px(_BAR / 2)
         for text, size, colour, bold, anchor in (

@@ -8,7 +8,7 @@ import pygame
 
 from agents.compiled import Floats
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from game.figures import figure_for
+from game.figures import figure_for, ghost_figures
 from game.figures.herder import HERDER
 from game.figures.parts import Camera
 from game.first_person import HORIZONTAL_FOV_DEG
@@ -53,24 +53,25 @@ class TopDownView:
         scene: Scene,
         seat: int | None,
         aids: Aids,
-        trails: Sequence[tuple[Floats, Colour]] = (),
+        trails: Sequence[tuple[Floats, Colour, float]] = (),
     ) -> None:
-        """Draw a scene. The herder in `seat` shows its field of view; `trails` are (n, 2) paths."""
+        """Draw a scene, with the field of view of `seat`. `trails` are (n, 2) paths, with widths in metres."""
         sheet = self._canvas.spare
         sheet.blit(self._field(scene.zone_radius))
-        for path, colour in trails:
+        for path, colour, width in trails:
             if len(path) > 1:
                 points = self._at(path).tolist()
-                pygame.draw.lines(sheet, colour, False, points, max(round(self.scale / 3.5), 2))
+                pygame.draw.lines(sheet, colour, False, points, max(round(self.scale * width), 1))
         if seat is not None:
             self._draw_gaze(sheet, scene.herders.positions[seat], scene.herders.headings[seat])
         enlarged = min(max(_FIGURE_PX_PER_M / self.scale, 1.0), _MOST_ENLARGED)
         body = self.scale * enlarged
-        for number, point in enumerate(self._at(scene.herders.positions).tolist()):
-            if aids.influence_ring:
-                pygame.draw.aacircle(sheet, INK, point, scene.influence_radius * self.scale, 1)
-            pygame.draw.aacircle(sheet, INK, point, 0.62 * body + 1.5)
-            pygame.draw.aacircle(sheet, seat_colour(number), point, 0.62 * body)
+        for herders in (*(ghost for ghost, _ in scene.ghosts), scene.herders):
+            for point, colour in zip(self._at(herders.positions).tolist(), herders.tints(INK).tolist(), strict=True):
+                if aids.influence_ring:
+                    pygame.draw.aacircle(sheet, INK, point, scene.influence_radius * self.scale, 1)
+                pygame.draw.aacircle(sheet, INK if herders is scene.herders else colour, point, 0.62 * body + 1.5, 2)
+                pygame.draw.aacircle(sheet, colour, point, 0.62 * body, 0 if herders is scene.herders else 1)
         for intent in scene.intents if aids.intents else ():
             ends = np.array([scene.herders.positions[intent.seat], intent.goal, scene.animals.positions[intent.target]])
             herder, goal, animal = self._at(ends).tolist()
@@ -79,7 +80,7 @@ class TopDownView:
             pygame.draw.aacircle(sheet, INK, goal, 0.25 * body + 1.5)
             pygame.draw.aacircle(sheet, colour, goal, 0.25 * body)
             pygame.draw.aacircle(sheet, colour, animal, 1.0 * body, max(round(0.16 * body), 1))
-        groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders)]
+        groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders), *ghost_figures(scene)]
         solids = np.concatenate([figure.solids(bodies, self._camera, enlarged) for figure, bodies in groups])
         with self._canvas.pixels(surface, prepared=True) as frame:
             for parity in (0, 1):

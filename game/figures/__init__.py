@@ -1,7 +1,9 @@
 """How each kind of body looks, as a list of simple solids. Both views draw from these."""
 
 from game.figures.cow import COW
+from game.figures.herder import HERDER
 from game.figures.parts import Figure
+from game.scene import Bodies, Scene
 
 _BY_APPEARANCE = {"cow": COW}
 
@@ -9,3 +11,9 @@ _BY_APPEARANCE = {"cow": COW}
 def figure_for(appearance: str) -> Figure:
     """The figure that a population asks for. One that asks for an unknown figure looks like cows."""
     return _BY_APPEARANCE.get(appearance, COW)
+
+
+def ghost_figures(scene: Scene) -> list[tuple[Figure, Bodies]]:
+    """The bodies of a scene's other worlds, with their figures."""
+    animal = figure_for(scene.appearance)
+    return [pair for herders, animals in scene.ghosts for pair in ((HERDER, herders), (animal, animals))]

@@ -1,5 +1,7 @@
 """The main menu. What it offers is imported when chosen, so that it appears at once."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pygame
@@ -14,15 +16,22 @@ from game.theatre import Theatre
 from trials.storage import StorageError
 
 if TYPE_CHECKING:
+    from game.replay.viewer import Replay
     from trials.run import TrialResult
     from trials.trial import TrialSet
+
+ReplayOf = Callable[[Path], "Replay"]
+"""Prepares the replay of a log. The caller gives it, because the game itself measures nothing."""
 
 
 class Menu:
     """Offers what the game can do, until the person quits. Trials that are run are added to `results`."""
 
-    def __init__(self, theatre: Theatre, preferences: Preferences, results: list["TrialResult"]) -> None:
+    def __init__(
+        self, theatre: Theatre, preferences: Preferences, results: list["TrialResult"], replay_of: ReplayOf
+    ) -> None:
         self._theatre, self._preferences, self._results = theatre, preferences, results
+        self._replay_of = replay_of
         self._set: TrialSet | str = "single"
 
     def run(self) -> None:
@@ -42,6 +51,7 @@ class Menu:
         page.buttons(Button("Play", lambda: self._start(with_person=True), primary=True))
         page.buttons(Button("Watch the model herder", lambda: self._start(with_person=False)))
         page.buttons(Button("Choose a set", self._choose_set))
+        page.buttons(Button("Replay a log", self._replay))
         page.buttons(Button("Run a study", self._run_study))
         page.buttons(Button("Settings", lambda: edit_preferences(self._theatre, self._preferences)))
         page.buttons(Button("Quit", False))
@@ -81,3 +91,10 @@ class Menu:
             if who := ask_who(self._theatre, study, "participant"):
                 with Session(study, *who) as session:
                     receive(self._theatre, session, resume=False)
+
+    def _replay(self) -> None:
+        from game.replay.viewer import Viewer
+        from game.screens.choose_file import choose_file
+
+        if path := choose_file(self._theatre, "Open a log", {".csv"}):
+            Viewer(self._theatre, self._replay_of(path), self._results, self._preferences.sensitivity).run()

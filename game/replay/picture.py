@@ -1,0 +1,111 @@
+"""One frame of a replay: the field, the legend and the timeline. It needs no display."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import pygame
+
+from game.replay.track import Track
+from game.scene import Aids
+from game.stage import Captions, Look, Stage
+from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, seat_colour
+from game.top_down import TopDownView
+from trials.log import Log
+
+Measure = Callable[[Sequence[Log]], list[str]]
+"""Gives each of some logs a note for the legend. The game itself measures nothing."""
+_LEGEND_WIDTH, _LEGEND_ROWS, _TIMELINE_HEIGHT, _TIMELINE_LANES = 360, 9, 44, 4
+
+
+@dataclass
+class Showing:
+    """What a replay shows.
+
+    Attributes
+    ----------
+    eyes
+        Whose view it is, counting through every track's seats. None is the view from above.
+    """
+
+    time: float = 0.0
+    eyes: int | None = None
+    trails: bool = True
+
+
+class Picture:
+    """Draws some logs of one start together. The first is solid, and the others are ghosts."""
+
+    def __init__(self, stage: Stage, logs: Sequence[Log], measure: Measure) -> None:
+        self._stage, self._window = stage, stage.window
+        notes = measure(logs)
+        self.tracks = [Track(log, seat_colour(index), notes[index]) for index, log in enumerate(logs)]
+        self.seats = [(track, seat) for track in self.tracks for seat in range(len(track.log.sidecar.seats))]
+        self.duration_s = max(*(track.duration_s for track in self.tracks), 0.02)
+        px, (width, height) = self._window.px, self._window.size
+        self.timeline = pygame.Rect(px(20), height - px(36 + _TIMELINE_HEIGHT), width - px(40), px(_TIMELINE_HEIGHT))
+        field = pygame.Rect(px(20), px(40), width - px(_LEGEND_WIDTH + 60), self.timeline.top - px(52))
+        self._top_down = TopDownView(field)
+
+    def draw(self, showing: Showing, right: str = "", hints: str = "") -> None:
+        """Draw the whole frame."""
+        own, seat = self.seats[showing.eyes] if showing.eyes is not None else (self.tracks[0], 0)
+        ghosts = tuple(track.ghost(showing.time) for track in self.tracks if track is not own)
+        scene = replace(own.scene(showing.time), ghosts=ghosts)
+        eyes = "" if showing.eyes is None else f"  ·  through the eyes of {own.name[:30]}"
+        title = f"Trial {own.log.sidecar.trial.id}{eyes}"
+        captions = Captions(title, f"{showing.time:.2f} s", right, hints)
+        if showing.eyes is None:
+            self._window.surface.fill(NIGHT)
+            trails = [trail for track in self.tracks[::-1] for trail in track.trails(showing.time) if showing.trails]
+            self._top_down.draw(self._window.surface, scene, own.seat, Aids(), trails)
+            self._stage.write(captions)
+        else:
+            self._stage.draw(scene, Look("first-person", Aids(intents=True), seat), captions)
+        self._draw_legend(with_key=showing.eyes is None)
+        self._draw_timeline(showing.time)
+
+    def _draw_legend(self, with_key: bool) -> None:
+        window, px = self._window, self._window.px
+        listed = self.tracks[: _LEGEND_ROWS if with_key else 3]
+        footer = [f"and {len(self.tracks) - len(listed)} more"] * (len(listed) < len(self.tracks))
+        if with_key:
+            footer += ["Error: DTW distance from the first path"] * (len(self.tracks) > 1)
+            footer += ["Timeline: bars are pushes, dots containments"]
+        card = pygame.Rect(0, px(46), px(_LEGEND_WIDTH), px(20 + 54 * len(listed) + 20 * len(footer)))
+        card.right = window.size[0] - px(20)
+        pygame.draw.rect(window.surface, CARD, card, border_radius=px(12))
+        window.surface.set_clip(card.inflate(-px(12), 0))
+        for index, track in enumerate(listed):
+            top, sidecar = card.y + px(12 + 54 * index), track.log.sidecar
+            pygame.draw.aacircle(window.surface, track.colour, (card.x + px(22), top + px(12)), px(7))
+            result = window.lettering(
+                f"{track.duration_s:.1f} s" + f", {sidecar.outcome}" * (sidecar.outcome != "contained"), 15
+            )
+            room = pygame.Rect(0, 0, card.width - px(62) - result.width, px(30))
+            window.surface.blit(window.lettering(track.name, 16, INK, True), (card.x + px(38), top), room)
+            window.surface.blit(result, result.get_rect(topright=(card.right - px(16), top + px(1))))
+            window.surface.blit(window.lettering(track.note, 14, MUTED), (card.x + px(38), top + px(24)))
+        for index, line in enumerate(footer):
+            window.surface.blit(
+                window.lettering(line, 13, MUTED), (card.x + px(16), card.y + px(10 + 54 * len(listed) + 20 * index))
+            )
+        window.surface.set_clip(None)
+
+    def _draw_timeline(self, time: float) -> None:
+        surface, px, bar = self._window.surface, self._window.px, self.timeline
+        pygame.draw.rect(surface, CARD, bar.inflate(px(16), px(8)), border_radius=px(8))
+        lanes, scale = self.tracks[:_TIMELINE_LANES], bar.width / self.duration_s
+        thick = min(bar.height // len(lanes) - px(3), px(12))
+        for index, track in enumerate(lanes):
+            middle = bar.y + bar.height * (index + 0.5) / len(lanes)
+            pygame.draw.rect(surface, RAISED, (bar.x, middle - thick / 2, track.duration_s * scale, thick))
+            for start, stop in track.events.pushes.tolist():
+                pygame.draw.rect(
+                    surface,
+                    track.colour,
+                    (bar.x + start * scale, middle - thick / 2, max((stop - start) * scale, 1), thick),
+                )
+            for moment in track.events.containments.tolist():
+                pygame.draw.aacircle(surface, NIGHT, (bar.x + moment * scale, middle), thick / 2 + 2)
+                pygame.draw.aacircle(surface, INK, (bar.x + moment * scale, middle), thick / 2)
+        pygame.draw.rect(surface, ACCENT, (bar.x + time * scale - px(1), bar.y - px(4), px(3), bar.height + px(8)))
