@@ -34,10 +34,13 @@ def draw_field(axes: Axes, zone_radius: float) -> None:
 
 def field_panels(count: int) -> tuple[Figure, list[Axes]]:
     """A sheet with a panel for each of `count` fields."""
-    columns = min(count, _PANELS_PER_ROW)
-    rows = math.ceil(count / columns)
+    rows = math.ceil(count / _PANELS_PER_ROW)
+    columns = math.ceil(count / rows)
     width = max(2.8, 7 / columns)
-    figure = Figure(figsize=(width * columns, (0.75 * width + 0.45) * rows + 0.5), layout="constrained")
+    height = (0.72 * width + 0.5) * rows + 0.45
+    figure = Figure(figsize=(width * columns, height))
+    # Fixed margins: a layout engine takes seconds over this many panels.
+    figure.subplots_adjust(0.01, 0.55 / height, 0.99, 1 - 0.3 / height, wspace=0.04, hspace=0.7 / width)
     return figure, [figure.add_subplot(rows, columns, number) for number in range(1, count + 1)]
 
 
@@ -52,12 +55,12 @@ def paths_figure(logs: Sequence[Log]) -> Figure:
         for seat, path in enumerate(log.herders().swapaxes(0, 1)):
             colour = HERDER_COLOURS[seat % len(HERDER_COLOURS)]
             axes.plot(*path.T, color=colour, linewidth=1.3, marker="s", markevery=[0], markersize=4)
-        axes.set_title(f"Trial {sidecar.trial.id}: {sidecar.outcome}, {sidecar.duration_s:.1f} s", fontsize=9)
+        axes.set_title(f"Trial {sidecar.trial.id}: {sidecar.outcome}, {sidecar.duration_s:.1f} s", fontsize=9, y=1)
     keys = [
         Line2D([], [], color=HERDER_COLOURS[0], marker="s", label="Herder, from its start"),
         Line2D([], [], color=TARGET_COLOUR, marker="o", label="Animal, from its start"),
     ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
+    figure.legend(handles=keys, loc="lower center", ncols=2, frameon=False)
     return figure
 
 

@@ -7,10 +7,13 @@ import game  # noqa: F401 - silences pygame's greeting
 # isort: split
 import pygame
 
+from analysis.comparison import replay_notes
+from game.replay.picture import Picture, Showing
 from game.scene import Aids, Scene
 from game.stage import Captions, Look, Stage
 from game.window import Window
 from trials.library import load_trials
+from trials.rerun import model_log
 from trials.run import TrialRun
 from trials.settings import Settings
 from trials.setup import resolve_all
@@ -39,6 +42,10 @@ def main() -> None:
     ):
         watch(stage, *moment)
         pygame.image.save(stage.window.surface, FOLDER / f"{name}.jpg")
+    own = model_log(resolve_all(load_trials("multi"), Settings())[7], "dpmp-sca")
+    logs = [own, model_log(own.sidecar, "dpmp-furthest-from-zone")]
+    Picture(stage, logs, replay_notes).draw(Showing(38.0))
+    pygame.image.save(stage.window.surface, FOLDER / "replay.jpg")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,11 @@ from agents.errors import HerdlabError
 from agents.herder import Command, Herder, Observation
 from agents.parameters import Parameters
 from agents.population import Population, PopulationParameters
+from analysis.dtw import dtw_distance
+from analysis.fitting.result import Fit
+from analysis.parallel import Workers
+from herdlab.analysing import analyze, compare, fit, reproduce
+from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study
 from trials.export.exporting import Exported, export
@@ -30,6 +35,7 @@ __all__ = [
     "DpmpParameters",
     "DryRun",
     "Exported",
+    "Fit",
     "Herder",
     "HerderStart",
     "HerdlabError",
@@ -44,21 +50,30 @@ __all__ = [
     "TrialResult",
     "TrialSet",
     "Verification",
+    "Workers",
     "World",
+    "analyze",
     "built_in_names",
+    "compare",
     "dry_run_study",
+    "dtw_distance",
     "export",
+    "fit",
     "generate_trials",
     "init_study",
     "load_trials",
     "make_world",
     "play",
     "read_log",
+    "replay",
+    "reproduce",
     "run_study",
+    "save_replay",
     "save_trials",
     "separating_trials",
     "simulate",
     "study_status",
+    "take_over",
     "verify",
     "watch",
 ]

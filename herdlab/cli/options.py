@@ -25,3 +25,6 @@ Assignments = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set one parameter. May be repeated.")
 ]
 Only = Annotated[list[int] | None, Option("--trial", metavar="ID", help="Run only this trial. May be repeated.")]
+Logs = Annotated[list[Path], Argument(metavar="LOG...", help="Logs, ours or the original game's, or folders of them.")]
+Against = Annotated[list[str] | None, Option(metavar="HERDER", help="A model to play the same start. May be repeated.")]
+Jobs = Annotated[int | None, Option(min=1, max=1024, metavar="N", help="Processes to use.  [default: all cores]")]

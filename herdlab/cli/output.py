@@ -2,13 +2,16 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from rich import box
 from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 from rich.text import Text
+
+if TYPE_CHECKING:
+    from analysis.parallel import Workers
 
 Item = TypeVar("Item")
 
@@ -33,3 +36,10 @@ def with_progress(items: Iterable[Item], description: str, total: int | None = N
     """Show a progress bar while the items are worked through, if someone is watching."""
     console = Console(stderr=True)
     return track(items, description, total, console=console, transient=True, disable=not console.is_terminal)
+
+
+def workers(jobs: int | None) -> "Workers":
+    """Workers that show their progress."""
+    from analysis.parallel import Workers
+
+    return Workers(jobs, with_progress)

@@ -12,6 +12,7 @@ from herdlab.cli.output import print_json, print_table, with_progress
 from trials.version import __version__
 
 if TYPE_CHECKING:
+    from game.replay.viewer import Replay
     from herdlab.running import RunOptions
     from trials.run import TrialResult
 
@@ -31,7 +32,7 @@ def menu(
     from game.window import NoDisplayError
 
     try:
-        _print_results(run_menu(chosen_preferences(fullscreen=False if windowed else None)))
+        print_results(run_menu(chosen_preferences(fullscreen=False if windowed else None), _replay_of))
     except NoDisplayError:
         _demonstrate()
 
@@ -65,7 +66,7 @@ def play(
         sensitivity=sensitivity,
         **run_options(context),
     )
-    _print_results(results)
+    print_results(results)
 
 
 def watch(
@@ -87,7 +88,7 @@ def watch(
     import herdlab.running as running
 
     fullscreen = False if windowed else None
-    _print_results(running.watch(trial_set, out=out, view=view, fullscreen=fullscreen, **run_options(context)))
+    print_results(running.watch(trial_set, out=out, view=view, fullscreen=fullscreen, **run_options(context)))
 
 
 def simulate(
@@ -109,7 +110,7 @@ def simulate(
     if as_json:
         print_json({"trials": [asdict(result) for result in results]})
     else:
-        _print_results(results)
+        print_results(results)
 
 
 def verify(
@@ -151,18 +152,25 @@ def _simulate(trial_set: str, out: Path, options: "RunOptions") -> list["TrialRe
     return running.simulate(trial_set, out=out, progress=partial(with_progress, description="Herding"), **options)
 
 
+def _replay_of(path: Path) -> "Replay":
+    from herdlab.replaying import prepare_replay
+
+    return prepare_replay(path)
+
+
 def _demonstrate() -> None:
     print("There is no display, so the model herder plays the built-in set `single` instead.", flush=True)
     from analysis.field_plot import paths_figure, save_figure
     from trials.log_reader import read_log
 
     results = _simulate("single", flag.DEFAULT_OUT, {})
-    _print_results(results)
+    print_results(results)
     figure = paths_figure([read_log(result.log) for result in results if result.log])
     print(f"A picture of the paths is in {save_figure(figure, flag.DEFAULT_OUT / 'paths.png')}")
 
 
-def _print_results(results: list["TrialResult"]) -> None:
+def print_results(results: list["TrialResult"]) -> None:
+    """Print each trial's outcome, if there are any."""
     if results:
         rows = ((result.id, result.outcome, f"{result.duration_s:.2f}", result.log or "") for result in results)
         print_table(("Trial", "Outcome", "Time (s)", "Log"), rows)

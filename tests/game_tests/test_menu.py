@@ -10,6 +10,7 @@ from game.screens.choose_set import choose_set
 from game.screens.menu import Menu
 from game.theatre import Theatre
 from herdlab import load_trials
+from herdlab.replaying import prepare_replay
 from tests.game_tests.events import tap
 from tests.support import ROOT, SAMPLES
 
@@ -27,7 +28,7 @@ def press(theatre, *keys):
 def test_settings_are_changed_from_the_menu_and_kept(theatre):
     to_settings = ["up", "up", "return"]
     press(theatre, *to_settings, "down", "return", "down", "right", "right", "down", "return", "escape", "q")
-    Menu(theatre, Preferences(), []).run()
+    Menu(theatre, Preferences(), [], prepare_replay).run()
     assert load_preferences() == Preferences(view="top-down", sensitivity=1.2, minimap=True)
 
 

@@ -1,0 +1,124 @@
+"""A folder of logs, digested and sorted into what is analysed and what is not, with the reasons."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from agents.errors import HerdlabError
+from analysis.digest import Digest, Method, digest
+from analysis.exclusions import Exclusion
+from analysis.parallel import Workers
+from trials.log_folders import find_logs
+from trials.log_reader import read_log
+from trials.study.records import main_kind
+
+_FILES_FOR_WORKERS = 150
+_FULL_SET = 20
+"""The original's sets have at least this many trials, of which the first quarter is practice."""
+
+
+@dataclass(eq=False)
+class Entry:
+    """One file.
+
+    Attributes
+    ----------
+    excluded
+        Why it is left out of everything; empty if it is not.
+    flags
+        Doubts that do not leave it out.
+    """
+
+    path: Path
+    digest: Digest | None
+    excluded: str = ""
+    practice: bool = False
+    flags: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Every file found, and notes on the whole."""
+
+    entries: list[Entry]
+    method: Method
+    notes: list[str]
+
+    def usable(self, with_practice: bool = False) -> list[Digest]:
+        """The logs that are not excluded."""
+        kept = (entry for entry in self.entries if not entry.excluded and (with_practice or not entry.practice))
+        return [entry.digest for entry in kept if entry.digest]
+
+
+def load_dataset(
+    sources: Sequence[Path],
+    method: Method,
+    workers: Workers,
+    exclusions: Sequence[Exclusion] = (),
+    practice: int | None = None,
+) -> Dataset:
+    """Read every log under some files and folders. A bad file becomes an excluded entry.
+
+    Parameters
+    ----------
+    practice
+        Trials with IDs up to this are practice, in logs that do not say. None guesses it for the original's.
+    """
+    paths = find_logs(sources)
+    entries = list(workers.map(partial(_read, method=method), paths, "Reading logs", _FILES_FOR_WORKERS))
+    read = [(entry, entry.digest) for entry in entries if entry.digest]
+    for exclusion in exclusions:
+        if not any(exclusion.covers(found.sidecar) for _, found in read):
+            raise HerdlabError(
+                f"{exclusion.place}: no log of participant {exclusion.participant!r} matches; "
+                "if a spreadsheet dropped an ID's leading zeros, format that column as text"
+            )
+    kinds = {found.sidecar.context.get("kind", "participant") for _, found in read}
+    kind = main_kind(kinds)
+    notes = [] if kind == "participant" else [f"There are no participants yet, so this is {kind} data."]
+    last_ids: dict[int, int] = defaultdict(int)
+    for _, found in read:
+        trial = found.sidecar.trial
+        if found.sidecar.source == "unity":
+            last_ids[len(trial.targets)] = max(last_ids[len(trial.targets)], trial.id)
+    for entry, found in read:
+        sidecar, last_id = found.sidecar, last_ids[len(found.sidecar.trial.targets)]
+        guessed = last_id // 4 if sidecar.source == "unity" and last_id >= _FULL_SET else -1
+        entry.practice = sidecar.context.get(
+            "practice", sidecar.trial.id <= (guessed if practice is None else practice)
+        )
+        entry.excluded = _reason(found, kind, exclusions)
+        entry.flags = sidecar.timing_problems() + ["timed out"] * (sidecar.outcome == "timeout")
+    _exclude_copies(read)
+    return Dataset(entries, method, notes)
+
+
+def _read(path: Path, method: Method) -> Entry:
+    try:
+        return Entry(path, digest(read_log(path), method))
+    except HerdlabError as error:
+        return Entry(path, None, "unreadable: " + str(error).removeprefix(f"{path}: "))
+
+
+def _reason(found: Digest, kind: str, exclusions: Sequence[Exclusion]) -> str:
+    sidecar = found.sidecar
+    if listed := next((exclusion for exclusion in exclusions if exclusion.covers(sidecar)), None):
+        return "on the experimenter's list" + (f": {listed.reason}" if listed.reason else "")
+    if (own_kind := sidecar.context.get("kind", kind)) != kind:
+        return f"{own_kind} data"
+    if sidecar.taken_over:
+        return "a take-over of another log"
+    if found.idle:
+        return "idle: the player never came near a target"
+    return "unfinished" if sidecar.outcome == "unfinished" else ""
+
+
+def _exclude_copies(read: list[tuple[Entry, Digest]]) -> None:
+    """A backup folder within the data must not count anyone twice."""
+    seen: dict[tuple[object, ...], Path] = {}
+    for entry, found in read:
+        identity = (found.sidecar.participant, found.sidecar.started_at, hash(found.points.tobytes()))
+        if not entry.excluded and (first := seen.setdefault(identity, entry.path)) != entry.path:
+            entry.excluded = f"a copy of {first.name}"

@@ -1,0 +1,54 @@
+"""The experimenter's own list of participants and trials to leave out."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from trials.sidecar import Sidecar
+from trials.tables import read_table
+from trials.text_files import MAX_SETTINGS_BYTES
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """One row of the list. With no trial, it stands for all of a participant's."""
+
+    place: str
+    participant: str
+    trial: int | None
+    block: str
+    reason: str
+
+    def covers(self, sidecar: Sidecar) -> bool:
+        """Whether a log is meant."""
+        return (
+            self.participant == sidecar.participant
+            and self.trial in (None, sidecar.trial.id)
+            and self.block in ("", sidecar.context.get("block"))
+        )
+
+
+def read_exclusions(path: Path) -> list[Exclusion]:
+    """Load a table with `participant`, and optionally `trial`, `block` and `reason`."""
+    table = read_table(path, _is_header, "a participant column", MAX_SETTINGS_BYTES)
+    trial_column = next((name for name in ("trial", "trial_id") if name in table.columns), None)
+    found = []
+    for row in table.rows():
+        cells = dict(zip(table.columns, row.cells, strict=False))
+        if not cells.get("participant"):
+            raise table.error(row.number, "participant", "the ID is missing")
+        trial = None
+        if trial_column and cells.get(trial_column):
+            number = table.number(row, table.columns.index(trial_column))
+            if not number.is_integer():
+                raise table.error(row.number, trial_column, f"{number:g} is not a trial's ID")
+            trial = int(number)
+        place, participant = f"{path}: row {row.number}", cells["participant"].removeprefix("'")
+        found.append(Exclusion(place, participant, trial, cells.get("block", ""), cells.get("reason", "")))
+    return found
+
+
+def _is_header(names: list[str]) -> bool:
+    """A misspelt `trial` must not turn one trial's exclusion into a whole participant's."""
+    return "participant" in names and (
+        bool({"trial", "trial_id"} & set(names)) or set(names) <= {"participant", "block", "reason", ""}
+    )

@@ -1,0 +1,1 @@
+"""Fitting the DPMP herder to paths."""

@@ -1,0 +1,129 @@
+"""Logs grouped by their start, and within that by the route taken."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from agents.compiled import Floats
+from analysis.digest import Digest
+from analysis.paths import band_width, dtw_error
+from trials.sidecar import Sidecar
+
+LEAST_PARTICIPANTS = 3
+"""A mean path, a band or a trace map needs this many."""
+_ROUTE_GAP_DEG = 180
+_OUTLIER_Z, _OUTLIER_LEAST = 3.5, 5
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Those who took the same order of targets, and the same way round the zone to each."""
+
+    name: str
+    members: list[Digest]
+
+    @property
+    def participants(self) -> int:
+        """How many different people took it."""
+        return len({member.sidecar.participant for member in self.members})
+
+    @property
+    def enough(self) -> bool:
+        """Whether it has the people for a mean path."""
+        return self.participants >= LEAST_PARTICIPANTS
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The mean path."""
+        return np.asarray(np.mean([member.points for member in self.members], axis=0))
+
+    @cached_property
+    def width(self) -> Floats:
+        """The band's reach at each point of the mean path."""
+        return band_width(np.array([member.points for member in self.members]), self.mean)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """Each member's DTW error from the mean path, m."""
+        return np.array([dtw_error(member.points, self.mean) for member in self.members])
+
+    def outliers(self) -> list[Digest]:
+        """Those whose error is over 3.5 robust standard deviations above the median."""
+        if len(self.members) < _OUTLIER_LEAST:
+            return []
+        above = self.errors - np.median(self.errors)
+        spread = max(1.4826 * float(np.median(np.abs(above))), 0.1)
+        return [member for member, z in zip(self.members, above / spread, strict=True) if z > _OUTLIER_Z]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Everyone's logs of one start under one condition, and their routes, the commonest first."""
+
+    label: str
+    members: list[Digest]
+    routes: list[Route]
+
+    @property
+    def sidecar(self) -> Sidecar:
+        """The set-up that they share."""
+        return self.members[0].sidecar
+
+    @property
+    def participants(self) -> int:
+        """How many different people played it."""
+        return Route("", self.members).participants
+
+
+def start_key(sidecar: Sidecar) -> tuple[Hashable, ...]:
+    """Equal for logs of the same start, whichever game wrote them."""
+    trial = sidecar.trial
+    targets = tuple((round(start.x, 1), round(start.y, 1)) for start in trial.targets)
+    return trial.id, len(trial.herders), sidecar.population, sidecar.physics, targets
+
+
+def group_by_start(digests: Iterable[Digest]) -> list[Group]:
+    """Group logs. A label names the block and condition only where the trial's ID is not enough."""
+    members: dict[tuple[Hashable, ...], list[Digest]] = defaultdict(list)
+    for found in digests:
+        context = found.sidecar.context
+        members[context.get("block") or "", context.get("condition") or "", *start_key(found.sidecar)].append(found)
+    keys = sorted(members, key=lambda key: key[:4])
+    blocks, conditions = ({key[part] for key in keys} for part in (0, 1))
+    used: Counter[str] = Counter()
+    groups = []
+    for key in keys:
+        parts = [key[0] if len(blocks) > 1 else "", key[2], key[1] if len(conditions) > 1 else ""]
+        label = " ".join(str(part) for part in parts if part != "")
+        used[label] += 1
+        groups.append(
+            Group(label + (f" ({used[label]})" if used[label] > 1 else ""), members[key], _routes(members[key]))
+        )
+    return groups
+
+
+def _routes(members: list[Digest]) -> list[Route]:
+    by_order: dict[str, list[Digest]] = defaultdict(list)
+    for member in members:
+        by_order[member.order_text if len(member.sidecar.trial.targets) > 1 else ""].append(member)
+    routes = [route for order, alike in by_order.items() for route in _split(order, alike, 0)]
+    return sorted(routes, key=lambda route: -len(route.members))
+
+
+def _split(name: str, alike: list[Digest], leg: int) -> Iterator[Route]:
+    """Split by the way round the zone on one leg, and then on each later one."""
+    if any(leg >= len(member.swept_deg) for member in alike):
+        yield Route(name or "all", alike)
+        return
+    alike = sorted(alike, key=lambda member: member.swept_deg[leg])
+    swept = np.array([member.swept_deg[leg] for member in alike])
+    cuts = [0, *(np.flatnonzero(np.diff(swept) > _ROUTE_GAP_DEG) + 1).tolist(), len(alike)]
+    for start, stop in pairwise(cuts):
+        usual = float(np.median(swept[start:stop]))
+        way = ("clockwise" if usual > 0 else "anticlockwise") + " loop" * (abs(usual) > 360)
+        way += f" on leg {leg + 1}" * (len(alike[0].swept_deg) > 1)
+        yield from _split(name if len(cuts) == 2 else ", ".join(filter(None, (name, way))), alike[start:stop], leg + 1)

@@ -1,0 +1,114 @@
+"""The paper's Tables 1 and 3 for a study: people's paths against a model's."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from analysis.comparison import Row, model_digests
+from analysis.digest import Digest, Method
+from analysis.groups import LEAST_PARTICIPANTS, Group, Route
+from analysis.parallel import Workers
+from analysis.paths import coverage, dtw_error, starting_heading_deg
+from analysis.statistics import t_test
+from analysis.traces import TraceMap
+from trials.setup import Setup
+
+_COMPARISON_PERCENTILE = 90
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The groups, and the model's run for each route that has a mean path and for each group's commonest."""
+
+    groups: list[Group]
+    models: dict[Route, Digest]
+
+    @classmethod
+    def run(cls, groups: list[Group], herder: str | Path, method: Method, workers: Workers) -> "Comparison":
+        """As in the paper, the model sets off the way that the mean path does: people first turn on the spot."""
+        routes = [route for group in groups for route in group.routes if route.enough or route is group.routes[0]]
+        runs = model_digests([(_facing_along(route), herder) for route in routes], method, workers)
+        return cls(groups, dict(zip(routes, runs, strict=True)))
+
+    def routes(self) -> Iterator[tuple[Group, Route]]:
+        """The routes that have a mean path."""
+        return ((group, route) for group in self.groups for route in group.routes if route.enough)
+
+    def route_counts(self) -> pd.DataFrame:
+        """Who went which way."""
+        return pd.DataFrame(
+            {"trial": group.label, "route": route.name, "logs": len(route.members), "participants": route.participants}
+            for group in self.groups
+            for route in group.routes
+        )
+
+    def mean_paths(self) -> pd.DataFrame:
+        """Each mean path with its band."""
+        frames = [
+            pd.DataFrame({"trial": group.label, "route": route.name, "point": range(1, len(route.mean) + 1)}).assign(
+                x=route.mean[:, 0], y=route.mean[:, 1], band_m=route.width
+            )
+            for group, route in self.routes()
+        ]
+        return pd.concat(frames) if frames else pd.DataFrame()
+
+    def path_measures(self) -> pd.DataFrame:
+        """Table 1."""
+        return pd.DataFrame(self._measures(group, route) for group, route in self.routes())
+
+    def traces(self) -> pd.DataFrame:
+        """Table 3."""
+        rows = []
+        for group, heat in self.trace_maps():
+            people = np.array([heat.traces(member.bins) for member in group.members])
+            row: Row = {"trial": group.label, "participants": group.participants}
+            model = heat.traces(self.models[group.routes[0]].bins)
+            for name, values, own in zip(("binary", "weighted"), people.T, model, strict=True):
+                row |= {f"{name}_mean": values.mean(), f"{name}_sd": values.std(ddof=1), f"{name}_model": own}
+            rows.append(row)
+        return pd.DataFrame(rows)
+
+    def trace_maps(self) -> list[tuple[Group, TraceMap]]:
+        """The map of each group that has the people for one."""
+        enough = (group for group in self.groups if group.participants >= LEAST_PARTICIPANTS)
+        return [(group, TraceMap.of([member.bins for member in group.members])) for group in enough]
+
+    def _measures(self, group: Group, route: Route) -> Row:
+        model = self.models[route]
+        row: Row = {"trial": group.label, "route": route.name, "participants": route.participants}
+        row["same_order"] = model.order_text == route.members[0].order_text
+        for name in ("path_length_m", "navigation_time_s"):
+            values = np.array([member.measures[name] for member in route.members])
+            row |= {
+                f"{name}_mean": values.mean(),
+                f"{name}_sd": values.std(ddof=1),
+                f"{name}_model": model.measures[name],
+            }
+        error = float(np.percentile(route.errors, _COMPARISON_PERCENTILE, method="nearest"))
+        human = route.members[route.errors.tolist().index(error)]
+        return row | {
+            "coverage_percent_human": coverage(human.points, route.mean, route.width),
+            "coverage_percent_model": coverage(model.points, route.mean, route.width),
+            "dtw_error_m_human": error,
+            "dtw_error_m_model": dtw_error(model.points, route.mean),
+        }
+
+
+def path_tests(measures: pd.DataFrame) -> pd.DataFrame:
+    """People's means against the model's values, over the routes on which it took the same order."""
+    rows = []
+    for name in ("path_length_m", "navigation_time_s") if len(measures) else ():
+        people, model = (measures[measures.same_order][f"{name}_{side}"].tolist() for side in ("mean", "model"))
+        if test := t_test(people, model):
+            rows.append({"measure": name, "people": np.mean(people), "model": np.mean(model), **test._asdict()})
+    return pd.DataFrame(rows)
+
+
+def _facing_along(route: Route) -> Setup:
+    sidecar = route.members[0].sidecar
+    herders, seat = list(sidecar.trial.herders), sidecar.trial.player_seat
+    herders[seat] = herders[seat].model_copy(update={"heading_deg": starting_heading_deg(route.mean)})
+    return sidecar.model_copy(update={"trial": sidecar.trial.model_copy(update={"herders": tuple(herders)})})

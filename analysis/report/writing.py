@@ -1,0 +1,107 @@
+"""Turning sections into CSV tables, figure files and one self-contained page."""
+
+import base64
+import io
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis.parallel import Workers
+from trials.spreadsheets import frame_csv
+from trials.storage import write_new
+
+_ROWS_SHOWN = 300
+_DPI = 150
+_UNITS = {
+    "m": "(m)",
+    "s": "(s)",
+    "deg": "(°)",
+    "percent": "(%)",
+    "sd": "SD",
+    "dtw": "DTW",
+    "sca": "SCA",
+    "bf10": "BF10",
+}
+
+
+@dataclass
+class Section:
+    """One part of a report.
+
+    Attributes
+    ----------
+    tables
+        By file name. Empty ones are not written.
+    shown
+        Those of the tables, or parts of them, that the page shows.
+    figures
+        By file name, each drawn when it is needed.
+    """
+
+    title: str
+    text: str
+    notes: list[str] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    shown: dict[str, pd.DataFrame] = field(default_factory=dict)
+    figures: dict[str, Callable[[], Figure]] = field(default_factory=dict)
+
+
+def write_report(
+    folder: Path, title: str, facts: str, notes: Sequence[str], sections: Sequence[Section], workers: Workers
+) -> Path:
+    """Write everything into a folder. Returns the page's path."""
+    for section in sections:
+        for name, table in section.tables.items():
+            if len(table):
+                write_new(folder / "tables" / f"{name}.csv", frame_csv(table))
+    wanted = [item for section in sections for item in section.figures.items()]
+    drawn = workers.progress(wanted, "Drawing figures", len(wanted))
+    pictures = {name: _save(draw(), folder / "figures" / name) for name, draw in drawn}
+    parts = [
+        vars(section)
+        | {"pictures": [pictures[name] for name in section.figures]}
+        | {"tables": [_shown(name, table) for name, table in section.shown.items() if len(table)]}
+        for section in sections
+    ]
+    template = jinja2.Environment(autoescape=True).from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
+    page = template.render(title=title, facts=facts, notes=notes, sections=parts)
+    return write_new(folder / "report.html", page.encode(errors="replace"))
+
+
+def _save(figure: Figure, stem: Path) -> dict[str, Any]:
+    """A PDF for a paper, and a PNG that also goes into the page."""
+    files = {suffix: io.BytesIO() for suffix in ("png", "pdf")}
+    for suffix, content in files.items():
+        figure.savefig(content, format=suffix, dpi=_DPI)
+        figure.set_layout_engine("none")
+        write_new(stem.with_suffix(f".{suffix}"), content.getvalue())
+    return {"data": base64.b64encode(files["png"].getvalue()).decode(), "width": round(96 * figure.get_figwidth())}
+
+
+def _shown(name: str, table: pd.DataFrame) -> dict[str, Any]:
+    more = f"The first {_ROWS_SHOWN} of {len(table)} rows. " if len(table) > _ROWS_SHOWN else ""
+    return {
+        "columns": [(_heading(str(column)), table[column].dtype.kind in "if") for column in table],
+        "rows": [[_cell(value) for value in row] for row in table.head(_ROWS_SHOWN).itertuples(index=False)],
+        "caption": f"{more}From tables/{name}.csv",
+    }
+
+
+def _heading(column: str) -> str:
+    words = " ".join(_UNITS.get(word, word) for word in column.split("_"))
+    return words if re.fullmatch(r"t|p|df", words) else words[0].upper() + words[1:]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return "–" if math.isnan(value) else f"{value:.1f}" if 10 <= abs(value) < 1e5 else f"{value:.3g}"
+    return str(value)

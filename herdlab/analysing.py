@@ -1,0 +1,173 @@
+"""Comparing, analysing, fitting and reproducing, from Python."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from agents.catalogue import DEFAULT_HERDER, herder_class
+from agents.dpmp import DpmpParameters
+from agents.errors import HerdlabError
+from analysis.comparison import comparison_rows
+from analysis.dataset import load_dataset
+from analysis.digest import Method, OrderBy, Trim
+from analysis.exclusions import read_exclusions
+from analysis.fitting import cases, joint
+from analysis.fitting.objective import Objective, tied
+from analysis.fitting.result import Fit, TrialFit
+from analysis.fitting.staged import fit_staged
+from analysis.parallel import ALL_CORES, Workers
+from trials.settings import make_settings
+from trials.setup import preset
+from trials.storage import prepare_folder, refuse_existing, write_new
+
+if TYPE_CHECKING:
+    from analysis.report.whole import Analysis
+    from analysis.reproductions.result import Reproduction
+
+Paths = str | Path | Iterable[str | Path]
+
+
+def as_paths(given: Paths) -> list[Path]:
+    """One path or several, as a list."""
+    return [Path(given)] if isinstance(given, str | Path) else [Path(path) for path in given]
+
+
+def compare(
+    logs: Paths,
+    against: str | Path | Sequence[str | Path] = (DEFAULT_HERDER,),
+    *,
+    trim: Trim = "last-influence",
+    order_by: OrderBy = "influence",
+    workers: Workers = ALL_CORES,
+) -> pd.DataFrame:
+    """The measures of logs beside those of model herders on the same starts: a row for each log and model.
+
+    `logs` are files or folders. One that cannot be read is named in a warning, and skipped.
+    """
+    method = Method(trim, order_by)
+    entries = load_dataset(as_paths(logs), method, workers).entries
+    faults = [f"{entry.path}: {entry.excluded}" for entry in entries if not entry.digest]
+    if len(faults) == len(entries):
+        raise HerdlabError("\n".join(faults[:10]))
+    for fault in faults:
+        logging.getLogger("herdlab").warning("Skipped %s", fault)
+    herders = [against] if isinstance(against, str | Path) else against
+    return pd.DataFrame(comparison_rows([entry.digest for entry in entries if entry.digest], herders, method, workers))
+
+
+def analyze(
+    source: str | Path,
+    out: str | Path,
+    *,
+    against: str | Path = DEFAULT_HERDER,
+    exclude: str | Path | None = None,
+    practice: int | None = None,
+    trim: Trim = "last-influence",
+    order_by: OrderBy = "influence",
+    workers: Workers = ALL_CORES,
+) -> "Analysis":
+    """Do the paper's whole analysis of a study, a folder of logs or one log.
+
+    Parameters
+    ----------
+    out
+        The folder for the results. If it holds anything, a numbered one is made beside it.
+    exclude
+        A table of participants and trials to leave out.
+    practice
+        Trials with IDs up to this are practice, in logs that do not say.
+    """
+    from analysis.report.whole import write_analysis
+
+    herder_class(make_settings(herder=against).herder)
+    exclusions = [] if exclude is None else read_exclusions(Path(exclude))
+    dataset = load_dataset([Path(source)], Method(trim, order_by), workers, exclusions, practice)
+    if not any(entry.digest for entry in dataset.entries):
+        raise HerdlabError("\n".join(f"{entry.path}: {entry.excluded}" for entry in dataset.entries[:10]))
+    return write_analysis(dataset, Path(source), Path(out), against, workers)
+
+
+def fit(
+    data: str | Path,
+    out: str | Path | None = None,
+    *,
+    method: Literal["paper", "joint"] = "joint",
+    participant: str | None = None,
+    herder: str | Path = DEFAULT_HERDER,
+    physics: str = "study",
+    trim: Trim = "last-influence",
+    exclude: str | Path | None = None,
+    folds: int = joint.MOST_FOLDS,
+    restarts: int = 2,
+    generations: int = 100,
+    seed: int = 0,
+    workers: Workers = ALL_CORES,
+) -> Fit:
+    """Fit the DPMP herder to a study, to one participant of it, or to the authors' mean-path files.
+
+    Parameters
+    ----------
+    out
+        A new `.toml` file, which then loads anywhere as a herder.
+    herder
+        Where the search starts, and the values of all that it does not fit.
+    physics
+        The cows' preset for mean-path files. Logs say their own.
+    folds, restarts, generations
+        For `joint`: how many groups of trials are left out in turn (0 for none), and how hard to search.
+    """
+    if method not in ("paper", "joint") or min(restarts, generations) < 1 or min(seed, folds) < 0:
+        raise HerdlabError("the method is paper or joint; restarts and generations start at 1, and seed and folds at 0")
+    if out is not None:
+        if Path(out).suffix.lower() != ".toml":
+            raise HerdlabError(f"{out}: a fitted herder's file must end in .toml")
+        refuse_existing(Path(out))
+        prepare_folder(Path(out).parent)
+    settings = make_settings(herder=herder)
+    given = settings.parameters.get(settings.herder, {})
+    base = herder_class(settings.herder).defaults.changed(given)
+    if not isinstance(base, DpmpParameters):
+        raise HerdlabError(f"only a DPMP herder can be fitted, and {herder} is not one")
+    if participant is None and cases.mean_path_files(Path(data)):
+        paths = cases.cases_from_files(Path(data), preset("cows", physics))
+    else:
+        exclusions = [] if exclude is None else read_exclusions(Path(exclude))
+        paths = cases.cases_from_logs(load_dataset([Path(data)], Method(trim), workers, exclusions), participant)
+    if method == "paper":
+        values, held_out = fit_staged(paths, base, trim, seed, workers), None
+    else:
+        values, held_out = joint.fit_jointly(
+            paths, base, trim, joint.Search(restarts, generations, seed), folds, workers
+        )
+    values = {name: float(f"{value:.5g}") for name, value in values.items()}
+    objective = Objective(paths, base, trim)
+    errors = zip_longest(paths, objective.errors({}), objective.errors(values), held_out or ())
+    trials = [TrialFit(case.trial, before, after, unseen) for case, before, after, unseen in errors]
+    result = Fit(settings.herder, method, trim, seed, {**given, **tied(values)}, trials)
+    return result if out is None else replace(result, file=write_new(Path(out), result.text()))
+
+
+def reproduce(
+    name: str,
+    data: str | Path | None = None,
+    *,
+    herder: str | Path = DEFAULT_HERDER,
+    physics: str = "study",
+    workers: Workers = ALL_CORES,
+) -> "Reproduction":
+    """Compute a paper's results again: `paths` or `policies`, from the authors' files under `data`."""
+    from analysis.reproductions.cow_paths import reproduce_paths
+    from analysis.reproductions.cow_policies import reproduce_policies
+
+    if name not in ("paths", "policies"):
+        raise HerdlabError(f"there is no reproduction {name!r}; there are: paths, policies")
+    if data is None or not Path(data).is_dir():
+        raise HerdlabError(
+            f"`{name}` needs --data DIR, a folder with the authors' files" + (f"; {data} is not one" if data else "")
+        )
+    return reproduce_paths(Path(data), herder, physics, workers) if name == "paths" else reproduce_policies(Path(data))

@@ -1,0 +1,160 @@
+"""The commands that measure logs: compare, analyze, fit and reproduce."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from herdlab.cli import options as flag
+from herdlab.cli.output import print_json, print_table, workers
+
+app = typer.Typer(rich_markup_mode=None)
+Trim = Annotated[Literal["last-influence", "first-push"], typer.Option(help="Where a path ends.")]
+OrderBy = Annotated[Literal["influence", "containment"], typer.Option(help="What orders the targets.")]
+Exclude = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of participants and trials to leave out.")]
+CowPhysics = Annotated[str, typer.Option(metavar="PRESET", help="The cows' preset for mean-path files.")]
+_COMPARED = {
+    "participant": "Participant",
+    "trial": "Trial",
+    "outcome": "Outcome",
+    "order": "Order",
+    "duration_s": "Time (s)",
+    "path_length_m": "Path (m)",
+    "model": "Model",
+    "model_order": "Order",
+    "model_duration_s": "Time (s)",
+    "model_path_length_m": "Path (m)",
+    "dtw_error_m": "DTW (m)",
+}
+
+
+@app.command()
+def compare(
+    logs: flag.Logs,
+    against: flag.Against = None,
+    trim: Trim = "last-influence",
+    order_by: OrderBy = "influence",
+    jobs: flag.Jobs = None,
+    as_json: flag.AsJson = False,
+) -> None:
+    """Measure logs beside a model herder (by default dpmp-sca) on the same starts."""
+    import herdlab.analysing as analysing
+
+    table = analysing.compare(logs, against or ["dpmp-sca"], trim=trim, order_by=order_by, workers=workers(jobs))
+    if as_json:
+        print_json({"trials": json.loads(table.to_json(orient="records"))})
+    else:
+        print_table(list(_COMPARED.values()), table[list(_COMPARED)].round(2).itertuples(index=False))
+
+
+@app.command()
+def analyze(
+    source: Annotated[Path, typer.Argument(metavar="DIR", help="A study, a folder of logs, or one log.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = Path("herdlab-analysis"),
+    against: Annotated[str, typer.Option("--against", "--herder", metavar="HERDER", help="The model.")] = "dpmp-sca",
+    exclude: Exclude = None,
+    practice: Annotated[
+        int | None, typer.Option(metavar="N", help="IDs up to N are practice, if logs do not say.")
+    ] = None,
+    trim: Trim = "last-influence",
+    order_by: OrderBy = "influence",
+    jobs: flag.Jobs = None,
+    as_json: flag.AsJson = False,
+) -> None:
+    """Do the paper's whole analysis: tables, figures and a report."""
+    import herdlab.analysing as analysing
+
+    done = analysing.analyze(
+        source,
+        out,
+        against=against,
+        exclude=exclude,
+        practice=practice,
+        trim=trim,
+        order_by=order_by,
+        workers=workers(jobs),
+    )
+    for path, reason in done.excluded.items():
+        if reason.startswith("unreadable"):
+            print(f"Skipped {path}: {reason}", file=sys.stderr)
+    if as_json:
+        print_json(asdict(done))
+    else:
+        print(
+            f"Participants: {done.participants}. Trials analysed: {done.trials}. Files excluded: {len(done.excluded)}."
+        )
+        print(f"The report is {done.report}")
+
+
+@app.command()
+def fit(
+    data: Annotated[Path, typer.Argument(help="A study, logs, or a folder with the authors' mean-path files.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A new .toml file, for --herder.")],
+    method: Annotated[Literal["paper", "joint"], typer.Option(help="Staged SLSQP, or all at once.")] = "joint",
+    participant: Annotated[str | None, typer.Option(metavar="ID", help="Fit this person's own paths.")] = None,
+    herder: Annotated[str, typer.Option(metavar="NAME", help="Where the search starts.")] = "dpmp-sca",
+    physics: CowPhysics = "study",
+    trim: Trim = "last-influence",
+    exclude: Exclude = None,
+    folds: Annotated[int, typer.Option(help="joint: groups of trials to leave out in turn; 0 for none.")] = 8,
+    restarts: Annotated[int, typer.Option(help="joint: independent searches.")] = 2,
+    generations: Annotated[int, typer.Option(help="joint: the length of each search.")] = 100,
+    seed: int = 0,
+    jobs: flag.Jobs = None,
+    as_json: flag.AsJson = False,
+) -> None:
+    """Fit the DPMP herder to people's paths."""
+    import herdlab.analysing as analysing
+
+    done = analysing.fit(
+        data,
+        out,
+        method=method,
+        participant=participant,
+        herder=herder,
+        physics=physics,
+        trim=trim,
+        exclude=exclude,
+        folds=folds,
+        restarts=restarts,
+        generations=generations,
+        seed=seed,
+        workers=workers(jobs),
+    )
+    if as_json:
+        print_json(asdict(done) | done.means())
+        return
+    rows = [(each.trial, each.before_m, each.fitted_m, each.held_out_m) for each in done.trials]
+    shown = (
+        [name, *(f"{error:.2f}" for error in errors if error is not None)]
+        for name, *errors in [*rows, ("Mean", *done.means().values())]
+    )
+    print_table(("Trial", "DTW before (m)", "Fitted (m)", "Left out (m)")[: len(done.means()) + 1], shown)
+    print(", ".join(f"{name} = {value}" for name, value in done.parameters.items()))
+    print(f"Use it with --herder {done.file}")
+
+
+@app.command()
+def reproduce(
+    name: Annotated[str, typer.Argument(help="paths or policies.")],
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="A folder with the authors' files.")] = None,
+    herder: Annotated[str, typer.Option(metavar="NAME", help="The model herder, for paths.")] = "dpmp-sca",
+    physics: CowPhysics = "study",
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the figures.")] = Path("herdlab-figures"),
+    jobs: flag.Jobs = None,
+    as_json: flag.AsJson = False,
+) -> None:
+    """Print our figures beside a paper's, and draw them."""
+    import herdlab.analysing as analysing
+    from analysis.field_plot import save_figure
+
+    done = analysing.reproduce(name, data, herder=herder, physics=physics, workers=workers(jobs))
+    files = [save_figure(draw(), out / f"{title}.png") for title, draw in done.figures.items()]
+    if as_json:
+        print_json(done.values | {"figures": files})
+    else:
+        print_table(done.headings, done.rows)
+        print(*done.notes, *(f"Drew {file}" for file in files), sep="\n")

@@ -1,0 +1,93 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import herdlab
+from agents.catalogue import herder_class
+from agents.rollout import roll_out
+from analysis.digest import digest
+from tests.support import make_setup
+from trials.rerun import model_log
+from trials.setup import preset
+
+ONE_CORE = herdlab.Workers(1)
+TRUE = {"k_g": 30.0, "k_o": 230.0, "c2": 0.6, "c6": 0.3}
+STARTS = [
+    ((42, -22, -150), (21, -19)),
+    ((-34, 28, -140), (-39, -19)),
+    ((25, -6, 150), (39, -23)),
+    ((0, 20, 0), (5, 43)),
+]
+
+
+@pytest.mark.parametrize("physics", ["study", "paper"])
+@pytest.mark.parametrize(("herder", "cow"), STARTS)
+@pytest.mark.parametrize("name", ["dpmp-sca"])
+def test_a_rollout_equals_stepping_tick_by_tick(herder, cow, physics, name):
+    log = model_log(make_setup([herder], [cow], physics=physics), name)
+    track, records = np.empty((15_001, 4)), (herder_class(name).defaults.record(), preset("cows", physics).record())
+    last, _, last_push = roll_out(*records, np.array([*herder, *cow], float), np.empty((0, 2)), track)
+    np.testing.assert_allclose(track[: last + 1], log.table[["h1_x", "h1_y", "t1_x", "t1_y"]], atol=1e-6, rtol=0)
+    assert last_push == np.flatnonzero(log.table.t1_influenced)[-1]
+
+
+@pytest.mark.parametrize(("trial_set", "trials"), [("single", [1, 2, 3]), ("multi", [1, 3, 4, 5])])
+def test_a_joint_fit_recovers_a_simulated_herders_paths(trial_set, trials):
+    herdlab.simulate(trial_set, only=trials, overrides=TRUE, out="logs")
+    fit = herdlab.fit("logs", "fit.toml", participant="dpmp-sca", folds=2, restarts=1, generations=40, workers=ONE_CORE)
+    means = fit.means()
+    print(means)
+    assert means["mean_fitted_m"] < min(0.5, means["mean_before_m"] / 3)
+    assert means["mean_held_out_m"] < means["mean_before_m"]
+    if trial_set == "single":
+        errors = herdlab.compare("logs", "fit.toml", workers=ONE_CORE).dtw_error_m
+        assert errors.mean() == pytest.approx(means["mean_fitted_m"], abs=1e-3)
+
+
+@pytest.fixture
+def mean_paths():
+    """Files in the authors' form and layout, made from a known herder."""
+    Path("repo/fits/means").mkdir(parents=True)
+    Path("true.toml").write_text("[parameters.dpmp-sca]\nc1 = 0.3\nc2 = 0.7\n")
+    (x, y, heading), cow = STARTS[0]
+    points = digest(model_log(make_setup([(x, y, heading)], [cow]), "true.toml")).points
+    pd.DataFrame(points, columns=["P1xpos", "P1zpos"]).to_csv("repo/fits/means/MEAN_HUMAN_Trial_ID_06.csv")
+    start = {"Trial_ID": 6, "P1xpos0": x, "P1zpos0": y, "P1Heading0": math.radians(90 - heading)}
+    pd.DataFrame([start | {"Targetxpos0": cow[0], "Targetzpos0": cow[1]}]).to_excel("repo/init_conds_trial_set.xlsx")
+    return "repo"
+
+
+def test_the_papers_method_improves_on_its_start(cli, mean_paths):
+    fit = cli.json("fit", mean_paths, "--out", "fit.toml", "--method", "paper", "--jobs", 1)
+    assert fit["mean_fitted_m"] < fit["mean_before_m"] / 3
+    assert "exists already" in cli.error("fit", mean_paths, "--out", "fit.toml")
+
+
+def test_reproduce_paths_finds_files_by_name(cli, mean_paths):
+    assert cli.json("reproduce", "paths", "--data", mean_paths, "--herder", "true.toml")["mean_dtw_m"] < 1e-3
+    assert Path("herdlab-figures/paths.png").exists()
+    assert "found no observed-orders.csv" in cli.error("reproduce", "policies", "--data", mean_paths)
+
+
+def test_reproduce_policies_counts_participants(cli):
+    herdlab.save_trials(herdlab.load_trials("policy-validation"), "iniExperimentB.csv")
+    order = herdlab.load_trials("policy-validation").trials[6].label.split()[1]
+    Path("observed-orders.csv").write_text(f"trial_id,order,participants\n7,{order},13\n")
+    counts = cli.json("reproduce", "policies", "--data", ".")["counts"]
+    assert (counts["successive-collinear-angle"], counts["successive-collinear-distance"]) == (13, 0)
+    Path("observed-orders.csv").write_text("trial_id,order,participants\n7,2/3/2001,13\n")
+    assert "row 2, column order" in cli.error("reproduce", "policies", "--data", ".")
+
+
+def test_the_papers_policy_counts(cli, data):
+    counts = cli.json("reproduce", "policies", "--data", data)["counts"]
+    assert list(counts.values()) == [298, 278, 252, 242, 224, 199, 182, 128, 71, 33, 32, 30, 25, 20]
+    assert next(iter(counts)) == "successive-collinear-angle"
+
+
+def test_the_published_herder_follows_the_mean_paths(cli, data):
+    result = cli.json("reproduce", "paths", "--data", data)
+    assert (len(result["trials"]), result["mean_dtw_m"] <= 2.9) == (8, True)
