@@ -12,8 +12,19 @@ from agents.population import Population
 
 DEFAULT_HERDER = "dpmp-sca"
 DEFAULT_POPULATION = "cows"
-HERDERS = {DEFAULT_HERDER: "agents.dpmp:DpmpHerder", "still": "agents.herder:Bystander"}
-POPULATIONS = {DEFAULT_POPULATION: "agents.cows:Cows"}
+HERDERS = {
+    DEFAULT_HERDER: "agents.dpmp:DpmpHerder",
+    "strombom": "agents.drovers:Strombom",
+    "outermost": "agents.drovers:Outermost",
+    "still": "agents.herder:Bystander",
+}
+POPULATIONS = {
+    DEFAULT_POPULATION: "agents.cows:Cows",
+    "merino": "agents.flocks.merino:Merino",
+    "foragers": "agents.flocks.foragers:Foragers",
+    "harems": "agents.flocks.harems:Harems",
+    "mares": "agents.flocks.mares:Mares",
+}
 
 Model = TypeVar("Model")
 

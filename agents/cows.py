@@ -206,6 +206,7 @@ class Cows(Population):
     noun = "cow"
     plural = "cows"
     body_radius = RADIUS
+    coasts, standoff_m, spread_m = True, 8.5, 2.0
     parameters: CowParameters
 
     def __init__(self, starts: Floats, parameters: CowParameters, rng: np.random.Generator) -> None:

@@ -28,6 +28,8 @@ class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters)
         Cows within this angle of each other, seen from the zone, count as in line.
     selection_interval_s
         How often a herder without a cow looks for one.
+    flock_depth_m
+        In a flock, it chooses among the animals that are within this of being the farthest from the pen.
     policy
         `sca` applies the paper's rule afresh from where the herder stands. Any of the 20 policies, by its full
         name, is followed as that policy defines it.
@@ -35,6 +37,7 @@ class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters)
 
     collinear_deg: float = Field(COLLINEAR_DEG, ge=0, le=180)
     selection_interval_s: float = Field(0.25, ge=DT, le=60)
+    flock_depth_m: float = Field(2.0, ge=0)
     policy: str = LIVE_SCA
 
     @field_validator("policy")
@@ -46,6 +49,7 @@ class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters)
 @compiled
 def _steer(
     p: Record,
+    offset: float,
     seat: int,
     herders: Floats,
     heading: float,
@@ -62,7 +66,7 @@ def _steer(
             if i != skipped:
                 from_obstacles += steering.obstacle_repulsion(p, heading, bodies[i, 0] - x, bodies[i, 1] - y)
     cow_x, cow_y = cows[chosen, 0], cows[chosen, 1]
-    goal_x, goal_y = finishing.goal_point(p.offset, cow_x, cow_y, rest[chosen, 0], rest[chosen, 1])
+    goal_x, goal_y = finishing.goal_point(offset, cow_x, cow_y, rest[chosen, 0], rest[chosen, 1])
     turn_rate = steering.next_turn_rate(p, x, y, heading, turn_rate, goal_x, goal_y, cow_x, cow_y, from_obstacles)
     return finishing.pace(length(goal_x - x, goal_y - y)), turn_rate, goal_x, goal_y
 
@@ -97,7 +101,7 @@ class DpmpHerder(Herder):
         self._itinerary = None if policy == LIVE_SCA else Itinerary(policy_named(policy), self.parameters.collinear_deg)
 
     def command(self, observation: Observation) -> Command:
-        command = self._herd(observation)
+        command = self._herd(observation) if observation.animals.coasts else self._herd_flock(observation)
         if len(observation.herders) > 1 and (way := elbow_room(observation)):
             heading = math.radians(observation.headings_deg[observation.seat] + command.turn_deg)
             forward, strafe = finishing.sidestep(heading, *way)
@@ -116,6 +120,7 @@ class DpmpHerder(Herder):
             return Command(*_retreat(x, y, heading, animals.positions, reach))
         pace, self._turn_rate, goal_x, goal_y = _steer(
             self._record,
+            self.parameters.offset,
             observation.seat,
             observation.herders,
             heading,
@@ -144,6 +149,39 @@ class DpmpHerder(Herder):
         )
         return Command(forward, strafe, math.degrees(turn), self._chosen, goal_x, goal_y)
 
+    def _herd_flock(self, observation: Observation) -> Command:
+        """The same steering. A flock moves as one, so no animal is kept, and the others are no obstacles."""
+        animals, (x, y) = observation.animals, observation.herders[observation.seat]
+        if self._selection_is_due(observation.time):
+            distances = np.hypot(*animals.positions.T)
+            if distances.max() < self.parameters.release_share * animals.parameters.zone_radius:
+                self._chosen = NO_TARGET
+            else:
+                behind = distances >= distances.max() - self.parameters.flock_depth_m
+                self._chosen = self._select(observation, behind)
+        heading = math.radians(observation.headings_deg[observation.seat])
+        if self._chosen == NO_TARGET:
+            self._turn_rate = 0.0
+            return Command(*_retreat(x, y, heading, animals.positions, animals.parameters.influence_radius))
+        alone = animals.positions[[self._chosen]]
+        pace, self._turn_rate, goal_x, goal_y = _steer(
+            self._record,
+            animals.standoff_m,
+            observation.seat,
+            observation.herders,
+            heading,
+            self._turn_rate,
+            alone,
+            0,
+            alone,
+        )
+        return Command(pace, 0.0, math.degrees(self._turn_rate * DT), self._chosen, goal_x, goal_y)
+
+    def _selection_is_due(self, time: float) -> bool:
+        if due := time + TINY >= self._next_selection_s:
+            self._next_selection_s = finishing.next_selection(time, self.parameters.selection_interval_s)
+        return due
+
     def warm_up(self, observation: Observation) -> None:
         _retreat(0.0, 0.0, 0.0, observation.animals.positions, 0.0)
         self._chosen = 0
@@ -161,10 +199,7 @@ class DpmpHerder(Herder):
             elif observation.time - self._chosen_at_s > self.parameters.patience_s:
                 self._chosen, self._given_up, self._setbacks = NO_TARGET, chosen, self._setbacks + 1
                 self._next_selection_s = observation.time + finishing.STEP_BACK_S
-        if observation.time + TINY < self._next_selection_s:
-            return
-        self._next_selection_s = finishing.next_selection(observation.time, self.parameters.selection_interval_s)
-        if self._chosen == NO_TARGET:
+        if self._selection_is_due(observation.time) and self._chosen == NO_TARGET:
             self._chosen = self._select(observation, ~(animals.settled() | taken))
             self._chosen_at_s = observation.time
 

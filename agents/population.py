@@ -47,6 +47,12 @@ class Population(ABC):
     plural: ClassVar[str] = "animals"
     body_radius: ClassVar[float] = 0.5
     time_limit_s: ClassVar[float] = 300.0
+    coasts: ClassVar[bool] = False
+    """Whether each animal goes its own way once pushed, so that it is herded alone and then let go."""
+    standoff_m: float = 7.0
+    """How far behind an animal a herder should stand to move it."""
+    spread_m: float = 8.0
+    """How far from its flock's centre an animal may be without counting as a stray."""
 
     def __init__(self, starts: Floats, parameters: PopulationParameters, rng: np.random.Generator) -> None:
         self.parameters = parameters

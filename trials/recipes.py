@@ -6,6 +6,7 @@ The files are shipped, rather than made at each start, so that a set outlives ch
 from collections.abc import Callable
 
 from agents.policies import SCA
+from trials.flock_starts import flock_trials
 from trials.generate import generate_trials
 from trials.library import BUILT_IN_FOLDER
 from trials.separation import separating_trials
@@ -33,6 +34,10 @@ RECIPES: dict[str, tuple[str, Callable[[], TrialSet]]] = {
     "single": ("One cow, as in the paper's first experiment", lambda: generate_trials(20, seed=1)),
     "multi": ("Three cows, as in the paper's second experiment", lambda: generate_trials(24, targets=3, seed=2)),
     "policy-validation": ("Three cows, placed to tell SCA from its rivals", _policy_validation),
+    "merino": ("30 Merino sheep that scatter and pack", lambda: flock_trials("merino", 10, seed=7)),
+    "foragers": ("8 sheep that graze patch by patch", lambda: flock_trials("foragers", 10, seed=8)),
+    "harems": ("18 horses in three harems", lambda: flock_trials("harems", 10, seed=9)),
+    "mares": ("6 mares, with you as the stallion", lambda: flock_trials("mares", 10, seed=10)),
     "team": ("Three to five cows, with a model teammate", _team),
 }
 

@@ -34,7 +34,7 @@ def default_parameters(model: str) -> Parameters:
     if model in HERDERS or model.startswith("dpmp-"):
         return herder_class(model).defaults
     if model in POPULATIONS:
-        return next(iter(population_class(model).presets.values()))
+        return default_population(model)
     raise HerdlabError(f"unknown model {model!r}; there are: {', '.join([*HERDERS, *POPULATIONS])}")
 
 
@@ -50,7 +50,7 @@ def parameter_problems(values: ByModel, place: Place) -> Iterator[Problem]:
 
 def _problems(trial_set: TrialSet) -> Iterator[Problem]:
     try:
-        defaults = default_population(trial_set)
+        defaults = default_population(trial_set.population)
     except HerdlabError as error:
         yield Problem(("population",), str(error))
         return
@@ -73,7 +73,7 @@ def _problems(trial_set: TrialSet) -> Iterator[Problem]:
 
 def doubts(trial_set: TrialSet) -> Iterator[str]:
     """Starts that are allowed, but are probably not meant."""
-    reach = default_population(trial_set).influence_radius
+    reach = default_population(trial_set.population).influence_radius
     for trial in trial_set.trials:
         for number, target in enumerate(trial.targets, 1):
             if any(math.hypot(target.x - seat.x, target.y - seat.y) < reach for seat in trial.herders):
@@ -82,6 +82,6 @@ def doubts(trial_set: TrialSet) -> Iterator[str]:
                 yield f"trial {trial.id}: target {number} starts by a wall, where it is hard to get behind"
 
 
-def default_population(trial_set: TrialSet) -> PopulationParameters:
-    """The first preset of a set's population."""
-    return next(iter(population_class(trial_set.population).presets.values()))
+def default_population(name: str) -> PopulationParameters:
+    """The first preset of a population."""
+    return next(iter(population_class(name).presets.values()))

@@ -91,3 +91,13 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Value]:
         number = parse_number(text)
         overrides[name] = text if number is None else number
     return overrides
+
+
+def parse_grid(assignments: Iterable[str]) -> dict[str, list[Value]]:
+    """Turn `NAME=A,B,C` flags into each name's values."""
+    grid = {}
+    for assignment in assignments:
+        name, _, values = assignment.partition("=")
+        parsed = [parse_assignments([f"{name}={value}"]) for value in values.split(",")]
+        grid[name.strip()] = list(dict.fromkeys(value for one in parsed for value in one.values()))
+    return grid
