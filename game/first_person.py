@@ -14,7 +14,7 @@ from game.render.canvas import SUN, Canvas
 from game.render.pixels import EYE_HEIGHT, pixel
 from game.render.sharing import by_alternate_rows, side_by_side
 from game.scene import Aids, Scene
-from game.style import INK, ZONE, seat_colour
+from game.style import BARE_EARTH, INK, ZONE, seat_colour
 
 HORIZONTAL_FOV_DEG = 97.6
 VERTICAL_FOV_DEG = 60.0
@@ -92,6 +92,7 @@ class FirstPersonView:
 
 def _painted_circles(scene: Scene, seat: int, aids: Aids) -> list[Floats]:
     rows = [
+        marks.circles(scene.bites, 0.2, BARE_EARTH, 0.2, blur=0.1),
         marks.circles(_ORIGIN, scene.zone_radius, ZONE, 0.5),
         marks.circles(_ORIGIN, scene.zone_radius, ZONE, 0.8, width=0.12),
     ]

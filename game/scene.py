@@ -14,8 +14,12 @@ from agents.herder import NO_TARGET
 from game.style import Colour, seat_colour
 from trials.world import World
 
+GRAZED = "grass_eaten"
+"""A population that logs this state leaves a mark on the ground wherever it grows."""
+MOST_BITES = 5000
+NO_BITES = np.empty((0, 2))
 _ANIMAL_TURN_RATE = 7.0
-"""Some models turn on the spot. Only the drawn heading is eased, at this rate in 1/s."""
+"""Some models turn on the spot. Only the drawn heading and gait are eased, at this rate in 1/s."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,8 @@ class Scene:
     intents: tuple[Intent, ...] = ()
     ghosts: tuple[tuple[Bodies, Bodies], ...] = ()
     """The herders and the animals of other worlds, shown in this one."""
+    bites: Floats = field(default_factory=lambda: NO_BITES)
+    """(n, 2), each place where grass has been eaten."""
 
     @classmethod
     def of(cls, world: World, before: Self | None = None) -> Self:
@@ -97,8 +103,13 @@ class Scene:
         animals = world.animals
         seats = range(len(world.herders))
         herder_speeds, speeds = np.hypot(*world.herder_velocities.T), np.hypot(*animals.velocities.T)
-        headings = animals.headings.copy()
+        headings, eased_speeds, bites = animals.headings.copy(), speeds, NO_BITES
+        state = {name: values.copy() for name, values in animals.own_state().items()}
         if before:
+            eased_speeds = before.animals.speeds + _ANIMAL_TURN_RATE * DT * (speeds - before.animals.speeds)
+            bites = before.bites
+            if GRAZED in state and (biting := state[GRAZED] > before.animals.state[GRAZED]).any():
+                bites = np.vstack([bites[-MOST_BITES:], animals.positions[biting]])
             headings = _turned(before.animals.headings, headings, _ANIMAL_TURN_RATE * DT)
         return cls(
             world.time,
@@ -112,9 +123,9 @@ class Scene:
             Bodies(
                 animals.positions.copy(),
                 headings,
-                speeds,
+                eased_speeds,
                 speeds * DT + (before.animals.travelled if before else 0),
-                state={name: values.copy() for name, values in animals.own_state().items()},
+                state=state,
             ),
             animals.appearance,
             animals.parameters.zone_radius,
@@ -124,6 +135,7 @@ class Scene:
                 for seat, command in enumerate(world.commands)
                 if command.target != NO_TARGET and math.isfinite(command.goal_x + command.goal_y)
             ),
+            bites=bites,
         )
 
     def towards(self, later: Self, share: float) -> Self:

@@ -15,16 +15,17 @@ from game.first_person import HORIZONTAL_FOV_DEG
 from game.render import grass
 from game.render.canvas import Canvas
 from game.scene import Aids, Scene
-from game.style import INK, NIGHT, ZONE, Colour, seat_colour
+from game.style import BARE_EARTH, INK, NIGHT, ZONE, Colour, seat_colour
 
 _WALL_M = 1.2
 _WALL = (128, 130, 134)
-_ALTITUDE = 3000.0
+ALTITUDE = 3000.0
 """High enough for the ray caster's view to be flat."""
-_LOOKING_DOWN = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+LOOKING_DOWN = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 _FIGURE_PX_PER_M = 23.0
 """Bodies are drawn at least this large, where they would otherwise be specks."""
 _MOST_ENLARGED = 4.5
+_FEW_ANIMALS = 5
 
 
 class TopDownView:
@@ -44,7 +45,10 @@ class TopDownView:
         self.area = pygame.Rect((0, 0), outer * self.scale)
         self.area.center = bounds.center
         self._canvas = Canvas(self.area)
-        self._camera = Camera(np.array([0, _ALTITUDE, 0]), _LOOKING_DOWN, self.scale * _ALTITUDE)
+        self._camera = Camera(np.array([0, ALTITUDE, 0]), LOOKING_DOWN, self.scale * ALTITUDE)
+        self._bite = pygame.Surface((max(round(0.45 * self.scale), 1),) * 2, 0, 32)
+        self._bite.fill(BARE_EARTH)
+        self._bite.set_alpha(70)
         self._fields: dict[float, pygame.Surface] = {}
 
     def draw(
@@ -58,6 +62,8 @@ class TopDownView:
         """Draw a scene, with the field of view of `seat`. `trails` are (n, 2) paths, with widths in metres."""
         sheet = self._canvas.spare
         sheet.blit(self._field(scene.zone_radius))
+        if len(scene.bites):
+            sheet.fblits([(self._bite, corner) for corner in (self._at(scene.bites) - self._bite.width / 2).tolist()])
         for path, colour, width in trails:
             if len(path) > 1:
                 points = self._at(path).tolist()
@@ -80,12 +86,17 @@ class TopDownView:
             pygame.draw.aacircle(sheet, INK, goal, 0.25 * body + 1.5)
             pygame.draw.aacircle(sheet, colour, goal, 0.25 * body)
             pygame.draw.aacircle(sheet, colour, animal, 1.0 * body, max(round(0.16 * body), 1))
+        # Enlarged as much as a lone cow, a flock would merge into one blot.
+        crowded = len(scene.animals.positions) > _FEW_ANIMALS
         groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders), *ghost_figures(scene)]
-        solids = np.concatenate([figure.solids(bodies, self._camera, enlarged) for figure, bodies in groups])
+        solids = np.concatenate(
+            [
+                figure.solids(bodies, self._camera, enlarged**0.5 if crowded and figure is not HERDER else enlarged)
+                for figure, bodies in groups
+            ]
+        )
         with self._canvas.pixels(surface, prepared=True) as frame:
-            for parity in (0, 1):
-                with self._canvas.solids_drawn(frame, solids, self._camera, parity):
-                    pass
+            self._canvas.draw_solids(frame, solids, self._camera)
 
     def _at(self, points: Floats) -> Floats:
         """Metres to pixels within the area."""

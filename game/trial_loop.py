@@ -82,20 +82,17 @@ class TrialLoop:
         """Play until the trial ends or the person quits it."""
         with self._run:
             self._before = self._latest = Scene.of(self._run.world)
-            self._trail = [self._latest]
+            self._trail = [(self._latest.herders.positions, self._latest.animals.positions)]
             try:
                 self._take_control()
                 while not self._run.over and self._frame():
                     pass
             finally:
                 self._window.capture_mouse(False)
-        trail = [*self._trail, self._latest]
-        return Played(
-            self._run.result,
-            self._latest,
-            np.array([scene.herders.positions for scene in trail]),
-            np.array([scene.animals.positions for scene in trail]),
+        herders, animals = zip(
+            *self._trail, (self._latest.herders.positions, self._latest.animals.positions), strict=True
         )
+        return Played(self._run.result, self._latest, np.array(herders), np.array(animals))
 
     def _take_control(self) -> None:
         if self._player:
@@ -126,7 +123,7 @@ class TrialLoop:
         self._run.tick()
         self._before, self._latest = self._latest, Scene.of(self._run.world, self._latest)
         if self._run.world.tick % _TRAIL_EVERY == 0:
-            self._trail.append(self._latest)
+            self._trail.append((self._latest.herders.positions, self._latest.animals.positions))
 
     def _draw(self) -> None:
         scene = self._before.towards(self._latest, self._ticker.share)

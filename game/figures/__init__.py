@@ -2,10 +2,12 @@
 
 from game.figures.cow import COW
 from game.figures.herder import HERDER
+from game.figures.horse import HORSE
 from game.figures.parts import Figure
+from game.figures.sheep import SHEEP
 from game.scene import Bodies, Scene
 
-_BY_APPEARANCE = {"cow": COW}
+_BY_APPEARANCE = {"cow": COW, "sheep": SHEEP, "horse": HORSE}
 
 
 def figure_for(appearance: str) -> Figure:

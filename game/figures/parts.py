@@ -15,6 +15,8 @@ from game.style import Colour
 Vector: TypeAlias = tuple[float, float, float]
 _JOINT, _PIVOT, _TINTED = SOLID_FIELDS, SOLID_FIELDS + 1, SOLID_FIELDS + 4
 _SMALLEST_PX = 0.4
+ACCENT_TINT = (-1, -1, -1)
+"""As a part's colour: each body's second tint."""
 
 
 class Part(NamedTuple):
@@ -39,6 +41,10 @@ class Part(NamedTuple):
     joint: int = -1
     pivot: Vector = (0.0, 0.0, 0.0)
 
+    def on(self, joint: int, pivot: Vector) -> "Part":
+        """This part, turning with a joint."""
+        return self._replace(joint=joint, pivot=pivot)
+
     def mirrored(self, joint: int | None = None) -> tuple["Part", "Part"]:
         """This part and its twin on the other side, which may follow another joint."""
         right, up, ahead = self.centre
@@ -47,10 +53,11 @@ class Part(NamedTuple):
 
 
 class Pose(NamedTuple):
-    """(n, joints) angles in radians, and (n, 3) tints from 0 to 255."""
+    """(n, joints) angles in radians, and (n, 3) tints from 0 to 255: the main ones, and any second ones."""
 
     angles: Floats
     tints: Floats
+    accents: Floats | None = None
 
 
 class Camera(NamedTuple):
@@ -71,7 +78,9 @@ class Figure:
 
     def solids(self, bodies: Bodies, camera: Camera, scale: float = 1.0) -> Floats:
         """Every visible part of every body, in the camera's frame."""
-        angles, tints = (np.array(values, np.float64, order="C") for values in self.pose(bodies))
+        pose = self.pose(bodies)
+        angles = np.array(pose.angles, np.float64, order="C")
+        tints = np.array([pose.tints, pose.tints if pose.accents is None else pose.accents], np.float64)
         return _place(self.parts, bodies.positions, bodies.headings, angles, tints, *camera, scale, bodies.opacity)
 
 
@@ -96,7 +105,7 @@ def table(parts: Sequence[Part]) -> Floats:
                 1,
                 part.joint,
                 *part.pivot,
-                not part.colour,
+                2 if part.colour == ACCENT_TINT else not part.colour,
             ]
         )
     return np.array(rows, np.float64)
@@ -147,6 +156,6 @@ def _place(
             for k in range(3):
                 solid[CENTRE + k] = origin[k] + scale * solid[CENTRE + k]
                 solid[RADII + k] = scale * part[RADII + k]
-                solid[COLOUR + k] = tints[body, k] / 255 if part[_TINTED] else part[COLOUR + k]
+                solid[COLOUR + k] = tints[int(part[_TINTED]) - 1, body, k] / 255 if part[_TINTED] else part[COLOUR + k]
             solid[SHAPE], solid[OPACITY] = part[SHAPE], opacity
     return solids[:count]

@@ -39,6 +39,12 @@ class Canvas:
         if not direct:
             surface.blit(self.spare, self.area)
 
+    def draw_solids(self, frame: Pixels, solids: Floats, camera: Camera) -> None:
+        """Draw solids on every row, where nothing needs their depths afterwards."""
+        for parity in (0, 1):
+            with self.solids_drawn(frame, solids, camera, parity):
+                pass
+
     @contextmanager
     def solids_drawn(self, frame: Pixels, solids: Floats, camera: Camera, parity: int) -> Iterator[None]:
         """Draw solids on the even or odd rows. `depths` holds them until the block ends."""

@@ -8,13 +8,14 @@ import numpy as np
 from agents.catalogue import population_class
 from agents.compiled import Floats
 from agents.field import DT
-from game.scene import Bodies, Intent, Scene
+from game.scene import GRAZED, MOST_BITES, Bodies, Intent, Scene
 from game.style import Colour
 from trials.log import Log
 from trials.log_rows import TARGET_COLUMNS
 
 _TRAIL_EVERY = 5
 _MOST_TRAILS = 12
+_EASED_ROWS = 10
 
 
 class Events(NamedTuple):
@@ -42,6 +43,9 @@ class Track:
         self._intents = log.herders("target", "goal_x", "goal_y") if "h1_goal_x" in log.table else None
         self._appearance = population_class(sidecar.population).appearance
         self.events = _events(log)
+        eaten = self._state.get(GRAZED, np.zeros((1, 1)))
+        self._bite_rows, biters = np.nonzero(np.diff(eaten, axis=0) > 0)
+        self._bites = self._animals[self._bite_rows + 1, biters, :2]
 
     def scene(self, time: float) -> Scene:
         """The scene at a time. After the end it stays as it ended."""
@@ -71,7 +75,7 @@ class Track:
             Bodies(
                 poses[row, :, :2].copy(),
                 np.radians(poses[row, :, 2]),
-                (travelled[row] - travelled[max(row - 1, 0)]) / DT,
+                (travelled[row] - travelled[max(row - _EASED_ROWS, 0)]) / (_EASED_ROWS * DT),
                 travelled[row],
             )
             for poses, travelled in zip((self._herders, self._animals), self._travelled, strict=True)
@@ -88,6 +92,7 @@ class Track:
             tuple(
                 Intent(seat, int(target) - 1, (x, y)) for seat, (target, x, y) in enumerate(chosen) if target and x == x
             ),
+            bites=self._bites[self._bite_rows < row][-MOST_BITES:],
         )
 
 

@@ -57,7 +57,9 @@ def show_result(
 
 def _chart(played: Played, width: int) -> pygame.Surface:
     chart = pygame.Surface((width, width * 0.755), 0, 32)
-    trails = [(path, INK, 0.25) for path in played.animal_paths.swapaxes(0, 1)]
+    trails = [
+        (path, INK, 0.25 if played.animal_paths.shape[1] <= 5 else 0.1) for path in played.animal_paths.swapaxes(0, 1)
+    ]
     trails += [(path, seat_colour(seat), 0.4) for seat, path in enumerate(played.herder_paths.swapaxes(0, 1))]
     TopDownView(chart.get_rect()).draw(chart, played.scene, None, Aids(), trails)
     return chart
