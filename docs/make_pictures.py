@@ -42,6 +42,17 @@ def main() -> None:
     ):
         watch(stage, *moment)
         pygame.image.save(stage.window.surface, FOLDER / f"{name}.jpg")
+    for name, herder, seconds in (
+        ("merino", "strombom", 24),
+        ("foragers", "strombom", 11),
+        ("harems", "outermost", 30),
+        ("mares", "outermost", 25),
+    ):
+        for view in ("first-person", "top-down"):
+            watch(stage, name, 1, seconds, Look(view, Aids()), herder)
+            pygame.image.save(
+                pygame.transform.smoothscale(stage.window.surface, (960, 540)), FOLDER / f"{name}-{view}.jpg"
+            )
     own = model_log(resolve_all(load_trials("multi"), Settings())[7], "dpmp-sca")
     logs = [own, model_log(own.sidecar, "dpmp-furthest-from-zone")]
     Picture(stage, logs, replay_notes).draw(Showing(38.0))

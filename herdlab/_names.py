@@ -8,12 +8,16 @@ from agents.parameters import Parameters
 from agents.population import Population, PopulationParameters
 from analysis.dtw import dtw_distance
 from analysis.fitting.result import Fit
+from analysis.flocks.measures import summary as measure_flock
 from analysis.parallel import Workers
 from herdlab.analysing import analyze, compare, fit, reproduce
+from herdlab.flocks import fit_herd
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study
 from trials.export.exporting import Exported, export
+from trials.flock_runs import FlockRun, Tracks
+from trials.flock_starts import flock_trials
 from trials.generate import generate_trials
 from trials.library import built_in_names, load_trials
 from trials.log import Log
@@ -36,6 +40,7 @@ __all__ = [
     "DryRun",
     "Exported",
     "Fit",
+    "FlockRun",
     "Herder",
     "HerderStart",
     "HerdlabError",
@@ -46,6 +51,7 @@ __all__ = [
     "PopulationParameters",
     "Progress",
     "Start",
+    "Tracks",
     "Trial",
     "TrialResult",
     "TrialSet",
@@ -59,10 +65,13 @@ __all__ = [
     "dtw_distance",
     "export",
     "fit",
+    "fit_herd",
+    "flock_trials",
     "generate_trials",
     "init_study",
     "load_trials",
     "make_world",
+    "measure_flock",
     "play",
     "read_log",
     "replay",

@@ -1,5 +1,6 @@
 """Comparing, analysing, fitting and reproducing, from Python."""
 
+import importlib
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from analysis.report.whole import Analysis
     from analysis.reproductions.result import Reproduction
 
+_FLOCKS = ("merino", "foragers", "harems", "mares")
 Paths = str | Path | Iterable[str | Path]
 
 
@@ -160,12 +162,18 @@ def reproduce(
     physics: str = "study",
     workers: Workers = ALL_CORES,
 ) -> "Reproduction":
-    """Compute a paper's results again: `paths` or `policies`, from the authors' files under `data`."""
+    """Compute a paper's results again: a flock model's by its name, or `paths` or `policies`.
+
+    The last two need the authors' files under `data`.
+    """
     from analysis.reproductions.cow_paths import reproduce_paths
     from analysis.reproductions.cow_policies import reproduce_policies
 
+    if name in _FLOCKS:
+        found: Reproduction = importlib.import_module(f"analysis.reproductions.{name}").reproduce(workers)
+        return found
     if name not in ("paths", "policies"):
-        raise HerdlabError(f"there is no reproduction {name!r}; there are: paths, policies")
+        raise HerdlabError(f"there is no reproduction {name!r}; there are: paths, policies, {', '.join(_FLOCKS)}")
     if data is None or not Path(data).is_dir():
         raise HerdlabError(
             f"`{name}` needs --data DIR, a folder with the authors' files" + (f"; {data} is not one" if data else "")

@@ -1,6 +1,5 @@
 """The commands that measure logs: compare, analyze, fit and reproduce."""
 
-import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -45,7 +44,7 @@ def compare(
 
     table = analysing.compare(logs, against or ["dpmp-sca"], trim=trim, order_by=order_by, workers=workers(jobs))
     if as_json:
-        print_json({"trials": json.loads(table.to_json(orient="records"))})
+        print_json({"trials": table.to_dict("records")})
     else:
         print_table(list(_COMPARED.values()), table[list(_COMPARED)].round(2).itertuples(index=False))
 
@@ -139,7 +138,7 @@ def fit(
 
 @app.command()
 def reproduce(
-    name: Annotated[str, typer.Argument(help="paths or policies.")],
+    name: Annotated[str, typer.Argument(help="paths, policies, merino, foragers, harems or mares.")],
     data: Annotated[Path | None, typer.Option(metavar="DIR", help="A folder with the authors' files.")] = None,
     herder: Annotated[str, typer.Option(metavar="NAME", help="The model herder, for paths.")] = "dpmp-sca",
     physics: CowPhysics = "study",

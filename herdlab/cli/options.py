@@ -28,3 +28,6 @@ Only = Annotated[list[int] | None, Option("--trial", metavar="ID", help="Run onl
 Logs = Annotated[list[Path], Argument(metavar="LOG...", help="Logs, ours or the original game's, or folders of them.")]
 Against = Annotated[list[str] | None, Option(metavar="HERDER", help="A model to play the same start. May be repeated.")]
 Jobs = Annotated[int | None, Option(min=1, max=1024, metavar="N", help="Processes to use.  [default: all cores]")]
+Vary = Annotated[
+    list[str] | None, Option(metavar="NAME=A,B,...", help="Try each of a parameter's values. May be repeated.")
+]

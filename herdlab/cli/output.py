@@ -17,8 +17,8 @@ Item = TypeVar("Item")
 
 
 def print_json(document: object) -> None:
-    """Print one JSON document."""
-    print(json.dumps(document, indent=2, default=str, allow_nan=False))
+    """Print one JSON document, with null for a number that is not finite."""
+    print(json.dumps(json.loads(json.dumps(document, default=str), parse_constant=lambda _: None), indent=2))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

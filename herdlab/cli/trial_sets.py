@@ -61,6 +61,7 @@ def generate(
     targets: Annotated[int | None, typer.Option(help="Targets in each.  [default: 1, or 3 with --separate]")] = None,
     spacing: Annotated[float, typer.Option(help="The least distance between targets, m.")] = 2.0,
     seed: Annotated[int, typer.Option(help="The same seed gives the same set.")] = 0,
+    flock: Annotated[str | None, typer.Option(metavar="NAME", help="Starts for a flock model, not cows.")] = None,
     separate: Annotated[
         tuple[str, str] | None,
         typer.Option(metavar="POLICY_A POLICY_B", help="Only starts on which these predict different orders."),
@@ -68,6 +69,7 @@ def generate(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help=f"{_FORMS} Without it, the set is printed.")] = None,
 ) -> None:
     """Make a set of random starts."""
+    from trials.flock_starts import flock_trials
     from trials.generate import generate_trials
     from trials.separation import separating_trials
     from trials.set_writing import save_trials
@@ -75,7 +77,12 @@ def generate(
 
     make = partial(separating_trials, *separate) if separate else generate_trials
     animals = (3 if separate else 1) if targets is None else targets
-    made = make(count, targets=animals, herders=herders, spacing=spacing, seed=seed)
+    if flock and (separate or herders != 1):
+        raise HerdlabError("a flock's starts have one herder and no policies; a study can add teammates")
+    if flock:
+        made = flock_trials(flock, count, animals=targets, seed=seed)
+    else:
+        made = make(count, targets=animals, herders=herders, spacing=spacing, seed=seed)
     if out:
         print(f"Wrote {count} trials to {save_trials(made.model_copy(update={'name': out.stem}), out)}")
     else:

@@ -1,0 +1,1 @@
+"""Measures and sweeps of the published flock models."""

@@ -1,0 +1,77 @@
+"""Ferdinandy, Ozogány and Vicsek (2017): order, harem sizes and pair correlation, under both presets."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from agents.flocks.harems import LENGTH_M, TIME_S
+from analysis.flocks import measures
+from analysis.flocks.sweeps import sweep_flock
+from analysis.parallel import Workers
+from analysis.report.figures import plain_axes
+from analysis.reproductions.bands import Band, banded, penning
+from analysis.reproductions.result import Reproduction
+from trials.flock_runs import FlockRun
+
+BASE = FlockRun("harems", duration_s=3000 * TIME_S, discard_s=2000 * TIME_S)
+_PRINTED = replace(BASE, duration_s=18_000 * TIME_S, physics="printed")
+_SEEDS = 8
+
+
+def leaders_band(workers: Workers) -> Band:
+    """The order of 25 leaders without followers."""
+    order = sweep_flock(replace(BASE, n=25), {"leaders": [25]}, _SEEDS, workers).translational_order.mean()
+    return Band("calibrated: Φt of leaders alone", "0.866", order, 0.84, 0.93)
+
+
+def reproduce(workers: Workers) -> Reproduction:
+    """Eight seeds of each preset."""
+    calibrated, printed = (sweep_flock(run, {}, _SEEDS, workers).mean() for run in (BASE, _PRINTED))
+    wins, median = penning("harems", "outermost", 20, 300, workers)
+    bands = [
+        leaders_band(workers),
+        Band("calibrated: Φt with followers", "0.608", calibrated.translational_order, 0.50, 0.82),
+        Band("calibrated: followers in a harem", "over 0.999", calibrated.share_in_a_harem, low=0.995),
+        Band("calibrated: kept over 1000 time units", "stable", calibrated.share_kept, low=0.80),
+        Band("calibrated: mean Φc", "", calibrated.rotational_order, -0.2, 0.2),
+        Band("calibrated: harem size", "", calibrated.harem_size, 7.0, 8.2),
+        Band("calibrated: bachelors", "", calibrated.bachelors, 0.5, 3),
+        Band("printed: Φt with followers", "0.608", printed.translational_order, 0.20, 0.45),
+        Band("printed: share of time rotating", "at times", printed.rotating_share, low=0.25),
+        Band("printed: switches of mode in 8 runs", "switches", printed.mode_switches * _SEEDS, low=1),
+        Band("calibrated: share of time rotating", "at times", calibrated.rotating_share, low=0.25, claim=True),
+        Band("printed: kept over 1000 time units", "stable", printed.share_kept, low=0.80, claim=True),
+        Band("Game: penned by outermost, of 20", "", wins, low=18),
+        Band("Game: its median time, s", "", median, 95, 160),
+        Band("Game: won by standing still, of 20", "", penning("harems", "still", 20, 300, workers)[0], high=4),
+    ]
+    notes = [
+        "normally distributed harem sizes: ours are skewed to the right.",
+        "rotation and lasting harems in one preset. `calibrated` alters eq. 4 to get lasting harems.",
+        "Table 2 within its errors, dependable bachelor groups, and a cohesion term that is mostly idle.",
+    ]
+    runs = {"calibrated": BASE, "printed": replace(BASE, physics="printed")}
+    return banded(bands, notes, {f"harems-{name}": partial(_figure, run) for name, run in runs.items()})
+
+
+def _figure(run: FlockRun) -> Figure:
+    tracks = run.tracks()
+    leading, edges = tracks.state["leader"][0], np.linspace(0, 200 * LENGTH_M, 51)
+    figure, (herd, order, sizes, pairs) = plain_axes(15, 3.7, 4)
+    herd.scatter(*tracks.positions[-1].T, s=np.where(leading, 40, 8), c=tracks.state["harem"][-1] % 20, cmap="tab20")
+    herd.set(xlabel="x (m)", ylabel="y (m)", title="Harems; leaders are large")
+    herd.set_aspect("equal", "datalim")
+    for series, label in zip(measures.order_parameters(tracks), ("Translational", "Rotational"), strict=True):
+        order.plot(tracks.times[1:] / 60, series[1:], linewidth=0.8, label=label)
+    order.set(xlabel="Time (min)", ylabel="Order", ylim=(-1, 1))
+    every = [size for sample in range(0, len(tracks.times), 100) for size in measures.harem_sizes(tracks, sample)]
+    sizes.hist(every, np.arange(max(every) + 2).tolist(), density=True)
+    sizes.set(xlabel="Followers in a harem", ylabel="Share")
+    for of, label in ((leading, "Round a leader"), (~leading, "Round a follower")):
+        pairs.semilogy(edges[1:] - edges[1] / 2, measures.pair_correlation(tracks, of, edges), label=label)
+    pairs.set(xlabel="Distance (m)", ylabel="Pair correlation (horses per m²)")
+    for axes in (order, pairs):
+        axes.legend(frameon=False)
+    return figure

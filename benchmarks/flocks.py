@@ -1,0 +1,61 @@
+"""A logged tick plus a 1920 × 1080 first-person frame, for large flocks, seen by a herder at work."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.frames import CAPTIONS, SIZE, summary
+
+# isort: split
+import pygame
+
+from game.scene import Aids, Scene
+from game.stage import Look, Stage
+from game.window import Window
+from trials.flock_starts import flock_trials
+from trials.run import Recording, TrialRun, rehearse
+from trials.settings import Settings
+from trials.setup import resolve_all
+
+_CASES = (
+    ("merino", 100, 1500),
+    ("harems", 200, 1500),
+    ("mares", 200, 1500),
+    ("merino", 1000, 250),
+    ("harems", 2000, 100),
+)
+
+
+def main() -> None:
+    """The last two cases have ten times the animals."""
+    stage, look = Stage(Window(pygame.Surface(SIZE, 0, 32))), Look("first-person", Aids())
+    other = stage.window.surface.copy()
+    for population, count, ticks in _CASES:
+        usual = flock_trials(population, 1, animals=min(count, 200))
+        starts = [
+            start.model_copy(update={"x": 0.9 * start.x + 0.5 * copy, "y": 0.9 * start.y + 0.4 * copy})
+            for copy in range(-(-count // 200))
+            for start in usual.trials[0].targets
+        ]
+        trials = usual.model_copy(update={"trials": (usual.trials[0].model_copy(update={"targets": tuple(starts)}),)})
+        (setup,) = resolve_all(trials, Settings(herder="outermost"))
+        stage.draw(Scene.of(rehearse(setup)), look, CAPTIONS)
+        took, ticked, copied = [], [], []
+        with tempfile.TemporaryDirectory() as folder, TrialRun(setup, Recording.in_folder(Path(folder), setup)) as run:
+            scene = Scene.of(run.world)
+            for _ in range(ticks):
+                began = time.perf_counter()
+                run.tick()
+                ticked.append(time.perf_counter() - began)
+                scene = Scene.of(run.world, scene)
+                stage.draw(scene, look, CAPTIONS)
+                took.append(time.perf_counter() - began)
+                if run.world.tick % 20 == 0:
+                    other.blit(stage.window.surface)
+                    copied.append(time.perf_counter() - began - took[-1])
+        print(summary(f"{count} {population}: tick and frame", took), summary("  the tick alone", ticked), sep="\n")
+        print(summary("  peer: pygame copies one frame", copied), flush=True)
+
+
+if __name__ == "__main__":
+    main()
