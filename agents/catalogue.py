@@ -14,6 +14,7 @@ DEFAULT_HERDER = "dpmp-sca"
 DEFAULT_POPULATION = "cows"
 HERDERS = {
     DEFAULT_HERDER: "agents.dpmp:DpmpHerder",
+    "dpmp-refit": "agents.refit:RefitHerder",
     "strombom": "agents.drovers:Strombom",
     "outermost": "agents.drovers:Outermost",
     "still": "agents.herder:Bystander",

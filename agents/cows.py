@@ -213,34 +213,34 @@ class Cows(Population):
         super().__init__(starts, parameters, rng)
         self._record = parameters.record()
         self.touched: Flags = np.zeros(len(starts), np.bool_)
+        self._outlook: tuple[Floats, Flags] | None = None
 
     @classmethod
     def task(cls, count: int) -> str:
         return f"{super().task(count)} A cow moves away when you come near, and counts once it stops in the zone."
 
     def step(self, herders: Floats) -> None:
-        _step(
-            self._record,
-            self.positions,
-            self.velocities,
-            self.headings,
-            self.touched,
-            self.contained,
-            herders,
-        )
+        _step(self._record, self.positions, self.velocities, self.headings, self.touched, self.contained, herders)
+        self._outlook = None
 
     def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:
         super().place(positions, velocities, headings, contained)
         self.touched |= [in_zone(self._record, x, y) for x, y in positions.tolist()]
+        self._outlook = None
 
     def resting_points(self) -> Floats:
-        return _forecast(self._record, self.positions, self.velocities, self.touched)[0]
+        return self._forecast()[0]
 
     def settled(self) -> Flags:
-        return self.contained | _forecast(self._record, self.positions, self.velocities, self.touched)[1]
+        return self.contained | self._forecast()[1]
 
     def locked(self) -> Flags:
         return self.contained & self.parameters.stays_contained
 
     def own_state(self) -> Mapping[str, NDArray[Any]]:
         return {"touched_zone": self.touched}
+
+    def _forecast(self) -> tuple[Floats, Flags]:
+        """Herders ask several times in each tick."""
+        self._outlook = self._outlook or _forecast(self._record, self.positions, self.velocities, self.touched)
+        return self._outlook

@@ -28,6 +28,8 @@ class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters)
         Cows within this angle of each other, seen from the zone, count as in line.
     selection_interval_s
         How often a herder without a cow looks for one.
+    reaction_delay_s
+        How long it stands after choosing a cow, before it sets off. Ours.
     flock_depth_m
         In a flock, it chooses among the animals that are within this of being the farthest from the pen.
     policy
@@ -37,6 +39,7 @@ class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters)
 
     collinear_deg: float = Field(COLLINEAR_DEG, ge=0, le=180)
     selection_interval_s: float = Field(0.25, ge=DT, le=60)
+    reaction_delay_s: float = Field(0.0, ge=0, le=30)
     flock_depth_m: float = Field(2.0, ge=0)
     policy: str = LIVE_SCA
 
@@ -101,6 +104,7 @@ class DpmpHerder(Herder):
         self._itinerary = None if policy == LIVE_SCA else Itinerary(policy_named(policy), self.parameters.collinear_deg)
 
     def command(self, observation: Observation) -> Command:
+        self._choose(observation)
         command = self._herd(observation) if observation.animals.coasts else self._herd_flock(observation)
         if len(observation.herders) > 1 and (way := elbow_room(observation)):
             heading = math.radians(observation.headings_deg[observation.seat] + command.turn_deg)
@@ -109,13 +113,11 @@ class DpmpHerder(Herder):
         return command
 
     def _herd(self, observation: Observation) -> Command:
-        animals = observation.animals
-        rest = animals.resting_points()
-        self._update_choice(observation, rest)
-        x, y = observation.herders[observation.seat]
+        animals, rest = observation.animals, observation.animals.resting_points()
+        x, y = observation.herders[observation.seat].tolist()
         heading = math.radians(observation.headings_deg[observation.seat])
         reach = animals.parameters.influence_radius + self.parameters.clearance
-        if self._chosen == NO_TARGET:
+        if self._chosen == NO_TARGET or observation.time - self._chosen_at_s < self.parameters.reaction_delay_s:
             self._turn_rate = 0.0
             return Command(*_retreat(x, y, heading, animals.positions, reach))
         pace, self._turn_rate, goal_x, goal_y = _steer(
@@ -150,15 +152,8 @@ class DpmpHerder(Herder):
         return Command(forward, strafe, math.degrees(turn), self._chosen, goal_x, goal_y)
 
     def _herd_flock(self, observation: Observation) -> Command:
-        """The same steering. A flock moves as one, so no animal is kept, and the others are no obstacles."""
+        """The same steering, in which the rest of the flock is no obstacle."""
         animals, (x, y) = observation.animals, observation.herders[observation.seat]
-        if self._selection_is_due(observation.time):
-            distances = np.hypot(*animals.positions.T)
-            if distances.max() < self.parameters.release_share * animals.parameters.zone_radius:
-                self._chosen = NO_TARGET
-            else:
-                behind = distances >= distances.max() - self.parameters.flock_depth_m
-                self._chosen = self._select(observation, behind)
         heading = math.radians(observation.headings_deg[observation.seat])
         if self._chosen == NO_TARGET:
             self._turn_rate = 0.0
@@ -184,11 +179,21 @@ class DpmpHerder(Herder):
 
     def warm_up(self, observation: Observation) -> None:
         _retreat(0.0, 0.0, 0.0, observation.animals.positions, 0.0)
-        self._chosen = 0
+        self._chosen, self._chosen_at_s = 0, -self.parameters.reaction_delay_s
         self.command(observation)
 
-    def _update_choice(self, observation: Observation, rest: Floats) -> None:
-        animals = observation.animals
+    def _choose(self, observation: Observation) -> None:
+        if observation.animals.coasts:
+            self._choose_one(observation)
+        elif self._selection_is_due(observation.time):
+            # A flock moves as one, so no animal is kept.
+            distances, chosen = np.hypot(*observation.animals.positions.T), self.parameters
+            penned = distances.max() < chosen.release_share * observation.animals.parameters.zone_radius
+            rearmost = distances >= distances.max() - chosen.flock_depth_m
+            self._chosen = NO_TARGET if penned else self._select(observation, rearmost)
+
+    def _choose_one(self, observation: Observation) -> None:
+        animals, rest = observation.animals, observation.animals.resting_points()
         taken = taken_by_others(observation)
         if (chosen := self._chosen) != NO_TARGET:
             released = finishing.is_released(

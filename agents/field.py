@@ -14,6 +14,8 @@ TICKS_PER_SECOND = 50
 DT = 1 / TICKS_PER_SECOND
 HERDER_RADIUS = 0.6
 HERDER_SPEED = 5.0
+HORIZONTAL_FOV_DEG = 97.6
+VERTICAL_FOV_DEG = 60.0
 TINY = 1e-9
 """The distance below which two points count as one, in metres."""
 

@@ -55,7 +55,7 @@ def roll_out(p: Record, physics: Record, start: Floats, others: Floats, track: F
             if not chosen:
                 chosen, chosen_at_s = length(rest_x, rest_y) > physics.zone_radius, time
 
-        if chosen:
+        if chosen and time - chosen_at_s >= p.reaction_delay_s:
             from_others = 0.0
             for i in range(len(others)):
                 from_others += steering.obstacle_repulsion(p, heading, others[i, 0] - x, others[i, 1] - y)

@@ -5,7 +5,7 @@ import math
 from pydantic import Field
 
 from agents.compiled import Record, compiled
-from agents.field import DT, angle_at_zone, bearing, length, wrap
+from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, angle_at_zone, bearing, length, wrap
 from agents.parameters import Parameters
 
 
@@ -28,6 +28,9 @@ class SteeringParameters(Parameters):
         The two decays for other bodies. The paper gives them the zone's values.
     epsilon_deg
         ε, the angle at the zone's centre below which the chosen cow stops repelling.
+    wall_gain, wall_decay
+        Ours, and off as published: the walls' repulsion on the approach, as a multiple of k_o, and its decay with
+        distance in 1/m. People keep off the walls.
     """
 
     b: float = Field(3.5, ge=0, lt=1 / DT)
@@ -44,6 +47,8 @@ class SteeringParameters(Parameters):
     obstacle_c5: float = Field(0.64, ge=0)
     obstacle_c6: float = Field(0.15, ge=0)
     epsilon_deg: float = Field(5.0, ge=0, le=180)
+    wall_gain: float = Field(0.0, ge=0, le=100)
+    wall_decay: float = Field(0.2, ge=0)
 
 
 @compiled
@@ -63,6 +68,14 @@ def repulsion(heading: float, dx: float, dy: float, angle_decay: float, distance
 def obstacle_repulsion(p: Record, heading: float, dx: float, dy: float) -> float:
     """Eq. 6.7: the turn away from another cow or herder, rad/s²."""
     return float(p.obstacle_gain * p.k_o * repulsion(heading, dx, dy, p.obstacle_c5, p.obstacle_c6))
+
+
+@compiled
+def wall_repulsion(p: Record, x: float, y: float, heading: float) -> float:
+    """Ours: the turn away from the nearest point of the nearer side wall and of the nearer end wall, rad/s²."""
+    to_side, to_end = math.copysign(HALF_WIDTH, x) - x, math.copysign(HALF_HEIGHT, y) - y
+    both = repulsion(heading, to_side, 0.0, p.c5, p.wall_decay) + repulsion(heading, 0.0, to_end, p.c5, p.wall_decay)
+    return float(p.wall_gain * p.k_o * both)
 
 
 @compiled
@@ -92,5 +105,6 @@ def next_turn_rate(
         + zeta * p.k_o * repulsion(heading, cow_x - x, cow_y - y, p.c3, p.c4)
         + p.zone_gain * p.k_o * repulsion(heading, -x, -y, p.c5, p.c6)
         + from_obstacles
+        + (zeta * wall_repulsion(p, x, y, heading) if p.wall_gain else 0.0)
     )
     return float(turn_rate + acceleration * DT)

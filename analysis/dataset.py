@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -67,7 +67,10 @@ def load_dataset(
         Trials with IDs up to this are practice, in logs that do not say. None guesses it for the original's.
     """
     paths = find_logs(sources)
-    entries = list(workers.map(partial(_read, method=method), paths, "Reading logs", _FILES_FOR_WORKERS))
+    # A cluster's workers may not see these files.
+    entries = list(
+        replace(workers, scheduler=None).map(partial(_read, method=method), paths, "Reading logs", _FILES_FOR_WORKERS)
+    )
     read = [(entry, entry.digest) for entry in entries if entry.digest]
     for exclusion in exclusions:
         if not any(exclusion.covers(found.sidecar) for _, found in read):

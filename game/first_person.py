@@ -6,6 +6,7 @@ import numpy as np
 import pygame
 
 from agents.compiled import Floats
+from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG
 from game.figures import figure_for, ghost_figures
 from game.figures.herder import HERDER
 from game.figures.parts import Camera
@@ -16,8 +17,6 @@ from game.render.sharing import by_alternate_rows, side_by_side
 from game.scene import Aids, Scene
 from game.style import BARE_EARTH, INK, ZONE, seat_colour
 
-HORIZONTAL_FOV_DEG = 97.6
-VERTICAL_FOV_DEG = 60.0
 _HALF_WIDE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 ASPECT = _HALF_WIDE / math.tan(math.radians(VERTICAL_FOV_DEG / 2))
 _ORIGIN = np.zeros((1, 2))

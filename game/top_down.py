@@ -7,11 +7,10 @@ import numpy as np
 import pygame
 
 from agents.compiled import Floats
-from agents.field import HALF_HEIGHT, HALF_WIDTH
+from agents.field import HALF_HEIGHT, HALF_WIDTH, HORIZONTAL_FOV_DEG
 from game.figures import figure_for, ghost_figures
 from game.figures.herder import HERDER
 from game.figures.parts import Camera
-from game.first_person import HORIZONTAL_FOV_DEG
 from game.render import grass
 from game.render.canvas import Canvas
 from game.scene import Aids, Scene

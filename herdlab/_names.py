@@ -11,6 +11,7 @@ from analysis.fitting.result import Fit
 from analysis.flocks.measures import summary as measure_flock
 from analysis.parallel import Workers
 from herdlab.analysing import analyze, compare, fit, reproduce
+from herdlab.batches import VirtualStudy, simulate_participants, sweep
 from herdlab.flocks import fit_herd
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
@@ -56,6 +57,7 @@ __all__ = [
     "TrialResult",
     "TrialSet",
     "Verification",
+    "VirtualStudy",
     "Workers",
     "World",
     "analyze",
@@ -81,7 +83,9 @@ __all__ = [
     "save_trials",
     "separating_trials",
     "simulate",
+    "simulate_participants",
     "study_status",
+    "sweep",
     "take_over",
     "verify",
     "watch",

@@ -108,6 +108,7 @@ def fit(
     restarts: int = 2,
     generations: int = 100,
     seed: int = 0,
+    free: Sequence[str] = (),
     workers: Workers = ALL_CORES,
 ) -> Fit:
     """Fit the DPMP herder to a study, to one participant of it, or to the authors' mean-path files.
@@ -122,6 +123,8 @@ def fit(
         The cows' preset for mean-path files. Logs say their own.
     folds, restarts, generations
         For `joint`: how many groups of trials are left out in turn (0 for none), and how hard to search.
+    free
+        For `joint`: further terms to fit, such as `wall_gain`.
     """
     if method not in ("paper", "joint") or min(restarts, generations) < 1 or min(seed, folds) < 0:
         raise HerdlabError("the method is paper or joint; restarts and generations start at 1, and seed and folds at 0")
@@ -130,6 +133,9 @@ def fit(
             raise HerdlabError(f"{out}: a fitted herder's file must end in .toml")
         refuse_existing(Path(out))
         prepare_folder(Path(out).parent)
+    if not set(free) <= joint.FURTHER.keys() or (free and method == "paper"):
+        raise HerdlabError(f"the further terms are {', '.join(joint.FURTHER)}, and only the joint method fits them")
+    search = joint.Search(restarts, generations, seed, {**joint.BOUNDS, **{name: joint.FURTHER[name] for name in free}})
     settings = make_settings(herder=herder)
     given = settings.parameters.get(settings.herder, {})
     base = herder_class(settings.herder).defaults.changed(given)
@@ -143,14 +149,14 @@ def fit(
     if method == "paper":
         values, held_out = fit_staged(paths, base, trim, seed, workers), None
     else:
-        values, held_out = joint.fit_jointly(
-            paths, base, trim, joint.Search(restarts, generations, seed), folds, workers
-        )
+        values, held_out = joint.fit_jointly(paths, base, trim, search, folds, workers)
     values = {name: float(f"{value:.5g}") for name, value in values.items()}
     objective = Objective(paths, base, trim)
     errors = zip_longest(paths, objective.errors({}), objective.errors(values), held_out or ())
     trials = [TrialFit(case.trial, before, after, unseen) for case, before, after, unseen in errors]
-    result = Fit(settings.herder, method, trim, seed, {**given, **tied(values)}, trials)
+    # Paths with no other cow say nothing of how to pass one, though the paper ties those values all the same.
+    found = tied(values) if method == "paper" or any(len(case.others) for case in paths) else values
+    result = Fit(settings.herder, method, trim, seed, {**given, **found}, trials)
     return result if out is None else replace(result, file=write_new(Path(out), result.text()))
 
 

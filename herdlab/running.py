@@ -9,7 +9,7 @@ from agents.parameters import Value
 from trials.library import DEFAULT_SET, load_trials
 from trials.names import GUEST, participant_id
 from trials.run import DEFAULT_FOLDER, Recording, TrialResult, run_headless
-from trials.settings import make_settings
+from trials.settings import Settings, make_settings
 from trials.setup import Setup, resolve
 from trials.trial import TrialSet
 from trials.views import View
@@ -118,11 +118,14 @@ def make_world(trials: SetSource = DEFAULT_SET, trial_id: int | None = None, **o
 def setups_for(trials: SetSource, options: RunOptions, with_person: bool = False) -> list[Setup]:
     """Resolve every trial first, so that a fault is found before any is run."""
     trial_set = load_trials(trials)
-    rest = dict(options)
-    rest.pop("only", None)
-    settings = make_settings(**rest)  # type: ignore[arg-type]
+    settings = settings_for(options)
     by_id = {trial.id: trial for trial in trial_set.trials}
     wanted = list(options.get("only") or by_id)
     if missing := [number for number in wanted if number not in by_id]:
         raise HerdlabError(f"the set {trial_set.name} has no trial {missing[0]}")
     return [resolve(trial_set, by_id[number], settings, with_person=with_person) for number in wanted]
+
+
+def settings_for(options: RunOptions) -> Settings:
+    """The settings that some options stand for."""
+    return make_settings(**{name: value for name, value in options.items() if name != "only"})  # type: ignore[arg-type]

@@ -103,15 +103,18 @@ def attention(angle: float) -> float:
 
 @compiled
 def _from_others(
-    p: Record, i: int, places: Floats, velocities: Floats, near: Floats, owns: Indices, dt: float
+    p: Record, i: int, places: Floats, velocities: Floats, near: Floats, owns: Indices, seen: Indices, dt: float
 ) -> tuple[float, float]:
     """The pair terms of one horse. A follower's time near each leader is brought up to date on the way."""
     leaders, sum_x, sum_y = len(owns), 0.0, 0.0
     ahead_x, ahead_y = unit(velocities[i, 0], velocities[i, 1])
+    x, y, sight, count = places[i, 0], places[i, 1], max(p.range, p.radius) ** 2, 0
     for j in range(len(places)):
-        dx, dy = places[j, 0] - places[i, 0], places[j, 1] - places[i, 1]
-        if j == i or (j >= leaders and dx * dx + dy * dy > max(p.range, p.radius) ** 2):
-            continue
+        # Listed without a branch, which the processor could not predict.
+        seen[count] = j
+        count += (j != i) & ((j < leaders) | ((places[j, 0] - x) ** 2 + (places[j, 1] - y) ** 2 <= sight))
+    for j in seen[:count]:
+        dx, dy = places[j, 0] - x, places[j, 1] - y
         distance = length(dx, dy)
         if j >= leaders:
             attraction = p.attraction_lf if i < leaders else p.attraction_ff
@@ -141,12 +144,13 @@ def _step(
     draws: Floats, dt: float, box: Floats, herders: Floats,
 ) -> None:  # fmt: skip
     leaders, new = near.shape[1], np.empty_like(velocities)
+    seen = np.empty(len(places), np.int64)
     owns = np.bincount(harems[leaders:], minlength=leaders + 1)[1:]
     centre_x, centre_y = places[:, 0].mean(), places[:, 1].mean()
     drift_x, drift_y = unit(velocities[:, 0].mean(), velocities[:, 1].mean())
     for i in range(len(places)):
         x, y, sin, cos = places[i, 0], places[i, 1], math.sin(headings[i]), math.cos(headings[i])
-        vx, vy = _from_others(p, i, places, velocities, near, owns, dt)
+        vx, vy = _from_others(p, i, places, velocities, near, owns, seen, dt)
         strayed = p.cohesion * max(length(centre_x - x, centre_y - y) / p.cohesion_radius - 1, 0.0)
         home_x, home_y = unit(centre_x - x, centre_y - y)
         away_x, away_y, _ = from_herders(x, y, herders, p.influence_radius / LENGTH_M)

@@ -27,6 +27,13 @@ BOUNDS: Bounds = {
     "offset": (5, 9.5),
 }
 """The search runs over the logarithms of the values, within these."""
+FURTHER: Bounds = {
+    "wall_gain": (0.02, 10),
+    "wall_decay": (0.02, 0.8),
+    "epsilon_deg": (1, 60),
+    "release_share": (0.15, 0.9),
+}
+"""Terms that are fitted only when asked for."""
 MOST_FOLDS = 8
 _SEARCH_POINTS = 200
 _POPULATION = 16

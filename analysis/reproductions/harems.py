@@ -60,7 +60,8 @@ def _figure(run: FlockRun) -> Figure:
     tracks = run.tracks()
     leading, edges = tracks.state["leader"][0], np.linspace(0, 200 * LENGTH_M, 51)
     figure, (herd, order, sizes, pairs) = plain_axes(15, 3.7, 4)
-    herd.scatter(*tracks.positions[-1].T, s=np.where(leading, 40, 8), c=tracks.state["harem"][-1] % 20, cmap="tab20")
+    x, y = tracks.positions[-1].T
+    herd.scatter(x, y, s=np.where(leading, 40, 8), c=tracks.state["harem"][-1] % 20, cmap="tab20")
     herd.set(xlabel="x (m)", ylabel="y (m)", title="Harems; leaders are large")
     herd.set_aspect("equal", "datalim")
     for series, label in zip(measures.order_parameters(tracks), ("Translational", "Rotational"), strict=True):

@@ -102,7 +102,9 @@ def fit(
     restarts: Annotated[int, typer.Option(help="joint: independent searches.")] = 2,
     generations: Annotated[int, typer.Option(help="joint: the length of each search.")] = 100,
     seed: int = 0,
+    free: Annotated[list[str] | None, typer.Option(metavar="NAME", help="joint: also fit this term of ours.")] = None,
     jobs: flag.Jobs = None,
+    scheduler: flag.Scheduler = None,
     as_json: flag.AsJson = False,
 ) -> None:
     """Fit the DPMP herder to people's paths."""
@@ -121,7 +123,8 @@ def fit(
         restarts=restarts,
         generations=generations,
         seed=seed,
-        workers=workers(jobs),
+        free=free or (),
+        workers=workers(jobs, scheduler),
     )
     if as_json:
         print_json(asdict(done) | done.means())

@@ -31,3 +31,4 @@ Jobs = Annotated[int | None, Option(min=1, max=1024, metavar="N", help="Processe
 Vary = Annotated[
     list[str] | None, Option(metavar="NAME=A,B,...", help="Try each of a parameter's values. May be repeated.")
 ]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster, not on local cores.")]

@@ -38,8 +38,8 @@ def with_progress(items: Iterable[Item], description: str, total: int | None = N
     return track(items, description, total, console=console, transient=True, disable=not console.is_terminal)
 
 
-def workers(jobs: int | None) -> "Workers":
+def workers(jobs: int | None, scheduler: str | None = None) -> "Workers":
     """Workers that show their progress."""
     from analysis.parallel import Workers
 
-    return Workers(jobs, with_progress)
+    return Workers(jobs, with_progress, scheduler)

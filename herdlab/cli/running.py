@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from herdlab.cli import options as flag
-from herdlab.cli.output import print_json, print_table, with_progress
+from herdlab.cli.output import print_json, print_table, with_progress, workers
 from trials.version import __version__
 
 if TYPE_CHECKING:
@@ -98,6 +98,10 @@ def simulate(
     physics: flag.Physics = None,
     out: flag.Out = flag.DEFAULT_OUT,
     as_json: flag.AsJson = False,
+    participants: Annotated[
+        int | None, typer.Option(metavar="N", help="Write a study of N virtual participants. SET may be a study.")
+    ] = None,
+    jobs: flag.Jobs = None,
     population: flag.Population = None,
     time_limit: flag.TimeLimit = None,
     seed: flag.Seed = None,
@@ -106,6 +110,15 @@ def simulate(
     only: flag.Only = None,
 ) -> None:
     """Run a set without a window, with the model herder in every seat."""
+    if participants is not None:
+        from herdlab.batches import simulate_participants
+
+        study = simulate_participants(trial_set, participants, out, workers=workers(jobs), **run_options(context))
+        if as_json:
+            print_json(asdict(study))
+        else:
+            print(f'{len(study.trials)} simulated trials are written. Next: herdlab analyze "{study.folder}"')
+        return
     results = _simulate(trial_set, out, run_options(context))
     if as_json:
         print_json({"trials": [asdict(result) for result in results]})

@@ -60,8 +60,9 @@ def test_the_approach_follows_the_authors_own_herder(data):
 
 @pytest.mark.parametrize("physics", ["study", "paper"])
 @pytest.mark.parametrize("name", ["iniExperimentA.csv", "iniExperimentB.csv"])
-def test_every_trial_of_the_study_is_contained(data, name, physics):
-    results = herdlab.simulate(data / "unity" / "trial-sets" / name, physics=physics, out=None)
+@pytest.mark.parametrize("herder", ["dpmp-sca", "dpmp-refit"])
+def test_every_trial_of_the_study_is_contained(data, name, physics, herder):
+    results = herdlab.simulate(data / "unity" / "trial-sets" / name, herder=herder, physics=physics, out=None)
     assert {result.outcome for result in results} == {"contained"}
 
 

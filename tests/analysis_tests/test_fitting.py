@@ -25,7 +25,7 @@ STARTS = [
 
 @pytest.mark.parametrize("physics", ["study", "paper"])
 @pytest.mark.parametrize(("herder", "cow"), STARTS)
-@pytest.mark.parametrize("name", ["dpmp-sca"])
+@pytest.mark.parametrize("name", ["dpmp-sca", "dpmp-refit"])
 def test_a_rollout_equals_stepping_tick_by_tick(herder, cow, physics, name):
     log = model_log(make_setup([herder], [cow], physics=physics), name)
     track, records = np.empty((15_001, 4)), (herder_class(name).defaults.record(), preset("cows", physics).record())
@@ -91,3 +91,7 @@ def test_the_papers_policy_counts(cli, data):
 def test_the_published_herder_follows_the_mean_paths(cli, data):
     result = cli.json("reproduce", "paths", "--data", data)
     assert (len(result["trials"]), result["mean_dtw_m"] <= 2.9) == (8, True)
+
+
+def test_the_refitted_herder_follows_them_better(cli, data):
+    assert cli.json("reproduce", "paths", "--data", data, "--herder", "dpmp-refit")["mean_dtw_m"] < 1.05

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from trials.setup import Setup, resolve
+from trials.setup import Seat, Setup, resolve
 from trials.study.counterbalance import cells
 from trials.study.loading import Study
 from trials.study.protocol import Block
@@ -47,8 +47,10 @@ class Step(Frozen):
     setup: Setup
 
 
-def make_plan(study: Study, participant: str, cell: int, with_person: bool) -> tuple[Step, ...]:
-    """The session of a participant in a cell of the design."""
+def make_plan(
+    study: Study, participant: str, cell: int, with_person: bool, player: Seat | None = None
+) -> tuple[Step, ...]:
+    """The session of a participant in a cell of the design. `player` is a model of its own for their seat."""
     condition, blocks = cells(study.protocol)[cell]
     steps: list[Step] = []
     for block in blocks:
@@ -61,6 +63,8 @@ def make_plan(study: Study, participant: str, cell: int, with_person: bool) -> t
             rests = block.break_every and counted > 0 and counted % block.break_every == 0
             seeded = settings.model_copy(update={"seed": rng.getrandbits(32)})
             team = _with_teammates(trial, chosen.teammates, study.protocol.seed)
+            setup = resolve(trial_set, team, seeded, with_person=with_person)
+            seats = (player if player and n == team.player_seat else seat for n, seat in enumerate(setup.seats))
             steps.append(
                 Step(
                     order=len(steps) + 1,
@@ -69,7 +73,7 @@ def make_plan(study: Study, participant: str, cell: int, with_person: bool) -> t
                     repeat=repeat,
                     break_s=block.break_s if rests or (block.break_before and steps and not index) else None,
                     presentation=presentation,
-                    setup=resolve(trial_set, team, seeded, with_person=with_person),
+                    setup=setup.model_copy(update={"seats": tuple(seats)}),
                 )
             )
     return tuple(steps)

@@ -13,8 +13,9 @@ from trials.study.questions import Answer, Question
 from trials.text_files import MEGABYTE, read_versioned_json
 from trials.trial import Frozen, TrialSet
 
-Kind: TypeAlias = Literal["participant", "pilot", "dry-run"]
-FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "dry-run": "dry-runs"}
+Kind: TypeAlias = Literal["participant", "pilot", "virtual", "dry-run"]
+FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "virtual": "virtual", "dry-run": "dry-runs"}
+SIMULATED = ("virtual", "dry-run")
 VERSION = 1
 ENROLMENT_FILE = "participant.json"
 ANSWERS_FILE = "answers.json"
@@ -79,8 +80,8 @@ class Record:
         return [step for step in self.enrolment.plan if step.order not in finished]
 
     def unanswered(self, when: str) -> list[Question]:
-        """The questions still to ask `before` or `after` the trials. A dry run has none."""
-        questions = () if self.enrolment.kind == "dry-run" else self.enrolment.protocol.questions
+        """The questions still to ask `before` or `after` the trials. A model is asked none."""
+        questions = () if self.enrolment.kind in SIMULATED else self.enrolment.protocol.questions
         return [question for question in questions if question.when == when and question.key not in self.answers]
 
     @property

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from agents.errors import HerdlabError
 from trials.names import participant_id, slug
 from trials.run import Recording
+from trials.setup import Seat
 from trials.sidecar import read_sidecar
 from trials.storage import StorageError, prepare_folder, replace_atomically, write_new, writing
 from trials.study import records
@@ -74,8 +75,11 @@ class Session:
         earlier = [self.record.enrolment] if self.record else self._enrolments()
         return changes_since(max(earlier, key=lambda each: each.enrolled_at), self.study) if earlier else []
 
-    def enrol(self, consented: bool) -> None:
-        """Settle the plan, and make the participant's folder: whole, or not at all."""
+    def enrol(self, consented: bool, player: Seat | None = None) -> None:
+        """Settle the plan, and make the participant's folder: whole, or not at all.
+
+        `player` is a model to take the participant's seat, in place of the study's own.
+        """
         prepare_folder(self.folder.parent)
         draft = self.folder.with_name(f".{self.participant}.{os.getpid()}.tmp")
         # One at a time, so that two arrivals are not given the same cell.
@@ -83,7 +87,7 @@ class Session:
             if self.folder.exists():
                 raise HerdlabError(f"{self.participant} has just been started by another run of Herdlab")
             try:
-                self._write_copies(draft, self._enrolment(consented))
+                self._write_copies(draft, self._enrolment(consented, player))
                 draft.rename(self.folder)
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
@@ -140,7 +144,7 @@ class Session:
                 found.append(records.read_enrolment(folder))
         return found
 
-    def _enrolment(self, consented: bool) -> Enrolment:
+    def _enrolment(self, consented: bool, player: Seat | None) -> Enrolment:
         protocol = self.study.protocol
         cell = choose_cell(protocol, self.participant, (other.cell for other in self._enrolments()))
         condition = cells(protocol)[cell][0]
@@ -154,7 +158,7 @@ class Session:
             condition=condition.name if condition else None,
             protocol=protocol,
             sets=self.study.sets,
-            plan=make_plan(self.study, self.participant, cell, with_person=self.kind != "dry-run"),
+            plan=make_plan(self.study, self.participant, cell, self.kind not in records.SIMULATED, player),
         )
 
     def _write_copies(self, draft: Path, enrolment: Enrolment) -> None:

@@ -1,0 +1,129 @@
+"""Many runs at once, from Python: sweeps and virtual participants."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Unpack
+
+from agents.catalogue import DEFAULT_HERDER
+from agents.errors import HerdlabError
+from agents.parameters import Value
+from analysis.parallel import ALL_CORES, Workers
+from analysis.sweep import MAX_TRIALS, Sweep, run_grid
+from herdlab.running import RunOptions, SetSource, settings_for, setups_for
+from trials.library import load_trials
+from trials.run import TrialResult
+from trials.setup import Seat, Setup
+from trials.spreadsheets import csv_text, frame_csv
+from trials.storage import write_new
+from trials.study import virtual
+from trials.study.loading import load_study
+from trials.study.records import FOLDERS
+from trials.trial import TrialSet
+
+
+@dataclass(frozen=True)
+class VirtualStudy:
+    """The study's folder, the values drawn for each participant by ID, and every trial's result."""
+
+    folder: Path
+    participants: dict[str, dict[str, Value]]
+    trials: list[TrialResult]
+
+
+def simulate_participants(
+    source: SetSource,
+    count: int,
+    out: str | Path = "herdlab-virtual",
+    *,
+    workers: Workers = ALL_CORES,
+    **options: Unpack[RunOptions],
+) -> VirtualStudy:
+    """Let virtual participants do a trial set, in a new study under `out`, or do an existing study.
+
+    In an existing study's folder their data is kept apart, and `options` choose only their herder and seed.
+    """
+    if not 1 <= count <= virtual.MAX_PARTICIPANTS:
+        raise HerdlabError(f"the number of participants must be from 1 to {virtual.MAX_PARTICIPANTS}")
+    settings = settings_for(options)
+    study = None if isinstance(source, TrialSet) or not (Path(source) / "study.toml").is_file() else load_study(source)
+    if study and any(options.get(name) for name in ("physics", "population", "time_limit_s", "only")):
+        raise HerdlabError("a study has its own physics, population, time limit and trials; set them in its study.toml")
+    trial_set = next(iter(study.sets.values())) if study else load_trials(source)
+    setups = setups_for(trial_set, options)
+    model = setups[0].seats[0]
+    free = (
+        f"V{n:03d}"
+        for n in itertools.count(1)
+        if not (study and (study.folder / FOLDERS["virtual"] / f"V{n:03d}").exists())
+    )
+    drawn = {name: virtual.draw_player(model, settings.seed, name) for name in itertools.islice(free, count)}
+    study = study or load_study(virtual.write_study_of(trial_set, setups, settings, Path(out)))
+    jobs = [(study, name, Seat(herder=model.herder, parameters=model.parameters | own)) for name, own in drawn.items()]
+    rows: list[list[Value]] = [
+        ["participant", *next(iter(drawn.values()))],
+        *([name, *own.values()] for name, own in drawn.items()),
+    ]
+    write_new(study.folder / "virtual-participants.csv", csv_text(rows))
+    results = [result for own in workers.map(virtual.run_virtual, jobs, "Participants") for result in own]
+    return VirtualStudy(study.folder, drawn, results)
+
+
+def sweep(
+    sets: Sequence[SetSource] | SetSource,
+    out: str | Path,
+    *,
+    herders: Sequence[str | Path] = (DEFAULT_HERDER,),
+    vary: Mapping[str, Sequence[Value]] | None = None,
+    seeds: int = 1,
+    workers: Workers = ALL_CORES,
+    **options: Unpack[RunOptions],
+) -> Sweep:
+    """Run every combination of sets, herders, parameter values and seeds, into one table and a plot.
+
+    Run it again with the same `out` to go on after an interruption, or to add to the grid.
+
+    Parameters
+    ----------
+    vary
+        Values to try for parameters of the herder or the population, and for `physics`.
+    seeds
+        How many, from the `seed` of the options on.
+    """
+    from analysis.field_plot import save_figure
+    from analysis.flocks.sweeps import trend_figure
+
+    loaded, grid = (
+        [load_trials(source) for source in ([sets] if isinstance(sets, SetSource) else sets)],
+        dict(vary or {}),
+    )
+    count = sum(len(each.trials) for each in loaded) * len(herders) * seeds * math.prod(map(len, grid.values()))
+    if not 1 <= count <= MAX_TRIALS:
+        raise HerdlabError(f"a sweep has from 1 to {MAX_TRIALS:,} trials, and this one has {count:,}")
+    cells: list[tuple[Mapping[str, object], Setup]] = []
+    first_seed = settings_for(options).seed
+    for trial_set, herder, values in itertools.product(loaded, herders, itertools.product(*grid.values())):
+        varied = dict(zip(grid, values, strict=True))
+        overrides = {**(options.get("overrides") or {}), **varied}
+        physics = overrides.pop("physics", options.get("physics"))
+        own: RunOptions = {
+            **options,
+            "herder": herder,
+            "overrides": overrides,
+            "physics": str(physics) if physics else None,
+        }
+        for setup, seed in itertools.product(setups_for(trial_set, own), range(first_seed, first_seed + seeds)):
+            labels = {"set": trial_set.name, "herder": str(herder), **varied, "seed": seed, "trial": setup.trial.id}
+            cells.append((labels, setup.model_copy(update={"seed": seed})))
+    table, resumed = run_grid(cells, Path(out), workers)
+    text = frame_csv(table)
+    same = (path for path in sorted(Path(out).glob("results*.csv")) if path.read_bytes() == text.encode())
+    table_file = next(same, None) or write_new(Path(out, "results.csv"), text)
+    if not (figure_file := table_file.with_suffix(".png")).exists():
+        across, *lines = [name for name in (*grid, "herder", "set") if table[name].nunique() > 1] or ["herder"]
+        shown = table.assign(share_contained=table.outcome == "contained")
+        shown["share_contained"] = shown.groupby([across, *lines, "seed"]).share_contained.transform("mean")
+        figure_file = save_figure(trend_figure(shown, across, ["share_contained", "duration_s"], lines), figure_file)
+    return Sweep(table, table_file, figure_file, resumed)

@@ -1,0 +1,82 @@
+"""Virtual participants: model herders that differ from one another as people might."""
+
+import math
+import random
+from pathlib import Path
+
+import tomli_w
+
+from agents.dpmp import DpmpParameters
+from agents.errors import HerdlabError
+from agents.parameters import Value
+from trials.run import TrialResult, run_headless
+from trials.settings import Settings
+from trials.setup import Seat, Setup
+from trials.storage import claim_folder, write_new
+from trials.study.loading import STUDY_FILE, Study
+from trials.study.protocol import FORMAT, VERSION
+from trials.study.session import Session
+from trials.toml_sets import toml_set_text
+from trials.trial import TrialSet
+
+MAX_PARTICIPANTS = 10_000
+_VARIED = ("b", "k_g", "c2", "k_o", "c3", "c6")
+_SPREAD = 0.12
+"""The standard deviation of each varied parameter's logarithm. Ours, and not fitted to individuals."""
+_DELAY_S, _DELAY_SPREAD = 0.6, 0.4
+_THRESHOLD_DEG, _THRESHOLD_SD = 20.0, 3.0
+"""Nine in ten then lie between 15° and 25°, where the paper found most people."""
+
+
+def draw_player(model: Seat, seed: int, participant: str) -> dict[str, Value]:
+    """The values in which one virtual participant differs from a DPMP herder."""
+    if not model.parameters.keys() >= DpmpParameters.model_fields.keys():
+        raise HerdlabError(f"virtual participants are variations of a DPMP herder, and {model.herder} is not one")
+    rng = random.Random(f"{seed}/{participant}")
+    drawn = {name: model.parameters[name] * math.exp(rng.gauss(0, _SPREAD)) for name in _VARIED}
+    drawn["reaction_delay_s"] = _DELAY_S * math.exp(rng.gauss(0, _DELAY_SPREAD))
+    drawn["collinear_deg"] = max(rng.gauss(_THRESHOLD_DEG, _THRESHOLD_SD), 0)
+    return {name: float(f"{value:.4g}") for name, value in drawn.items()}
+
+
+def run_virtual(job: tuple[Study, str, Seat]) -> list[TrialResult]:
+    """Take one virtual participant through a study."""
+    study, participant, player = job
+    with Session(study, participant, "virtual") as session:
+        session.enrol(consented=False, player=player)
+        results = [run_headless(step.setup, session.recording(step)) for step in session.begun.remaining]
+        for result in results:
+            session.note(result.log)
+    return results
+
+
+def write_study_of(trial_set: TrialSet, setups: list[Setup], settings: Settings, out: Path) -> Path:
+    """A new study with one shuffled block, of the trials and settings of a run."""
+    folder, first = claim_folder(out), setups[0]
+    # Each trial keeps the values that it was resolved to, whichever layer they came from.
+    trials = tuple(
+        setup.trial.model_copy(
+            update={
+                "parameters": {
+                    setup.population: setup.population_parameters,
+                    settings.herder: setup.seats[0].parameters,
+                }
+            }
+        )
+        for setup in setups
+    )
+    write_new(
+        folder / "trials.toml",
+        toml_set_text(trial_set.model_copy(update={"trials": trials, "population": first.population})),
+    )
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": f"Virtual participants on {trial_set.name}"[:200],
+        "description": "Simulated data: model herders played every trial.",
+        "seed": settings.seed,
+        "settings": {"physics": first.physics, "time_limit_s": first.time_limit_s, "herder": settings.herder},
+        "blocks": [{"name": "main", "set": "trials.toml", "order": "shuffle"}],
+    }
+    write_new(folder / STUDY_FILE, tomli_w.dumps(content))
+    return folder
