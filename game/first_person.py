@@ -11,7 +11,7 @@ from game.figures import figure_for, ghost_figures
 from game.figures.herder import HERDER
 from game.figures.parts import Camera
 from game.render import grass, marks, sky, walls
-from game.render.canvas import SUN, Canvas
+from game.render.canvas import SUN, Arranged, Canvas
 from game.render.pixels import EYE_HEIGHT, pixel
 from game.render.sharing import by_alternate_rows, side_by_side
 from game.scene import Aids, Scene
@@ -57,7 +57,11 @@ class FirstPersonView:
         groups += ghost_figures(scene)
         columns = walls.cast_walls(eye, *self.area.size)
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
-        solids = np.concatenate([figure.solids(bodies, camera) for figure, bodies in groups])
+        arranged: list[Arranged] = []
+
+        def pose() -> None:
+            solids = np.concatenate([figure.solids(bodies, camera) for figure, bodies in groups])
+            arranged.append(self._canvas.arrange(solids, camera))
 
         def draw_sky() -> None:
             sky.draw_sky(frame, eye, int(columns[walls.TOP].max()) + 1, self._sky)
@@ -68,11 +72,11 @@ class FirstPersonView:
         def draw_the_rest(parity: int) -> None:
             marks.draw_circles(frame, eye, circles, parity)
             walls.draw_walls(frame, columns, parity)
-            with self._canvas.solids_drawn(frame, solids, camera, parity):
+            with self._canvas.solids_drawn(frame, arranged[0], camera, parity):
                 marks.draw_rim(frame, self._canvas.depths, eye, scene.zone_radius, pixel(ZONE), parity)
 
         with self._canvas.pixels(surface) as frame:
-            side_by_side(draw_ground, draw_sky)
+            side_by_side(pose, draw_ground, draw_sky)
             by_alternate_rows(draw_the_rest)
         if aids.intents:
             for intent in scene.intents:

@@ -4,10 +4,10 @@ import numpy as np
 
 from agents.compiled import Floats
 from agents.walking import DECIMALS
+from trials.digits import WIDEST, write_row
 from trials.world import World
 
-_REAL = f"%.{DECIMALS}f"
-_WHOLE = "%d"
+_REAL, _WHOLE = DECIMALS, 0
 HERDER_COLUMNS = (
     "x",
     "y",
@@ -36,7 +36,7 @@ class RowFormat:
         target = {name: _WHOLE if name in _WHOLE_COLUMNS else _REAL for name in TARGET_COLUMNS}
         for name, values in world.animals.own_state().items():
             target[name] = _REAL if values.dtype.kind == "f" else _WHOLE
-        formats = {"time": "%.2f"}
+        formats = {"time": 2}
         for prefix, count, fields in (
             ("h", len(world.herders), herder),
             ("t", len(world.animals.positions), target),
@@ -45,10 +45,11 @@ class RowFormat:
                 formats |= {f"{prefix}{number}_{name}": form for name, form in fields.items()}
         self.columns = list(formats)
         self.header = ",".join(formats) + "\n"
-        self._template = ",".join(formats.values()) + "\n"
+        self._decimals = np.array(list(formats.values()), np.int64)
+        self._text = np.empty(WIDEST * len(formats), np.uint8)
         self._targets = np.empty((len(world.animals.positions), len(target)))
 
-    def values(self, world: World) -> list[float]:
+    def values(self, world: World) -> Floats:
         """The row as numbers, in the order of `columns`."""
         row = [world.time]
         for seat, command in enumerate(world.commands):
@@ -66,9 +67,8 @@ class RowFormat:
         targets[:, 6] = animals.contained
         for column, values in enumerate(animals.own_state().values(), len(TARGET_COLUMNS)):
             targets[:, column] = values
-        row += targets.ravel().tolist()
-        return row
+        return np.concatenate([row, targets.ravel()])
 
     def line(self, world: World) -> str:
         """The row as text. A value that does not apply, such as a person's goal, is blank."""
-        return (self._template % tuple(self.values(world))).replace("nan", "")
+        return self._text[: write_row(self.values(world), self._decimals, self._text)].tobytes().decode()

@@ -31,10 +31,10 @@ def model_log(setup: Setup, herder: str | Path) -> Log:
     own = with_seats(setup, [model_seat(setup, herder)] * len(setup.seats))
     run = TrialRun(own)
     row_format = RowFormat(run.world)
-    rows = [np.array(row_format.values(run.world))]
+    rows = [row_format.values(run.world)]
     while not run.over:
         run.tick()
-        rows.append(np.array(row_format.values(run.world)))
+        rows.append(row_format.values(run.world))
     name = Path(herder).stem if str(herder).lower().endswith(".toml") else str(herder)
     sidecar = Sidecar.begin(own, name, outcome=run.world.outcome, ticks=run.world.tick, duration_s=run.world.time)
     return Log(Path(name), pd.DataFrame(np.array(rows), columns=row_format.columns), sidecar)

@@ -4,7 +4,7 @@ import numpy as np
 
 from agents.cows import RADIUS
 from game.figures.parts import Figure, Part, Pose, table
-from game.render.solids import BOX, PATCHED_ELLIPSOID
+from game.render.outlines import BOX, PATCHED_ELLIPSOID
 from game.scene import Bodies
 
 _WHITE, _BLACK, _PINK, _HORN = (255, 253, 248), (34, 31, 33), (238, 168, 164), (240, 220, 164)

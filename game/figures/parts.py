@@ -8,13 +8,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from agents.compiled import Floats, compiled_fast
-from game.render.solids import AXES, CENTRE, COLOUR, ELLIPSOID, OPACITY, RADII, SHAPE, SOLID_FIELDS
+from game.render.outlines import AXES, CENTRE, COLOUR, ELLIPSOID, OPACITY, RADII, SHAPE, SOLID_FIELDS
 from game.scene import Bodies
 from game.style import Colour
 
 Vector: TypeAlias = tuple[float, float, float]
-_JOINT, _PIVOT, _TINTED = SOLID_FIELDS, SOLID_FIELDS + 1, SOLID_FIELDS + 4
-_SMALLEST_PX = 0.4
+_JOINT, _PIVOT, _TINTED, _DETAIL = SOLID_FIELDS, SOLID_FIELDS + 1, SOLID_FIELDS + 4, SOLID_FIELDS + 5
+_WIDEST_SLOPE, _LARGEST_BODY_M = 1.15, 3.0
 ACCENT_TINT = (-1, -1, -1)
 """As a part's colour: each body's second tint."""
 
@@ -30,6 +30,8 @@ class Part(NamedTuple):
         The part's top tilts ahead, and then to the right, by these angles.
     joint, pivot
         The part also pitches about `pivot` by this column of the pose. -1 holds it fixed.
+    least_px
+        It is left out where its longest radius is fewer pixels than this.
     """
 
     centre: Vector
@@ -40,6 +42,7 @@ class Part(NamedTuple):
     roll_deg: float = 0.0
     joint: int = -1
     pivot: Vector = (0.0, 0.0, 0.0)
+    least_px: float = 1.5
 
     def on(self, joint: int, pivot: Vector) -> "Part":
         """This part, turning with a joint."""
@@ -106,6 +109,7 @@ def table(parts: Sequence[Part]) -> Floats:
                 part.joint,
                 *part.pivot,
                 2 if part.colour == ACCENT_TINT else not part.colour,
+                max(part.radii) / part.least_px,
             ]
         )
     return np.array(rows, np.float64)
@@ -134,10 +138,10 @@ def _place(
             origin[k] = axes[k, 0] * dx + axes[k, 1] * dy + axes[k, 2] * dz
             turned[k, 0], turned[k, 1] = axes[k, 0] * cos - axes[k, 2] * sin, axes[k, 1]
             turned[k, 2] = axes[k, 0] * sin + axes[k, 2] * cos
-        if origin[2] < -3 * scale:
+        if abs(origin[0]) > _WIDEST_SLOPE * origin[2] + _LARGEST_BODY_M * scale:
             continue
         for part in parts:
-            if max(part[RADII], part[RADII + 1], part[RADII + 2]) * scale * focal < _SMALLEST_PX * origin[2]:
+            if part[_DETAIL] * scale * focal < origin[2]:
                 continue
             solid = solids[count]
             count += 1

@@ -23,7 +23,7 @@ def _leg(ahead: float, joint: int) -> Part:
 _HEAD_PARTS = [
     Part((0, 0.68, 0.39), (0.125, 0.2, 0.135), None, pitch_deg=45),
     Part((0, 0.77, 0.58), (0.085, 0.09, 0.15), _FACE, pitch_deg=22),
-    Part((0, 0.855, 0.5), (0.085, 0.06, 0.085), None),
+    Part((0, 0.855, 0.5), (0.085, 0.06, 0.085), None, least_px=4),
     *Part((0.13, 0.81, 0.5), (0.075, 0.03, 0.035), _FACE, roll_deg=18).mirrored(),
     *Part((0.066, 0.81, 0.615), (0.017, 0.017, 0.019), (236, 220, 160)).mirrored(),
 ]
@@ -31,8 +31,8 @@ SHEEP = Figure(
     table(
         [
             Part((0, 0.56, 0), (0.26, 0.24, 0.42), None),
-            Part((0, 0.58, -0.22), (0.255, 0.245, 0.24), None),
-            Part((0, 0.58, 0.19), (0.245, 0.245, 0.23), None),
+            Part((0, 0.58, -0.22), (0.255, 0.245, 0.24), None, least_px=10),
+            Part((0, 0.58, 0.19), (0.245, 0.245, 0.23), None, least_px=10),
             Part((0, 0.56, -0.48), (0.05, 0.1, 0.05), None, pitch_deg=20, joint=TAIL, pivot=(0, 0.64, -0.45)),
             *_leg(0.24, RIGHT_FORE).mirrored(LEFT_FORE),
             *_leg(-0.26, RIGHT_HIND).mirrored(LEFT_HIND),

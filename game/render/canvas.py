@@ -6,11 +6,12 @@ from contextlib import contextmanager
 import numpy as np
 import pygame
 
-from agents.compiled import Floats
+from agents.compiled import Floats, Indices
 from game.figures.parts import Camera
-from game.render.pixels import FAR, Pixels
-from game.render.solids import clear_depths, draw_solids
+from game.render.pixels import FAR, Pixels, Singles
+from game.render.solids import arrange, clear_depths, draw_solids
 
+Arranged = tuple[Floats, Indices, Singles]
 SUN = np.array([-0.42, 0.74, -0.525])
 """The direction to the sun, as (x, height, y)."""
 _LIGHTS = np.array([SUN, [0.0, 1.0, 0.0]])
@@ -39,16 +40,21 @@ class Canvas:
         if not direct:
             surface.blit(self.spare, self.area)
 
+    def arrange(self, solids: Floats, camera: Camera) -> Arranged:
+        """Get solids ready to be drawn."""
+        return arrange(solids, camera.focal, *self.area.size)
+
     def draw_solids(self, frame: Pixels, solids: Floats, camera: Camera) -> None:
         """Draw solids on every row, where nothing needs their depths afterwards."""
+        arranged = self.arrange(solids, camera)
         for parity in (0, 1):
-            with self.solids_drawn(frame, solids, camera, parity):
+            with self.solids_drawn(frame, arranged, camera, parity):
                 pass
 
     @contextmanager
-    def solids_drawn(self, frame: Pixels, solids: Floats, camera: Camera, parity: int) -> Iterator[None]:
+    def solids_drawn(self, frame: Pixels, arranged: Arranged, camera: Camera, parity: int) -> Iterator[None]:
         """Draw solids on the even or odd rows. `depths` holds them until the block ends."""
-        boxes = draw_solids(frame, self.depths, solids, camera.focal, _LIGHTS @ camera.axes.T, parity)
+        boxes = draw_solids(frame, self.depths, *arranged, camera.focal, _LIGHTS @ camera.axes.T, parity)
         yield
         clear_depths(self.depths, boxes)
 

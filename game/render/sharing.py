@@ -1,5 +1,6 @@
 """Drawing on two cores. The compiled loops release the interpreter's lock."""
 
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -9,13 +10,21 @@ from agents.compiled import compiled_fast
 _assistant = ThreadPoolExecutor(1, "drawing")
 
 
-def side_by_side(first: Callable[[], object], second: Callable[[], object]) -> None:
-    """Run two jobs that touch different pixels. If the other core is busy, this thread does both."""
-    offered = _assistant.submit(second)
-    first()
-    if offered.cancel():
-        second()
-    else:
+def side_by_side(*jobs: Callable[[], object]) -> None:
+    """Run jobs that touch different pixels, each on the core that is free first. A busy core holds none up."""
+    waiting = deque(jobs)
+
+    def work() -> None:
+        while waiting:
+            try:
+                job = waiting.popleft()
+            except IndexError:
+                return
+            job()
+
+    offered = _assistant.submit(work)
+    work()
+    if not offered.cancel():
         offered.result()
 
 

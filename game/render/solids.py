@@ -1,6 +1,6 @@
 """Ray casting of ellipsoids and boxes, with a depth buffer and smooth edges.
 
-A solid is one row of numbers in the camera's frame: x to the right, y up, z ahead. Each ray is taken into
+Each ray is taken into
 the solid's own frame, where it is a unit sphere or cube. Rays start at the depth of the solid's centre,
 which keeps single precision exact enough at any distance.
 """
@@ -10,67 +10,32 @@ import math
 import numpy as np
 
 from agents.compiled import Floats, Indices, compiled_fast
+from game.render.outlines import (
+    AXES,
+    BOX,
+    CELL_HEIGHT,
+    CELL_WIDTH,
+    CENTRE,
+    COLOUR,
+    ELLIPSOID,
+    NEAR,
+    OPACITY,
+    PATCHED_ELLIPSOID,
+    RADII,
+    SHAPE,
+    chord,
+    depth_reach,
+    screen_box,
+    silhouette,
+    surely_covered,
+)
 from game.render.pixels import FAR, HALF, ONE, SMALL, ZERO, Pixels, Scalar, Singles, blend, clamp, f32, pack
 from game.render.sharing import first_row
 
-ELLIPSOID, BOX, PATCHED_ELLIPSOID = range(3)
-SHAPE, CENTRE, AXES, RADII, COLOUR, OPACITY, SOLID_FIELDS = 0, 1, 4, 13, 16, 19, 20
-_NEAR = f32(0.05)
+_SLIVER_PX, _SLIVER_FROM_M = 5.0, 8.0
+"""Beyond this depth, an ellipsoid whose middle radius is fewer pixels than this gets no shading."""
 _LANES = 8
 """Spans are widened to a multiple of the vector length, so that no pixel takes the slow scalar path."""
-
-
-@compiled_fast
-def _extent(solid: Floats, axis: int, other: int) -> float:
-    """An entry of the solid's shape matrix: its squared half extent, if both axes are the same."""
-    total = 0.0
-    for k in range(3):
-        total += solid[RADII + k] ** 2 * solid[AXES + 3 * k + axis] * solid[AXES + 3 * k + other]
-    return total
-
-
-@compiled_fast
-def _slopes(solid: Floats, axis: int) -> tuple[float, float]:
-    """The least and greatest slope, along a screen axis, of a ray that can hit the solid."""
-    side, depth = solid[CENTRE + axis], solid[CENTRE + 2]
-    clearance = depth * depth - _extent(solid, 2, 2)
-    if solid[SHAPE] != BOX and depth > 0 and clearance > 0.01:
-        middle = side * depth - _extent(solid, axis, 2)
-        spread = math.sqrt(max(middle * middle - clearance * (side * side - _extent(solid, axis, axis)), 0.0))
-        return (middle - spread) / clearance, (middle + spread) / clearance
-    low, high, in_front = 1e3, -1e3, 0
-    for corner in range(8):
-        across, ahead = side, depth
-        for k in range(3):
-            reach = solid[RADII + k] if corner >> k & 1 else -solid[RADII + k]
-            across += reach * solid[AXES + 3 * k + axis]
-            ahead += reach * solid[AXES + 3 * k + 2]
-        in_front += ahead > _NEAR
-        slope = across / max(ahead, _NEAR)
-        low, high = min(low, slope), max(high, slope)
-    return (low, high) if in_front else (1e3, 1e3)
-
-
-@compiled_fast
-def _chord(solid: Floats, v: float, swell: float) -> tuple[float, float]:
-    """The slopes between which the rays of one row hit an ellipsoid, enlarged by the factor `swell`."""
-    uu = uw = ww = ou = ow = oo = 0.0
-    for k in range(3):
-        x, y, z, inverse = (
-            solid[AXES + 3 * k],
-            solid[AXES + 3 * k + 1],
-            solid[AXES + 3 * k + 2],
-            1 / solid[RADII + k],
-        )
-        u, w = x * inverse, (y * v + z) * inverse
-        o = (x * solid[CENTRE] + y * solid[CENTRE + 1] + z * solid[CENTRE + 2]) * inverse
-        uu, uw, ww, ou, ow, oo = uu + u * u, uw + u * w, ww + w * w, ou + o * u, ow + o * w, oo + o * o
-    outside = oo - swell * swell
-    a, b, c = outside * uu - ou * ou, outside * uw - ou * ow, outside * ww - ow * ow
-    if a <= 0:
-        return -1e3, 1e3
-    spread = math.sqrt(max(b * b - a * c, 0.0))
-    return (-b - spread) / a, (-b + spread) / a
 
 
 @compiled_fast
@@ -113,7 +78,9 @@ def _slab(origin: Scalar, direction: Scalar) -> tuple[Scalar, Scalar, Scalar]:
 
 
 @compiled_fast
-def _draw_solid(frame: Pixels, depths: Singles, solid: Floats, box: Indices, focal: float, lights: Floats) -> None:
+def _draw_solid(
+    frame: Pixels, depths: Singles, solid: Floats, box: Indices, cells: Singles, focal: float, lights: Floats
+) -> None:
     height, width = frame.shape
     ax, ay, az = _scaled_axis(solid, 0)
     bx, by, bz = _scaled_axis(solid, 1)
@@ -127,22 +94,28 @@ def _draw_solid(frame: Pixels, depths: Singles, solid: Floats, box: Indices, foc
     thinnest = f32(min(solid[RADII], solid[RADII + 1], solid[RADII + 2])) * per_metre
     opacity = f32(solid[OPACITY]) * clamp(thinnest + thinnest)
     darkness = f32(0.88) if solid[SHAPE] == PATCHED_ELLIPSOID else ZERO
-    for row in range(box[2], box[3], 2):
+    front, outline = solid[CENTRE + 2] - depth_reach(solid), silhouette(solid, 1 + 1 / thinnest)
+    rounded, box_left, box_right = solid[SHAPE] != BOX, box[0], box[1]
+    # No array views are made in this loop: counting their references would cost more than most rows.
+    for row in range(np.uint64(box[2]), np.uint64(box[3]), np.uint64(2)):
         v = f32((height / 2 - row - 0.5) / focal)
-        left, right = box[0], box[1]
-        if solid[SHAPE] != BOX and right - left > 2 * _LANES:
-            start, stop = _chord(solid, v, 1 + 1 / thinnest)
-            left = min(max(int(width / 2 + start * focal), left), right)
-            right = min(int(width / 2 + stop * focal) + 1, right)
-            right = min(right + (left - right) % _LANES, box[1])
-            left = max(left - (left - right) % _LANES, box[0])
-            if right <= left:
-                continue
+        left, right, band = box_left, box_right, row // np.uint64(CELL_HEIGHT)
+        if rounded:
+            start, stop = chord(outline, v)
+            left, right = max(int(width / 2 + start * focal), left), min(int(width / 2 + stop * focal) + 1, right)
+        while left < right and cells[band, np.uint64(left // CELL_WIDTH)] < front:
+            left = (left // CELL_WIDTH + 1) * CELL_WIDTH
+        while left < right and cells[band, np.uint64((right - 1) // CELL_WIDTH)] < front:
+            right = (right - 1) // CELL_WIDTH * CELL_WIDTH
+        if right <= left:
+            continue
+        right = min(right + (left - right) % _LANES, box_right)
+        left = max(left - (left - right) % _LANES, box_left)
         first_u = f32((left + 0.5 - width / 2) / focal)
-        line, nearest, off_y = frame[row, left:right], depths[row, left:right], depth * v - at_y
-        if solid[SHAPE] != BOX:
+        off_y, start_at = depth * v - at_y, np.uint64(left)
+        if rounded:
             for i in range(right - left):
-                u = first_u + f32(np.int32(i)) * step
+                at, u = start_at + np.uint64(i), first_u + f32(np.int32(i)) * step
                 off_x = depth * u - at_x
                 da, db, dc = ax * u + ay * v + az, bx * u + by * v + bz, cx * u + cy * v + cz
                 a, b, c = ax * off_x + ay * off_y, bx * off_x + by * off_y, cx * off_x + cy * off_y
@@ -159,13 +132,13 @@ def _draw_solid(frame: Pixels, depths: Singles, solid: Floats, box: Indices, foc
                 tone = ONE - darkness * clamp(_patches(a, b, c) * (thinnest + thinnest + f32(6)) + HALF)
                 to_sun, upward = nx * sun_x + ny * sun_y + nz * sun_z, nx * up_x + ny * up_y + nz * up_z
                 colour = _lit(red * tone, green * tone, blue * tone, to_sun * unit, upward * unit)
-                hit, before = depth + closest - back, nearest[i]
-                cover = cover if (hit < before) & (hit > _NEAR) else ZERO
-                line[i] = blend(line[i], colour, cover * opacity)
-                nearest[i] = hit if cover > HALF else before
+                hit, before = depth + closest - back, depths[row, at]
+                cover = cover if (hit < before) & (hit > NEAR) else ZERO
+                frame[row, at] = blend(frame[row, at], colour, cover * opacity)
+                depths[row, at] = hit if cover > HALF else before
         else:
             for i in range(right - left):
-                u = first_u + f32(np.int32(i)) * step
+                at, u = start_at + np.uint64(i), first_u + f32(np.int32(i)) * step
                 off_x = depth * u - at_x
                 enter, leave, into = _slab(ax * off_x + ay * off_y, ax * u + ay * v + az)
                 nx, ny, nz = ax * into, ay * into, az * into
@@ -185,37 +158,69 @@ def _draw_solid(frame: Pixels, depths: Singles, solid: Floats, box: Indices, foc
                 unit = -ONE / np.sqrt(nx * nx + ny * ny + nz * nz + SMALL)
                 to_sun, upward = nx * sun_x + ny * sun_y + nz * sun_z, nx * up_x + ny * up_y + nz * up_z
                 colour = _lit(red, green, blue, to_sun * unit, upward * unit)
-                hit, before = depth + min(enter, leave), nearest[i]
-                cover = cover if (hit < before) & (hit > _NEAR) else ZERO
-                line[i] = blend(line[i], colour, cover * opacity)
-                nearest[i] = hit if cover > HALF else before
+                hit, before = depth + min(enter, leave), depths[row, at]
+                cover = cover if (hit < before) & (hit > NEAR) else ZERO
+                frame[row, at] = blend(frame[row, at], colour, cover * opacity)
+                depths[row, at] = hit if cover > HALF else before
 
 
 @compiled_fast
-def draw_solids(frame: Pixels, depths: Singles, solids: Floats, focal: float, lights: Floats, parity: int) -> Indices:
-    """Draw solids on every second row, the farthest first so that edges blend with what lies behind them.
-
-    `lights` holds the directions to the sun and upward. Returns the boxes drawn in, for `clear_depths`.
-    """
+def _draw_sliver(frame: Pixels, depths: Singles, solid: Floats, box: Indices, focal: float, lights: Floats) -> None:
+    """An ellipsoid a few pixels thick, in one shade. Most rows of a distant herd are its legs and tails."""
     height, width = frame.shape
-    boxes = np.zeros((len(solids), 4), np.int64)
-    for index in np.argsort(-solids[:, CENTRE + 2]):
-        solid, box = solids[index], boxes[index]
-        low, high = _slopes(solid, 0)
-        left, right = (
-            max(int(width / 2 + low * focal - 0.5), 0),
-            min(int(width / 2 + high * focal + 1.5), width),
-        )
-        low, high = _slopes(solid, 1)
-        top, bottom = (
-            max(int(height / 2 - high * focal - 0.5), 0),
-            min(int(height / 2 - low * focal + 1.5), height),
-        )
-        if left < right and top < bottom:
-            right = min(right + (left - right) % _LANES, width)
-            box[0], box[1], box[2], box[3] = left, right, first_row(top, parity), bottom
-            _draw_solid(frame, depths, solid, box, focal, lights)
-    return boxes
+    outline, depth, opacity = silhouette(solid, 1.0), f32(solid[CENTRE + 2]), f32(solid[OPACITY])
+    red, green, blue = f32(solid[COLOUR]), f32(solid[COLOUR + 1]), f32(solid[COLOUR + 2])
+    colour = _lit(red, green, blue, f32(0.2 - 0.6 * lights[0, 2]), f32(-0.8 * lights[1, 2]))
+    for row in range(np.uint64(box[2]), np.uint64(box[3]), np.uint64(2)):
+        start, stop = chord(outline, (height / 2 - row - 0.5) / focal)
+        start, stop = max(width / 2 + start * focal, box[0]), min(width / 2 + stop * focal, box[1])
+        for column in range(np.uint64(start), np.uint64(math.ceil(stop) if stop > start else 0)):
+            if depth < depths[row, column]:
+                cover = f32(min(column + 1.0, stop) - max(column + 0.0, start))
+                frame[row, column] = blend(frame[row, column], colour, cover * opacity)
+                if cover > HALF:
+                    depths[row, column] = depth
+
+
+@compiled_fast
+def arrange(solids: Floats, focal: float, width: int, height: int) -> tuple[Floats, Indices, Singles]:
+    """The solids in view, the farthest first so that edges blend with what lies behind; their boxes; and cover."""
+    boxes = np.empty((len(solids), 4), np.int64)
+    for index in range(len(solids)):
+        left, right, top, bottom = screen_box(solids[index], focal, width, height)
+        boxes[index] = left, min(right + (left - right) % _LANES, width) if left < right else left, top, bottom
+    shown = np.flatnonzero((boxes[:, 0] < boxes[:, 1]) & (boxes[:, 2] < boxes[:, 3]))
+    shown = shown[np.argsort(-solids[shown, CENTRE + 2])]
+    solids, boxes = solids[shown], boxes[shown]
+    return solids, boxes, surely_covered(solids, boxes, focal, width, height)
+
+
+@compiled_fast
+def draw_solids(
+    frame: Pixels,
+    depths: Singles,
+    solids: Floats,
+    boxes: Indices,
+    cells: Singles,
+    focal: float,
+    lights: Floats,
+    parity: int,
+) -> Indices:
+    """Draw what `arrange` gave, on every second row. Returns the boxes drawn in, for `clear_depths`.
+
+    `lights` holds the directions to the sun and upward.
+    """
+    own = boxes.copy()
+    for index in range(len(solids)):
+        own[index, 2] = first_row(own[index, 2], parity)
+        solid = solids[index]
+        per_metre = focal / max(solid[CENTRE + 2], 0.5)
+        thin = max(min(solid[RADII], solid[RADII + 1]), min(max(solid[RADII], solid[RADII + 1]), solid[RADII + 2]))
+        if solid[SHAPE] == ELLIPSOID and thin * per_metre < _SLIVER_PX and solid[CENTRE + 2] > _SLIVER_FROM_M:
+            _draw_sliver(frame, depths, solid, own[index], focal, lights)
+        else:
+            _draw_solid(frame, depths, solid, own[index], cells, focal, lights)
+    return own
 
 
 @compiled_fast
@@ -223,4 +228,5 @@ def clear_depths(depths: Singles, boxes: Indices) -> None:
     """Empty the depth buffer where solids were drawn, which is far less than all of it."""
     for box in boxes:
         for row in range(box[2], box[3], 2):
-            depths[row, box[0] : box[1]] = FAR
+            for column in range(np.uint64(box[0]), np.uint64(box[1])):
+                depths[row, column] = FAR

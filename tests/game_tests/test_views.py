@@ -5,6 +5,7 @@ import pygame
 import pytest
 
 from game.first_person import FirstPersonView
+from game.render.canvas import Canvas
 from game.scene import Aids, Scene
 from game.top_down import TopDownView
 from tests.support import make_setup
@@ -95,3 +96,17 @@ def test_top_down_puts_y_up_and_x_right():
     frames = [picture([(0, -30, 0)], [cow], (800, 600), view) for cow in ((30, 20), BEHIND)]
     columns, rows = np.nonzero(bright_change(*frames)[:, :500])
     assert [columns.mean(), rows.mean()] == pytest.approx([400 + 30 * view.scale, 300 - 20 * view.scale], abs=6)
+
+
+def test_skipping_what_a_flock_hides_leaves_the_picture_as_it_is(monkeypatch):
+    targets = [(20 + 0.4 * (n % 6) - 1, -27 + 0.7 * (n // 6)) for n in range(36)]
+    culled, arrange, covered = picture([(20, -30, 0)], targets), Canvas.arrange, []
+
+    def without_cover(canvas, solids, camera):
+        *arranged, cells = arrange(canvas, solids, camera)
+        covered.append((cells < 100).sum())
+        return *arranged, np.full_like(cells, 1e9)
+
+    monkeypatch.setattr(Canvas, "arrange", without_cover)
+    assert (np.abs(picture([(20, -30, 0)], targets) - culled).max(axis=2) > 8).sum() < 20
+    assert covered[0] > 5000

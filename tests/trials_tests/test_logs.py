@@ -5,11 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import herdlab
 from agents.herder import Bystander
 from herdlab import HerdlabError, read_log, verify
 from tests.support import SAMPLES, make_set, make_setup
+from trials.digits import WIDEST, write_row
 from trials.names import participant_id
 from trials.run import Recording, TrialRun
 from trials.storage import StorageError
@@ -193,3 +196,12 @@ def test_an_id_stays_as_it_is(text):
 def test_an_unsafe_id_is_refused(text):
     with pytest.raises(HerdlabError, match="participant ID"):
         participant_id(text)
+
+
+@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=5), st.sampled_from([0, 2, 6]))
+def test_numbers_are_written_to_their_decimals(values, decimals):
+    row, out = np.array([*values, np.nan]), np.empty(WIDEST * 6, np.uint8)
+    *cells, blank = out[: write_row(row, np.full(len(row), decimals), out)].tobytes().decode().split(",")
+    assert blank == "\n"
+    assert [float(cell) for cell in cells] == pytest.approx(values, abs=0.5001 * 10**-decimals, rel=0)
+    assert cells == [f"{float(cell) + 0.0:.{decimals}f}" for cell in cells]
