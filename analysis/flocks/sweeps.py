@@ -12,6 +12,7 @@ from agents.errors import HerdlabError
 from agents.parameters import Value
 from analysis.field_plot import HERDER_COLOURS
 from analysis.flocks.measures import summary
+from analysis.headings import heading
 from analysis.parallel import Workers
 from trials.flock_runs import FlockRun
 
@@ -53,7 +54,7 @@ def trend_figure(table: pd.DataFrame, across: str, measures: Sequence[str], line
             label = ", ".join(f"{name} = {value}" for name, value in zip(lines, values, strict=True))
             axes.plot(spread.index, spread["mean"], "o-", color=colour, markersize=4, label=label)
             axes.vlines(spread.index, spread["min"], spread["max"], color=colour, alpha=0.35, linewidth=3)
-        axes.set(xlabel=across, ylabel=measure.replace("_", " "))
+        axes.set(xlabel=heading(across), ylabel=heading(measure))
         axes.spines[["top", "right"]].set_visible(False)
     if lines:
         figure.legend(

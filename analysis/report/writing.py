@@ -3,7 +3,6 @@
 import base64
 import io
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,22 +12,13 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
+from analysis.headings import heading
 from analysis.parallel import Workers
 from trials.spreadsheets import frame_csv
 from trials.storage import write_new
 
 _ROWS_SHOWN = 300
 _DPI = 150
-_UNITS = {
-    "m": "(m)",
-    "s": "(s)",
-    "deg": "(°)",
-    "percent": "(%)",
-    "sd": "SD",
-    "dtw": "DTW",
-    "sca": "SCA",
-    "bf10": "BF10",
-}
 
 
 @dataclass
@@ -88,15 +78,10 @@ def _save(figure: Figure, stem: Path) -> dict[str, Any]:
 def _shown(name: str, table: pd.DataFrame) -> dict[str, Any]:
     more = f"The first {_ROWS_SHOWN} of {len(table)} rows. " if len(table) > _ROWS_SHOWN else ""
     return {
-        "columns": [(_heading(str(column)), table[column].dtype.kind in "if") for column in table],
+        "columns": [(heading(str(column)), table[column].dtype.kind in "if") for column in table],
         "rows": [[_cell(value) for value in row] for row in table.head(_ROWS_SHOWN).itertuples(index=False)],
         "caption": f"{more}From tables/{name}.csv",
     }
-
-
-def _heading(column: str) -> str:
-    words = " ".join(_UNITS.get(word, word) for word in column.split("_"))
-    return words if re.fullmatch(r"t|p|df", words) else words[0].upper() + words[1:]
 
 
 def _cell(value: object) -> str:

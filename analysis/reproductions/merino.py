@@ -16,7 +16,8 @@ from analysis.reproductions.result import Reproduction
 from trials.flock_runs import FlockRun
 
 BASE = FlockRun("merino", discard_s=3000)
-_TRENDS = ("min_area_m2", "max_area_m2", "peak_centroid_speed", "packing_events")
+_TRENDS = ("min_area_m2", "max_area_m2", "peak_centroid_speed")
+"""Not the count of events: the ragged edge of a scattered flock sets that off too."""
 
 
 def grazing_bands(mean: "pd.Series[float]") -> list[Band]:

@@ -190,7 +190,8 @@ def arrange(solids: Floats, focal: float, width: int, height: int) -> tuple[Floa
         left, right, top, bottom = screen_box(solids[index], focal, width, height)
         boxes[index] = left, min(right + (left - right) % _LANES, width) if left < right else left, top, bottom
     shown = np.flatnonzero((boxes[:, 0] < boxes[:, 1]) & (boxes[:, 2] < boxes[:, 3]))
-    shown = shown[np.argsort(-solids[shown, CENTRE + 2])]
+    # A stable sort, or the edges of twin parts would flicker as other bodies come and go.
+    shown = shown[np.argsort(-solids[shown, CENTRE + 2], kind="mergesort")]
     solids, boxes = solids[shown], boxes[shown]
     return solids, boxes, surely_covered(solids, boxes, focal, width, height)
 

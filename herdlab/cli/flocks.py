@@ -62,7 +62,10 @@ def flock(
         print_json({"measures": found, "files": files})
         return
     if found:
-        print_table(("Measure", "Value"), ((measure, f"{value:.4g}") for measure, value in found.items()))
+        print_table(
+            ("Measure", "Value"),
+            ((measure, f"{value:.4g}" if value == value else "(run too short)") for measure, value in found.items()),
+        )
     print(*(f"Wrote {file}\n" for file in files), sep="", end="")
 
 

@@ -85,9 +85,10 @@ def test_an_exclusion_that_matches_nobody_is_refused(study, cli):
     )
 
 
-def test_a_model_compared_with_its_own_log_has_no_error(study, cli):
-    own, other = cli.json("compare", study / "0-1.csv", study / "4-1.csv", "--against", f"dpmp-{SCA}")["trials"]
-    assert own["order"] == own["model_order"]
+def test_a_log_is_nearest_to_the_model_with_its_own_policy(study, cli):
+    against = ("--against", f"dpmp-{SCA}", "--against", "dpmp-successive-collinear-distance")
+    own, other = cli.json("compare", study / "0-1.csv", *against)["trials"]
+    assert own["order"] == own["model_order"] != other["model_order"]
     assert own["dtw_error_m"] < 1 < other["dtw_error_m"]
 
 

@@ -1,0 +1,25 @@
+"""Column names as people read them, on axes and in tables."""
+
+_WORDS = {
+    "rad_per_m": "(rad/m)",
+    "per_m": "(per m)",
+    "m2": "(m²)",
+    "m": "(m)",
+    "s": "(s)",
+    "deg": "(°)",
+    "percent": "(%)",
+    "speed": "speed (m/s)",
+    **{name: name.upper() for name in ("sd", "dtw", "sca", "bf10")},
+}
+_SYMBOLS = {"alpha": "α", "delta": "δ", "mu": "μ", "t": "t", "p": "p", "df": "df", "k_g": "k_g", "k_o": "k_o"}
+
+
+def heading(column: str) -> str:
+    """`path_length_m` as "Path length (m)"."""
+    if column in _SYMBOLS:
+        return _SYMBOLS[column]
+    text = f"_{column}_"
+    for word, shown in _WORDS.items():
+        text = text.replace(f"_{word}_", f"_{shown}_")
+    text = text.replace("_", " ").strip()
+    return text[:1].upper() + text[1:]
