@@ -36,16 +36,26 @@ class Workers:
     scheduler: str | None = None
 
     def map(
-        self, function: Callable[[Item], Result], items: Sequence[Item], description: str, worthwhile_from: int = 2
+        self,
+        function: Callable[[Item], Result],
+        items: Sequence[Item],
+        description: str,
+        worthwhile_from: int = 2,
+        threads: bool = False,
     ) -> Iterable[Result]:
-        """Results as they come. Fewer items than `worthwhile_from` are done here, sparing the workers' start."""
+        """Results as they come. Fewer items than `worthwhile_from` are done here, sparing the workers' start.
+
+        `threads` suits jobs that are nearly all compiled code, which releases the interpreter's lock.
+        """
         from joblib import Parallel, delayed
 
         if self.scheduler:
             return self.progress(_on_cluster(self.scheduler, function, items), description, len(items))
         if self.jobs == 1 or len(items) < worthwhile_from:
             return self.progress(map(function, items), description, len(items))
-        results = Parallel(self.jobs or -1, return_as="generator")(delayed(function)(item) for item in items)
+        results = Parallel(self.jobs or -1, "threading" if threads else "loky", return_as="generator")(
+            delayed(function)(item) for item in items
+        )
         return self.progress(results, description, len(items))
 
 

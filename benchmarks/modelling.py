@@ -59,15 +59,12 @@ def main(data: Path) -> None:
     print(f"Rollouts: {roll_all() * DT / seconds(roll_all, 100):,.0f} times real time")
 
     took = []
-    for jobs in (1, 2, 2):
+    for jobs in (1, 2):
         began = time.perf_counter()
         fit = herdlab.fit(data, method="paper", workers=herdlab.Workers(jobs))
         took.append(time.perf_counter() - began)
     print(f"The paper's fit, to {fit.means()['mean_fitted_m']:.2f} m: {took[0]:.1f} s on one core")
-    print(
-        f"  on two: {took[1]:.1f} s ({took[0] / took[1]:.2f} times); "
-        f"with the workers already up, {took[2]:.1f} s ({took[0] / took[2]:.2f} times)"
-    )
+    print(f"  on two: {took[1]:.1f} s ({took[0] / took[1]:.2f} times)")
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def fit_staged(
         low, high = np.array([starts for _, starts in stage.values()]).T
         jobs = [(case, rng.uniform(low, high)) for case in cases for _ in range(STARTS)]
         descend = partial(_descend, stage=number, base=base, fixed=dict(values), trim=trim)
-        found = np.array(list(workers.map(descend, jobs, f"Fitting {' and '.join(stage)}")))
+        found = np.array(list(workers.map(descend, jobs, f"Fitting {' and '.join(stage)}", threads=True)))
         medians = np.median(np.median(found.reshape(len(cases), STARTS, -1), axis=1), axis=0)
         values |= dict(zip(stage, medians.tolist(), strict=True))
     return values
