@@ -103,3 +103,7 @@ def test_a_script_may_share_a_name_with_one_of_our_packages():
 
 def test_every_public_name_is_documented():
     assert [name for name in herdlab.__all__ if not getattr(herdlab, name).__doc__] == []
+
+
+def test_a_parameter_file_of_version_1_still_opens(cli):
+    assert parameters(cli, "--params", SAMPLES / "parameters-v1.toml").items() >= {"k_g": 41.5, "alpha": 13}.items()

@@ -90,3 +90,10 @@ def test_nothing_is_compiled_once_a_trial_has_begun():
 def test_the_menu_does_not_wait_for_the_heavy_libraries():
     code = "import sys, herdlab.cli, game.launch; print(*{'numba', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_preferences_of_version_1_still_open():
+    save_preferences(Preferences())
+    shutil.copy(SAMPLES / "preferences-v1.toml", preferences_path())
+    expected = Preferences(view="top-down", sensitivity=1.4, minimap=True, influence_ring=True, fullscreen=False)
+    assert load_preferences() == expected
