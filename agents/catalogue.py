@@ -4,27 +4,27 @@ import importlib
 import sys
 from typing import TypeVar
 
-from agents.dpmp import following
 from agents.errors import HerdlabError
 from agents.herder import Herder
-from agents.policies import POLICIES
+from agents.herders.dpmp.herder import following
+from agents.herders.policies import POLICIES
 from agents.population import Population
 
 DEFAULT_HERDER = "dpmp-sca"
 DEFAULT_POPULATION = "cows"
 HERDERS = {
-    DEFAULT_HERDER: "agents.dpmp:DpmpHerder",
-    "dpmp-refit": "agents.refit:RefitHerder",
-    "strombom": "agents.drovers:Strombom",
-    "outermost": "agents.drovers:Outermost",
+    DEFAULT_HERDER: "agents.herders.dpmp.herder:DpmpHerder",
+    "dpmp-refit": "agents.herders.dpmp.refit:RefitHerder",
+    "strombom": "agents.herders.drovers:Strombom",
+    "outermost": "agents.herders.drovers:Outermost",
     "still": "agents.herder:Bystander",
 }
 POPULATIONS = {
-    DEFAULT_POPULATION: "agents.cows:Cows",
-    "merino": "agents.flocks.merino:Merino",
-    "foragers": "agents.flocks.foragers:Foragers",
-    "harems": "agents.flocks.harems:Harems",
-    "mares": "agents.flocks.mares:Mares",
+    DEFAULT_POPULATION: "agents.animals.cows:Cows",
+    "merino": "agents.animals.merino:Merino",
+    "foragers": "agents.animals.foragers:Foragers",
+    "harems": "agents.animals.harems:Harems",
+    "mares": "agents.animals.mares:Mares",
 }
 
 Model = TypeVar("Model")

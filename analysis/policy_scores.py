@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from agents.compiled import Floats
-from agents.policies import POLICIES, SCA
+from agents.herders.policies import POLICIES, SCA
 
 THRESHOLDS_DEG = np.arange(0, 61)
 

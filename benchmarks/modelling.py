@@ -15,7 +15,7 @@ from dtaidistance import dtw_ndim
 
 import herdlab
 from agents.field import DT
-from agents.rollout import roll_out
+from agents.herders.dpmp.rollout import roll_out
 from analysis.fitting.cases import cases_from_files
 from analysis.fitting.objective import Objective
 

@@ -1,9 +1,9 @@
 """The public names. Each stays, with its arguments, in every later release."""
 
-from agents.cows import CowParameters, Cows
-from agents.dpmp import DpmpHerder, DpmpParameters
+from agents.animals.cows import CowParameters, Cows
 from agents.errors import HerdlabError
 from agents.herder import Command, Herder, Observation
+from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters
 from agents.parameters import Parameters
 from agents.population import Population, PopulationParameters
 from analysis.dtw import dtw_distance

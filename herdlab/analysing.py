@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from agents.catalogue import DEFAULT_HERDER, herder_class
-from agents.dpmp import DpmpParameters
 from agents.errors import HerdlabError
+from agents.herders.dpmp.herder import DpmpParameters
 from analysis.comparison import comparison_rows
 from analysis.dataset import load_dataset
 from analysis.digest import Method, OrderBy, Trim

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from agents.animals.mares import BODY_LENGTH_M, MareParameters
 from agents.errors import HerdlabError
-from agents.flocks.mares import BODY_LENGTH_M, MareParameters
 from agents.parameters import Value
 from analysis.herd_fit import preparation
 from analysis.herd_fit.tracks import read_bouts

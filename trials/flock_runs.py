@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from agents.animals.flock import Flock
 from agents.catalogue import POPULATIONS, population_class
 from agents.compiled import Floats
 from agents.errors import HerdlabError
-from agents.flocks.flock import Flock
 from agents.parameters import Overrides
 from trials.setup import preset
 from trials.trial import MAX_TARGETS

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from agents.animals import foragers, harems, mares, merino
+from agents.animals.flock import FIELD, Published
 from agents.compiled import Floats
 from agents.errors import HerdlabError
-from agents.flocks import foragers, harems, mares, merino
-from agents.flocks.flock import FIELD, Published
 from trials.set_checks import default_population
 from trials.trial import MAX_TARGETS, MAX_TRIALS, HerderStart, Start, Trial, TrialSet
 

@@ -5,7 +5,7 @@ The files are shipped, rather than made at each start, so that a set outlives ch
 
 from collections.abc import Callable
 
-from agents.policies import SCA
+from agents.herders.policies import SCA
 from trials.flock_starts import flock_trials
 from trials.generate import generate_trials
 from trials.library import BUILT_IN_FOLDER

@@ -4,7 +4,7 @@ import numpy as np
 
 from agents.compiled import Floats
 from agents.errors import HerdlabError
-from agents.policies import Policy, policy_named
+from agents.herders.policies import Policy, policy_named
 from trials.generate import checked_rng, random_trial
 from trials.trial import Trial, TrialSet
 

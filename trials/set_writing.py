@@ -5,8 +5,8 @@ import logging
 from pathlib import Path
 
 from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
-from agents.dpmp import DpmpParameters
 from agents.errors import HerdlabError
+from agents.herders.dpmp.herder import DpmpParameters
 from trials.ini_sets import LEADING_COLUMNS, PARAMETER_COLUMNS
 from trials.spreadsheets import csv_text
 from trials.storage import write_exactly

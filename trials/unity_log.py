@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from agents.animals.cows import CowParameters
 from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
 from agents.compiled import Floats
-from agents.cows import CowParameters
 from agents.errors import HerdlabError
 from agents.field import DT
 from trials.log import Log

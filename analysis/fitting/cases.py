@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from agents.animals.cows import CowParameters
 from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Floats
-from agents.cows import CowParameters
 from agents.errors import HerdlabError
 from analysis.dataset import Dataset
 from analysis.digest import Digest

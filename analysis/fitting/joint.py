@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.compiled import Floats
-from agents.dpmp import DpmpParameters
+from agents.herders.dpmp.herder import DpmpParameters
 from analysis.digest import Trim
 from analysis.fitting.cases import Case
 from analysis.fitting.objective import Objective

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from agents.compiled import Floats, Record
-from agents.dpmp import DpmpParameters
 from agents.field import TICKS_PER_SECOND
-from agents.rollout import roll_out
+from agents.herders.dpmp.herder import DpmpParameters
+from agents.herders.dpmp.rollout import roll_out
 from analysis.digest import Trim
 from analysis.fitting.cases import Case
 from analysis.paths import POINTS, dtw_error, resample

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from agents.animals.harems import TIME_S
 from agents.compiled import Flags, Floats, compiled
-from agents.flocks.harems import TIME_S
 from trials.flock_runs import Tracks
 
 PACKING_M2 = 350.0

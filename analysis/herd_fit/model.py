@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.animals.mares import choose_velocities, closed_gates, forces
 from agents.compiled import Floats, Indices, Record, compiled
-from agents.flocks.mares import choose_velocities, closed_gates, forces
 from analysis.herd_fit.tracks import Bout
 
 SIX, FOUR = (0, 1, 2, 3, 4, 5), (0, 1, 2, 5)

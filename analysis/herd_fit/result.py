@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
+from agents.animals.mares import FORCES, MareParameters
 from agents.errors import HerdlabError
-from agents.flocks.mares import FORCES, MareParameters
 from analysis.herd_fit import model
 from analysis.herd_fit.tracks import Bout, Gaps
 from analysis.report.figures import plain_axes

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from agents.selection import COLLINEAR_DEG
+from agents.herders.selection import COLLINEAR_DEG
 from analysis import policy_scores
 from analysis.dataset import Dataset
 from analysis.digest import MOST_ORDERED

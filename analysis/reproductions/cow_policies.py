@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from agents.policies import POLICIES
+from agents.herders.policies import POLICIES
 from analysis.policy_scores import Decision, matching_policies, policy_scores
 from analysis.report.figures import bars_figure
 from analysis.reproductions.result import Reproduction

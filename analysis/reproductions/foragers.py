@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from agents.flocks.foragers import ForagerParameters, PublishedForagers
+from agents.animals.foragers import ForagerParameters, PublishedForagers
 from analysis.flocks import measures
 from analysis.flocks.sweeps import sweep_flock, trend_figure
 from analysis.parallel import Workers

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from agents.flocks.harems import LENGTH_M, TIME_S
+from agents.animals.harems import LENGTH_M, TIME_S
 from analysis.flocks import measures
 from analysis.flocks.sweeps import sweep_flock
 from analysis.parallel import Workers

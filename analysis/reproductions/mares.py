@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from agents.flocks.mares import BODY_LENGTH_M, FORCES, RATE_HZ, MareParameters, PublishedMares
+from agents.animals.mares import BODY_LENGTH_M, FORCES, RATE_HZ, MareParameters, PublishedMares
 from analysis.herd_fit.preparation import moved, smoothed
 from analysis.herd_fit.result import HerdFit, fit_bouts
 from analysis.herd_fit.tracks import Bout, Gaps

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.cows import RADIUS
+from agents.animals.cows import RADIUS
 from game.figures.parts import Figure, Part, Pose, table
 from game.render.outlines import BOX, PATCHED_ELLIPSOID
 from game.scene import Bodies

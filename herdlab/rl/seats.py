@@ -7,9 +7,9 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from agents.dpmp import DpmpHerder
 from agents.errors import HerdlabError
 from agents.herder import NO_TARGET, Command, Herder, Observation
+from agents.herders.dpmp.herder import DpmpHerder
 from herdlab.rl.senses import ObservationKind, Senses
 
 ActionKind: TypeAlias = Literal["controls", "target"]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from agents.cows import Cows
+from agents.animals.cows import Cows
 
 NOBODY = np.array([[59.0, -44.0]])
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import herdlab
-from agents import steering
-from agents.selection import successive_collinear_angle
+from agents.herders.dpmp import steering
+from agents.herders.selection import successive_collinear_angle
 from tests.support import make_setup
 from trials.run import TrialRun, run_headless
 

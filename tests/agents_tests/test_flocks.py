@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy.spatial import ConvexHull, Delaunay
 
 import herdlab
+from agents.animals import harems, mares
+from agents.animals.foragers import ForagerParameters, Foragers, PublishedForagers
+from agents.animals.merino import Merino, MerinoParameters, PublishedMerino
+from agents.animals.voronoi import neighbours_of
 from agents.catalogue import population_class
-from agents.flocks import harems, mares
-from agents.flocks.foragers import ForagerParameters, Foragers, PublishedForagers
-from agents.flocks.merino import Merino, MerinoParameters, PublishedMerino
-from agents.flocks.voronoi import neighbours_of
 from analysis.flocks.measures import hull_areas
 from analysis.reproductions import bands, foragers, merino
 from analysis.reproductions import harems as harem_bands

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import herdlab
-from agents.policies import POLICIES, SCA
+from agents.herders.policies import POLICIES, SCA
 from tests.agents_tests.test_dpmp import polar
 from trials.run import TrialRun
 from trials.separation import starts_of

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import herdlab
-from agents.policies import POLICIES, SCA
+from agents.herders.policies import POLICIES, SCA
 from analysis.digest import Method, digest
 from analysis.groups import group_by_start
 from analysis.policy_scores import Decision, matching_policies, policy_scores

@@ -7,7 +7,7 @@ import pytest
 
 import herdlab
 from agents.catalogue import herder_class
-from agents.rollout import roll_out
+from agents.herders.dpmp.rollout import roll_out
 from analysis.digest import digest
 from tests.support import make_setup
 from trials.rerun import model_log

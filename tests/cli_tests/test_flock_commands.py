@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import herdlab
-from agents.flocks.mares import FORCES, MareParameters
+from agents.animals.mares import FORCES, MareParameters
 from tests.support import write_study
 
 TRUE = MareParameters().coefficients(6)

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import herdlab
-from agents.policies import POLICIES
+from agents.herders.policies import POLICIES
 from tests.support import SAMPLES, make_set
 from trials.separation import starts_of
 

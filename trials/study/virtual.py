@@ -6,8 +6,8 @@ from pathlib import Path
 
 import tomli_w
 
-from agents.dpmp import DpmpParameters
 from agents.errors import HerdlabError
+from agents.herders.dpmp.herder import DpmpParameters
 from agents.parameters import Value
 from trials.run import TrialResult, run_headless
 from trials.settings import Settings

@@ -8,7 +8,7 @@ import math
 
 from agents.compiled import Flags, Floats, Record, compiled
 from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, HERDER_RADIUS, HERDER_SPEED, TINY, length
-from agents.finishing import sidestep
+from agents.herders.dpmp.finishing import sidestep
 
 _COMMITMENT_TICKS = 50
 """How long a detour keeps its side. Choosing anew each tick would trap the herder between two cows."""

@@ -7,14 +7,14 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field, field_validator
 
-from agents import detours, finishing, steering
 from agents.compiled import Flags, Floats, Record, compiled
 from agents.field import DT, TINY, length
 from agents.herder import NO_TARGET, Command, Herder, Observation
+from agents.herders.dpmp import detours, finishing, steering
+from agents.herders.policies import Itinerary, policy_named
+from agents.herders.selection import COLLINEAR_DEG, successive_collinear_angle
+from agents.herders.teamwork import elbow_room, fair_share, taken_by_others
 from agents.parameters import Parameters
-from agents.policies import Itinerary, policy_named
-from agents.selection import COLLINEAR_DEG, successive_collinear_angle
-from agents.teamwork import elbow_room, fair_share, taken_by_others
 
 LIVE_SCA = "sca"
 

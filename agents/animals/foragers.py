@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from agents.animals.flock import FIELD, Flock, FlockParameters, Published, State, unit
 from agents.compiled import Floats, Indices, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, length
-from agents.flocks.flock import FIELD, Flock, FlockParameters, Published, State, unit
 from agents.population import PopulationParameters
 from agents.walking import within_reach
 

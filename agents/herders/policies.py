@@ -8,7 +8,7 @@ from agents.compiled import Flags, Floats
 from agents.errors import HerdlabError
 from agents.field import angle_at_zone
 from agents.herder import NO_TARGET
-from agents.selection import COLLINEAR_DEG
+from agents.herders.selection import COLLINEAR_DEG
 
 SCA = "successive-collinear-angle"
 

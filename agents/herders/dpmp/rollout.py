@@ -7,9 +7,10 @@ import math
 
 import numpy as np
 
-from agents import cows, detours, finishing, steering
+from agents.animals import cows
 from agents.compiled import Floats, Record, compiled
 from agents.field import DT, TINY, length
+from agents.herders.dpmp import detours, finishing, steering
 from agents.walking import as_logged, step_aside, walk
 
 HERDER_X, HERDER_Y, COW_X, COW_Y = range(4)

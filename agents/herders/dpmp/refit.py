@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from agents.dpmp import DpmpHerder, DpmpParameters
+from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters
 from agents.parameters import Parameters
 
 

@@ -9,8 +9,8 @@ from pydantic import Field
 
 from agents.compiled import Floats
 from agents.field import DT, HERDER_RADIUS, HERDER_SPEED, TINY, inside_walls, wrap
-from agents.finishing import sidestep
 from agents.herder import NO_TARGET, Command, Herder, Observation
+from agents.herders.dpmp.finishing import sidestep
 from agents.parameters import Parameters
 
 _LOOK_RATE = 4.0

@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from agents.animals.flock import Flock, FlockParameters, Published, State, from_herders, unit
+from agents.animals.voronoi import neighbours_of
 from agents.compiled import Flags, Floats, Indices, Record, compiled
 from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, TICKS_PER_SECOND, TINY, bearing, length
-from agents.flocks.flock import Flock, FlockParameters, Published, State, from_herders, unit
-from agents.flocks.voronoi import neighbours_of
 from agents.population import PopulationParameters
 
 STILL, WALKING, RUNNING = range(3)

@@ -10,9 +10,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from agents.animals.flock import FIELD, Flock, FlockParameters, Published, State, from_herders, unit
 from agents.compiled import Floats, Indices, Record, compiled
 from agents.field import DT, TINY, length
-from agents.flocks.flock import FIELD, Flock, FlockParameters, Published, State, from_herders, unit
 from agents.population import PopulationParameters
 
 LENGTH_M, TIME_S = 0.182, 0.436

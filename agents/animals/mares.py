@@ -10,9 +10,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from agents.animals.flock import Flock, FlockParameters, Published, State, unit
 from agents.compiled import Floats, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, inside_walls, length, overlap
-from agents.flocks.flock import Flock, FlockParameters, Published, State, unit
 from agents.population import PopulationParameters
 
 BODY_LENGTH_M = 10 / 9

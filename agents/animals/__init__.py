@@ -1,0 +1,1 @@
+"""The populations: cows, and four flocks."""

@@ -1,0 +1,1 @@
+"""The model herders, and how they choose and share their targets."""
