@@ -8,9 +8,9 @@ from analysis.digest import Digest, Method, digest
 from analysis.groups import start_key
 from analysis.parallel import Workers
 from analysis.paths import dtw_error
-from trials.log import Log
-from trials.rerun import model_log
-from trials.setup import Setup
+from trials.engine.setup import Setup
+from trials.logs.log import Log
+from trials.runs.rerun import model_log
 
 _RUNS_FOR_WORKERS = 16
 Row = dict[str, object]

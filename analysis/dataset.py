@@ -10,8 +10,8 @@ from agents.errors import HerdlabError
 from analysis.digest import Digest, Method, digest
 from analysis.exclusions import Exclusion
 from analysis.parallel import Workers
-from trials.log_folders import find_logs
-from trials.log_reader import read_log
+from trials.logs.folders import find_logs
+from trials.logs.reader import read_log
 from trials.study.records import main_kind
 
 _FILES_FOR_WORKERS = 150

@@ -12,8 +12,8 @@ from agents.compiled import Flags, Floats
 from agents.field import DT, angle_at_zone
 from analysis.paths import POINTS, path_length, resample, swept_deg
 from analysis.traces import bin_counts
-from trials.log import Log
-from trials.sidecar import Sidecar
+from trials.logs.log import Log
+from trials.logs.sidecar import Sidecar
 
 Trim: TypeAlias = Literal["last-influence", "first-push"]
 OrderBy: TypeAlias = Literal["influence", "containment"]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from trials.sidecar import Sidecar
-from trials.tables import read_table
-from trials.text_files import MAX_SETTINGS_BYTES
+from trials.files.tables import read_table
+from trials.files.text_files import MAX_SETTINGS_BYTES
+from trials.logs.sidecar import Sidecar
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from matplotlib.patches import Circle
 
 from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from trials.log import Log
-from trials.settings import Settings
-from trials.setup import resolve
-from trials.storage import write_new
-from trials.trial import Trial, TrialSet
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve
+from trials.files.storage import write_new
+from trials.logs.log import Log
+from trials.sets.trial import Trial, TrialSet
 
 HERDER_COLOURS = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00")
 TARGET_COLOUR = "#3a3a3a"

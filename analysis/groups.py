@@ -11,7 +11,7 @@ import numpy as np
 from agents.compiled import Floats
 from analysis.digest import Digest
 from analysis.paths import band_width, dtw_error
-from trials.sidecar import Sidecar
+from trials.logs.sidecar import Sidecar
 
 LEAST_PARTICIPANTS = 3
 """A mean path, a band or a trace map needs this many."""

@@ -12,10 +12,10 @@ from filelock import FileLock, Timeout
 
 from agents.errors import HerdlabError
 from analysis.parallel import Workers
-from trials.run import run_headless
-from trials.setup import Setup
-from trials.storage import prepare_folder, writing
-from trials.text_files import MEGABYTE, check_version, read_text
+from trials.engine.setup import Setup
+from trials.files.storage import prepare_folder, writing
+from trials.files.text_files import MEGABYTE, check_version, read_text
+from trials.runs.run import run_headless
 
 JOURNAL = "journal.jsonl"
 VERSION = 1

@@ -12,10 +12,10 @@ import pandas as pd
 import psutil
 
 from analysis.parallel import ALL_CORES
-from trials.library import load_trials
-from trials.run import Recording, run_headless
-from trials.settings import Settings
-from trials.setup import resolve_all
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve_all
+from trials.runs.run import Recording, run_headless
+from trials.sets.library import load_trials
 
 PARTICIPANTS = 21
 

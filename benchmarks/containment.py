@@ -4,10 +4,10 @@ import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-from trials.generate import generate_trials
-from trials.run import run_headless
-from trials.settings import make_settings
-from trials.setup import resolve_all
+from trials.engine.settings import make_settings
+from trials.engine.setup import resolve_all
+from trials.runs.run import run_headless
+from trials.sets.generating import generate_trials
 
 TRIALS = 300
 SEED = 2024

@@ -12,10 +12,10 @@ import pygame
 from game.scene import Aids, Scene
 from game.stage import Look, Stage
 from game.window import Window
-from trials.flock_starts import flock_trials
-from trials.run import Recording, TrialRun, rehearse
-from trials.settings import Settings
-from trials.setup import resolve_all
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve_all
+from trials.runs.run import Recording, TrialRun, rehearse
+from trials.sets.flock_starts import flock_trials
 
 _CASES = (
     ("merino", 100, 1500),

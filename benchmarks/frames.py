@@ -11,10 +11,10 @@ import pygame
 from game.scene import Aids, Scene
 from game.stage import Captions, Look, Stage
 from game.window import Window
-from trials.library import load_trials
-from trials.run import TrialRun
-from trials.settings import Settings
-from trials.setup import resolve_all
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve_all
+from trials.runs.run import TrialRun
+from trials.sets.library import load_trials
 
 SIZE = (1920, 1080)
 CAPTIONS = Captions("Trial 1 of 24", "0:12", "0 of 3 herded", "Esc  pause")

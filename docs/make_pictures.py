@@ -12,11 +12,11 @@ from game.replay.picture import Picture, Showing
 from game.scene import Aids, Scene
 from game.stage import Captions, Look, Stage
 from game.window import Window
-from trials.library import load_trials
-from trials.rerun import model_log
-from trials.run import TrialRun
-from trials.settings import Settings
-from trials.setup import resolve_all
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve_all
+from trials.runs.rerun import model_log
+from trials.runs.run import TrialRun
+from trials.sets.library import load_trials
 
 FOLDER = Path(__file__).with_name("pictures")
 

@@ -9,8 +9,8 @@ import pygame
 from game.scene import Aids, Bodies, Scene
 from game.stage import Captions, Look, Stage
 from game.window import Window
-from trials.run import rehearse
-from trials.setup import Setup
+from trials.engine.setup import Setup
+from trials.runs.run import rehearse
 
 _VIEWER = [(8.6, 7.0, math.radians(228))]
 _COWS = [(5.2, 5, 0.5), (8.4, 9.5, 2.2), (1, 1.2, 1.9), (-1.6, -0.8, -1), (-9, 14, 2), (16, -13, 4), (-22, -8, 1)]

@@ -7,10 +7,10 @@ from game.scene import Aids
 from game.stage import Look
 from game.trial_loop import Rules, TrialLoop
 from game.window import NoDisplayError, Window
-from trials.checks import Check
-from trials.library import load_trials
-from trials.settings import Settings
-from trials.setup import resolve_all
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve_all
+from trials.files.disk import Check
+from trials.sets.library import load_trials
 
 _SHOWN_S = 3.0
 _LEAST_HZ = 59

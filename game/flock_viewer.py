@@ -13,7 +13,7 @@ from game.scene import Bodies
 from game.stage import Captions, Stage
 from game.style import NIGHT
 from game.top_down import ALTITUDE, LOOKING_DOWN
-from trials.flock_runs import Tracks
+from trials.runs.flock_runs import Tracks
 
 _GRASS, _GRID = (84, 128, 52), (98, 143, 62)
 _SHOWN_IN_S = 120

@@ -14,9 +14,9 @@ from game.stage import Look
 from game.style import MUTED
 from game.theatre import Theatre
 from game.trial_loop import Played, Rules, TrialLoop
-from trials.run import Recording, TrialResult
-from trials.setup import Setup
-from trials.storage import prepare_folder
+from trials.engine.setup import Setup
+from trials.files.storage import prepare_folder
+from trials.runs.run import Recording, TrialResult
 
 _RESULT_SHOWN_S = 5.0
 

@@ -9,11 +9,11 @@ from game.screens.menu import Menu, ReplayOf
 from game.screens.pause import show_fault
 from game.theatre import Theatre
 from game.window import Closed, Window
-from trials.problems import validated
-from trials.storage import StorageError
+from trials.files.storage import StorageError
+from trials.files.validation import validated
 
 if TYPE_CHECKING:
-    from trials.run import TrialResult
+    from trials.runs.run import TrialResult
 
 
 def chosen_preferences(**overrides: Any) -> Preferences:

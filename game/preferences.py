@@ -8,9 +8,9 @@ import tomli_w
 from pydantic import BaseModel, ConfigDict, Field
 
 from agents.errors import HerdlabError
-from trials.problems import validated
-from trials.storage import prepare_folder, replace_atomically
-from trials.text_files import check_version, parse_toml, read_text
+from trials.files.storage import prepare_folder, replace_atomically
+from trials.files.text_files import check_version, parse_toml, read_text
+from trials.files.validation import validated
 from trials.views import View
 
 VERSION = 1

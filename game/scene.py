@@ -12,7 +12,7 @@ from agents.compiled import Floats
 from agents.field import DT
 from agents.herder import NO_TARGET
 from game.style import Colour, seat_colour
-from trials.world import World
+from trials.engine.world import World
 
 GRAZED = "grass_eaten"
 """A population that logs this state leaves a mark on the ground wherever it grows."""

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import pygame
 
-from trials.fonts import bundled
+from trials.study.design.fonts import bundled
 
 Colour: TypeAlias = tuple[int, int, int]
 INK = (240, 238, 228)

@@ -18,7 +18,7 @@ from game.window import Window
 if TYPE_CHECKING:
     from game.backstage import Backstage
     from game.stage import Stage
-    from trials.setup import Setup
+    from trials.engine.setup import Setup
 
 Result = TypeVar("Result")
 _SKY_AND_GRASS = (((70, 130, 204), (196, 216, 222)), ((96, 140, 58), (58, 100, 40)))

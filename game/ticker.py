@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agents.field import DT, TICKS_PER_SECOND
-from trials.sidecar import Timing
+from trials.logs.sidecar import Timing
 
 _LONGEST_CATCH_UP_S = 0.25
 """After a longer stall the rest is given up and recorded as lag: the player could not see or steer."""

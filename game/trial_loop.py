@@ -13,10 +13,10 @@ from game.scene import Scene
 from game.screens.pause import ask_to_resume
 from game.stage import Captions, Look, Stage
 from game.ticker import Ticker
-from trials.labels import filled
-from trials.run import Recording, TrialResult, TrialRun
-from trials.setup import PERSON, Setup
-from trials.sidecar import Event, Pause, Timing
+from trials.engine.setup import PERSON, Setup
+from trials.logs.sidecar import Event, Pause, Timing
+from trials.runs.run import Recording, TrialResult, TrialRun
+from trials.study.design.labels import filled
 
 _TRAIL_EVERY = 5
 """Ticks between the points of the path that is shown afterwards."""

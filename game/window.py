@@ -13,7 +13,7 @@ import pygame
 
 from agents.errors import HerdlabError
 from game.style import INK, NIGHT, REGULAR, ZONE, Colour, font, lettering
-from trials.labels import Labels
+from trials.study.design.labels import Labels
 
 WALKING_KEYS = {pygame.KSCAN_W, pygame.KSCAN_A, pygame.KSCAN_S, pygame.KSCAN_D}
 WINDOWED_SIZE = (1280, 720)

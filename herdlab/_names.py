@@ -16,21 +16,21 @@ from herdlab.flocks import fit_herd
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study
+from trials.engine.world import World
 from trials.export.exporting import Exported, export
-from trials.flock_runs import FlockRun, Tracks
-from trials.flock_starts import flock_trials
-from trials.generate import generate_trials
-from trials.library import built_in_names, load_trials
-from trials.log import Log
-from trials.log_reader import read_log
-from trials.playback import Verification, verify
-from trials.run import TrialResult
-from trials.separation import separating_trials
-from trials.set_writing import save_trials
-from trials.study.loading import init_study
+from trials.logs.log import Log
+from trials.logs.reader import read_log
+from trials.runs.flock_runs import FlockRun, Tracks
+from trials.runs.playback import Verification, verify
+from trials.runs.run import TrialResult
+from trials.sets.flock_starts import flock_trials
+from trials.sets.generating import generate_trials
+from trials.sets.library import built_in_names, load_trials
+from trials.sets.separation import separating_trials
+from trials.sets.trial import HerderStart, Start, Trial, TrialSet
+from trials.sets.writing import save_trials
+from trials.study.design.loading import init_study
 from trials.study.status import Progress, study_status
-from trials.trial import HerderStart, Start, Trial, TrialSet
-from trials.world import World
 
 __all__ = [
     "Command",

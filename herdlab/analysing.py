@@ -22,9 +22,9 @@ from analysis.fitting.objective import Objective, tied
 from analysis.fitting.result import Fit, TrialFit
 from analysis.fitting.staged import fit_staged
 from analysis.parallel import ALL_CORES, Workers
-from trials.settings import make_settings
-from trials.setup import preset
-from trials.storage import prepare_folder, refuse_existing, write_new
+from trials.engine.settings import make_settings
+from trials.engine.setup import preset
+from trials.files.storage import prepare_folder, refuse_existing, write_new
 
 if TYPE_CHECKING:
     from analysis.report.whole import Analysis

@@ -13,15 +13,15 @@ from agents.parameters import Value
 from analysis.parallel import ALL_CORES, Workers
 from analysis.sweep import MAX_TRIALS, Sweep, run_grid
 from herdlab.running import RunOptions, SetSource, settings_for, setups_for
-from trials.library import load_trials
-from trials.run import TrialResult
-from trials.setup import Seat, Setup
-from trials.spreadsheets import csv_text, frame_csv
-from trials.storage import write_new
+from trials.engine.setup import Seat, Setup
+from trials.files.spreadsheets import csv_text, frame_csv
+from trials.files.storage import write_new
+from trials.runs.run import TrialResult
+from trials.sets.library import load_trials
+from trials.sets.trial import TrialSet
 from trials.study import virtual
-from trials.study.loading import load_study
+from trials.study.design.loading import load_study
 from trials.study.records import FOLDERS
-from trials.trial import TrialSet
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from agents.errors import HerdlabError
 from analysis.comparison import replay_notes
 from analysis.groups import start_key
 from herdlab.analysing import Paths, as_paths
-from trials import takeover
-from trials.log import Log
-from trials.log_folders import find_logs
-from trials.log_reader import read_log
-from trials.run import DEFAULT_FOLDER, TrialResult, run_headless
-from trials.sidecar import Sidecar, read_sidecar
+from trials.logs.folders import find_logs
+from trials.logs.log import Log
+from trials.logs.reader import read_log
+from trials.logs.sidecar import Sidecar, read_sidecar
+from trials.runs import takeover
+from trials.runs.run import DEFAULT_FOLDER, TrialResult, run_headless
 from trials.views import View
 
 if TYPE_CHECKING:

@@ -6,14 +6,14 @@ from typing import TypedDict, Unpack
 
 from agents.errors import HerdlabError
 from agents.parameters import Value
-from trials.library import DEFAULT_SET, load_trials
-from trials.names import GUEST, participant_id
-from trials.run import DEFAULT_FOLDER, Recording, TrialResult, run_headless
-from trials.settings import Settings, make_settings
-from trials.setup import Setup, resolve
-from trials.trial import TrialSet
+from trials.engine.settings import Settings, make_settings
+from trials.engine.setup import Setup, resolve
+from trials.engine.world import World
+from trials.files.names import GUEST, participant_id
+from trials.runs.run import DEFAULT_FOLDER, Recording, TrialResult, run_headless
+from trials.sets.library import DEFAULT_SET, load_trials
+from trials.sets.trial import TrialSet
 from trials.views import View
-from trials.world import World
 
 SetSource = str | Path | TrialSet
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from trials.run import run_headless
-from trials.study.loading import Study, load_study
-from trials.study.plan import Step
+from trials.runs.run import run_headless
+from trials.study.design.loading import Study, load_study
+from trials.study.design.plan import Step
 from trials.study.records import FOLDERS, Kind
 from trials.study.session import Session
 from trials.study.status import Progress, progress_of

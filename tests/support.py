@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from herdlab.cli import main
-from trials.settings import Settings
-from trials.setup import resolve
-from trials.trial import Trial, TrialSet
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve
+from trials.sets.trial import Trial, TrialSet
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED_DATA = ROOT.parent / "shared" / "data"

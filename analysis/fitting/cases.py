@@ -16,9 +16,9 @@ from analysis.dataset import Dataset
 from analysis.digest import Digest
 from analysis.groups import LEAST_PARTICIPANTS, group_by_start
 from analysis.paths import POINTS, resample, starting_heading_deg
-from trials.numeric_tables import numeric_frame
-from trials.tables import read_table
-from trials.text_files import MAX_SETTINGS_BYTES
+from trials.files.numeric_tables import numeric_frame
+from trials.files.tables import read_table
+from trials.files.text_files import MAX_SETTINGS_BYTES
 
 _MEAN_PATH = re.compile(r"mean_human_trial_id_(\d+)\.(csv|xlsx)", re.IGNORECASE)
 _STARTS = re.compile(r"init_conds_trial_set\.(xlsx|csv)", re.IGNORECASE)

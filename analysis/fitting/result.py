@@ -6,7 +6,7 @@ from pathlib import Path
 
 import tomli_w
 
-from trials.settings import PARAMETER_FILE_VERSION
+from trials.engine.settings import PARAMETER_FILE_VERSION
 from trials.version import __version__
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.animals.harems import TIME_S
 from agents.compiled import Flags, Floats, compiled
-from trials.flock_runs import Tracks
+from trials.runs.flock_runs import Tracks
 
 PACKING_M2 = 350.0
 """A packing event is a run of minutes in each of which the hull shrinks by this much, for 100 sheep."""

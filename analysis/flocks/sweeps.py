@@ -14,7 +14,7 @@ from analysis.field_plot import HERDER_COLOURS
 from analysis.flocks.measures import summary
 from analysis.headings import heading
 from analysis.parallel import Workers
-from trials.flock_runs import FlockRun
+from trials.runs.flock_runs import FlockRun
 
 MAX_RUNS = 10_000
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from agents.compiled import Floats
 from agents.errors import HerdlabError
-from trials.tables import Table, read_table
-from trials.text_files import MEGABYTE
+from trials.files.tables import Table, read_table
+from trials.files.text_files import MEGABYTE
 
 MAX_BYTES = 200 * MEGABYTE
 _MOST_SAMPLES = 20_000_000

@@ -14,7 +14,7 @@ from analysis.parallel import Workers
 from analysis.paths import coverage, dtw_error, starting_heading_deg
 from analysis.statistics import t_test
 from analysis.traces import TraceMap
-from trials.setup import Setup
+from trials.engine.setup import Setup
 
 _COMPARISON_PERCENTILE = 90
 

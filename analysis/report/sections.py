@@ -13,7 +13,7 @@ from analysis.groups import LEAST_PARTICIPANTS
 from analysis.report import figures, trial_tables
 from analysis.report.path_tables import Comparison, path_tests
 from analysis.report.writing import Section
-from trials.separation import starts_of
+from trials.sets.separation import starts_of
 
 _TOO_FEW = f"Too few participants: this needs {LEAST_PARTICIPANTS} or more on the same"
 

@@ -9,7 +9,7 @@ from analysis.parallel import Workers
 from analysis.report import sections, trial_tables
 from analysis.report.path_tables import Comparison
 from analysis.report.writing import write_report
-from trials.storage import claim_folder
+from trials.files.storage import claim_folder
 from trials.version import __version__
 
 

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 from analysis.headings import heading
 from analysis.parallel import Workers
-from trials.spreadsheets import frame_csv
-from trials.storage import write_new
+from trials.files.spreadsheets import frame_csv
+from trials.files.storage import write_new
 
 _ROWS_SHOWN = 300
 _DPI = 150

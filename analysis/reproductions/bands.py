@@ -12,10 +12,10 @@ from agents.catalogue import population_class
 from agents.field import DT, HERDER_SPEED
 from analysis.parallel import Workers
 from analysis.reproductions.result import Reproduction
-from trials.flock_starts import flock_trials
-from trials.run import run_headless
-from trials.settings import Settings
-from trials.setup import resolve_all
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve_all
+from trials.runs.run import run_headless
+from trials.sets.flock_starts import flock_trials
 
 _SEED = 500
 INFINITY = math.inf

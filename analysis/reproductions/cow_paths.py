@@ -15,9 +15,9 @@ from analysis.parallel import Workers
 from analysis.paths import dtw_error
 from analysis.report.figures import MODEL_COLOUR
 from analysis.reproductions.result import Reproduction
-from trials.settings import Settings
-from trials.setup import preset, resolve_all
-from trials.trial import HerderStart, Start, Trial, TrialSet
+from trials.engine.settings import Settings
+from trials.engine.setup import preset, resolve_all
+from trials.sets.trial import HerderStart, Start, Trial, TrialSet
 
 PAPER_MEAN_DTW_M = 4.843
 

@@ -9,10 +9,10 @@ from agents.herders.policies import POLICIES
 from analysis.policy_scores import Decision, matching_policies, policy_scores
 from analysis.report.figures import bars_figure
 from analysis.reproductions.result import Reproduction
-from trials.library import load_trials
-from trials.separation import starts_of
-from trials.tables import read_table
-from trials.text_files import MAX_SETTINGS_BYTES
+from trials.files.tables import read_table
+from trials.files.text_files import MAX_SETTINGS_BYTES
+from trials.sets.library import load_trials
+from trials.sets.separation import starts_of
 
 PRINTED = {
     "successive-collinear-angle": 298,

@@ -13,7 +13,7 @@ from analysis.parallel import Workers
 from analysis.report.figures import plain_axes
 from analysis.reproductions.bands import Band, banded, penning
 from analysis.reproductions.result import Reproduction
-from trials.flock_runs import FlockRun
+from trials.runs.flock_runs import FlockRun
 
 BASE = FlockRun("harems", duration_s=3000 * TIME_S, discard_s=2000 * TIME_S)
 _PRINTED = replace(BASE, duration_s=18_000 * TIME_S, physics="printed")

@@ -11,7 +11,7 @@ from analysis.herd_fit.tracks import Bout, Gaps
 from analysis.parallel import Workers
 from analysis.reproductions.bands import Band, banded, penning
 from analysis.reproductions.result import Reproduction
-from trials.flock_runs import FlockRun
+from trials.runs.flock_runs import FlockRun
 
 _BOUTS, _FITS = 12, 10
 _CASES = (

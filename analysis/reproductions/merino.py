@@ -13,7 +13,7 @@ from analysis.parallel import Workers
 from analysis.report.figures import plain_axes
 from analysis.reproductions.bands import Band, banded, penning, reaction_s
 from analysis.reproductions.result import Reproduction
-from trials.flock_runs import FlockRun
+from trials.runs.flock_runs import FlockRun
 
 BASE = FlockRun("merino", discard_s=3000)
 _TRENDS = ("min_area_m2", "max_area_m2", "peak_centroid_speed")

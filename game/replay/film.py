@@ -12,8 +12,8 @@ from agents.errors import HerdlabError
 from game.replay.picture import Measure, Picture, Showing
 from game.stage import Stage
 from game.window import Window
-from trials.log import Log
-from trials.storage import write_new
+from trials.files.storage import write_new
+from trials.logs.log import Log
 
 SUFFIXES = (".png", ".gif", ".mp4")
 _SIZE, _GIF_SIZE = (1280, 720), (896, 504)

@@ -10,7 +10,7 @@ from game.scene import Aids
 from game.stage import Captions, Look, Stage
 from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, seat_colour
 from game.top_down import TopDownView
-from trials.log import Log
+from trials.logs.log import Log
 
 Measure = Callable[[Sequence[Log]], list[str]]
 """Gives each of some logs a note for the legend. The game itself measures nothing."""

@@ -10,8 +10,8 @@ from agents.compiled import Floats
 from agents.field import DT
 from game.scene import GRAZED, MOST_BITES, Bodies, Intent, Scene
 from game.style import Colour
-from trials.log import Log
-from trials.log_rows import TARGET_COLUMNS
+from trials.logs.log import Log
+from trials.logs.rows import TARGET_COLUMNS
 
 _TRAIL_EVERY = 5
 _MOST_TRAILS = 12

@@ -16,11 +16,11 @@ from game.screens.ready import ask_ready, task_of
 from game.stage import Look
 from game.theatre import Theatre
 from game.trial_loop import Rules, TrialLoop
-from trials.log import Log
-from trials.log_reader import read_log
-from trials.rerun import model_log
-from trials.run import DEFAULT_FOLDER, TrialResult
-from trials.takeover import take_over
+from trials.logs.log import Log
+from trials.logs.reader import read_log
+from trials.runs.rerun import model_log
+from trials.runs.run import DEFAULT_FOLDER, TrialResult
+from trials.runs.takeover import take_over
 from trials.views import View
 
 _SPEEDS = (0.125, 0.25, 0.5, 1, 2, 4, 8, 16)

@@ -8,8 +8,8 @@ from game.screens.choose_file import choose_file
 from game.screens.page import Button, Page
 from game.style import MUTED
 from game.theatre import Theatre
-from trials.library import built_in_names, load_trials
-from trials.trial import TrialSet
+from trials.sets.library import built_in_names, load_trials
+from trials.sets.trial import TrialSet
 
 _SET_SUFFIXES = {".toml", ".csv", ".tsv", ".txt", ".xlsx"}
 

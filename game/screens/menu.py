@@ -13,12 +13,12 @@ from game.screens.pause import show_fault
 from game.screens.settings import edit_preferences
 from game.style import ACCENT, MUTED
 from game.theatre import Theatre
-from trials.storage import StorageError
+from trials.files.storage import StorageError
 
 if TYPE_CHECKING:
     from game.replay.viewer import Replay
-    from trials.run import TrialResult
-    from trials.trial import TrialSet
+    from trials.runs.run import TrialResult
+    from trials.sets.trial import TrialSet
 
 ReplayOf = Callable[[Path], "Replay"]
 """Prepares the replay of a log. The caller gives it, because the game itself measures nothing."""
@@ -61,11 +61,11 @@ class Menu:
 
     def _start(self, with_person: bool) -> None:
         from game.free_play import FreePlay
-        from trials.library import load_trials
-        from trials.names import GUEST
-        from trials.run import DEFAULT_FOLDER
-        from trials.settings import Settings
-        from trials.setup import resolve_all
+        from trials.engine.settings import Settings
+        from trials.engine.setup import resolve_all
+        from trials.files.names import GUEST
+        from trials.runs.run import DEFAULT_FOLDER
+        from trials.sets.library import load_trials
 
         game = FreePlay(self._theatre, self._preferences, self._results)
         setups = resolve_all(load_trials(self._set), Settings(), with_person=with_person)
@@ -76,14 +76,14 @@ class Menu:
 
     def _choose_set(self) -> None:
         from game.screens.choose_set import choose_set
-        from trials.library import load_trials
+        from trials.sets.library import load_trials
 
         self._set = choose_set(self._theatre, load_trials(self._set))
 
     def _run_study(self) -> None:
         from game.screens.choose_file import choose_file
         from game.study.reception import ask_who, receive
-        from trials.study.loading import load_study
+        from trials.study.design.loading import load_study
         from trials.study.session import Session
 
         if path := choose_file(self._theatre, "Open a study's study.toml", {".toml"}):

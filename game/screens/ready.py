@@ -11,8 +11,8 @@ from game.style import ACCENT, ALARM, INK, MUTED, NIGHT, RAISED, Colour, letteri
 from game.top_down import TopDownView
 from game.trial_loop import Played
 from game.window import Window
-from trials.labels import filled
-from trials.setup import Setup
+from trials.engine.setup import Setup
+from trials.study.design.labels import filled
 
 _KEYS = {pygame.K_SPACE: True, pygame.K_ESCAPE: False}
 

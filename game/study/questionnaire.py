@@ -3,8 +3,8 @@
 from game.screens.page import Button, Page
 from game.style import ALARM, MUTED
 from game.theatre import Theatre
-from trials.labels import filled
-from trials.study.questions import MAX_ANSWER_LENGTH, Answer, Question
+from trials.study.design.labels import filled
+from trials.study.design.questions import MAX_ANSWER_LENGTH, Answer, Question
 
 _SKIP = ("skip",)
 _ROWS = 7

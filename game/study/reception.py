@@ -7,9 +7,9 @@ from game.screens.page import Button, Page
 from game.study.sitting import Sitting
 from game.style import ACCENT, ALARM, MUTED
 from game.theatre import Theatre
-from trials.fonts import font_path
-from trials.names import MAX_ID_LENGTH, participant_id
-from trials.study.loading import Study
+from trials.files.names import MAX_ID_LENGTH, participant_id
+from trials.study.design.fonts import font_path
+from trials.study.design.loading import Study
 from trials.study.records import Kind
 from trials.study.session import Session
 

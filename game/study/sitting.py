@@ -14,8 +14,8 @@ from game.stage import Look, Stage
 from game.study.questionnaire import ask
 from game.theatre import Theatre
 from game.trial_loop import Rules, TrialLoop
-from trials.labels import filled
-from trials.study.plan import Step
+from trials.study.design.labels import filled
+from trials.study.design.plan import Step
 from trials.study.session import Session
 
 

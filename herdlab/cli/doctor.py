@@ -20,7 +20,7 @@ def doctor(
 ) -> None:
     """Check this computer: display, refresh rate, frame times, mouse and disk."""
     from game.checkup import check_screen
-    from trials.checks import check_disk
+    from trials.files.disk import check_disk
 
     checks = [*check_screen(fullscreen=not windowed), check_disk(out)]
     if as_json:

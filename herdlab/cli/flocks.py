@@ -32,10 +32,10 @@ def flock(
 ) -> None:
     """Run a published flock model in its paper's own arena, and measure it."""
     from analysis.flocks.measures import summary
-    from trials.flock_runs import FlockRun
-    from trials.settings import parse_assignments, parse_grid
-    from trials.spreadsheets import frame_csv
-    from trials.storage import write_new
+    from trials.engine.settings import parse_assignments, parse_grid
+    from trials.files.spreadsheets import frame_csv
+    from trials.files.storage import write_new
+    from trials.runs.flock_runs import FlockRun
 
     run = FlockRun(name, n, seed, duration, discard, physics, parse_assignments(assignments or ()))
     files = []
@@ -94,10 +94,10 @@ def fit_herd(
     """Fit the forces of Go et al. (2020) to tracks of a herded group."""
     import herdlab.flocks as flocks
     from analysis.field_plot import save_figure
-    from trials.settings import parse_assignments
-    from trials.spreadsheets import frame_csv
-    from trials.storage import claim_folder, write_new
-    from trials.tables import parse_number
+    from trials.engine.settings import parse_assignments
+    from trials.files.spreadsheets import frame_csv
+    from trials.files.storage import claim_folder, write_new
+    from trials.files.tables import parse_number
 
     numbers = [parse_number(text) for text in (corners or "").replace(",", " ").split()]
     if None in numbers:

@@ -14,7 +14,7 @@ from trials.version import __version__
 if TYPE_CHECKING:
     from game.replay.viewer import Replay
     from herdlab.running import RunOptions
-    from trials.run import TrialResult
+    from trials.runs.run import TrialResult
 
 
 def menu(
@@ -133,7 +133,7 @@ def verify(
     as_json: flag.AsJson = False,
 ) -> None:
     """Run a log again, and report how far the animals stray from it."""
-    from trials import playback
+    from trials.runs import playback
 
     found = playback.verify(log, physics=physics, until=until)
     if as_json:
@@ -144,7 +144,7 @@ def verify(
 
 def run_options(context: typer.Context) -> "RunOptions":
     """The shared flags of the running command, as the Python API takes them."""
-    from trials.settings import parse_assignments
+    from trials.engine.settings import parse_assignments
 
     given = context.params
     return {
@@ -174,7 +174,7 @@ def _replay_of(path: Path) -> "Replay":
 def _demonstrate() -> None:
     print("There is no display, so the model herder plays the built-in set `single` instead.", flush=True)
     from analysis.field_plot import paths_figure, save_figure
-    from trials.log_reader import read_log
+    from trials.logs.reader import read_log
 
     results = _simulate("single", flag.DEFAULT_OUT, {})
     print_results(results)

@@ -23,7 +23,7 @@ def init(
     template: Annotated[str, typer.Option(metavar="NAME", help="single, multi, policy-validation or team.")] = "single",
 ) -> None:
     """Write a commented study.toml that runs as it is."""
-    from trials.study.loading import init_study
+    from trials.study.design.loading import init_study
 
     print(f"Wrote {init_study(folder, template)}. Edit it, and then check it with:")
     print(f'  herdlab run "{folder}" --dry-run')

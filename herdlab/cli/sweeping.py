@@ -29,7 +29,7 @@ def sweep(
 ) -> None:
     """Run a grid of sets, herders, parameters and seeds into one table and a plot."""
     import herdlab.batches as batches
-    from trials.settings import parse_assignments, parse_grid
+    from trials.engine.settings import parse_assignments, parse_grid
 
     done = batches.sweep(
         sets or ["single"],

@@ -17,7 +17,7 @@ _FORMS = "A .toml file is our form; .csv and .xlsx have the original game's ini 
 @app.command("list")
 def list_sets(as_json: flag.AsJson = False) -> None:
     """List the built-in sets."""
-    from trials.library import built_in_names, load_trials
+    from trials.sets.library import built_in_names, load_trials
 
     sets = [
         {
@@ -37,7 +37,7 @@ def list_sets(as_json: flag.AsJson = False) -> None:
 @app.command()
 def show(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
     """Show where everyone starts in each trial."""
-    from trials.library import load_trials
+    from trials.sets.library import load_trials
 
     found = load_trials(trial_set)
     if as_json:
@@ -69,11 +69,11 @@ def generate(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help=f"{_FORMS} Without it, the set is printed.")] = None,
 ) -> None:
     """Make a set of random starts."""
-    from trials.flock_starts import flock_trials
-    from trials.generate import generate_trials
-    from trials.separation import separating_trials
-    from trials.set_writing import save_trials
-    from trials.toml_sets import toml_set_text
+    from trials.sets.flock_starts import flock_trials
+    from trials.sets.generating import generate_trials
+    from trials.sets.separation import separating_trials
+    from trials.sets.toml_sets import toml_set_text
+    from trials.sets.writing import save_trials
 
     make = partial(separating_trials, *separate) if separate else generate_trials
     animals = (3 if separate else 1) if targets is None else targets
@@ -92,8 +92,8 @@ def generate(
 @app.command()
 def check(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
     """Find the faults of a set, each with its row and column."""
-    from trials.library import load_trials
-    from trials.set_checks import doubts
+    from trials.sets.checking import doubts
+    from trials.sets.library import load_trials
 
     found = load_trials(trial_set)
     warnings = list(doubts(found))
@@ -110,7 +110,7 @@ def plot(
 ) -> None:
     """Draw a contact sheet of a set's starts."""
     from analysis.field_plot import contact_sheets, save_figure
-    from trials.library import load_trials
+    from trials.sets.library import load_trials
 
     for sheet in contact_sheets(load_trials(trial_set)):
         print(f"Wrote {save_figure(sheet, out)}")
@@ -123,8 +123,8 @@ def convert(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The same, as a flag.")] = None,
 ) -> None:
     """Save a set in another form."""
-    from trials.library import load_trials
-    from trials.set_writing import save_trials
+    from trials.sets.library import load_trials
+    from trials.sets.writing import save_trials
 
     if not (wanted := target or out):
         raise HerdlabError(f"name the file to write. {_FORMS}")

@@ -15,7 +15,7 @@ from agents.field import TICKS_PER_SECOND
 from herdlab.rl.seats import TICKS_PER_STEP, ActionKind, AgentSeat, action_space
 from herdlab.rl.senses import ObservationKind, Senses
 from herdlab.running import RunOptions, SetSource, setups_for
-from trials.run import TrialRun
+from trials.runs.run import TrialRun
 
 _WIN_REWARD = 1.0
 _REWARD_M = 10.0

@@ -8,7 +8,7 @@ import herdlab
 from agents.herders.dpmp import steering
 from agents.herders.selection import successive_collinear_angle
 from tests.support import make_setup
-from trials.run import TrialRun, run_headless
+from trials.runs.run import TrialRun, run_headless
 
 PUBLISHED = herdlab.DpmpParameters().record()
 

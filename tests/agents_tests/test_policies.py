@@ -4,10 +4,10 @@ import pytest
 import herdlab
 from agents.herders.policies import POLICIES, SCA
 from tests.agents_tests.test_dpmp import polar
-from trials.run import TrialRun
-from trials.separation import starts_of
-from trials.settings import Settings
-from trials.setup import resolve_all
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve_all
+from trials.runs.run import TrialRun
+from trials.sets.separation import starts_of
 
 HERDER = polar((0, 45))[0]
 COWS = polar((30, 15), (42, 40), (-50, 20), (95, 25))

@@ -12,11 +12,11 @@ from analysis.groups import group_by_start
 from analysis.policy_scores import Decision, matching_policies, policy_scores
 from tests.agents_tests.test_dpmp import polar
 from tests.support import make_setup
-from trials.rerun import model_log
-from trials.run import Recording, run_headless
-from trials.separation import starts_of
-from trials.settings import Settings
-from trials.setup import resolve
+from trials.engine.settings import Settings
+from trials.engine.setup import resolve
+from trials.runs.rerun import model_log
+from trials.runs.run import Recording, run_headless
+from trials.sets.separation import starts_of
 
 ONE_CORE = herdlab.Workers(1)
 TRUTH = {"01": SCA, "02": SCA, "03": SCA, "04": "initial-collinear-angle", "=5<b>": "furthest-from-zone"}

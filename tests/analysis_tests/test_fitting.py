@@ -10,8 +10,8 @@ from agents.catalogue import herder_class
 from agents.herders.dpmp.rollout import roll_out
 from analysis.digest import digest
 from tests.support import make_setup
-from trials.rerun import model_log
-from trials.setup import preset
+from trials.engine.setup import preset
+from trials.runs.rerun import model_log
 
 ONE_CORE = herdlab.Workers(1)
 TRUE = {"k_g": 30.0, "k_o": 230.0, "c2": 0.6, "c6": 0.3}

@@ -8,9 +8,9 @@ import pytest
 
 import herdlab
 from tests.support import SAMPLES, write_study
-from trials.log_folders import find_logs
-from trials.run import run_headless
-from trials.study.loading import load_study
+from trials.logs.folders import find_logs
+from trials.runs.run import run_headless
+from trials.study.design.loading import load_study
 from trials.study.session import Session
 
 IDS = ("0007", "José", "P01", "P_01")

@@ -6,7 +6,7 @@ import pytest
 import herdlab
 from agents.herders.policies import POLICIES
 from tests.support import SAMPLES, make_set
-from trials.separation import starts_of
+from trials.sets.separation import starts_of
 
 
 @pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])

@@ -57,7 +57,7 @@ from game.stage import Captions, Look
 from game.theatre import Theatre
 from game.window import Window
 from tests.support import make_setup
-from trials.run import TrialRun
+from trials.runs.run import TrialRun
 
 def compiled():
     modules = [module for name, module in list(sys.modules.items()) if name.startswith(("agents", "game"))]

@@ -11,7 +11,7 @@ from game.theatre import Theatre
 from herdlab.replaying import prepare_replay
 from tests.game_tests.events import down, tap
 from tests.support import make_set
-from trials.run import Recording, run_headless
+from trials.runs.run import Recording, run_headless
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from game.theatre import Theatre
 from herdlab import study_status
 from tests.game_tests.events import tap
 from tests.support import write_study
-from trials.study.loading import load_study
+from trials.study.design.loading import load_study
 from trials.study.session import Session
 
 TEXTS = """

@@ -11,7 +11,7 @@ from game.window import Closed, Window
 from herdlab import read_log, verify
 from tests.game_tests.events import down, mouse, tap, up
 from tests.support import make_setup
-from trials.run import Recording
+from trials.runs.run import Recording
 
 
 def play(stage, script, seconds=1, rules=None, **starts):

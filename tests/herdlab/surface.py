@@ -29,7 +29,7 @@ def describe():
     from analysis.report.whole import Analysis
     from analysis.reproductions.result import Reproduction
     from analysis.sweep import Sweep
-    from trials.sidecar import Sidecar
+    from trials.logs.sidecar import Sidecar
 
     entries = {f"RunOptions.{name}": "option" for name in RunOptions.__annotations__}
     for module in (herdlab, herdlab.rl):

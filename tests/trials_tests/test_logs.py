@@ -12,10 +12,10 @@ import herdlab
 from agents.herder import Bystander
 from herdlab import HerdlabError, read_log, verify
 from tests.support import SAMPLES, make_set, make_setup
-from trials.digits import WIDEST, write_row
-from trials.names import participant_id
-from trials.run import Recording, TrialRun
-from trials.storage import StorageError
+from trials.files.names import participant_id
+from trials.files.storage import StorageError
+from trials.logs.digits import WIDEST, write_row
+from trials.runs.run import Recording, TrialRun
 
 NEAR = {"herders": [(28, 0, -90)], "targets": [(20, 0)]}
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")

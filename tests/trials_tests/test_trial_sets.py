@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from herdlab import HerdlabError, built_in_names, generate_trials, load_trials
 from tests.support import SAMPLES
-from trials.toml_sets import toml_set_text
+from trials.sets.toml_sets import toml_set_text
 
 HEADER = "trial_id,cond_info,trial_length,num_players,num_herder_agents,num_targets,num_obstacles,p1_x,p1_z,p1_ang"
 CLEAN = f"""{HEADER},t1_x,t1_z,t2_x,t2_z

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from agents.catalogue import HERDERS, POPULATIONS
 from herdlab import Command, HerdlabError, verify
 from tests.support import make_setup
-from trials.run import Recording, run_headless
+from trials.runs.run import Recording, run_headless
 
 
 @pytest.mark.parametrize(

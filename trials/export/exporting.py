@@ -12,12 +12,12 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from agents.errors import HerdlabError
 from trials.export import psych_ds, tidy, unity
-from trials.log import Log
-from trials.log_folders import find_logs, head_of
-from trials.log_reader import read_log
-from trials.sidecar import read_sidecar
-from trials.spreadsheets import csv_text
-from trials.storage import prepare_folder, refuse_existing, write_new, writing
+from trials.files.spreadsheets import csv_text
+from trials.files.storage import prepare_folder, refuse_existing, write_new, writing
+from trials.logs.folders import find_logs, head_of
+from trials.logs.log import Log
+from trials.logs.reader import read_log
+from trials.logs.sidecar import read_sidecar
 from trials.study.records import ENROLMENT_FILE, main_kind, read_record
 
 ExportFormat: TypeAlias = Literal["tidy", "parquet", "unity", "psych-ds"]

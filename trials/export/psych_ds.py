@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from trials.export.tidy import guarded, identity
-from trials.log import Log
-from trials.storage import write_new
+from trials.files.storage import write_new
+from trials.logs.log import Log
 from trials.version import __version__
 
 ANSWERS_FILE = Path("data", "task-questionnaire_data.csv")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from agents.errors import HerdlabError
-from trials.log import Log
-from trials.log_rows import HERDER_COLUMNS, TARGET_COLUMNS
-from trials.spreadsheets import text_cell
+from trials.files.spreadsheets import text_cell
+from trials.logs.log import Log
+from trials.logs.rows import HERDER_COLUMNS, TARGET_COLUMNS
 
 TEXT_COLUMNS = ("participant", "source", "kind", "condition", "block")
 

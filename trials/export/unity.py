@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from trials.log import Log
-from trials.names import slug
-from trials.setup import PERSON
-from trials.storage import write_new
+from trials.engine.setup import PERSON
+from trials.files.names import slug
+from trials.files.storage import write_new
+from trials.logs.log import Log
 
 _HERDER_HEIGHT, _COW_HEIGHT, _ZONE_HEIGHT = 1, 0.5, 0.2
 

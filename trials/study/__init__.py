@@ -1,1 +1,1 @@
-"""Studies: the protocol, each participant's plan, and their folders."""
+"""A study in progress: each participant's flow and folder."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from trials.study.loading import Study
+from trials.study.design.loading import Study
 from trials.study.records import Enrolment
 
 _SHORT = 30

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from trials.problems import validated
-from trials.sidecar import Sidecar, read_sidecar
-from trials.study.plan import Step
-from trials.study.protocol import Protocol
-from trials.study.questions import Answer, Question
-from trials.text_files import MEGABYTE, read_versioned_json
-from trials.trial import Frozen, TrialSet
+from trials.files.text_files import MEGABYTE, read_versioned_json
+from trials.files.validation import validated
+from trials.logs.sidecar import Sidecar, read_sidecar
+from trials.sets.trial import Frozen, TrialSet
+from trials.study.design.plan import Step
+from trials.study.design.protocol import Protocol
+from trials.study.design.questions import Answer, Question
 
 Kind: TypeAlias = Literal["participant", "pilot", "virtual", "dry-run"]
 FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "virtual": "virtual", "dry-run": "dry-runs"}

@@ -12,20 +12,20 @@ from typing import Self
 from filelock import FileLock, Timeout
 
 from agents.errors import HerdlabError
-from trials.names import participant_id, slug
-from trials.run import Recording
-from trials.setup import Seat
-from trials.sidecar import read_sidecar
-from trials.storage import StorageError, prepare_folder, replace_atomically, write_new, writing
+from trials.engine.setup import Seat
+from trials.files.names import participant_id, slug
+from trials.files.storage import StorageError, prepare_folder, replace_atomically, write_new, writing
+from trials.logs.sidecar import read_sidecar
+from trials.runs.run import Recording
+from trials.sets.toml_sets import toml_set_text
 from trials.study import records
 from trials.study.changes import changes_since
-from trials.study.counterbalance import cells, choose_cell
-from trials.study.loading import STUDY_FILE, Study
-from trials.study.plan import Step, make_plan
-from trials.study.questions import Answer
+from trials.study.design.counterbalance import cells, choose_cell
+from trials.study.design.loading import STUDY_FILE, Study
+from trials.study.design.plan import Step, make_plan
+from trials.study.design.questions import Answer
 from trials.study.records import FOLDERS, Answers, Enrolment, Kind, Record
 from trials.study.summary import SUMMARY_FILE, summary_text
-from trials.toml_sets import toml_set_text
 from trials.version import __version__
 
 _LOCK_FILE = ".lock"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 from trials.study.changes import changes_since
-from trials.study.loading import Study, load_study
+from trials.study.design.loading import Study, load_study
 from trials.study.records import FOLDERS, Kind, Record, participant_folders, read_record
 from trials.study.session import is_running
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from trials.spreadsheets import csv_text
+from trials.files.spreadsheets import csv_text
 from trials.study.records import LOG_FOLDER, Record
 
 SUMMARY_FILE = "summary.csv"

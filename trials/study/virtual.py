@@ -9,15 +9,15 @@ import tomli_w
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.parameters import Value
-from trials.run import TrialResult, run_headless
-from trials.settings import Settings
-from trials.setup import Seat, Setup
-from trials.storage import claim_folder, write_new
-from trials.study.loading import STUDY_FILE, Study
-from trials.study.protocol import FORMAT, VERSION
+from trials.engine.settings import Settings
+from trials.engine.setup import Seat, Setup
+from trials.files.storage import claim_folder, write_new
+from trials.runs.run import TrialResult, run_headless
+from trials.sets.toml_sets import toml_set_text
+from trials.sets.trial import TrialSet
+from trials.study.design.loading import STUDY_FILE, Study
+from trials.study.design.protocol import FORMAT, VERSION
 from trials.study.session import Session
-from trials.toml_sets import toml_set_text
-from trials.trial import TrialSet
 
 MAX_PARTICIPANTS = 10_000
 _VARIED = ("b", "k_g", "c2", "k_o", "c3", "c6")

@@ -1,0 +1,116 @@
+"""Everything that decides one trial, resolved to plain values, and the world and herders made from it."""
+
+from typing import Any
+
+import numpy as np
+
+from agents.catalogue import herder_class, population_class
+from agents.errors import HerdlabError
+from agents.herder import Herder
+from agents.parameters import Parameters, Value
+from trials.engine.settings import Settings
+from trials.engine.world import World
+from trials.sets.trial import Frozen, TimeLimit, Trial, TrialSet
+
+PERSON = "person"
+
+
+class Seat(Frozen):
+    """Who fills a seat: `person`, or a model herder with all its parameters."""
+
+    herder: str
+    parameters: dict[str, Any] = {}
+
+
+class Setup(Frozen):
+    """One trial with all its parameters. With the commands, it is enough to run the trial again."""
+
+    set_name: str
+    trial: Trial
+    population: str
+    physics: str
+    population_parameters: dict[str, Any]
+    seats: tuple[Seat, ...]
+    time_limit_s: TimeLimit
+    seed: int
+
+    def make_world(self) -> World:
+        """The world at time 0."""
+        kind = population_class(self.population)
+        parameters = preset(self.population, self.physics).changed(self.population_parameters)
+        animals = kind(np.array([(start.x, start.y) for start in self.trial.targets]), parameters, self._rng(0))
+        starts = np.array([(start.x, start.y, start.heading_deg) for start in self.trial.herders])
+        return World(starts, animals, self.time_limit_s)
+
+    def make_herders(self, person: Herder | None = None) -> list[Herder]:
+        """A fresh herder for each seat, with `person` in the person's."""
+        herders = []
+        for number, seat in enumerate(self.seats, 1):
+            if seat.herder != PERSON:
+                kind = herder_class(seat.herder)
+                herders.append(kind(kind.defaults.changed(seat.parameters), self._rng(number)))
+            elif person is None:
+                raise HerdlabError(f"seat {number} is a person's, and nobody is there to take it")
+            else:
+                herders.append(person)
+        return herders
+
+    def _rng(self, stream: int) -> np.random.Generator:
+        # Separate streams let the animals repeat themselves whoever is in the seats.
+        return np.random.default_rng([self.seed, self.trial.id, stream])
+
+
+def preset(population: str, physics: str) -> Any:
+    """The parameters that a population has under a `--physics` name."""
+    presets = population_class(population).presets
+    if physics not in presets:
+        raise HerdlabError(f"unknown physics {physics!r} for {population}; use {' or '.join(presets)}")
+    return presets[physics]
+
+
+def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_person: bool = False) -> Setup:
+    """Settle a trial's parameters: defaults, then the set's, the trial's, the file's and the flags'."""
+    population = settings.population or trial_set.population
+    kind = population_class(population)
+    physics = settings.physics or next(iter(kind.presets))
+    defaults = {"population": preset(population, physics), "herder": herder_class(settings.herder).defaults}
+    overrides = _sorted_overrides(settings.overrides, defaults)
+    values = {}
+    for role, model in (("population", population), ("herder", settings.herder)):
+        merged: dict[str, Value] = {}
+        for layer in (trial_set.parameters, trial.parameters, settings.parameters):
+            merged |= layer.get(model, {})
+        values[role] = defaults[role].changed(merged | overrides[role]).model_dump(mode="json")
+    seats = [Seat(herder=settings.herder, parameters=values["herder"])] * len(trial.herders)
+    if with_person:
+        seats[trial.player_seat] = Seat(herder=PERSON)
+    return Setup(
+        set_name=trial_set.name,
+        trial=trial,
+        population=population,
+        physics=physics,
+        population_parameters=values["population"],
+        seats=tuple(seats),
+        time_limit_s=settings.time_limit_s or trial_set.time_limit_s or kind.time_limit_s,
+        seed=settings.seed,
+    )
+
+
+def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = False) -> list[Setup]:
+    """Every trial of a set."""
+    return [resolve(trial_set, trial, settings, with_person=with_person) for trial in trial_set.trials]
+
+
+def _sorted_overrides(overrides: dict[str, Value], defaults: dict[str, Parameters]) -> dict[str, dict[str, Value]]:
+    known = {role: type(parameters).model_fields for role, parameters in defaults.items()}
+    by_role: dict[str, dict[str, Value]] = {role: {} for role in defaults}
+    for key, value in overrides.items():
+        prefix, _, name = key.rpartition(".")
+        roles = [role for role in known if name in known[role] and prefix in ("", role)]
+        if not roles:
+            choices = "; ".join(f"the {role} has {', '.join(names) or 'none'}" for role, names in known.items())
+            raise HerdlabError(f"unknown parameter {key!r}: {choices}")
+        if len(roles) > 1:
+            raise HerdlabError(f"both models have a parameter {name!r}: write herder.{name} or population.{name}")
+        by_role[roles[0]][name] = value
+    return by_role

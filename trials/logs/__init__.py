@@ -1,0 +1,1 @@
+"""The record of a trial, ours or the original game's."""

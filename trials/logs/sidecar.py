@@ -1,0 +1,153 @@
+"""The JSON file beside each log: what was run, by whom, and how it went."""
+
+import json
+import platform
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from agents.errors import HerdlabError
+from trials.engine.setup import PERSON, Setup
+from trials.engine.world import Outcome
+from trials.files.text_files import read_versioned_json
+from trials.files.validation import validated
+from trials.sets.trial import Frozen
+from trials.version import __version__
+
+FORMAT = "herdlab-log"
+VERSION = 1
+_DROPPED_SHARE = 0.02
+_LAG_S = 0.1
+
+
+class Pause(Frozen):
+    """A pause at a trial time. Its length is None if it never ended."""
+
+    time_s: float
+    reason: str
+    duration_s: float | None = None
+
+
+class Event(Frozen):
+    """A change in what the player saw, such as another view."""
+
+    time_s: float
+    name: str
+    value: str | bool
+
+
+class Timing(Frozen):
+    """How smoothly a trial was shown.
+
+    Attributes
+    ----------
+    dropped_frames
+        Screen refreshes that showed no new frame.
+    lag_s
+        Real time that the simulation never made up, after stalls too long to catch up on.
+    """
+
+    frames: int
+    refresh_hz: float
+    mean_ms: float
+    median_ms: float
+    p99_ms: float
+    max_ms: float
+    dropped_frames: int
+    lag_s: float
+
+    def problems(self) -> list[str]:
+        """Where it falls short of smooth."""
+        dropped = [f"over {_DROPPED_SHARE:.0%} of frames dropped"] * (
+            self.dropped_frames > _DROPPED_SHARE * self.frames
+        )
+        return dropped + [f"over {_LAG_S} s behind real time"] * (self.lag_s > _LAG_S)
+
+
+class TakeOver(Frozen):
+    """Where a log branched off from another.
+
+    Attributes
+    ----------
+    source, participant
+        The other log's file name, and whose it is.
+    copied_ticks
+        How many of the first ticks are copied from the original game, which logs no commands to run again.
+    """
+
+    source: str
+    participant: str
+    from_s: float
+    copied_ticks: int
+
+
+class Sidecar(Setup):
+    """A trial's set-up and result.
+
+    Attributes
+    ----------
+    source
+        `played` if a person had a seat, `simulated` if none did, `unity` for a log of the original game.
+    outcome
+        Stays `unfinished` unless the trial reached its end.
+    stopped_by
+        Why an unfinished trial stopped. None if the program was killed before it could say.
+    display
+        The view, aids, window and mouse settings, if there was a window.
+    context
+        The trial's place in a larger run, such as its order.
+    """
+
+    format: Literal["herdlab-log"] = "herdlab-log"
+    format_version: int = VERSION
+    software_version: str = ""
+    system: str = ""
+    started_at: str = ""
+    source: Literal["played", "simulated", "unity"]
+    participant: str
+    outcome: Outcome = "unfinished"
+    stopped_by: str | None = None
+    ticks: int = 0
+    duration_s: float = 0.0
+    pauses: tuple[Pause, ...] = ()
+    events: tuple[Event, ...] = ()
+    timing: Timing | None = None
+    display: dict[str, Any] = {}
+    context: dict[str, Any] = {}
+    taken_over: TakeOver | None = None
+
+    @classmethod
+    def begin(cls, setup: Setup, participant: str, **details: Any) -> Self:
+        """The sidecar of a trial that starts now."""
+        return cls(
+            **{name: getattr(setup, name) for name in Setup.model_fields},
+            software_version=__version__,
+            system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+            started_at=datetime.now().astimezone().isoformat(timespec="milliseconds"),
+            source="played" if any(seat.herder == PERSON for seat in setup.seats) else "simulated",
+            participant=participant,
+            **details,
+        )
+
+    @property
+    def copied_ticks(self) -> int:
+        """How many of the first ticks have no commands, and can only be copied."""
+        return self.ticks if self.source == "unity" else self.taken_over.copied_ticks if self.taken_over else 0
+
+    def timing_problems(self) -> list[str]:
+        """What may have disturbed the player."""
+        return (self.timing.problems() if self.timing else []) + ["paused"] * bool(self.pauses)
+
+    def text(self) -> str:
+        """The file's content, with the short facts before the long parameters."""
+        content = self.model_dump(mode="json")
+        facts = {key: value for key, value in content.items() if key not in Setup.model_fields}
+        return json.dumps(facts | content, indent=2) + "\n"
+
+
+def read_sidecar(log_path: Path) -> Sidecar:
+    """Load the sidecar that belongs to a log."""
+    path = log_path.with_suffix(".json")
+    if not path.exists():
+        raise HerdlabError(f"{log_path}: its sidecar {path.name} is missing; keep the two files together")
+    return validated(Sidecar, read_versioned_json(path, FORMAT, VERSION, version_key="format_version"), path)

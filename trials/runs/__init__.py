@@ -1,0 +1,1 @@
+"""Running trials and logs: the engine and the logs together."""

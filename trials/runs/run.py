@@ -1,0 +1,157 @@
+"""One trial in progress: a world, its herders and its log."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from agents.herder import Bystander, Herder
+from trials.engine.setup import Setup
+from trials.engine.world import Outcome, World
+from trials.files.names import slug
+from trials.files.storage import StorageError
+from trials.logs.rows import RowFormat
+from trials.logs.sidecar import Sidecar, TakeOver
+from trials.logs.writer import LogWriter
+
+DEFAULT_FOLDER = Path("herdlab-logs")
+_REHEARSAL_TICKS = 60
+
+
+@dataclass(frozen=True)
+class TrialResult:
+    """How a trial ended, and the path of its CSV if it was logged."""
+
+    id: int
+    outcome: Outcome
+    duration_s: float
+    log: Path | None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Where a trial is logged, under whose name, and what else its sidecar should say."""
+
+    path: Path
+    participant: str
+    context: Mapping[str, Any]
+    taken_over: TakeOver | None = None
+    prelude: Callable[[World], Iterable[None]] = lambda _: ()
+    """Steps the world, one tick at a time, to where the herders begin. Those ticks are logged too."""
+
+    @classmethod
+    def in_folder(cls, folder: Path, setup: Setup, participant: str | None = None, **context: Any) -> Self:
+        """The usual name: participant (or model), set and trial."""
+        who = participant or slug(setup.seats[0].herder)
+        return cls(folder / f"{who}_{slug(setup.set_name)}_trial-{setup.trial.id:02d}.csv", who, context)
+
+
+class TrialRun:
+    """Steps a world with its herders' commands, and logs each tick. Use it in a `with` block.
+
+    Parameters
+    ----------
+    recording
+        None runs without a log.
+    person
+        The herder for the person's seat, if the set-up has one.
+    display
+        What the sidecar should say about the window.
+
+    Attributes
+    ----------
+    closing_notes
+        Gives further sidecar fields when the trial stops, however it stops.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        recording: Recording | None = None,
+        person: Herder | None = None,
+        display: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.setup = setup
+        self.world: World = setup.make_world()
+        self.herders = setup.make_herders(person)
+        self.closing_notes: Callable[[], Mapping[str, Any]] = dict
+        self.writer: LogWriter | None = None
+        self._recording = recording
+        self._display = dict(display or {})
+        self._durable = person is not None
+
+    def __enter__(self) -> Self:
+        if recording := self._recording:
+            sidecar = Sidecar.begin(
+                self.setup,
+                recording.participant,
+                context=dict(recording.context),
+                display=self._display,
+                taken_over=recording.taken_over,
+            )
+            self.writer = LogWriter(recording.path, sidecar, self.world, self._durable)
+            for _ in recording.prelude(self.world):
+                self.writer.append(self.world)
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if self.writer is not None:
+            # After an error the last tick may be missing from the log, so it cannot count as whole.
+            outcome = "unfinished" if isinstance(error, Exception) else self.world.outcome
+            self.writer.close(
+                outcome=outcome,
+                stopped_by=_reason(error) if outcome == "unfinished" else None,
+                ticks=self.world.tick,
+                duration_s=self.world.time,
+                **self.closing_notes(),
+            )
+
+    @property
+    def over(self) -> bool:
+        """Whether the trial has reached its end."""
+        return self.world.outcome != "unfinished"
+
+    @property
+    def result(self) -> TrialResult:
+        """The outcome so far."""
+        return TrialResult(
+            self.setup.trial.id,
+            self.world.outcome,
+            self.world.time,
+            self.writer.path if self.writer else None,
+        )
+
+    def tick(self) -> None:
+        """Ask every herder, step the world and log the row."""
+        world = self.world
+        world.step([herder.command(world.observe(seat)) for seat, herder in enumerate(self.herders)])
+        if self.writer is not None:
+            self.writer.append(world)
+
+
+def run_headless(setup: Setup, recording: Recording | None = None) -> TrialResult:
+    """Run a trial of model herders to its end, as fast as possible."""
+    with TrialRun(setup, recording) as run:
+        while not run.over:
+            run.tick()
+    return run.result
+
+
+def rehearse(setup: Setup) -> World:
+    """Run a throwaway copy of a trial's start, so that all its code is compiled before anyone plays it."""
+    run = TrialRun(setup, person=Bystander())
+    for _ in range(_REHEARSAL_TICKS):
+        run.tick()
+    RowFormat(run.world).line(run.world)
+    for seat, herder in enumerate(run.herders):
+        herder.warm_up(run.world.observe(seat))
+    return run.world
+
+
+def _reason(error: BaseException | None) -> str:
+    if isinstance(error, StorageError):
+        return "disk"
+    return f"error: {type(error).__name__}: {error}" if isinstance(error, Exception) else "quit"

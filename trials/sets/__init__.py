@@ -1,0 +1,1 @@
+"""Trial sets: where everyone starts, and the files that say so."""

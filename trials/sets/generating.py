@@ -1,0 +1,109 @@
+"""Seeded random starts, within the ranges of the study's own trial sets."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from agents.errors import HerdlabError
+from agents.field import HALF_HEIGHT, HALF_WIDTH
+from trials.sets.trial import MAX_HERDERS, MAX_TARGETS, MAX_TRIALS, HerderStart, Start, Trial, TrialSet
+
+_HERDER_SHARE = 0.9
+_TARGET_SHARE = 0.7
+"""Starts lie within these shares of the field's width and height."""
+_FROM_CENTRE = 10.0
+_BETWEEN_HERDERS = 5.0
+_HERDER_TO_TARGET = 20.0
+_DRAWS_PER_POINT = 200
+_DRAWS_PER_TRIAL = 20
+_MOST_WORK = 10**8
+
+
+def generate_trials(
+    count: int,
+    *,
+    targets: int = 1,
+    herders: int = 1,
+    spacing: float = 2.0,
+    seed: int = 0,
+    name: str = "generated",
+) -> TrialSet:
+    """Make a set of random starts. The same arguments always give the same set.
+
+    Everyone starts at least 10 m from the centre, and targets at least 20 m from every herder.
+
+    Parameters
+    ----------
+    spacing
+        The least distance between two targets, m.
+    """
+    rng = checked_rng(count, targets, herders, spacing, seed)
+    return TrialSet(
+        name=name,
+        trials=tuple(random_trial(rng, number, herders, targets, spacing) for number in range(1, count + 1)),
+    )
+
+
+def checked_rng(count: int, targets: int, herders: int, spacing: float, seed: int) -> np.random.Generator:
+    """The generator for a set, if its sizes are within the limits."""
+    for label, value, most in (
+        ("trials", count, MAX_TRIALS),
+        ("targets", targets, MAX_TARGETS),
+        ("herders", herders, MAX_HERDERS),
+    ):
+        if not 1 <= value <= most:
+            raise HerdlabError(f"the number of {label} must be from 1 to {most}, not {value}")
+    if seed < 0 or not spacing >= 1:
+        raise HerdlabError("the seed must be 0 or more, and the spacing at least 1 m")
+    if count * targets**2 > _MOST_WORK:
+        raise HerdlabError(f"{count} trials of {targets} targets are too many to generate at once")
+    return np.random.default_rng(seed)
+
+
+def random_trial(rng: np.random.Generator, trial_id: int, herders: int, targets: int, spacing: float) -> Trial:
+    """One random start. The first seat is the player's, and the others are for models."""
+    for _ in range(_DRAWS_PER_TRIAL):
+        seats = _scatter(rng, herders, _HERDER_SHARE, _BETWEEN_HERDERS, lambda _: True)
+        animals = _scatter(rng, targets, _TARGET_SHARE, spacing, _clear_of(seats, _HERDER_TO_TARGET))
+        if (len(seats), len(animals)) == (herders, targets):
+            return Trial(
+                id=trial_id,
+                herders=tuple(
+                    HerderStart(
+                        x=x,
+                        y=y,
+                        heading_deg=round(rng.uniform(-180, 180), 1),
+                        role="model" if seat else "player",
+                    )
+                    for seat, (x, y) in enumerate(seats)
+                ),
+                targets=tuple(Start(x=x, y=y) for x, y in animals),
+            )
+    raise HerdlabError(f"{targets} targets {spacing:g} m apart do not fit on the field with {herders} herder(s)")
+
+
+Point = tuple[float, float]
+
+
+def _clear_of(others: list[Point], distance: float) -> Callable[[Point], bool]:
+    return lambda point: all(math.dist(point, other) >= distance for other in others)
+
+
+def _scatter(
+    rng: np.random.Generator, count: int, share: float, spacing: float, allowed: Callable[[Point], bool]
+) -> list[Point]:
+    """Up to `count` points; fewer if the field fills up."""
+    points: list[Point] = []
+    spaced = _clear_of(points, spacing)
+    misses = 0
+    while len(points) < count and misses < _DRAWS_PER_POINT:
+        point = (
+            round(rng.uniform(-1, 1) * share * HALF_WIDTH, 2),
+            round(rng.uniform(-1, 1) * share * HALF_HEIGHT, 2),
+        )
+        misses += 1
+        if math.hypot(*point) >= _FROM_CENTRE and allowed(point) and spaced(point):
+            points.append(point)
+            misses = 0
+    return points

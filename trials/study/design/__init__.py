@@ -1,0 +1,1 @@
+"""What a study says: its protocol, its checks and each participant's plan."""

@@ -1,0 +1,104 @@
+"""One participant's trials, in order and with every setting resolved."""
+
+import math
+import random
+from collections.abc import Iterator
+from typing import Literal
+
+from agents.field import HALF_HEIGHT, HALF_WIDTH
+from trials.engine.setup import Seat, Setup, resolve
+from trials.sets.trial import Frozen, HerderStart, Trial
+from trials.study.design.counterbalance import cells
+from trials.study.design.loading import Study
+from trials.study.design.protocol import Block
+from trials.views import View
+
+_TEAMMATE_CLEARANCE = 20.0
+
+
+class Presentation(Frozen):
+    """What the participant sees, with the defaults of an experiment: no aids and no feedback."""
+
+    view: View = "first-person"
+    minimap: bool = False
+    influence_ring: bool = False
+    status: bool = False
+    feedback: Literal["none", "time", "path"] = "none"
+    sensitivity: float = 1.0
+
+
+class Step(Frozen):
+    """One trial of a session.
+
+    Attributes
+    ----------
+    order
+        Its place in the whole session, from 1.
+    break_s
+        The least length of a break before it; None for no break.
+    """
+
+    order: int
+    block: str
+    practice: bool
+    repeat: int
+    break_s: float | None
+    presentation: Presentation
+    setup: Setup
+
+
+def make_plan(
+    study: Study, participant: str, cell: int, with_person: bool, player: Seat | None = None
+) -> tuple[Step, ...]:
+    """The session of a participant in a cell of the design. `player` is a model of its own for their seat."""
+    condition, blocks = cells(study.protocol)[cell]
+    steps: list[Step] = []
+    for block in blocks:
+        rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
+        chosen, trial_set = study.overrides(block, condition), study.sets[block.name]
+        settings = study.settings(chosen)
+        presentation = Presentation(**chosen.model_dump(include=set(Presentation.model_fields), exclude_none=True))
+        for index, (trial, repeat) in enumerate(_sequence(block, list(trial_set.trials), rng)):
+            counted = index - block.practice
+            rests = block.break_every and counted > 0 and counted % block.break_every == 0
+            seeded = settings.model_copy(update={"seed": rng.getrandbits(32)})
+            team = _with_teammates(trial, chosen.teammates, study.protocol.seed)
+            setup = resolve(trial_set, team, seeded, with_person=with_person)
+            seats = (player if player and n == team.player_seat else seat for n, seat in enumerate(setup.seats))
+            steps.append(
+                Step(
+                    order=len(steps) + 1,
+                    block=block.name,
+                    practice=counted < 0,
+                    repeat=repeat,
+                    break_s=block.break_s if rests or (block.break_before and steps and not index) else None,
+                    presentation=presentation,
+                    setup=setup.model_copy(update={"seats": tuple(seats)}),
+                )
+            )
+    return tuple(steps)
+
+
+def _sequence(block: Block, trials: list[Trial], rng: random.Random) -> Iterator[tuple[Trial, int]]:
+    passes = [(trials[: block.practice], 1)] + [(trials[block.practice :], n + 1) for n in range(block.repeats)]
+    for group, repeat in passes:
+        # Only `random()` is promised to give the same numbers in every version of Python.
+        for trial in sorted(group, key=lambda _: rng.random()) if block.order == "shuffle" else group:
+            yield trial, repeat
+
+
+def _with_teammates(trial: Trial, count: int | None, seed: int) -> Trial:
+    """A trial with so many teammates. Added ones start in the same place for every participant."""
+    if count is None:
+        return trial
+    others = [seat for number, seat in enumerate(trial.herders) if number != trial.player_seat]
+    seats = [trial.herders[trial.player_seat], *others[:count]]
+    rng = random.Random(f"{seed}/{trial.id}")
+    while len(seats) <= count:
+        taken = [(0.0, 0.0), *((start.x, start.y) for start in (*seats, *trial.targets))]
+        spots = [(rng.uniform(-0.9, 0.9) * HALF_WIDTH, rng.uniform(-0.9, 0.9) * HALF_HEIGHT) for _ in range(50)]
+        room = [min(_TEAMMATE_CLEARANCE, *(math.dist(spot, other) for other in taken)) for spot in spots]
+        x, y = spots[room.index(max(room))]
+        facing_zone = round(math.degrees(math.atan2(-x, -y)), 1)
+        seats.append(HerderStart(x=round(x, 2), y=round(y, 2), heading_deg=facing_zone, role="model"))
+    return trial.model_copy(update={"herders": tuple(seats)})
