@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from analysis.parallel import ALL_CORES
+from analysis.batch.workers import ALL_CORES
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all
 from trials.runs.run import Recording, run_headless

@@ -7,7 +7,7 @@ import game  # noqa: F401 - silences pygame's greeting
 # isort: split
 import pygame
 
-from analysis.comparison import replay_notes
+from analysis.data.comparison import replay_notes
 from game.replay.picture import Picture, Showing
 from game.scene import Aids, Scene
 from game.stage import Captions, Look, Stage

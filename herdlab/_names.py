@@ -6,10 +6,10 @@ from agents.herder import Command, Herder, Observation
 from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters
 from agents.parameters import Parameters
 from agents.population import Population, PopulationParameters
-from analysis.dtw import dtw_distance
+from analysis.batch.workers import Workers
 from analysis.fitting.result import Fit
 from analysis.flocks.measures import summary as measure_flock
-from analysis.parallel import Workers
+from analysis.measures.dtw import dtw_distance
 from herdlab.analysing import analyze, compare, fit, reproduce
 from herdlab.batches import VirtualStudy, simulate_participants, sweep
 from herdlab.flocks import fit_herd

@@ -13,15 +13,15 @@ import pandas as pd
 from agents.catalogue import DEFAULT_HERDER, herder_class
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
-from analysis.comparison import comparison_rows
-from analysis.dataset import load_dataset
-from analysis.digest import Method, OrderBy, Trim
-from analysis.exclusions import read_exclusions
+from analysis.batch.workers import ALL_CORES, Workers
+from analysis.data.comparison import comparison_rows
+from analysis.data.dataset import load_dataset
+from analysis.data.digest import Method, OrderBy, Trim
+from analysis.data.exclusions import read_exclusions
 from analysis.fitting import cases, joint
 from analysis.fitting.objective import Objective, tied
 from analysis.fitting.result import Fit, TrialFit
 from analysis.fitting.staged import fit_staged
-from analysis.parallel import ALL_CORES, Workers
 from trials.engine.settings import make_settings
 from trials.engine.setup import preset
 from trials.files.storage import prepare_folder, refuse_existing, write_new

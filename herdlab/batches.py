@@ -10,8 +10,8 @@ from typing import Unpack
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from agents.parameters import Value
-from analysis.parallel import ALL_CORES, Workers
-from analysis.sweep import MAX_TRIALS, Sweep, run_grid
+from analysis.batch.sweep import MAX_TRIALS, Sweep, run_grid
+from analysis.batch.workers import ALL_CORES, Workers
 from herdlab.running import RunOptions, SetSource, settings_for, setups_for
 from trials.engine.setup import Seat, Setup
 from trials.files.spreadsheets import csv_text, frame_csv
@@ -92,8 +92,8 @@ def sweep(
     seeds
         How many, from the `seed` of the options on.
     """
-    from analysis.field_plot import save_figure
     from analysis.flocks.sweeps import trend_figure
+    from analysis.plots.field import save_figure
 
     loaded, grid = (
         [load_trials(source) for source in ([sets] if isinstance(sets, SetSource) else sets)],

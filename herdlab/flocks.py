@@ -9,11 +9,11 @@ import numpy as np
 from agents.animals.mares import BODY_LENGTH_M, MareParameters
 from agents.errors import HerdlabError
 from agents.parameters import Value
-from analysis.herd_fit import preparation
-from analysis.herd_fit.tracks import read_bouts
+from analysis.flocks.herd_fit import preparation
+from analysis.flocks.herd_fit.tracks import read_bouts
 
 if TYPE_CHECKING:
-    from analysis.herd_fit.result import HerdFit
+    from analysis.flocks.herd_fit.result import HerdFit
 
 
 def fit_herd(
@@ -47,7 +47,7 @@ def fit_herd(
     overrides
         Other values for the zones of `mares`.
     """
-    from analysis.herd_fit.result import fit_bouts
+    from analysis.flocks.herd_fit.result import fit_bouts
 
     if forces not in (4, 6) or not 0 < body_length < np.inf:
         raise HerdlabError("there are 6 or 4 forces, and the body length must be above 0")

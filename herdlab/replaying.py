@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
-from analysis.comparison import replay_notes
-from analysis.groups import start_key
+from analysis.data.comparison import replay_notes
+from analysis.data.groups import start_key
 from herdlab.analysing import Paths, as_paths
 from trials.logs.folders import find_logs
 from trials.logs.log import Log

@@ -12,10 +12,10 @@ from agents.animals.cows import CowParameters
 from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Floats
 from agents.errors import HerdlabError
-from analysis.dataset import Dataset
-from analysis.digest import Digest
-from analysis.groups import LEAST_PARTICIPANTS, group_by_start
-from analysis.paths import POINTS, resample, starting_heading_deg
+from analysis.data.dataset import Dataset
+from analysis.data.digest import Digest
+from analysis.data.groups import LEAST_PARTICIPANTS, group_by_start
+from analysis.measures.paths import POINTS, resample, starting_heading_deg
 from trials.files.numeric_tables import numeric_frame
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES

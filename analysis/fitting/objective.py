@@ -8,9 +8,9 @@ from agents.compiled import Floats, Record
 from agents.field import TICKS_PER_SECOND
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.herders.dpmp.rollout import roll_out
-from analysis.digest import Trim
+from analysis.data.digest import Trim
 from analysis.fitting.cases import Case
-from analysis.paths import POINTS, dtw_error, resample
+from analysis.measures.paths import POINTS, dtw_error, resample
 
 _LONGEST_S = 120
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from agents.compiled import Floats
 from agents.herders.dpmp.herder import DpmpParameters
-from analysis.digest import Trim
+from analysis.batch.workers import Workers
+from analysis.data.digest import Trim
 from analysis.fitting.cases import Case
 from analysis.fitting.objective import Objective
-from analysis.parallel import Workers
 
 STARTS = 10
 _STEP = 0.01

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from agents.errors import HerdlabError
 from agents.parameters import Value
-from analysis.field_plot import HERDER_COLOURS
+from analysis.batch.workers import Workers
 from analysis.flocks.measures import summary
-from analysis.headings import heading
-from analysis.parallel import Workers
+from analysis.plots.field import HERDER_COLOURS
+from analysis.plots.headings import heading
 from trials.runs.flock_runs import FlockRun
 
 MAX_RUNS = 10_000

@@ -12,8 +12,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from analysis.field_plot import HERDER_COLOURS, draw_field, draw_starts, field_panels
-from analysis.groups import Group
+from analysis.data.groups import Group
+from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_panels
 from analysis.report.path_tables import Comparison
 
 MOST_PANELS = 60

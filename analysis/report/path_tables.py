@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.comparison import Row, model_digests
-from analysis.digest import Digest, Method
-from analysis.groups import LEAST_PARTICIPANTS, Group, Route
-from analysis.parallel import Workers
-from analysis.paths import coverage, dtw_error, starting_heading_deg
-from analysis.statistics import t_test
-from analysis.traces import TraceMap
+from analysis.batch.workers import Workers
+from analysis.data.comparison import Row, model_digests
+from analysis.data.digest import Digest, Method
+from analysis.data.groups import LEAST_PARTICIPANTS, Group, Route
+from analysis.measures.paths import coverage, dtw_error, starting_heading_deg
+from analysis.measures.statistics import t_test
+from analysis.measures.traces import TraceMap
 from trials.engine.setup import Setup
 
 _COMPARISON_PERCENTILE = 90

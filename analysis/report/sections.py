@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from agents.herders.selection import COLLINEAR_DEG
-from analysis import policy_scores
-from analysis.dataset import Dataset
-from analysis.digest import MOST_ORDERED
-from analysis.groups import LEAST_PARTICIPANTS
+from analysis.data.dataset import Dataset
+from analysis.data.digest import MOST_ORDERED
+from analysis.data.groups import LEAST_PARTICIPANTS
+from analysis.measures import policy_scores
 from analysis.report import figures, trial_tables
 from analysis.report.path_tables import Comparison, path_tests
 from analysis.report.writing import Section

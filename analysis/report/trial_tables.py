@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.comparison import measures_row
-from analysis.dataset import Dataset
-from analysis.groups import Group
+from analysis.data.comparison import measures_row
+from analysis.data.dataset import Dataset
+from analysis.data.groups import Group
 
 _LONE_AMONG = 6
 PHASES = ("approach_time_s", "approach_length_m", "corral_time_s", "corral_length_m", "first_influence_angle_deg")

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.dataset import Dataset
-from analysis.groups import group_by_start
-from analysis.parallel import Workers
+from analysis.batch.workers import Workers
+from analysis.data.dataset import Dataset
+from analysis.data.groups import group_by_start
 from analysis.report import sections, trial_tables
 from analysis.report.path_tables import Comparison
 from analysis.report.writing import write_report

@@ -12,8 +12,8 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.headings import heading
-from analysis.parallel import Workers
+from analysis.batch.workers import Workers
+from analysis.plots.headings import heading
 from trials.files.spreadsheets import frame_csv
 from trials.files.storage import write_new
 

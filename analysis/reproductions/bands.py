@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from agents.catalogue import population_class
 from agents.field import DT, HERDER_SPEED
-from analysis.parallel import Workers
+from analysis.batch.workers import Workers
 from analysis.reproductions.result import Reproduction
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all

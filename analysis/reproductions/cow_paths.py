@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from agents.compiled import Floats
-from analysis.comparison import model_digests
-from analysis.digest import Method
-from analysis.field_plot import HERDER_COLOURS, draw_field, draw_starts, field_panels
+from analysis.batch.workers import Workers
+from analysis.data.comparison import model_digests
+from analysis.data.digest import Method
 from analysis.fitting.cases import Case, cases_from_files
-from analysis.parallel import Workers
-from analysis.paths import dtw_error
+from analysis.measures.paths import dtw_error
+from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_panels
 from analysis.report.figures import MODEL_COLOUR
 from analysis.reproductions.result import Reproduction
 from trials.engine.settings import Settings

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from agents.animals.foragers import ForagerParameters, PublishedForagers
+from analysis.batch.workers import Workers
 from analysis.flocks import measures
 from analysis.flocks.sweeps import sweep_flock, trend_figure
-from analysis.parallel import Workers
 from analysis.report.figures import plain_axes
 from analysis.reproductions.bands import Band, banded, penning, reaction_s
 from analysis.reproductions.result import Reproduction

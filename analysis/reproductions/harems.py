@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from agents.animals.harems import LENGTH_M, TIME_S
+from analysis.batch.workers import Workers
 from analysis.flocks import measures
 from analysis.flocks.sweeps import sweep_flock
-from analysis.parallel import Workers
 from analysis.report.figures import plain_axes
 from analysis.reproductions.bands import Band, banded, penning
 from analysis.reproductions.result import Reproduction

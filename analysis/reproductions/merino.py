@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from analysis.batch.workers import Workers
 from analysis.flocks import measures
 from analysis.flocks.sweeps import measure_runs, trend_figure
-from analysis.parallel import Workers
 from analysis.report.figures import plain_axes
 from analysis.reproductions.bands import Band, banded, penning, reaction_s
 from analysis.reproductions.result import Reproduction

@@ -151,7 +151,7 @@ def reproduce(
 ) -> None:
     """Print our figures beside a paper's, and draw them."""
     import herdlab.analysing as analysing
-    from analysis.field_plot import save_figure
+    from analysis.plots.field import save_figure
 
     done = analysing.reproduce(name, data, herder=herder, physics=physics, workers=workers(jobs))
     files = [save_figure(draw(), out / f"{title}.png") for title, draw in done.figures.items()]

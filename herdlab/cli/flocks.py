@@ -40,8 +40,8 @@ def flock(
     run = FlockRun(name, n, seed, duration, discard, physics, parse_assignments(assignments or ()))
     files = []
     if vary:
-        from analysis.field_plot import save_figure
         from analysis.flocks.sweeps import sweep_flock, trend_figure
+        from analysis.plots.field import save_figure
 
         grid = parse_grid(vary)
         table = sweep_flock(run, grid, seeds, workers(jobs))
@@ -93,7 +93,7 @@ def fit_herd(
 ) -> None:
     """Fit the forces of Go et al. (2020) to tracks of a herded group."""
     import herdlab.flocks as flocks
-    from analysis.field_plot import save_figure
+    from analysis.plots.field import save_figure
     from trials.engine.settings import parse_assignments
     from trials.files.spreadsheets import frame_csv
     from trials.files.storage import claim_folder, write_new

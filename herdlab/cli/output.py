@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
-    from analysis.parallel import Workers
+    from analysis.batch.workers import Workers
 
 Item = TypeVar("Item")
 
@@ -40,6 +40,6 @@ def with_progress(items: Iterable[Item], description: str, total: int | None = N
 
 def workers(jobs: int | None, scheduler: str | None = None) -> "Workers":
     """Workers that show their progress."""
-    from analysis.parallel import Workers
+    from analysis.batch.workers import Workers
 
     return Workers(jobs, with_progress, scheduler)

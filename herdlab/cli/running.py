@@ -173,7 +173,7 @@ def _replay_of(path: Path) -> "Replay":
 
 def _demonstrate() -> None:
     print("There is no display, so the model herder plays the built-in set `single` instead.", flush=True)
-    from analysis.field_plot import paths_figure, save_figure
+    from analysis.plots.field import paths_figure, save_figure
     from trials.logs.reader import read_log
 
     results = _simulate("single", flag.DEFAULT_OUT, {})

@@ -109,7 +109,7 @@ def plot(
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .png, .pdf or .svg file.")] = Path("trials.png"),
 ) -> None:
     """Draw a contact sheet of a set's starts."""
-    from analysis.field_plot import contact_sheets, save_figure
+    from analysis.plots.field import contact_sheets, save_figure
     from trials.sets.library import load_trials
 
     for sheet in contact_sheets(load_trials(trial_set)):

@@ -7,9 +7,9 @@ import pytest
 
 import herdlab
 from agents.herders.policies import POLICIES, SCA
-from analysis.digest import Method, digest
-from analysis.groups import group_by_start
-from analysis.policy_scores import Decision, matching_policies, policy_scores
+from analysis.data.digest import Method, digest
+from analysis.data.groups import group_by_start
+from analysis.measures.policy_scores import Decision, matching_policies, policy_scores
 from tests.agents_tests.test_dpmp import polar
 from tests.support import make_setup
 from trials.engine.settings import Settings

@@ -8,7 +8,7 @@ import pytest
 import herdlab
 from agents.catalogue import herder_class
 from agents.herders.dpmp.rollout import roll_out
-from analysis.digest import digest
+from analysis.data.digest import digest
 from tests.support import make_setup
 from trials.engine.setup import preset
 from trials.runs.rerun import model_log

@@ -7,9 +7,9 @@ from dtaidistance import dtw_ndim
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis import paths
-from analysis.statistics import bayes_factor, t_test
-from analysis.traces import TraceMap, bin_counts
+from analysis.measures import paths
+from analysis.measures.statistics import bayes_factor, t_test
+from analysis.measures.traces import TraceMap, bin_counts
 from herdlab import HerdlabError, dtw_distance
 
 LINE = np.stack([np.linspace(0, 10, 101), np.zeros(101)], axis=1)

@@ -25,10 +25,10 @@ _OURS = ("agents", "analysis", "game", "herdlab", "trials")
 
 def describe():
     """One entry for each name, parameter, field, command and flag."""
-    from analysis.herd_fit.result import HerdFit
+    from analysis.batch.sweep import Sweep
+    from analysis.flocks.herd_fit.result import HerdFit
     from analysis.report.whole import Analysis
     from analysis.reproductions.result import Reproduction
-    from analysis.sweep import Sweep
     from trials.logs.sidecar import Sidecar
 
     entries = {f"RunOptions.{name}": "option" for name in RunOptions.__annotations__}

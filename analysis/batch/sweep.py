@@ -11,7 +11,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from agents.errors import HerdlabError
-from analysis.parallel import Workers
+from analysis.batch.workers import Workers
 from trials.engine.setup import Setup
 from trials.files.storage import prepare_folder, writing
 from trials.files.text_files import MEGABYTE, check_version, read_text

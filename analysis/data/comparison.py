@@ -4,10 +4,10 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 from pathlib import Path
 
-from analysis.digest import Digest, Method, digest
-from analysis.groups import start_key
-from analysis.parallel import Workers
-from analysis.paths import dtw_error
+from analysis.batch.workers import Workers
+from analysis.data.digest import Digest, Method, digest
+from analysis.data.groups import start_key
+from analysis.measures.paths import dtw_error
 from trials.engine.setup import Setup
 from trials.logs.log import Log
 from trials.runs.rerun import model_log

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from analysis.digest import Digest, Method, digest
-from analysis.exclusions import Exclusion
-from analysis.parallel import Workers
+from analysis.batch.workers import Workers
+from analysis.data.digest import Digest, Method, digest
+from analysis.data.exclusions import Exclusion
 from trials.logs.folders import find_logs
 from trials.logs.reader import read_log
 from trials.study.records import main_kind

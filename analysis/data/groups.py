@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from agents.compiled import Floats
-from analysis.digest import Digest
-from analysis.paths import band_width, dtw_error
+from analysis.data.digest import Digest
+from analysis.measures.paths import band_width, dtw_error
 from trials.logs.sidecar import Sidecar
 
 LEAST_PARTICIPANTS = 3

@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.compiled import Floats, compiled
 from agents.field import length
-from analysis.dtw import summed_distance
+from analysis.measures.dtw import summed_distance
 
 POINTS = 1000
 BAND_DEVIATIONS = 1.645

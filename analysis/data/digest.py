@@ -10,8 +10,8 @@ import numpy as np
 
 from agents.compiled import Flags, Floats
 from agents.field import DT, angle_at_zone
-from analysis.paths import POINTS, path_length, resample, swept_deg
-from analysis.traces import bin_counts
+from analysis.measures.paths import POINTS, path_length, resample, swept_deg
+from analysis.measures.traces import bin_counts
 from trials.logs.log import Log
 from trials.logs.sidecar import Sidecar
 

@@ -1,0 +1,1 @@
+"""Logs as data: digested, grouped, and compared with models."""

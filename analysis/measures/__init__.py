@@ -1,0 +1,1 @@
+"""Measures of paths and orders, and the tests on them."""
