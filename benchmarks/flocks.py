@@ -9,9 +9,9 @@ from benchmarks.frames import CAPTIONS, SIZE, summary
 # isort: split
 import pygame
 
-from game.scene import Aids, Scene
-from game.stage import Look, Stage
-from game.window import Window
+from game.display.window import Window
+from game.views.compositor import Compositor, Look
+from game.views.scene import Aids, Scene
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all
 from trials.runs.run import Recording, TrialRun, rehearse
@@ -28,8 +28,8 @@ _CASES = (
 
 def main() -> None:
     """The last two cases have ten times the animals."""
-    stage, look = Stage(Window(pygame.Surface(SIZE, 0, 32))), Look("first-person", Aids())
-    other = stage.window.surface.copy()
+    compositor, look = Compositor(Window(pygame.Surface(SIZE, 0, 32))), Look("first-person", Aids())
+    other = compositor.window.surface.copy()
     for population, count, ticks in _CASES:
         usual = flock_trials(population, 1, animals=min(count, 200))
         starts = [
@@ -39,7 +39,7 @@ def main() -> None:
         ]
         trials = usual.model_copy(update={"trials": (usual.trials[0].model_copy(update={"targets": tuple(starts)}),)})
         (setup,) = resolve_all(trials, Settings(herder="outermost"))
-        stage.draw(Scene.of(rehearse(setup)), look, CAPTIONS)
+        compositor.draw(Scene.of(rehearse(setup)), look, CAPTIONS)
         took, ticked, copied = [], [], []
         with tempfile.TemporaryDirectory() as folder, TrialRun(setup, Recording.in_folder(Path(folder), setup)) as run:
             scene = Scene.of(run.world)
@@ -48,10 +48,10 @@ def main() -> None:
                 run.tick()
                 ticked.append(time.perf_counter() - began)
                 scene = Scene.of(run.world, scene)
-                stage.draw(scene, look, CAPTIONS)
+                compositor.draw(scene, look, CAPTIONS)
                 took.append(time.perf_counter() - began)
                 if run.world.tick % 20 == 0:
-                    other.blit(stage.window.surface)
+                    other.blit(compositor.window.surface)
                     copied.append(time.perf_counter() - began - took[-1])
         print(summary(f"{count} {population}: tick and frame", took), summary("  the tick alone", ticked), sep="\n")
         print(summary("  peer: pygame copies one frame", copied), flush=True)

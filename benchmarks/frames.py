@@ -8,9 +8,9 @@ import game  # noqa: F401 - silences pygame's greeting
 import numpy as np
 import pygame
 
-from game.scene import Aids, Scene
-from game.stage import Captions, Look, Stage
-from game.window import Window
+from game.display.window import Window
+from game.views.compositor import Captions, Compositor, Look
+from game.views.scene import Aids, Scene
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all
 from trials.runs.run import TrialRun
@@ -28,22 +28,22 @@ def summary(label: str, seconds: list[float]) -> str:
 
 def main() -> None:
     """Draw each tick of three trials through the model herder's eyes, beside pygame's own copy of a frame."""
-    stage = Stage(Window(pygame.Surface(SIZE, 0, 32)))
-    other = stage.window.surface.copy()
+    compositor = Compositor(Window(pygame.Surface(SIZE, 0, 32)))
+    other = compositor.window.surface.copy()
     drawn, copied = [], []
     for setup in resolve_all(load_trials("multi"), Settings())[:3]:
         run = TrialRun(setup)
         scene = Scene.of(run.world)
-        stage.draw(scene, Look("first-person", Aids()), CAPTIONS)
+        compositor.draw(scene, Look("first-person", Aids()), CAPTIONS)
         while not run.over:
             run.tick()
             scene = Scene.of(run.world, scene)
             began = time.perf_counter()
-            stage.draw(scene, Look("first-person", Aids()), CAPTIONS)
+            compositor.draw(scene, Look("first-person", Aids()), CAPTIONS)
             drawn.append(time.perf_counter() - began)
             if run.world.tick % 10 == 0:
                 began = time.perf_counter()
-                other.blit(stage.window.surface)
+                other.blit(compositor.window.surface)
                 copied.append(time.perf_counter() - began)
     print(summary("First-person frame with captions", drawn))
     print(summary("Peer: pygame copies one finished frame", copied))

@@ -8,10 +8,10 @@ import game  # noqa: F401 - silences pygame's greeting
 import pygame
 
 from analysis.data.comparison import replay_notes
+from game.display.window import Window
 from game.replay.picture import Picture, Showing
-from game.scene import Aids, Scene
-from game.stage import Captions, Look, Stage
-from game.window import Window
+from game.views.compositor import Captions, Compositor, Look
+from game.views.scene import Aids, Scene
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all
 from trials.runs.rerun import model_log
@@ -21,7 +21,9 @@ from trials.sets.library import load_trials
 FOLDER = Path(__file__).with_name("pictures")
 
 
-def watch(stage: Stage, set_name: str, trial: int, seconds: float, look: Look, herder: str = "dpmp-sca") -> None:
+def watch(
+    compositor: Compositor, set_name: str, trial: int, seconds: float, look: Look, herder: str = "dpmp-sca"
+) -> None:
     """Draw the frame that `herdlab watch` shows at a moment of a trial."""
     setups = resolve_all(load_trials(set_name), Settings(herder=herder))
     run = TrialRun(setups[trial - 1])
@@ -30,18 +32,20 @@ def watch(stage: Stage, set_name: str, trial: int, seconds: float, look: Look, h
         run.tick()
         scene = Scene.of(run.world, scene)
     title = f"{herder}  ·  trial {trial} of {len(setups)}"
-    stage.draw(scene, look, Captions(title, f"{seconds // 60:.0f}:{seconds % 60:02.0f}", run.world.animals.progress()))
+    compositor.draw(
+        scene, look, Captions(title, f"{seconds // 60:.0f}:{seconds % 60:02.0f}", run.world.animals.progress())
+    )
 
 
 def main() -> None:
     """Write every picture."""
-    stage = Stage(Window(pygame.Surface((1280, 720), 0, 32)))
+    compositor = Compositor(Window(pygame.Surface((1280, 720), 0, 32)))
     for name, *moment in (
         ("first-person", "multi", 13, 29, Look("first-person", Aids(minimap=True, intents=True))),
         ("top-down", "multi", 2, 12, Look("top-down", Aids(influence_ring=True, intents=True))),
     ):
-        watch(stage, *moment)
-        pygame.image.save(stage.window.surface, FOLDER / f"{name}.jpg")
+        watch(compositor, *moment)
+        pygame.image.save(compositor.window.surface, FOLDER / f"{name}.jpg")
     for name, herder, seconds in (
         ("merino", "strombom", 24),
         ("foragers", "strombom", 11),
@@ -49,14 +53,14 @@ def main() -> None:
         ("mares", "outermost", 25),
     ):
         for view in ("first-person", "top-down"):
-            watch(stage, name, 1, seconds, Look(view, Aids()), herder)
+            watch(compositor, name, 1, seconds, Look(view, Aids()), herder)
             pygame.image.save(
-                pygame.transform.smoothscale(stage.window.surface, (960, 540)), FOLDER / f"{name}-{view}.jpg"
+                pygame.transform.smoothscale(compositor.window.surface, (960, 540)), FOLDER / f"{name}-{view}.jpg"
             )
     own = model_log(resolve_all(load_trials("multi"), Settings())[7], "dpmp-sca")
     logs = [own, model_log(own.sidecar, "dpmp-furthest-from-zone")]
-    Picture(stage, logs, replay_notes).draw(Showing(38.0))
-    pygame.image.save(stage.window.surface, FOLDER / "replay.jpg")
+    Picture(compositor, logs, replay_notes).draw(Showing(38.0))
+    pygame.image.save(compositor.window.surface, FOLDER / "replay.jpg")
 
 
 if __name__ == "__main__":

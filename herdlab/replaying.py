@@ -45,13 +45,13 @@ def replay(
     out
         The folder for take-overs' logs.
     """
-    from game.launch import chosen_preferences, open_theatre
+    from game.app.launch import chosen_preferences, open_game
     from game.replay.viewer import Viewer
 
     shown, results = prepare_replay(logs, against, Path(out)), list[TrialResult]()
     preferences = chosen_preferences(fullscreen=fullscreen)
-    with open_theatre(preferences.fullscreen) as theatre:
-        viewer = Viewer(theatre, shown, results, preferences.sensitivity, first_person=view == "first-person")
+    with open_game(preferences.fullscreen) as loader:
+        viewer = Viewer(loader, shown, results, preferences.sensitivity, first_person=view == "first-person")
         if take_over_s is not None:
             viewer.showing.time = take_over_s
             viewer.hand_over(by_person=True)

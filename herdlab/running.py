@@ -84,8 +84,8 @@ def play(
     **options: Unpack[RunOptions],
 ) -> list[TrialResult]:
     """Open the game, and log a person's play of a set. None takes a value from the saved settings."""
-    from game.free_play import run_free_play
-    from game.launch import chosen_preferences
+    from game.app.free_play import run_free_play
+    from game.app.launch import chosen_preferences
 
     name, setups = participant_id(participant), setups_for(trials, options, with_person=True)
     preferences = chosen_preferences(view=view, fullscreen=fullscreen, sensitivity=sensitivity)
@@ -101,8 +101,8 @@ def watch(
     **options: Unpack[RunOptions],
 ) -> list[TrialResult]:
     """Open the game, and show a model herder playing a set. It is logged only if `out` is given."""
-    from game.free_play import run_free_play
-    from game.launch import chosen_preferences
+    from game.app.free_play import run_free_play
+    from game.app.launch import chosen_preferences
 
     setups, folder = setups_for(trials, options), None if out is None else Path(out)
     return run_free_play(chosen_preferences(view=view, fullscreen=fullscreen), lambda game: game.watch(setups, folder))

@@ -53,7 +53,7 @@ def run_study(
     pilot
         Mark the data as a test, and keep it apart.
     """
-    from game.launch import open_theatre
+    from game.app.launch import open_game
     from game.study.reception import ask_who, receive
 
     study = load_study(folder)
@@ -63,11 +63,11 @@ def run_study(
         session = None if participant is None else stack.enter_context(_checked(study, participant, kind, resume))
         if session and session.record and not resume:
             logging.getLogger("herdlab").warning(_offer(session))
-        with open_theatre(study.protocol.fullscreen if fullscreen is None else fullscreen) as theatre:
-            if session is None and (who := ask_who(theatre, study, kind)):
+        with open_game(study.protocol.fullscreen if fullscreen is None else fullscreen) as loader:
+            if session is None and (who := ask_who(loader, study, kind)):
                 session = stack.enter_context(_checked(study, *who, resume))
             if session:
-                receive(theatre, session, resume)
+                receive(loader, session, resume)
     return progress_of(session.record, study) if session and session.record else None
 
 

@@ -9,9 +9,9 @@ import pygame
 from PIL import Image
 
 from agents.errors import HerdlabError
+from game.display.window import Window
 from game.replay.picture import Measure, Picture, Showing
-from game.stage import Stage
-from game.window import Window
+from game.views.compositor import Compositor
 from trials.files.storage import write_new
 from trials.logs.log import Log
 
@@ -28,7 +28,7 @@ def save_replay(
     """Save by the suffix, under a name that is free. A picture shows `at_s`, by default the end."""
     suffix = wanted.suffix.lower()
     window = Window(pygame.Surface(_GIF_SIZE if suffix == ".gif" else _SIZE, 0, 32))
-    picture = Picture(Stage(window), logs, measure)
+    picture = Picture(Compositor(window), logs, measure)
     end = picture.duration_s
 
     def frames(times: Iterable[float], note: str = "") -> Iterator[Image.Image]:

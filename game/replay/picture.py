@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import pygame
 
+from game.display.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, seat_colour
 from game.replay.track import Track
-from game.scene import Aids
-from game.stage import Captions, Look, Stage
-from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, seat_colour
-from game.top_down import TopDownView
+from game.views.compositor import Captions, Compositor, Look
+from game.views.scene import Aids
+from game.views.top_down import TopDownView
 from trials.logs.log import Log
 
 Measure = Callable[[Sequence[Log]], list[str]]
@@ -35,8 +35,8 @@ class Showing:
 class Picture:
     """Draws some logs of one start together. The first is solid, and the others are ghosts."""
 
-    def __init__(self, stage: Stage, logs: Sequence[Log], measure: Measure) -> None:
-        self._stage, self._window = stage, stage.window
+    def __init__(self, compositor: Compositor, logs: Sequence[Log], measure: Measure) -> None:
+        self._compositor, self._window = compositor, compositor.window
         notes = measure(logs)
         self.tracks = [Track(log, seat_colour(index), notes[index]) for index, log in enumerate(logs)]
         self.seats = [(track, seat) for track in self.tracks for seat in range(len(track.log.sidecar.seats))]
@@ -58,9 +58,9 @@ class Picture:
             self._window.surface.fill(NIGHT)
             trails = [trail for track in self.tracks[::-1] for trail in track.trails(showing.time) if showing.trails]
             self._top_down.draw(self._window.surface, scene, own.seat, Aids(), trails)
-            self._stage.write(captions)
+            self._compositor.write(captions)
         else:
-            self._stage.draw(scene, Look("first-person", Aids(intents=True), seat), captions)
+            self._compositor.draw(scene, Look("first-person", Aids(intents=True), seat), captions)
         self._draw_legend(with_key=showing.eyes is None)
         self._draw_timeline(showing.time)
 

@@ -8,8 +8,8 @@ import numpy as np
 from agents.catalogue import population_class
 from agents.compiled import Floats
 from agents.field import DT
-from game.scene import GRAZED, MOST_BITES, Bodies, Intent, Scene
-from game.style import Colour
+from game.display.style import Colour
+from game.views.scene import GRAZED, MOST_BITES, Bodies, Intent, Scene
 from trials.logs.log import Log
 from trials.logs.rows import TARGET_COLUMNS
 

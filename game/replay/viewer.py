@@ -9,13 +9,13 @@ import pygame
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from agents.field import DT
+from game.loading.loader import Loader
+from game.play.ready import ask_ready, task_of
+from game.play.trial_loop import Rules, TrialLoop
 from game.replay.picture import Measure, Picture, Showing
-from game.scene import Aids
 from game.screens.pause import show_fault
-from game.screens.ready import ask_ready, task_of
-from game.stage import Look
-from game.theatre import Theatre
-from game.trial_loop import Rules, TrialLoop
+from game.views.compositor import Look
+from game.views.scene import Aids
 from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.runs.rerun import model_log
@@ -66,17 +66,17 @@ class Viewer:
 
     def __init__(
         self,
-        theatre: Theatre,
+        loader: Loader,
         replay: Replay,
         results: list[TrialResult],
         sensitivity: float,
         first_person: bool = False,
     ) -> None:
-        self._theatre, self._window, self._replay, self._results = theatre, theatre.window, replay, results
+        self._loader, self._window, self._replay, self._results = loader, loader.window, replay, results
         self._index, self._speed, self._playing = 0, _SPEEDS.index(1), True
         self._sensitivity = sensitivity
         self.showing = Showing(eyes=0 if first_person else None)
-        self._show(theatre.while_loading(lambda: replay.logs(0)))
+        self._show(loader.while_loading(lambda: replay.logs(0)))
 
     def run(self) -> None:
         """Respond to keys and the mouse."""
@@ -101,12 +101,12 @@ class Viewer:
         track = self._picture.seats[self.showing.eyes or 0][0]
         herder = self._replay.against[0] if self._replay.against else DEFAULT_HERDER
         setup, recording = take_over(track.log, self.showing.time, herder, by_person, self._replay.out)
-        stage, title = self._theatre.stage_for([setup]), f"Taking over at {self.showing.time:.2f} s"
-        if by_person and not ask_ready(self._window, self._theatre.backdrop, title, task_of(self._window, setup)):
+        compositor, title = self._loader.compositor_for([setup]), f"Taking over at {self.showing.time:.2f} s"
+        if by_person and not ask_ready(self._window, self._loader.backdrop, title, task_of(self._window, setup)):
             return
         view: View = "top-down" if self.showing.eyes is None and not by_person else "first-person"
         look, rules = Look(view, Aids(intents=not by_person)), Rules(title, self._sensitivity)
-        loop = TrialLoop(stage, setup, recording, look, rules)
+        loop = TrialLoop(compositor, setup, recording, look, rules)
         try:
             loop.run()
         finally:
@@ -116,8 +116,8 @@ class Viewer:
             self._playing = False
 
     def _show(self, logs: list[Log]) -> None:
-        stage = self._theatre.stage_for([])
-        self._picture = self._theatre.while_loading(lambda: Picture(stage, logs, self._replay.measure))
+        compositor = self._loader.compositor_for([])
+        self._picture = self._loader.while_loading(lambda: Picture(compositor, logs, self._replay.measure))
 
     def _seek(self, time: float) -> None:
         self.showing.time = min(max(time, 0.0), self._picture.duration_s)
@@ -157,5 +157,5 @@ class Viewer:
             self.hand_over(by_person=key == pygame.K_p)
         elif key in (pygame.K_PAGEUP, pygame.K_PAGEDOWN):
             self._index = (self._index + (1 if key == pygame.K_PAGEDOWN else -1)) % len(self._replay.trials)
-            self._show(self._theatre.while_loading(lambda: self._replay.logs(self._index)))
+            self._show(self._loader.while_loading(lambda: self._replay.logs(self._index)))
             showing.time, showing.eyes, self._playing = 0.0, None if showing.eyes is None else 0, True

@@ -1,1 +1,1 @@
-"""The screens around a trial: menus, instructions and results."""
+"""Cards of text and controls, of which every screen but a trial is made."""

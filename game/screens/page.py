@@ -11,9 +11,9 @@ from pygame_gui import UI_BUTTON_PRESSED, UI_HORIZONTAL_SLIDER_MOVED, UIManager
 from pygame_gui.core import ObjectID, UIElement
 from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryLine
 
+from game.display.style import ACCENT, CARD, INK, MUTED, NIGHT, Colour
+from game.display.window import WALKING_KEYS, Window
 from game.screens.theme import theme
-from game.style import ACCENT, CARD, INK, MUTED, NIGHT, Colour
-from game.window import WALKING_KEYS, Window
 
 Backdrop = Callable[[], None]
 _PADDING, _GAP, _CONTROL = 32, 10, 44

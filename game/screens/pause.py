@@ -2,9 +2,9 @@
 
 import pygame
 
+from game.display.style import ALARM, MUTED
+from game.display.window import Window
 from game.screens.page import Button, Page, frozen_backdrop
-from game.style import ALARM, MUTED
-from game.window import Window
 
 
 def ask_to_resume(window: Window, reason: str, logged: bool) -> bool:

@@ -4,9 +4,9 @@ from collections.abc import Hashable
 
 import pygame
 
+from game.display.style import MUTED
+from game.display.window import Window
 from game.screens.page import Backdrop, Button, Page
-from game.style import MUTED
-from game.window import Window
 
 _LINES_PER_PAGE = 15
 _SIZE = 18

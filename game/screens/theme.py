@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from game.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, Colour
-from game.window import Window
+from game.display.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED, Colour
+from game.display.window import Window
 
 _HOVER = (66, 90, 75)
 

@@ -1,8 +1,8 @@
 """The screens that ask a participant's questions."""
 
+from game.display.style import ALARM, MUTED
+from game.loading.loader import Loader
 from game.screens.page import Button, Page
-from game.style import ALARM, MUTED
-from game.theatre import Theatre
 from trials.study.design.labels import filled
 from trials.study.design.questions import MAX_ANSWER_LENGTH, Answer, Question
 
@@ -10,13 +10,13 @@ _SKIP = ("skip",)
 _ROWS = 7
 
 
-def ask(theatre: Theatre, question: Question, heading: str) -> Answer:
+def ask(loader: Loader, question: Question, heading: str) -> Answer:
     """Ask until there is an answer, or the question is skipped if it may be."""
-    labels = theatre.window.labels
+    labels = loader.window.labels
     skip = [] if question.required else [Button(labels.skip, _SKIP)]
     typed = complaint = ""
     while True:
-        page = Page(theatre.window, theatre.backdrop, 760)
+        page = Page(loader.window, loader.backdrop, 760)
         page.text(heading, 15, MUTED)
         page.title(question.text, 24 if len(question.text) < 150 else 17)
         page.space(6)

@@ -3,10 +3,10 @@
 import pygame
 
 from agents.errors import HerdlabError
+from game.display.style import ACCENT, ALARM, MUTED
+from game.loading.loader import Loader
 from game.screens.page import Button, Page
 from game.study.sitting import Sitting
-from game.style import ACCENT, ALARM, MUTED
-from game.theatre import Theatre
 from trials.files.names import MAX_ID_LENGTH, participant_id
 from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
@@ -16,12 +16,12 @@ from trials.study.session import Session
 _CHANGES_SHOWN = 6
 
 
-def ask_who(theatre: Theatre, study: Study, kind: Kind) -> tuple[str, Kind] | None:
+def ask_who(loader: Loader, study: Study, kind: Kind) -> tuple[str, Kind] | None:
     """Ask for the participant's ID, and whether this is a pilot. None if the experimenter goes back."""
     chosen: dict[str, Kind] = {"kind": kind}
     typed = complaint = ""
     while True:
-        page = Page(theatre.window, theatre.backdrop, 600)
+        page = Page(loader.window, loader.backdrop, 600)
         page.title(study.protocol.name[:80], 26)
         entry = page.entry("Participant ID", typed, MAX_ID_LENGTH)
         page.choice(
@@ -40,21 +40,21 @@ def ask_who(theatre: Theatre, study: Study, kind: Kind) -> tuple[str, Kind] | No
             complaint = str(error)[0].upper() + str(error)[1:]
 
 
-def receive(theatre: Theatre, session: Session, resume: bool) -> None:
+def receive(loader: Loader, session: Session, resume: bool) -> None:
     """Run a session, once the experimenter has agreed to resume it and has seen what changed."""
     changes = session.changes()
-    if (session.record or changes) and not resume and not _confirmed(theatre, session, changes):
+    if (session.record or changes) and not resume and not _confirmed(loader, session, changes):
         return
     protocol = session.record.enrolment.protocol if session.record else session.study.protocol
     font = font_path(protocol.font, session.study.folder)
     if not font.is_file():
         raise HerdlabError(f"{font}: the font that {session.participant} began with is missing")
-    with theatre.window.speaking(protocol.labels, font):
-        Sitting(theatre, session).run()
+    with loader.window.speaking(protocol.labels, font):
+        Sitting(loader, session).run()
 
 
-def _confirmed(theatre: Theatre, session: Session, changes: list[str]) -> bool:
-    page = Page(theatre.window, theatre.backdrop, 760)
+def _confirmed(loader: Loader, session: Session, changes: list[str]) -> bool:
+    page = Page(loader.window, loader.backdrop, 760)
     if record := session.record:
         page.title(f"{session.participant} has begun already", 26)
         page.text(f"{len(record.finished)} of {len(record.enrolment.plan)} trials are done. Everything so far is kept.")

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import pygame
 
-from game.scene import Aids
+from game.loading.loader import Loader
+from game.play.ready import ask_ready, show_result, task_of
+from game.play.trial_loop import Rules, TrialLoop
 from game.screens.page import Button, Page
 from game.screens.pause import ask_to_resume
 from game.screens.reading import read_through
-from game.screens.ready import ask_ready, show_result, task_of
-from game.stage import Look, Stage
 from game.study.questionnaire import ask
-from game.theatre import Theatre
-from game.trial_loop import Rules, TrialLoop
+from game.views.compositor import Compositor, Look
+from game.views.scene import Aids
 from trials.study.design.labels import filled
 from trials.study.design.plan import Step
 from trials.study.session import Session
@@ -22,8 +22,8 @@ from trials.study.session import Session
 class Sitting:
     """Takes a participant on from wherever their record ends."""
 
-    def __init__(self, theatre: Theatre, session: Session) -> None:
-        self._theatre, self._window, self._session = theatre, theatre.window, session
+    def __init__(self, loader: Loader, session: Session) -> None:
+        self._loader, self._window, self._session = loader, loader.window, session
         self._protocol = session.record.enrolment.protocol if session.record else session.study.protocol
         self._labels, self._texts = self._protocol.labels, self._protocol.texts
 
@@ -42,26 +42,26 @@ class Sitting:
     def _consents(self) -> bool:
         choices = Button(self._labels.agree, True), Button(self._labels.decline, False)
         return not self._texts.consent or bool(
-            read_through(self._window, self._theatre.backdrop, self._labels.consent, self._texts.consent, *choices)
+            read_through(self._window, self._loader.backdrop, self._labels.consent, self._texts.consent, *choices)
         )
 
     def _tell(self, title: str, text: str, ending: str | None = None) -> None:
         if text:
             button = Button(ending or self._labels.proceed, True, primary=True)
-            read_through(self._window, self._theatre.backdrop, title, text, button)
+            read_through(self._window, self._loader.backdrop, title, text, button)
 
     def _ask_questions(self, when: str) -> None:
         asked = [question for question in self._protocol.questions if question.when == when]
         for question in self._session.begun.unanswered(when):
             heading = filled(self._labels.question, number=asked.index(question) + 1, total=len(asked))
-            self._session.answer(question.key, ask(self._theatre, question, heading))
+            self._session.answer(question.key, ask(self._loader, question, heading))
 
     def _run_trials(self, steps: Sequence[Step]) -> bool:
         """Returns whether all were finished."""
         if not steps:
             return True
         self._tell(self._labels.instructions, self._texts.instructions)
-        stage = self._theatre.stage_for([step.setup for step in steps])
+        compositor = self._loader.compositor_for([step.setup for step in steps])
         instructions = {block.name: block.instructions for block in self._protocol.blocks}
         for previous, step in zip([None, *steps], steps, strict=False):
             if previous and step.break_s is not None:
@@ -70,21 +70,21 @@ class Sitting:
                 self._tell("", self._labels.practice_over)
             if previous is None or previous.block != step.block:
                 self._tell(self._labels.instructions, instructions[step.block])
-            if not self._run_trial(stage, step):
+            if not self._run_trial(compositor, step):
                 return False
         return True
 
-    def _run_trial(self, stage: Stage, step: Step) -> bool:
+    def _run_trial(self, compositor: Compositor, step: Step) -> bool:
         alike = [other.order for other in self._session.begun.enrolment.plan if other.practice == step.practice]
         phrase = self._labels.practice if step.practice else self._labels.trial
         title = filled(phrase, number=alike.index(step.order) + 1, total=len(alike))
-        while not ask_ready(self._window, self._theatre.backdrop, title, task_of(self._window, step.setup)):
+        while not ask_ready(self._window, self._loader.backdrop, title, task_of(self._window, step.setup)):
             if not self._changes_mind():
                 return False
         shown = step.presentation
         look = Look(shown.view, Aids(shown.minimap, shown.influence_ring))
         rules = Rules(title, shown.sensitivity, free=False, status=shown.status)
-        loop = TrialLoop(stage, step.setup, self._session.recording(step), look, rules)
+        loop = TrialLoop(compositor, step.setup, self._session.recording(step), look, rules)
         try:
             played = loop.run()
         finally:
@@ -93,7 +93,7 @@ class Sitting:
             return False
         return (
             shown.feedback == "none"
-            or show_result(self._window, self._theatre.backdrop, played, with_paths=shown.feedback == "path")
+            or show_result(self._window, self._loader.backdrop, played, with_paths=shown.feedback == "path")
             or self._changes_mind()
         )
 
@@ -109,7 +109,7 @@ class Sitting:
 
         while True:
             waiting = left()
-            page = Page(self._window, self._theatre.backdrop, 640)
+            page = Page(self._window, self._loader.backdrop, 640)
             page.title(self._labels.rest)
             page.text(self._texts.rest[:1000])
             if not waiting:

@@ -19,7 +19,7 @@ def doctor(
     as_json: flag.AsJson = False,
 ) -> None:
     """Check this computer: display, refresh rate, frame times, mouse and disk."""
-    from game.checkup import check_screen
+    from game.app.checkup import check_screen
     from trials.files.disk import check_disk
 
     checks = [*check_screen(fullscreen=not windowed), check_disk(out)]

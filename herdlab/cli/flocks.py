@@ -55,7 +55,7 @@ def flock(
         if out:
             files.append(write_new(out, tracks.table().to_csv(index=False, float_format="%.6f", lineterminator="\n")))
         if watch:
-            from game.flock_viewer import watch_tracks
+            from game.app.flock_viewer import watch_tracks
 
             watch_tracks(tracks, fullscreen=not windowed)
     if as_json:

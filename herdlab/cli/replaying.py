@@ -30,7 +30,7 @@ def replay(
 ) -> None:
     """Replay logs, beside model herders that play the same start."""
     import herdlab.replaying as replaying
-    from game.window import NoDisplayError
+    from game.display.window import NoDisplayError
 
     herders, results, saved = against or [], [], None
     if from_s is not None and (logs[0].is_dir() or (save and by == "person")):

@@ -28,8 +28,8 @@ def menu(
         raise typer.Exit
     if context.invoked_subcommand is not None:
         return
-    from game.launch import chosen_preferences, run_menu
-    from game.window import NoDisplayError
+    from game.app.launch import chosen_preferences, run_menu
+    from game.display.window import NoDisplayError
 
     try:
         print_results(run_menu(chosen_preferences(fullscreen=False if windowed else None), _replay_of))

@@ -77,7 +77,7 @@ class _Episodes:
         }
 
     def picture(self) -> NDArray[np.uint8]:
-        from game.snapshots import Snapshots
+        from game.views.snapshots import Snapshots
 
         self._camera = self._camera or Snapshots(_RENDERED)
         return np.asarray(self._camera.take(self.run.world.observe(next(iter(self.seats)))))

@@ -36,7 +36,7 @@ class Senses:
             -1, 1, (OWN_FIELDS + TARGET_FIELDS * targets + TEAMMATE_FIELDS * (herders - 1),), np.float32
         )
         if kind == "pixels":
-            from game.snapshots import Snapshots
+            from game.views.snapshots import Snapshots
 
             self._camera = Snapshots(_PIXELS)
             self.space = spaces.Box(0, 255, (_PIXELS[1], _PIXELS[0], 3), np.uint8)

@@ -1,8 +1,8 @@
 import pygame
 import pytest
 
-from game.stage import Stage
-from game.window import Window
+from game.display.window import Window
+from game.views.compositor import Compositor
 
 
 class ScriptedWindow(Window):
@@ -27,14 +27,14 @@ class ScriptedWindow(Window):
 
 
 @pytest.fixture
-def make_stage():
+def make_compositor():
     pygame.display.init()
     pygame.font.init()
 
     def make(*arguments, **options):
-        stage = Stage(ScriptedWindow(*arguments, **options))
+        compositor = Compositor(ScriptedWindow(*arguments, **options))
         pygame.event.clear()
-        return stage
+        return compositor
 
     yield make
     pygame.display.quit()

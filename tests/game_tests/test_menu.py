@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from agents.catalogue import HERDERS, POPULATIONS
-from game.preferences import Preferences, load_preferences, preferences_path, save_preferences
-from game.screens.choose_set import choose_set
-from game.screens.menu import Menu
-from game.theatre import Theatre
+from game.app.choose_set import choose_set
+from game.app.menu import Menu
+from game.app.preferences import Preferences, load_preferences, preferences_path, save_preferences
+from game.loading.loader import Loader
 from herdlab import load_trials
 from herdlab.replaying import prepare_replay
 from tests.game_tests.events import tap
@@ -16,29 +16,29 @@ from tests.support import ROOT, SAMPLES
 
 
 @pytest.fixture
-def theatre(make_stage):
-    with Theatre(make_stage().window) as made:
+def loader(make_compositor):
+    with Loader(make_compositor().window) as made:
         yield made
 
 
-def press(theatre, *keys):
-    theatre.window.script = {2 * step: tap(key) for step, key in enumerate(keys, 1)}
+def press(loader, *keys):
+    loader.window.script = {2 * step: tap(key) for step, key in enumerate(keys, 1)}
 
 
-def test_settings_are_changed_from_the_menu_and_kept(theatre):
+def test_settings_are_changed_from_the_menu_and_kept(loader):
     to_settings = ["up", "up", "return"]
-    press(theatre, *to_settings, "down", "return", "down", "right", "right", "down", "return", "escape", "q")
-    Menu(theatre, Preferences(), [], prepare_replay).run()
+    press(loader, *to_settings, "down", "return", "down", "right", "right", "down", "return", "escape", "q")
+    Menu(loader, Preferences(), [], prepare_replay).run()
     assert load_preferences() == Preferences(view="top-down", sensitivity=1.2, minimap=True)
 
 
-def test_a_built_in_set_or_a_file_is_chosen(theatre):
-    press(theatre, "down", "return")
-    assert choose_set(theatre, load_trials()).name == "multi"
+def test_a_built_in_set_or_a_file_is_chosen(loader):
+    press(loader, "down", "return")
+    assert choose_set(loader, load_trials()).name == "multi"
     shutil.copy(SAMPLES / "set-v1.toml", "mine.toml")
-    theatre.window.frames = 0
-    press(theatre, "up", "up", "return", "down", "return")
-    assert choose_set(theatre, load_trials()).name == "sample"
+    loader.window.frames = 0
+    press(loader, "up", "up", "return", "down", "return")
+    assert choose_set(loader, load_trials()).name == "sample"
 
 
 def test_damaged_settings_are_reported_and_do_not_stop_the_game(caplog):
@@ -52,10 +52,10 @@ NOTHING_COMPILES = """
 import sys
 import pygame
 from numba.core.dispatcher import Dispatcher
-from game.scene import Aids, Scene
-from game.stage import Captions, Look
-from game.theatre import Theatre
-from game.window import Window
+from game.views.scene import Aids, Scene
+from game.views.compositor import Captions, Look
+from game.loading.loader import Loader
+from game.display.window import Window
 from tests.support import make_setup
 from trials.runs.run import TrialRun
 
@@ -66,17 +66,17 @@ def compiled():
 
 pygame.display.init()
 pygame.font.init()
-with Theatre(Window(pygame.display.set_mode((320, 180), depth=32))) as theatre:
+with Loader(Window(pygame.display.set_mode((320, 180), depth=32))) as loader:
     for pair in sys.argv[1:]:
         population, herder = pair.split("+")
         starts = [(0, -30, 0), (5, 30, 0)], [(25, 10), (27, 14), (30, 9), (-26, 20)]
         setup = make_setup(*starts, population=population, herder=herder, time_limit_s=45)
-        stage, ready, run = theatre.stage_for([setup]), compiled(), TrialRun(setup)
+        compositor, ready, run = loader.compositor_for([setup]), compiled(), TrialRun(setup)
         while not run.over:
             run.tick()
             if run.world.tick % 100 == 0:
                 for view in ("first-person", "top-down"):
-                    stage.draw(Scene.of(run.world), Look(view, Aids(True, True, True)), Captions())
+                    compositor.draw(Scene.of(run.world), Look(view, Aids(True, True, True)), Captions())
         assert ready and compiled() == ready, compiled() - ready
 """
 

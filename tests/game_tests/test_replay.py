@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 import herdlab
+from game.loading.loader import Loader
 from game.replay.viewer import Viewer
-from game.theatre import Theatre
 from herdlab.replaying import prepare_replay
 from tests.game_tests.events import down, tap
 from tests.support import make_set
@@ -19,12 +19,12 @@ def log():
     return herdlab.simulate(make_set([(35, 8, -90)], [(15, 2), (-20, 20)]), time_limit_s=8)[0].log
 
 
-def view(make_stage, log, script, against=("dpmp-furthest-angle",)):
+def view(make_compositor, log, script, against=("dpmp-furthest-angle",)):
     results = []
-    with Theatre(make_stage().window) as theatre:
-        viewer = Viewer(theatre, prepare_replay(log, against), results, 1.0)
-        start = theatre.window.frames
-        theatre.window.script = {start + frame: events for frame, events in script.items()}
+    with Loader(make_compositor().window) as loader:
+        viewer = Viewer(loader, prepare_replay(log, against), results, 1.0)
+        start = loader.window.frames
+        loader.window.script = {start + frame: events for frame, events in script.items()}
         viewer.run()
     return viewer.showing, results
 
@@ -33,19 +33,19 @@ def view(make_stage, log, script, against=("dpmp-furthest-angle",)):
     ("keys", "time"),
     [("space home right right left", 2), ("space end comma comma", 7.96), ("space home period", 0.02), ("home up", 2)],
 )
-def test_seeking_stepping_and_speed(make_stage, log, keys, time):
+def test_seeking_stepping_and_speed(make_compositor, log, keys, time):
     presses = [event for key in keys.split() for event in tap(key)]
-    showing, _ = view(make_stage, log, {1: presses, 61: tap("escape")})
+    showing, _ = view(make_compositor, log, {1: presses, 61: tap("escape")})
     assert showing.time == pytest.approx(time)
 
 
-def test_a_click_on_the_timeline_and_the_eyes_of_a_ghost(make_stage, log):
+def test_a_click_on_the_timeline_and_the_eyes_of_a_ghost(make_compositor, log):
     click = pygame.Event(pygame.MOUSEBUTTONDOWN, pos=(320, 330), button=1)
-    showing, _ = view(make_stage, log, {1: [*tap("space"), click, *tap("tab"), *tap("tab")], 4: tap("escape")})
+    showing, _ = view(make_compositor, log, {1: [*tap("space"), click, *tap("tab"), *tap("tab")], 4: tap("escape")})
     assert (showing.time, showing.eyes) == (pytest.approx(4), 1)
 
 
-def test_a_person_takes_over_from_the_moment_shown(make_stage, log, monkeypatch):
+def test_a_person_takes_over_from_the_moment_shown(make_compositor, log, monkeypatch):
     def begin(window, *_):
         window.script = {window.frames + 1: [down("s")], window.frames + 30: tap("escape") + tap("q")}
         window.script[window.frames + 31] = tap("q")
@@ -53,7 +53,7 @@ def test_a_person_takes_over_from_the_moment_shown(make_stage, log, monkeypatch)
         return True
 
     monkeypatch.setattr("game.replay.viewer.ask_ready", begin)
-    _, (result,) = view(make_stage, log, {1: tap("space") + tap("home") + tap("right") + tap("p")})
+    _, (result,) = view(make_compositor, log, {1: tap("space") + tap("home") + tap("right") + tap("p")})
     new = herdlab.read_log(result.log)
     assert (new.sidecar.source, new.sidecar.taken_over.from_s) == ("played", 2)
     assert new.table.h1_forward[101:].tolist() == [-1] * (len(new.table) - 101) != []

@@ -1,9 +1,9 @@
 import pygame
 import pytest
 
+from game.loading.loader import Loader
 from game.screens.page import Page
 from game.study.reception import ask_who, receive
-from game.theatre import Theatre
 from herdlab import study_status
 from tests.game_tests.events import tap
 from tests.support import write_study
@@ -38,7 +38,7 @@ def typed(text):
 
 
 @pytest.fixture
-def sit(make_stage, monkeypatch):
+def sit(make_compositor, monkeypatch):
     """Runs a session, giving each page in turn its events. Returns the pages' headings."""
     folder, run, headings, pages = write_study(TEXTS, 'font = "japanese"'), Page.run, [], []
     write = Page.text
@@ -56,13 +56,13 @@ def sit(make_stage, monkeypatch):
 
     monkeypatch.setattr(Page, "text", note)
     monkeypatch.setattr(Page, "run", answer)
-    with Theatre(make_stage(size=(320, 180)).window) as theatre:
+    with Loader(make_compositor(size=(320, 180)).window) as loader:
 
         def sit_through(*events):
             headings.clear()
             pages[:] = events
-            with Session(load_study(folder), *ask_who(theatre, load_study(folder), "pilot")) as session:
-                receive(theatre, session, resume=False)
+            with Session(load_study(folder), *ask_who(loader, load_study(folder), "pilot")) as session:
+                receive(loader, session, resume=False)
             assert not pages
             return headings[1:], session
 

@@ -4,29 +4,31 @@ import numpy as np
 import pygame
 import pytest
 
-from game.scene import Aids
-from game.stage import Look
-from game.trial_loop import Rules, TrialLoop
-from game.window import Closed, Window
+from game.display.window import Closed, Window
+from game.play.trial_loop import Rules, TrialLoop
+from game.views.compositor import Look
+from game.views.scene import Aids
 from herdlab import read_log, verify
 from tests.game_tests.events import down, mouse, tap, up
 from tests.support import make_setup
 from trials.runs.run import Recording
 
 
-def play(stage, script, seconds=1, rules=None, **starts):
+def play(compositor, script, seconds=1, rules=None, **starts):
     setup = make_setup(**starts, with_person=True, time_limit_s=seconds)
-    stage.window.script = script
+    compositor.window.script = script
     recording = Recording.in_folder(Path(), setup, "0007")
-    return read_log(TrialLoop(stage, setup, recording, Look("first-person", Aids()), rules or Rules()).run().result.log)
+    return read_log(
+        TrialLoop(compositor, setup, recording, Look("first-person", Aids()), rules or Rules()).run().result.log
+    )
 
 
-def test_sixty_seconds_are_3000_ticks_with_the_same_cow_paths_at_any_frame_rate(make_stage):
+def test_sixty_seconds_are_3000_ticks_with_the_same_cow_paths_at_any_frame_rate(make_compositor):
     logs = []
     for fps in (30, 60, 144):
-        stage = make_stage(fps, size=(160, 90))
-        stage.window.held.add(pygame.KSCAN_W)
-        logs.append(play(stage, {}, 60, herders=[(15, -40, 3)], targets=[(20, -10), (12, 20)]))
+        compositor = make_compositor(fps, size=(160, 90))
+        compositor.window.held.add(pygame.KSCAN_W)
+        logs.append(play(compositor, {}, 60, herders=[(15, -40, 3)], targets=[(20, -10), (12, 20)]))
         assert logs[-1].sidecar.ticks == 3000
         assert logs[-1].sidecar.timing.frames == 60 * fps
         assert (logs[-1].sidecar.timing.dropped_frames, logs[-1].sidecar.timing.lag_s) == (0, 0)
@@ -35,11 +37,11 @@ def test_sixty_seconds_are_3000_ticks_with_the_same_cow_paths_at_any_frame_rate(
     assert verify(logs[0]).max_target_error_m == 0
 
 
-def test_drawing_interpolates_between_ticks(make_stage, monkeypatch):
-    stage, shown = make_stage(200), []
-    monkeypatch.setattr(stage, "draw", lambda scene, *_: shown.append(scene.herders.positions[0, 1]))
-    stage.window.held.add(pygame.KSCAN_W)
-    play(stage, {})
+def test_drawing_interpolates_between_ticks(make_compositor, monkeypatch):
+    compositor, shown = make_compositor(200), []
+    monkeypatch.setattr(compositor, "draw", lambda scene, *_: shown.append(scene.herders.positions[0, 1]))
+    compositor.window.held.add(pygame.KSCAN_W)
+    play(compositor, {})
     assert np.diff(shown[5:]) == pytest.approx(5 / 200)
 
 
@@ -52,17 +54,17 @@ def test_drawing_interpolates_between_ticks(make_stage, monkeypatch):
         (("right",), "h1_strafe", 1),
     ],
 )
-def test_keys_count_by_their_place(make_stage, key, column, value):
-    log = play(make_stage(50), {10: [down(*key)], 30: [up(key[0])]})
+def test_keys_count_by_their_place(make_compositor, key, column, value):
+    log = play(make_compositor(50), {10: [down(*key)], 30: [up(key[0])]})
     assert log.table[column].sum() == 20 * value
 
 
-def test_a_tap_between_ticks_is_not_lost(make_stage):
-    assert play(make_stage(200), {9: tap("w")}).table.h1_forward.sum() == 1
+def test_a_tap_between_ticks_is_not_lost(make_compositor):
+    assert play(make_compositor(200), {9: tap("w")}).table.h1_forward.sum() == 1
 
 
 @pytest.mark.parametrize("size", [(320, 180), (960, 540)])
-def test_the_mouse_turns_by_its_counts_and_never_leaps_after_a_capture(make_stage, size):
+def test_the_mouse_turns_by_its_counts_and_never_leaps_after_a_capture(make_compositor, size):
     script = {
         1: [mouse(900)],
         10: [mouse(100)],
@@ -71,11 +73,11 @@ def test_the_mouse_turns_by_its_counts_and_never_leaps_after_a_capture(make_stag
         25: tap("space"),
         26: [mouse(700)],
     }
-    log = play(make_stage(size=size), script, rules=Rules(sensitivity=2))
+    log = play(make_compositor(size=size), script, rules=Rules(sensitivity=2))
     assert log.table.h1_heading_deg.iloc[-1] == pytest.approx(20)
 
 
-def test_losing_focus_pauses_clears_the_keys_and_is_recorded_at_once(make_stage):
+def test_losing_focus_pauses_clears_the_keys_and_is_recorded_at_once(make_compositor):
     during = []
     script = {
         1: [down("w")],
@@ -83,7 +85,7 @@ def test_losing_focus_pauses_clears_the_keys_and_is_recorded_at_once(make_stage)
         50: lambda: during.append(read_log("0007_test_trial-01.csv")),
         126: tap("space"),
     }
-    log = play(make_stage(50), script)
+    log = play(make_compositor(50), script)
     (pause,) = log.sidecar.pauses
     assert (pause.reason, pause.time_s, pause.duration_s) == ("focus lost", 0.5, 2)
     assert log.table.h1_forward[log.table.time > 0.5].sum() == 0
@@ -91,27 +93,27 @@ def test_losing_focus_pauses_clears_the_keys_and_is_recorded_at_once(make_stage)
     assert (during[0].sidecar.ticks, during[0].sidecar.pauses[0].duration_s) == (25, None)
 
 
-def test_a_stall_is_recorded_as_dropped_frames_and_lag(make_stage):
-    stage = make_stage(50)
-    timing = play(stage, {10: lambda: setattr(stage.window, "stalled_s", 1.0)}).sidecar.timing
+def test_a_stall_is_recorded_as_dropped_frames_and_lag(make_compositor):
+    compositor = make_compositor(50)
+    timing = play(compositor, {10: lambda: setattr(compositor.window, "stalled_s", 1.0)}).sidecar.timing
     assert (timing.dropped_frames, timing.lag_s, timing.max_ms) == (50, 0.77, 1020)
 
 
-def test_quitting_from_the_pause_screen_keeps_the_log(make_stage):
-    sidecar = play(make_stage(50), {21: tap("escape"), 25: tap("q")}).sidecar
+def test_quitting_from_the_pause_screen_keeps_the_log(make_compositor):
+    sidecar = play(make_compositor(50), {21: tap("escape"), 25: tap("q")}).sidecar
     assert (sidecar.outcome, sidecar.stopped_by, sidecar.ticks) == ("unfinished", "quit", 20)
 
 
-def test_closing_the_window_keeps_the_log(make_stage):
+def test_closing_the_window_keeps_the_log(make_compositor):
     with pytest.raises(Closed):
-        play(make_stage(50), {21: [pygame.Event(pygame.QUIT)]})
+        play(make_compositor(50), {21: [pygame.Event(pygame.QUIT)]})
     sidecar = read_log("0007_test_trial-01.csv").sidecar
     assert (sidecar.outcome, sidecar.stopped_by, sidecar.timing.frames) == ("unfinished", "quit", 20)
 
 
 @pytest.mark.parametrize(("free", "changes"), [(True, [("view", "top-down"), ("minimap", True)]), (False, [])])
-def test_view_and_aids_switch_only_in_free_play(make_stage, free, changes):
-    log = play(make_stage(), {5: tap("tab"), 9: tap("m")}, rules=Rules(free=free))
+def test_view_and_aids_switch_only_in_free_play(make_compositor, free, changes):
+    log = play(make_compositor(), {5: tap("tab"), 9: tap("m")}, rules=Rules(free=free))
     assert [(event.name, event.value) for event in log.sidecar.events] == changes
 
 
@@ -123,7 +125,7 @@ def test_a_refused_vsync_falls_back(monkeypatch):
             raise pygame.error("no vsync")
         return real(size)
 
-    monkeypatch.setattr("game.window._SDL_HINTS", {})
+    monkeypatch.setattr("game.display.window._SDL_HINTS", {})
     monkeypatch.setattr(pygame.display, "get_driver", lambda: "x11")
     monkeypatch.setattr(pygame.display, "set_mode", picky)
     with Window.open(fullscreen=False) as window:

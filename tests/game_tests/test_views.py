@@ -4,10 +4,10 @@ import numpy as np
 import pygame
 import pytest
 
-from game.first_person import FirstPersonView
-from game.render.canvas import Canvas
-from game.scene import Aids, Scene
-from game.top_down import TopDownView
+from game.views.first_person import FirstPersonView
+from game.views.render.canvas import Canvas
+from game.views.scene import Aids, Scene
+from game.views.top_down import TopDownView
 from tests.support import make_setup
 
 SIZE = (1920, 1080)

@@ -1,0 +1,1 @@
+"""The ways into the game: the menu, free play and the checks."""

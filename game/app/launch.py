@@ -1,0 +1,43 @@
+"""Opening the game's window, and closing it again."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+from game.app.menu import Menu, ReplayOf
+from game.app.preferences import Preferences, load_preferences
+from game.display.window import Closed, Window
+from game.loading.loader import Loader
+from game.screens.pause import show_fault
+from trials.files.storage import StorageError
+from trials.files.validation import validated
+
+if TYPE_CHECKING:
+    from trials.runs.run import TrialResult
+
+
+def chosen_preferences(**overrides: Any) -> Preferences:
+    """The saved preferences, with those overrides that are not None."""
+    given = {name: value for name, value in overrides.items() if value is not None}
+    return validated(Preferences, load_preferences().model_dump() | given)
+
+
+@contextmanager
+def open_game(fullscreen: bool) -> Iterator[Loader]:
+    """A window for the length of a block. Closing it ends the block quietly."""
+    with Window.open(fullscreen) as window, Loader(window) as loader:
+        try:
+            yield loader
+        except StorageError as error:
+            # The window may hide the terminal, so the person is told here too.
+            with suppress(Closed):
+                show_fault(window, "Stopped: the data cannot be saved", str(error))
+            raise
+
+
+def run_menu(preferences: Preferences, replay_of: ReplayOf) -> list["TrialResult"]:
+    """Show the menu. Returns the trials that were run from it."""
+    results: list[TrialResult] = []
+    with open_game(preferences.fullscreen) as loader:
+        Menu(loader, preferences, results, replay_of).run()
+    return results

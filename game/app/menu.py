@@ -1,0 +1,100 @@
+"""The main menu. What it offers is imported when chosen, so that it appears at once."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pygame
+
+from agents.errors import HerdlabError
+from game.app.preferences import Preferences
+from game.app.settings import edit_preferences
+from game.display.style import ACCENT, MUTED
+from game.loading.loader import Loader
+from game.screens.page import Button, Page
+from game.screens.pause import show_fault
+from trials.files.storage import StorageError
+
+if TYPE_CHECKING:
+    from game.replay.viewer import Replay
+    from trials.runs.run import TrialResult
+    from trials.sets.trial import TrialSet
+
+ReplayOf = Callable[[Path], "Replay"]
+"""Prepares the replay of a log. The caller gives it, because the game itself measures nothing."""
+
+
+class Menu:
+    """Offers what the game can do, until the person quits. Trials that are run are added to `results`."""
+
+    def __init__(
+        self, loader: Loader, preferences: Preferences, results: list["TrialResult"], replay_of: ReplayOf
+    ) -> None:
+        self._loader, self._preferences, self._results = loader, preferences, results
+        self._replay_of = replay_of
+        self._set: TrialSet | str = "single"
+
+    def run(self) -> None:
+        """Show the menu again after each thing that is chosen from it."""
+        while callable(action := self._page().run({pygame.K_q: False})):
+            try:
+                action()
+            except HerdlabError as error:
+                title = "That cannot be saved" if isinstance(error, StorageError) else "That did not work"
+                show_fault(self._loader.window, title, str(error))
+
+    def _page(self) -> Page:
+        page = Page(self._loader.window, self._loader.backdrop, 400, left=70)
+        page.title("Herdlab", 54, ACCENT)
+        page.text("Bring the herd home.", 18, MUTED)
+        page.space(12)
+        page.buttons(Button("Play", lambda: self._start(with_person=True), primary=True))
+        page.buttons(Button("Watch the model herder", lambda: self._start(with_person=False)))
+        page.buttons(Button("Choose a set", self._choose_set))
+        page.buttons(Button("Replay a log", self._replay))
+        page.buttons(Button("Run a study", self._run_study))
+        page.buttons(Button("Settings", lambda: edit_preferences(self._loader, self._preferences)))
+        page.buttons(Button("Quit", False))
+        page.space(4)
+        page.text(f"Set: {self._set if isinstance(self._set, str) else self._set.name[:60]}", 14, MUTED)
+        return page
+
+    def _start(self, with_person: bool) -> None:
+        from game.app.free_play import FreePlay
+        from trials.engine.settings import Settings
+        from trials.engine.setup import resolve_all
+        from trials.files.names import GUEST
+        from trials.runs.run import DEFAULT_FOLDER
+        from trials.sets.library import load_trials
+
+        game = FreePlay(self._loader, self._preferences, self._results)
+        setups = resolve_all(load_trials(self._set), Settings(), with_person=with_person)
+        if with_person:
+            game.play(setups, GUEST, DEFAULT_FOLDER)
+        else:
+            game.watch(setups)
+
+    def _choose_set(self) -> None:
+        from game.app.choose_set import choose_set
+        from trials.sets.library import load_trials
+
+        self._set = choose_set(self._loader, load_trials(self._set))
+
+    def _run_study(self) -> None:
+        from game.app.choose_file import choose_file
+        from game.study.reception import ask_who, receive
+        from trials.study.design.loading import load_study
+        from trials.study.session import Session
+
+        if path := choose_file(self._loader, "Open a study's study.toml", {".toml"}):
+            study = load_study(path)
+            if who := ask_who(self._loader, study, "participant"):
+                with Session(study, *who) as session:
+                    receive(self._loader, session, resume=False)
+
+    def _replay(self) -> None:
+        from game.app.choose_file import choose_file
+        from game.replay.viewer import Viewer
+
+        if path := choose_file(self._loader, "Open a log", {".csv"}):
+            Viewer(self._loader, self._replay_of(path), self._results, self._preferences.sensitivity).run()

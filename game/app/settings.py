@@ -1,0 +1,41 @@
+"""The settings screen."""
+
+from functools import partial
+from typing import get_args
+
+import pygame
+
+from game.app.preferences import SENSITIVITY_RANGE, Preferences, save_preferences
+from game.display.style import MUTED
+from game.loading.loader import Loader
+from game.screens.page import Button, Page
+from trials.views import View
+
+_SWITCHES = {
+    "minimap": "Minimap",
+    "influence_ring": "Influence ring",
+    "fullscreen": "Full screen (next start)",
+}
+
+
+def edit_preferences(loader: Loader, preferences: Preferences) -> None:
+    """Let the person change preferences in place, and save them."""
+
+    def switch(name: str, text: str) -> None:
+        setattr(preferences, name, text == "on")
+
+    page = Page(loader.window, loader.backdrop, 560)
+    page.title("Settings")
+    page.choice("View", get_args(View), preferences.view, partial(setattr, preferences, "view"))
+    page.slider(
+        lambda: f"Mouse sensitivity  {preferences.sensitivity:.1f}",
+        SENSITIVITY_RANGE,
+        preferences.sensitivity,
+        partial(setattr, preferences, "sensitivity"),
+    )
+    for name, label in _SWITCHES.items():
+        page.choice(label, ("off", "on"), "on" if getattr(preferences, name) else "off", partial(switch, name))
+    page.text("These settings are for free play, and are kept for next time.", 14, MUTED)
+    page.buttons(Button("Done  (Esc)", True, primary=True))
+    page.run({pygame.K_ESCAPE: True})
+    save_preferences(preferences)

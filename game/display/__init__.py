@@ -1,0 +1,1 @@
+"""The window, its colours and its type."""

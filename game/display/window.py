@@ -1,0 +1,174 @@
+"""The window, its clock and its raw input."""
+
+import os
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+import pygame
+
+from agents.errors import HerdlabError
+from game.display.style import INK, NIGHT, REGULAR, ZONE, Colour, font, lettering
+from trials.study.design.labels import Labels
+
+WALKING_KEYS = {pygame.KSCAN_W, pygame.KSCAN_A, pygame.KSCAN_S, pygame.KSCAN_D}
+WINDOWED_SIZE = (1280, 720)
+_LARGEST = (1920, 1200)
+"""On a larger screen the graphics card scales the picture up, so frame times stay the same."""
+_DESIGN_SIZE = (1280, 720)
+_WITHOUT_A_SCREEN = ("dummy", "offscreen", "evdev")
+_SDL_HINTS = {
+    "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
+    # Otherwise SDL scales mouse counts with the window, and the same movement turns by different angles.
+    "SDL_MOUSE_RELATIVE_SCALING": "0",
+    "SDL_RENDER_SCALE_QUALITY": "linear",
+    "PYGAME_FORCE_SCALE": "photo",
+    "SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS": "0",
+}
+
+
+class NoDisplayError(HerdlabError):
+    """There is no screen to open a window on."""
+
+
+class Closed(BaseException):
+    """The person closed the window. Like KeyboardInterrupt, it is no error."""
+
+
+class Window:
+    """One window with a fixed size in pixels, however large it is shown.
+
+    Attributes
+    ----------
+    held
+        Scancodes of the keys that are down, kept from events so that they follow position, not layout.
+    unit
+        Pixels per unit of the 1280 × 720 grid that screens are designed on.
+    """
+
+    def __init__(self, surface: pygame.Surface, refresh_hz: float = 60.0, vsync: bool = False) -> None:
+        self.surface = surface
+        self.size = surface.get_size()
+        self.unit = min(self.size[0] / _DESIGN_SIZE[0], self.size[1] / _DESIGN_SIZE[1])
+        self.refresh_hz = refresh_hz
+        self.vsync = vsync
+        self.held: set[int] = set()
+        self.labels, self.face = Labels(), REGULAR
+        self._next_frame = 0.0
+
+    @classmethod
+    def open(cls, fullscreen: bool) -> Self:
+        """Open a real window, with vsync if the system grants it."""
+        for name, value in _SDL_HINTS.items():
+            os.environ.setdefault(name, value)
+        os.environ["SDL_VIDEO_X11_WMCLASS"] = "herdlab"
+        try:
+            pygame.display.init()
+            if pygame.display.get_driver() in _WITHOUT_A_SCREEN:
+                raise pygame.error
+        except pygame.error:
+            pygame.display.quit()
+            raise NoDisplayError(
+                "there is no display to open the game on; `herdlab simulate` runs without one"
+            ) from None
+        pygame.font.init()
+        pygame.display.set_caption("Herdlab")
+        pygame.display.set_icon(_icon())
+        surface, vsync = _set_mode(fullscreen)
+        return cls(surface, pygame.display.get_current_refresh_rate() or 60.0, vsync)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> bool:
+        pygame.display.quit()
+        return isinstance(error, Closed)
+
+    def px(self, units: float) -> int:
+        """A length on the design grid, in pixels."""
+        return round(units * self.unit)
+
+    def lettering(
+        self, text: str, size: float, colour: Colour = INK, bold: bool = False, wrap: int = 0
+    ) -> pygame.Surface:
+        """Text in the present font, at a size on the design grid. `wrap` is a width in pixels."""
+        return lettering(text, self.px(size), colour, bold, wrap, self.face)
+
+    def line_height(self, size: float) -> int:
+        """The pixels from one line of `lettering` to the next."""
+        return font(self.px(size), False, self.face).get_linesize()
+
+    @contextmanager
+    def speaking(self, labels: Labels, face: Path) -> Iterator[None]:
+        """Use a study's phrases and font for the length of a block."""
+        self.labels, self.face = labels, face
+        try:
+            yield
+        finally:
+            self.labels, self.face = Labels(), REGULAR
+
+    def now(self) -> float:
+        """Seconds on a steady clock."""
+        return time.perf_counter()
+
+    def events(self) -> list[pygame.Event]:
+        """The events since the last call. Raises `Closed` if the window was closed."""
+        events = pygame.event.get()
+        for event in events:
+            if event.type == pygame.QUIT:
+                raise Closed
+            if event.type == pygame.KEYDOWN:
+                self.held.add(event.scancode)
+            elif event.type == pygame.KEYUP:
+                self.held.discard(event.scancode)
+            elif event.type == pygame.WINDOWFOCUSLOST:
+                self.held.clear()
+        return events
+
+    def present(self) -> None:
+        """Show the frame, and rest until the next is due."""
+        pygame.display.flip()
+        # Some drivers accept vsync and ignore it, so a slightly faster cap stays in force.
+        period = (0.9 if self.vsync else 1.0) / self.refresh_hz
+        now = self.now()
+        self._next_frame = max(self._next_frame + period, now)
+        time.sleep(self._next_frame - now)
+
+    def capture_mouse(self, captured: bool) -> None:
+        """Hide the pointer and report its motion without limit, or give it back."""
+        pygame.mouse.set_visible(not captured)
+        pygame.event.set_grab(captured)
+        # Text input would open an input method's window on held keys.
+        if captured:
+            pygame.key.stop_text_input()
+        else:
+            pygame.key.start_text_input()
+
+
+def _set_mode(fullscreen: bool) -> tuple[pygame.Surface, bool]:
+    desktop = pygame.Vector2(pygame.display.get_desktop_sizes()[0])
+    shrink = min(1.0, _LARGEST[1] / desktop.y, max(_LARGEST[0] / desktop.x, 1080 / desktop.y))
+    size = (round(desktop.x * shrink), round(desktop.y * shrink)) if fullscreen else WINDOWED_SIZE
+    scaled = pygame.SCALED | (pygame.FULLSCREEN if fullscreen else pygame.RESIZABLE)
+    plain = pygame.FULLSCREEN if fullscreen else 0
+    for flags, vsync in ((scaled, True), (scaled, False), (plain, False)):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return pygame.display.set_mode(size, flags, vsync=vsync), vsync
+        except pygame.error as error:
+            refusal = error
+    raise NoDisplayError(f"the display refused to open a window: {refusal}")
+
+
+def _icon() -> pygame.Surface:
+    icon = pygame.Surface((64, 64), pygame.SRCALPHA)
+    pygame.draw.rect(icon, (88, 136, 52), icon.get_rect(), border_radius=14)
+    for colour, centre, radius in ((ZONE, (32, 32), 25), ("white", (32, 32), 17), (NIGHT, (26, 27), 7)):
+        pygame.draw.aacircle(icon, colour, centre, radius)
+    return icon

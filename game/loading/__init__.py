@@ -1,0 +1,1 @@
+"""Getting everything ready before a trial needs it."""

@@ -1,0 +1,1 @@
+"""One trial in the window, with the screens before and after it."""

@@ -1,0 +1,189 @@
+"""One trial in the window: input, ticks, drawing and pauses."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pygame
+
+from agents.compiled import Floats
+from game.play.keyboard import DEGREES_PER_COUNT, Keyboard
+from game.play.ticker import Ticker
+from game.screens.pause import ask_to_resume
+from game.views.compositor import Captions, Compositor, Look
+from game.views.scene import Scene
+from trials.engine.setup import PERSON, Setup
+from trials.logs.sidecar import Event, Pause, Timing
+from trials.runs.run import Recording, TrialResult, TrialRun
+from trials.study.design.labels import filled
+
+_TRAIL_EVERY = 5
+"""Ticks between the points of the path that is shown afterwards."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What the person may do and see during a trial.
+
+    Attributes
+    ----------
+    title
+        The caption that says which trial this is.
+    free
+        Whether keys may switch the view and the aids.
+    status
+        Whether the time and the count of herded animals are shown.
+    """
+
+    title: str = ""
+    sensitivity: float = 1.0
+    free: bool = True
+    status: bool = True
+
+
+class Played(NamedTuple):
+    """A trial's result, its last scene, and the (points, bodies, 2) paths of herders and animals."""
+
+    result: TrialResult
+    scene: Scene
+    herder_paths: Floats
+    animal_paths: Floats
+
+
+class TrialLoop:
+    """Runs a trial in real time. With no person in the set-up, it shows the models at play.
+
+    Free play's keys change `look` in place, so that the next trial starts as this one ended.
+    """
+
+    def __init__(
+        self, compositor: Compositor, setup: Setup, recording: Recording | None, look: Look, rules: Rules
+    ) -> None:
+        self._compositor, self._window, self._look, self._rules = compositor, compositor.window, look, rules
+        seats = [seat.herder for seat in setup.seats]
+        self._player = Keyboard(self._window.held, rules.sensitivity) if PERSON in seats else None
+        look.seat = seats.index(PERSON) if self._player else 0
+        self._run = TrialRun(setup, recording, self._player, self._display_notes())
+        self._run.closing_notes = self._notes
+        self._ticker = Ticker(self._window.now(), self._window.refresh_hz)
+        self._pauses: list[Pause] = []
+        self._events: list[Event] = []
+
+    @property
+    def result(self) -> TrialResult:
+        """The outcome so far."""
+        return self._run.result
+
+    @property
+    def timing(self) -> Timing | None:
+        """The frames so far."""
+        return self._ticker.timing()
+
+    def run(self) -> Played:
+        """Play until the trial ends or the person quits it."""
+        with self._run:
+            self._before = self._latest = Scene.of(self._run.world)
+            self._trail = [(self._latest.herders.positions, self._latest.animals.positions)]
+            try:
+                self._take_control()
+                while not self._run.over and self._frame():
+                    pass
+            finally:
+                self._window.capture_mouse(False)
+        herders, animals = zip(
+            *self._trail, (self._latest.herders.positions, self._latest.animals.positions), strict=True
+        )
+        return Played(self._run.result, self._latest, np.array(herders), np.array(animals))
+
+    def _take_control(self) -> None:
+        if self._player:
+            self._window.capture_mouse(True)
+            self._player.settle()
+        self._ticker.resume(self._window.now())
+        self._draw()
+
+    def _frame(self) -> bool:
+        """Returns whether to go on."""
+        events = self._window.events()
+        for event in events:
+            if event.type == pygame.WINDOWFOCUSLOST and self._player:
+                return self._pause("focus lost")
+            if event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE:
+                return self._pause("escape")
+            if event.type == pygame.KEYDOWN and self._rules.free and not event.mod & pygame.KMOD_ALT:
+                self._switch(event.key)
+        if self._player:
+            self._player.notice(events)
+        for _ in range(self._ticker.advance(self._window.now())):
+            if not self._run.over:
+                self._tick()
+        self._draw()
+        return True
+
+    def _tick(self) -> None:
+        self._run.tick()
+        self._before, self._latest = self._latest, Scene.of(self._run.world, self._latest)
+        if self._run.world.tick % _TRAIL_EVERY == 0:
+            self._trail.append((self._latest.herders.positions, self._latest.animals.positions))
+
+    def _draw(self) -> None:
+        scene = self._before.towards(self._latest, self._ticker.share)
+        if self._player:
+            # The player's own turn is not interpolated: that would add a tick of delay to the mouse.
+            seat, headings = self._look.seat, scene.herders.headings.copy()
+            headings[seat] = self._latest.herders.headings[seat] + math.radians(self._player.pending_turn_deg)
+            scene = replace(scene, herders=replace(scene.herders, headings=headings))
+        self._compositor.draw(scene, self._look, self._captions())
+        self._window.present()
+
+    def _captions(self) -> Captions:
+        world, rules = self._run.world, self._rules
+        hints = ["Tab  view", "M  minimap", "R  influence ring"] if rules.free else []
+        if not self._player and len(world.herders) > 1:
+            hints.append("H  next herder")
+        labels, contained = self._window.labels, world.animals.contained
+        progress = filled(labels.progress or world.animals.progress(), number=contained.sum(), total=len(contained))
+        minutes, seconds = divmod(int(world.time), 60)
+        return Captions(
+            rules.title,
+            f"{minutes}:{seconds:02d}" if rules.status else "",
+            progress if rules.status else "",
+            "      ·      ".join([*hints, labels.pause_hint]),
+        )
+
+    def _switch(self, key: int) -> None:
+        look, time = self._look, self._run.world.time
+        if key == pygame.K_TAB:
+            look.switch_view()
+            self._events.append(Event(time_s=time, name="view", value=look.view))
+        elif aid := {pygame.K_m: "minimap", pygame.K_r: "influence_ring"}.get(key):
+            setattr(look.aids, aid, not getattr(look.aids, aid))
+            self._events.append(Event(time_s=time, name=aid, value=getattr(look.aids, aid)))
+        elif key == pygame.K_h and not self._player:
+            look.seat = (look.seat + 1) % len(self._run.herders)
+
+    def _pause(self, reason: str) -> bool:
+        began, pause = self._window.now(), Pause(time_s=self._run.world.time, reason=reason)
+        self._pauses.append(pause)
+        self._window.capture_mouse(False)
+        if self._run.writer:
+            self._run.writer.update(**self._notes())
+        resumed = ask_to_resume(self._window, reason, logged=self._run.writer is not None)
+        self._pauses[-1] = pause.model_copy(update={"duration_s": round(self._window.now() - began, 3)})
+        if resumed:
+            self._take_control()
+        return resumed
+
+    def _notes(self) -> dict[str, Any]:
+        return {"pauses": tuple(self._pauses), "events": tuple(self._events), "timing": self._ticker.timing()}
+
+    def _display_notes(self) -> dict[str, Any]:
+        return {
+            "view": self._look.view,
+            **asdict(self._look.aids),
+            "status": self._rules.status,
+            "size_px": list(self._window.size),
+            "vsync": self._window.vsync,
+            "degrees_per_mouse_count": round(DEGREES_PER_COUNT * self._rules.sensitivity, 6),
+        }

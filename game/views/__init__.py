@@ -1,0 +1,1 @@
+"""Drawing a scene, in first person or from above."""

@@ -1,0 +1,108 @@
+"""The first-person view: the paper's field of view, letterboxed so that every monitor shows the same."""
+
+import math
+
+import numpy as np
+import pygame
+
+from agents.compiled import Floats
+from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG
+from game.display.style import BARE_EARTH, INK, ZONE, seat_colour
+from game.views.figures import figure_for, ghost_figures
+from game.views.figures.herder import HERDER
+from game.views.figures.parts import Camera
+from game.views.render import grass, marks, sky, walls
+from game.views.render.canvas import SUN, Arranged, Canvas
+from game.views.render.pixels import EYE_HEIGHT, pixel
+from game.views.render.sharing import by_alternate_rows, side_by_side
+from game.views.scene import Aids, Scene
+
+_HALF_WIDE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
+ASPECT = _HALF_WIDE / math.tan(math.radians(VERTICAL_FOV_DEG / 2))
+_ORIGIN = np.zeros((1, 2))
+_SHADOW = (10, 22, 12)
+_SHADOW_SHIFT = -0.3 * SUN[[0, 2]]
+
+
+class FirstPersonView:
+    """Draws scenes on surfaces of one size.
+
+    Attributes
+    ----------
+    area
+        The part of the surface that it fills.
+    """
+
+    def __init__(self, size: tuple[int, int]) -> None:
+        width = min(size[0], round(size[1] * ASPECT))
+        self.area = pygame.Rect(0, 0, width, min(2 * round(width / ASPECT / 2), size[1] // 2 * 2))
+        self.area.center = (size[0] // 2, size[1] // 2)
+        self.focal = width / 2 / _HALF_WIDE
+        self._canvas = Canvas(self.area)
+        self._grass, self._sky = grass.make_grass(), sky.make_sky()
+        self._ground_rows = grass.ground_rows(self.area.height // 2, self.focal)
+
+    def draw(self, surface: pygame.Surface, scene: Scene, seat: int, aids: Aids) -> None:
+        """Draw what the herder in a seat sees."""
+        (x, y), heading = scene.herders.positions[seat], scene.herders.headings[seat]
+        eye = np.array([x, y, heading, self.focal])
+        sin, cos = math.sin(heading), math.cos(heading)
+        axes = np.array([[cos, 0, -sin], [0, 1, 0], [sin, 0, cos]])
+        camera = Camera(np.array([x, EYE_HEIGHT, y]), axes, self.focal)
+        groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders.without(seat))]
+        shadows = [
+            marks.circles(bodies.positions + _SHADOW_SHIFT, figure.shadow_radius, _SHADOW, 0.5, blur=0.35)
+            for figure, bodies in groups
+        ]
+        groups += ghost_figures(scene)
+        columns = walls.cast_walls(eye, *self.area.size)
+        circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
+        arranged: list[Arranged] = []
+
+        def pose() -> None:
+            solids = np.concatenate([figure.solids(bodies, camera) for figure, bodies in groups])
+            arranged.append(self._canvas.arrange(solids, camera))
+
+        def draw_sky() -> None:
+            sky.draw_sky(frame, eye, int(columns[walls.TOP].max()) + 1, self._sky)
+
+        def draw_ground() -> None:
+            grass.draw_ground(frame, eye, int(columns[walls.BOTTOM].min()), *self._grass, *self._ground_rows)
+
+        def draw_the_rest(parity: int) -> None:
+            marks.draw_circles(frame, eye, circles, parity)
+            walls.draw_walls(frame, columns, parity)
+            with self._canvas.solids_drawn(frame, arranged[0], camera, parity):
+                marks.draw_rim(frame, self._canvas.depths, eye, scene.zone_radius, pixel(ZONE), parity)
+
+        with self._canvas.pixels(surface) as frame:
+            side_by_side(pose, draw_ground, draw_sky)
+            by_alternate_rows(draw_the_rest)
+        if aids.intents:
+            for intent in scene.intents:
+                self._point_at(surface, camera, scene.animals.positions[intent.target], intent.seat)
+
+    def _point_at(self, surface: pygame.Surface, camera: Camera, position: Floats, seat: int) -> None:
+        """An arrow above a model's chosen animal. It keeps its size, to be seen from afar."""
+        right, up, ahead = camera.axes @ (np.array([position[0], 1.7, position[1]]) - camera.position)
+        tip = pygame.Vector2(self.area.center) + pygame.Vector2(right, -up) * self.focal / max(ahead, 1e-6)
+        size = self.area.height / 55
+        if ahead > 0 and self.area.inflate(-2 * size, -4 * size).collidepoint(tip):
+            corners = [tip, tip + (-0.7 * size, -size), tip + (0.7 * size, -size)]  # noqa: RUF005 - vectors
+            pygame.draw.polygon(surface, seat_colour(seat), corners)
+            pygame.draw.aalines(surface, INK, True, corners)
+
+
+def _painted_circles(scene: Scene, seat: int, aids: Aids) -> list[Floats]:
+    rows = [
+        marks.circles(scene.bites, 0.2, BARE_EARTH, 0.2, blur=0.1),
+        marks.circles(_ORIGIN, scene.zone_radius, ZONE, 0.5),
+        marks.circles(_ORIGIN, scene.zone_radius, ZONE, 0.8, width=0.12),
+    ]
+    if aids.influence_ring:
+        rows.append(marks.circles(scene.herders.positions[[seat]], scene.influence_radius, INK, 0.6, width=0.2))
+    for intent in scene.intents if aids.intents else ():
+        colour = seat_colour(intent.seat)
+        rows.append(marks.circles(scene.animals.positions[[intent.target]], 1.15, colour, 0.9, width=0.2))
+        rows.append(marks.circles(np.array([intent.goal]), 0.5, colour, 0.7))
+    return rows

@@ -1,0 +1,233 @@
+"""Ray casting of ellipsoids and boxes, with a depth buffer and smooth edges.
+
+Each ray is taken into
+the solid's own frame, where it is a unit sphere or cube. Rays start at the depth of the solid's centre,
+which keeps single precision exact enough at any distance.
+"""
+
+import math
+
+import numpy as np
+
+from agents.compiled import Floats, Indices, compiled_fast
+from game.views.render.outlines import (
+    AXES,
+    BOX,
+    CELL_HEIGHT,
+    CELL_WIDTH,
+    CENTRE,
+    COLOUR,
+    ELLIPSOID,
+    NEAR,
+    OPACITY,
+    PATCHED_ELLIPSOID,
+    RADII,
+    SHAPE,
+    chord,
+    depth_reach,
+    screen_box,
+    silhouette,
+    surely_covered,
+)
+from game.views.render.pixels import FAR, HALF, ONE, SMALL, ZERO, Pixels, Scalar, Singles, blend, clamp, f32, pack
+from game.views.render.sharing import first_row
+
+_SLIVER_PX, _SLIVER_FROM_M = 5.0, 8.0
+"""Beyond this depth, an ellipsoid whose middle radius is fewer pixels than this gets no shading."""
+_LANES = 8
+"""Spans are widened to a multiple of the vector length, so that no pixel takes the slow scalar path."""
+
+
+@compiled_fast
+def _lit(red: Scalar, green: Scalar, blue: Scalar, to_sun: Scalar, upward: Scalar) -> Scalar:
+    """Warm sunlight and cool skylight."""
+    sun, sky = max(to_sun, ZERO) * f32(0.46), f32(0.62) + f32(0.15) * upward
+    return pack(red * (sky + sun), green * (sky + sun * f32(0.96)), blue * (sky * f32(1.04) + sun * f32(0.82)))
+
+
+@compiled_fast
+def _patches(x: Scalar, y: Scalar, z: Scalar) -> Scalar:
+    """Positive within the dark patches of a hide, at a point of the unit sphere."""
+    x, y, z = x + f32(0.45) * y * z, y + f32(0.5) * x * z, z - f32(0.4) * x * y
+    first = max(
+        f32(0.85) * x + f32(0.5) * y + f32(0.16) * z - f32(0.86),
+        f32(-0.9) * x + f32(0.15) * y - f32(0.4) * z - f32(0.85),
+    )
+    second = max(
+        f32(-0.2) * x + f32(0.85) * y - f32(0.49) * z - f32(0.91),
+        f32(0.5) * x - f32(0.4) * y - f32(0.77) * z - f32(0.89),
+    )
+    third = max(
+        f32(-0.55) * x + f32(0.3) * y + f32(0.78) * z - f32(0.93),
+        f32(0.1) * x - f32(0.85) * y + f32(0.52) * z - f32(0.88),
+    )
+    return max(first, max(second, third))
+
+
+@compiled_fast
+def _scaled_axis(solid: Floats, k: int) -> tuple[Scalar, Scalar, Scalar]:
+    at, radius = AXES + 3 * k, solid[RADII + k]
+    return f32(solid[at] / radius), f32(solid[at + 1] / radius), f32(solid[at + 2] / radius)
+
+
+@compiled_fast
+def _slab(origin: Scalar, direction: Scalar) -> tuple[Scalar, Scalar, Scalar]:
+    """Where a ray enters and leaves the space between two faces, and 1 over its direction."""
+    inverse = ONE / (direction if abs(direction) > f32(1e-6) else f32(1e-6))
+    return -origin * inverse - abs(inverse), -origin * inverse + abs(inverse), inverse
+
+
+@compiled_fast
+def _draw_solid(
+    frame: Pixels, depths: Singles, solid: Floats, box: Indices, cells: Singles, focal: float, lights: Floats
+) -> None:
+    height, width = frame.shape
+    ax, ay, az = _scaled_axis(solid, 0)
+    bx, by, bz = _scaled_axis(solid, 1)
+    cx, cy, cz = _scaled_axis(solid, 2)
+    at_x, at_y, depth = f32(solid[CENTRE]), f32(solid[CENTRE + 1]), f32(solid[CENTRE + 2])
+    sun_x, sun_y, sun_z = f32(lights[0, 0]), f32(lights[0, 1]), f32(lights[0, 2])
+    up_x, up_y, up_z = f32(lights[1, 0]), f32(lights[1, 1]), f32(lights[1, 2])
+    red, green, blue = f32(solid[COLOUR]), f32(solid[COLOUR + 1]), f32(solid[COLOUR + 2])
+    step = f32(1 / focal)
+    per_metre = f32(focal / max(depth, 0.5))
+    thinnest = f32(min(solid[RADII], solid[RADII + 1], solid[RADII + 2])) * per_metre
+    opacity = f32(solid[OPACITY]) * clamp(thinnest + thinnest)
+    darkness = f32(0.88) if solid[SHAPE] == PATCHED_ELLIPSOID else ZERO
+    front, outline = solid[CENTRE + 2] - depth_reach(solid), silhouette(solid, 1 + 1 / thinnest)
+    rounded, box_left, box_right = solid[SHAPE] != BOX, box[0], box[1]
+    # No array views are made in this loop: counting their references would cost more than most rows.
+    for row in range(np.uint64(box[2]), np.uint64(box[3]), np.uint64(2)):
+        v = f32((height / 2 - row - 0.5) / focal)
+        left, right, band = box_left, box_right, row // np.uint64(CELL_HEIGHT)
+        if rounded:
+            start, stop = chord(outline, v)
+            left, right = max(int(width / 2 + start * focal), left), min(int(width / 2 + stop * focal) + 1, right)
+        while left < right and cells[band, np.uint64(left // CELL_WIDTH)] < front:
+            left = (left // CELL_WIDTH + 1) * CELL_WIDTH
+        while left < right and cells[band, np.uint64((right - 1) // CELL_WIDTH)] < front:
+            right = (right - 1) // CELL_WIDTH * CELL_WIDTH
+        if right <= left:
+            continue
+        right = min(right + (left - right) % _LANES, box_right)
+        left = max(left - (left - right) % _LANES, box_left)
+        first_u = f32((left + 0.5 - width / 2) / focal)
+        off_y, start_at = depth * v - at_y, np.uint64(left)
+        if rounded:
+            for i in range(right - left):
+                at, u = start_at + np.uint64(i), first_u + f32(np.int32(i)) * step
+                off_x = depth * u - at_x
+                da, db, dc = ax * u + ay * v + az, bx * u + by * v + bz, cx * u + cy * v + cz
+                a, b, c = ax * off_x + ay * off_y, bx * off_x + by * off_y, cx * off_x + cy * off_y
+                inverse = ONE / (da * da + db * db + dc * dc)
+                closest = -(a * da + b * db + c * dc) * inverse
+                a, b, c = a + closest * da, b + closest * db, c + closest * dc
+                inside = ONE - (a * a + b * b + c * c)
+                gx, gy = a * ax + b * bx + c * cx, a * ay + b * by + c * cy
+                cover = clamp(HALF + HALF * inside * per_metre / np.sqrt(gx * gx + gy * gy + SMALL))
+                back = np.sqrt(max(inside, ZERO) * inverse)
+                a, b, c = a - back * da, b - back * db, c - back * dc
+                nx, ny, nz = a * ax + b * bx + c * cx, a * ay + b * by + c * cy, a * az + b * bz + c * cz
+                unit = ONE / np.sqrt(nx * nx + ny * ny + nz * nz + SMALL)
+                tone = ONE - darkness * clamp(_patches(a, b, c) * (thinnest + thinnest + f32(6)) + HALF)
+                to_sun, upward = nx * sun_x + ny * sun_y + nz * sun_z, nx * up_x + ny * up_y + nz * up_z
+                colour = _lit(red * tone, green * tone, blue * tone, to_sun * unit, upward * unit)
+                hit, before = depth + closest - back, depths[row, at]
+                cover = cover if (hit < before) & (hit > NEAR) else ZERO
+                frame[row, at] = blend(frame[row, at], colour, cover * opacity)
+                depths[row, at] = hit if cover > HALF else before
+        else:
+            for i in range(right - left):
+                at, u = start_at + np.uint64(i), first_u + f32(np.int32(i)) * step
+                off_x = depth * u - at_x
+                enter, leave, into = _slab(ax * off_x + ay * off_y, ax * u + ay * v + az)
+                nx, ny, nz = ax * into, ay * into, az * into
+                out_x, out_y = nx, ny
+                low, high, into = _slab(bx * off_x + by * off_y, bx * u + by * v + bz)
+                if low > enter:
+                    enter, nx, ny, nz = low, bx * into, by * into, bz * into
+                if high < leave:
+                    leave, out_x, out_y = high, bx * into, by * into
+                low, high, into = _slab(cx * off_x + cy * off_y, cx * u + cy * v + cz)
+                if low > enter:
+                    enter, nx, ny, nz = low, cx * into, cy * into, cz * into
+                if high < leave:
+                    leave, out_x, out_y = high, cx * into, cy * into
+                gx, gy = nx - out_x, ny - out_y
+                cover = clamp(HALF + (leave - enter) * per_metre / np.sqrt(gx * gx + gy * gy + SMALL))
+                unit = -ONE / np.sqrt(nx * nx + ny * ny + nz * nz + SMALL)
+                to_sun, upward = nx * sun_x + ny * sun_y + nz * sun_z, nx * up_x + ny * up_y + nz * up_z
+                colour = _lit(red, green, blue, to_sun * unit, upward * unit)
+                hit, before = depth + min(enter, leave), depths[row, at]
+                cover = cover if (hit < before) & (hit > NEAR) else ZERO
+                frame[row, at] = blend(frame[row, at], colour, cover * opacity)
+                depths[row, at] = hit if cover > HALF else before
+
+
+@compiled_fast
+def _draw_sliver(frame: Pixels, depths: Singles, solid: Floats, box: Indices, focal: float, lights: Floats) -> None:
+    """An ellipsoid a few pixels thick, in one shade. Most rows of a distant herd are its legs and tails."""
+    height, width = frame.shape
+    outline, depth, opacity = silhouette(solid, 1.0), f32(solid[CENTRE + 2]), f32(solid[OPACITY])
+    red, green, blue = f32(solid[COLOUR]), f32(solid[COLOUR + 1]), f32(solid[COLOUR + 2])
+    colour = _lit(red, green, blue, f32(0.2 - 0.6 * lights[0, 2]), f32(-0.8 * lights[1, 2]))
+    for row in range(np.uint64(box[2]), np.uint64(box[3]), np.uint64(2)):
+        start, stop = chord(outline, (height / 2 - row - 0.5) / focal)
+        start, stop = max(width / 2 + start * focal, box[0]), min(width / 2 + stop * focal, box[1])
+        for column in range(np.uint64(start), np.uint64(math.ceil(stop) if stop > start else 0)):
+            if depth < depths[row, column]:
+                cover = f32(min(column + 1.0, stop) - max(column + 0.0, start))
+                frame[row, column] = blend(frame[row, column], colour, cover * opacity)
+                if cover > HALF:
+                    depths[row, column] = depth
+
+
+@compiled_fast
+def arrange(solids: Floats, focal: float, width: int, height: int) -> tuple[Floats, Indices, Singles]:
+    """The solids in view, the farthest first so that edges blend with what lies behind; their boxes; and cover."""
+    boxes = np.empty((len(solids), 4), np.int64)
+    for index in range(len(solids)):
+        left, right, top, bottom = screen_box(solids[index], focal, width, height)
+        boxes[index] = left, min(right + (left - right) % _LANES, width) if left < right else left, top, bottom
+    shown = np.flatnonzero((boxes[:, 0] < boxes[:, 1]) & (boxes[:, 2] < boxes[:, 3]))
+    # A stable sort, or the edges of twin parts would flicker as other bodies come and go.
+    shown = shown[np.argsort(-solids[shown, CENTRE + 2], kind="mergesort")]
+    solids, boxes = solids[shown], boxes[shown]
+    return solids, boxes, surely_covered(solids, boxes, focal, width, height)
+
+
+@compiled_fast
+def draw_solids(
+    frame: Pixels,
+    depths: Singles,
+    solids: Floats,
+    boxes: Indices,
+    cells: Singles,
+    focal: float,
+    lights: Floats,
+    parity: int,
+) -> Indices:
+    """Draw what `arrange` gave, on every second row. Returns the boxes drawn in, for `clear_depths`.
+
+    `lights` holds the directions to the sun and upward.
+    """
+    own = boxes.copy()
+    for index in range(len(solids)):
+        own[index, 2] = first_row(own[index, 2], parity)
+        solid = solids[index]
+        per_metre = focal / max(solid[CENTRE + 2], 0.5)
+        thin = max(min(solid[RADII], solid[RADII + 1]), min(max(solid[RADII], solid[RADII + 1]), solid[RADII + 2]))
+        if solid[SHAPE] == ELLIPSOID and thin * per_metre < _SLIVER_PX and solid[CENTRE + 2] > _SLIVER_FROM_M:
+            _draw_sliver(frame, depths, solid, own[index], focal, lights)
+        else:
+            _draw_solid(frame, depths, solid, own[index], cells, focal, lights)
+    return own
+
+
+@compiled_fast
+def clear_depths(depths: Singles, boxes: Indices) -> None:
+    """Empty the depth buffer where solids were drawn, which is far less than all of it."""
+    for box in boxes:
+        for row in range(box[2], box[3], 2):
+            for column in range(np.uint64(box[0]), np.uint64(box[1])):
+                depths[row, column] = FAR

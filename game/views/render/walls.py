@@ -1,0 +1,111 @@
+"""The four walls, cast one ray to a column. Their joints are filtered, so they fade rather than flicker."""
+
+import math
+
+import numpy as np
+
+from agents.compiled import Floats, compiled_fast
+from agents.field import HALF_HEIGHT, HALF_WIDTH, WALL_HEIGHT
+from game.views.render.pixels import (
+    EYE_HEIGHT,
+    HALF,
+    ONE,
+    ZERO,
+    Pixels,
+    Scalar,
+    Singles,
+    band_cover,
+    blend,
+    clamp,
+    f32,
+    u32,
+)
+from game.views.render.sharing import first_row
+
+_BLOCK_M = 1.5
+_COURSE_M = f32(0.45)
+_JOINT_M = f32(0.014)
+_CAP_M = f32(1.8)
+_STRIP = 64
+"""Columns are drawn in strips, each only over the rows that the wall reaches there."""
+TOP, BOTTOM, PER_METRE, PER_PIXEL, EVEN_SHADE, ODD_SHADE, CAP_SHADE = range(7)
+
+
+@compiled_fast
+def _block_shade(along: float, footprint: float) -> float:
+    """Each block's own tone, and the upright joint at its end."""
+    block = math.floor(along / _BLOCK_M)
+    from_joint = _BLOCK_M / 2 - abs(along - (block + 0.5) * _BLOCK_M)
+    tone = ((block * 2654435761 >> 7) & 255) / 255 - 0.5
+    joint = band_cover(f32(from_joint), -_JOINT_M, _JOINT_M, f32(1 / max(footprint, 0.008)))
+    return float(1 + 0.13 * tone * min(from_joint / footprint, 1.0) - 0.33 * joint)
+
+
+@compiled_fast
+def cast_walls(eye: Floats, width: int, height: int) -> Singles:
+    """For each column: the wall's top and bottom row, its scale both ways, and three shades."""
+    x, y, heading, focal = eye[0], eye[1], eye[2], eye[3]
+    sin, cos = math.sin(heading), math.cos(heading)
+    columns = np.empty((7, width), np.float32)
+    for column in range(width):
+        across = (column + 0.5 - width / 2) / focal
+        dx, dy = sin + across * cos, cos - across * sin
+        to_side = (HALF_WIDTH - (x if dx > 0 else -x)) / max(abs(dx), 1e-9)
+        to_end = (HALF_HEIGHT - (y if dy > 0 else -y)) / max(abs(dy), 1e-9)
+        depth = max(min(to_side, to_end), 0.05)
+        if to_side < to_end:
+            along, slant, light = y + depth * dy, abs(dx), 0.47 if dx > 0 else 0.39
+        else:
+            along, slant, light = x + depth * dx, abs(dy), 0.50 if dy > 0 else 0.42
+        footprint = depth / focal / max(slant, 1e-3)
+        columns[TOP, column] = height / 2 - (WALL_HEIGHT - EYE_HEIGHT) * focal / depth
+        columns[BOTTOM, column] = height / 2 + EYE_HEIGHT * focal / depth
+        columns[PER_METRE, column] = focal / depth
+        columns[PER_PIXEL, column] = depth / focal
+        columns[EVEN_SHADE, column] = light * _block_shade(along, footprint)
+        columns[ODD_SHADE, column] = light * _block_shade(along + 200.5 * _BLOCK_M, footprint)
+        columns[CAP_SHADE, column] = 1.3 * light * _block_shade(along / 2 + 400, footprint / 2)
+    return columns
+
+
+@compiled_fast
+def _stone(up: Scalar, per_metre: Scalar, even: Scalar, odd: Scalar, cap: Scalar) -> Scalar:
+    """The wall's pixel at a height in metres."""
+    courses = up * (ONE / _COURSE_M)
+    course = np.int32(courses)
+    from_joint = (HALF - abs(courses - f32(course) - HALF)) * _COURSE_M
+    joint = min(max((_JOINT_M - from_joint) * per_metre + HALF, ZERO), min(_JOINT_M * per_metre, ONE))
+    shade = odd if course & 1 else even
+    shade += (cap - shade) * clamp((up - _CAP_M) * per_metre + HALF)
+    damp = min(f32(0.78) + f32(0.4) * up, ONE)
+    return u32(u32(np.int32(shade * damp * (f32(250) - f32(80) * joint))) * 0x010101 + 0x000104)
+
+
+@compiled_fast
+def draw_walls(frame: Pixels, columns: Singles, parity: int) -> None:
+    """Paint the walls that `cast_walls` found. Only strips that an edge crosses need blending."""
+    height, width = frame.shape
+    strips = np.empty(((width - 1) // _STRIP + 1, 4), np.float32)
+    for strip in range(len(strips)):
+        top, bottom = columns[TOP, strip * _STRIP :][:_STRIP], columns[BOTTOM, strip * _STRIP :][:_STRIP]
+        strips[strip] = top.min() - 1, top.max() + 1, bottom.min() - 1, bottom.max() + 1
+    for row in range(first_row(max(int(strips[:, 0].min()), 0), parity), min(int(strips[:, 3].max()) + 1, height), 2):
+        middle = f32(row) + HALF
+        for strip in range(len(strips)):
+            if not strips[strip, 0] < middle < strips[strip, 3]:
+                continue
+            start = np.uint64(strip * _STRIP)
+            stop = np.uint64(min((strip + 1) * _STRIP, width))
+            solid = strips[strip, 1] < middle < strips[strip, 2]
+            for i in range(start, stop):
+                up = max(columns[BOTTOM, i] - middle, ZERO) * columns[PER_PIXEL, i]
+                colour = _stone(
+                    up,
+                    columns[PER_METRE, i],
+                    columns[EVEN_SHADE, i],
+                    columns[ODD_SHADE, i],
+                    columns[CAP_SHADE, i],
+                )
+                if not solid:
+                    colour = blend(frame[row, i], colour, band_cover(middle, columns[TOP, i], columns[BOTTOM, i], ONE))
+                frame[row, i] = colour

@@ -1,0 +1,132 @@
+"""The field from above, with +y up: the top-down view, the minimap and pictures of paths."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pygame
+
+from agents.compiled import Floats
+from agents.field import HALF_HEIGHT, HALF_WIDTH, HORIZONTAL_FOV_DEG
+from game.display.style import BARE_EARTH, INK, NIGHT, ZONE, Colour, seat_colour
+from game.views.figures import figure_for, ghost_figures
+from game.views.figures.herder import HERDER
+from game.views.figures.parts import Camera
+from game.views.render import grass
+from game.views.render.canvas import Canvas
+from game.views.scene import Aids, Scene
+
+_WALL_M = 1.2
+_WALL = (128, 130, 134)
+ALTITUDE = 3000.0
+"""High enough for the ray caster's view to be flat."""
+LOOKING_DOWN = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+_FIGURE_PX_PER_M = 23.0
+"""Bodies are drawn at least this large, where they would otherwise be specks."""
+_MOST_ENLARGED = 4.5
+_FEW_ANIMALS = 5
+
+
+class TopDownView:
+    """Draws the whole field as large as fits within `bounds`.
+
+    Attributes
+    ----------
+    area
+        The part of the surface that it fills.
+    scale
+        Pixels per metre.
+    """
+
+    def __init__(self, bounds: pygame.Rect) -> None:
+        outer = pygame.Vector2(HALF_WIDTH + _WALL_M, HALF_HEIGHT + _WALL_M) * 2
+        self.scale = min(bounds.width / outer.x, bounds.height / outer.y)
+        self.area = pygame.Rect((0, 0), outer * self.scale)
+        self.area.center = bounds.center
+        self._canvas = Canvas(self.area)
+        self._camera = Camera(np.array([0, ALTITUDE, 0]), LOOKING_DOWN, self.scale * ALTITUDE)
+        self._bite = pygame.Surface((max(round(0.45 * self.scale), 1),) * 2, 0, 32)
+        self._bite.fill(BARE_EARTH)
+        self._bite.set_alpha(70)
+        self._fields: dict[float, pygame.Surface] = {}
+
+    def draw(
+        self,
+        surface: pygame.Surface,
+        scene: Scene,
+        seat: int | None,
+        aids: Aids,
+        trails: Sequence[tuple[Floats, Colour, float]] = (),
+    ) -> None:
+        """Draw a scene, with the field of view of `seat`. `trails` are (n, 2) paths, with widths in metres."""
+        sheet = self._canvas.spare
+        sheet.blit(self._field(scene.zone_radius))
+        if len(scene.bites):
+            sheet.fblits([(self._bite, corner) for corner in (self._at(scene.bites) - self._bite.width / 2).tolist()])
+        for path, colour, width in trails:
+            if len(path) > 1:
+                points = self._at(path).tolist()
+                pygame.draw.lines(sheet, colour, False, points, max(round(self.scale * width), 1))
+        if seat is not None:
+            self._draw_gaze(sheet, scene.herders.positions[seat], scene.herders.headings[seat])
+        enlarged = min(max(_FIGURE_PX_PER_M / self.scale, 1.0), _MOST_ENLARGED)
+        body = self.scale * enlarged
+        for herders in (*(ghost for ghost, _ in scene.ghosts), scene.herders):
+            for point, colour in zip(self._at(herders.positions).tolist(), herders.tints(INK).tolist(), strict=True):
+                if aids.influence_ring:
+                    pygame.draw.aacircle(sheet, INK, point, scene.influence_radius * self.scale, 1)
+                pygame.draw.aacircle(sheet, INK if herders is scene.herders else colour, point, 0.62 * body + 1.5, 2)
+                pygame.draw.aacircle(sheet, colour, point, 0.62 * body, 0 if herders is scene.herders else 1)
+        for intent in scene.intents if aids.intents else ():
+            ends = np.array([scene.herders.positions[intent.seat], intent.goal, scene.animals.positions[intent.target]])
+            herder, goal, animal = self._at(ends).tolist()
+            colour = seat_colour(intent.seat)
+            pygame.draw.aaline(sheet, INK, herder, goal)
+            pygame.draw.aacircle(sheet, INK, goal, 0.25 * body + 1.5)
+            pygame.draw.aacircle(sheet, colour, goal, 0.25 * body)
+            pygame.draw.aacircle(sheet, colour, animal, 1.0 * body, max(round(0.16 * body), 1))
+        # Enlarged as much as a lone cow, a flock would merge into one blot.
+        crowded = len(scene.animals.positions) > _FEW_ANIMALS
+        groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders), *ghost_figures(scene)]
+        solids = np.concatenate(
+            [
+                figure.solids(bodies, self._camera, enlarged**0.5 if crowded and figure is not HERDER else enlarged)
+                for figure, bodies in groups
+            ]
+        )
+        with self._canvas.pixels(surface, prepared=True) as frame:
+            self._canvas.draw_solids(frame, solids, self._camera)
+
+    def _at(self, points: Floats) -> Floats:
+        """Metres to pixels within the area."""
+        return np.asarray(points * (self.scale, -self.scale) + np.array(self.area.size) / 2 - 0.5)
+
+    def _draw_gaze(self, sheet: pygame.Surface, position: Floats, heading: float) -> None:
+        reach = round(9 * self.scale)
+        fan = pygame.Surface((2 * reach, 2 * reach), pygame.SRCALPHA)
+        angles = heading + math.radians(HORIZONTAL_FOV_DEG / 2) * np.linspace(-1, 1, 13)
+        rim = np.stack([np.sin(angles), -np.cos(angles)], axis=1)
+        for step in range(8):
+            corners = reach + rim * reach * (1 - step / 9)
+            pygame.draw.polygon(fan, (255, 255, 230, 16 + 13 * step), [(reach, reach), *corners.tolist()])
+        centre = self._at(position)
+        sheet.blit(fan, (centre - reach).tolist())
+        pygame.draw.aaline(sheet, INK, centre.tolist(), (centre + rim[6] * reach * 0.6).tolist())
+
+    def _field(self, zone_radius: float) -> pygame.Surface:
+        if zone_radius not in self._fields:
+            sheet = self._canvas.spare.copy()
+            shades = np.tile(grass.make_grass().level(8), (2, 2)) * 0.75 + 22
+            turf = pygame.surfarray.make_surface(grass.grass_colours(shades).astype(np.uint8))
+            turf = pygame.transform.smoothscale(turf.convert(sheet), (self.area.width, self.area.width))
+            sheet.blit(turf)
+            tint = pygame.Surface(self.area.size, pygame.SRCALPHA)
+            centre = self._at(np.zeros(2)).tolist()
+            pygame.draw.circle(tint, (*ZONE, 130), centre, zone_radius * self.scale)
+            sheet.blit(tint)
+            pygame.draw.aacircle(sheet, ZONE, centre, zone_radius * self.scale + 1, 2)
+            wall = round(_WALL_M * self.scale)
+            pygame.draw.rect(sheet, NIGHT, sheet.get_rect(), wall + 1)
+            pygame.draw.rect(sheet, _WALL, sheet.get_rect(), wall)
+            self._fields[zone_radius] = sheet
+        return self._fields[zone_radius]
