@@ -1,7 +1,5 @@
 """The report's figures."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,24 +11,15 @@ from matplotlib.ticker import MaxNLocator
 
 from agents.field import HALF_HEIGHT, HALF_WIDTH
 from analysis.data.groups import Group
+from analysis.plots.charts import MODEL_COLOUR, plain_axes
 from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_panels
 from analysis.report.path_tables import Comparison
 
 MOST_PANELS = 60
-MODEL_COLOUR = "#d55e00"
 _MEAN_COLOURS = ("#0072b2", "#009e73", "#cc79a7", "#e69f00")
 _BAND_COLOURS = ("#c2dbec", "#c0e6db", "#efd9e6", "#f7e5bd")
 _THINNED = 8
 _EXTENT = (-HALF_WIDTH, HALF_WIDTH, -HALF_HEIGHT, HALF_HEIGHT)
-
-
-def plain_axes(width: float, height: float, columns: int = 1) -> tuple[Figure, list[Axes]]:
-    """A row of panels without the top and right frame lines."""
-    figure = Figure(figsize=(width, height), layout="constrained")
-    panels = [figure.add_subplot(1, columns, number + 1) for number in range(columns)]
-    for axes in panels:
-        axes.spines[["top", "right"]].set_visible(False)
-    return figure, panels
 
 
 def learning_figure(learning: pd.DataFrame) -> Figure:
@@ -112,19 +101,6 @@ def phases_figure(trials: pd.DataFrame) -> Figure:
         axes.axvline(values.median(), color="black", linewidth=1)
         axes.set(xlabel=f"{label}, median {values.median():.1f}", ylabel="Trials")
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    return figure
-
-
-def bars_figure(names: Sequence[str], series: Mapping[str, Sequence[float]], label: str) -> Figure:
-    """Horizontal bars, one group for each name."""
-    figure, (axes,) = plain_axes(8, 1 + 0.27 * len(names))
-    height = 0.8 / len(series)
-    for index, (title, values) in enumerate(series.items()):
-        places = np.arange(len(names)) + (index + 0.5) * height - 0.4
-        axes.barh(places, values, height, color=HERDER_COLOURS[index], label=title)
-    axes.set_yticks(range(len(names)), names, fontsize=9)
-    axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
-    axes.legend(frameon=False, loc="lower right")
     return figure
 
 

@@ -10,6 +10,7 @@ from analysis.data.dataset import Dataset
 from analysis.data.digest import MOST_ORDERED
 from analysis.data.groups import LEAST_PARTICIPANTS
 from analysis.measures import policy_scores
+from analysis.plots.charts import bars_figure
 from analysis.report import figures, trial_tables
 from analysis.report.path_tables import Comparison, path_tests
 from analysis.report.writing import Section
@@ -112,7 +113,7 @@ def policies(dataset: Dataset) -> list[Section]:
         "Non-exclusive": (100 * scores.non_exclusive_share).tolist(),
         "Exclusive": (100 * scores.exclusive_share).tolist(),
     }
-    bars = partial(figures.bars_figure, scores.policy.tolist(), series, "Orders predicted (%)")
+    bars = partial(bars_figure, scores.policy.tolist(), series, "Orders predicted (%)")
     left_out = len(several) - len(decisions)
     notes = [f"{left_out} trials have no whole order, because the player never took some target."] * bool(left_out)
     about_people = (

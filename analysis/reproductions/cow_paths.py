@@ -12,8 +12,8 @@ from analysis.data.comparison import model_digests
 from analysis.data.digest import Method
 from analysis.fitting.cases import Case, cases_from_files
 from analysis.measures.paths import dtw_error
+from analysis.plots.charts import MODEL_COLOUR
 from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_panels
-from analysis.report.figures import MODEL_COLOUR
 from analysis.reproductions.result import Reproduction
 from trials.engine.settings import Settings
 from trials.engine.setup import preset, resolve_all

@@ -7,7 +7,7 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from agents.herders.policies import POLICIES
 from analysis.measures.policy_scores import Decision, matching_policies, policy_scores
-from analysis.report.figures import bars_figure
+from analysis.plots.charts import bars_figure
 from analysis.reproductions.result import Reproduction
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES

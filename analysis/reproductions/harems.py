@@ -10,7 +10,7 @@ from agents.animals.harems import LENGTH_M, TIME_S
 from analysis.batch.workers import Workers
 from analysis.flocks import measures
 from analysis.flocks.sweeps import sweep_flock
-from analysis.report.figures import plain_axes
+from analysis.plots.charts import plain_axes
 from analysis.reproductions.bands import Band, banded, penning
 from analysis.reproductions.result import Reproduction
 from trials.runs.flock_runs import FlockRun

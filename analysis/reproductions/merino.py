@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from analysis.batch.workers import Workers
 from analysis.flocks import measures
 from analysis.flocks.sweeps import measure_runs, trend_figure
-from analysis.report.figures import plain_axes
+from analysis.plots.charts import plain_axes
 from analysis.reproductions.bands import Band, banded, penning, reaction_s
 from analysis.reproductions.result import Reproduction
 from trials.runs.flock_runs import FlockRun

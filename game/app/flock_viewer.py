@@ -9,7 +9,7 @@ from game.app.launch import open_game
 from game.display.style import NIGHT
 from game.views.compositor import Captions, Compositor
 from game.views.figures import figure_for
-from game.views.figures.parts import Camera
+from game.views.render.camera import Camera
 from game.views.render.canvas import Canvas
 from game.views.scene import Bodies
 from game.views.top_down import ALTITUDE, LOOKING_DOWN

@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from game.app.menu import Menu, ReplayOf
 from game.app.preferences import Preferences, load_preferences
 from game.display.window import Closed, Window
 from game.loading.loader import Loader
 from game.screens.pause import show_fault
 from trials.files.storage import StorageError
 from trials.files.validation import validated
-
-if TYPE_CHECKING:
-    from trials.runs.run import TrialResult
 
 
 def chosen_preferences(**overrides: Any) -> Preferences:
@@ -33,11 +29,3 @@ def open_game(fullscreen: bool) -> Iterator[Loader]:
             with suppress(Closed):
                 show_fault(window, "Stopped: the data cannot be saved", str(error))
             raise
-
-
-def run_menu(preferences: Preferences, replay_of: ReplayOf) -> list["TrialResult"]:
-    """Show the menu. Returns the trials that were run from it."""
-    results: list[TrialResult] = []
-    with open_game(preferences.fullscreen) as loader:
-        Menu(loader, preferences, results, replay_of).run()
-    return results

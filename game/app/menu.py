@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pygame
 
 from agents.errors import HerdlabError
+from game.app.launch import open_game
 from game.app.preferences import Preferences
 from game.app.settings import edit_preferences
 from game.display.style import ACCENT, MUTED
@@ -98,3 +99,11 @@ class Menu:
 
         if path := choose_file(self._loader, "Open a log", {".csv"}):
             Viewer(self._loader, self._replay_of(path), self._results, self._preferences.sensitivity).run()
+
+
+def run_menu(preferences: Preferences, replay_of: ReplayOf) -> list["TrialResult"]:
+    """Show the menu. Returns the trials that were run from it."""
+    results: list[TrialResult] = []
+    with open_game(preferences.fullscreen) as loader:
+        Menu(loader, preferences, results, replay_of).run()
+    return results

@@ -10,8 +10,8 @@ from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG
 from game.display.style import BARE_EARTH, INK, ZONE, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
-from game.views.figures.parts import Camera
 from game.views.render import grass, marks, sky, walls
+from game.views.render.camera import Camera
 from game.views.render.canvas import SUN, Arranged, Canvas
 from game.views.render.pixels import EYE_HEIGHT, pixel
 from game.views.render.sharing import by_alternate_rows, side_by_side

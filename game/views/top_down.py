@@ -11,8 +11,8 @@ from agents.field import HALF_HEIGHT, HALF_WIDTH, HORIZONTAL_FOV_DEG
 from game.display.style import BARE_EARTH, INK, NIGHT, ZONE, Colour, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
-from game.views.figures.parts import Camera
 from game.views.render import grass
+from game.views.render.camera import Camera
 from game.views.render.canvas import Canvas
 from game.views.scene import Aids, Scene
 

@@ -28,7 +28,8 @@ def menu(
         raise typer.Exit
     if context.invoked_subcommand is not None:
         return
-    from game.app.launch import chosen_preferences, run_menu
+    from game.app.launch import chosen_preferences
+    from game.app.menu import run_menu
     from game.display.window import NoDisplayError
 
     try:

@@ -13,7 +13,7 @@ from agents.animals.mares import FORCES, MareParameters
 from agents.errors import HerdlabError
 from analysis.flocks.herd_fit import model
 from analysis.flocks.herd_fit.tracks import Bout, Gaps
-from analysis.report.figures import plain_axes
+from analysis.plots.charts import plain_axes
 
 _MEANS = ("rmse_bl", "directional_error", "held_out_rmse_bl", "constant_velocity_rmse_bl")
 

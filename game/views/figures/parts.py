@@ -9,6 +9,7 @@ import numpy as np
 
 from agents.compiled import Floats, compiled_fast
 from game.display.style import Colour
+from game.views.render.camera import Camera
 from game.views.render.outlines import AXES, CENTRE, COLOUR, ELLIPSOID, OPACITY, RADII, SHAPE, SOLID_FIELDS
 from game.views.scene import Bodies
 
@@ -61,14 +62,6 @@ class Pose(NamedTuple):
     angles: Floats
     tints: Floats
     accents: Floats | None = None
-
-
-class Camera(NamedTuple):
-    """A position as (x, height, y), its right, up and ahead as rows, and its focal length in pixels."""
-
-    position: Floats
-    axes: Floats
-    focal: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 
 from agents.compiled import Floats, Indices
-from game.views.figures.parts import Camera
+from game.views.render.camera import Camera
 from game.views.render.pixels import FAR, Pixels, Singles
 from game.views.render.solids import arrange, clear_depths, draw_solids
 
