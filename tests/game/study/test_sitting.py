@@ -5,7 +5,7 @@ from game.loading.loader import Loader
 from game.screens.page import Page
 from game.study.reception import ask_who, receive
 from herdlab import study_status
-from tests.game_tests.events import tap
+from tests.game.events import tap
 from tests.support import write_study
 from trials.study.design.loading import load_study
 from trials.study.session import Session

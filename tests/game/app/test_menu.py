@@ -11,7 +11,7 @@ from game.app.preferences import Preferences, load_preferences, preferences_path
 from game.loading.loader import Loader
 from herdlab import load_trials
 from herdlab.replaying import prepare_replay
-from tests.game_tests.events import tap
+from tests.game.events import tap
 from tests.support import ROOT, SAMPLES
 
 

@@ -4,13 +4,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from tests.agents_tests.test_dpmp import polar
 
 import herdlab
 from agents.herders.policies import POLICIES, SCA
 from analysis.data.digest import Method, digest
 from analysis.data.groups import group_by_start
 from analysis.measures.policy_scores import Decision, matching_policies, policy_scores
-from tests.agents_tests.test_dpmp import polar
 from tests.support import make_setup
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve

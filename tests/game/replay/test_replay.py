@@ -9,7 +9,7 @@ import herdlab
 from game.loading.loader import Loader
 from game.replay.viewer import Viewer
 from herdlab.replaying import prepare_replay
-from tests.game_tests.events import down, tap
+from tests.game.events import down, tap
 from tests.support import make_set
 from trials.runs.run import Recording, run_headless
 

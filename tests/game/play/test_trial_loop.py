@@ -9,7 +9,7 @@ from game.play.trial_loop import Rules, TrialLoop
 from game.views.compositor import Look
 from game.views.scene import Aids
 from herdlab import read_log, verify
-from tests.game_tests.events import down, mouse, tap, up
+from tests.game.events import down, mouse, tap, up
 from tests.support import make_setup
 from trials.runs.run import Recording
 
