@@ -26,6 +26,14 @@ POPULATIONS = {
     "harems": "agents.animals.harems:Harems",
     "mares": "agents.animals.mares:Mares",
 }
+_MOVED = {
+    "agents.cows": "agents.animals.cows",
+    "agents.dpmp": "agents.herders.dpmp.herder",
+    "agents.drovers": "agents.herders.drovers",
+    "agents.refit": "agents.herders.dpmp.refit",
+    **{f"agents.flocks.{name}": f"agents.animals.{name}" for name in ("merino", "foragers", "harems", "mares")},
+}
+"""Stored files may name a built-in model by where an earlier release kept it."""
 
 Model = TypeVar("Model")
 
@@ -50,7 +58,7 @@ def _load(name: str, built_in: dict[str, str], base: type[Model], kind: str) -> 
         # An installed command does not look in the working folder, where users keep their models.
         sys.path.append("")
     try:
-        found = getattr(importlib.import_module(module_name), class_name)
+        found = getattr(importlib.import_module(_MOVED.get(module_name, module_name)), class_name)
     except Exception as error:
         raise HerdlabError(f"cannot load the {kind} {name!r}: {type(error).__name__}: {error}") from error
     if not (isinstance(found, type) and issubclass(found, base)):
