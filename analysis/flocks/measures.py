@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
 from agents.animals.harems import TIME_S
-from agents.compiled import Flags, Floats, compiled
+from agents.compiled import Flags, Floats
 from trials.runs.flock_runs import Tracks
 
 PACKING_M2 = 350.0
@@ -15,24 +16,14 @@ PACKING_M2 = 350.0
 _WINDOW_S = 1000 * TIME_S
 
 
-@compiled
 def hull_areas(positions: Floats) -> Floats:
-    """The area of the convex hull at each sample, by Andrew's monotone chain. A line has none."""
-    areas, chain = np.zeros(len(positions)), np.empty((positions.shape[1], 2))
+    """The area of the convex hull at each sample. A line has none."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    areas = np.zeros(len(positions))
     for sample, points in enumerate(positions):
-        order = np.argsort(points[:, 0] + 1e-9 * points[:, 1])
-        for half in (order, order[::-1].copy()):
-            size = 0
-            for i in half:
-                x, y = points[i, 0], points[i, 1]
-                while size > 1:
-                    ax, ay, bx, by = chain[size - 2, 0], chain[size - 2, 1], chain[size - 1, 0], chain[size - 1, 1]
-                    if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
-                        break
-                    size -= 1
-                chain[size, 0], chain[size, 1], size = x, y, size + 1
-            for k in range(size - 1):
-                areas[sample] += (chain[k, 0] * chain[k + 1, 1] - chain[k + 1, 0] * chain[k, 1]) / 2
+        with suppress(QhullError):
+            areas[sample] = ConvexHull(points).volume
     return areas
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.spatial import ConvexHull, Delaunay
+from scipy.spatial import Delaunay
 
 import herdlab
 from agents.animals import harems, mares
@@ -28,12 +28,16 @@ def out_of_band(found):
 
 
 @given(st.integers(4, 60), st.integers(0, 99))
-def test_neighbours_and_hull_equal_scipys(count, seed):
+def test_neighbours_equal_scipys(count, seed):
     points, found = rng(seed).normal(size=(count, 2)), np.empty(count, np.int64)
     starts, members = Delaunay(points).vertex_neighbor_vertices
     for i in range(count):
         assert sorted(found[: neighbours_of(points, i, found)]) == sorted(members[starts[i] : starts[i + 1]])
-    assert hull_areas(points[None])[0] == pytest.approx(ConvexHull(points).volume)
+
+
+def test_hull_areas_by_hand():
+    square, line, spot = [(0, 0), (2, 0), (2, 3), (0, 3), (1, 1)], [(n, n) for n in range(5)], [(1, 1)] * 5
+    assert hull_areas(np.array([square, line, spot], float)) == pytest.approx([6, 0, 0])
 
 
 @pytest.mark.parametrize("seed", range(3))
