@@ -1,5 +1,6 @@
 """Spreading independent jobs over cores or a cluster, with results in their order."""
 
+import importlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
@@ -53,7 +54,9 @@ class Workers:
             return self.progress(_on_cluster(self.scheduler, function, items), description, len(items))
         if self.jobs == 1 or len(items) < worthwhile_from:
             return self.progress(map(function, items), description, len(items))
-        results = Parallel(self.jobs or -1, "threading" if threads else "loky", return_as="generator")(
+        # A new process must pin our packages before it reads a job, or a user's analysis.py would hide ours.
+        start = {} if threads else {"initializer": importlib.import_module, "initargs": ("herdlab",)}
+        results = Parallel(self.jobs or -1, "threading" if threads else "loky", return_as="generator", **start)(
             delayed(function)(item) for item in items
         )
         return self.progress(results, description, len(items))

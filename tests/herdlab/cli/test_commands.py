@@ -97,8 +97,9 @@ def test_a_users_own_herder_and_population_run_from_the_working_folder():
 
 
 def test_a_script_may_share_a_name_with_one_of_our_packages():
-    Path("trials.py").write_text("import herdlab\nprint(len(herdlab.load_trials('multi').trials))")
-    assert subprocess.check_output([sys.executable, "trials.py"], text=True).strip() == "24"
+    sweep = "herdlab.sweep('multi', 'out', only=[1, 2], time_limit_s=1, workers=herdlab.Workers(2))"
+    Path("trials.py").write_text(f"import herdlab\nprint(len({sweep}.table))")
+    assert subprocess.check_output([sys.executable, "trials.py"], text=True).strip() == "2"
 
 
 def test_every_public_name_is_documented():
