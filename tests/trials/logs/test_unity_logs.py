@@ -1,3 +1,4 @@
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -56,3 +57,23 @@ def test_the_order_of_the_columns_does_not_renumber_the_cows():
     cow = "{},0.5,9,0,0,0,1,0,0,0,False,False".format
     Path(NAME).write_text(f"{second},{HEADER}\n{cow(22)},1,1,30,0,0,0,1,{cow(11)},0,0.2,0,5\n")
     assert herdlab.read_log(NAME).targets()[0, :, 0].tolist() == [11, 22]
+
+
+def test_the_one_cow_log_drifts_only_as_small_errors_grow(data):
+    (path,) = (data / "unity" / "logs").glob("*session334523*")
+    log = herdlab.read_log(path)
+    cow, herder = log.targets("x", "y", "vx", "vy", "influenced"), log.herders()
+
+    def rolled(first, last, nudge=0.0):
+        animals = log.sidecar.make_world().animals
+        animals.touched |= (np.hypot(*cow[: first + 1, 0, :2].T) <= 4.5).any()
+        animals.place(cow[first, :, :2] + (nudge, 0), cow[first, :, 2:4], np.zeros(1), np.zeros(1, bool))
+        return np.array([animals.step(herder[row].copy()) or animals.positions[0].copy() for row in range(first, last)])
+
+    end = len(cow) - 1
+    assert herdlab.verify(log, until=25).max_target_error_m == pytest.approx(0.18, abs=0.01)
+    assert herdlab.verify(log).max_target_error_m == pytest.approx(4.49, abs=0.01)
+    pushes = np.flatnonzero(np.diff(cow[:, 0, 4]) > 0) + 1
+    for first, last in pairwise([*pushes, end]):
+        assert np.hypot(*(rolled(first, last) - cow[first + 1 : last + 1, 0, :2]).T).max() < 0.11
+    assert np.hypot(*(rolled(0, end, nudge=0.01) - rolled(0, end)).T).max() > 1
