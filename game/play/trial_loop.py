@@ -13,7 +13,7 @@ from game.play.ticker import Ticker
 from game.screens.pause import ask_to_resume
 from game.views.compositor import Captions, Compositor, Look
 from game.views.scene import Scene
-from trials.engine.setup import PERSON, Setup
+from trials.engine.setup import Setup
 from trials.logs.sidecar import Event, Pause, Timing
 from trials.runs.run import Recording, TrialResult, TrialRun
 from trials.study.design.labels import filled
@@ -61,10 +61,10 @@ class TrialLoop:
         self, compositor: Compositor, setup: Setup, recording: Recording | None, look: Look, rules: Rules
     ) -> None:
         self._compositor, self._window, self._look, self._rules = compositor, compositor.window, look, rules
-        seats = [seat.herder for seat in setup.seats]
-        self._player = Keyboard(self._window.held, rules.sensitivity) if PERSON in seats else None
-        look.seat = seats.index(PERSON) if self._player else 0
-        self._run = TrialRun(setup, recording, self._player, self._display_notes())
+        self._player = Keyboard(self._window.held, rules.sensitivity) if setup.person_seats else None
+        look.seat = setup.person_seats[0] if self._player else 0
+        people = {look.seat: self._player} if self._player else {}
+        self._run = TrialRun(setup, recording, people, self._display_notes())
         self._run.closing_notes = self._notes
         self._ticker = Ticker(self._window.now(), self._window.refresh_hz)
         self._pauses: list[Pause] = []

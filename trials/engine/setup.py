@@ -1,6 +1,7 @@
 """Everything that decides one trial, resolved to plain values, and the world and herders made from it."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 
@@ -42,18 +43,29 @@ class Setup(Frozen):
         starts = np.array([(start.x, start.y, start.heading_deg) for start in self.trial.herders])
         return World(starts, animals, self.time_limit_s)
 
-    def make_herders(self, person: Herder | None = None) -> list[Herder]:
-        """A fresh herder for each seat, with `person` in the person's."""
-        herders = []
-        for number, seat in enumerate(self.seats, 1):
-            if seat.herder != PERSON:
-                kind = herder_class(seat.herder)
-                herders.append(kind(kind.defaults.changed(seat.parameters), self._rng(number)))
-            elif person is None:
-                raise HerdlabError(f"seat {number} is a person's, and nobody is there to take it")
-            else:
-                herders.append(person)
-        return herders
+    @property
+    def person_seats(self) -> list[int]:
+        """The seats that people take, from 0."""
+        return [number for number, seat in enumerate(self.seats) if seat.herder == PERSON]
+
+    def with_people(self, count: int) -> Self:
+        """The same trial, with people in place of the models in so many seats."""
+        taken = self.trial.seats_for(count)
+        seats = (Seat(herder=PERSON) if number in taken else seat for number, seat in enumerate(self.seats))
+        return self.model_copy(update={"seats": tuple(seats)})
+
+    def make_herders(self, people: Mapping[int, Herder] | None = None) -> list[Herder]:
+        """A fresh herder for each model's seat, and the one that `people` has for each person's."""
+        people = people or {}
+        if wrong := people.keys() ^ set(self.person_seats):
+            cause = "a model's, or does not exist" if min(wrong) in people else "a person's, and nobody is there"
+            raise HerdlabError(f"seat {min(wrong) + 1} is {cause}")
+        return [people[number] if number in people else self._model(number) for number in range(len(self.seats))]
+
+    def _model(self, number: int) -> Herder:
+        seat = self.seats[number]
+        kind = herder_class(seat.herder)
+        return kind(kind.defaults.changed(seat.parameters), self._rng(number + 1))
 
     def _rng(self, stream: int) -> np.random.Generator:
         # Separate streams let the animals repeat themselves whoever is in the seats.
@@ -81,19 +93,16 @@ def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_perso
         for layer in (trial_set.parameters, trial.parameters, settings.parameters):
             merged |= layer.get(model, {})
         values[role] = defaults[role].changed(merged | overrides[role]).model_dump(mode="json")
-    seats = [Seat(herder=settings.herder, parameters=values["herder"])] * len(trial.herders)
-    if with_person:
-        seats[trial.player_seat] = Seat(herder=PERSON)
     return Setup(
         set_name=trial_set.name,
         trial=trial,
         population=population,
         physics=physics,
         population_parameters=values["population"],
-        seats=tuple(seats),
+        seats=(Seat(herder=settings.herder, parameters=values["herder"]),) * len(trial.herders),
         time_limit_s=settings.time_limit_s or trial_set.time_limit_s or kind.time_limit_s,
         seed=settings.seed,
-    )
+    ).with_people(int(with_person))
 
 
 def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = False) -> list[Setup]:

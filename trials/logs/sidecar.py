@@ -2,12 +2,15 @@
 
 import json
 import platform
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from pydantic import Field, model_validator
+
 from agents.errors import HerdlabError
-from trials.engine.setup import PERSON, Setup
+from trials.engine.setup import Setup
 from trials.engine.world import Outcome
 from trials.files.text_files import read_versioned_json
 from trials.files.validation import validated
@@ -15,7 +18,8 @@ from trials.sets.trial import Frozen
 from trials.version import __version__
 
 FORMAT = "herdlab-log"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds `people`. A sidecar without them is written as version 1, which every release reads."""
 _DROPPED_SHARE = 0.02
 _LAG_S = 0.1
 
@@ -81,6 +85,13 @@ class TakeOver(Frozen):
     copied_ticks: int
 
 
+class Person(Frozen):
+    """Who sat in a seat. Seats count from 1, as the log's columns do."""
+
+    seat: int = Field(ge=1)
+    participant: str
+
+
 class Sidecar(Setup):
     """A trial's set-up and result.
 
@@ -96,10 +107,12 @@ class Sidecar(Setup):
         The view, aids, window and mouse settings, if there was a window.
     context
         The trial's place in a larger run, such as its order.
+    people
+        Who sat where, if `participant` alone does not say.
     """
 
     format: Literal["herdlab-log"] = "herdlab-log"
-    format_version: int = VERSION
+    format_version: int = 1
     software_version: str = ""
     system: str = ""
     started_at: str = ""
@@ -115,19 +128,34 @@ class Sidecar(Setup):
     display: dict[str, Any] = {}
     context: dict[str, Any] = {}
     taken_over: TakeOver | None = None
+    people: tuple[Person, ...] = ()
+
+    @model_validator(mode="after")
+    def _people_fill_their_seats(self) -> Self:
+        if self.people and sorted(person.seat - 1 for person in self.people) != self.person_seats:
+            raise ValueError("people must name each person's seat once, and no model's")
+        return self
 
     @classmethod
-    def begin(cls, setup: Setup, participant: str, **details: Any) -> Self:
-        """The sidecar of a trial that starts now."""
+    def begin(cls, setup: Setup, participant: str, people: Mapping[int, str] | None = None, **details: Any) -> Self:
+        """The sidecar of a trial that starts now. `people` has IDs by seat, from 0."""
         return cls(
             **{name: getattr(setup, name) for name in Setup.model_fields},
+            format_version=VERSION if people else 1,
+            people=tuple(Person(seat=seat + 1, participant=who) for seat, who in sorted((people or {}).items())),
             software_version=__version__,
             system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
             started_at=datetime.now().astimezone().isoformat(timespec="milliseconds"),
-            source="played" if any(seat.herder == PERSON for seat in setup.seats) else "simulated",
+            source="played" if setup.person_seats else "simulated",
             participant=participant,
             **details,
         )
+
+    @property
+    def seated(self) -> dict[int, str]:
+        """The participant in each person's seat, from 0."""
+        named = {person.seat - 1: person.participant for person in self.people}
+        return named or dict.fromkeys(self.person_seats, self.participant)
 
     @property
     def copied_ticks(self) -> int:
@@ -140,7 +168,7 @@ class Sidecar(Setup):
 
     def text(self) -> str:
         """The file's content, with the short facts before the long parameters."""
-        content = self.model_dump(mode="json")
+        content = self.model_dump(mode="json", exclude=None if self.people else {"people"})
         facts = {key: value for key, value in content.items() if key not in Setup.model_fields}
         return json.dumps(facts | content, indent=2) + "\n"
 

@@ -1,7 +1,7 @@
 """One trial in progress: a world, its herders and its log."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -39,6 +39,8 @@ class Recording:
     taken_over: TakeOver | None = None
     prelude: Callable[[World], Iterable[None]] = lambda _: ()
     """Steps the world, one tick at a time, to where the herders begin. Those ticks are logged too."""
+    people: Mapping[int, str] = field(default_factory=dict)
+    """Who sits in each person's seat, from 0, where `participant` alone does not say."""
 
     @classmethod
     def in_folder(cls, folder: Path, setup: Setup, participant: str | None = None, **context: Any) -> Self:
@@ -54,8 +56,8 @@ class TrialRun:
     ----------
     recording
         None runs without a log.
-    person
-        The herder for the person's seat, if the set-up has one.
+    people
+        The herder for each person's seat, by its number from 0.
     display
         What the sidecar should say about the window.
 
@@ -69,23 +71,24 @@ class TrialRun:
         self,
         setup: Setup,
         recording: Recording | None = None,
-        person: Herder | None = None,
+        people: Mapping[int, Herder] | None = None,
         display: Mapping[str, Any] | None = None,
     ) -> None:
         self.setup = setup
         self.world: World = setup.make_world()
-        self.herders = setup.make_herders(person)
+        self.herders = setup.make_herders(people)
         self.closing_notes: Callable[[], Mapping[str, Any]] = dict
         self.writer: LogWriter | None = None
         self._recording = recording
         self._display = dict(display or {})
-        self._durable = person is not None
+        self._durable = bool(people)
 
     def __enter__(self) -> Self:
         if recording := self._recording:
             sidecar = Sidecar.begin(
                 self.setup,
                 recording.participant,
+                recording.people,
                 context=dict(recording.context),
                 display=self._display,
                 taken_over=recording.taken_over,
@@ -142,7 +145,7 @@ def run_headless(setup: Setup, recording: Recording | None = None) -> TrialResul
 
 def rehearse(setup: Setup) -> World:
     """Run a throwaway copy of a trial's start, so that all its code is compiled before anyone plays it."""
-    run = TrialRun(setup, person=Bystander())
+    run = TrialRun(setup, people=dict.fromkeys(setup.person_seats, Bystander()))
     for _ in range(_REHEARSAL_TICKS):
         run.tick()
     RowFormat(run.world).line(run.world)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 from agents.field import TICKS_PER_SECOND
-from trials.engine.setup import PERSON, Seat, Setup
+from trials.engine.setup import Setup
 from trials.engine.world import World
 from trials.files.names import slug
 from trials.logs.log import Log
@@ -32,11 +32,9 @@ def take_over(log: Log, from_s: float, herder: str | Path, by_person: bool, fold
             f"{log.path}: it can be taken over from 0 to {last / TICKS_PER_SECOND:g} s, not {from_s:g} s"
         )
     seats = [model_seat(source, herder)] * len(source.seats)
-    if by_person:
-        seats[source.trial.player_seat] = Seat(herder=PERSON)
     moment = tick / TICKS_PER_SECOND
     limit = min(moment + source.time_limit_s, MAX_TIME_LIMIT_S)
-    setup = with_seats(source, seats).model_copy(update={"time_limit_s": limit})
+    setup = with_seats(source, seats).with_people(int(by_person)).model_copy(update={"time_limit_s": limit})
     origin = TakeOver(
         source=log.path.name, participant=source.participant, from_s=moment, copied_ticks=min(source.copied_ticks, tick)
     )
@@ -45,6 +43,6 @@ def take_over(log: Log, from_s: float, herder: str | Path, by_person: bool, fold
         for _, _ in zip(range(tick), follow(log, world), strict=False):
             yield
 
-    who = slug(seats[source.trial.player_seat].herder)
+    who = slug(setup.seats[source.trial.player_seat].herder)
     name = f"{slug(source.participant)}_trial-{source.trial.id:02d}_taken-over-by-{who}.csv"
     return setup, Recording(folder / name, who, {}, origin, prelude)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from agents.catalogue import DEFAULT_POPULATION
+from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH
 from agents.parameters import Value
 
@@ -32,7 +33,7 @@ class Start(Frozen):
 
 
 class HerderStart(Start):
-    """A seat. In the game the person takes the first `player` seat, and models take the rest."""
+    """A seat. People take the `player` seats in turn, and models take the rest."""
 
     heading_deg: float = Field(0.0, ge=-3600, le=3600)
     role: Literal["player", "model"] = "player"
@@ -50,7 +51,13 @@ class Trial(Frozen):
     @property
     def player_seat(self) -> int:
         """The seat that a person takes, from 0."""
-        return next((seat for seat, herder in enumerate(self.herders) if herder.role == "player"), 0)
+        return self.seats_for(1)[0]
+
+    def seats_for(self, people: int) -> list[int]:
+        """The seats that so many people take, from 0: the players' first, and then the models'."""
+        if people > len(self.herders):
+            raise HerdlabError(f"trial {self.id} has {len(self.herders)} seat(s), too few for {people} people")
+        return sorted(range(len(self.herders)), key=lambda seat: self.herders[seat].role != "player")[:people]
 
 
 class TrialSet(Frozen):

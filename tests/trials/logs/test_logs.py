@@ -28,7 +28,7 @@ def log_path():
 
 def running(**settings):
     setup = make_setup(**NEAR, with_person=True, **settings)
-    return TrialRun(setup, Recording.in_folder(Path("logs"), setup, "0007"), Bystander())
+    return TrialRun(setup, Recording.in_folder(Path("logs"), setup, "0007"), {0: Bystander()})
 
 
 def test_a_log_has_a_row_for_each_tick_and_says_what_was_run():
