@@ -2,18 +2,18 @@
 
 import itertools
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from trials.runs.run import run_headless
 from trials.study.design.loading import Study, load_study
-from trials.study.design.plan import Step
+from trials.study.flow import Flow
 from trials.study.records import FOLDERS, Kind
 from trials.study.session import Session
 from trials.study.status import Progress, progress_of
+from trials.study.unattended import TrialProgress, run_unattended
 
 _BETWEEN_TRIALS_S = 5.0
 _PER_QUESTION_S = 10.0
@@ -76,7 +76,7 @@ def dry_run_study(
     participant: str | None = None,
     *,
     resume: bool = False,
-    progress: Callable[[list[Step]], Iterable[Step]] = iter,
+    progress: TrialProgress = iter,
 ) -> DryRun:
     """Let the model herder go through a whole study without a window. Its data is marked and kept apart."""
     study = load_study(folder)
@@ -84,12 +84,9 @@ def dry_run_study(
         raise HerdlabError("name the participant whose dry run is to be resumed")
     unused = (f"dry{n}" for n in itertools.count(1) if not (study.folder / FOLDERS["dry-run"] / f"dry{n}").exists())
     with _checked(study, next(unused) if participant is None else participant, "dry-run", resume) as session:
-        if session.record is None:
-            session.enrol(consented=False)
-        elif not resume:
+        if session.record and not resume:
             raise HerdlabError(_offer(session))
-        for step in progress(session.begun.remaining):
-            session.note(run_headless(step.setup, session.recording(step)).log)
+        run_unattended(Flow(session), progress)
     done, enrolment = progress_of(session.begun, study), session.begun.enrolment
     texts = [
         *enrolment.protocol.texts.model_dump().values(),

@@ -10,6 +10,7 @@ from game.study.sitting import Sitting
 from trials.files.names import MAX_ID_LENGTH, participant_id
 from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
+from trials.study.flow import Flow
 from trials.study.records import Kind
 from trials.study.session import Session
 
@@ -45,12 +46,12 @@ def receive(loader: Loader, session: Session, resume: bool) -> None:
     changes = session.changes()
     if (session.record or changes) and not resume and not _confirmed(loader, session, changes):
         return
-    protocol = session.record.enrolment.protocol if session.record else session.study.protocol
+    protocol = session.protocol
     font = font_path(protocol.font, session.study.folder)
     if not font.is_file():
         raise HerdlabError(f"{font}: the font that {session.participant} began with is missing")
     with loader.window.speaking(protocol.labels, font):
-        Sitting(loader, session).run()
+        Sitting(loader, Flow(session)).run()
 
 
 def _confirmed(loader: Loader, session: Session, changes: list[str]) -> bool:

@@ -1,7 +1,7 @@
 """What a participant goes through, from consent to debrief."""
 
 import math
-from collections.abc import Sequence
+from functools import cached_property
 
 import pygame
 
@@ -15,80 +15,65 @@ from game.study.questionnaire import ask
 from game.views.compositor import Compositor, Look
 from game.views.scene import Aids
 from trials.study.design.labels import filled
-from trials.study.design.plan import Step
-from trials.study.session import Session
+from trials.study.flow import Flow
+from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step
 
 
 class Sitting:
-    """Takes a participant on from wherever their record ends."""
+    """Shows a flow's steps in the window, and gives it the participant's answers."""
 
-    def __init__(self, loader: Loader, session: Session) -> None:
-        self._loader, self._window, self._session = loader, loader.window, session
-        self._protocol = session.record.enrolment.protocol if session.record else session.study.protocol
-        self._labels, self._texts = self._protocol.labels, self._protocol.texts
+    def __init__(self, loader: Loader, flow: Flow) -> None:
+        self._loader, self._window, self._flow = loader, loader.window, flow
+        self._labels = flow.session.protocol.labels
 
     def run(self) -> None:
-        """Go on until the debrief is over, or the participant declines or quits."""
-        if self._session.record is None:
-            if not self._consents():
-                self._tell("", self._labels.declined, self._labels.finish)
-                return
-            self._session.enrol(consented=bool(self._texts.consent))
-        self._ask_questions("before")
-        if self._run_trials(self._session.begun.remaining):
-            self._ask_questions("after")
-            self._tell(self._labels.debrief, self._texts.debrief or " ", self._labels.finish)
+        """Go on until the last words are read, or the participant quits."""
+        for reminder in self._flow.reminders():
+            self._tell(reminder, self._labels.proceed)
+        while self._show(self._flow.next()):
+            pass
 
-    def _consents(self) -> bool:
-        choices = Button(self._labels.agree, True), Button(self._labels.decline, False)
-        return not self._texts.consent or bool(
-            read_through(self._window, self._loader.backdrop, self._labels.consent, self._texts.consent, *choices)
-        )
-
-    def _tell(self, title: str, text: str, ending: str | None = None) -> None:
-        if text:
-            button = Button(ending or self._labels.proceed, True, primary=True)
-            read_through(self._window, self._loader.backdrop, title, text, button)
-
-    def _ask_questions(self, when: str) -> None:
-        asked = [question for question in self._protocol.questions if question.when == when]
-        for question in self._session.begun.unanswered(when):
-            heading = filled(self._labels.question, number=asked.index(question) + 1, total=len(asked))
-            self._session.answer(question.key, ask(self._loader, question, heading))
-
-    def _run_trials(self, steps: Sequence[Step]) -> bool:
-        """Returns whether all were finished."""
-        if not steps:
-            return True
-        self._tell(self._labels.instructions, self._texts.instructions)
-        compositor = self._loader.compositor_for([step.setup for step in steps])
-        instructions = {block.name: block.instructions for block in self._protocol.blocks}
-        for previous, step in zip([None, *steps], steps, strict=False):
-            if previous and step.break_s is not None:
-                self._rest(step.break_s)
-            if previous and previous.practice and not step.practice:
-                self._tell("", self._labels.practice_over)
-            if previous is None or previous.block != step.block:
-                self._tell(self._labels.instructions, instructions[step.block])
-            if not self._run_trial(compositor, step):
+    def _show(self, step: Step) -> bool:
+        """Returns whether to go on."""
+        match step:
+            case Consent():
+                choices = Button(self._labels.agree, True), Button(self._labels.decline, False)
+                agreed = read_through(self._window, self._loader.backdrop, step.title, step.text, *choices)
+                self._flow.consent(step, bool(agreed))
+            case Reading():
+                self._tell(step, self._labels.proceed)
+                self._flow.proceed(step)
+            case Asking():
+                self._flow.answer(step, ask(self._loader, step.question, step.heading))
+            case Resting():
+                self._rest(step)
+                self._flow.proceed(step)
+            case Playing():
+                return self._play(step)
+            case Ending():
+                self._tell(step, self._labels.finish)
                 return False
         return True
 
-    def _run_trial(self, compositor: Compositor, step: Step) -> bool:
-        alike = [other.order for other in self._session.begun.enrolment.plan if other.practice == step.practice]
-        phrase = self._labels.practice if step.practice else self._labels.trial
-        title = filled(phrase, number=alike.index(step.order) + 1, total=len(alike))
-        while not ask_ready(self._window, self._loader.backdrop, title, task_of(self._window, step.setup)):
+    def _tell(self, step: Reading | Ending, button: str) -> None:
+        read_through(self._window, self._loader.backdrop, step.title, step.text, Button(button, True, primary=True))
+
+    @cached_property
+    def _compositor(self) -> Compositor:
+        return self._loader.compositor_for([trial.setup for trial in self._flow.session.begun.remaining])
+
+    def _play(self, step: Playing) -> bool:
+        compositor, setup, shown = self._compositor, step.trial.setup, step.trial.presentation
+        while not ask_ready(self._window, self._loader.backdrop, step.title, task_of(self._window, setup)):
             if not self._changes_mind():
                 return False
-        shown = step.presentation
         look = Look(shown.view, Aids(shown.minimap, shown.influence_ring))
-        rules = Rules(title, shown.sensitivity, free=False, status=shown.status)
-        loop = TrialLoop(compositor, step.setup, self._session.recording(step), look, rules)
+        rules = Rules(step.title, shown.sensitivity, free=False, status=shown.status)
+        loop = TrialLoop(compositor, setup, self._flow.recording(step), look, rules)
         try:
             played = loop.run()
         finally:
-            self._session.note(loop.result.log)
+            self._flow.played(loop.result.log)
         if played.result.outcome == "unfinished":
             return False
         return (
@@ -101,8 +86,8 @@ class Sitting:
         """One slip of a finger should not end a session."""
         return ask_to_resume(self._window, "escape", logged=True)
 
-    def _rest(self, least_s: float) -> None:
-        end = self._window.now() + least_s
+    def _rest(self, step: Resting) -> None:
+        end = self._window.now() + step.least_s
 
         def left() -> int:
             return max(math.ceil(end - self._window.now()), 0)
@@ -110,8 +95,8 @@ class Sitting:
         while True:
             waiting = left()
             page = Page(self._window, self._loader.backdrop, 640)
-            page.title(self._labels.rest)
-            page.text(self._texts.rest[:1000])
+            page.title(step.title)
+            page.text(step.text[:1000])
             if not waiting:
                 page.buttons(Button(self._labels.proceed, True, primary=True))
                 page.run({pygame.K_SPACE: True})

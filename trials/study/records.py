@@ -9,9 +9,9 @@ from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
 from trials.logs.sidecar import Sidecar, read_sidecar
 from trials.sets.trial import Frozen, TrialSet
-from trials.study.design.plan import Step
+from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
-from trials.study.design.questions import Answer, Question
+from trials.study.design.questions import Answer
 
 Kind: TypeAlias = Literal["participant", "pilot", "virtual", "dry-run"]
 FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "virtual": "virtual", "dry-run": "dry-runs"}
@@ -19,6 +19,7 @@ SIMULATED = ("virtual", "dry-run")
 VERSION = 1
 ENROLMENT_FILE = "participant.json"
 ANSWERS_FILE = "answers.json"
+STEPS_FILE = "steps.json"
 LOG_FOLDER = "logs"
 _MAX_ENROLMENT_BYTES = 200 * MEGABYTE
 
@@ -37,7 +38,7 @@ class Enrolment(Frozen):
     condition: str | None
     protocol: Protocol
     sets: dict[str, TrialSet]
-    plan: tuple[Step, ...]
+    plan: tuple[PlannedTrial, ...]
 
 
 class Answers(Frozen):
@@ -47,6 +48,14 @@ class Answers(Frozen):
     version: int = VERSION
     participant: str
     answers: dict[str, Answer] = {}
+
+
+class Passed(Frozen):
+    """When each text was read and each break was taken, by its key."""
+
+    format: Literal["herdlab-steps"] = "herdlab-steps"
+    version: int = VERSION
+    passed: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,7 @@ class Record:
     enrolment: Enrolment
     answers: dict[str, Answer]
     attempts: list[tuple[Path, Sidecar]]
+    passed: dict[str, str]
 
     @property
     def finished(self) -> dict[int, tuple[Path, Sidecar]]:
@@ -74,20 +84,10 @@ class Record:
         }
 
     @property
-    def remaining(self) -> list[Step]:
+    def remaining(self) -> list[PlannedTrial]:
         """The trials still to do."""
         finished = self.finished
         return [step for step in self.enrolment.plan if step.order not in finished]
-
-    def unanswered(self, when: str) -> list[Question]:
-        """The questions still to ask `before` or `after` the trials. A model is asked none."""
-        questions = () if self.enrolment.kind in SIMULATED else self.enrolment.protocol.questions
-        return [question for question in questions if question.when == when and question.key not in self.answers]
-
-    @property
-    def complete(self) -> bool:
-        """Whether nothing is left to do."""
-        return not (self.remaining or self.unanswered("before") or self.unanswered("after"))
 
 
 def read_enrolment(folder: Path) -> Enrolment:
@@ -101,10 +101,13 @@ def read_record(folder: Path) -> Record:
     path, answers = folder / ANSWERS_FILE, {}
     if path.exists():
         answers = validated(Answers, read_versioned_json(path, "herdlab-answers", VERSION), path).answers
+    path, passed = folder / STEPS_FILE, {}
+    if path.exists():
+        passed = validated(Passed, read_versioned_json(path, "herdlab-steps", VERSION), path).passed
     logs = [sidecar.with_suffix(".csv") for sidecar in (folder / LOG_FOLDER).glob("[!.]*.json")]
     attempts = [(log, sidecar) for log in logs if "order" in (sidecar := read_sidecar(log)).context]
     attempts.sort(key=lambda attempt: (attempt[1].context["order"], attempt[1].started_at))
-    return Record(folder, read_enrolment(folder), dict(answers), attempts)
+    return Record(folder, read_enrolment(folder), dict(answers), attempts, dict(passed))
 
 
 def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:

@@ -22,9 +22,12 @@ from trials.study import records
 from trials.study.changes import changes_since
 from trials.study.design.counterbalance import cells, choose_cell
 from trials.study.design.loading import STUDY_FILE, Study
-from trials.study.design.plan import Step, make_plan
+from trials.study.design.plan import PlannedTrial, make_plan
+from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
-from trials.study.records import FOLDERS, Answers, Enrolment, Kind, Record
+from trials.study.order import next_step
+from trials.study.records import FOLDERS, Answers, Enrolment, Kind, Passed, Record
+from trials.study.steps import Ending
 from trials.study.summary import SUMMARY_FILE, summary_text
 from trials.version import __version__
 
@@ -54,7 +57,7 @@ class Session:
         prepare_folder(self.folder.parent if self.folder.parent.exists() else self.study.folder)
         if self.folder.exists():
             self._open()
-            if self.begun.complete:
+            if isinstance(next_step(self.begun), Ending):
                 self._release()
                 raise HerdlabError(f"{self.participant} has finished this study; nothing was changed")
         return self
@@ -69,6 +72,11 @@ class Session:
         """The record of a participant who has been enrolled."""
         assert self.record is not None
         return self.record
+
+    @property
+    def protocol(self) -> Protocol:
+        """The study as this participant began it."""
+        return self.record.enrolment.protocol if self.record else self.study.protocol
 
     def changes(self) -> list[str]:
         """How the study has changed since this participant began or, for a new one, since the last one did."""
@@ -99,7 +107,12 @@ class Session:
         content = Answers(participant=self.participant, answers=self.begun.answers)
         replace_atomically(self.folder / records.ANSWERS_FILE, content.model_dump_json(indent=2))
 
-    def recording(self, step: Step) -> Recording:
+    def note_passed(self, key: str) -> None:
+        """Store that a text or a break is behind them."""
+        self.begun.passed[key] = _now()
+        replace_atomically(self.folder / records.STEPS_FILE, Passed(passed=self.begun.passed).model_dump_json(indent=2))
+
+    def recording(self, step: PlannedTrial) -> Recording:
         """Where a step is logged."""
         enrolment = self.begun.enrolment
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
@@ -152,7 +165,7 @@ class Session:
             participant=self.participant,
             kind=self.kind,
             software_version=__version__,
-            enrolled_at=datetime.now().astimezone().isoformat(timespec="milliseconds"),
+            enrolled_at=_now(),
             consented=consented,
             cell=cell,
             condition=condition.name if condition else None,
@@ -166,6 +179,10 @@ class Session:
         write_new(draft / STUDY_FILE, self.study.text)
         for block, trial_set in self.study.sets.items():
             write_new(draft / "sets" / f"{slug(block)}.toml", toml_set_text(trial_set))
+
+
+def _now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="milliseconds")
 
 
 def is_running(folder: Path) -> bool:

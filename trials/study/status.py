@@ -7,8 +7,10 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.study.changes import changes_since
 from trials.study.design.loading import Study, load_study
+from trials.study.order import next_step
 from trials.study.records import FOLDERS, Kind, Record, participant_folders, read_record
 from trials.study.session import is_running
+from trials.study.steps import Ending
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def progress_of(record: Record, study: Study) -> Progress:
     return Progress(
         enrolment.participant,
         enrolment.kind,
-        "complete" if record.complete else "running" if is_running(record.folder) else "interrupted",
+        _state(record),
         record.folder,
         enrolment.condition,
         len(done),
@@ -60,6 +62,12 @@ def progress_of(record: Record, study: Study) -> Progress:
         round(sum(sidecar.duration_s for sidecar in done), 2),
         [*_warnings(record), *(f"since they began, {change}" for change in changes_since(enrolment, study))],
     )
+
+
+def _state(record: Record) -> str:
+    if isinstance(step := next_step(record), Ending):
+        return step.reason
+    return "running" if is_running(record.folder) else "interrupted"
 
 
 def _warnings(record: Record) -> Iterator[str]:

@@ -12,12 +12,14 @@ from agents.parameters import Value
 from trials.engine.settings import Settings
 from trials.engine.setup import Seat, Setup
 from trials.files.storage import claim_folder, write_new
-from trials.runs.run import TrialResult, run_headless
+from trials.runs.run import TrialResult
 from trials.sets.toml_sets import toml_set_text
 from trials.sets.trial import TrialSet
 from trials.study.design.loading import STUDY_FILE, Study
 from trials.study.design.protocol import FORMAT, VERSION
+from trials.study.flow import Flow
 from trials.study.session import Session
+from trials.study.unattended import run_unattended
 
 MAX_PARTICIPANTS = 10_000
 _VARIED = ("b", "k_g", "c2", "k_o", "c3", "c6")
@@ -43,11 +45,7 @@ def run_virtual(job: tuple[Study, str, Seat]) -> list[TrialResult]:
     """Take one virtual participant through a study."""
     study, participant, player = job
     with Session(study, participant, "virtual") as session:
-        session.enrol(consented=False, player=player)
-        results = [run_headless(step.setup, session.recording(step)) for step in session.begun.remaining]
-        for result in results:
-            session.note(result.log)
-    return results
+        return run_unattended(Flow(session, player))
 
 
 def write_study_of(trial_set: TrialSet, setups: list[Setup], settings: Settings, out: Path) -> Path:

@@ -27,7 +27,7 @@ class Presentation(Frozen):
     sensitivity: float = 1.0
 
 
-class Step(Frozen):
+class PlannedTrial(Frozen):
     """One trial of a session.
 
     Attributes
@@ -49,10 +49,10 @@ class Step(Frozen):
 
 def make_plan(
     study: Study, participant: str, cell: int, with_person: bool, player: Seat | None = None
-) -> tuple[Step, ...]:
+) -> tuple[PlannedTrial, ...]:
     """The session of a participant in a cell of the design. `player` is a model of its own for their seat."""
     condition, blocks = cells(study.protocol)[cell]
-    steps: list[Step] = []
+    steps: list[PlannedTrial] = []
     for block in blocks:
         rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
         chosen, trial_set = study.overrides(block, condition), study.sets[block.name]
@@ -66,7 +66,7 @@ def make_plan(
             setup = resolve(trial_set, team, seeded, with_person=with_person)
             seats = (player if player and n == team.player_seat else seat for n, seat in enumerate(setup.seats))
             steps.append(
-                Step(
+                PlannedTrial(
                     order=len(steps) + 1,
                     block=block.name,
                     practice=counted < 0,
