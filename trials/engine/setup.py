@@ -54,9 +54,9 @@ class Setup(Frozen):
         seats = (Seat(herder=PERSON) if number in taken else seat for number, seat in enumerate(self.seats))
         return self.model_copy(update={"seats": tuple(seats)})
 
-    def make_herders(self, people: Mapping[int, Herder] | None = None) -> list[Herder]:
-        """A fresh herder for each model's seat, and the one that `people` has for each person's."""
-        people = people or {}
+    def make_herders(self, person: Herder | None = None, *, people: Mapping[int, Herder] | None = None) -> list[Herder]:
+        """A fresh herder for each model's seat. A person's gets its own from `people`, or else the one `person`."""
+        people = people or (dict.fromkeys(self.person_seats, person) if person else {})
         if wrong := people.keys() ^ set(self.person_seats):
             cause = "a model's, or does not exist" if min(wrong) in people else "a person's, and nobody is there"
             raise HerdlabError(f"seat {min(wrong) + 1} is {cause}")

@@ -76,7 +76,7 @@ class TrialRun:
     ) -> None:
         self.setup = setup
         self.world: World = setup.make_world()
-        self.herders = setup.make_herders(people)
+        self.herders = setup.make_herders(people=people)
         self.closing_notes: Callable[[], Mapping[str, Any]] = dict
         self.writer: LogWriter | None = None
         self._recording = recording

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from tests.agents_tests.test_dpmp import polar
 
 import herdlab
 from agents.herders.policies import POLICIES, SCA
+from tests.agents.herders.test_dpmp import polar
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all
 from trials.runs.run import TrialRun

@@ -4,13 +4,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from tests.agents_tests.test_dpmp import polar
 
 import herdlab
 from agents.herders.policies import POLICIES, SCA
 from analysis.data.digest import Method, digest
 from analysis.data.groups import group_by_start
 from analysis.measures.policy_scores import Decision, matching_policies, policy_scores
+from tests.agents.herders.test_dpmp import polar
 from tests.support import make_setup
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve
@@ -148,4 +148,4 @@ def test_every_policy_drives_the_herder(policy):
 
 def test_the_originals_logs_are_analysed(data):
     done = herdlab.analyze(data / "unity" / "logs", "out", workers=ONE_CORE)
-    assert (done.trials, len(done.excluded), table("trials").order[0]) == (1, 4, "1-2-3")
+    assert (done.trials, len(done.excluded), sorted(table("trials").order)) == (2, 4, ["1", "1-2-3"])

@@ -88,7 +88,9 @@ def test_nothing_is_compiled_once_a_trial_has_begun():
 
 
 def test_the_menu_does_not_wait_for_the_heavy_libraries():
-    code = "import sys, herdlab.cli, game.launch; print(*{'numba', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules))"
+    code = (
+        "import sys, herdlab.cli, game.app.menu; print(*{'numba', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
