@@ -88,9 +88,8 @@ def test_nothing_is_compiled_once_a_trial_has_begun():
 
 
 def test_the_menu_does_not_wait_for_the_heavy_libraries():
-    code = (
-        "import sys, herdlab.cli, game.app.menu; print(*{'numba', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules))"
-    )
+    heavy = {"numba", "pandas", "scipy", "matplotlib"}
+    code = f"import sys, herdlab.cli, game.app.menu; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
