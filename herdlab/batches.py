@@ -14,7 +14,7 @@ from analysis.batch.sweep import MAX_TRIALS, Sweep, run_grid
 from analysis.batch.workers import ALL_CORES, Workers
 from herdlab.running import RunOptions, SetSource, settings_for, setups_for
 from trials.engine.setup import Seat, Setup
-from trials.files.spreadsheets import csv_text, frame_csv
+from trials.files.spreadsheets import UTF8_MARK, csv_text, frame_csv
 from trials.files.storage import write_new
 from trials.runs.run import TrialResult
 from trials.sets.library import load_trials
@@ -119,7 +119,8 @@ def sweep(
             cells.append((labels, setup.model_copy(update={"seed": seed})))
     table, resumed = run_grid(cells, Path(out), workers)
     text = frame_csv(table)
-    same = (path for path in sorted(Path(out).glob("results*.csv")) if path.read_bytes() == text.encode())
+    either = (text.encode(), text.removeprefix(UTF8_MARK).encode())
+    same = (path for path in sorted(Path(out).glob("results*.csv")) if path.read_bytes() in either)
     table_file = next(same, None) or write_new(Path(out, "results.csv"), text)
     if not (figure_file := table_file.with_suffix(".png")).exists():
         across, *lines = [name for name in (*grid, "herder", "set") if table[name].nunique() > 1] or ["herder"]

@@ -116,6 +116,7 @@ class _Selection:
 
 def _write(format: ExportFormat, selection: _Selection, logs: Iterable[Log], folder: Path, answers: bool) -> None:
     columns: list[str] = []
+    for_people = format not in ("unity", "psych-ds")
     if format == "psych-ds":
         columns = psych_ds.write_trials(logs, folder)
     elif format == "unity":
@@ -128,7 +129,7 @@ def _write(format: ExportFormat, selection: _Selection, logs: Iterable[Log], fol
     if answers:
         header = ["participant", "question", "answer"]
         rows = [[record.enrolment.participant, *answer] for record in records for answer in record.answers.items()]
-        write_new(folder / (psych_ds.ANSWERS_FILE if columns else "answers.csv"), csv_text([header, *rows]))
+        write_new(folder / (psych_ds.ANSWERS_FILE if columns else "answers.csv"), csv_text([header, *rows], for_people))
         columns += header if columns else []
     if format == "psych-ds":
         about = records[0].enrolment.protocol if records else None
@@ -136,4 +137,5 @@ def _write(format: ExportFormat, selection: _Selection, logs: Iterable[Log], fol
             folder, about.name if about else "Herding trials", about.description if about else "", columns
         )
     else:
-        write_new(folder / "trials.csv", csv_text([selection.rows[0], *(row.values() for row in selection.rows)]))
+        listed = [selection.rows[0], *(row.values() for row in selection.rows)]
+        write_new(folder / "trials.csv", csv_text(listed, for_people))

@@ -47,7 +47,7 @@ def long_frames(logs: Iterable[Log], own_fields: Sequence[str]) -> Iterator[pd.D
 
 def write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:
     """Append the frames to one file."""
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
         for number, frame in enumerate(frames):
             guarded(frame).to_csv(file, header=not number, index=False, lineterminator="\n")
 

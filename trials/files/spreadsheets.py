@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+UTF8_MARK = "\ufeff"
+"""Without it, Excel reads a CSV in the local code page."""
 _FORMULA_STARTS = tuple("=+-@\t\r")
 
 
@@ -21,11 +23,11 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and text_cell(cell[1:]) == cell else cell
 
 
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Rows as CSV, with text guarded, flags as 0 or 1, and None as a blank."""
+def csv_text(rows: Iterable[Iterable[object]], for_people: bool = True) -> str:
+    """Rows as CSV, with text guarded, flags as 0 or 1, and None as a blank. One for people is marked as UTF-8."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return out.getvalue()
+    return UTF8_MARK * for_people + out.getvalue()
 
 
 def _cell(value: object) -> object:

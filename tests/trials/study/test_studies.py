@@ -137,7 +137,7 @@ def test_a_dry_run_fills_a_folder_and_reports_its_length(cli):
     own = folder / "dry-runs" / "0007"
     assert (own / "study.toml").read_text() == (folder / "study.toml").read_text()
     assert [trial.id for trial in herdlab.load_trials(own / "sets" / "main.toml").trials] == [2, 1]
-    rows = list(csv.DictReader((own / "summary.csv").read_text().splitlines()))
+    rows = list(csv.DictReader((own / "summary.csv").read_text("utf-8-sig").splitlines()))
     assert [(row["participant"], row["trial_id"], row["kind"]) for row in rows] == [
         ("0007", n, "dry-run") for n in "21"
     ]
