@@ -38,6 +38,20 @@ _MOVED = {
 Model = TypeVar("Model")
 
 
+class GuardedName(str):
+    """A `module:Class` that somebody other than the user chose. It is asked before its module is imported."""
+
+    def admit(self) -> None:
+        """Raise an error unless the module may run."""
+        raise NotImplementedError
+
+
+def is_loaded(name: str) -> bool:
+    """Whether a model can be had without running any new code but Herdlab's."""
+    module, colon, _ = name.partition(":")
+    return not colon or module in _MOVED or module in sys.modules
+
+
 def herder_class(name: str) -> type[Herder]:
     """The herder with a built-in name, `dpmp-` and a policy's name, or at `module:Class`."""
     if name.startswith("dpmp-") and (policy := name.removeprefix("dpmp-")) in POLICIES:
@@ -54,6 +68,8 @@ def _load(name: str, built_in: dict[str, str], base: type[Model], kind: str) -> 
     module_name, _, class_name = built_in.get(name, name).partition(":")
     if not (module_name and class_name):
         raise HerdlabError(f"unknown {kind} {name!r}; use {', '.join(built_in)}, or module:Class for your own")
+    if isinstance(name, GuardedName) and not is_loaded(name):
+        name.admit()
     if name not in built_in and "" not in sys.path:
         # An installed command does not look in the working folder, where users keep their models.
         sys.path.append("")

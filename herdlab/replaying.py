@@ -1,5 +1,6 @@
 """Replaying logs and taking them over, from Python."""
 
+import itertools
 import logging
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -16,6 +17,7 @@ from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.logs.sidecar import Sidecar, read_sidecar
 from trials.runs import takeover
+from trials.runs.rerun import model_seat
 from trials.runs.run import DEFAULT_FOLDER, TrialResult, run_headless
 from trials.views import View
 
@@ -98,11 +100,15 @@ def prepare_replay(
     """Sort logs by their start. One that cannot be read is named in a warning, unless that leaves none."""
     from game.replay.viewer import Replay
 
+    herders = [against] if isinstance(against, str) else against
     by_start: dict[Hashable, list[Path]] = defaultdict(list)
+    by_population: dict[str, Sidecar] = {}
     faults = []
     for path in find_logs(as_paths(logs)):
         try:
-            by_start[start_key(_sidecar(path))].append(path)
+            sidecar = _sidecar(path)
+            by_start[start_key(sidecar)].append(path)
+            by_population[sidecar.population] = sidecar
         except HerdlabError as error:
             faults.append(str(error))
     if not by_start:
@@ -111,7 +117,9 @@ def prepare_replay(
         faults.append(f"all but the first {_MOST_OVERLAID} logs of a start")
     for fault in faults:
         logging.getLogger("herdlab").warning("Skipped %s", fault)
-    herders = [against] if isinstance(against, str) else against
+    # Any question about code is put before a window hides the terminal.
+    for sidecar, herder in itertools.product(by_population.values(), herders):
+        model_seat(sidecar, herder)
     return Replay([paths[:_MOST_OVERLAID] for paths in by_start.values()], herders, replay_notes, out)
 
 

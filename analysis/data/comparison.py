@@ -10,7 +10,7 @@ from analysis.data.groups import start_key
 from analysis.measures.paths import dtw_error
 from trials.engine.setup import Setup
 from trials.logs.log import Log
-from trials.runs.rerun import model_log
+from trials.runs.rerun import model_log, model_seat
 
 _RUNS_FOR_WORKERS = 16
 Row = dict[str, object]
@@ -18,6 +18,9 @@ Row = dict[str, object]
 
 def model_digests(jobs: Sequence[tuple[Setup, str | Path]], method: Method, workers: Workers) -> list[Digest]:
     """Run each model on its start."""
+    # Any question about code is put here, as a worker has nobody to ask.
+    for setup, herder in {(setup.population, herder): (setup, herder) for setup, herder in jobs}.values():
+        model_seat(setup, herder)
     return list(workers.map(partial(_model_digest, method=method), jobs, "Running the model", _RUNS_FOR_WORKERS))
 
 

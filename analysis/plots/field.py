@@ -13,10 +13,9 @@ from matplotlib.patches import Circle
 
 from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from trials.engine.settings import Settings
-from trials.engine.setup import resolve
 from trials.files.storage import write_new
 from trials.logs.log import Log
+from trials.sets.checking import zone_radius
 from trials.sets.trial import Trial, TrialSet
 
 HERDER_COLOURS = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00")
@@ -72,7 +71,7 @@ def contact_sheets(trial_set: TrialSet) -> Iterator[Figure]:
         trials = trial_set.trials[first : first + _PANELS_PER_SHEET]
         figure, panels = field_panels(len(trials))
         for axes, trial in zip(panels, trials, strict=True):
-            draw_field(axes, resolve(trial_set, trial, Settings()).population_parameters["zone_radius"])
+            draw_field(axes, zone_radius(trial_set, trial))
             draw_starts(axes, trial, with_headings=True)
             axes.set_title(f"Trial {trial.id}", fontsize=9, y=1)
             axes.set_xlabel(textwrap.fill(trial.label[:90], 42), fontsize=7, parse_math=False)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.catalogue import population_class
+from agents.catalogue import is_loaded, population_class
 from agents.compiled import Floats
 from agents.field import DT
+from agents.population import Population
 from game.display.style import Colour
 from game.views.scene import GRAZED, MOST_BITES, Bodies, Intent, Scene
 from trials.logs.log import Log
@@ -41,7 +42,9 @@ class Track:
         own = [name[3:] for name in log.table.columns if name.startswith("t1_") and name[3:] not in TARGET_COLUMNS]
         self._state = {name: log.targets(name)[..., 0] for name in own}
         self._intents = log.herders("target", "goal_x", "goal_y") if "h1_goal_x" in log.table else None
-        self._appearance = population_class(sidecar.population).appearance
+        self._appearance = str(sidecar.display.get("appearance", Population.appearance))
+        if is_loaded(sidecar.population):
+            self._appearance = population_class(sidecar.population).appearance
         self.events = _events(log)
         eaten = self._state.get(GRAZED, np.zeros((1, 1)))
         self._bite_rows, biters = np.nonzero(np.diff(eaten, axis=0) > 0)

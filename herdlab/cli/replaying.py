@@ -10,6 +10,7 @@ from agents.errors import HerdlabError
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json
 from herdlab.cli.running import print_results
+from herdlab.cli.trusting import Trust
 
 app = typer.Typer(rich_markup_mode=None)
 
@@ -27,6 +28,7 @@ def replay(
     speed: Annotated[float, typer.Option(help="The speed of a film.")] = 1.0,
     windowed: flag.Windowed = False,
     as_json: flag.AsJson = False,
+    trust: Trust = False,
 ) -> None:
     """Replay logs, beside model herders that play the same start."""
     import herdlab.replaying as replaying

@@ -9,6 +9,7 @@ import typer
 
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, with_progress, workers
+from herdlab.cli.trusting import Trust
 from trials.version import __version__
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ def play(
     params: flag.ParameterFile = None,
     assignments: flag.Assignments = None,
     only: flag.Only = None,
+    trust: Trust = False,
 ) -> None:
     """Play a set, and log every trial. Model herders take any other seats."""
     import herdlab.running as running
@@ -84,6 +86,7 @@ def watch(
     params: flag.ParameterFile = None,
     assignments: flag.Assignments = None,
     only: flag.Only = None,
+    trust: Trust = False,
 ) -> None:
     """Watch a model herder play a set, with its chosen animal and goal point."""
     import herdlab.running as running
@@ -109,6 +112,7 @@ def simulate(
     params: flag.ParameterFile = None,
     assignments: flag.Assignments = None,
     only: flag.Only = None,
+    trust: Trust = False,
 ) -> None:
     """Run a set without a window, with the model herder in every seat."""
     if participants is not None:
@@ -132,6 +136,7 @@ def verify(
     physics: Annotated[str | None, typer.Option(metavar="PRESET", help="Use this, not the log's parameters.")] = None,
     until: Annotated[float | None, typer.Option(metavar="SECONDS", help="Compare only up to this time.")] = None,
     as_json: flag.AsJson = False,
+    trust: Trust = False,
 ) -> None:
     """Run a log again, and report how far the animals stray from it."""
     from trials.runs import playback

@@ -9,6 +9,7 @@ import typer
 
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, with_progress
+from herdlab.cli.trusting import Trust
 
 if TYPE_CHECKING:
     from trials.study.status import Progress
@@ -38,6 +39,7 @@ def run(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Let a model herder do it, without a window.")] = False,
     windowed: flag.Windowed = False,
     as_json: flag.AsJson = False,
+    trust: Trust = False,
 ) -> None:
     """Take a participant through a study."""
     from herdlab.studies import dry_run_study, run_study

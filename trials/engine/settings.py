@@ -8,6 +8,7 @@ from pydantic import Field
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from agents.parameters import Value
+from trials.code.names import ModelName, with_names_marked
 from trials.files.tables import parse_number
 from trials.files.text_files import check_version, parse_toml, read_text
 from trials.files.validation import joined, key_path, validated
@@ -32,8 +33,8 @@ class Settings(Frozen):
         Values by bare name, or as `herder.NAME` or `population.NAME`. They override all others.
     """
 
-    herder: str = DEFAULT_HERDER
-    population: str | None = None
+    herder: ModelName = DEFAULT_HERDER
+    population: ModelName | None = None
     physics: str | None = None
     time_limit_s: TimeLimit | None = None
     seed: int = Field(0, ge=0, lt=2**63)
@@ -75,7 +76,7 @@ def read_parameter_file(path: Path) -> Settings:
     content = parse_toml(read_text(path), path)
     check_version(content.pop("version", PARAMETER_FILE_VERSION), PARAMETER_FILE_VERSION, path)
     content.pop("notes", None)
-    settings = validated(Settings, content, path)
+    settings = validated(Settings, with_names_marked(content, path), path)
     if problems := list(parameter_problems(settings.parameters, ("parameters",))):
         raise joined([f"{path}: {key_path(place)}: {cause}" for place, cause in problems])
     return settings

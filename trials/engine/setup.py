@@ -9,6 +9,7 @@ from agents.catalogue import herder_class, population_class
 from agents.errors import HerdlabError
 from agents.herder import Herder
 from agents.parameters import Parameters, Value
+from trials.code.names import ModelName
 from trials.engine.settings import Settings
 from trials.engine.world import World
 from trials.sets.trial import Frozen, TimeLimit, Trial, TrialSet
@@ -19,7 +20,7 @@ PERSON = "person"
 class Seat(Frozen):
     """Who fills a seat: `person`, or a model herder with all its parameters."""
 
-    herder: str
+    herder: ModelName
     parameters: dict[str, Any] = {}
 
 
@@ -28,7 +29,7 @@ class Setup(Frozen):
 
     set_name: str
     trial: Trial
-    population: str
+    population: ModelName
     physics: str
     population_parameters: dict[str, Any]
     seats: tuple[Seat, ...]
@@ -82,10 +83,12 @@ def preset(population: str, physics: str) -> Any:
 
 def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_person: bool = False) -> Setup:
     """Settle a trial's parameters: defaults, then the set's, the trial's, the file's and the flags'."""
+    # First, as the user may have named a module here that the set names too.
+    herder = herder_class(settings.herder)
     population = settings.population or trial_set.population
     kind = population_class(population)
     physics = settings.physics or next(iter(kind.presets))
-    defaults = {"population": preset(population, physics), "herder": herder_class(settings.herder).defaults}
+    defaults = {"population": preset(population, physics), "herder": herder.defaults}
     overrides = _sorted_overrides(settings.overrides, defaults)
     values = {}
     for role, model in (("population", population), ("herder", settings.herder)):

@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from agents.errors import HerdlabError
+from trials.code.names import with_names_marked
 from trials.engine.setup import Setup
 from trials.engine.world import Outcome
 from trials.files.text_files import read_versioned_json
@@ -178,4 +179,5 @@ def read_sidecar(log_path: Path) -> Sidecar:
     path = log_path.with_suffix(".json")
     if not path.exists():
         raise HerdlabError(f"{log_path}: its sidecar {path.name} is missing; keep the two files together")
-    return validated(Sidecar, read_versioned_json(path, FORMAT, VERSION, version_key="format_version"), path)
+    content = read_versioned_json(path, FORMAT, VERSION, version_key="format_version")
+    return validated(Sidecar, with_names_marked(content, path), path)

@@ -17,8 +17,8 @@ from trials.sets.trial import TrialSet
 
 def model_seat(setup: Setup, herder: str | Path) -> Seat:
     """A seat for a herder as `--herder` names it, with any parameters that the trial has for it."""
-    alone = TrialSet(name=setup.set_name, population=setup.population, trials=(setup.trial,))
-    return resolve(alone, setup.trial, make_settings(herder=herder)).seats[0]
+    alone = TrialSet(name=setup.set_name, trials=(setup.trial,))
+    return resolve(alone, setup.trial, make_settings(herder=herder, population=setup.population)).seats[0]
 
 
 def with_seats(setup: Setup, seats: Sequence[Seat]) -> Setup:

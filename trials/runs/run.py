@@ -7,6 +7,7 @@ from types import TracebackType
 from typing import Any, Self
 
 from agents.herder import Bystander, Herder
+from agents.population import Population
 from trials.engine.setup import Setup
 from trials.engine.world import Outcome, World
 from trials.files.names import slug
@@ -81,6 +82,9 @@ class TrialRun:
         self.writer: LogWriter | None = None
         self._recording = recording
         self._display = dict(display or {})
+        if ":" in setup.population and self.world.animals.appearance != Population.appearance:
+            # A replay must not import the population to learn how it looks.
+            self._display["appearance"] = self.world.animals.appearance
         self._durable = bool(people)
 
     def __enter__(self) -> Self:

@@ -12,7 +12,7 @@ from agents.field import HALF_HEIGHT, HALF_WIDTH
 from agents.parameters import Parameters
 from agents.population import PopulationParameters
 from trials.files.validation import Place, Problem, joined, problems_of
-from trials.sets.trial import ByModel, TrialSet
+from trials.sets.trial import ByModel, Trial, TrialSet
 
 _NEAR_WALL_M = 3.0
 
@@ -50,7 +50,7 @@ def parameter_problems(values: ByModel, place: Place) -> Iterator[Problem]:
 
 def _problems(trial_set: TrialSet) -> Iterator[Problem]:
     try:
-        defaults = default_population(trial_set.population)
+        default_population(trial_set.population)
     except HerdlabError as error:
         yield Problem(("population",), str(error))
         return
@@ -61,18 +61,27 @@ def _problems(trial_set: TrialSet) -> Iterator[Problem]:
             yield Problem(("trials", index, "id"), f"the ID {trial.id} is used twice")
         seen.add(trial.id)
         yield from parameter_problems(trial.parameters, ("trials", index, "parameters"))
-        radius = defaults.zone_radius
-        for values in (trial_set.parameters, trial.parameters):
-            given = values.get(trial_set.population, {}).get("zone_radius")
-            radius = given if isinstance(given, int | float) else radius
+        # Only its own code knows the zone of a user's population.
+        radius = -1 if ":" in trial_set.population else zone_radius(trial_set, trial)
         for number, target in enumerate(trial.targets):
             if math.hypot(target.x, target.y) <= radius:
                 cause = f"the target at ({target.x:g}, {target.y:g}) starts inside the zone"
                 yield Problem(("trials", index, "targets", number, "x"), cause)
 
 
+def zone_radius(trial_set: TrialSet, trial: Trial) -> float:
+    """The radius of a trial's zone, as far as the set tells."""
+    radius = default_population(trial_set.population).zone_radius
+    for values in (trial_set.parameters, trial.parameters):
+        given = values.get(trial_set.population, {}).get("zone_radius")
+        radius = given if isinstance(given, int | float) else radius
+    return radius
+
+
 def doubts(trial_set: TrialSet) -> Iterator[str]:
     """Starts that are allowed, but are probably not meant."""
+    if ":" in trial_set.population:
+        yield f"the population {trial_set.population} is code of its own, which is loaded only when the set is run"
     reach = default_population(trial_set.population).influence_radius
     for trial in trial_set.trials:
         for number, target in enumerate(trial.targets, 1):
@@ -83,5 +92,7 @@ def doubts(trial_set: TrialSet) -> Iterator[str]:
 
 
 def default_population(name: str) -> PopulationParameters:
-    """The first preset of a population."""
+    """The first preset of a built-in population. One that is users' code is not loaded, and gets the base values."""
+    if ":" in name:
+        return PopulationParameters()
     return next(iter(population_class(name).presets.values()))

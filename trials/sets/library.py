@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from agents.errors import HerdlabError
+from trials.code.names import named_in
 from trials.sets.ini_sets import read_ini_set
 from trials.sets.toml_sets import read_toml_set
 from trials.sets.trial import TrialSet
@@ -36,4 +37,5 @@ def load_trials(source: str | Path | TrialSet = DEFAULT_SET) -> TrialSet:
         raise HerdlabError(
             f"{source}: there is no such file, and the built-in sets are {', '.join(built_in_names())}"
         ) from None
-    return read_toml_set(path) if path.suffix.lower() == ".toml" else read_ini_set(path)
+    found = read_toml_set(path) if path.suffix.lower() == ".toml" else read_ini_set(path)
+    return found.model_copy(update={"population": named_in(path, found.population)})

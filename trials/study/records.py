@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from trials.code.names import with_names_marked
 from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
 from trials.logs.sidecar import Sidecar, read_sidecar
@@ -93,7 +94,8 @@ class Record:
 def read_enrolment(folder: Path) -> Enrolment:
     """Load what was settled for the participant in a folder."""
     path = folder / ENROLMENT_FILE
-    return validated(Enrolment, read_versioned_json(path, "herdlab-participant", VERSION, _MAX_ENROLMENT_BYTES), path)
+    content = read_versioned_json(path, "herdlab-participant", VERSION, _MAX_ENROLMENT_BYTES)
+    return validated(Enrolment, with_names_marked(content, path), path)
 
 
 def read_record(folder: Path) -> Record:

@@ -37,7 +37,7 @@ class Progress:
 
 def study_status(source: str | Path) -> list[Progress]:
     """The progress of everyone in a study: participants, then pilots, then dry runs."""
-    study, found = load_study(source), []
+    study, found = load_study(source, to_run=False), []
     for kind in FOLDERS:
         for folder in participant_folders(study.folder, kind):
             try:

@@ -8,7 +8,9 @@ from string import Template
 
 from pydantic import ValidationError
 
+from agents.catalogue import is_loaded
 from agents.errors import HerdlabError
+from trials.code.names import with_names_marked
 from trials.engine.settings import Settings, make_settings
 from trials.engine.setup import resolve
 from trials.files.storage import write_exactly
@@ -83,8 +85,8 @@ def study_folder(source: str | Path) -> Path:
     return folder
 
 
-def load_study(source: str | Path) -> Study:
-    """Load and check a study, with its trial sets and its font."""
+def load_study(source: str | Path, to_run: bool = True) -> Study:
+    """Load and check a study, with its trial sets and its font. Only `to_run` imports the models that it names."""
     folder = study_folder(source)
     path = folder / STUDY_FILE
     text = read_text(path)
@@ -93,8 +95,8 @@ def load_study(source: str | Path) -> Study:
         raise HerdlabError(f'{path}: not a study: it should begin with format = "{FORMAT}"')
     check_version(content.pop("version", None), VERSION, path)
     try:
-        study = Study(folder, text, Protocol.model_validate(content), {})
-        problems = list(_load_sets(study)) or list(_problems(study))
+        study = Study(folder, text, Protocol.model_validate(with_names_marked(content, path)), {})
+        problems = list(_load_sets(study)) or list(_problems(study, to_run))
     except ValidationError as error:
         problems = problems_of(error)
     if problems:
@@ -121,7 +123,7 @@ def _load_sets(study: Study) -> Iterator[Problem]:
             study.sets[block.name] = whole.model_copy(update={"trials": tuple(by_id[number] for number in wanted)})
 
 
-def _problems(study: Study) -> Iterator[Problem]:
+def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
     protocol = study.protocol
     count = sum(
         block.practice + (len(study.sets[block.name].trials) - block.practice) * block.repeats
@@ -138,7 +140,9 @@ def _problems(study: Study) -> Iterator[Problem]:
         for condition in protocol.conditions or [None]:
             try:
                 trial_set = study.sets[block.name]
-                resolve(trial_set, trial_set.trials[0], study.settings(study.overrides(block, condition)))
+                settings = study.settings(study.overrides(block, condition))
+                if to_run or (is_loaded(settings.herder) and is_loaded(settings.population or trial_set.population)):
+                    resolve(trial_set, trial_set.trials[0], settings)
             except HerdlabError as error:
                 yield Problem(("blocks", index), str(error))
     try:

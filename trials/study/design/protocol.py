@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from trials.code.names import ModelName
 from trials.sets.trial import MAX_HERDERS, ByModel, Frozen, TimeLimit
 from trials.study.design.labels import Labels
 from trials.study.design.questions import Question
@@ -23,7 +24,7 @@ class Overrides(Frozen):
 
     view: Annotated[View | None, AnyCase] = None
     physics: Annotated[str | None, AnyCase] = None
-    population: str | None = None
+    population: ModelName | None = None
     time_limit_s: TimeLimit | None = None
     minimap: bool | None = None
     influence_ring: bool | None = None
@@ -31,7 +32,7 @@ class Overrides(Frozen):
     feedback: Annotated[Literal["none", "time", "path"] | None, AnyCase] = None
     sensitivity: float | None = Field(None, ge=0.1, le=5)
     teammates: int | None = Field(None, ge=0, lt=MAX_HERDERS)
-    herder: str | None = None
+    herder: ModelName | None = None
     parameters: ByModel = {}
 
     def under(self, stronger: "Overrides") -> "Overrides":
