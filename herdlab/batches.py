@@ -33,17 +33,30 @@ class VirtualStudy:
     trials: list[TrialResult]
 
 
+class _Unnamed(str):
+    """A default folder, which can be told from the same name given on purpose."""
+
+
+def unnamed(folder: str | Path) -> str:
+    """A folder for a new study, that leaves an existing study's data in its own."""
+    return _Unnamed(folder)
+
+
+_DEFAULT_OUT = unnamed("herdlab-virtual")
+
+
 def simulate_participants(
     source: SetSource,
     count: int,
-    out: str | Path = "herdlab-virtual",
+    out: str | Path = _DEFAULT_OUT,
     *,
     workers: Workers = ALL_CORES,
     **options: Unpack[RunOptions],
 ) -> VirtualStudy:
     """Let virtual participants do a trial set, in a new study under `out`, or do an existing study.
 
-    In an existing study's folder their data is kept apart, and `options` choose only their herder and seed.
+    An existing study keeps their data apart in its own folder, or is copied to `out` if that is given.
+    `options` then choose only their herder and seed.
     """
     if not 1 <= count <= virtual.MAX_PARTICIPANTS:
         raise HerdlabError(f"the number of participants must be from 1 to {virtual.MAX_PARTICIPANTS}")
@@ -54,6 +67,9 @@ def simulate_participants(
     trial_set = next(iter(study.sets.values())) if study else load_trials(source)
     setups = setups_for(trial_set, options)
     model = setups[0].seats[0]
+    virtual.check_variable(model)
+    if study and not isinstance(out, _Unnamed):
+        study = virtual.study_in(Path(out), study)
     free = (
         f"V{n:03d}"
         for n in itertools.count(1)

@@ -116,9 +116,11 @@ def simulate(
 ) -> None:
     """Run a set without a window, with the model herder in every seat."""
     if participants is not None:
-        from herdlab.batches import simulate_participants
+        from herdlab.batches import simulate_participants, unnamed
 
-        study = simulate_participants(trial_set, participants, out, workers=workers(jobs), **run_options(context))
+        source = context.get_parameter_source("out")
+        folder = unnamed(out) if source and source.name == "DEFAULT" else out
+        study = simulate_participants(trial_set, participants, folder, workers=workers(jobs), **run_options(context))
         if as_json:
             print_json(asdict(study))
         else:

@@ -1,7 +1,9 @@
 """Virtual participants: model herders that differ from one another as people might."""
 
+import logging
 import math
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import tomli_w
@@ -12,6 +14,7 @@ from agents.parameters import Value
 from trials.engine.settings import Settings
 from trials.engine.setup import Seat, Setup
 from trials.files.storage import claim_folder, write_new
+from trials.files.text_files import read_text
 from trials.runs.run import TrialResult
 from trials.sets.toml_sets import toml_set_text
 from trials.sets.trial import TrialSet
@@ -30,10 +33,14 @@ _THRESHOLD_DEG, _THRESHOLD_SD = 20.0, 3.0
 """Nine in ten then lie between 15° and 25°, where the paper found most people."""
 
 
-def draw_player(model: Seat, seed: int, participant: str) -> dict[str, Value]:
-    """The values in which one virtual participant differs from a DPMP herder."""
+def check_variable(model: Seat) -> None:
+    """Raise an error unless virtual participants can be drawn from a model."""
     if not model.parameters.keys() >= DpmpParameters.model_fields.keys():
         raise HerdlabError(f"virtual participants are variations of a DPMP herder, and {model.herder} is not one")
+
+
+def draw_player(model: Seat, seed: int, participant: str) -> dict[str, Value]:
+    """The values in which one virtual participant differs from a DPMP herder."""
     rng = random.Random(f"{seed}/{participant}")
     drawn = {name: model.parameters[name] * math.exp(rng.gauss(0, _SPREAD)) for name in _VARIED}
     drawn["reaction_delay_s"] = _DELAY_S * math.exp(rng.gauss(0, _DELAY_SPREAD))
@@ -78,3 +85,17 @@ def write_study_of(trial_set: TrialSet, setups: list[Setup], settings: Settings,
     }
     write_new(folder / STUDY_FILE, tomli_w.dumps(content))
     return folder
+
+
+def study_in(out: Path, study: Study) -> Study:
+    """The study with its data in another folder, which gets a copy of it unless it holds this very study."""
+    if (out / STUDY_FILE).is_file() and read_text(out / STUDY_FILE) == study.text:
+        return replace(study, folder=out)
+    folder = claim_folder(out)
+    for name in study.files():
+        if (target := folder / name).resolve().is_relative_to(folder.resolve()):
+            write_new(target, (study.origin / name).read_bytes())
+        elif not target.exists():
+            logging.getLogger("herdlab").warning("%s lies outside the study, so the copy will not find it.", name)
+    write_new(folder / STUDY_FILE, study.text)
+    return replace(study, folder=folder)

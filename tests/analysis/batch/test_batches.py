@@ -139,3 +139,13 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_lost(cluster):
         for workers in (ONE_CORE, herdlab.Workers(scheduler=address))
     ]
     assert fits[0] == fits[1]
+
+
+def test_virtual_participants_of_a_study_go_where_out_says(cli):
+    folder = write_study('set = "sets/own.toml"')
+    herdlab.save_trials(herdlab.generate_trials(1), folder / "sets" / "own.toml")
+    for _ in range(2):
+        assert cli.json("simulate", folder, "--participants", 1, "--out", "herdlab-logs")["folder"] == "herdlab-logs"
+    assert [each.participant for each in herdlab.study_status("herdlab-logs")] == ["V001", "V002"]
+    assert sorted(path.name for path in folder.iterdir()) == ["sets", "study.toml"]
+    assert cli.json("simulate", folder, "--participants", 1)["folder"] == "study"

@@ -37,12 +37,23 @@ class Study:
         Its `study.toml`, as it was read.
     sets
         Each block's trials, by the block's name.
+    origin
+        The folder that its files are named from. `folder`, where the data goes, differs from it in a copy.
     """
 
     folder: Path
     text: str
     protocol: Protocol
     sets: dict[str, TrialSet]
+    origin: Path
+
+    def files(self) -> list[str]:
+        """The files that it names, as it names them."""
+        protocol = self.protocol
+        levels = (protocol, *protocol.conditions, *protocol.blocks)
+        names = [block.set for block in protocol.blocks if block.set.lower() not in built_in_names()]
+        names += [herder for level in levels if (herder := level.settings.herder or "").lower().endswith(".toml")]
+        return list(dict.fromkeys(names + [protocol.font] * (protocol.font not in BUILT_IN)))
 
     def overrides(self, block: Block, condition: Condition | None) -> Overrides:
         """A block's settings beat a condition's, which beat the study's."""
@@ -52,7 +63,7 @@ class Study:
         """The part of the settings that the world and the models depend on."""
         is_file = chosen.herder and chosen.herder.lower().endswith(".toml")
         base = make_settings(
-            herder=self.folder / str(chosen.herder) if is_file else chosen.herder,
+            herder=self.origin / str(chosen.herder) if is_file else chosen.herder,
             population=chosen.population,
             physics=chosen.physics,
             time_limit_s=chosen.time_limit_s,
@@ -95,7 +106,7 @@ def load_study(source: str | Path, to_run: bool = True) -> Study:
         raise HerdlabError(f'{path}: not a study: it should begin with format = "{FORMAT}"')
     check_version(content.pop("version", None), VERSION, path)
     try:
-        study = Study(folder, text, Protocol.model_validate(with_names_marked(content, path)), {})
+        study = Study(folder, text, Protocol.model_validate(with_names_marked(content, path)), {}, folder)
         problems = list(_load_sets(study)) or list(_problems(study, to_run))
     except ValidationError as error:
         problems = problems_of(error)
