@@ -10,12 +10,14 @@ from analysis.batch.workers import Workers
 from analysis.fitting.result import Fit
 from analysis.flocks.measures import summary as measure_flock
 from analysis.measures.dtw import dtw_distance
+from analysis.tracks.reading import TrackTable
 from herdlab.analysing import analyze, compare, fit, reproduce
 from herdlab.batches import VirtualStudy, simulate_participants, sweep
-from herdlab.flocks import fit_herd
+from herdlab.flocks import fit_herd, read_tracks
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study
+from trials.code.trust import trusting
 from trials.engine.world import World
 from trials.export.exporting import Exported, export
 from trials.logs.log import Log
@@ -52,6 +54,7 @@ __all__ = [
     "PopulationParameters",
     "Progress",
     "Start",
+    "TrackTable",
     "Tracks",
     "Trial",
     "TrialResult",
@@ -76,6 +79,7 @@ __all__ = [
     "measure_flock",
     "play",
     "read_log",
+    "read_tracks",
     "replay",
     "reproduce",
     "run_study",
@@ -87,6 +91,7 @@ __all__ = [
     "study_status",
     "sweep",
     "take_over",
+    "trusting",
     "verify",
     "watch",
 ]

@@ -1,8 +1,8 @@
 """The flock models as science, from Python."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -10,14 +10,46 @@ from agents.animals.mares import BODY_LENGTH_M, MareParameters
 from agents.errors import HerdlabError
 from agents.parameters import Value
 from analysis.flocks.herd_fit import preparation
-from analysis.flocks.herd_fit.tracks import read_bouts
+from analysis.flocks.herd_fit.bouts import Gaps, bouts_of
+from analysis.tracks.reading import TrackTable, read_track_files
+from analysis.tracks.recording import Reading
+from herdlab.analysing import Paths, as_paths
 
 if TYPE_CHECKING:
     from analysis.flocks.herd_fit.result import HerdFit
 
 
+def read_tracks(
+    files: Paths,
+    *,
+    fps: float | None = None,
+    herder: str | Sequence[str] = (),
+    keypoint: str | None = None,
+    min_confidence: float | None = None,
+    scale: float = 1.0,
+    flip_y: bool = False,
+) -> TrackTable:
+    """Read trackers' files into one table of `bout, time, id, role, x, y`.
+
+    Parameters
+    ----------
+    fps
+        The frame rate, for files whose time only counts frames.
+    herder
+        The ID of the herder, or of several.
+    keypoint
+        For pose trackers: the point that stands for an animal. The default is a central one.
+    min_confidence
+        Samples below it are dropped.
+    scale, flip_y
+        Multiply the positions, and turn a picture's downward y upward. Otherwise they stay as they are.
+    """
+    herders = [herder] if isinstance(herder, str) else list(herder)
+    return read_track_files(as_paths(files), Reading(fps, herders, keypoint, min_confidence, scale, flip_y))
+
+
 def fit_herd(
-    tracks: str | Path,
+    tracks: Paths,
     *,
     coefficients: Literal["shared", "specific"] = "shared",
     forces: int = 6,
@@ -27,8 +59,9 @@ def fit_herd(
     field: tuple[float, float] | None = None,
     starts: Literal["gate", "recorded"] = "gate",
     overrides: Mapping[str, Value] | None = None,
+    **reading: Any,
 ) -> "HerdFit":
-    """Fit the forces of Go et al. (2020) to a table of `bout, time, id, role, x, y`.
+    """Fit the forces of Go et al. (2020) to tracks, without their lost frames, false detections and swaps.
 
     Parameters
     ----------
@@ -46,7 +79,10 @@ def fit_herd(
         In a replay, whether our gate or the record says when an animal moves.
     overrides
         Other values for the zones of `mares`.
+    reading
+        The keyword arguments of `read_tracks`.
     """
+    from analysis.flocks.herd_fit.cleaning import cleaned, tracks_figure
     from analysis.flocks.herd_fit.result import fit_bouts
 
     if forces not in (4, 6) or not 0 < body_length < np.inf:
@@ -55,13 +91,14 @@ def fit_herd(
         raise HerdlabError("mapping to the ground needs both the corners (8 numbers) and the field's two sides")
     parameters = MareParameters().changed(overrides or {})
     to_ground = preparation.ground_map(np.reshape(corners, (4, 2)), *field) if corners and field else np.asarray
-    bouts, gaps = read_bouts(Path(tracks))
+    found = read_tracks(tracks, **reading)
+    gaps = Gaps(notes=list(found.notes))
     try:
-        scaled = [
-            preparation.moved(preparation.steadied(bout), lambda points: to_ground(points) / body_length)
-            for bout in bouts
-        ]
+        clean = [cleaned(bout, gaps) for bout in bouts_of(found.samples, gaps)]
+        scaled = [preparation.moved(each.bout, lambda points: to_ground(points) / body_length) for each in clean]
         smooth = [preparation.smoothed(bout, cutoff_hz) for bout in scaled]
-        return fit_bouts(smooth, gaps, parameters, coefficients == "shared", forces, starts == "gate")
+        fit = fit_bouts(smooth, gaps, parameters, coefficients == "shared", forces, starts == "gate")
     except HerdlabError as error:
-        raise HerdlabError(f"{tracks}: {error}") from None
+        raise HerdlabError(f"{', '.join(found.formats)}: {error}") from None
+    fit.figures["tracks"] = partial(tracks_figure, clean)
+    return fit

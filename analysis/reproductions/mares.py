@@ -6,9 +6,9 @@ import numpy as np
 
 from agents.animals.mares import BODY_LENGTH_M, FORCES, RATE_HZ, MareParameters, PublishedMares
 from analysis.batch.workers import Workers
+from analysis.flocks.herd_fit.bouts import Bout, Gaps
 from analysis.flocks.herd_fit.preparation import moved, smoothed
 from analysis.flocks.herd_fit.result import HerdFit, fit_bouts
-from analysis.flocks.herd_fit.tracks import Bout, Gaps
 from analysis.reproductions.bands import Band, banded, penning
 from analysis.reproductions.result import Reproduction
 from trials.runs.flock_runs import FlockRun

@@ -44,12 +44,19 @@ def describe():
 def breaks(released, today):
     """What a program written against `released` could notice in `today`."""
     found = [
-        f"{key}: was {value}, is {today.get(key, 'gone')}" for key, value in released.items() if today.get(key) != value
+        f"{key}: was {value}, is {today.get(key, 'gone')}"
+        for key, value in released.items()
+        if not _keeps(value, today.get(key))
     ]
     for key in today.keys() - released.keys():
         if today[key].endswith(REQUIRED) and key.rpartition(" ")[0] in released:
             found.append(f"{key}: is new, and must be given")
     return found
+
+
+def _keeps(then, now):
+    """An argument that took one value may come to take any number."""
+    return now == then or (then.startswith("1 value(s)") and now == f"-{then}")
 
 
 def _named(name, thing):

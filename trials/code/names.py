@@ -47,7 +47,7 @@ def with_names_marked(content: Any, source: Path, depth: int = 0) -> Any:
     if depth < _DEEPEST and isinstance(content, dict | list):
         for key, value in content.items() if isinstance(content, dict) else enumerate(content):
             if key in _NAMING_KEYS and isinstance(value, str):
-                content[key] = named_in(source, value)  # type: ignore[index]
+                content[key] = named_in(source, value)
             elif key not in _WITHOUT_NAMES:
                 with_names_marked(value, source, depth + 1)
     return content

@@ -5,8 +5,6 @@ import io
 import math
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -15,9 +13,11 @@ from typing import NamedTuple
 
 from agents.errors import HerdlabError
 from trials.files.text_files import decode, read_bytes
+from trials.files.workbooks import sheets_as_text
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _HEADER_SEARCH_ROWS = 50
+_MOST_COLUMNS, _LONGEST_HEAD, _MOST_BLANK_ROWS = 50_000, 1_000_000, 500_000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _COMMENT = re.compile(r"#(?![#A-Z/0]+[!?]?$)")
 """Not a spreadsheet's #DIV/0! or ####, which is a fault to report."""
@@ -60,6 +60,11 @@ class Table:
             if column_name(filled[0]) not in self.columns or _names(row.cells) != self.columns:
                 yield row
 
+    def head(self) -> list[list[str]]:
+        """The rows down to the header, as they are written."""
+        lines = "\n".join(self.text.split("\n", self.header_row)[: self.header_row])
+        return [row.cells for row in _split(lines, self.separator, self.path)]
+
     def error(self, row_number: int, column: str | None, cause: str) -> HerdlabError:
         """An error that says where the fault is."""
         place = f"row {row_number}" + (f", column {column}" if column else "")
@@ -88,7 +93,9 @@ def column_name(cell: str) -> str:
     return re.sub(r"[\s-]+", "_", cell.strip().lower())
 
 
-def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str, limit: int) -> Table:
+def read_table(
+    path: Path, is_header: Callable[[list[str]], bool], expected: str, limit: int, repeats_allowed: bool = False
+) -> Table:
     """Open a table and find its header, whatever its encoding, separator and title rows.
 
     Parameters
@@ -99,16 +106,21 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool], expected: str
         What the header should hold, for the error if none is found.
     limit
         The largest size allowed, in bytes.
+    repeats_allowed
+        Whether two columns may have one name.
     """
     data = read_bytes(path, limit)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise HerdlabError(f"{path}: old .xls and password-protected workbooks are not read; save it as .xlsx")
-    for text in _sheets(data, path, limit) if data.startswith(b"PK\x03\x04") else [decode(data, path)]:
-        head = "\n".join(text.split("\n", _HEADER_SEARCH_ROWS)[:_HEADER_SEARCH_ROWS])
+    for text in sheets_as_text(data, path, limit) if data.startswith(b"PK\x03\x04") else [decode(data, path)]:
+        if text.count("\n") > max(_MOST_BLANK_ROWS, len(text) / 6):
+            raise HerdlabError(f"{path}: it is mostly blank rows, more than the limit of {_MOST_BLANK_ROWS:,}")
+        head = "\n".join(text.split("\n", _HEADER_SEARCH_ROWS)[:_HEADER_SEARCH_ROWS])[:_LONGEST_HEAD]
         for separator in _SEPARATORS:
             for row in _header_candidates(head, separator, path):
-                if is_header(columns := _names(row.cells)):
-                    return _checked(Table(path, text, separator, row.number, columns))
+                if len(row.cells) <= _MOST_COLUMNS and is_header(columns := _names(row.cells)):
+                    table = Table(path, text, separator, row.number, columns)
+                    return table if repeats_allowed else without_repeats(table)
     raise HerdlabError(f"{path}: " + (f"found no header row with {expected}" if data.strip() else "the file is empty"))
 
 
@@ -119,7 +131,8 @@ def _header_candidates(head: str, separator: str, path: Path) -> list[Row]:
         return []  # With the wrong separator a wide row is one over-long cell.
 
 
-def _checked(table: Table) -> Table:
+def without_repeats(table: Table) -> Table:
+    """The table, unless two of its columns have one name."""
     seen: set[str] = set()
     for name in filter(None, table.columns):
         if name in seen:
@@ -142,29 +155,3 @@ def _split(text: str, separator: str, path: Path) -> Iterator[Row]:
             yield Row(reader.line_num, [cell.strip().strip("\u200b\ufeff") for cell in cells])
     except csv.Error as error:
         raise HerdlabError(f"{path}: row {reader.line_num}: {error}") from None
-
-
-def _sheets(data: bytes, path: Path, limit: int) -> list[str]:
-    """Each sheet of a workbook as CSV text, so that one code path reads both."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-        if unpacked > 5 * limit:
-            raise ValueError("it unpacks to far more than the size limit")
-        with warnings.catch_warnings(action="ignore"):
-            texts = []
-            for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()
-                out = io.StringIO()
-                rows = ([_cell_text(value) for value in row] for row in sheet.iter_rows(values_only=True))
-                csv.writer(out, lineterminator="\n").writerows(rows)
-                texts.append(out.getvalue())
-    except Exception as error:  # openpyxl raises many kinds for a damaged workbook.
-        raise HerdlabError(f"{path}: not a readable .xlsx workbook: {error}") from None
-    return texts
-
-
-def _cell_text(value: object) -> str:
-    return "" if value is None else " ".join(str(value).split())

@@ -9,7 +9,7 @@ import numpy as np
 
 from agents.animals.mares import choose_velocities, closed_gates, forces
 from agents.compiled import Floats, Indices, Record, compiled
-from analysis.flocks.herd_fit.tracks import Bout
+from analysis.flocks.herd_fit.bouts import Bout
 
 SIX, FOUR = (0, 1, 2, 3, 4, 5), (0, 1, 2, 5)
 _LEAST_FRAMES = 6

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.compiled import Floats
 from agents.errors import HerdlabError
-from analysis.flocks.herd_fit.tracks import Bout
+from analysis.flocks.herd_fit.bouts import Bout
 
 _FILTER_ORDER = 2
 

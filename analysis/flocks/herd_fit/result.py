@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from agents.animals.mares import FORCES, MareParameters
 from agents.errors import HerdlabError
 from analysis.flocks.herd_fit import model
-from analysis.flocks.herd_fit.tracks import Bout, Gaps
+from analysis.flocks.herd_fit.bouts import Bout, Gaps
 from analysis.plots.charts import plain_axes
 
 _MEANS = ("rmse_bl", "directional_error", "held_out_rmse_bl", "constant_velocity_rmse_bl")

@@ -47,7 +47,7 @@ def test_fit_herd_recovers_the_coefficients(cli, bouts):
     fit = cli.json("fit-herd", "tracks.csv", "--cutoff", 0, "--out", "out")
     assert np.abs(pd.DataFrame(fit["coefficients"])[list(FORCES)].to_numpy() - TRUE).max() < 1e-3
     assert fit["held_out_rmse_bl"] < 0.3 < 2 < fit["constant_velocity_rmse_bl"]
-    assert len(list(Path("out").iterdir())) == 5
+    assert len(list(Path("out").iterdir())) == 6
     four = fitted(bouts, forces=4, coefficients="specific").coefficients
     assert (len(four), four.synchronisation.max()) == (36, 0)
 
@@ -94,6 +94,7 @@ def test_bad_tracks_are_named(cli, row, message):
 def test_real_sheep_drives(data):
     fit = herdlab.fit_herd(data / "sheep-drives" / "drives.csv")
     assert (len(fit.errors), len(fit.coefficients)) == (13 * 14, 14)
+    assert fit.gaps.faults == []
     assert np.isfinite(list(fit.means().values())).all()
 
 

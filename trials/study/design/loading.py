@@ -50,9 +50,10 @@ class Study:
     def files(self) -> list[str]:
         """The files that it names, as it names them."""
         protocol = self.protocol
-        levels = (protocol, *protocol.conditions, *protocol.blocks)
+        levels = [protocol.settings, *(each.settings for each in protocol.conditions)]
+        levels += [block.settings for block in protocol.blocks]
         names = [block.set for block in protocol.blocks if block.set.lower() not in built_in_names()]
-        names += [herder for level in levels if (herder := level.settings.herder or "").lower().endswith(".toml")]
+        names += [herder for level in levels if (herder := level.herder or "").lower().endswith(".toml")]
         return list(dict.fromkeys(names + [protocol.font] * (protocol.font not in BUILT_IN)))
 
     def overrides(self, block: Block, condition: Condition | None) -> Overrides:
