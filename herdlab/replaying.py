@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import os
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from pathlib import Path
@@ -124,4 +125,4 @@ def prepare_replay(
 
 
 def _sidecar(path: Path) -> Sidecar:
-    return read_sidecar(path) if path.with_suffix(".json").exists() else read_log(path).sidecar
+    return read_sidecar(path) if all(map(os.path.isfile, (path, path.with_suffix(".json")))) else read_log(path).sidecar

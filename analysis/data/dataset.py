@@ -74,10 +74,7 @@ def load_dataset(
     read = [(entry, entry.digest) for entry in entries if entry.digest]
     for exclusion in exclusions:
         if not any(exclusion.covers(found.sidecar) for _, found in read):
-            raise HerdlabError(
-                f"{exclusion.place}: no log of participant {exclusion.participant!r} matches; "
-                "if a spreadsheet dropped an ID's leading zeros, format that column as text"
-            )
+            raise exclusion.unmatched([found.sidecar for _, found in read])
     kinds = {found.sidecar.context.get("kind", "participant") for _, found in read}
     kind = main_kind(kinds)
     notes = [] if kind == "participant" else [f"There are no participants yet, so this is {kind} data."]

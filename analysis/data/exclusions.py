@@ -1,8 +1,12 @@
 """The experimenter's own list of participants and trials to leave out."""
 
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
+from agents.errors import HerdlabError
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES
 from trials.logs.sidecar import Sidecar
@@ -26,6 +30,22 @@ class Exclusion:
             and self.block in ("", sidecar.context.get("block"))
         )
 
+    def unmatched(self, sidecars: Sequence[Sidecar]) -> HerdlabError:
+        """The error for a row that covers no log, with what was probably meant."""
+        ids = sorted({sidecar.participant for sidecar in sidecars})
+        if self.participant in ids:
+            own = [sidecar for sidecar in sidecars if sidecar.participant == self.participant]
+            blocks = sorted({str(sidecar.context.get("block", "")) for sidecar in own})
+            advice = "they have no such trial" + f" or block; their blocks are: {', '.join(blocks)}" * bool(self.block)
+        elif near := [name for name in ids if name.casefold() == self.participant.casefold()]:
+            advice = f"did you mean {near[0]!r}? Letter case counts"
+        elif near := [name for name in ids if name.lstrip("0") == self.participant.lstrip("0")]:
+            advice = f"did you mean {near[0]!r}? A spreadsheet drops leading zeros unless the column is text"
+        else:
+            near = get_close_matches(self.participant, ids, 1)
+            advice = f"did you mean {near[0]!r}?" if near else "check the ID, and its leading zeros"
+        return HerdlabError(f"{self.place}: no log of participant {self.participant!r} matches; {advice}")
+
 
 def read_exclusions(path: Path) -> list[Exclusion]:
     """Load a table with `participant`, and optionally `trial`, `block` and `reason`."""
@@ -42,7 +62,10 @@ def read_exclusions(path: Path) -> list[Exclusion]:
             if not number.is_integer():
                 raise table.error(row.number, trial_column, f"{number:g} is not a trial's ID")
             trial = int(number)
-        place, participant = f"{path}: row {row.number}", cells["participant"].removeprefix("'")
+        place, participant = (
+            f"{path}: row {row.number}",
+            unicodedata.normalize("NFC", cells["participant"].removeprefix("'")),
+        )
         found.append(Exclusion(place, participant, trial, cells.get("block", ""), cells.get("reason", "")))
     return found
 

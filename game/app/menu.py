@@ -97,7 +97,7 @@ class Menu:
         from game.app.choose_file import choose_file
         from game.replay.viewer import Viewer
 
-        if path := choose_file(self._loader, "Open a log", {".csv"}):
+        if path := choose_file(self._loader, "Open a log", {".csv", ".xlsx"}):
             Viewer(self._loader, self._replay_of(path), self._results, self._preferences.sensitivity).run()
 
 

@@ -2,14 +2,24 @@
 
 import codecs
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from agents.errors import HerdlabError
+from trials.files.code_pages import first_garbled_row
 
 MEGABYTE = 2**20
 MAX_SETTINGS_BYTES = 20 * MEGABYTE
+MAX_TOML_ENTRIES = 400_000
+_MOST_KEY_PARTS = 16
+_DEEP_KEY = re.compile(rf"(?:\.[^.=,\n]*+){{{_MOST_KEY_PARTS}}}")
+_STRING_OR_COMMENT = re.compile(
+    r'"{3}(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'
+    r"|'{3}(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+",
+    re.DOTALL,
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,6 +33,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """A file's content, unless it is larger than `limit` bytes."""
     try:
         if path.is_dir():
+            next(path.iterdir(), None)
             raise HerdlabError(f"{path}: this is a folder, not a file")
         if path.stat().st_size <= limit:
             with path.open("rb") as file:
@@ -36,7 +47,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, path: Path) -> str:
-    """Text with \\n line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+    """Text with \\n line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     try:
         text = data.decode(encoding)
@@ -44,6 +55,11 @@ def decode(data: bytes, path: Path) -> str:
         if encoding not in ("utf-8", "utf-8-sig"):
             raise HerdlabError(f"{path}: the file is damaged: it is not valid {encoding.upper()}") from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if "\0" not in text.rstrip("\0") and (row := first_garbled_row(text)):
+            raise HerdlabError(
+                f"{path}: row {row}: the text is not UTF-8, and does not read as Western European either. "
+                "Save the file as UTF-8 (in Excel: CSV UTF-8)"
+            ) from None
     # A power cut can leave zeros at the end of a file, and DOS programs leave Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
@@ -67,8 +83,19 @@ def read_text(path: Path, limit: int = MAX_SETTINGS_BYTES) -> str:
     return decode(read_bytes(path, limit), path)
 
 
+def bare_toml(text: str) -> str:
+    """TOML with nothing left of its strings and comments but a mark and their line ends."""
+    return _STRING_OR_COMMENT.sub(lambda found: "_" * (found[0][0] != "#") + "\n" * found[0].count("\n"), text)
+
+
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
-    """The content of a TOML file."""
+    """The content of a TOML file, unless reading it would take far longer than any real one does."""
+    bare = bare_toml(text)
+    if sum(map(bare.count, "=,[{\n")) > MAX_TOML_ENTRIES:
+        raise HerdlabError(f"{path}: it has more than the limit of {MAX_TOML_ENTRIES:,} values and rows")
+    if deep := _DEEP_KEY.search(bare):
+        row = bare.count("\n", 0, deep.start()) + 1
+        raise HerdlabError(f"{path}: row {row}: a key may have at most {_MOST_KEY_PARTS} parts")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -1,22 +1,47 @@
 """Finding the logs among the files of a folder tree."""
 
 import os
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from agents.errors import HerdlabError
 
 _HEAD_BYTES = 16_384
-_SUFFIXES = (".csv", ".tsv", ".txt")
+_TEXT = (".csv", ".tsv", ".txt")
+_OTHER_TABLES = (".xls", ".xlsb", ".ods", ".numbers")
+_WORKBOOKS = (".xlsx", ".xlsm")
+_BESIDE_A_LOG = (".json", ".meta", ".png", ".jpg", ".pdf", ".gif", ".mp4")
+
+
+def log_of(path: Path) -> Path:
+    """The log that a path means, which may be that of its sidecar."""
+    if path.suffix.lower() != ".json":
+        return path
+    saved_as = (path.with_suffix(suffix) for suffix in _TEXT + _WORKBOOKS)
+    return next(filter(os.path.exists, saved_as), path.with_suffix(".csv"))
 
 
 def head_of(path: Path) -> str:
     """The start of a file in lower case, good enough to search for column names in any encoding."""
+    return _head(path) or ""
+
+
+def _head(path: Path) -> str | None:
+    """None if the file cannot be opened."""
     try:
-        with path.open("rb") as file:
-            return file.read(_HEAD_BYTES).replace(b"\0", b"").decode("latin-1").lower()
-    except OSError:
-        return ""
+        if path.suffix.lower() in _WORKBOOKS:
+            with zipfile.ZipFile(path) as book:
+                parts = [name for name in book.namelist() if "sharedStrings" in name or "worksheets/" in name]
+                data = b"".join(book.open(name).read(_HEAD_BYTES) for name in parts[:20])
+        elif path.exists() and not path.is_file():
+            return ""
+        else:
+            with path.open("rb") as file:
+                data = file.read(_HEAD_BYTES)
+    except Exception:  # A damaged archive raises many kinds.
+        return None
+    return data.replace(b"\0", b"").decode("latin-1").lower()
 
 
 def find_logs(sources: Iterable[Path]) -> list[Path]:
@@ -26,10 +51,12 @@ def find_logs(sources: Iterable[Path]) -> list[Path]:
     for source in sources:
         if not source.exists():
             raise HerdlabError(f"{source}: there is no such file or folder")
-        paths = [] if source.is_dir() else [source.with_suffix(".csv") if source.suffix == ".json" else source]
-        for folder, subfolders, names in os.walk(source):
+        paths = [] if source.is_dir() else [log_of(source)]
+        closed: list[OSError] = []
+        for folder, subfolders, names in os.walk(source, onerror=closed.append) if source.is_dir() else ():
             subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-            paths += filter(_is_log, (Path(folder, name) for name in sorted(names) if not name.startswith(".")))
+            paths += _logs_among([Path(folder, name) for name in sorted(names) if not name.startswith((".", "~$"))])
+        paths += [Path(error.filename) for error in closed]
         for path in paths:
             found.setdefault(path.resolve(), path)
     if not found:
@@ -37,11 +64,25 @@ def find_logs(sources: Iterable[Path]) -> list[Path]:
     return list(found.values())
 
 
-def _is_log(path: Path) -> bool:
-    """By its name or its sidecar too, so that an emptied or damaged log is reported and not passed over."""
-    if path.suffix.lower() not in _SUFFIXES:
-        return False
-    if "trialidentifier" in path.name.lower() or "herdlab-log" in head_of(path.with_suffix(".json")):
+def _logs_among(files: list[Path]) -> list[Path]:
+    """The logs of one folder. A sidecar whose log is gone stands for it, to be reported."""
+    logs = list(filter(_may_be_log, files))
+    stems = {log.stem for log in logs}
+    lone = (file for file in files if file.suffix == ".json" and file.stem not in stems)
+    return logs + [sidecar.with_suffix(".csv") for sidecar in lone if _is_sidecar(sidecar)]
+
+
+def _is_sidecar(path: Path) -> bool:
+    return '"herdlab-log"' in head_of(path)
+
+
+def _may_be_log(path: Path) -> bool:
+    """By its name or its sidecar too, and any table that cannot be looked into, so that none is passed over."""
+    suffix = path.suffix.lower()
+    if suffix in _OTHER_TABLES or ("trialidentifier" in path.name.lower() and suffix not in _BESIDE_A_LOG):
         return True
-    head = head_of(path)
-    return "t0xv" in head or "h1_turn_deg" in head
+    if suffix not in _TEXT + _WORKBOOKS:
+        return False
+    if _is_sidecar(path.with_suffix(".json")) or (head := _head(path)) is None:
+        return True
+    return "t0xv" in head or "h1_turn_deg" in head or (suffix == ".csv" and not head.strip())

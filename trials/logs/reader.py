@@ -11,6 +11,7 @@ from agents.field import DT
 from trials.files.numeric_tables import numeric_frame
 from trials.files.tables import Table, read_table
 from trials.files.text_files import MEGABYTE
+from trials.logs.folders import log_of
 from trials.logs.log import Log
 from trials.logs.rows import HERDER_COLUMNS, TARGET_COLUMNS
 from trials.logs.sidecar import read_sidecar
@@ -29,11 +30,8 @@ def read_log(path: str | Path) -> Log:
     path
         A Herdlab CSV or its sidecar, or a log of the original Unity game.
     """
-    path = Path(path)
-    if path.suffix.lower() == ".json":
-        path = path.with_suffix(".csv")
     table = read_table(
-        path,
+        log_of(Path(path)),
         lambda names: "h1_x" in names or is_unity_header(names),
         "a log's columns (time and h1_x, or the original game's t0x)",
         MAX_LOG_BYTES,

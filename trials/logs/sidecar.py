@@ -1,6 +1,7 @@
 """The JSON file beside each log: what was run, by whom, and how it went."""
 
 import json
+import os
 import platform
 from collections.abc import Mapping
 from datetime import datetime
@@ -21,6 +22,14 @@ from trials.version import __version__
 FORMAT = "herdlab-log"
 VERSION = 2
 """Version 2 adds `people`. A sidecar without them is written as version 1, which every release reads."""
+_CONTEXT: dict[str, Any] = {
+    "order": int,
+    "session": int,
+    "practice": int,
+    "kind": str,
+    "block": str,
+    "condition": (str, type(None)),
+}
 _DROPPED_SHARE = 0.02
 _LAG_S = 0.1
 
@@ -137,6 +146,18 @@ class Sidecar(Setup):
             raise ValueError("people must name each person's seat once, and no model's")
         return self
 
+    @model_validator(mode="after")
+    def _readers_can_rely_on_it(self) -> Self:
+        if len(self.seats) != len(self.trial.herders):
+            raise ValueError("there must be one seat for each of the trial's herders")
+        for name in ("zone_radius", "influence_radius"):
+            if not (isinstance(radius := self.population_parameters.get(name), int | float) and 0 < radius <= 150):
+                raise ValueError(f"population_parameters needs a {name} in metres")
+        for name, kind in _CONTEXT.items():
+            if name in self.context and not isinstance(self.context[name], kind):
+                raise ValueError(f"context.{name} cannot be {self.context[name]!r:.40}")
+        return self
+
     @classmethod
     def begin(cls, setup: Setup, participant: str, people: Mapping[int, str] | None = None, **details: Any) -> Self:
         """The sidecar of a trial that starts now. `people` has IDs by seat, from 0."""
@@ -177,7 +198,7 @@ class Sidecar(Setup):
 def read_sidecar(log_path: Path) -> Sidecar:
     """Load the sidecar that belongs to a log."""
     path = log_path.with_suffix(".json")
-    if not path.exists():
+    if not os.path.lexists(path):
         raise HerdlabError(f"{log_path}: its sidecar {path.name} is missing; keep the two files together")
     content = read_versioned_json(path, FORMAT, VERSION, version_key="format_version")
     return validated(Sidecar, with_names_marked(content, path), path)

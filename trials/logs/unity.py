@@ -1,6 +1,7 @@
 """Logs of the original Unity game, turned into Herdlab's columns. Its z is our y."""
 
 import re
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def read_unity_log(table: Table) -> Log:
     raw = numeric_frame(table, [*wanted, "time"])
     if raw.empty:
         raise HerdlabError(f"{table.path}: the log has a header but no rows")
-    source = {name: raw[name].to_numpy() for name in raw}
+    source = _at_our_rate(table, {name: raw[name].to_numpy() for name in raw.columns})
     columns = {"time": np.round(source["time"] - source["time"][0], 4)}
     for number, prefix in enumerate(players + models, 1):
         x, y = source[f"{prefix}x"], source[f"{prefix}z"]
@@ -56,7 +57,30 @@ def read_unity_log(table: Table) -> Log:
             fields[flag] = fields[flag].astype(np.int64)
         columns |= {f"t{number}_{name}": values for name, values in fields.items()}
     frame = pd.DataFrame(columns)
-    return Log(table.path, frame, _implied_sidecar(table, frame, len(players), len(models), len(targets)))
+    row_s = float(np.diff(raw["time"]).max(initial=DT))
+    return Log(table.path, frame, _implied_sidecar(table, frame, len(players), len(models), len(targets), row_s))
+
+
+def _at_our_rate(table: Table, source: dict[str, Floats]) -> dict[str, Floats]:
+    """The columns with a row every 0.02 s, on which all measures rely. A log that has that is left as it is."""
+    times = source["time"] - source["time"][0]
+    steps = np.diff(times)
+    if len(wrong := np.flatnonzero((steps <= 0) | (times[1:] > MAX_TIME_LIMIT_S))):
+        row = next(islice(table.rows(), wrong[0] + 1, None))
+        raise table.error(row.number, "time", f"it must rise from row to row, for at most {MAX_TIME_LIMIT_S} s")
+    if np.abs(times - np.arange(len(times)) * DT).max() < DT:
+        return source
+    clock = np.arange(round(times[-1] / DT) + 1) * DT
+    before = np.searchsorted(times, clock + DT / 2) - 1
+    even = {
+        name: values[before] if name.endswith(("run", "ct")) else np.interp(clock, times, values)
+        for name, values in source.items()
+    }
+    for herder in (name.removesuffix("wq") for name in source if name.endswith("wq")):
+        half_turns = np.unwrap(np.arctan2(source[f"{herder}yq"], source[f"{herder}wq"]), period=np.pi)
+        between = np.interp(clock, times, half_turns)
+        even |= {f"{herder}yq": np.sin(between), f"{herder}wq": np.cos(between)}
+    return even | {"time": clock}
 
 
 def _prefixes(table: Table, kind: str) -> list[str]:
@@ -74,18 +98,21 @@ def _facing(vx: Floats, vy: Floats) -> Floats:
     return np.asarray(moving.ffill().fillna(0.0), np.float64)
 
 
-def _came_to_rest(last: "pd.Series[float]", prefix: str) -> bool:
+def _came_to_rest(last: "pd.Series[float]", prefix: str, row_s: float) -> bool:
     """The original stops logging one row before its last cow counts as contained."""
     inside = np.hypot(last[f"{prefix}_x"], last[f"{prefix}_y"]) <= _STUDY.zone_radius + _STUDY.zone_margin
-    slow = np.hypot(last[f"{prefix}_vx"], last[f"{prefix}_vy"]) < 1.1 * _STUDY.stop_speed
+    coasting = np.exp(_STUDY.beta_zone * (min(row_s, 1.0) - DT))
+    slow = np.hypot(last[f"{prefix}_vx"], last[f"{prefix}_vy"]) < 1.1 * _STUDY.stop_speed * coasting
     return bool(last[f"{prefix}_contained"] or (inside and slow))
 
 
-def _implied_sidecar(table: Table, frame: pd.DataFrame, players: int, models: int, targets: int) -> Sidecar:
+def _implied_sidecar(
+    table: Table, frame: pd.DataFrame, players: int, models: int, targets: int, row_s: float
+) -> Sidecar:
     first, last = frame.iloc[0], frame.iloc[-1]
     named = _FILE_NAME.search(table.path.stem)
     roles = ["player"] * players + ["model"] * models
-    complete = all(_came_to_rest(last, f"t{number}") for number in range(1, targets + 1))
+    complete = all(_came_to_rest(last, f"t{number}", row_s) for number in range(1, targets + 1))
     trial = {
         "id": int(named["id"]) if named else 0,
         "herders": [

@@ -1,13 +1,17 @@
 """Trial sets in the original Unity game's table form (`ini*.csv`). Its z is our y."""
 
+import logging
 import re
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from trials.files.spreadsheets import unguarded
-from trials.files.tables import Row, Table, read_table
+from trials.files.tables import Row, Table, read_table, without_repeats
 from trials.files.text_files import MAX_SETTINGS_BYTES
 from trials.files.validation import Place, joined
 from trials.sets.checking import checked_set
@@ -42,6 +46,10 @@ PARAMETER_COLUMNS = {
 }
 """The original's names, in its order, and ours. It never used two of them."""
 _START_COLUMN = re.compile(r"(p|ha?|t)(\d{1,5})_(x|z|ang)")
+_NEARLY_A_START = re.compile(
+    r"(p|ha?|t|player|herder|target)_?(\d+|[il]?(?=_))[_.]*(\w{1,2}|[xyz]_?pos|an\w*|agn|heading\w*)"
+)
+_MOST_FAULTS = 100
 _SUFFIXES = {"x": "x", "y": "z", "heading_deg": "ang"}
 
 
@@ -52,14 +60,17 @@ def read_ini_set(path: Path) -> TrialSet:
         lambda names: len(set(names) & set(LEADING_COLUMNS)) >= 2,
         "trial_id, num_players, num_targets and the start positions",
         MAX_SETTINGS_BYTES,
+        repeats_allowed=True,
     )
     layout = _Layout(table)
     trials: list[dict[str, Any]] = []
     sources: list[tuple[int, dict[str, list[str]]]] = []
-    faults = []
-    for count, row in enumerate(table.rows(), 1):
-        if count > MAX_TRIALS:
-            raise table.error(row.number, None, f"a set may have at most {MAX_TRIALS} trials")
+    faults: list[str] = []
+    if beyond := next(islice(table.rows(), MAX_TRIALS, None), None):
+        raise table.error(beyond.number, None, f"a set may have at most {MAX_TRIALS} trials")
+    for row in table.rows():
+        if len(faults) >= _MOST_FAULTS:
+            break
         try:
             trial, prefixes = layout.trial(row)
         except HerdlabError as error:
@@ -86,18 +97,35 @@ def read_ini_set(path: Path) -> TrialSet:
     return checked_set({"name": path.stem, "trials": trials}, locate)
 
 
+def _is_extra(table: Table, name: str) -> bool:
+    """Whether a column is the user's own, such as remarks. One that nearly has a real name is refused."""
+    if not name or name in LEADING_COLUMNS or name in PARAMETER_COLUMNS or _START_COLUMN.fullmatch(name):
+        return False
+    if start := _NEARLY_A_START.fullmatch(name):
+        suffix = "ang" if len(start[3]) > 2 else "x" if "x" in start[3] else "z"
+        near = [f"{start[1][0]}{start[2]}_{suffix}"]
+    else:
+        near = get_close_matches(name, [*LEADING_COLUMNS, *PARAMETER_COLUMNS], 1, 0.8)
+    if near:
+        raise table.error(table.header_row, name, f"unknown column; did you mean {near[0]}?")
+    return True
+
+
 class _Layout:
     """Which columns hold what, and so how a row becomes a trial."""
 
     def __init__(self, table: Table) -> None:
-        self.table = table
+        self._extra = {position for position, name in enumerate(table.columns) if _is_extra(table, name)}
+        if self._extra:
+            names = ", ".join(table.columns[position] for position in sorted(self._extra)[:10])
+            logging.getLogger("herdlab").warning("Note: %s: these columns are not used: %s", table.path, names)
+        self._width = len(table.head()[-1])
+        self.table = table = without_repeats(replace(table, columns=self._without_extras(table.columns)))
         self.index = {name: position for position, name in enumerate(table.columns) if name}
         groups: dict[str, set[str]] = {"p": set(), "h": set(), "t": set()}
         for name in self.index:
             if match := _START_COLUMN.fullmatch(name):
                 groups[name[0]].add(match[1] + match[2])
-            elif name not in LEADING_COLUMNS and name not in PARAMETER_COLUMNS:
-                raise table.error(table.header_row, name, "unknown column")
         self.prefixes = {
             kind: sorted(names, key=lambda prefix: int(prefix.lstrip("phat"))) for kind, names in groups.items()
         }
@@ -106,7 +134,10 @@ class _Layout:
 
     def trial(self, row: Row) -> tuple[dict[str, Any], dict[str, list[str]]]:
         """The row as a trial's content, and the column prefix of each herder and target."""
-        if any(row.cells[len(self.table.columns) :]):
+        # A decimal comma could push a number into a column that is not used, and so go unnoticed.
+        spilled = self._extra and len(row.cells) > self._width
+        row = Row(row.number, self._without_extras(row.cells))
+        if spilled or any(row.cells[len(self.table.columns) :]):
             cause = "there are more cells than columns; with decimal commas, separate cells by semicolons"
             raise self.table.error(row.number, None, cause)
         if "num_obstacles" in self.index and self._whole(row, "num_obstacles"):
@@ -131,6 +162,9 @@ class _Layout:
             "parameters": self._parameters(row, targets[-1]),
         }
         return content, {"herders": players + models, "targets": targets}
+
+    def _without_extras(self, cells: list[str]) -> list[str]:
+        return [cell for position, cell in enumerate(cells) if position not in self._extra]
 
     def _column(self, name: str) -> int:
         if name not in self.index:

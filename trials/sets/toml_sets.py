@@ -1,26 +1,32 @@
 """Trial sets in Herdlab's own format, which is TOML."""
 
 import re
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import tomli_w
+from pydantic import ValidationError
 
 from agents.errors import HerdlabError
 from trials.files.text_files import check_version, parse_toml, read_text
 from trials.files.validation import Place, key_path
 from trials.sets.checking import checked_set
-from trials.sets.trial import TrialSet
+from trials.sets.trial import MAX_TARGETS, MAX_TRIALS, Trial, TrialSet
 
 FORMAT = "herdlab-trials"
 VERSION = 1
+_LARGE = 500_000
+_BEFORE_A_TRIAL = re.compile(r"^(?=[ \t]*\[\[[ \t]*trials[ \t]*\]\])", re.MULTILINE)
 _TRIAL_HEADER = re.compile(r"\s*\[\[\s*trials\s*\]\]")
 
 
 def read_toml_set(path: Path) -> TrialSet:
     """Load a set in our own format."""
     text = read_text(path)
-    content = parse_toml(text, path)
+    if len(text) > _LARGE and FORMAT not in text:
+        text = ""
+    content = parse_toml(text, path) if len(text) <= _LARGE else _parse_large(text, path)
     if content.pop("format", None) != FORMAT:
         raise HerdlabError(f'{path}: not a trial set: it should begin with format = "{FORMAT}"')
     check_version(content.pop("version", None), VERSION, path)
@@ -33,6 +39,32 @@ def read_toml_set(path: Path) -> TrialSet:
         return f"{path}: {key_path(place)}"
 
     return checked_set({"name": path.stem, **content}, locate)
+
+
+def _parse_large(text: str, path: Path) -> dict[str, Any]:
+    """Counted before it is parsed, and then parsed a trial at a time, so that the first fault ends the work."""
+    head, *trials = _BEFORE_A_TRIAL.split(text, MAX_TRIALS + 1)
+    if len(trials) > MAX_TRIALS:
+        raise HerdlabError(f"{path}: a set may have at most {MAX_TRIALS} trials")
+    rows = list(accumulate((part.count("\n") for part in (head, *trials)), initial=1))[1:]
+    for row, part in zip(rows, trials, strict=False):
+        if part.count("=") > 10 * MAX_TARGETS:
+            raise HerdlabError(f"{path}: the trial at row {row}: it may have at most {MAX_TARGETS} targets")
+    content = parse_toml(head, path)
+    if not trials:
+        return content
+    content["trials"], ids = [], set()
+    for row, part in zip(rows, trials, strict=False):
+        parsed = parse_toml(part, Path(f"{path}: the trial at row {row}"))
+        content |= parsed | {"trials": content["trials"]}
+        try:
+            content["trials"] += (checked := [Trial.model_validate(trial) for trial in parsed["trials"]])
+        except ValidationError:
+            return content | {"trials": content["trials"] + parsed["trials"]}
+        ids |= {trial.id for trial in checked}
+        if len(ids) < len(content["trials"]):
+            break
+    return content
 
 
 def toml_set_text(trial_set: TrialSet) -> str:

@@ -149,3 +149,9 @@ def test_every_policy_drives_the_herder(policy):
 def test_the_originals_logs_are_analysed(data):
     done = herdlab.analyze(data / "unity" / "logs", "out", workers=ONE_CORE)
     assert (done.trials, len(done.excluded), sorted(table("trials").order)) == (2, 4, ["1", "1-2-3"])
+
+
+def test_an_exclusion_in_another_letter_case_names_the_near_match(cli):
+    herdlab.simulate("single", only=[1], out="logs")
+    Path("list.csv").write_text("participant\nDPMP-sca")
+    assert "did you mean 'dpmp-sca'? Letter case" in cli.error("analyze", "logs", "--exclude", "list.csv")

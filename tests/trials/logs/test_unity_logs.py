@@ -1,7 +1,9 @@
+import os
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import herdlab
@@ -77,3 +79,47 @@ def test_the_one_cow_log_drifts_only_as_small_errors_grow(data):
     for first, last in pairwise([*pushes, end]):
         assert np.hypot(*(rolled(first, last) - cow[first + 1 : last + 1, 0, :2]).T).max() < 0.11
     assert np.hypot(*(rolled(0, end, nudge=0.01) - rolled(0, end)).T).max() > 1
+
+
+@pytest.mark.parametrize("kept", [lambda row: row % 5 == 0, lambda row: row % 7 < 3], ids=["10 Hz", "uneven"])
+def test_time_comes_from_the_time_column(ours, kept):
+    whole = herdlab.compare(as_unity(ours[:-1]), []).iloc[0]
+    thin = herdlab.compare(as_unity(ours[:-1][kept(ours.index[:-1])]), []).iloc[0]
+    # The longest step between rows is 0.1 s, in which a herder walks 0.5 m.
+    for name, step in (("duration_s", 0.1), ("approach_time_s", 0.1), ("path_length_m", 0.5)):
+        assert thin[name] == pytest.approx(whole[name], abs=step)
+    assert thin.outcome == "contained"
+    assert np.hypot(*herdlab.read_log(NAME).herders("vx", "vy").T).max() < 5.01
+
+
+def test_a_time_that_runs_backwards_is_named(ours):
+    with pytest.raises(herdlab.HerdlabError, match="row 4, column time: it must rise"):
+        herdlab.read_log(as_unity(ours.iloc[[0, 2, 1]]))
+
+
+def test_a_folder_reads_workbooks_and_lists_all_that_it_cannot_read(ours, monkeypatch):
+    Path("logs/closed").mkdir(parents=True)
+    pd.read_csv(as_unity(ours)).to_excel("logs/renamed.xlsx", index=False)
+    pd.DataFrame({"age": [30]}).to_excel("logs/notes.xlsx")
+    Path("logs/summary.csv").write_text("a,b")
+    Path("logs/lone.json").write_text('{"format": "herdlab-log"}')
+    for name, content in {"old.xls": b"\xd0\xcf\x11\xe0", "torn.xlsx": b"PK\x03\x04", "empty.csv": b""}.items():
+        Path("logs", name).write_bytes(content)
+    for name in ("scandir", "listdir"):
+
+        def look(path, real=getattr(os, name)):  # noqa: B008
+            if str(path).endswith("closed"):
+                raise PermissionError(13, "Permission denied", str(path))
+            return real(path)
+
+        monkeypatch.setattr(os, name, look)
+    done = herdlab.export("logs", "tidy", "out")
+    reasons = {Path(error.split(":")[0]).name: error for error in done.unreadable}
+    assert (done.trials, sorted(reasons)) == (1, ["closed", "empty.csv", "lone.csv", "old.xls", "torn.xlsx"])
+    assert "Permission denied" in reasons["closed"]
+
+
+def test_real_logs_that_were_thinned_or_saved_as_workbooks(data):
+    rows = herdlab.compare(data.parent / "cases" / "logs", []).set_index("participant")
+    assert rows.approach_time_s["9002"] == pytest.approx(12, abs=0.2)
+    assert "9003" in rows.index

@@ -198,3 +198,30 @@ def test_the_originals_sets(data, name, count, roles, cows, k_g):
         assert [herder.role for herder in trial.herders] == roles
         values = trial.parameters.get("dpmp-sca", {})
         assert (values.get("k_g"), values.get("obstacle_c6")) == (k_g, k_g and 0.15)
+
+
+@pytest.mark.parametrize("place", [0, 3, 99])
+def test_a_column_of_remarks_is_passed_over_with_a_note(place, caplog):
+    rows = [line.split(",") for line in CLEAN.splitlines()]
+    for row, remark in zip(rows, ("Remarks", "too easy?", ""), strict=True):
+        row.insert(place, remark)
+    assert load("\n".join(map(",".join, rows))) == load(CLEAN)
+    assert "not used: remarks" in caplog.text
+    with pytest.raises(HerdlabError, match="row 3: there are more cells"):
+        load("\n".join(map(",".join, rows)).replace("-9,9", "-9,5,9"))
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("t1_zz", "t1_z"),
+        ("t1_y", "t1_z"),
+        ("t1x", "t1_x"),
+        ("p1_heading", "p1_ang"),
+        ("k_gaol", "k_goal"),
+        ("num_obstacle", "num_obstacles"),
+    ],
+)
+def test_a_near_miss_of_a_real_column_is_refused(name, meant):
+    with pytest.raises(HerdlabError, match=f"column {name}: unknown column; did you mean {meant}"):
+        load(CLEAN.replace("\n", f",{name}\n", 1))
