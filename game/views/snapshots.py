@@ -16,6 +16,10 @@ class Snapshots:
     def __init__(self, size: tuple[int, int]) -> None:
         self._view, self._surface = FirstPersonView(size), pygame.Surface(size, 0, 32)
 
+    def __reduce__(self) -> tuple[type["Snapshots"], tuple[tuple[int, int]]]:
+        # A surface cannot be pickled, and holds nothing that the next picture needs.
+        return Snapshots, (self._surface.get_size(),)
+
     def take(self, observation: Observation) -> NDArray[np.uint8]:
         """What the observer sees, as (height, width, 3)."""
         animals, still = observation.animals, np.zeros(len(observation.herders))

@@ -86,6 +86,14 @@ class _Episodes:
         return float(np.hypot(*self.run.world.animals.resting_points().T).mean())
 
 
+def _metadata(usual: dict[str, Any], ticks_per_step: int, render_mode: str | None) -> dict[str, Any]:
+    """A picture is taken at each step, so their rate follows from the step's length."""
+    if render_mode not in (None, *usual["render_modes"]):
+        raise HerdlabError(f"unknown render_mode {render_mode!r}; there is: {', '.join(usual['render_modes'])}")
+    rate = TICKS_PER_SECOND / ticks_per_step
+    return usual | {"render_fps": int(rate) if rate.is_integer() else rate}
+
+
 class HerdingEnv(gymnasium.Env[NDArray[Any], Any]):
     """One agent in the player's seat. Model herders take any others.
 
@@ -93,7 +101,7 @@ class HerdingEnv(gymnasium.Env[NDArray[Any], Any]):
     `reset(options={"trial_id": n})` picks a trial. Other keyword arguments are those of `herdlab.simulate`.
     """
 
-    metadata = {"render_modes": ["rgb_array"], "render_fps": TICKS_PER_SECOND // TICKS_PER_STEP}
+    metadata: dict[str, Any] = {"render_modes": ["rgb_array"], "render_fps": TICKS_PER_SECOND // TICKS_PER_STEP}
 
     def __init__(
         self,
@@ -105,6 +113,7 @@ class HerdingEnv(gymnasium.Env[NDArray[Any], Any]):
         **options: Unpack[RunOptions],
     ) -> None:
         self._episodes = _Episodes(trials, observation, action, ticks_per_step, options)
+        self.metadata = _metadata(self.metadata, ticks_per_step, render_mode)
         self.observation_space, self.action_space = self._episodes.senses.space, self._episodes.actions
         self.render_mode = render_mode
 
@@ -126,7 +135,7 @@ class HerdingEnv(gymnasium.Env[NDArray[Any], Any]):
 class TeamEnv(ParallelEnv):  # type: ignore[misc]
     """An agent in every seat, all with the reward of `HerdingEnv`. It takes the same arguments."""
 
-    metadata = {**HerdingEnv.metadata, "name": "herdlab_team_v0"}
+    metadata: dict[str, Any] = {**HerdingEnv.metadata, "name": "herdlab_team_v0"}
 
     def __init__(
         self,
@@ -138,6 +147,7 @@ class TeamEnv(ParallelEnv):  # type: ignore[misc]
         **options: Unpack[RunOptions],
     ) -> None:
         self._episodes = _Episodes(trials, observation, action, ticks_per_step, options)
+        self.metadata = _metadata(self.metadata, ticks_per_step, render_mode)
         self.possible_agents = [
             f"herder_{n + 1}" for n in range(max(len(setup.seats) for setup in self._episodes.setups))
         ]

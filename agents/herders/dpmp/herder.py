@@ -226,4 +226,12 @@ class DpmpHerder(Herder):
 @cache
 def following(policy: str) -> type[DpmpHerder]:
     """The DPMP herder with another policy as its default."""
-    return type("DpmpHerder", (DpmpHerder,), {"defaults": DpmpParameters(policy=policy)})
+
+    class Following(DpmpHerder):
+        defaults = DpmpParameters(policy=policy)
+
+        def __reduce__(self) -> tuple[object, ...]:
+            # Pickle cannot find this class by its name, and the policy is in the parameters anyway.
+            return DpmpHerder, (self.parameters,), self.__dict__
+
+    return Following

@@ -1,3 +1,5 @@
+import functools
+import pickle
 import shutil
 import subprocess
 import sys
@@ -73,3 +75,34 @@ def test_the_learning_example_learns_and_loads_as_a_herder(cli, monkeypatch):
 
 def test_the_custom_herder_example_pens_its_sheep():
     assert run_example("custom_herder.py").count("contained") == 2
+
+
+@pytest.mark.parametrize("kind", [herdlab.rl.HerdingEnv, herdlab.rl.TeamEnv])
+@pytest.mark.parametrize("observation", ["state", "pixels"])
+def test_a_pickled_environment_goes_on_as_the_original(kind, observation):
+    env = kind("team", observation, "target", 20, "rgb_array", herder="dpmp-closest-angle")
+    action = 0 if kind is herdlab.rl.HerdingEnv else {"herder_1": 0, "herder_2": 1}
+    env = pickle.loads(pickle.dumps(env))
+    env.reset(seed=1)
+    env.step(action)
+    env.render()
+    copy = pickle.loads(pickle.dumps(env))
+    for _ in range(40):
+        np.testing.assert_equal(copy.step(action), env.step(action))
+    np.testing.assert_equal(copy.render(), env.render())
+    assert env.metadata["render_fps"] == 2.5
+
+
+def test_environments_run_in_new_processes():
+    makers = [functools.partial(lambda env: env, herdlab.rl.HerdingEnv(observation="pixels"))] * 2
+    envs = gymnasium.vector.AsyncVectorEnv(makers, context="spawn")
+    try:
+        envs.reset(seed=0)
+        assert envs.step(envs.action_space.sample())[0].shape == (2, 64, 128, 3)
+    finally:
+        envs.close()
+
+
+def test_an_unknown_render_mode_is_refused():
+    with pytest.raises(herdlab.HerdlabError, match="rgb_array"):
+        herdlab.rl.HerdingEnv(render_mode="human")
