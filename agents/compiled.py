@@ -1,10 +1,15 @@
 """Decorators that compile a function with numba and keep its signature for the type checker."""
 
+import secrets
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+import platformdirs
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -17,11 +22,32 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: bool) -> Function:
+    usual = numba.config.CACHE_DIR
+    folder = _cache_folder(usual, Path(function.__code__.co_filename).with_name("__pycache__"))
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        numba.config.CACHE_DIR = folder or ""
+        return cast(Function, numba.njit(cache=folder is not None, error_model="numpy", **options)(function))
     except RuntimeError:
-        # Nowhere to keep the cache, as on a locked-down lab machine: compile at every start.
         return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder(chosen: str, beside: Path) -> str | None:
+    """Where numba can keep its cache: "" for beside the source, and None for nowhere, as on a locked-down machine.
+
+    Left to itself it finds out through `tempfile`, which on Windows tries almost for ever where it may not write.
+    """
+    own = str(platformdirs.user_cache_path("herdlab", appauthor=False))
+    for folder in dict.fromkeys((chosen, "", own)):
+        with suppress(OSError):
+            probe = Path(folder or beside, f".{secrets.token_hex(6)}.tmp")
+            probe.parent.mkdir(parents=True, exist_ok=True)
+            probe.touch()
+            probe.unlink()
+            return folder
+    return None
 
 
 def compiled(function: Function) -> Function:

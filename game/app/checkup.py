@@ -1,5 +1,7 @@
 """Checks of the display, the frame times and the mouse, made by showing a real trial."""
 
+import sys
+
 import pygame
 
 from game.app.launch import open_game
@@ -40,6 +42,7 @@ def check_screen(fullscreen: bool) -> list[Check]:
 def _display(window: Window) -> list[Check]:
     width, height = window.size
     vsync = "with vsync" if window.vsync else "without vsync"
+    monitors = ", ".join(f"{n}: {w} × {h}" for n, (w, h) in enumerate(pygame.display.get_desktop_sizes(), 1))
     return [
         Check.expecting(
             "display", height >= 720, f"{width} × {height} on {pygame.display.get_driver()}", "Use 1280 × 720 or more."
@@ -50,6 +53,7 @@ def _display(window: Window) -> list[Check]:
             f"{window.refresh_hz:g} Hz, {vsync}",
             "Set the monitor to 60 Hz or more, and allow vsync in the graphics driver.",
         ),
+        Check("monitors", "ok", f"{monitors}; --monitor N picks one"),
     ]
 
 
@@ -57,5 +61,8 @@ def _mouse(window: Window) -> Check:
     window.capture_mouse(True)
     relative = pygame.mouse.get_relative_mode()
     window.capture_mouse(False)
+    if relative and sys.platform == "darwin":
+        advice = "Turn off Pointer acceleration in System Settings, Mouse, Advanced (macOS 14 or later)."
+        return Check("mouse", "warning", "macOS accelerates the mouse even in relative mode", advice)
     finding = "relative mode works" if relative else "relative mode was refused"
     return Check.expecting("mouse", relative, finding, "Turning will stop at the screen's edge. Avoid remote desktops.")

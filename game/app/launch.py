@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
-from game.app.preferences import Preferences, load_preferences
+from game.app.preferences import Preferences, chosen_monitor, load_preferences
 from game.display.window import Closed, Window
 from game.loading.loader import Loader
-from game.screens.pause import show_fault
+from game.screens.pause import ask_to_run, show_fault
+from trials.code.trust import asking_through
 from trials.files.storage import StorageError
 from trials.files.validation import validated
 
@@ -21,7 +23,11 @@ def chosen_preferences(**overrides: Any) -> Preferences:
 @contextmanager
 def open_game(fullscreen: bool) -> Iterator[Loader]:
     """A window for the length of a block. Closing it ends the block quietly."""
-    with Window.open(fullscreen) as window, Loader(window) as loader:
+    with (
+        Window.open(fullscreen, chosen_monitor()) as window,
+        Loader(window) as loader,
+        asking_through(partial(ask_to_run, window)),
+    ):
         try:
             yield loader
         except StorageError as error:

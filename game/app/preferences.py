@@ -1,6 +1,7 @@
 """The settings of free play, kept between runs in the user's configuration folder."""
 
 import logging
+import os
 from pathlib import Path
 
 import platformdirs
@@ -13,7 +14,9 @@ from trials.files.text_files import check_version, parse_toml, read_text
 from trials.files.validation import validated
 from trials.views import View
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds keys, so version 1 reads as it is."""
+MONITOR_VARIABLE = "HERDLAB_MONITOR"
 SENSITIVITY_RANGE = (0.1, 5.0)
 
 
@@ -27,6 +30,7 @@ class Preferences(BaseModel):
     minimap: bool = False
     influence_ring: bool = False
     fullscreen: bool = True
+    monitor: int = Field(1, ge=1, le=64)
 
 
 def preferences_path() -> Path:
@@ -42,6 +46,12 @@ def load_preferences() -> Preferences:
     except HerdlabError as error:
         logging.getLogger("herdlab").warning("%s\nThe default settings are used.", error)
         return Preferences()
+
+
+def chosen_monitor() -> int:
+    """The monitor that `--monitor` or the environment names, or else the saved one."""
+    named = os.environ.get(MONITOR_VARIABLE)
+    return (validated(Preferences, {"monitor": named}) if named else load_preferences()).monitor
 
 
 def save_preferences(preferences: Preferences) -> None:

@@ -35,6 +35,10 @@ def edit_preferences(loader: Loader, preferences: Preferences) -> None:
     )
     for name, label in _SWITCHES.items():
         page.choice(label, ("off", "on"), "on" if getattr(preferences, name) else "off", partial(switch, name))
+    if (count := pygame.display.get_num_displays()) > 1:
+        numbers = [str(number + 1) for number in range(count)]
+        chosen = str(min(preferences.monitor, count))
+        page.choice("Monitor (next start)", numbers, chosen, lambda text: setattr(preferences, "monitor", int(text)))
     page.text("These settings are for free play, and are kept for next time.", 14, MUTED)
     page.buttons(Button("Done  (Esc)", True, primary=True))
     page.run({pygame.K_ESCAPE: True})

@@ -1,5 +1,6 @@
 """The window, its clock and its raw input."""
 
+import logging
 import os
 import time
 import warnings
@@ -61,8 +62,8 @@ class Window:
         self._next_frame = 0.0
 
     @classmethod
-    def open(cls, fullscreen: bool) -> Self:
-        """Open a real window, with vsync if the system grants it."""
+    def open(cls, fullscreen: bool, monitor: int = 1) -> Self:
+        """Open a real window on a monitor, counted from 1, with vsync if the system grants it."""
         for name, value in _SDL_HINTS.items():
             os.environ.setdefault(name, value)
         os.environ["SDL_VIDEO_X11_WMCLASS"] = "herdlab"
@@ -78,7 +79,7 @@ class Window:
         pygame.font.init()
         pygame.display.set_caption("Herdlab")
         pygame.display.set_icon(_icon())
-        surface, vsync = _set_mode(fullscreen)
+        surface, vsync = _set_mode(fullscreen, monitor)
         return cls(surface, pygame.display.get_current_refresh_rate() or 60.0, vsync)
 
     def __enter__(self) -> Self:
@@ -151,16 +152,24 @@ class Window:
             pygame.key.start_text_input()
 
 
-def _set_mode(fullscreen: bool) -> tuple[pygame.Surface, bool]:
-    desktop = pygame.Vector2(pygame.display.get_desktop_sizes()[0])
+def _set_mode(fullscreen: bool, monitor: int) -> tuple[pygame.Surface, bool]:
+    sizes = pygame.display.get_desktop_sizes()
+    if monitor > len(sizes):
+        # An unplugged monitor must not keep a participant waiting.
+        logging.getLogger("herdlab").warning("There is no monitor %d, so the first is used.", monitor)
+        monitor = 1
+    desktop = pygame.Vector2(sizes[monitor - 1])
     shrink = min(1.0, _LARGEST[1] / desktop.y, max(_LARGEST[0] / desktop.x, 1080 / desktop.y))
     size = (round(desktop.x * shrink), round(desktop.y * shrink)) if fullscreen else WINDOWED_SIZE
     scaled = pygame.SCALED | (pygame.FULLSCREEN if fullscreen else pygame.RESIZABLE)
     plain = pygame.FULLSCREEN if fullscreen else 0
     for flags, vsync in ((scaled, True), (scaled, False), (plain, False)):
+        if flags == plain:
+            # While it is set, pygame scales every window, and so fails in the same way again.
+            os.environ.pop("PYGAME_FORCE_SCALE", None)
         try:
             with warnings.catch_warnings(action="ignore"):
-                return pygame.display.set_mode(size, flags, vsync=vsync), vsync
+                return pygame.display.set_mode(size, flags, display=monitor - 1, vsync=vsync), vsync
         except pygame.error as error:
             refusal = error
     raise NoDisplayError(f"the display refused to open a window: {refusal}")

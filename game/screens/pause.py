@@ -1,7 +1,10 @@
 """The pause screen, and the screen for a fault."""
 
+import threading
+
 import pygame
 
+from agents.errors import HerdlabError
 from game.display.style import ALARM, MUTED
 from game.display.window import Window
 from game.screens.page import Button, Page, frozen_backdrop
@@ -30,3 +33,14 @@ def show_fault(window: Window, title: str, message: str) -> None:
     page.space(8)
     page.buttons(Button("OK", True, primary=True))
     page.run({pygame.K_ESCAPE: True})
+
+
+def ask_to_run(window: Window, question: str) -> bool:
+    """Ask whether code that a file names may run. The terminal may be hidden, or absent."""
+    if threading.current_thread() is not threading.main_thread():
+        raise HerdlabError(f"{question} If so, start Herdlab again with --trust")
+    page = Page(window, frozen_backdrop(window), 800)
+    page.title("This file names code", 26, ALARM)
+    page.text(question, 16)
+    page.buttons(Button("Do not run it", False, primary=True), Button("Run it", True))
+    return bool(page.run({pygame.K_ESCAPE: False}))

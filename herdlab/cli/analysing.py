@@ -9,7 +9,6 @@ import typer
 
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, workers
-from herdlab.cli.trusting import Trust
 
 app = typer.Typer(rich_markup_mode=None)
 Trim = Annotated[Literal["last-influence", "first-push"], typer.Option(help="Where a path ends.")]
@@ -39,7 +38,7 @@ def compare(
     order_by: OrderBy = "influence",
     jobs: flag.Jobs = None,
     as_json: flag.AsJson = False,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Measure logs beside a model herder (by default dpmp-sca) on the same starts."""
     import herdlab.analysing as analysing
@@ -64,7 +63,7 @@ def analyze(
     order_by: OrderBy = "influence",
     jobs: flag.Jobs = None,
     as_json: flag.AsJson = False,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Do the paper's whole analysis: tables, figures and a report."""
     import herdlab.analysing as analysing
@@ -109,7 +108,7 @@ def fit(
     jobs: flag.Jobs = None,
     scheduler: flag.Scheduler = None,
     as_json: flag.AsJson = False,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Fit the DPMP herder to people's paths."""
     import herdlab.analysing as analysing

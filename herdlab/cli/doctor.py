@@ -16,6 +16,7 @@ app = typer.Typer(rich_markup_mode=None)
 def doctor(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder that the data will go in.")] = Path(),
     windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
     as_json: flag.AsJson = False,
 ) -> None:
     """Check this computer: display, refresh rate, frame times, mouse and disk."""

@@ -1,12 +1,33 @@
 """Arguments and flags that several commands share."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 DEFAULT_OUT = Path("herdlab-logs")
 
+
+def _choose_monitor(context: Context, number: int | None) -> int | None:
+    if number is not None:
+        os.environ["HERDLAB_MONITOR"] = str(number)
+        context.call_on_close(lambda: os.environ.pop("HERDLAB_MONITOR", None))
+    return number
+
+
+def _trust(context: Context, given: bool) -> bool:
+    if given:
+        from trials.code.trust import trusting
+
+        context.with_resource(trusting())
+    return given
+
+
+Monitor = Annotated[
+    int | None, Option(min=1, max=64, metavar="N", callback=_choose_monitor, help="The monitor to use, from 1.")
+]
+Trust = Annotated[bool, Option("--trust", callback=_trust, help="Run code that came with the data.")]
 SetName = Annotated[str, Argument(metavar="SET", help="A built-in set's name, or a file.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the logs.")]

@@ -10,7 +10,6 @@ from agents.errors import HerdlabError
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json
 from herdlab.cli.running import print_results
-from herdlab.cli.trusting import Trust
 
 app = typer.Typer(rich_markup_mode=None)
 
@@ -27,8 +26,9 @@ def replay(
     at: Annotated[float | None, typer.Option(metavar="SECONDS", help="The moment that a .png shows.")] = None,
     speed: Annotated[float, typer.Option(help="The speed of a film.")] = 1.0,
     windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
     as_json: flag.AsJson = False,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Replay logs, beside model herders that play the same start."""
     import herdlab.replaying as replaying

@@ -9,7 +9,6 @@ import typer
 
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, with_progress, workers
-from herdlab.cli.trusting import Trust
 from trials.version import __version__
 
 if TYPE_CHECKING:
@@ -21,7 +20,9 @@ if TYPE_CHECKING:
 def menu(
     context: typer.Context,
     windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    trust: flag.Trust = False,
 ) -> None:
     """A first-person herding game, and a platform for human experiments. With no command, opens the menu."""
     if version:
@@ -45,6 +46,7 @@ def play(
     participant: Annotated[str, typer.Option(metavar="ID", help="Kept as text, so 0007 stays 0007.")] = "guest",
     view: flag.View = None,
     windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
     sensitivity: Annotated[float | None, typer.Option(help="1 turns by 0.1 degrees per mouse count.")] = None,
     out: flag.Out = flag.DEFAULT_OUT,
     physics: flag.Physics = None,
@@ -55,7 +57,7 @@ def play(
     params: flag.ParameterFile = None,
     assignments: flag.Assignments = None,
     only: flag.Only = None,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Play a set, and log every trial. Model herders take any other seats."""
     import herdlab.running as running
@@ -78,6 +80,7 @@ def watch(
     herder: flag.Herder = None,
     view: flag.View = None,
     windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write logs to this folder.")] = None,
     physics: flag.Physics = None,
     population: flag.Population = None,
@@ -86,7 +89,7 @@ def watch(
     params: flag.ParameterFile = None,
     assignments: flag.Assignments = None,
     only: flag.Only = None,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Watch a model herder play a set, with its chosen animal and goal point."""
     import herdlab.running as running
@@ -112,7 +115,7 @@ def simulate(
     params: flag.ParameterFile = None,
     assignments: flag.Assignments = None,
     only: flag.Only = None,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Run a set without a window, with the model herder in every seat."""
     if participants is not None:
@@ -138,7 +141,7 @@ def verify(
     physics: Annotated[str | None, typer.Option(metavar="PRESET", help="Use this, not the log's parameters.")] = None,
     until: Annotated[float | None, typer.Option(metavar="SECONDS", help="Compare only up to this time.")] = None,
     as_json: flag.AsJson = False,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Run a log again, and report how far the animals stray from it."""
     from trials.runs import playback

@@ -9,7 +9,6 @@ import typer
 
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, with_progress
-from herdlab.cli.trusting import Trust
 
 if TYPE_CHECKING:
     from trials.study.status import Progress
@@ -38,8 +37,9 @@ def run(
     pilot: Annotated[bool, typer.Option("--pilot", help="Mark the data as a test.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Let a model herder do it, without a window.")] = False,
     windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
     as_json: flag.AsJson = False,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Take a participant through a study."""
     from herdlab.studies import dry_run_study, run_study

@@ -7,7 +7,6 @@ import typer
 
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, workers
-from herdlab.cli.trusting import Trust
 
 app = typer.Typer(rich_markup_mode=None)
 
@@ -27,7 +26,7 @@ def sweep(
     jobs: flag.Jobs = None,
     scheduler: flag.Scheduler = None,
     as_json: flag.AsJson = False,
-    trust: Trust = False,
+    trust: flag.Trust = False,
 ) -> None:
     """Run a grid of sets, herders, parameters and seeds into one table and a plot."""
     import herdlab.batches as batches

@@ -2,7 +2,6 @@
 
 import logging
 import re
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -13,7 +12,7 @@ from typing import Any, Literal, TypeAlias, get_args
 from agents.errors import HerdlabError
 from trials.export import psych_ds, tidy, unity
 from trials.files.spreadsheets import csv_text
-from trials.files.storage import prepare_folder, refuse_existing, write_new, writing
+from trials.files.storage import move, prepare_folder, refuse_existing, scratch_folder, write_new, writing
 from trials.logs.folders import find_logs, head_of
 from trials.logs.log import Log
 from trials.logs.reader import read_log
@@ -65,13 +64,11 @@ def export(
         raise HerdlabError(f"{out}: the answers need a file of their own, so name a folder")
     selection = _Selection(find_logs([source]), Exported(out), include_tests, include_unfinished)
     prepare_folder(out.parent)
-    with writing(out), tempfile.TemporaryDirectory(prefix=".export-", dir=out.parent) as scratch:
-        draft = Path(scratch, "draft")
-        draft.mkdir()
+    with writing(out), scratch_folder(out.parent) as draft:
         _write(format, selection, selection.logs(progress), draft, answers)
         if out.is_dir():
             out.rmdir()
-        (draft / f"samples{_SUFFIXES[format]}" if one_file else draft).rename(out)
+        move(draft / f"samples{_SUFFIXES[format]}" if one_file else draft, out)
     return selection.result
 
 

@@ -1,13 +1,12 @@
 """Findings about a machine, and the check of its disk."""
 
 import shutil
-import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from trials.files.storage import StorageError, replace_atomically, writing
+from trials.files.storage import StorageError, replace_atomically, scratch_folder, writing
 from trials.files.text_files import MEGABYTE
 
 _ENOUGH_MB = 500
@@ -33,9 +32,9 @@ def check_disk(folder: Path) -> Check:
     """Whether logs can be written quickly and have room. The folder need not exist yet, and is not made."""
     existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     try:
-        with writing(existing), tempfile.TemporaryDirectory(dir=existing) as scratch:
+        with writing(existing), scratch_folder(existing) as scratch:
             began = time.perf_counter()
-            replace_atomically(Path(scratch, "probe"), bytes(8192))
+            replace_atomically(scratch / "probe", bytes(8192))
             took = time.perf_counter() - began
     except StorageError as error:
         return Check("disk", "fail", str(error), "Choose a folder that you may write in.")

@@ -7,7 +7,7 @@ from agents.errors import HerdlabError
 
 GUEST = "guest"
 MAX_ID_LENGTH = 40
-_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]", re.IGNORECASE)
 
 
 def participant_id(text: str) -> str:
@@ -29,7 +29,8 @@ def participant_id(text: str) -> str:
 def slug(text: str) -> str:
     """Any text as one short, safe part of a file name."""
     kept = "".join(character if _is_letter(character) else " " for character in text)
-    return "-".join(kept.split()).encode()[:48].decode(errors="ignore") or "unnamed"
+    name = "-".join(kept.split()).encode()[:48].decode(errors="ignore") or "unnamed"
+    return f"{name}_" if _WINDOWS_DEVICES.fullmatch(name) else name
 
 
 def _is_letter(character: str) -> bool:

@@ -2,7 +2,9 @@
 
 import itertools
 import os
-import tempfile
+import secrets
+import shutil
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -10,7 +12,7 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 
-_REPLACE_ATTEMPTS = 5
+_RENAME_ATTEMPTS = 20
 
 
 class StorageError(HerdlabError):
@@ -31,8 +33,61 @@ def prepare_folder(folder: Path) -> None:
     """Make a folder and prove that it can be written, before anyone depends on it."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
-            probe.write(b"\n")
+        probe = _scratch_name(folder)
+        try:
+            probe.write_bytes(b"\n")
+        finally:
+            with suppress(OSError):
+                probe.unlink()
+
+
+@contextmanager
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """A hidden folder for the length of a block. Unlike `tempfile`'s, it has the usual permissions."""
+    folder = _scratch_name(parent)
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _scratch_name(folder: Path) -> Path:
+    # Not `tempfile`: where Windows denies writing, it tries two thousand million other names.
+    return folder / f".{secrets.token_hex(6)}.tmp"
+
+
+def sync(descriptor: int) -> None:
+    """Wait until a file's content is on the disk itself."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        # Plain fsync leaves it in the drive's own cache there. Some file systems refuse this, and get that.
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def move(source: Path, target: Path, durable: bool = True) -> None:
+    """Rename a file or a folder, replacing any file of that name. If `durable`, a power cut cannot undo it."""
+    for attempts_left in reversed(range(_RENAME_ATTEMPTS)):
+        try:
+            source.replace(target)
+            break
+        except PermissionError:
+            # On Windows a virus scanner can hold it for a moment.
+            if not attempts_left:
+                raise
+            time.sleep(0.05)
+    if durable and sys.platform != "win32":
+        # Not every file system can sync a folder.
+        with suppress(OSError):
+            descriptor = os.open(target.parent, os.O_RDONLY)
+            try:
+                sync(descriptor)
+            finally:
+                os.close(descriptor)
 
 
 def claim(wanted: Path, companions: Sequence[str] = ()) -> Path:
@@ -60,14 +115,8 @@ def replace_atomically(path: Path, content: str | bytes, durable: bool = True) -
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 if durable:
-                    os.fsync(file.fileno())
-            for _ in range(_REPLACE_ATTEMPTS - 1):
-                # On Windows a virus scanner can hold the file for a moment.
-                with suppress(PermissionError):
-                    draft.replace(path)
-                    return
-                time.sleep(0.05)
-            draft.replace(path)
+                    sync(file.fileno())
+            move(draft, path, durable)
         finally:
             draft.unlink(missing_ok=True)
 

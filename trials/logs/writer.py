@@ -1,13 +1,12 @@
 """Streams one trial to disk, so that whatever happens it leaves a readable log."""
 
-import os
 import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from trials.engine.world import World
-from trials.files.storage import StorageError, claim, replace_atomically, writing
+from trials.files.storage import StorageError, claim, replace_atomically, sync, writing
 from trials.logs.rows import RowFormat
 from trials.logs.sidecar import Sidecar
 
@@ -87,7 +86,7 @@ class LogWriter:
             with writing(self.path), self._file:
                 self.flush()
                 if self._durable:
-                    os.fsync(self._file.fileno())
+                    sync(self._file.fileno())
         except StorageError:
             self.sidecar = self.sidecar.model_copy(update={"stopped_by": "disk"})
             with suppress(StorageError):
@@ -100,8 +99,10 @@ class LogWriter:
         replace_atomically(self.path.with_suffix(".json"), self.sidecar.text(), self._durable)
 
     def _keep_syncing(self) -> None:
-        while not self._closing.wait(_SYNC_INTERVAL_S):
-            try:
-                os.fsync(self._file.fileno())
-            except OSError as error:
-                self._sync_error = error
+        try:
+            # Windows locks a descriptor while it is synced, which would stall the game's next write to it.
+            with self.path.open("ab", buffering=0) as own:
+                while not self._closing.wait(_SYNC_INTERVAL_S):
+                    sync(own.fileno())
+        except OSError as error:
+            self._sync_error = error

@@ -1,8 +1,6 @@
 """The right to write in one participant's folder, and all the writing that is done there."""
 
 import logging
-import os
-import shutil
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -14,7 +12,15 @@ from filelock import FileLock, Timeout
 from agents.errors import HerdlabError
 from trials.engine.setup import Seat
 from trials.files.names import participant_id, slug
-from trials.files.storage import StorageError, prepare_folder, replace_atomically, write_new, writing
+from trials.files.storage import (
+    StorageError,
+    move,
+    prepare_folder,
+    replace_atomically,
+    scratch_folder,
+    write_new,
+    writing,
+)
 from trials.logs.sidecar import read_sidecar
 from trials.runs.run import Recording
 from trials.sets.toml_sets import toml_set_text
@@ -89,16 +95,13 @@ class Session:
         `player` is a model to take the participant's seat, in place of the study's own.
         """
         prepare_folder(self.folder.parent)
-        draft = self.folder.with_name(f".{self.participant}.{os.getpid()}.tmp")
         # One at a time, so that two arrivals are not given the same cell.
         with writing(self.folder), FileLock(self.folder.with_name(_LOCK_FILE)):
             if self.folder.exists():
                 raise HerdlabError(f"{self.participant} has just been started by another run of Herdlab")
-            try:
+            with scratch_folder(self.folder.parent) as draft:
                 self._write_copies(draft, self._enrolment(consented, player))
-                draft.rename(self.folder)
-            finally:
-                shutil.rmtree(draft, ignore_errors=True)
+                move(draft, self.folder)
             self._open()
 
     def answer(self, key: str, value: Answer) -> None:
