@@ -32,7 +32,9 @@ def save_trials(trial_set: TrialSet, path: str | Path) -> Path:
     if lost := _beyond_a_table(trial_set):
         logging.getLogger("herdlab").warning("%s: a table cannot hold %s; only .toml keeps all.", path, ", ".join(lost))
     rows = _table(trial_set)
-    return write_exactly(path, csv_text(rows) if suffix == ".csv" else _workbook(rows))
+    # The original game's own files have no mark, so only a set with accents gets one.
+    plain = csv_text(rows, for_people=False)
+    return write_exactly(path, (plain if plain.isascii() else csv_text(rows)) if suffix == ".csv" else _workbook(rows))
 
 
 def _beyond_a_table(trial_set: TrialSet) -> list[str]:

@@ -120,7 +120,7 @@ def test_view_and_aids_switch_only_in_free_play(make_compositor, free, changes):
 def test_a_refused_vsync_falls_back(monkeypatch):
     real = pygame.display.set_mode
 
-    def picky(size, flags, vsync):
+    def picky(size, flags, display, vsync):
         if vsync:
             raise pygame.error("no vsync")
         return real(size)
