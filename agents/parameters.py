@@ -1,6 +1,7 @@
 """The base of every model's parameters: frozen, checked, and readable by compiled code."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from functools import cache
 from typing import Any, Self, TypeAlias
 
@@ -24,7 +25,8 @@ class Parameters(BaseModel):
         known = type(self).model_fields
         for name in overrides:
             if name not in known:
-                raise HerdlabError(f"unknown parameter {name!r}; there are: {', '.join(known) or 'none'}")
+                advice = "".join(f"; did you mean {near!r}?" for near in get_close_matches(name, known, 1))
+                raise HerdlabError(f"unknown parameter {name!r}; there are: {', '.join(known) or 'none'}{advice}")
         try:
             return self.model_validate({**self.model_dump(), **overrides})
         except ValidationError as error:

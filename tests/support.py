@@ -33,11 +33,11 @@ def make_setup(herders=((0, -30, 0),), targets=((20, 10),), with_person=False, *
     return resolve(trial_set, trial_set.trials[0], Settings(**settings), with_person=with_person)
 
 
-def write_study(block='set = "single"', head=""):
+def write_study(block='set = "single"', head="", version=1):
     """A study of half-second trials in the working folder. `block` is the rest of its first block, and beyond."""
     path = Path("study", "study.toml")
     path.parent.mkdir(exist_ok=True)
-    start = f'format = "herdlab-study"\nversion = 1\nname = "Test"\n{head}\n[settings]\ntime_limit_s = 0.5\n'
+    start = f'format = "herdlab-study"\nversion = {version}\nname = "Test"\n{head}\n[settings]\ntime_limit_s = 0.5\n'
     path.write_text(f'{start}[[blocks]]\nname = "main"\n{block}\n', encoding="utf-8")
     return path.parent
 

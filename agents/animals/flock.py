@@ -81,10 +81,17 @@ class Flock(Population):
     def finished(self) -> bool:
         return self._ticks_inside >= max(round(self.parameters.dwell_s / DT), 1)
 
+    @property
+    def held_s(self) -> float:
+        """How long all have been in the pen without a break."""
+        return self._ticks_inside * DT
+
+    def tally(self) -> str:
+        """How many are in the pen, in words."""
+        return f"{self.contained.sum()} of {len(self.contained)} in the pen"
+
     def progress(self) -> str:
-        count = f"{self.contained.sum()} of {len(self.contained)} in the pen"
-        held = f"hold them {self.parameters.dwell_s - self._ticks_inside * DT:.1f} s   ·   "
-        return held + count if self._ticks_inside else count
+        return f"hold them {self.parameters.dwell_s - self.held_s:.1f} s   ·   " * bool(self.held_s) + self.tally()
 
 
 @compiled

@@ -12,7 +12,7 @@ from analysis.data.digest import Digest, Method, digest
 from analysis.data.exclusions import Exclusion
 from trials.logs.folders import find_logs
 from trials.logs.reader import read_log
-from trials.study.records import main_kind
+from trials.study.records import departure_behind, main_kind
 
 _FILES_FOR_WORKERS = 150
 _FULL_SET = 20
@@ -89,7 +89,7 @@ def load_dataset(
         entry.practice = sidecar.context.get(
             "practice", sidecar.trial.id <= (guessed if practice is None else practice)
         )
-        entry.excluded = _reason(found, kind, exclusions)
+        entry.excluded = entry.excluded or _reason(found, kind, exclusions)
         entry.flags = sidecar.timing_problems() + ["timed out"] * (sidecar.outcome == "timeout")
     _exclude_copies(read)
     return Dataset(entries, method, notes)
@@ -97,7 +97,9 @@ def load_dataset(
 
 def _read(path: Path, method: Method) -> Entry:
     try:
-        return Entry(path, digest(read_log(path), method))
+        if (departure := departure_behind(path)) == "withdrawn":
+            return Entry(path, None, "withdrawn: the participant withdrew")
+        return Entry(path, digest(read_log(path), method), "screened out" if departure else "")
     except HerdlabError as error:
         return Entry(path, None, "unreadable: " + str(error).removeprefix(f"{path}: "))
 

@@ -1,12 +1,15 @@
 """Everything that decides one trial, resolved to plain values, and the world and herders made from it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 
+from agents.animals.flock import Flock
 from agents.catalogue import herder_class, population_class
 from agents.errors import HerdlabError
+from agents.field import inside_walls
 from agents.herder import Herder
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
@@ -15,6 +18,7 @@ from trials.engine.world import World
 from trials.sets.trial import Frozen, TimeLimit, Trial, TrialSet
 
 PERSON = "person"
+_BEHIND_M = 5.0
 
 
 class Seat(Frozen):
@@ -54,6 +58,21 @@ class Setup(Frozen):
         taken = self.trial.seats_for(count)
         seats = (Seat(herder=PERSON) if number in taken else seat for number, seat in enumerate(self.seats))
         return self.model_copy(update={"seats": tuple(seats)})
+
+    def starting_outside_the_pen(self) -> Self:
+        """The same trial, with any herder who would start in a flock's pen behind it instead, facing the flock."""
+        if not issubclass(population_class(self.population), Flock):
+            return self
+        radius = self.population_parameters["zone_radius"]
+        bearing = math.atan2(*np.mean([(start.x, start.y) for start in self.trial.targets], axis=0))
+        herders = list(self.trial.herders)
+        for number, start in enumerate(herders):
+            if math.hypot(start.x, start.y) < radius:
+                side = bearing + 0.3 * number
+                x, y = inside_walls(-(radius + _BEHIND_M) * math.sin(side), -(radius + _BEHIND_M) * math.cos(side), 1.0)
+                place = {"x": round(x, 2), "y": round(y, 2), "heading_deg": round(math.degrees(bearing), 1)}
+                herders[number] = start.model_copy(update=place)
+        return self.model_copy(update={"trial": self.trial.model_copy(update={"herders": tuple(herders)})})
 
     def make_herders(self, person: Herder | None = None, *, people: Mapping[int, Herder] | None = None) -> list[Herder]:
         """A fresh herder for each model's seat. A person's gets its own from `people`, or else the one `person`."""

@@ -11,13 +11,14 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from agents.errors import HerdlabError
 from trials.export import psych_ds, tidy, unity
+from trials.export.answers import answer_rows, participant_rows, response_rows
 from trials.files.spreadsheets import csv_text
 from trials.files.storage import move, prepare_folder, refuse_existing, scratch_folder, write_new, writing
 from trials.logs.folders import find_logs, head_of
 from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.logs.sidecar import read_sidecar
-from trials.study.records import ENROLMENT_FILE, main_kind, read_record
+from trials.study.records import ENROLMENT_FILE, Record, departure_behind, main_kind, read_record
 
 ExportFormat: TypeAlias = Literal["tidy", "parquet", "unity", "psych-ds"]
 _SUFFIXES = {"tidy": ".csv", "parquet": ".parquet"}
@@ -62,7 +63,7 @@ def export(
     one_file = out.suffix.lower() == _SUFFIXES.get(format)
     if one_file and answers:
         raise HerdlabError(f"{out}: the answers need a file of their own, so name a folder")
-    selection = _Selection(find_logs([source]), Exported(out), include_tests, include_unfinished)
+    selection = _Selection(source, Exported(out), include_tests, include_unfinished)
     prepare_folder(out.parent)
     with writing(out), scratch_folder(out.parent) as draft:
         _write(format, selection, selection.logs(progress), draft, answers)
@@ -75,7 +76,8 @@ def export(
 class _Selection:
     """Reads the wanted logs one at a time, and keeps account."""
 
-    def __init__(self, paths: list[Path], result: Exported, include_tests: bool, include_unfinished: bool) -> None:
+    def __init__(self, source: Path, result: Exported, include_tests: bool, include_unfinished: bool) -> None:
+        self._source, paths = source.resolve(), find_logs([source])
         self.paths, self.result, self._include_unfinished = paths, result, include_unfinished
         kinds = set()
         for path in paths:
@@ -87,10 +89,26 @@ class _Selection:
         self.rows: list[dict[str, Any]] = []
         self.folders: dict[Path, None] = {}
 
+    def records(self) -> list[Record]:
+        """The participants of the logs so far, and those beside them who have answers but no log to export."""
+        for parent in {folder.parent for folder in self.folders if (folder / ENROLMENT_FILE).exists()}:
+            if parent.is_relative_to(self._source):
+                self.folders |= dict.fromkeys(sorted(parent.glob("[!.]*")))
+        found = []
+        for folder in self.folders:
+            try:
+                found += [read_record(folder)] if (folder / ENROLMENT_FILE).exists() else []
+            except HerdlabError as error:
+                self.result.unreadable += [] if str(error) in self.result.unreadable else [str(error)]
+        return [record for record in found if record.departure != "withdrawn"]
+
     def logs(self, progress: Callable[[list[Path]], Iterable[Path]]) -> Iterator[Log]:
         left_out: Counter[str] = Counter()
         for path in progress(self.paths):
             try:
+                if departure_behind(path) == "withdrawn":
+                    left_out["of someone who withdrew"] += 1
+                    continue
                 log = read_log(path)
             except HerdlabError as error:
                 self.result.unreadable.append(str(error))
@@ -103,6 +121,7 @@ class _Selection:
             else:
                 facts = sidecar.model_dump(include={"duration_s", "population", "physics", "seed"})
                 self.rows.append({"log": len(self.rows) + 1, **tidy.identity(log), **facts, "file": path.name})
+                self.rows[-1]["session"] = sidecar.context.get("session", 1)
                 self.folders[path.resolve().parent.parent] = None
                 yield log
         self.result.trials, self.result.left_out = len(self.rows), dict(left_out)
@@ -122,12 +141,17 @@ def _write(format: ExportFormat, selection: _Selection, logs: Iterable[Log], fol
         own_fields = [name for path in selection.paths for name in re.findall(r"\bt1_(\w+)(?=\W)", head_of(path))]
         write = tidy.write_csv if format == "tidy" else tidy.write_parquet
         write(tidy.long_frames(logs, own_fields), folder / f"samples{_SUFFIXES[format]}")
-    records = [read_record(own) for own in selection.folders if (own / ENROLMENT_FILE).exists()]
-    if answers:
-        header = ["participant", "question", "answer"]
-        rows = [[record.enrolment.participant, *answer] for record in records for answer in record.answers.items()]
-        write_new(folder / (psych_ds.ANSWERS_FILE if columns else "answers.csv"), csv_text([header, *rows], for_people))
-        columns += header if columns else []
+    records = selection.records()
+    if answers and format == "psych-ds":
+        tables = {psych_ds.ANSWERS_FILE: answer_rows(records)}
+        if any(record.enrolment.protocol.version > 1 for record in records):
+            tables[psych_ds.RESPONSES_FILE] = response_rows(records)
+        for path, rows in tables.items():
+            write_new(folder / path, csv_text(rows, for_people))
+            columns += map(str, rows[0])
+    elif answers:
+        for name, table in (("answers", answer_rows), ("responses", response_rows), ("participants", participant_rows)):
+            write_new(folder / f"{name}.csv", csv_text(table(records), for_people))
     if format == "psych-ds":
         about = records[0].enrolment.protocol if records else None
         psych_ds.write_description(

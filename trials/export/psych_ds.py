@@ -15,6 +15,7 @@ from trials.logs.log import Log
 from trials.version import __version__
 
 ANSWERS_FILE = Path("data", "task-questionnaire_data.csv")
+RESPONSES_FILE = Path("data", "task-responses_data.csv")
 
 
 def write_trials(logs: Iterable[Log], folder: Path) -> list[str]:

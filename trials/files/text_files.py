@@ -83,9 +83,9 @@ def read_text(path: Path, limit: int = MAX_SETTINGS_BYTES) -> str:
     return decode(read_bytes(path, limit), path)
 
 
-def bare_toml(text: str) -> str:
+def bare_toml(text: str, line_end: str = "\n") -> str:
     """TOML with nothing left of its strings and comments but a mark and their line ends."""
-    return _STRING_OR_COMMENT.sub(lambda found: "_" * (found[0][0] != "#") + "\n" * found[0].count("\n"), text)
+    return _STRING_OR_COMMENT.sub(lambda found: "_" * (found[0][0] != "#") + line_end * found[0].count("\n"), text)
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:

@@ -1,7 +1,10 @@
 """Faults in a record that a user wrote, in plain words and with their place."""
 
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -19,8 +22,16 @@ class Problem(NamedTuple):
     cause: str
 
 
-def problems_of(error: ValidationError) -> list[Problem]:
-    """Pydantic's findings as problems."""
+def nearest(word: object, choices: Iterable[str]) -> str:
+    """A suggestion to end a message with: the choice that was probably meant, or else all of them."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    if near := get_close_matches(str(word).lower(), by_lower, 1):
+        return f"; did you mean {by_lower[near[0]]!r}?"
+    return f"; there are: {', '.join(by_lower.values())}" if by_lower else ""
+
+
+def problems_of(error: ValidationError, kind: type[BaseModel] | None = None) -> list[Problem]:
+    """Pydantic's findings as problems. With the `kind` of record, an unknown key gets a suggestion."""
     found: list[Problem] = []
     for item in error.errors():
         place, value = item["loc"], item["input"]
@@ -29,7 +40,11 @@ def problems_of(error: ValidationError) -> list[Problem]:
         if item["type"] == "missing":
             cause = "this is missing"
         elif item["type"] == "extra_forbidden":
-            cause = "unknown key"
+            cause = "unknown key" + (nearest(place[-1], _keys_at(kind, place[:-1])) if kind else "")
+        elif item["type"] == "literal_error":
+            choices = re.findall(r"'([^']*)'", item.get("ctx", {})["expected"])
+            advice = nearest(value, choices)
+            cause = f"input should be {item.get('ctx', {})['expected']}, not {value!r:.40}" + advice * ("?" in advice)
         elif place[-1:] in (("x",), ("y",)) and item["type"].endswith("_than_equal"):
             cause = f"{value} is outside the field (x within ±60 m, y within ±45 m)"
         else:
@@ -39,6 +54,19 @@ def problems_of(error: ValidationError) -> list[Problem]:
                 cause += f", not {repr(value)[:40]}"
         found.append(Problem(place, cause))
     return found
+
+
+def _keys_at(kind: Any, place: Place) -> list[str]:
+    for key in (part for part in place if isinstance(part, str)):
+        if key not in kind.model_fields or not (kind := _record_in(kind.model_fields[key].annotation)):
+            return []
+    return list(kind.model_fields)
+
+
+def _record_in(annotation: Any) -> Any:
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_record_in, get_args(annotation))), None)
 
 
 def key_path(place: Place) -> str:
@@ -58,4 +86,4 @@ def validated(kind: type[Model], content: object, path: Path | None = None) -> M
         return kind.model_validate(content)
     except ValidationError as error:
         prefix = f"{path}: " if path else ""
-        raise joined([f"{prefix}{key_path(place)}: {cause}" for place, cause in problems_of(error)]) from None
+        raise joined([f"{prefix}{key_path(place)}: {cause}" for place, cause in problems_of(error, kind)]) from None

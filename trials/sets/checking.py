@@ -23,7 +23,7 @@ def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str]) -> T
         trial_set = TrialSet.model_validate(content)
         problems = list(_problems(trial_set))
     except ValidationError as error:
-        problems = problems_of(error)
+        problems = problems_of(error, TrialSet)
     if problems:
         raise joined([f"{locate(problem.place)}: {problem.cause}" for problem in problems])
     return trial_set

@@ -1,15 +1,17 @@
 """The one way through a study. The window, dry runs and virtual participants only show its steps and answer them."""
 
+from datetime import datetime
 from pathlib import Path
+from typing import Literal
 
 from agents.errors import HerdlabError
 from trials.engine.setup import Seat
 from trials.runs.run import Recording
-from trials.study import order
 from trials.study.design.questions import Answer
-from trials.study.records import SIMULATED
+from trials.study.order import Order, next_step
+from trials.study.records import EARLY_DEBRIEF, ENDING, SIMULATED, WITHDRAWN
 from trials.study.session import Session
-from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step
+from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
 
 class Flow:
@@ -34,14 +36,23 @@ class Flow:
         """The step to show. It stays the same until it is answered."""
         protocol = self.session.protocol
         if self.session.record:
-            return order.next_step(self.session.record)
+            return next_step(self.session.record)
         if self._declined:
             return Ending("declined", "", protocol.labels.declined)
         return Consent(protocol.labels.consent, protocol.texts.consent)
 
     def reminders(self) -> list[Reading]:
         """Instructions to show again to someone who comes back. They need no answer."""
-        return order.reminders(self.session.record) if self.session.record else []
+        return Order(self.session.record).reminders() if self.session.record else []
+
+    def earlier(self) -> list[tuple[Asking, Answer]]:
+        """The questions that Back leads to, in order, with their answers."""
+        step = self.next()
+        return Order(self.session.begun).earlier(step) if isinstance(step, Asking) else []
+
+    def is_open(self, step: Waiting) -> bool:
+        """Whether the next session may begin. Only real participants must wait."""
+        return self.session.kind != "participant" or datetime.now().astimezone() >= step.opens_at
 
     def consent(self, step: Consent, agreed: bool) -> None:
         """Enrol someone who agrees. Of someone who does not, nothing is stored."""
@@ -50,15 +61,44 @@ class Flow:
         if agreed:
             self.session.enrol(consented=True)
 
-    def proceed(self, step: Reading | Resting) -> None:
-        """Note that a text was read, or a break taken."""
+    def proceed(self, step: Reading | Resting | Waiting | Ending) -> None:
+        """Note that a text was read, a break taken or a session begun."""
         self._expect(step)
-        self.session.note_passed(step.key)
+        if isinstance(step, Waiting) and not self.is_open(step):
+            raise HerdlabError(f"session {step.session} cannot begin before {step.opens_at:%Y-%m-%d %H:%M %Z}")
+        if self.session.record:
+            self.session.note_passed(ENDING if isinstance(step, Ending) else step.key)
 
-    def answer(self, step: Asking, value: Answer) -> None:
-        """Store an answer. None skips the question."""
-        self._expect(step)
-        self.session.answer(step.question.key, value)
+    def answer(self, step: Asking, value: Answer, response_time_s: float | None = None) -> None:
+        """Store an answer to the next question, or a new one to an earlier question. None skips it."""
+        if step not in [asking for asking, _ in self.earlier()]:
+            self._expect(step)
+        question = step.question
+        if not question.accepts(value):
+            raise HerdlabError(f"{value!r:.60} is not an answer to the question {question.key}")
+        verdict: Literal["right", "wrong", "screened_out"] | None = "right" if question.is_check else None
+        if not question.is_correct(value):
+            verdict = "wrong" if step.attempt < question.attempts else "screened_out"
+        if not question.is_eligible(value):
+            verdict = "screened_out"
+        seconds = None if response_time_s is None else round(response_time_s, 3)
+        self.session.answer(question.key, value, step.slot, response_time_s=seconds, verdict=verdict)
+
+    def withdraw(self) -> None:
+        """End the study for good, and mark its data to be left out. Before consent it is to decline."""
+        self._declined = True
+        if self.session.record and WITHDRAWN not in self.session.record.passed:
+            self.session.note_passed(WITHDRAWN)
+
+    def quit(self) -> Ending | None:
+        """The debrief for someone who stops partway, and may not come back. The record notes that they saw it."""
+        protocol = self.session.protocol
+        if not (self.session.record and protocol.version > 1 and protocol.texts.debrief):
+            return None
+        if isinstance(self.next(), Ending):
+            return None
+        self.session.note_passed(EARLY_DEBRIEF)
+        return Ending("quit", protocol.labels.debrief, protocol.texts.debrief)
 
     def recording(self, step: Playing) -> Recording:
         """Where to log a trial."""

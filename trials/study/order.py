@@ -1,78 +1,168 @@
 """The order of a study. It stands here alone, and follows from a participant's record alone."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
+from trials.study.design.questions import Answer, When
 from trials.study.records import SIMULATED, Record
-from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step
+from trials.study.responses import Response, Slot
+from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
 
 
 def next_step(record: Record) -> Step:
     """The first step that a record does not show as done."""
-    return next(_Order(record).steps())
+    return next(Order(record).steps())
 
 
-def reminders(record: Record) -> list[Reading]:
-    """The instructions that someone has read already, and needs for their next trial."""
-    return _Order(record).reminders()
+class Order:
+    """A participant's way through their study, as far as their record has settled it."""
 
-
-class _Order:
     def __init__(self, record: Record) -> None:
-        self._record, self._plan = record, record.enrolment.plan
+        self._record, self._trials, self._finished = record, record.trials, record.finished
         self._protocol = record.enrolment.protocol
         self._labels, self._texts = self._protocol.labels, self._protocol.texts
         self._begun = {sidecar.context["order"] for _, sidecar in record.attempts}
+        self._responses: dict[tuple[str, str | None, int | None], list[Response]] = defaultdict(list)
+        for response in record.responses:
+            self._responses[response.key, response.block, response.order].append(response)
 
     def steps(self) -> Iterator[Step]:
-        yield from self._questions("before")
-        finished, totals, counts = self._record.finished, Counter(t.practice for t in self._plan), Counter[bool]()
-        for previous, trial in zip((None, *self._plan), self._plan, strict=False):
-            counts[trial.practice] += 1
-            if trial.order not in finished:
-                yield from (step for step in self._lead_in(previous, trial) if not self._passed(step, trial))
-                phrase = self._labels.practice if trial.practice else self._labels.trial
-                yield Playing(filled(phrase, number=counts[trial.practice], total=totals[trial.practice]), trial)
-        yield from self._questions("after")
+        """What is left, if every answer to come is right and no criterion is met early."""
+        if departure := self._record.departure:
+            yield self._departing(departure == "withdrawn")
+            return
+        trials = self._trials
+        yield from self._questions("before", Slot(session=trials[0].session))
+        for previous, trial, following in zip((None, *trials), trials, (*trials[1:], None), strict=False):
+            if trial.order not in self._finished:
+                yield from self._lead_in(previous, trial)
+                yield Playing(self._title(trial), trial)
+            if following is None or following.order not in self._begun:
+                if not trial.practice:
+                    yield from self._questions("after-trial", self._slot(trial, trial.order))
+                if following is None or following.block != trial.block:
+                    yield from self._questions("after-block", self._slot(trial))
+        yield from self._questions("after", Slot(session=trials[-1].session))
         yield Ending("complete", self._labels.debrief, self._texts.debrief)
 
     def reminders(self) -> list[Reading]:
-        if not (remaining := self._record.remaining):
+        """The instructions that they have read already, and need for their next trial."""
+        if self._record.departure or not (remaining := self._record.remaining):
             return []
-        first = next(trial for trial in self._plan if trial.block == remaining[0].block)
-        read = ((self._instructions(), self._plan[0]), (self._block_instructions(first), first))
-        return [step for steps, trial in read for step in steps if self._passed(step, trial)]
+        first = next(trial for trial in self._trials if trial.block == remaining[0].block)
+        read = ((self._instructions(), self._trials[0]), (self._block_instructions(first), first))
+        return [step for steps, trial in read for step in steps if self._passed(step.key, trial)]
 
-    def _passed(self, step: Reading | Resting, before: PlannedTrial) -> bool:
+    def earlier(self, step: Asking) -> list[tuple[Asking, Answer]]:
+        """The questions just before one that may be answered again, with their answers. A check is final."""
+        group = self._group(step.question.when, step.slot)
+        found: list[tuple[Asking, Answer]] = []
+        for asking in group[: [each.question for each in group].index(step.question)]:
+            found = [] if asking.question.is_check else [*found, (asking, self._given(asking)[-1].answer)]
+        return found
+
+    def _departing(self, withdrawn: bool) -> Ending:
+        if withdrawn:
+            return Ending("withdrawn", self._labels.withdrawn, self._texts.debrief)
+        # Someone who has played may have been deceived, and is owed the debrief too.
+        texts = [self._texts.screened_out, self._texts.debrief * bool(self._begun)]
+        return Ending("screened_out", self._labels.screened_out, "\n\n---\n\n".join(filter(None, texts)))
+
+    def _passed(self, key: str, before: PlannedTrial) -> bool:
         # The first release noted no texts or breaks, so a trial that was begun stands for those before it.
-        return step.key in self._record.passed or before.order in self._begun
+        return key in self._record.passed or before.order in self._begun
 
-    def _lead_in(self, previous: PlannedTrial | None, trial: PlannedTrial) -> Iterator[Reading | Resting]:
+    def _lead_in(self, previous: PlannedTrial | None, trial: PlannedTrial) -> Iterator[Step]:
+        def unseen(*steps: Reading | Resting | Waiting) -> Iterator[Step]:
+            return (step for step in steps if not self._passed(step.key, trial))
+
         if previous is None:
-            yield from self._instructions()
+            yield from unseen(*self._instructions())
+            yield from self._questions("after-instructions", Slot(session=trial.session), self._instructions())
+        elif previous.session != trial.session:
+            yield from unseen(self._wait(trial))
         if previous and trial.break_s is not None:
-            yield Resting(f"rest/{trial.order}", self._labels.rest, self._texts.rest, trial.break_s)
+            yield from unseen(Resting(f"rest/{trial.order}", self._labels.rest, self._texts.rest, trial.break_s))
         if previous and previous.practice and not trial.practice:
-            yield from _reading(f"practice-over/{trial.order}", "", self._labels.practice_over)
+            yield from unseen(*_reading(f"practice-over/{trial.order}", "", self._practice_over(trial)))
         if previous is None or previous.block != trial.block:
-            yield from self._block_instructions(trial)
+            own = self._block_instructions(trial)
+            yield from unseen(*own)
+            yield from self._questions("after-instructions", self._slot(trial), own or self._instructions())
+
+    def _practice_over(self, trial: PlannedTrial) -> str:
+        labels = self._labels
+        if not any(later.practice for later in self._trials[trial.order :]):
+            return labels.practice_over
+        # A study that has its own words for the last practice, and none for this, is not given English ones.
+        own = labels.model_dump(exclude_defaults=True)
+        return "" if "practice_over" in own and "practice_pause" not in own else labels.practice_pause
+
+    def _wait(self, trial: PlannedTrial) -> Waiting:
+        moments = [self._record.enrolment.enrolled_at]
+        moments += [each.answered_at for each in self._record.responses if each.answered_at]
+        ends = [datetime.fromisoformat(moment) for moment in moments]
+        for _, sidecar in self._finished.values():
+            lasted = sidecar.duration_s * (sidecar.source == "played") + sum(p.duration_s or 0 for p in sidecar.pauses)
+            ends.append(datetime.fromisoformat(sidecar.started_at) + timedelta(seconds=lasted))
+        opens_at = max(ends) + timedelta(hours=self._protocol.session_gap_h)
+        return Waiting(f"session/{trial.session}", self._labels.session_over, trial.session, opens_at)
+
+    def _title(self, trial: PlannedTrial) -> str:
+        alike = [other for other in self._trials if (other.practice, other.session) == (trial.practice, trial.session)]
+        counts = Counter(other.order <= trial.order for other in alike)
+        open_ended = any(other.until and other.order not in self._finished for other in alike)
+        phrase = (
+            self._labels.practice if trial.practice else self._labels.trial_open if open_ended else self._labels.trial
+        )
+        return filled(phrase, number=counts[True], total=len(alike))
 
     def _instructions(self) -> list[Reading]:
-        return _reading("instructions", self._labels.instructions, self._texts.instructions)
+        own = (each.instructions for each in self._protocol.conditions if each.name == self._record.enrolment.condition)
+        title = self._labels.instructions
+        return _reading("instructions", title, self._texts.instructions) + _reading("condition", title, next(own, ""))
 
     def _block_instructions(self, trial: PlannedTrial) -> list[Reading]:
         text = next(block.instructions for block in self._protocol.blocks if block.name == trial.block)
         return _reading(f"instructions/{trial.block}", self._labels.instructions, text)
 
-    def _questions(self, when: str) -> Iterator[Asking]:
-        if self._record.enrolment.kind in SIMULATED:
-            return
-        asked = [question for question in self._protocol.questions if question.when == when]
-        for number, question in enumerate(asked, 1):
-            if question.key not in self._record.answers:
-                yield Asking(filled(self._labels.question, number=number, total=len(asked)), question)
+    @staticmethod
+    def _slot(trial: PlannedTrial, order: int | None = None) -> Slot:
+        return Slot(session=trial.session, block=trial.block, order=order)
+
+    def _group(self, when: When, slot: Slot) -> list[Asking]:
+        if self._record.enrolment.kind in SIMULATED and self._protocol.version == 1:
+            return []
+        # After the study's instructions come the questions that name no block; elsewhere those are for every block.
+        everywhere = when != "after-instructions" or slot.block is None
+        asked = [
+            question
+            for question in self._protocol.questions
+            if question.when == when and (slot.block in question.blocks if question.blocks else everywhere)
+        ]
+        return [
+            Asking(filled(self._labels.question, number=number, total=len(asked)), question, slot)
+            for number, question in enumerate(asked, 1)
+        ]
+
+    def _given(self, asking: Asking) -> list[Response]:
+        return self._responses[asking.question.key, asking.slot.block, asking.slot.order]
+
+    def _questions(self, when: When, slot: Slot, instructions: list[Reading] | None = None) -> Iterator[Step]:
+        for asking in self._group(when, slot):
+            given = self._given(asking)
+            if given and given[-1].verdict != "wrong":
+                continue
+            if given:
+                again = [(each.key, each.title, each.text) for each in instructions or ()]
+                for index, (key, title, text) in enumerate(again or [("", "", self._labels.try_again)]):
+                    key = f"again/{asking.question.key}/{slot.block or ''}/{slot.order or ''}/{len(given)}/{key}"
+                    if key not in self._record.passed:
+                        yield Reading(key, title, text, self._labels.wrong if again and not index else "")
+            yield Asking(asking.heading, asking.question, slot, len(given) + 1)
 
 
 def _reading(key: str, title: str, text: str) -> list[Reading]:

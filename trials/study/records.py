@@ -1,10 +1,15 @@
 """A participant's folder: what it holds, and how far they have come. This module only reads."""
 
+import math
+from collections import Counter
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
 from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
@@ -13,13 +18,16 @@ from trials.sets.trial import Frozen, TrialSet
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
+from trials.study.responses import Response, read_responses
 
 Kind: TypeAlias = Literal["participant", "pilot", "virtual", "dry-run"]
 FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "virtual": "virtual", "dry-run": "dry-runs"}
 SIMULATED = ("virtual", "dry-run")
-VERSION = 1
+VERSION = 2
+STEPS_VERSION = 1
+WITHDRAWN, ENDING, EARLY_DEBRIEF = "withdrawn", "ending", "debrief-on-quitting"
+"""Keys among the steps that are passed."""
 ENROLMENT_FILE = "participant.json"
-ANSWERS_FILE = "answers.json"
 STEPS_FILE = "steps.json"
 LOG_FOLDER = "logs"
 _MAX_ENROLMENT_BYTES = 200 * MEGABYTE
@@ -42,20 +50,11 @@ class Enrolment(Frozen):
     plan: tuple[PlannedTrial, ...]
 
 
-class Answers(Frozen):
-    """The questionnaire's answers by key. A skipped question has None."""
-
-    format: Literal["herdlab-answers"] = "herdlab-answers"
-    version: int = VERSION
-    participant: str
-    answers: dict[str, Answer] = {}
-
-
 class Passed(Frozen):
-    """When each text was read and each break was taken, by its key."""
+    """When each text was read, each break taken and each later session begun, by its key."""
 
     format: Literal["herdlab-steps"] = "herdlab-steps"
-    version: int = VERSION
+    version: int = STEPS_VERSION
     passed: dict[str, str] = {}
 
 
@@ -71,7 +70,7 @@ class Record:
 
     folder: Path
     enrolment: Enrolment
-    answers: dict[str, Answer]
+    responses: list[Response]
     attempts: list[tuple[Path, Sidecar]]
     passed: dict[str, str]
 
@@ -85,10 +84,64 @@ class Record:
         }
 
     @property
+    def answers(self) -> dict[str, Answer]:
+        """The last answer to each question that is asked only once."""
+        return {each.key: each.answer for each in self.responses if each.block is None}
+
+    @property
+    def trials(self) -> list[PlannedTrial]:
+        """The plan, less the trials that a criterion has made needless, and numbered again without them."""
+        finished, trials, streaks = self.finished, list[PlannedTrial](), Counter[str]()
+        for trial in self.enrolment.plan:
+            if (until := trial.until) and streaks[trial.block] >= until.contained:
+                continue
+            order = len(trials) + 1
+            trials.append(trial if trial.order == order else trial.model_copy(update={"order": order}))
+            if until:
+                done = finished[order][1] if order in finished else None
+                met = done and done.outcome == "contained" and done.duration_s <= (until.within_s or math.inf)
+                streaks[trial.block] = streaks[trial.block] + 1 if met else 0
+        return trials
+
+    @property
     def remaining(self) -> list[PlannedTrial]:
-        """The trials still to do."""
+        """The trials still to do, at most."""
         finished = self.finished
-        return [step for step in self.enrolment.plan if step.order not in finished]
+        return [trial for trial in self.trials if trial.order not in finished]
+
+    @property
+    def departure(self) -> "Departure | None":
+        """Why they are out of the study, if they are."""
+        return _departure(self.responses, self.passed)
+
+
+Departure: TypeAlias = Literal["withdrawn", "screened_out"]
+
+
+def departure_of(folder: Path) -> Departure | None:
+    """Why the participant in a folder is out of the study, if they are. It reads only two small files."""
+    return _departure(read_responses(folder), _read_passed(folder))
+
+
+def departure_behind(log: Path) -> Departure | None:
+    """The same for the participant whose folder holds a log."""
+    folder = log.absolute().parent.parent
+    return departure_of(folder) if (folder / ENROLMENT_FILE).exists() else None
+
+
+def _departure(responses: list[Response], passed: dict[str, str]) -> Departure | None:
+    if WITHDRAWN in passed:
+        return "withdrawn"
+    return "screened_out" if any(each.verdict == "screened_out" for each in responses) else None
+
+
+def _read_passed(folder: Path) -> dict[str, str]:
+    path = folder / STEPS_FILE
+    return (
+        dict(validated(Passed, read_versioned_json(path, "herdlab-steps", STEPS_VERSION), path).passed)
+        if path.exists()
+        else {}
+    )
 
 
 def read_enrolment(folder: Path) -> Enrolment:
@@ -100,16 +153,10 @@ def read_enrolment(folder: Path) -> Enrolment:
 
 def read_record(folder: Path) -> Record:
     """Load a participant's folder."""
-    path, answers = folder / ANSWERS_FILE, {}
-    if path.exists():
-        answers = validated(Answers, read_versioned_json(path, "herdlab-answers", VERSION), path).answers
-    path, passed = folder / STEPS_FILE, {}
-    if path.exists():
-        passed = validated(Passed, read_versioned_json(path, "herdlab-steps", VERSION), path).passed
     logs = [sidecar.with_suffix(".csv") for sidecar in (folder / LOG_FOLDER).glob("[!.]*.json")]
     attempts = [(log, sidecar) for log in logs if "order" in (sidecar := read_sidecar(log)).context]
     attempts.sort(key=lambda attempt: (attempt[1].context["order"], attempt[1].started_at))
-    return Record(folder, read_enrolment(folder), dict(answers), attempts, dict(passed))
+    return Record(folder, read_enrolment(folder), read_responses(folder), attempts, _read_passed(folder))
 
 
 def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
@@ -120,3 +167,18 @@ def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
 def main_kind(present: Collection[str]) -> Kind:
     """The kind of data to use: participants' if there is any, and otherwise the tests that there are."""
     return next((kind for kind in FOLDERS if kind in present), "participant")
+
+
+def taken_cells(study_folder: Path, kind: Kind) -> Iterator[int]:
+    """The cell of everyone who is still in the study."""
+    for folder in participant_folders(study_folder, kind):
+        # Another's damaged folder must not turn a new participant away; `status` reports it.
+        with suppress(HerdlabError, OSError):
+            if not departure_of(folder):
+                yield _cell(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=20_000)
+def _cell(folder: Path, written_ns: int) -> int:
+    """An enrolment is large, and never changes."""
+    return read_enrolment(folder).cell

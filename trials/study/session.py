@@ -2,10 +2,11 @@
 
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
@@ -26,13 +27,14 @@ from trials.runs.run import Recording
 from trials.sets.toml_sets import toml_set_text
 from trials.study import records
 from trials.study.changes import changes_since
-from trials.study.design.counterbalance import cells, choose_cell
+from trials.study.design.counterbalance import cell_of, choose_cell, id_doubt
 from trials.study.design.loading import STUDY_FILE, Study
 from trials.study.design.plan import PlannedTrial, make_plan
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
 from trials.study.order import next_step
-from trials.study.records import FOLDERS, Answers, Enrolment, Kind, Passed, Record
+from trials.study.records import FOLDERS, Enrolment, Kind, Passed, Record, taken_cells
+from trials.study.responses import ANSWERS_FILE, Answers, Response, Slot
 from trials.study.steps import Ending
 from trials.study.summary import SUMMARY_FILE, summary_text
 from trials.version import __version__
@@ -49,8 +51,8 @@ class Session:
         None for someone who has not begun.
     """
 
-    def __init__(self, study: Study, participant: str, kind: Kind) -> None:
-        self.study, self.kind = study, kind
+    def __init__(self, study: Study, participant: str, kind: Kind, even_if_over: bool = False) -> None:
+        self.study, self.kind, self._even_if_over = study, kind, even_if_over
         self.participant = participant_id(participant)
         self.folder = study.folder / FOLDERS[kind] / self.participant
         self.record: Record | None = None
@@ -63,9 +65,9 @@ class Session:
         prepare_folder(self.folder.parent if self.folder.parent.exists() else self.study.folder)
         if self.folder.exists():
             self._open()
-            if isinstance(next_step(self.begun), Ending):
+            if not self._even_if_over and (reason := self._over()):
                 self._release()
-                raise HerdlabError(f"{self.participant} has finished this study; nothing was changed")
+                raise HerdlabError(f"{self.participant} {reason} this study; nothing was changed")
         return self
 
     def __exit__(
@@ -89,6 +91,11 @@ class Session:
         earlier = [self.record.enrolment] if self.record else self._enrolments()
         return changes_since(max(earlier, key=lambda each: each.enrolled_at), self.study) if earlier else []
 
+    def doubt(self) -> str | None:
+        """A warning about a new participant's ID."""
+        others = (folder.name for folder in records.participant_folders(self.study.folder, self.kind))
+        return None if self.record else id_doubt(self.study.protocol, self.participant, others)
+
     def enrol(self, consented: bool, player: Seat | None = None) -> None:
         """Settle the plan, and make the participant's folder: whole, or not at all.
 
@@ -104,23 +111,38 @@ class Session:
                 move(draft, self.folder)
             self._open()
 
-    def answer(self, key: str, value: Answer) -> None:
-        """Store one answer at once."""
-        self.begun.answers[key] = value
-        content = Answers(participant=self.participant, answers=self.begun.answers)
-        replace_atomically(self.folder / records.ANSWERS_FILE, content.model_dump_json(indent=2))
+    def answer(self, key: str, value: Answer, slot: Slot | None = None, **details: Any) -> None:
+        """Store one answer at once. An earlier one that it replaces is kept, and marked."""
+        record = self.begun
+        new = Response(key=key, answer=value, answered_at=_now(), **(slot or Slot()).model_dump(), **details)
+        responses = [
+            each.model_copy(update={"replaced": True})
+            if (each.key, each.block, each.order, each.verdict) == (key, new.block, new.order, None)
+            else each
+            for each in record.responses
+        ] + [new]
+        answers = replace(record, responses=responses).answers
+        content = Answers(participant=self.participant, answers=answers, responses=tuple(responses))
+        replace_atomically(self.folder / ANSWERS_FILE, content.model_dump_json(indent=2))
+        record.responses[:] = responses
 
     def note_passed(self, key: str) -> None:
         """Store that a text or a break is behind them."""
-        self.begun.passed[key] = _now()
-        replace_atomically(self.folder / records.STEPS_FILE, Passed(passed=self.begun.passed).model_dump_json(indent=2))
+        passed = Passed(passed=self.begun.passed | {key: self.begun.passed.get(key, _now())})
+        replace_atomically(self.folder / records.STEPS_FILE, passed.model_dump_json(indent=2))
+        self.begun.passed.update(passed.passed)
 
     def recording(self, step: PlannedTrial) -> Recording:
         """Where a step is logged."""
         enrolment = self.begun.enrolment
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
-        context = {"study": enrolment.protocol.name, "kind": self.kind, "condition": enrolment.condition}
+        context: dict[str, object] = {
+            "study": enrolment.protocol.name,
+            "kind": self.kind,
+            "condition": enrolment.condition,
+        }
         context |= step.model_dump(include={"order", "block", "practice", "repeat"})
+        context |= {"session": step.session} if enrolment.protocol.version > 1 else {}
         return Recording(self.folder / records.LOG_FOLDER / name, self.participant, context)
 
     def note(self, log: Path | None) -> None:
@@ -128,6 +150,16 @@ class Session:
         if log is not None:
             self.begun.attempts.append((log, read_sidecar(log)))
             self._summarise()
+
+    def _over(self) -> str | None:
+        step, record = next_step(self.begun), self.begun
+        # In version 2, someone whose last words were cut short may come back for them.
+        owed = self.protocol.version > 1 and self.kind not in records.SIMULATED and records.ENDING not in record.passed
+        if not isinstance(step, Ending) or (owed and step.reason == "complete"):
+            return None
+        return {"withdrawn": "has withdrawn from", "screened_out": "was screened out of"}.get(
+            step.reason, "has finished"
+        )
 
     def _summarise(self) -> None:
         try:
@@ -162,8 +194,8 @@ class Session:
 
     def _enrolment(self, consented: bool, player: Seat | None) -> Enrolment:
         protocol = self.study.protocol
-        cell = choose_cell(protocol, self.participant, (other.cell for other in self._enrolments()))
-        condition = cells(protocol)[cell][0]
+        cell = choose_cell(protocol, self.participant, taken_cells(self.study.folder, self.kind))
+        condition = cell_of(protocol, cell)[0]
         return Enrolment(
             participant=self.participant,
             kind=self.kind,

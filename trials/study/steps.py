@@ -1,10 +1,12 @@
 """What a participant can meet next, as plain data. Every phrase is in the study's words, and filled in."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Literal, TypeAlias
 
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Question
+from trials.study.responses import Slot
 
 
 @dataclass(frozen=True)
@@ -17,19 +19,22 @@ class Consent:
 
 @dataclass(frozen=True)
 class Reading:
-    """A text to read. `key` is what the record notes once it has been."""
+    """A text to read. `key` is what the record notes once it has been, and `note` a line to put above it."""
 
     key: str
     title: str
     text: str
+    note: str = ""
 
 
 @dataclass(frozen=True)
 class Asking:
-    """A question, under a heading that counts it."""
+    """A question, under a heading that counts it. `attempt` is above 1 after a wrong answer."""
 
     heading: str
     question: Question
+    slot: Slot
+    attempt: int = 1
 
 
 @dataclass(frozen=True)
@@ -51,12 +56,27 @@ class Playing:
 
 
 @dataclass(frozen=True)
+class Waiting:
+    """The time between two sessions. The next one may begin at `opens_at`."""
+
+    key: str
+    title: str
+    session: int
+    opens_at: datetime
+
+    @property
+    def shown_time(self) -> str:
+        """The first whole minute that is late enough, on this computer's clock."""
+        return f"{(self.opens_at + timedelta(minutes=1)).astimezone():%Y-%m-%d %H:%M}"
+
+
+@dataclass(frozen=True)
 class Ending:
     """The last words, and why they are the last."""
 
-    reason: Literal["complete", "declined"]
+    reason: Literal["complete", "declined", "screened_out", "withdrawn", "quit"]
     title: str
     text: str
 
 
-Step: TypeAlias = Consent | Reading | Asking | Resting | Playing | Ending
+Step: TypeAlias = Consent | Reading | Asking | Resting | Playing | Waiting | Ending

@@ -20,6 +20,7 @@ _COLUMNS = (
     *_TIMING,
     "started_at",
     "log",
+    "session",
 )
 
 
@@ -39,6 +40,7 @@ def summary_text(record: Record) -> str:
             *(getattr(sidecar.timing, key, None) for key in _TIMING),
             sidecar.started_at,
             f"{LOG_FOLDER}/{path.name}",
+            sidecar.context.get("session", 1),
         ]
         rows.append(cells)
     return csv_text(rows)

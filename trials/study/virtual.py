@@ -19,7 +19,7 @@ from trials.runs.run import TrialResult
 from trials.sets.toml_sets import toml_set_text
 from trials.sets.trial import TrialSet
 from trials.study.design.loading import STUDY_FILE, Study
-from trials.study.design.protocol import FORMAT, VERSION
+from trials.study.design.protocol import FORMAT
 from trials.study.flow import Flow
 from trials.study.session import Session
 from trials.study.unattended import run_unattended
@@ -76,7 +76,7 @@ def write_study_of(trial_set: TrialSet, setups: list[Setup], settings: Settings,
     )
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "name": f"Virtual participants on {trial_set.name}"[:200],
         "description": "Simulated data: model herders played every trial.",
         "seed": settings.seed,

@@ -100,7 +100,7 @@ def test_the_doctor_without_a_display_or_a_disk(cli):
 def test_the_doctor_in_a_real_window(desktop):
     desktop.start("doctor", "--json")
     checks = {check["name"]: check for check in json.loads(desktop.finish())["checks"]}
-    assert list(checks) == ["display", "refresh rate", "mouse", "frame times", "disk"]
+    assert list(checks) == ["display", "refresh rate", "monitors", "mouse", "frame times", "disk"]
     assert (checks["display"]["finding"], checks["mouse"]["status"]) == ("1280 × 720 on x11", "ok")
 
 
@@ -110,7 +110,7 @@ def test_tables_for_people_are_marked_as_utf8_and_the_others_are_not(study):
     herdlab.dry_run_study(study, "Zoë")
     marked = {path.as_posix() for path in Path().rglob("*.csv") if path.read_bytes().startswith(b"\xef\xbb\xbf")}
     assert {path for path in marked if "summary" not in path} == {
-        f"tidy/{name}.csv" for name in ("samples", "trials", "answers")
+        f"tidy/{name}.csv" for name in ("samples", "trials", "answers", "responses", "participants")
     }
     assert "study/dry-runs/Zoë/summary.csv" in marked
     assert "José" in set(pd.read_csv("tidy/samples.csv").participant)

@@ -1,5 +1,7 @@
+import random
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,7 +15,8 @@ from trials.runs.run import TrialRun
 from trials.study.design.loading import load_study
 from trials.study.flow import Flow
 from trials.study.session import Session
-from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting
+from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Waiting
+from trials.study.unattended import made_up_answer
 
 
 class Idle(Herder):
@@ -26,10 +29,11 @@ def take(flow, step, finish=True):
     match step:
         case Consent():
             flow.consent(step, True)
-        case Reading() | Resting():
+        case Reading() | Resting() | Waiting():
             flow.proceed(step)
         case Asking():
-            flow.answer(step, "yes")
+            wrong = step.attempt < step.question.attempts
+            flow.answer(step, "no" if wrong else made_up_answer(step.question, random.Random(0)))
         case Playing():
             setup = step.trial.setup
             with TrialRun(setup, flow.recording(step), dict.fromkeys(setup.person_seats, Idle())) as run:
@@ -44,8 +48,8 @@ def walk(folder, most=1000, then_abandon=False):
     with Session(load_study(folder), "P2", "pilot") as session:
         flow = Flow(session)
         while len(met) < most and not (met and isinstance(met[-1], Ending)):
-            met.append(flow.next())
-            take(flow, met[-1])
+            take(flow, step := flow.next())
+            met.append(replace(step, opens_at=None) if isinstance(step, Waiting) else step)
         if then_abandon and isinstance(flow.next(), Playing):
             take(flow, flow.next(), finish=False)
     return met
@@ -62,9 +66,17 @@ BLOCK = st.fixed_dictionaries(
         "break_before": st.booleans(),
         "break_every": st.integers(0, 2),
         "instructions": TEXT,
-    }
+        "session": st.integers(1, 2),
+    },
+    optional={"until": st.just({"contained": 1, "max_trials": 2})},
+).map(lambda block: block | {"repeats": 1, "practice": 0} if "until" in block else block)
+QUESTION = st.builds(
+    lambda when, rest: {"text": "?", "when": when, **rest},
+    st.sampled_from(["before", "after", "after-instructions", "after-trial", "after-block"]),
+    st.sampled_from(
+        [{}, {"type": "slider"}, {"type": "matrix", "items": {"a": "A"}}, {"correct": "yes", "attempts": 2}]
+    ),
 )
-QUESTION = st.fixed_dictionaries({"text": st.just("?"), "when": st.sampled_from(["before", "after"])})
 STUDY = st.fixed_dictionaries(
     {
         "seed": st.integers(0, 9),
@@ -87,7 +99,7 @@ def test_a_flow_rebuilt_from_the_disk_gives_the_same_remaining_steps(content, da
         straight, stopped = Path(scratch, "a"), Path(scratch, "b")
         for folder in (straight, stopped):
             folder.mkdir()
-            head = {"version": 1, "name": "Random", "settings": {"time_limit_s": 0.04}}
+            head = {"version": 2, "name": "Random", "settings": {"time_limit_s": 0.04}}
             (folder / "study.toml").write_text(tomli_w.dumps(head | content))
         whole = walk(straight)
         stop = data.draw(st.integers(0, len(whole) - 2))

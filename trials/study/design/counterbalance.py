@@ -1,10 +1,14 @@
 """Which condition and which order of blocks a participant gets."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
 
 from trials.study.design.protocol import Block, Condition, Protocol
+
+MAX_CELLS = 10_000
+_NOT_A_PERSON = re.compile(r"\d.*(day|d|session|sess|ses|s|visit|v|time|t|run|week|w)[-_]?\d+$", re.IGNORECASE)
 
 
 def balanced_latin_square(size: int) -> list[list[int]]:
@@ -17,14 +21,36 @@ def balanced_latin_square(size: int) -> list[list[int]]:
     return (rows + [row[::-1] for row in rows] if size % 2 and size > 1 else rows) or [[]]
 
 
-def cells(protocol: Protocol) -> list[tuple[Condition | None, list[Block]]]:
-    """Every pairing of a condition with an order of blocks. The conditions alternate fastest."""
-    movable = [block for block in protocol.blocks if protocol.block_order != "fixed" and not block.pinned]
-    orders = []
-    for row in balanced_latin_square(len(movable)):
-        placed = iter(row)
-        orders.append([movable[next(placed)] if block in movable else block for block in protocol.blocks])
-    return [(condition, order) for order in orders for condition in protocol.conditions or [None]]
+def cell_count(protocol: Protocol) -> int:
+    """How many pairings of a condition with an order of blocks it takes to balance every session."""
+    conditions = protocol.conditions or (None,)
+    squares = (_square(protocol, blocks) for condition in conditions for blocks in _sessions(protocol, condition))
+    return len(conditions) * math.lcm(*map(len, squares))
+
+
+def cell_of(protocol: Protocol, cell: int) -> tuple[Condition | None, list[Block]]:
+    """A cell's condition, and its blocks in order. The conditions alternate fastest."""
+    conditions = protocol.conditions or (None,)
+    row, condition = cell // len(conditions), conditions[cell % len(conditions)]
+    order = []
+    for blocks in _sessions(protocol, condition):
+        square, movable = _square(protocol, blocks), _movable(protocol, blocks)
+        placed = iter(square[row % len(square)])
+        order += [movable[next(placed)] if block in movable else block for block in blocks]
+    return condition, order
+
+
+def _sessions(protocol: Protocol, condition: Condition | None) -> list[list[Block]]:
+    own = [block for block in protocol.blocks if block.is_for(condition)]
+    return [[block for block in own if block.session == number] for number in sorted({each.session for each in own})]
+
+
+def _movable(protocol: Protocol, blocks: list[Block]) -> list[Block]:
+    return [block for block in blocks if protocol.block_order != "fixed" and not block.pinned]
+
+
+def _square(protocol: Protocol, blocks: list[Block]) -> list[list[int]]:
+    return balanced_latin_square(len(_movable(protocol, blocks)))
 
 
 def choose_cell(protocol: Protocol, participant: str, taken: Iterable[int]) -> int:
@@ -32,8 +58,24 @@ def choose_cell(protocol: Protocol, participant: str, taken: Iterable[int]) -> i
 
     An ID that ends in a number decides by itself, so that several computers can share a study.
     """
-    count = len(cells(protocol))
+    count = cell_count(protocol)
     if protocol.counterbalance_by == "id" and (number := re.search(r"\d+$", participant)):
         return (int(number[0]) - 1) % count
     filled = Counter(taken)
     return min(range(count), key=lambda cell: filled[cell])
+
+
+def id_doubt(protocol: Protocol, participant: str, others: Iterable[str]) -> str | None:
+    """A warning if the number that ends an ID does not seem to count participants."""
+    number = re.search(r"\d+$", participant)
+    if protocol.counterbalance_by != "id" or not number or cell_count(protocol) == 1:
+        return None
+    endings = ((other, re.search(r"\d+$", other)) for other in others if other != participant)
+    alike = [other for other, ending in endings if ending and int(ending[0]) == int(number[0])]
+    if not (alike or _NOT_A_PERSON.search(participant)):
+        return None
+    return (
+        f"The {number[0]} that ends {participant} decides its counterbalancing cell, so all IDs that end so"
+        + (f", such as {alike[0]}," if alike else "")
+        + ' land in the same cell. End each ID with a running number, or set counterbalance_by = "arrival".'
+    )

@@ -48,6 +48,39 @@ class Labels(BaseModel):
     rest_wait: Phrase = "You can go on in {seconds} s."
     debrief: Phrase = "Thank you"
     finish: Phrase = "Finish"
+    wrong: Phrase = "That was not the right answer. Please read this again."
+    try_again: Phrase = "That was not the right answer. Please try again."
+    too_long: Phrase = "Please keep it within {limit} characters."
+    pick_any: Phrase = "Pick all that apply."
+    screened_out: Phrase = "Thank you"
+    practice_pause: Phrase = "The next trials count."
+    trial_open: Phrase = "Trial {number}"
+    time_limit: Phrase = "Time limit: {time}"
+    teammate: Phrase = "You herd together with: {name}"
+    teammate_unnamed: Phrase = "a teammate"
+    hold: Phrase = "Hold them: {seconds} s"
+    you: Phrase = "You"
+    escape_hint: Phrase = "Esc  pause, quit or withdraw"
+    withdraw: Phrase = "Withdraw"
+    withdraw_note: Phrase = "If you withdraw, the study ends for good, and your data is left out of its results."
+    withdraw_confirm: Phrase = "Yes, withdraw"
+    withdrawn: Phrase = "You have withdrawn"
+    session_over: Phrase = "That is all for this session"
+    come_back: Phrase = "Please come back for session {number}, at {time} or later."
+    loading: Phrase = "Loading…"
+    loading_note: Phrase = "The first start takes up to a minute, while the game is compiled for this computer."
+
+
+PLACEHOLDERS = {
+    **dict.fromkeys(("question", "practice", "trial", "progress"), ("number", "total")),
+    **dict.fromkeys(("contained", "timeout", "rest_wait", "hold"), ("seconds",)),
+    "number_needed": ("limits",),
+    "too_long": ("limit",),
+    "trial_open": ("number",),
+    "time_limit": ("time",),
+    "teammate": ("name",),
+    "come_back": ("number", "time"),
+}
 
 
 def filled(phrase: str, **values: object) -> str:

@@ -1,6 +1,8 @@
 """Reading a study's folder, and finding every fault in it before anyone is seated."""
 
-import re
+import io
+import logging
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,22 +10,26 @@ from string import Template
 
 from pydantic import ValidationError
 
-from agents.catalogue import is_loaded
+from agents.catalogue import HERDERS, POPULATIONS, is_loaded, population_class
 from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
 from trials.engine.settings import Settings, make_settings
 from trials.engine.setup import resolve
 from trials.files.storage import write_exactly
-from trials.files.text_files import check_version, parse_toml, read_text
-from trials.files.validation import Place, Problem, joined, key_path, problems_of
+from trials.files.text_files import MEGABYTE, check_version, parse_toml, read_bytes, read_text
+from trials.files.toml_rows import Rows
+from trials.files.validation import Place, Problem, joined, key_path, nearest, problems_of
 from trials.sets.checking import parameter_problems
 from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import TrialSet
+from trials.study.design.checks import faults, mistakes
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Overrides, Protocol
 
 STUDY_FILE = "study.toml"
-TEMPLATES = ("single", "multi", "policy-validation", "team")
+TEMPLATES = ("single", "multi", "policy-validation", "team", "trust", "two-day", "comprehension")
+PICTURE_FORMATS = ("PNG", "JPEG")
+_LARGEST_PICTURE_BYTES, _LARGEST_PICTURE_PX = 10 * MEGABYTE, 6000
 _TEMPLATE_FOLDER = Path(__file__).with_name("templates")
 
 
@@ -50,11 +56,12 @@ class Study:
     def files(self) -> list[str]:
         """The files that it names, as it names them."""
         protocol = self.protocol
-        levels = [protocol.settings, *(each.settings for each in protocol.conditions)]
-        levels += [block.settings for block in protocol.blocks]
+        levels = protocol.levels().values()
         names = [block.set for block in protocol.blocks if block.set.lower() not in built_in_names()]
         names += [herder for level in levels if (herder := level.herder or "").lower().endswith(".toml")]
-        return list(dict.fromkeys(names + [protocol.font] * (protocol.font not in BUILT_IN)))
+        return list(
+            dict.fromkeys(names + list(protocol.pictures()) + [protocol.font] * (protocol.font not in BUILT_IN))
+        )
 
     def overrides(self, block: Block, condition: Condition | None) -> Overrides:
         """A block's settings beat a condition's, which beat the study's."""
@@ -78,12 +85,15 @@ def init_study(folder: str | Path, template: str = "single") -> Path:
     Parameters
     ----------
     template
-        `single`, `multi` or `policy-validation` for the paper's three experiments, or `team`.
+        `single`, `multi` or `policy-validation` for the paper's three experiments; `team`; or one of the
+        designs `trust`, `two-day` and `comprehension`.
     """
     if template not in TEMPLATES:
         raise HerdlabError(f"unknown template {template!r}; there are: {', '.join(TEMPLATES)}")
     path = Path(folder) / STUDY_FILE
     frame, own = ((_TEMPLATE_FOLDER / f"{name}.txt").read_text(encoding="utf-8") for name in ("study", template))
+    if FORMAT in own:
+        return write_exactly(path, own)
     head, _, blocks = own.partition("\n\n")
     return write_exactly(path, Template(frame).substitute(head=head, blocks=blocks.rstrip()))
 
@@ -105,14 +115,24 @@ def load_study(source: str | Path, to_run: bool = True) -> Study:
     content = parse_toml(text, path)
     if content.pop("format", FORMAT) != FORMAT:
         raise HerdlabError(f'{path}: not a study: it should begin with format = "{FORMAT}"')
-    check_version(content.pop("version", None), VERSION, path)
+    check_version(content.get("version"), VERSION, path)
     try:
         study = Study(folder, text, Protocol.model_validate(with_names_marked(content, path)), {}, folder)
-        problems = list(_load_sets(study)) or list(_problems(study, to_run))
+        problems, doubts = [*faults(study.protocol), *_load_sets(study)], list(mistakes(study.protocol))
+        problems = problems or list(_problems(study, to_run))
     except ValidationError as error:
-        problems = problems_of(error)
-    if problems:
-        raise joined([f"{path}: {_locate(text, place)}{cause}" for place, cause in dict.fromkeys(problems)])
+        problems, doubts = problems_of(error, Protocol), []
+    if content["version"] > 1:
+        problems, doubts = problems + doubts, []
+    if problems or doubts:
+        rows = Rows(text)
+        told = [
+            f"{path}: row {rows.of(place)}, {key_path(place)}: {cause}".replace(", : ", ": ", not place)
+            for place, cause in dict.fromkeys(problems or doubts)
+        ]
+        if problems:
+            raise joined(told)
+        logging.getLogger("herdlab").warning("Warning: %s", "\nWarning: ".join(told))
     return study
 
 
@@ -121,7 +141,10 @@ def _load_sets(study: Study) -> Iterator[Problem]:
         try:
             whole = load_trials(block.set if block.set.lower() in built_in_names() else study.folder / block.set)
         except HerdlabError as error:
-            yield Problem(("blocks", index, "set"), str(error))
+            advice = nearest(block.set, [*built_in_names(), *(file.name for file in study.folder.iterdir())])
+            yield Problem(
+                ("blocks", index, "set"), str(error) + advice * ("no such file" in str(error) and "?" in advice)
+            )
             continue
         by_id = {trial.id: trial for trial in whole.trials}
         wanted = block.trials or tuple(by_id)
@@ -131,32 +154,35 @@ def _load_sets(study: Study) -> Iterator[Problem]:
             yield Problem(("blocks", index, "trials"), "a trial is listed twice; use repeats")
         elif block.practice > len(wanted):
             yield Problem(("blocks", index, "practice"), f"the block has only {len(wanted)} trials")
+        elif block.until and block.practice == len(wanted):
+            yield Problem(("blocks", index, "until"), "all of the block's trials are practice, which does not count")
         else:
             study.sets[block.name] = whole.model_copy(update={"trials": tuple(by_id[number] for number in wanted)})
 
 
 def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
     protocol = study.protocol
-    count = sum(
-        block.practice + (len(study.sets[block.name].trials) - block.practice) * block.repeats
-        for block in protocol.blocks
+    count = max(
+        sum(block.length(len(study.sets[block.name].trials)) for block in protocol.blocks if block.is_for(condition))
+        for condition in protocol.conditions or [None]
     )
     if count > MAX_SESSION_TRIALS:
         yield Problem((), f"the study has {count} trials for each participant; the limit is {MAX_SESSION_TRIALS}")
         return
-    yield from parameter_problems(protocol.settings.parameters, ("settings", "parameters"))
-    for index, own in enumerate(protocol.conditions):
-        yield from parameter_problems(own.settings.parameters, ("conditions", index, "settings", "parameters"))
+    for place, level in protocol.levels().items():
+        yield from parameter_problems(level.parameters, (*place, "parameters"))
+    for file, place in protocol.pictures().items():
+        if cause := _picture_fault(study.folder, file):
+            yield Problem(place, f"the picture {file} {cause}")
     for index, block in enumerate(protocol.blocks):
-        yield from parameter_problems(block.settings.parameters, ("blocks", index, "settings", "parameters"))
-        for condition in protocol.conditions or [None]:
+        for condition in (each for each in protocol.conditions or [None] if block.is_for(each)):
             try:
                 trial_set = study.sets[block.name]
                 settings = study.settings(study.overrides(block, condition))
                 if to_run or (is_loaded(settings.herder) and is_loaded(settings.population or trial_set.population)):
                     resolve(trial_set, trial_set.trials[0], settings)
             except HerdlabError as error:
-                yield Problem(("blocks", index), str(error))
+                yield _blamed(study, index, condition, str(error))
     try:
         if missing := missing_characters(font_path(protocol.font, study.folder), protocol.shown_text()):
             advice = f"name a font file that has them, or one of {', '.join(BUILT_IN)}"
@@ -165,14 +191,36 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
         yield Problem(("font",), str(error))
 
 
-def _locate(text: str, place: Place) -> str:
-    """A place's keys, and its row as nearly as a search for each key in turn finds it."""
-    row, lines = 0, text.split("\n")
-    for key, following in zip(place, (*place[1:], None), strict=False):
-        if isinstance(key, str):
-            pattern = re.compile(rf"\s*(\[+\s*([\w.-]+\.)?)?{re.escape(key)}\s*[=\].]")
-            rows = [number for number, line in enumerate(lines, 1) if number > row and pattern.match(line)]
-            if isinstance(following, int) and (headers := [at for at in rows if f"{key}]]" in lines[at - 1]]):
-                rows = headers[following:]
-            row = rows[0] if rows else row
-    return (f"row {row}, " if row else "") + (f"{key_path(place)}: " if place else "")
+def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -> Problem:
+    """A block's fault, at the setting that it quotes if there is one."""
+    protocol, block = study.protocol, study.protocol.blocks[index]
+    own: list[Place] = [("blocks", index, "settings"), ("settings",)]
+    own[1:1] = [("conditions", protocol.conditions.index(condition), "settings")] if condition else []
+    population = study.overrides(block, condition).population or study.sets[block.name].population
+    presets = list(population_class(population).presets) if population in POPULATIONS else []
+    for place in own:
+        for key, known in (("herder", list(HERDERS)), ("population", list(POPULATIONS)), ("physics", presets)):
+            if (value := getattr(protocol.levels()[place], key)) and (repr(value) in cause or f"{value}:" in cause):
+                advice = nearest(value, known)
+                return Problem((*place, key), cause + advice * ("?" in advice))
+    return Problem(("blocks", index), cause)
+
+
+def _picture_fault(folder: Path, file: str) -> str | None:
+    from PIL import Image
+
+    path = folder / file
+    if "://" in file or "\0" in file or not path.resolve().is_relative_to(folder.resolve()):
+        return "must be a file in the study's folder"
+    if not os.path.isfile(path):
+        return "is missing" + nearest(file, (each.name for each in folder.iterdir() if each.suffix != ".toml"))
+    try:
+        with Image.open(io.BytesIO(read_bytes(path, _LARGEST_PICTURE_BYTES)), formats=PICTURE_FORMATS) as picture:
+            if max(picture.size) <= _LARGEST_PICTURE_PX:
+                picture.load()
+                return None
+    except Exception:  # Pillow raises many kinds for a damaged file.
+        pass
+    return (
+        f"must be a PNG or JPEG within {_LARGEST_PICTURE_BYTES // MEGABYTE} MB and {_LARGEST_PICTURE_PX} pixels a side"
+    )

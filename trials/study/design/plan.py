@@ -3,15 +3,17 @@
 import math
 import random
 from collections.abc import Iterator
+from itertools import islice
 from typing import Literal
 
+from agents.catalogue import DEFAULT_HERDER
 from agents.field import HALF_HEIGHT, HALF_WIDTH
 from trials.engine.setup import Seat, Setup, resolve
 from trials.sets.trial import Frozen, HerderStart, Trial
-from trials.study.design.counterbalance import cells
+from trials.study.design.counterbalance import cell_of
 from trials.study.design.loading import Study
-from trials.study.design.protocol import Block
-from trials.views import View
+from trials.study.design.protocol import Block, Until
+from trials.views import Palette, View
 
 _TEAMMATE_CLEARANCE = 20.0
 
@@ -25,6 +27,10 @@ class Presentation(Frozen):
     status: bool = False
     feedback: Literal["none", "time", "path"] = "none"
     sensitivity: float = 1.0
+    palette: Palette = "original"
+    sounds: bool = False
+    teammate_name: str | None = None
+    teammate_colour: str | None = None
 
 
 class PlannedTrial(Frozen):
@@ -33,9 +39,11 @@ class PlannedTrial(Frozen):
     Attributes
     ----------
     order
-        Its place in the whole session, from 1.
+        Its place among all of a participant's trials, from 1.
     break_s
         The least length of a break before it; None for no break.
+    until
+        The criterion that makes it needless, once the trials before it in its block have met it.
     """
 
     order: int
@@ -45,42 +53,58 @@ class PlannedTrial(Frozen):
     break_s: float | None
     presentation: Presentation
     setup: Setup
+    session: int = 1
+    until: Until | None = None
 
 
 def make_plan(
     study: Study, participant: str, cell: int, with_person: bool, player: Seat | None = None
 ) -> tuple[PlannedTrial, ...]:
     """The session of a participant in a cell of the design. `player` is a model of its own for their seat."""
-    condition, blocks = cells(study.protocol)[cell]
+    condition, blocks = cell_of(study.protocol, cell)
     steps: list[PlannedTrial] = []
     for block in blocks:
         rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
         chosen, trial_set = study.overrides(block, condition), study.sets[block.name]
         settings = study.settings(chosen)
         presentation = Presentation(**chosen.model_dump(include=set(Presentation.model_fields), exclude_none=True))
-        for index, (trial, repeat) in enumerate(_sequence(block, list(trial_set.trials), rng)):
+        modern = study.protocol.version > 1
+        if modern and chosen.palette is None:
+            presentation = presentation.model_copy(update={"palette": "clear"})
+        sequence = islice(_sequence(block, list(trial_set.trials), rng), block.length(len(trial_set.trials)))
+        for index, (trial, repeat) in enumerate(sequence):
             counted = index - block.practice
             rests = block.break_every and counted > 0 and counted % block.break_every == 0
             seeded = settings.model_copy(update={"seed": rng.getrandbits(32)})
             team = _with_teammates(trial, chosen.teammates, study.protocol.seed)
             setup = resolve(trial_set, team, seeded, with_person=with_person)
-            seats = (player if player and n == team.player_seat else seat for n, seat in enumerate(setup.seats))
+            if modern and not chosen.start_in_pen:
+                setup = setup.starting_outside_the_pen()
+            own = player
+            if modern and not (with_person or player):
+                # The study's `herder` is its teammate, who may be made to play badly.
+                own = resolve(trial_set, team, seeded.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
+            seats = (own if own and n == team.player_seat else seat for n, seat in enumerate(setup.seats))
+            opens_block = bool(steps) and not index and steps[-1].session == block.session
             steps.append(
                 PlannedTrial(
                     order=len(steps) + 1,
                     block=block.name,
                     practice=counted < 0,
                     repeat=repeat,
-                    break_s=block.break_s if rests or (block.break_before and steps and not index) else None,
+                    break_s=block.break_s if rests or (block.break_before and opens_block) else None,
                     presentation=presentation,
                     setup=setup.model_copy(update={"seats": tuple(seats)}),
+                    session=block.session,
+                    until=block.until if counted >= 0 else None,
                 )
             )
     return tuple(steps)
 
 
 def _sequence(block: Block, trials: list[Trial], rng: random.Random) -> Iterator[tuple[Trial, int]]:
-    passes = [(trials[: block.practice], 1)] + [(trials[block.practice :], n + 1) for n in range(block.repeats)]
+    repeats = block.until.max_trials if block.until else block.repeats
+    passes = [(trials[: block.practice], 1)] + [(trials[block.practice :], n + 1) for n in range(repeats)]
     for group, repeat in passes:
         # Only `random()` is promised to give the same numbers in every version of Python.
         for trial in sorted(group, key=lambda _: rng.random()) if block.order == "shuffle" else group:

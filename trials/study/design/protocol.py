@@ -1,22 +1,34 @@
 """What a `study.toml` says."""
 
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from trials.code.names import ModelName
+from trials.files.validation import Place
 from trials.sets.trial import MAX_HERDERS, ByModel, Frozen, TimeLimit
 from trials.study.design.labels import Labels
-from trials.study.design.questions import Question
-from trials.views import View
+from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
+from trials.study.design.questions import AnyCase, Question
+from trials.views import Palette, View
 
 FORMAT = "herdlab-study"
-VERSION = 1
+VERSION = 2
 MAX_SESSION_TRIALS = 2_000
 
 Name = Annotated[str, Field(min_length=1, max_length=60)]
 Text = Annotated[str, Field(max_length=50_000)]
-AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+
+
+def _as_hex(colour: str) -> str:
+    from PIL import ImageColor
+
+    try:
+        return "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(colour.strip()))
+    except ValueError:
+        near = get_close_matches(colour.lower(), ImageColor.colormap, 1)
+        raise ValueError(f'a colour is written like "#e69f00" or "{near[0] if near else "orange"}"') from None
 
 
 class Overrides(Frozen):
@@ -34,6 +46,11 @@ class Overrides(Frozen):
     teammates: int | None = Field(None, ge=0, lt=MAX_HERDERS)
     herder: ModelName | None = None
     parameters: ByModel = {}
+    teammate_name: Annotated[str, Field(min_length=1, max_length=30)] | None = None
+    teammate_colour: Annotated[str, AfterValidator(_as_hex)] | None = None
+    palette: Annotated[Palette | None, AnyCase] = None
+    sounds: bool | None = None
+    start_in_pen: bool | None = None
 
     def under(self, stronger: "Overrides") -> "Overrides":
         """These settings, except where `stronger` has its own."""
@@ -47,7 +64,16 @@ class Condition(Frozen):
     """A between-participant condition."""
 
     name: Name
+    instructions: Text = ""
     settings: Overrides = Overrides()
+
+
+class Until(Frozen):
+    """A block ends once so many trials in a row are contained, each within `within_s` if that is given."""
+
+    contained: int = Field(ge=1)
+    max_trials: int = Field(ge=1, le=MAX_SESSION_TRIALS)
+    within_s: TimeLimit | None = None
 
 
 class Block(Frozen):
@@ -63,6 +89,8 @@ class Block(Frozen):
         `shuffle` mixes practice and the rest separately for each participant, as the paper did.
     pinned
         Keeps the block in its place when the others are counterbalanced.
+    conditions
+        Only people in these do it; everyone if it is empty.
     """
 
     name: Name
@@ -77,6 +105,17 @@ class Block(Frozen):
     pinned: bool = False
     instructions: Text = ""
     settings: Overrides = Overrides()
+    conditions: tuple[str, ...] = ()
+    session: int = Field(1, ge=1, le=50)
+    until: Until | None = None
+
+    def length(self, available: int) -> int:
+        """The most trials that it has, given how many its set offers."""
+        return self.practice + (self.until.max_trials if self.until else (available - self.practice) * self.repeats)
+
+    def is_for(self, condition: Condition | None) -> bool:
+        """Whether people in a condition do it."""
+        return not (condition and self.conditions) or condition.name in self.conditions
 
 
 class Texts(Frozen):
@@ -86,16 +125,19 @@ class Texts(Frozen):
     instructions: Text = ""
     rest: Text = ""
     debrief: Text = ""
+    screened_out: Text = ""
 
 
 class Protocol(Frozen):
-    """A whole study."""
+    """A whole study. One of `version` 1 has plain texts, and keeps the screens that it was written for."""
 
+    version: int = 1
     name: Annotated[str, Field(min_length=1, max_length=200)]
     description: Text = ""
     seed: int = Field(0, ge=0)
     block_order: Annotated[Literal["fixed", "latin-square"], AnyCase] = "fixed"
     counterbalance_by: Annotated[Literal["id", "arrival"], AnyCase] = "id"
+    session_gap_h: float = Field(0, ge=0, le=24 * 366)
     font: str = "latin"
     fullscreen: bool = True
     settings: Overrides = Overrides()
@@ -116,10 +158,33 @@ class Protocol(Frozen):
                 raise ValueError(f"two {kind} are called {repeated[0]!r}")
         return self
 
+    def long_texts(self) -> dict[Place, str]:
+        """Every text that may be Markdown, by its place in the file."""
+        texts: dict[Place, str] = {("texts", name): text for name, text in self.texts}
+        texts |= {("conditions", n, "instructions"): each.instructions for n, each in enumerate(self.conditions)}
+        texts |= {("blocks", n, "instructions"): each.instructions for n, each in enumerate(self.blocks)}
+        return texts | {("questions", n, "text"): each.text for n, each in enumerate(self.questions)}
+
+    def levels(self) -> dict[Place, Overrides]:
+        """The settings of the study, each condition and each block, by their place in the file."""
+        levels: dict[Place, Overrides] = {("settings",): self.settings}
+        levels |= {("conditions", n, "settings"): each.settings for n, each in enumerate(self.conditions)}
+        return levels | {("blocks", n, "settings"): each.settings for n, each in enumerate(self.blocks)}
+
+    def pictures(self) -> dict[str, Place]:
+        """The files that the texts show, each with a place that names it."""
+        texts = self.long_texts() if self.version > 1 else {}
+        return {file: place for place, text in texts.items() if "![" in text for file in pictures_in(text)}
+
+    def sheets(self, text: str) -> list[Sheet]:
+        """A text as pages."""
+        return sheets_of(text) if self.version > 1 else [[Paragraph((Run(text.strip()),))]]
+
     def shown_text(self) -> str:
-        """All that a participant may read."""
-        parts = [*self.texts.model_dump().values(), *filter(None, self.labels.model_dump().values())]
-        parts += [block.instructions for block in self.blocks]
+        """All that a participant may read in the study's own words."""
+        parts = [*self.long_texts().values(), *(level.teammate_name or "" for level in self.levels().values())]
+        # A study of version 1 cannot have chosen its font for the labels that came later.
+        parts += filter(None, self.labels.model_dump(exclude_defaults=self.version == 1).values())
         for question in self.questions:
-            parts += [question.text, *question.options, question.low, question.high]
+            parts += [*question.options, *question.items.values(), question.low, question.high]
         return "".join(parts)

@@ -1,15 +1,35 @@
 """The questionnaire's questions, and what counts as an answer."""
 
+import math
 from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from trials.files.tables import parse_number
 from trials.sets.trial import Frozen
 
-Answer: TypeAlias = str | int | float | None
+Answer: TypeAlias = str | int | float | list[str] | dict[str, int] | None
+"""A list for `multiple`, a value by item for `matrix`, and None for a question that was skipped."""
+When: TypeAlias = Literal["before", "after", "after-instructions", "after-trial", "after-block"]
+Kind: TypeAlias = Literal["text", "number", "choice", "scale", "slider", "matrix", "multiple"]
 MAX_ANSWER_LENGTH = 1000
-_MOST_SCALE_POINTS = 11
+AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+Key = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
+Option = Annotated[str, Field(min_length=1, max_length=300)]
+_MOST_SCALE_POINTS = 21
+
+
+class Eligible(Frozen):
+    """Who may take part: those whose number is within the limits, or who pick one of the options."""
+
+    min: float | None = None
+    max: float | None = None
+    options: tuple[str, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _options_alone(cls, given: object) -> object:
+        return {"options": [given] if isinstance(given, str) else given} if isinstance(given, str | list) else given
 
 
 class Question(Frozen):
@@ -19,40 +39,123 @@ class Question(Frozen):
     ----------
     key
         The name that its answer is stored under.
+    blocks
+        The blocks in which it is asked; all if it is empty.
     min, max
-        The limits of a number, or the ends of a scale, which are 1 and 7 unless given.
+        The limits of a number, or the ends of a scale or matrix (1 and 7 unless given) or a slider (0 and 100).
     low, high
-        What the ends of a scale mean.
+        What the ends mean.
+    items, reverse
+        A matrix's rows by their keys, and those that count backwards in its score.
+    correct, attempts
+        The right answer of a check, and how often it may be tried.
     """
 
-    key: str = Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")
-    text: str = Field(min_length=1, max_length=500)
-    type: Literal["text", "number", "choice", "scale"] = "text"
-    when: Literal["before", "after"] = "before"
+    key: Key
+    text: str = Field(min_length=1, max_length=2000)
+    type: Annotated[Kind, AnyCase] = "text"
+    when: Annotated[When, AnyCase] = "before"
+    blocks: tuple[str, ...] = ()
     required: bool = True
-    options: tuple[Annotated[str, Field(min_length=1, max_length=80)], ...] = Field((), max_length=14)
-    min: float | None = None
-    max: float | None = None
-    low: str = Field("", max_length=40)
-    high: str = Field("", max_length=40)
+    options: tuple[Option, ...] = Field((), max_length=40)
+    min: float | None = Field(None, ge=-1e12, le=1e12)
+    max: float | None = Field(None, ge=-1e12, le=1e12)
+    step: float = Field(1, ge=1e-6)
+    low: str = Field("", max_length=80)
+    high: str = Field("", max_length=80)
+    lines: int = Field(1, ge=1, le=12)
+    items: dict[Key, Option] = Field({}, max_length=40)
+    reverse: tuple[str, ...] = ()
+    correct: str | float | tuple[str, ...] | None = None
+    attempts: int = Field(1, ge=1, le=10)
+    eligible: Eligible | None = None
 
     @model_validator(mode="after")
     def _can_be_answered(self) -> Self:
-        if self.type == "choice" and len(set(self.options)) < 2:
+        if self.type in ("choice", "multiple") and len(set(self.options)) < 2:
             raise ValueError("a choice needs at least two different options")
-        if self.options and self.type != "choice":
-            raise ValueError('options need type = "choice"')
-        if self.min is not None and self.max is not None and self.min >= self.max:
+        if self.options and self.type not in ("choice", "multiple"):
+            raise ValueError('options need type = "choice" or "multiple"')
+        if self.ends[0] >= self.ends[1]:
             raise ValueError("min must be less than max")
         whole = all(end is None or end.is_integer() for end in (self.min, self.max))
-        if self.type == "scale" and not (whole and 2 <= self.points.stop - self.points.start <= _MOST_SCALE_POINTS):
+        if self.type in ("scale", "matrix") and not (whole and self.ends[1] - self.ends[0] < _MOST_SCALE_POINTS):
             raise ValueError(f"a scale needs from 2 to {_MOST_SCALE_POINTS} whole points between min and max")
+        if self.type == "matrix" and not self.items:
+            raise ValueError('a matrix needs items, such as items = { calm = "I felt calm" }')
+        if self.type == "slider" and self.step > self.ends[1] - self.ends[0]:
+            raise ValueError("a slider's step must fit between its min and max")
         return self
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest number that it takes."""
+        low, high = {"scale": (1, 7), "matrix": (1, 7), "slider": (0, 100)}.get(self.type, (-math.inf, math.inf))
+        return low if self.min is None else self.min, high if self.max is None else self.max
 
     @property
     def points(self) -> range:
         """The values of a scale."""
-        return range(1 if self.min is None else int(self.min), (7 if self.max is None else int(self.max)) + 1)
+        return range(int(self.ends[0]), int(self.ends[1]) + 1)
+
+    @property
+    def is_check(self) -> bool:
+        """Whether an answer can end the study."""
+        return self.correct is not None or self.eligible is not None
+
+    def on_the_slider(self, value: float) -> int | float:
+        """The nearest value that the slider can show."""
+        low, high = self.ends
+        steps = min(max(round((value - low) / self.step), 0), math.floor((high - low) / self.step + 1e-9))
+        snapped = float(round(low + steps * self.step, 9))
+        return int(snapped) if snapped.is_integer() else snapped
+
+    def accepts(self, answer: object) -> bool:
+        """Whether something is an answer to it at all, right or wrong."""
+        if answer is None:
+            return not self.required
+        if self.type == "text":
+            return isinstance(answer, str) and bool(answer.strip()) and len(answer) <= MAX_ANSWER_LENGTH * self.lines
+        if self.type == "choice":
+            return answer in self.options
+        if self.type == "multiple":
+            return isinstance(answer, list) and [] != answer == [each for each in self.options if each in answer]
+        if self.type == "matrix":
+            wanted = self.items.keys()
+            return (
+                isinstance(answer, dict)
+                and (answer.keys() == wanted if self.required else answer.keys() <= wanted)
+                and all(type(value) is int and value in self.points for value in answer.values())
+            )
+        if isinstance(answer, bool) or not isinstance(answer, int | float) or not abs(answer) < 1e300:
+            return False
+        return self.ends[0] <= answer <= self.ends[1] and (self.type != "scale" or answer in self.points)
+
+    def is_correct(self, answer: Answer) -> bool:
+        """Whether an answer is the right one, if there is one. Of a list, any one is right, or for `multiple` all."""
+        if self.correct is None or isinstance(self.correct, float):
+            return self.correct in (None, answer)
+        right = (self.correct,) if isinstance(self.correct, str) else self.correct
+        if isinstance(answer, list):
+            return set(answer) == set(right)
+        if self.type == "text":
+            return str(answer).strip().casefold() in [each.strip().casefold() for each in right]
+        return answer in right
+
+    def is_eligible(self, answer: Answer) -> bool:
+        """Whether an answer lets someone take part."""
+        if (rule := self.eligible) is None:
+            return True
+        if isinstance(answer, int | float):
+            return (rule.min is None or answer >= rule.min) and (rule.max is None or answer <= rule.max)
+        return any(each in rule.options for each in (answer if isinstance(answer, list) else [answer]))
+
+    def score(self, answer: Answer) -> float | None:
+        """An answer as one number. A matrix's is the mean of its items, with those in `reverse` turned round."""
+        if isinstance(answer, dict) and answer:
+            values = [sum(self.ends) - value if item in self.reverse else value for item, value in answer.items()]
+            return sum(values) / len(values)
+        return answer if isinstance(answer, int | float) else None
 
     @property
     def limits(self) -> str:

@@ -1,0 +1,142 @@
+"""Faults in what a study says, that no single key shows."""
+
+import re
+from collections.abc import Iterator
+
+from pydantic import BaseModel
+
+from trials.files.validation import Place, Problem, nearest
+from trials.study.design.counterbalance import MAX_CELLS, cell_count
+from trials.study.design.labels import PLACEHOLDERS
+from trials.study.design.protocol import Overrides, Protocol
+from trials.study.design.questions import Question
+
+_SINCE_VERSION_2 = {
+    "Protocol": {"session_gap_h"},
+    "Overrides": {"teammate_name", "teammate_colour", "start_in_pen"},
+    "Texts": {"screened_out"},
+    "Condition": {"instructions"},
+    "Block": {"conditions", "session", "until"},
+    "Question": {"blocks", "step", "lines", "items", "reverse", "correct", "attempts", "eligible"},
+}
+_TYPES_WITH = {
+    "low": ("scale", "slider", "matrix"),
+    "high": ("scale", "slider", "matrix"),
+    "min": ("number", "scale", "slider", "matrix"),
+    "max": ("number", "scale", "slider", "matrix"),
+    "step": ("slider",),
+    "lines": ("text",),
+    "items": ("matrix",),
+    "reverse": ("matrix",),
+    "correct": ("choice", "multiple", "text", "number", "scale", "slider"),
+    "eligible": ("choice", "multiple", "number", "scale", "slider"),
+}
+_NEEDS_VERSION_2 = "this needs version = 2 at the top of the file"
+
+
+def faults(protocol: Protocol) -> Iterator[Problem]:
+    """What no version allows."""
+    if protocol.version == 1:
+        yield from _too_new(protocol, ())
+        return
+    conditions = [each.name for each in protocol.conditions]
+    for index, block in enumerate(protocol.blocks):
+        yield from _unknown(("blocks", index, "conditions"), "condition", block.conditions, conditions)
+        if block.until and block.until.contained > block.until.max_trials:
+            yield Problem(("blocks", index, "until"), "contained cannot be more than max_trials")
+        if block.until and block.repeats > 1:
+            yield Problem(("blocks", index, "repeats"), "until repeats the block's trials by itself; remove repeats")
+    for index, condition in enumerate(protocol.conditions):
+        if not any(block.is_for(condition) for block in protocol.blocks):
+            yield Problem(("conditions", index), f"no block is for {condition.name!r}")
+    if cell_count(protocol) > MAX_CELLS:
+        yield Problem(("block_order",), f"that needs over {MAX_CELLS:,} cells to balance; pin some blocks")
+    for index, question in enumerate(protocol.questions):
+        place = ("questions", index)
+        yield from _unknown((*place, "blocks"), "block", question.blocks, [each.name for each in protocol.blocks])
+        yield from _unknown((*place, "reverse"), "item", question.reverse, list(question.items))
+        if question.blocks and question.when in ("before", "after"):
+            advice = 'did you mean when = "after-block", "after-trial" or "after-instructions"?'
+            yield Problem((*place, "blocks"), f"a question asked {question.when} the trials is in no block; {advice}")
+        if len(set(question.options)) < len(question.options):
+            yield Problem((*place, "options"), "an option is listed twice")
+        if question.is_check:
+            yield from _check_faults(place, question)
+
+
+def mistakes(protocol: Protocol) -> Iterator[Problem]:
+    """What does nothing, or not what it seems to. Version 2 refuses these, and version 1 warns of them."""
+    for index, question in enumerate(protocol.questions):
+        for key, types in _TYPES_WITH.items():
+            if key in question.model_fields_set and question.type not in types:
+                cause = f'a question of the type {question.type} has no {key}; did you mean type = "{types[0]}"?'
+                yield Problem(("questions", index, key), cause)
+                break
+        if "attempts" in question.model_fields_set and question.correct is None:
+            yield Problem(("questions", index, "attempts"), "attempts need a correct answer")
+    for index, block in enumerate(protocol.blocks):
+        if block.break_s and not (block.break_before or block.break_every):
+            yield Problem(("blocks", index, "break_s"), "there is no break; add break_every or break_before = true")
+        if block.trials and block.practice == len(block.trials):
+            continue  # A warm-up may well be the same for all.
+        own = [_flat(protocol.settings.under(each.settings)) for each in protocol.conditions if block.is_for(each)]
+        for setting in _flat(block.settings):
+            if len({each.get(setting) for each in own}) > 1:
+                cause = "this overrides what the conditions vary; remove it, or give each condition a block of its own"
+                yield Problem(("blocks", index, "settings", *setting), cause)
+    if protocol.session_gap_h and len({block.session for block in protocol.blocks}) < 2:
+        yield Problem(("session_gap_h",), "there is only one session; give a block session = 2")
+    for name, phrase in protocol.labels:
+        for word in re.findall(r"\{(\w+)\}", phrase or ""):
+            if word not in (known := PLACEHOLDERS.get(name, ())):
+                yield Problem(("labels", name), f"nothing is filled in for {{{word}}}{nearest(word, known)}")
+
+
+def _flat(settings: Overrides) -> dict[Place, object]:
+    flat: dict[Place, object] = {(key,): value for key, value in settings if value is not None and key != "parameters"}
+    by_model = settings.parameters.items()
+    return flat | {("parameters", model, key): value for model, values in by_model for key, value in values.items()}
+
+
+def _unknown(place: Place, noun: str, named: tuple[str, ...], known: list[str]) -> Iterator[Problem]:
+    for name in named:
+        if name not in known:
+            yield Problem(place, f"there is no {noun} {name!r}{nearest(name, known)}")
+
+
+def _check_faults(place: Place, question: Question) -> Iterator[Problem]:
+    correct, rule = question.correct, question.eligible
+    if not question.required:
+        yield Problem((*place, "required"), "a check cannot be skipped; remove required = false")
+    numeric = question.type in ("number", "scale", "slider")
+    if correct is not None and (numeric != isinstance(correct, float) or correct == ()):
+        yield Problem((*place, "correct"), f"it should be {'a number' if numeric else 'text in quotes'}")
+    elif isinstance(correct, float):
+        if not question.accepts(correct) or (question.type == "slider" and question.on_the_slider(correct) != correct):
+            yield Problem((*place, "correct"), f"{correct:g} cannot be given as an answer")
+    elif correct is not None and question.options:
+        named = (correct,) if isinstance(correct, str) else correct
+        yield from _unknown((*place, "correct"), "option", named, list(question.options))
+    if rule is None:
+        return
+    if numeric != (rule.min is not None or rule.max is not None) or numeric == bool(rule.options):
+        example = "{ min = 18 }" if numeric else f'["{(question.options or ("Yes",))[0]}"]'
+        yield Problem((*place, "eligible"), f"it should look like eligible = {example}")
+    elif not numeric:
+        yield from _unknown((*place, "eligible"), "option", rule.options, list(question.options))
+    elif not any(question.accepts(end) and question.is_eligible(end) for end in (rule.min, rule.max, *question.ends)):
+        yield Problem((*place, "eligible"), "no answer between min and max is eligible")
+
+
+def _too_new(record: BaseModel, place: Place) -> Iterator[Problem]:
+    for key, value in record:
+        if key in record.model_fields_set and key in _SINCE_VERSION_2.get(type(record).__name__, ()):
+            yield Problem((*place, key), _NEEDS_VERSION_2)
+        elif isinstance(record, Question) and key in ("type", "when"):
+            if value in ("slider", "matrix", "multiple") or value.startswith("after-"):
+                yield Problem((*place, key), _NEEDS_VERSION_2)
+        elif isinstance(value, BaseModel):
+            yield from _too_new(value, (*place, key))
+        elif isinstance(value, tuple):
+            for index, part in enumerate(value):
+                yield from _too_new(part, (*place, key, index)) if isinstance(part, BaseModel) else ()

@@ -1,0 +1,84 @@
+"""What people in each condition will go through, for the experimenter to check."""
+
+from datetime import datetime
+from itertools import groupby
+from pathlib import Path
+
+from trials.study.design.counterbalance import cell_of
+from trials.study.design.loading import Study
+from trials.study.design.plan import make_plan
+from trials.study.order import Order
+from trials.study.records import Enrolment, Record
+from trials.study.steps import Asking, Playing, Reading, Resting, Step, Waiting
+
+
+def foreseen(study: Study, cell: int) -> list[Step]:
+    """The steps after consent of someone in a cell who passes every check, and meets no criterion early."""
+    condition = cell_of(study.protocol, cell)[0]
+    enrolment = Enrolment(
+        participant="example",
+        kind="pilot",
+        software_version="",
+        enrolled_at=datetime.now().astimezone().isoformat(),
+        consented=True,
+        cell=cell,
+        condition=condition.name if condition else None,
+        protocol=study.protocol,
+        sets=study.sets,
+        plan=make_plan(study, "example", cell, with_person=True),
+    )
+    return list(Order(Record(Path(), enrolment, [], [], {})).steps())
+
+
+def schedules(study: Study) -> dict[str, list[str]]:
+    """Each condition's first order of blocks, a line for each part. A study with none has one, called `everyone`."""
+    names = [condition.name for condition in study.protocol.conditions] or ["everyone"]
+    consent = ["Consent"] * bool(study.protocol.texts.consent)
+    return {name: consent + _lines(foreseen(study, cell), study) for cell, name in enumerate(names)}
+
+
+def _lines(steps: list[Step], study: Study) -> list[str]:
+    lines, block = [], ""
+
+    def part(step: Step) -> str:
+        """The trials of a block and what comes between them are one part."""
+        nonlocal block
+        between = isinstance(step, Resting) or (isinstance(step, Reading) and step.key.startswith("practice"))
+        if isinstance(step, Playing):
+            block = step.trial.block
+        elif not (between or (isinstance(step, Asking) and step.question.when == "after-trial")):
+            block = ""
+        return block
+
+    for name, group in groupby(steps, part):
+        own = list(group)
+        lines += [_block_line(name, own)] if name else [line for step in own if (line := _line(step, study))]
+    return lines
+
+
+def _block_line(name: str, steps: list[Step]) -> str:
+    trials = [step.trial for step in steps if isinstance(step, Playing)]
+    practice, until = sum(trial.practice for trial in trials), trials[-1].until
+    parts = [f"{practice} practice trial(s)"] * bool(practice)
+    if counted := len(trials) - practice:
+        parts.append(f"up to {counted} trials, until {until.contained} in a row" if until else f"{counted} trial(s)")
+    if teammates := sorted({seat.herder for trial in trials for seat in trial.setup.seats} - {"person"}):
+        parts.append(f"with {' and '.join(teammates)}")
+    if asked := dict.fromkeys(step.question.key for step in steps if isinstance(step, Asking)):
+        parts.append(f"after each: {', '.join(asked)}")
+    breaks = sum(isinstance(step, Resting) for step in steps)
+    return f"Block {name}: {'; '.join(parts + [f'{breaks} break(s)'] * bool(breaks))}"
+
+
+def _line(step: Step, study: Study) -> str:
+    match step:
+        case Asking(question=question):
+            return f"{'Check' if question.is_check else 'Question'} {question.key} ({question.type})"
+        case Waiting():
+            return f"Session {step.session}, at least {study.protocol.session_gap_h:g} h later"
+        case Resting():
+            return "Break"
+        case Reading(key=key):
+            whose = {"instructions": "", "condition": " of the condition"}.get(key, f" of {key.partition('/')[2]}")
+            return "" if key.startswith("practice") else f"Instructions{whose}"
+    return "Debrief"
