@@ -16,7 +16,7 @@ from herdlab.batches import VirtualStudy, simulate_participants, sweep
 from herdlab.flocks import fit_herd, read_tracks
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
-from herdlab.studies import DryRun, dry_run_study, run_study
+from herdlab.studies import DryRun, dry_run_study, run_study, save_screens, withdraw
 from trials.code.trust import trusting
 from trials.engine.world import World
 from trials.export.exporting import Exported, export
@@ -84,6 +84,7 @@ __all__ = [
     "reproduce",
     "run_study",
     "save_replay",
+    "save_screens",
     "save_trials",
     "separating_trials",
     "simulate",
@@ -94,4 +95,5 @@ __all__ = [
     "trusting",
     "verify",
     "watch",
+    "withdraw",
 ]

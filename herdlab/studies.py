@@ -4,13 +4,15 @@ import itertools
 import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from agents.errors import HerdlabError
+from trials.files.names import participant_id
 from trials.study.design.loading import Study, load_study
 from trials.study.flow import Flow
 from trials.study.records import FOLDERS, Kind
+from trials.study.schedule import schedules
 from trials.study.session import Session
 from trials.study.status import Progress, progress_of
 from trials.study.unattended import TrialProgress, run_unattended
@@ -28,10 +30,13 @@ class DryRun:
     ----------
     estimated_session_s
         The trials and the shortest breaks, plus 5 s between trials, 10 s a question and 3 words a second.
+    schedules
+        What people in each condition go through, a line for each part.
     """
 
     progress: Progress
     estimated_session_s: float
+    schedules: dict[str, list[str]] = field(default_factory=dict)
 
 
 def run_study(
@@ -67,7 +72,7 @@ def run_study(
             if session is None and (who := ask_who(loader, study, kind)):
                 session = stack.enter_context(_checked(study, *who, resume))
             if session:
-                receive(loader, session, resume)
+                receive(loader, session, resume, typed_here=participant is None)
     return progress_of(session.record, study) if session and session.record else None
 
 
@@ -88,13 +93,31 @@ def dry_run_study(
             raise HerdlabError(_offer(session))
         run_unattended(Flow(session), progress)
     done, enrolment = progress_of(session.begun, study), session.begun.enrolment
-    texts = [
-        *enrolment.protocol.texts.model_dump().values(),
-        *(block.instructions for block in enrolment.protocol.blocks),
-    ]
-    other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in enrolment.plan)
-    other_s += len(enrolment.protocol.questions) * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
-    return DryRun(done, round(done.trial_time_s + other_s))
+    texts = [text for place, text in enrolment.protocol.long_texts().items() if place[0] != "questions"]
+    asked = max(len(enrolment.protocol.questions), len(session.begun.responses))
+    other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in session.begun.trials)
+    other_s += asked * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
+    return DryRun(done, round(done.trial_time_s + other_s), schedules(study))
+
+
+def withdraw(folder: str | Path, participant: str) -> Progress:
+    """Note that a participant has withdrawn. Their files stay, and are left out of analysis and export."""
+    study = load_study(folder, to_run=False)
+    for kind in FOLDERS:
+        if (study.folder / FOLDERS[kind] / participant_id(participant)).is_dir():
+            with Session(study, participant, kind, even_if_over=True) as session:
+                Flow(session).withdraw()
+            return progress_of(session.begun, study)
+    raise HerdlabError(f"{study.folder}: there is no participant {participant!r}")
+
+
+def save_screens(folder: str | Path, out: str | Path, *, size: tuple[int, int] = (1920, 1080)) -> list[Path]:
+    """Save a picture of every screen of a study, without a display. Nothing is stored in the study."""
+    from game.study.album import save_album
+
+    if not (640 <= size[0] <= 3840 and 360 <= size[1] <= 2400):
+        raise HerdlabError("a screen is from 640 × 360 to 3840 × 2400 pixels")
+    return save_album(load_study(folder), Path(out), size)
 
 
 @contextmanager
@@ -104,6 +127,8 @@ def _checked(study: Study, participant: str, kind: Kind, resume: bool) -> Iterat
             logging.getLogger("herdlab").warning(
                 "%s has not begun, and starts from the beginning.", session.participant
             )
+        if doubt := session.doubt():
+            logging.getLogger("herdlab").warning("Warning: %s", doubt)
         if changes := session.changes():
             since = "they began, and they keep their own copy" if session.record else "the participant before"
             logging.getLogger("herdlab").warning("The study has changed since %s:\n  %s", since, "\n  ".join(changes))
@@ -111,5 +136,5 @@ def _checked(study: Study, participant: str, kind: Kind, resume: bool) -> Iterat
 
 
 def _offer(session: Session) -> str:
-    done, planned = len(session.begun.finished), len(session.begun.enrolment.plan)
+    done, planned = len(session.begun.finished), len(session.begun.trials)
     return f"{session.participant} has done {done} of {planned} trials already; --resume goes on from there"

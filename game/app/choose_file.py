@@ -1,5 +1,6 @@
 """A screen for browsing to a file."""
 
+import os
 from pathlib import Path
 
 import pygame
@@ -12,8 +13,11 @@ _PER_PAGE = 8
 _LONGEST_NAME = 64
 
 
-def choose_file(loader: Loader, title: str, suffixes: set[str]) -> Path | None:
-    """Let the person browse to a file with one of the suffixes, or type its path. None if they go back."""
+def choose_file(loader: Loader, title: str, suffixes: set[str], marker: str | None = None) -> Path | None:
+    """Let the person browse to a file with one of the suffixes, or type its path. None if they go back.
+
+    Go in a folder that has a file called `marker` picks that file.
+    """
     folder, first = Path.cwd(), 0
     while True:
         entries = _entries(folder, suffixes)
@@ -29,6 +33,7 @@ def choose_file(loader: Loader, title: str, suffixes: set[str]) -> Path | None:
         choice = page.run({pygame.K_ESCAPE: False}, submit="typed")
         if choice == "typed":
             choice = folder / Path(typed().strip().strip('"')).expanduser()
+            choice = choice / marker if marker and os.path.isfile(choice / marker) else choice
         if choice == "more":
             first = first + _PER_PAGE if first + _PER_PAGE < len(entries) else 0
         elif isinstance(choice, Path) and choice.is_dir():

@@ -9,8 +9,10 @@ from game.app.launch import open_game
 from game.app.preferences import Preferences
 from game.display.style import MUTED
 from game.loading.loader import Loader
-from game.play.ready import ask_ready, show_result, task_of
+from game.play.ready import ask_ready
+from game.play.result import linger, show_result
 from game.play.trial_loop import Played, Rules, TrialLoop
+from game.screens.card import Backdrop
 from game.screens.page import Button, Page
 from game.views.compositor import Look
 from game.views.scene import Aids
@@ -33,16 +35,25 @@ class FreePlay:
         prepare_folder(folder)
         compositor, look, first = self._loader.compositor_for(setups), self._look(intents=False), len(self.results)
         for order, setup in enumerate(setups, 1):
+            setup = setup.starting_outside_the_pen()
             title = f"Trial {order} of {len(setups)}"
-            if not ask_ready(self._window, self._loader.backdrop, title, task_of(self._window, setup)):
+            if not ask_ready(self._window, self._loader.backdrop, title, setup, look):
                 return
             recording = Recording.in_folder(folder, setup, participant, order=order)
-            loop = TrialLoop(compositor, setup, recording, look, Rules(title, self._preferences.sensitivity))
+            loop = TrialLoop(
+                compositor,
+                setup,
+                recording,
+                look,
+                Rules(title, self._preferences.sensitivity, sounds=self._preferences.sounds),
+            )
             try:
                 played = loop.run()
             finally:
                 self.results.append(loop.result)
-            if played.result.outcome == "unfinished" or not show_result(self._window, self._loader.backdrop, played):
+            if played.result.outcome == "unfinished" or not show_result(
+                self._window, linger(compositor, played), played
+            ):
                 return
         self._sum_up(self.results[first:], folder)
 
@@ -54,16 +65,16 @@ class FreePlay:
             recording = None if folder is None else Recording.in_folder(folder, setup, order=order)
             played = TrialLoop(compositor, setup, recording, look, Rules(title)).run()
             self.results.append(played.result)
-            if played.result.outcome == "unfinished" or not self._show_briefly(played):
+            if played.result.outcome == "unfinished" or not self._show_briefly(linger(compositor, played), played):
                 return
 
-    def _show_briefly(self, played: Played) -> bool:
+    def _show_briefly(self, field: Backdrop, played: Played) -> bool:
         end = self._window.now() + _RESULT_SHOWN_S
-        return show_result(self._window, self._loader.backdrop, played, until=lambda: self._window.now() > end or None)
+        return show_result(self._window, field, played, until=lambda: self._window.now() > end or None)
 
     def _look(self, intents: bool) -> Look:
         chosen = self._preferences
-        return Look(chosen.view, Aids(chosen.minimap, chosen.influence_ring, intents))
+        return Look(chosen.view, Aids(chosen.minimap, chosen.influence_ring, intents, chosen.palette))
 
     def _sum_up(self, results: Sequence[TrialResult], folder: Path) -> None:
         times = [result.duration_s for result in results if result.outcome == "contained"]

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import pygame
-
 from agents.errors import HerdlabError
 from game.app.launch import open_game
 from game.app.preferences import Preferences
 from game.app.settings import edit_preferences
+from game.display.keys import quit_letter
 from game.display.style import ACCENT, MUTED
 from game.loading.loader import Loader
 from game.screens.page import Button, Page
@@ -37,7 +36,7 @@ class Menu:
 
     def run(self) -> None:
         """Show the menu again after each thing that is chosen from it."""
-        while callable(action := self._page().run({pygame.K_q: False})):
+        while callable(action := self._page().run({ord(quit_letter().lower()): False})):
             try:
                 action()
             except HerdlabError as error:
@@ -84,10 +83,10 @@ class Menu:
     def _run_study(self) -> None:
         from game.app.choose_file import choose_file
         from game.study.reception import ask_who, receive
-        from trials.study.design.loading import load_study
+        from trials.study.design.loading import STUDY_FILE, load_study
         from trials.study.session import Session
 
-        if path := choose_file(self._loader, "Open a study's study.toml", {".toml"}):
+        if path := choose_file(self._loader, "Open a study's folder", {".toml"}, marker=STUDY_FILE):
             study = load_study(path)
             if who := ask_who(self._loader, study, "participant"):
                 with Session(study, *who) as session:

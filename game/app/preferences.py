@@ -12,7 +12,7 @@ from agents.errors import HerdlabError
 from trials.files.storage import prepare_folder, replace_atomically
 from trials.files.text_files import check_version, parse_toml, read_text
 from trials.files.validation import validated
-from trials.views import View
+from trials.views import Palette, View
 
 VERSION = 2
 """Version 2 adds keys, so version 1 reads as it is."""
@@ -30,6 +30,8 @@ class Preferences(BaseModel):
     minimap: bool = False
     influence_ring: bool = False
     fullscreen: bool = True
+    palette: Palette = "clear"
+    sounds: bool = True
     monitor: int = Field(1, ge=1, le=64)
 
 

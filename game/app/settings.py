@@ -9,11 +9,12 @@ from game.app.preferences import SENSITIVITY_RANGE, Preferences, save_preference
 from game.display.style import MUTED
 from game.loading.loader import Loader
 from game.screens.page import Button, Page
-from trials.views import View
+from trials.views import Palette, View
 
 _SWITCHES = {
     "minimap": "Minimap",
     "influence_ring": "Influence ring",
+    "sounds": "Sounds",
     "fullscreen": "Full screen (next start)",
 }
 
@@ -35,6 +36,7 @@ def edit_preferences(loader: Loader, preferences: Preferences) -> None:
     )
     for name, label in _SWITCHES.items():
         page.choice(label, ("off", "on"), "on" if getattr(preferences, name) else "off", partial(switch, name))
+    page.choice("Colours", get_args(Palette), preferences.palette, partial(setattr, preferences, "palette"))
     if (count := pygame.display.get_num_displays()) > 1:
         numbers = [str(number + 1) for number in range(count)]
         chosen = str(min(preferences.monitor, count))

@@ -4,8 +4,8 @@ import logging
 import os
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -13,10 +13,10 @@ from typing import Self
 import pygame
 
 from agents.errors import HerdlabError
-from game.display.style import INK, NIGHT, REGULAR, ZONE, Colour, font, lettering
+from game.display.style import INK, NIGHT, REGULAR, ZONE, Colour, font
+from game.display.typesetting import lettering
 from trials.study.design.labels import Labels
 
-WALKING_KEYS = {pygame.KSCAN_W, pygame.KSCAN_A, pygame.KSCAN_S, pygame.KSCAN_D}
 WINDOWED_SIZE = (1280, 720)
 _LARGEST = (1920, 1200)
 """On a larger screen the graphics card scales the picture up, so frame times stay the same."""
@@ -40,6 +40,10 @@ class Closed(BaseException):
     """The person closed the window. Like KeyboardInterrupt, it is no error."""
 
 
+class Withdrew(BaseException):
+    """The participant has withdrawn from their study, whatever screen they were on."""
+
+
 class Window:
     """One window with a fixed size in pixels, however large it is shown.
 
@@ -49,6 +53,10 @@ class Window:
         Scancodes of the keys that are down, kept from events so that they follow position, not layout.
     unit
         Pixels per unit of the 1280 × 720 grid that screens are designed on.
+    on_escape
+        In a study: what Esc opens on a screen that has no other use for it.
+    last_click
+        When and where the mouse was last pressed on a screen.
     """
 
     def __init__(self, surface: pygame.Surface, refresh_hz: float = 60.0, vsync: bool = False) -> None:
@@ -59,6 +67,8 @@ class Window:
         self.vsync = vsync
         self.held: set[int] = set()
         self.labels, self.face = Labels(), REGULAR
+        self.on_escape: Callable[[], None] | None = None
+        self.last_click = (-1.0, (0, 0))
         self._next_frame = 0.0
 
     @classmethod
@@ -89,6 +99,8 @@ class Window:
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
         pygame.display.quit()
+        with suppress(NotImplementedError):
+            pygame.mixer.quit()
         return isinstance(error, Closed)
 
     def px(self, units: float) -> int:

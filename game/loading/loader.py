@@ -49,6 +49,10 @@ class Loader:
             self._start_loading()
         self._shown = True
 
+    def wait_for_backdrop(self) -> None:
+        """Have the pasture ready, without showing a screen."""
+        self._start_loading().result()
+
     def compositor_for(self, setups: Iterable["Setup"]) -> "Compositor":
         """The compositor, ready for these trials."""
         loading = self._start_loading()
@@ -64,8 +68,8 @@ class Loader:
         """Do slow work behind a loading screen that keeps the window alive."""
         job = self._thread.submit(work)
         page = Page(self.window, self.backdrop, 460)
-        page.title("Loading…")
-        page.text("The first start takes up to a minute, while the game is compiled for this computer.", 15, MUTED)
+        page.title(self.window.labels.loading)
+        page.text(self.window.labels.loading_note, 15, MUTED)
         page.run(until=lambda: job.done() or None)
         return job.result()
 

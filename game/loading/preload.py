@@ -35,7 +35,7 @@ class Preload:
         for setup in kinds.values():
             scene = Scene.of(rehearse(setup))
             for view in ("first-person", "top-down"):
-                self.compositor.draw(scene.towards(scene, 0.5), Look(view, Aids(True, True, True)), Captions())
+                self.compositor.draw(scene.towards(scene, 0.5), Look(view, Aids(True, True, True, "clear")), Captions())
 
 
 def _standing(poses: list[tuple[float, float, float]]) -> Bodies:

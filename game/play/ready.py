@@ -1,33 +1,34 @@
-"""The screens before and after a trial."""
-
-from collections.abc import Callable, Hashable
+"""The screen before a trial."""
 
 import pygame
 
-from agents.catalogue import population_class
-from game.display.style import ACCENT, ALARM, INK, MUTED, NIGHT, RAISED, Colour, lettering, seat_colour
+from game.display.keys import letter_at
+from game.display.style import ACCENT, INK, MUTED, NIGHT, RAISED, Colour, seat_colour
+from game.display.typesetting import lettering
 from game.display.window import Window
-from game.play.trial_loop import Played
-from game.screens.page import Backdrop, Button, Page
-from game.views.scene import Aids
-from game.views.top_down import TopDownView
+from game.screens.card import Backdrop
+from game.screens.page import Button, Page
+from game.views.compositor import Look
 from trials.engine.setup import Setup
-from trials.study.design.labels import filled
+from trials.study.design.captions import facts_of, task_of
 
 _KEYS = {pygame.K_SPACE: True, pygame.K_ESCAPE: False}
 
 
-def task_of(window: Window, setup: Setup) -> str:
-    """What the player is asked to do, in the study's words if it has its own."""
-    own = window.labels.task
-    return population_class(setup.population).task(len(setup.trial.targets)) if own is None else own
+def ask_ready(window: Window, backdrop: Backdrop, title: str, setup: Setup, look: Look | None) -> bool:
+    """Show the task and the controls. Returns True to start, and False to quit.
 
-
-def ask_ready(window: Window, backdrop: Backdrop, title: str, task: str) -> bool:
-    """Show the task and the controls. Returns True to start, and False to quit."""
+    With a `look`, the time limit and the teammates are told too.
+    """
     page = Page(window, backdrop, 640)
     page.title(title)
-    page.text(task)
+    page.text(task_of(window.labels, setup))
+    if look:
+        limit, team = facts_of(window.labels, setup, look.teammate_name)
+        page.text(limit, 16, ACCENT)
+        if team:
+            other = next(seat for seat in range(len(setup.seats)) if seat != setup.trial.player_seat)
+            page.picture(_with_dot(window, team, look.teammate_colour or seat_colour(other)), centred=False)
     page.space(6)
     page.picture(_controls(window, page.inner_width))
     page.space(6)
@@ -35,34 +36,14 @@ def ask_ready(window: Window, backdrop: Backdrop, title: str, task: str) -> bool
     return bool(page.run(_KEYS))
 
 
-def show_result(
-    window: Window,
-    backdrop: Backdrop,
-    played: Played,
-    with_paths: bool = True,
-    until: Callable[[], Hashable] = lambda: None,
-) -> bool:
-    """Show a trial's time and paths. Returns True to go on, and False to quit."""
-    page = Page(window, backdrop, 600)
-    if played.result.outcome == "contained":
-        page.title(filled(window.labels.contained, seconds=f"{played.result.duration_s:.1f}"), colour=ACCENT)
-    else:
-        page.title(filled(window.labels.timeout, seconds=f"{played.result.duration_s:.0f}"), colour=ALARM)
-    if with_paths:
-        page.picture(_chart(played, page.inner_width))
-    page.space(4)
-    page.buttons(Button(window.labels.proceed, True, primary=True), Button(window.labels.leave, False))
-    return bool(page.run(_KEYS, until))
-
-
-def _chart(played: Played, width: int) -> pygame.Surface:
-    chart = pygame.Surface((width, width * 0.755), 0, 32)
-    trails = [
-        (path, INK, 0.25 if played.animal_paths.shape[1] <= 5 else 0.1) for path in played.animal_paths.swapaxes(0, 1)
-    ]
-    trails += [(path, seat_colour(seat), 0.4) for seat, path in enumerate(played.herder_paths.swapaxes(0, 1))]
-    TopDownView(chart.get_rect()).draw(chart, played.scene, None, Aids(), trails)
-    return chart
+def _with_dot(window: Window, text: str, colour: Colour | str) -> pygame.Surface:
+    """A line with a teammate's colour after it."""
+    line = window.lettering(text, 16, ACCENT)
+    picture = pygame.Surface((line.width + window.px(30), line.height), pygame.SRCALPHA)
+    picture.blit(line, special_flags=pygame.BLEND_RGBA_MAX)
+    for own, radius in ((INK, 9), (colour, 7.5)):
+        pygame.draw.aacircle(picture, own, (line.width + window.px(18), line.height / 2), window.px(radius))
+    return picture
 
 
 def _controls(window: Window, width: int) -> pygame.Surface:
@@ -82,7 +63,7 @@ def _controls(window: Window, width: int) -> pygame.Surface:
         for key in (letter_key, arrow_key):
             pygame.draw.rect(picture, NIGHT, key.move(0, px(3)), border_radius=px(8))
             pygame.draw.rect(picture, RAISED, key, border_radius=px(8))
-        text = lettering(letter, px(19), INK, bold=True)
+        text = lettering(letter_at(letter), px(19), INK, bold=True)
         picture.blit(text, text.get_rect(center=letter_key.center))
         _arrow(picture, arrow_key.center, angle, px(8), INK)
     mouse = pygame.Rect(centres[2] - px(27), px(12), px(54), px(86))

@@ -8,15 +8,18 @@ import numpy as np
 import pygame
 
 from agents.compiled import Floats
+from game.display import sounds
 from game.play.keyboard import DEGREES_PER_COUNT, Keyboard
 from game.play.ticker import Ticker
 from game.screens.pause import ask_to_resume
 from game.views.compositor import Captions, Compositor, Look
 from game.views.scene import Scene
 from trials.engine.setup import Setup
+from trials.engine.world import World
 from trials.logs.sidecar import Event, Pause, Timing
 from trials.runs.run import Recording, TrialResult, TrialRun
-from trials.study.design.labels import filled
+from trials.study.design.captions import clock, hold_of, progress_of
+from trials.study.design.labels import Labels
 
 _TRAIL_EVERY = 5
 """Ticks between the points of the path that is shown afterwards."""
@@ -34,12 +37,18 @@ class Rules:
         Whether keys may switch the view and the aids.
     status
         Whether the time and the count of herded animals are shown.
+    sounds
+        Whether a herded cow and the end are heard.
+    as_version_1
+        Keep the screens that a study of version 1 was written for.
     """
 
     title: str = ""
     sensitivity: float = 1.0
     free: bool = True
     status: bool = True
+    sounds: bool = False
+    as_version_1: bool = False
 
 
 class Played(NamedTuple):
@@ -49,6 +58,7 @@ class Played(NamedTuple):
     scene: Scene
     herder_paths: Floats
     animal_paths: Floats
+    look: Look
 
 
 class TrialLoop:
@@ -63,6 +73,7 @@ class TrialLoop:
         self._compositor, self._window, self._look, self._rules = compositor, compositor.window, look, rules
         self._player = Keyboard(self._window.held, rules.sensitivity) if setup.person_seats else None
         look.seat = setup.person_seats[0] if self._player else 0
+        self._sounds = rules.sounds and sounds.sound_works()
         people = {look.seat: self._player} if self._player else {}
         self._run = TrialRun(setup, recording, people, self._display_notes())
         self._run.closing_notes = self._notes
@@ -94,7 +105,11 @@ class TrialLoop:
         herders, animals = zip(
             *self._trail, (self._latest.herders.positions, self._latest.animals.positions), strict=True
         )
-        return Played(self._run.result, self._latest, np.array(herders), np.array(animals))
+        if self._sounds and self._run.over:
+            sounds.play("contained" if self.result.outcome == "contained" else "timeout")
+        return Played(
+            self._run.result, self._look.coloured(self._latest), np.array(herders), np.array(animals), self._look
+        )
 
     def _take_control(self) -> None:
         if self._player:
@@ -122,7 +137,11 @@ class TrialLoop:
         return True
 
     def _tick(self) -> None:
+        animals = self._run.world.animals
+        herded = animals.contained.sum()
         self._run.tick()
+        if self._sounds and animals.coasts and animals.contained.sum() > herded and not self._run.over:
+            sounds.play("herded")
         self._before, self._latest = self._latest, Scene.of(self._run.world, self._latest)
         if self._run.world.tick % _TRAIL_EVERY == 0:
             self._trail.append((self._latest.herders.positions, self._latest.animals.positions))
@@ -134,23 +153,10 @@ class TrialLoop:
             seat, headings = self._look.seat, scene.herders.headings.copy()
             headings[seat] = self._latest.herders.headings[seat] + math.radians(self._player.pending_turn_deg)
             scene = replace(scene, herders=replace(scene.herders, headings=headings))
-        self._compositor.draw(scene, self._look, self._captions())
-        self._window.present()
-
-    def _captions(self) -> Captions:
-        world, rules = self._run.world, self._rules
-        hints = ["Tab  view", "M  minimap", "R  influence ring"] if rules.free else []
-        if not self._player and len(world.herders) > 1:
-            hints.append("H  next herder")
-        labels, contained = self._window.labels, world.animals.contained
-        progress = filled(labels.progress or world.animals.progress(), number=contained.sum(), total=len(contained))
-        minutes, seconds = divmod(int(world.time), 60)
-        return Captions(
-            rules.title,
-            f"{minutes}:{seconds:02d}" if rules.status else "",
-            progress if rules.status else "",
-            "      ·      ".join([*hints, labels.pause_hint]),
+        self._compositor.draw(
+            scene, self._look, captions_of(self._window.labels, self._run.world, self._rules, watching=not self._player)
         )
+        self._window.present()
 
     def _switch(self, key: int) -> None:
         look, time = self._look, self._run.world.time
@@ -183,7 +189,23 @@ class TrialLoop:
             "view": self._look.view,
             **asdict(self._look.aids),
             "status": self._rules.status,
+            "sounds": self._sounds,
+            **{name: value for name in ("teammate_name", "teammate_colour") if (value := getattr(self._look, name))},
             "size_px": list(self._window.size),
             "vsync": self._window.vsync,
             "degrees_per_mouse_count": round(DEGREES_PER_COUNT * self._rules.sensitivity, 6),
         }
+
+
+def captions_of(labels: Labels, world: World, rules: Rules, watching: bool = False) -> Captions:
+    """The words round the field."""
+    hints = ["Tab  view", "M  minimap", "R  influence ring"] if rules.free else []
+    if watching and len(world.herders) > 1:
+        hints.append("H  next herder")
+    return Captions(
+        rules.title,
+        clock(world.time) if rules.status else "",
+        progress_of(labels, world, with_timer=rules.as_version_1) if rules.status else "",
+        "      ·      ".join([*hints, labels.pause_hint]),
+        None if rules.as_version_1 else hold_of(labels, world),
+    )

@@ -10,7 +10,7 @@ from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from agents.field import DT
 from game.loading.loader import Loader
-from game.play.ready import ask_ready, task_of
+from game.play.ready import ask_ready
 from game.play.trial_loop import Rules, TrialLoop
 from game.replay.picture import Measure, Picture, Showing
 from game.screens.pause import show_fault
@@ -102,7 +102,7 @@ class Viewer:
         herder = self._replay.against[0] if self._replay.against else DEFAULT_HERDER
         setup, recording = take_over(track.log, self.showing.time, herder, by_person, self._replay.out)
         compositor, title = self._loader.compositor_for([setup]), f"Taking over at {self.showing.time:.2f} s"
-        if by_person and not ask_ready(self._window, self._loader.backdrop, title, task_of(self._window, setup)):
+        if by_person and not ask_ready(self._window, self._loader.backdrop, title, setup, None):
             return
         view: View = "top-down" if self.showing.eyes is None and not by_person else "first-person"
         look, rules = Look(view, Aids(intents=not by_person)), Rules(title, self._sensitivity)

@@ -1,23 +1,21 @@
 """A card of text and controls over a backdrop. Every screen but the trial itself is one of these."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import pygame
-from pygame_gui import UI_BUTTON_PRESSED, UI_HORIZONTAL_SLIDER_MOVED, UIManager
 from pygame_gui.core import ObjectID, UIElement
-from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryLine
+from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryBox, UITextEntryLine
 
-from game.display.style import ACCENT, CARD, INK, MUTED, NIGHT, Colour
-from game.display.window import WALKING_KEYS, Window
-from game.screens.theme import theme
+from game.display.style import ACCENT, INK, MUTED, NIGHT, Colour
+from game.display.window import Window
+from game.screens.card import GAP, Backdrop, Card
+from game.screens.controls import Control
 
-Backdrop = Callable[[], None]
-_PADDING, _GAP, _CONTROL = 32, 10, 44
-_managers: WeakKeyDictionary[Window, dict[Path, UIManager]] = WeakKeyDictionary()
+_CONTROL = 44
+_LEAST_SCALE = 0.88
+"""A caption that would have to shrink further than this is wrapped."""
 
 
 class Button(NamedTuple):
@@ -40,34 +38,8 @@ def frozen_backdrop(window: Window) -> Backdrop:
     return draw
 
 
-class Page:
-    """Rows are added from the top down, and then `run` shows them. Sizes are on the design grid.
-
-    The mouse works, and so do the arrow keys or Tab with Enter.
-
-    Parameters
-    ----------
-    left
-        The card's distance from the left edge. None centres it.
-    """
-
-    def __init__(self, window: Window, backdrop: Backdrop, width: int = 520, left: int | None = None) -> None:
-        self.window = window
-        by_face = _managers.setdefault(window, {})
-        if window.face not in by_face:
-            by_face[window.face] = UIManager(window.size, theme(window), enable_live_theme_updates=False)
-        self.manager = by_face[window.face]
-        self.inner_width = window.px(width - 2 * _PADDING)
-        self._backdrop, self._left = backdrop, left
-        self._height = 0
-        self._pictures: list[tuple[Callable[[], pygame.Surface], pygame.Rect]] = []
-        self._makers: list[tuple[Callable[[pygame.Rect], UIElement], pygame.Rect]] = []
-        self._controls: list[UIElement] = []
-        self._actions: dict[UIElement, Callable[[], Hashable]] = {}
-        self._focus = 0
-        self._submit: Hashable = None
-        self._picked = True
-        self._captions: list[tuple[pygame.Surface, pygame.Rect]] = []
+class Page(Card):
+    """Rows are added from the top down, and then `run` shows them. Sizes are on the design grid."""
 
     def space(self, height: int) -> None:
         """An empty row."""
@@ -88,20 +60,27 @@ class Page:
         picture = self.window.lettering(text, size, colour, bold, self.inner_width)
         self._pictures.append((lambda: picture, self._row(picture.get_height())))
 
-    def live_text(self, text: Callable[[], str]) -> None:
+    def live_text(
+        self, text: Callable[[], str], size: int = 17, colour: Colour = ACCENT, height: int = _CONTROL
+    ) -> None:
         """A line that may change while the page is shown."""
-        self._pictures.append((lambda: self.window.lettering(text(), 17, ACCENT), self._row(self.window.px(_CONTROL))))
+        self._pictures.append((lambda: self.window.lettering(text(), size, colour), self._row(self.window.px(height))))
 
-    def ends(self, left: str, right: str) -> None:
+    def ends(self, left: str, right: str, indent: int = 0) -> None:
         """Two short notes, at the two ends of a row."""
-        first, second = (self.window.lettering(text, 15, MUTED) for text in (left, right))
-        row = self._row(first.get_height())
-        self._pictures += [(lambda: first, row), (lambda: second, second.get_rect(topright=row.topright))]
+        first, second = (self._at_most(text, (self.inner_width - indent) * 9 // 20) for text in (left, right))
+        row = self._row(max(first.height, second.height))
+        self._pictures += [
+            (lambda: first, row.move(indent, 0)),
+            (lambda: second, second.get_rect(topright=row.topright)),
+        ]
 
     def buttons(self, *buttons: Button, height: int = _CONTROL) -> None:
         """Buttons side by side."""
-        row, gap = self._row(self.window.px(height)), self.window.px(_GAP)
-        width = (row.width + gap) // len(buttons) - gap
+        gap = self.window.px(GAP if len(buttons) <= 11 else 3)
+        width = (self.inner_width + gap) // len(buttons) - gap
+        tallest = max(self._caption(button, width).height for button in buttons)
+        row = self._row(max(self.window.px(height), tallest + self.window.px(8)))
         for index, button in enumerate(buttons):
             self._add_button(button, pygame.Rect(row.x + index * (width + gap), row.y, width, row.height))
 
@@ -158,46 +137,31 @@ class Page:
         self._labelled(lambda: label, make, label_share)
         return lambda: made[-1].get_text()
 
-    def run(
-        self,
-        keys: Mapping[int, Hashable] | None = None,
-        until: Callable[[], Hashable] = lambda: None,
-        submit: Hashable = None,
-        focused: bool = True,
-    ) -> Hashable:
-        """Show the page until a button or one of `keys` is pressed, or `until` gives a value. Returns that value.
+    def box(self, text: str, lines: int) -> Callable[[], str]:
+        """Several lines to type in. Returns a function that gives what was typed."""
+        made: list[UITextEntryBox] = []
 
-        Enter in a line of text returns `submit`, or moves on if that is None. If the page is not
-        `focused`, Enter does nothing until a control has been picked.
-        """
-        self._submit = submit
-        card = self._lay_out()
-        self._picked = focused
-        sheet = pygame.Surface(card.size, pygame.SRCALPHA)
-        pygame.draw.rect(sheet, (*CARD, 246), sheet.get_rect(), border_radius=self.window.px(16))
-        origin = pygame.Vector2(card.topleft) + pygame.Vector2(self.window.px(_PADDING))
-        try:
-            while True:
-                for event in self.window.events():
-                    if (value := self._handle(event, keys or {})) is not None:
-                        return value
-                if (value := until()) is not None:
-                    return value
-                self.manager.update(1 / self.window.refresh_hz)
-                self._backdrop()
-                self.window.surface.blit(sheet, card)
-                self.window.surface.blits([(picture(), place.move(origin)) for picture, place in self._pictures])
-                self.manager.draw_ui(self.window.surface)
-                self.window.surface.blits(self._captions)
-                self._outline_focus()
-                self.window.present()
-        finally:
-            self.manager.clear_and_reset()
+        def make(place: pygame.Rect) -> UIElement:
+            made.append(UITextEntryBox(place, made[-1].get_text() if made else text, self.manager))
+            return made[-1]
 
-    def _row(self, height: int) -> pygame.Rect:
-        row = pygame.Rect(0, self._height, self.inner_width, height)
-        self._height += height + self.window.px(_GAP)
-        return row
+        self._makers.append((make, self._row(lines * self.window.line_height(17) + self.window.px(22))))
+        return lambda: made[-1].get_text()
+
+    def focus_first(self) -> None:
+        """Start the keyboard at the first control, and not at the primary button."""
+        self._focus = 0
+
+    def control(self, *controls: Control) -> None:
+        """Controls of our own, side by side. Each knows its size."""
+        row = self._row(max(control.rect.height for control in controls))
+        for index, control in enumerate(controls):
+            left = index * (row.width + self.window.px(GAP)) // len(controls)
+            self._makers.append((control.placed, row.move_to(x=left, width=control.rect.width)))
+
+    def _at_most(self, note: str, width: int) -> pygame.Surface:
+        picture = self.window.lettering(note, 15, MUTED)
+        return picture if picture.width <= width else self.window.lettering(note, 15, MUTED, wrap=width)
 
     def _labelled(self, label: Callable[[], str], make: Callable[[pygame.Rect], UIElement], share: float = 0.5) -> None:
         row = self._row(self.window.px(_CONTROL - 4))
@@ -214,68 +178,18 @@ class Page:
             self._focus = len(self._makers)
         self._makers.append((partial(self._make_button, button), place))
 
+    def _caption(self, button: Button, width: int) -> pygame.Surface:
+        # Our own lettering shapes any script, and pygame-gui would take a label for a key to translate.
+        draw = partial(self.window.lettering, button.label, 17, NIGHT if button.primary else INK, button.primary)
+        room = max(round(0.94 * width), 1)
+        if (caption := draw()).width > room / _LEAST_SCALE:
+            return draw(room - self.window.px(12))
+        return pygame.transform.smoothscale_by(caption, min(room / max(caption.width, 1), 1))
+
     def _make_button(self, button: Button, place: pygame.Rect) -> UIElement:
         style = ObjectID(class_id="@primary" if button.primary else None, object_id=None)
         made = UIButton(place, "", self.manager, object_id=style)
-        # Our own lettering shapes any script, and pygame-gui would take a label for a key to translate.
-        caption = self.window.lettering(button.label, 17, NIGHT if button.primary else INK, button.primary)
-        caption = pygame.transform.smoothscale_by(caption, min(0.94 * place.width / max(caption.width, 1), 1))
+        caption = self._caption(button, place.width)
         self._captions.append((caption, caption.get_rect(center=place.center)))
         self._actions[made] = lambda: button.value
         return made
-
-    def _lay_out(self) -> pygame.Rect:
-        padding = self.window.px(_PADDING)
-        card = pygame.Rect(0, 0, self.inner_width + 2 * padding, self._height + 2 * padding - self.window.px(_GAP))
-        card.center = self.window.surface.get_rect().center
-        if self._left is not None:
-            card.left = self.window.px(self._left)
-        self._captions = []
-        self._controls = [make(place.move(card.x + padding, card.y + padding)) for make, place in self._makers]
-        typing = [index for index, control in enumerate(self._controls) if isinstance(control, UITextEntryLine)]
-        self._move_focus(typing[0] if typing else self._focus)
-        return card
-
-    def _move_focus(self, index: int) -> None:
-        if self._controls:
-            self._focus = index % len(self._controls)
-            control = self._controls[self._focus]
-            self.manager.set_focus_set(control if isinstance(control, UITextEntryLine) else None)
-
-    def _outline_focus(self) -> None:
-        if self._controls and self._picked:
-            outline = pygame.Rect(self._controls[self._focus].rect).inflate(self.window.px(6), self.window.px(6))
-            pygame.draw.rect(self.window.surface, ACCENT, outline, max(self.window.px(1.5), 1), self.window.px(11))
-
-    def _handle(self, event: pygame.Event, keys: Mapping[int, Hashable]) -> Hashable:
-        # On AZERTY the letter Q is a walking key, and must not quit.
-        if event.type == pygame.KEYDOWN and event.key in keys and event.scancode not in WALKING_KEYS:
-            return keys[event.key]
-        self.manager.process_events(event)
-        if event.type in (UI_BUTTON_PRESSED, UI_HORIZONTAL_SLIDER_MOVED) and event.ui_element in self._actions:
-            return self._actions[event.ui_element]()
-        if event.type == pygame.MOUSEBUTTONDOWN:
-            clicked = (index for index, control in enumerate(self._controls) if control.rect.collidepoint(event.pos))
-            self._focus = next(clicked, self._focus)
-        return self._navigate(event) if event.type == pygame.KEYDOWN and self._controls else None
-
-    def _navigate(self, event: pygame.Event) -> Hashable:
-        if not self._picked:
-            self._picked = event.key in (pygame.K_UP, pygame.K_DOWN, pygame.K_LEFT, pygame.K_RIGHT, pygame.K_TAB)
-            return None
-        control = self._controls[self._focus]
-        sideways = {pygame.K_LEFT: -1, pygame.K_RIGHT: 1}.get(event.key, 0)
-        entered = event.key in (pygame.K_RETURN, pygame.K_KP_ENTER)
-        if isinstance(control, UIButton) and entered:
-            return self._actions[control]()
-        if entered and self._submit is not None:
-            return self._submit
-        if isinstance(control, UIHorizontalSlider) and sideways:
-            low, high = control.value_range
-            control.set_current_value(min(max(control.get_current_value() + 0.1 * sideways, low), high))
-            return self._actions[control]()
-        tab = -1 if event.mod & pygame.KMOD_SHIFT else 1
-        step = {pygame.K_UP: -1, pygame.K_DOWN: 1, pygame.K_TAB: tab}.get(event.key, entered)
-        if step := step or (sideways if isinstance(control, UIButton) else 0):
-            self._move_focus(self._focus + step)
-        return None

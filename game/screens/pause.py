@@ -5,23 +5,46 @@ import threading
 import pygame
 
 from agents.errors import HerdlabError
+from game.display.keys import quit_letter
 from game.display.style import ALARM, MUTED
-from game.display.window import Window
+from game.display.window import Window, Withdrew
+from game.screens.card import Backdrop
 from game.screens.page import Button, Page, frozen_backdrop
 
 
 def ask_to_resume(window: Window, reason: str, logged: bool) -> bool:
-    """Wait for the person to resume (True) or quit (False)."""
-    page = Page(window, frozen_backdrop(window), 480)
-    labels = window.labels
-    page.title(labels.paused)
-    if reason == "focus lost":
-        page.text(labels.focus_lost)
-    if logged:
-        page.text(labels.quit_note, 15, MUTED)
+    """Wait for the person to resume (True) or quit (False). In a study they may also withdraw, which is raised."""
+    labels, backdrop, letter = window.labels, frozen_backdrop(window), quit_letter()
+    on_escape, window.on_escape = window.on_escape, None
+    try:
+        while True:
+            page = Page(window, backdrop, 640 if on_escape else 480)
+            page.title(labels.paused)
+            if reason == "focus lost":
+                page.text(labels.focus_lost)
+            if logged:
+                page.text(labels.quit_note, 15, MUTED)
+            page.space(8)
+            leaving = [Button(labels.quit.replace("(Q)", f"({letter})"), False)]
+            leaving += [Button(labels.withdraw, "withdraw")] * bool(on_escape)
+            page.buttons(Button(labels.resume, True, primary=True), *leaving)
+            choice = page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: True, ord(letter.lower()): False})
+            if choice != "withdraw":
+                return bool(choice)
+            if confirms_withdrawal(window, backdrop):
+                raise Withdrew
+    finally:
+        window.on_escape = on_escape
+
+
+def confirms_withdrawal(window: Window, backdrop: Backdrop) -> bool:
+    """Ask once more, as it cannot be undone."""
+    page = Page(window, backdrop, 640)
+    page.title(window.labels.withdraw)
+    page.text(window.labels.withdraw_note)
     page.space(8)
-    page.buttons(Button(labels.resume, True, primary=True), Button(labels.quit, False))
-    return bool(page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: True, pygame.K_q: False}))
+    page.buttons(Button(window.labels.back, False, primary=True), Button(window.labels.withdraw_confirm, True))
+    return bool(page.run({pygame.K_ESCAPE: False}))
 
 
 def show_fault(window: Window, title: str, message: str) -> None:

@@ -42,6 +42,7 @@ def theme(window: Window) -> dict[str, Any]:
             "font": typeface,
             "misc": {**rounded, "border_width": "1", "padding": "10,2"},
         },
+        "text_entry_box": {"font": typeface, "misc": {**rounded, "border_width": "1", "padding": "10,6"}},
         "horizontal_slider": {
             "misc": {**rounded, "enable_arrow_buttons": "0", "sliding_button_width": str(window.px(26))}
         },

@@ -1,51 +1,123 @@
 """The screens that ask a participant's questions."""
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Final, Literal
+
 from game.display.style import ALARM, MUTED
-from game.loading.loader import Loader
+from game.display.typesetting import stacked
+from game.display.window import Window
+from game.screens.card import GAP, Backdrop
+from game.screens.controls import Option, Points, Slider
 from game.screens.page import Button, Page
+from game.screens.prose import strips_of
 from trials.study.design.labels import filled
+from trials.study.design.protocol import Protocol
 from trials.study.design.questions import MAX_ANSWER_LENGTH, Answer, Question
+from trials.study.steps import Asking
 
-_SKIP = ("skip",)
+BACK: Final = ("back",)
+_SKIP, _NEXT = ("skip",), ("next",)
 _ROWS = 7
+_Reader = Callable[[], Any]
 
 
-def ask(loader: Loader, question: Question, heading: str) -> Answer:
-    """Ask until there is an answer, or the question is skipped if it may be."""
-    labels = loader.window.labels
-    skip = [] if question.required else [Button(labels.skip, _SKIP)]
-    typed = complaint = ""
-    while True:
-        page = Page(loader.window, loader.backdrop, 760)
-        page.text(heading, 15, MUTED)
-        page.title(question.text, 24 if len(question.text) < 150 else 17)
+class Questionnaire:
+    """Asks one question at a time. In a study of version 1, a click on a choice or a scale answers it at once."""
+
+    def __init__(self, window: Window, backdrop: Backdrop, protocol: Protocol, folder: Path) -> None:
+        self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
+
+    def ask(self, step: Asking, given: Answer = None, may_go_back: bool = False) -> Answer | tuple[Literal["back"]]:
+        """Ask until there is an answer, or the question is skipped if it may be. `given` is an earlier answer."""
+        question, labels = step.question, self._window.labels
+        wide = question.type == "matrix" or (question.type == "scale" and len(question.points) > 11)
+        page = Page(self._window, self._backdrop, 940 if wide else 760)
+        self._head(page, step)
+        back = [Button(labels.back, BACK)] * may_go_back
+        skip = [Button(labels.skip, _SKIP)] * (not question.required)
+        if self._protocol.version == 1 and question.type in ("choice", "scale"):
+            return _answer_by_one_click(page, question, back + skip)
+        typed, complaint = question.type in ("text", "number"), [""]
+        read = _field(page, question, given)
+        page.live_text(lambda: complaint[0], 15, ALARM, height=21)
+        page.buttons(*back, Button(labels.next, _NEXT, primary=True), *skip)
+        page.focus_first()
+        while (choice := page.run(submit=_NEXT, focused=typed)) == _NEXT:
+            entered = read()
+            answer: Answer = question.answer_from(entered) if typed else entered
+            if question.accepts(answer) and not (answer is None and typed and entered.strip()):
+                return answer
+            numeric = question.type == "number"
+            complaint[0] = filled(labels.number_needed, limits=question.limits) if numeric else labels.answer_needed
+            if question.type == "text" and answer:
+                complaint[0] = filled(labels.too_long, limit=MAX_ANSWER_LENGTH * question.lines)
+        return BACK if choice == BACK else None
+
+    def _head(self, page: Page, step: Asking) -> None:
+        text = step.question.text
+        page.text(step.heading, 15, MUTED)
+        if self._protocol.version == 1:
+            page.title(text, 24 if len(text) < 150 else 17)
+        else:
+            parts = [part for sheet in self._protocol.sheets(text) for part in sheet]
+            strips = strips_of(self._window, parts, self._folder, page.inner_width, 23 if len(text) < 150 else 18)
+            page.picture(stacked(strips), centred=False)
+        if step.question.type == "multiple":
+            page.text(self._window.labels.pick_any, 15, MUTED)
         page.space(6)
-        if question.type in ("choice", "scale"):
-            _offer(page, question)
-            if skip:
-                page.space(6)
-                page.buttons(*skip)
-            choice = page.run(focused=False)
-            return choice if isinstance(choice, str | int) else None
-        entry = page.entry(labels.answer, typed, MAX_ANSWER_LENGTH, label_share=0.25)
-        page.text(complaint or " ", 15, ALARM)
-        page.buttons(Button(labels.next, True, primary=True), *skip)
-        if page.run(submit=True) == _SKIP:
-            return None
-        typed = entry()
-        answer = question.answer_from(typed)
-        if answer is not None or not (question.required or typed.strip()):
-            return answer
-        complaint = (
-            labels.answer_needed if question.type == "text" else filled(labels.number_needed, limits=question.limits)
-        )
 
 
-def _offer(page: Page, question: Question) -> None:
+def _field(page: Page, question: Question, given: Any) -> _Reader:
+    """Add the controls for a question. Returns a function that reads them."""
+    window, width = page.window, page.inner_width
+    if question.type in ("text", "number"):
+        text = "" if given is None else str(given)
+        if question.lines > 1:
+            return page.box(text, question.lines)
+        return page.entry(window.labels.answer, text, MAX_ANSWER_LENGTH, label_share=0.25)
+    if question.type in ("choice", "multiple"):
+        return _options(page, question, given)
+    if question.type == "matrix":
+        indent = round(width * (0.22 if len(question.points) > 11 else 0.42))
+        page.ends(question.low, question.high, indent)
+        rows = {
+            item: Points(window, width, question.points, (given or {}).get(item), text, indent)
+            for item, text in question.items.items()
+        }
+        for row in rows.values():
+            page.control(row)
+        return lambda: {item: row.value for item, row in rows.items() if row.value is not None} or None
+    control = (
+        Points(window, width, question.points, given)
+        if question.type == "scale"
+        else Slider(window, width, question.ends, question.step, question.on_the_slider, given)
+    )
+    page.control(control)
+    page.ends(question.low, question.high)
+    return lambda: control.value
+
+
+def _options(page: Page, question: Question, given: Any) -> _Reader:
+    alone, options = question.type == "choice", question.options
+    picked = set([given] if isinstance(given, str) else given or ())
+    across = 2 if len(options) > _ROWS and max(map(len, options)) < 60 else 1
+    width = (page.inner_width - (across - 1) * page.window.px(GAP)) // across
+    for first in range(0, len(options), across):
+        row = [Option(page.window, width, option, picked, alone) for option in options[first : first + across]]
+        page.control(*row)
+    return lambda: next(iter(picked), None) if alone else [option for option in options if option in picked] or None
+
+
+def _answer_by_one_click(page: Page, question: Question, others: list[Button]) -> Answer | tuple[Literal["back"]]:
     if question.type == "scale":
         page.buttons(*(Button(str(point), point) for point in question.points), height=52)
         page.ends(question.low, question.high)
-        return
     per_row = 1 if len(question.options) <= _ROWS else 2
     for first in range(0, len(question.options), per_row):
         page.buttons(*(Button(option, option) for option in question.options[first : first + per_row]), height=40)
+    if others:
+        page.space(6)
+        page.buttons(*others)
+    choice = page.run(focused=False)
+    return BACK if choice == BACK else choice if isinstance(choice, str | int) else None

@@ -41,10 +41,15 @@ def ask_who(loader: Loader, study: Study, kind: Kind) -> tuple[str, Kind] | None
             complaint = str(error)[0].upper() + str(error)[1:]
 
 
-def receive(loader: Loader, session: Session, resume: bool) -> None:
-    """Run a session, once the experimenter has agreed to resume it and has seen what changed."""
-    changes = session.changes()
+def receive(loader: Loader, session: Session, resume: bool, typed_here: bool = True) -> None:
+    """Run a session, once the experimenter has agreed to resume it and has seen what changed.
+
+    A doubt about an ID is shown only if it was `typed_here`: the terminal has shown it otherwise.
+    """
+    changes, doubt = session.changes(), session.doubt()
     if (session.record or changes) and not resume and not _confirmed(loader, session, changes):
+        return
+    if doubt and typed_here and not _id_confirmed(loader, doubt):
         return
     protocol = session.protocol
     font = font_path(protocol.font, session.study.folder)
@@ -54,11 +59,19 @@ def receive(loader: Loader, session: Session, resume: bool) -> None:
         Sitting(loader, Flow(session)).run()
 
 
+def _id_confirmed(loader: Loader, doubt: str) -> bool:
+    page = Page(loader.window, loader.backdrop, 760)
+    page.title("Check the ID", 26)
+    page.text(doubt)
+    page.buttons(Button("Begin", True, primary=True), Button("Cancel  (Esc)", False))
+    return bool(page.run({pygame.K_ESCAPE: False}))
+
+
 def _confirmed(loader: Loader, session: Session, changes: list[str]) -> bool:
     page = Page(loader.window, loader.backdrop, 760)
     if record := session.record:
         page.title(f"{session.participant} has begun already", 26)
-        page.text(f"{len(record.finished)} of {len(record.enrolment.plan)} trials are done. Everything so far is kept.")
+        page.text(f"{len(record.finished)} of {len(record.trials)} trials are done. Everything so far is kept.")
         heading = "The study has changed since. They go on with the settings they began with."
     else:
         page.title("The study has changed", 26)

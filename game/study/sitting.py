@@ -1,105 +1,124 @@
-"""What a participant goes through, from consent to debrief."""
+"""One sitting of a participant at the window."""
 
-import math
 from functools import cached_property
 
-import pygame
-
+from game.display.window import Withdrew
 from game.loading.loader import Loader
-from game.play.ready import ask_ready, show_result, task_of
-from game.play.trial_loop import Rules, TrialLoop
-from game.screens.page import Button, Page
+from game.play.result import linger
+from game.play.trial_loop import TrialLoop
 from game.screens.pause import ask_to_resume
-from game.screens.reading import read_through
-from game.study.questionnaire import ask
-from game.views.compositor import Compositor, Look
-from game.views.scene import Aids
-from trials.study.design.labels import filled
+from game.study.screens import StudyScreens
+from game.views.compositor import Compositor
 from trials.study.flow import Flow
-from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step
+from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
+
+
+class _Quit(BaseException):
+    """They stop for now, whatever screen they were on."""
 
 
 class Sitting:
-    """Shows a flow's steps in the window, and gives it the participant's answers."""
+    """Shows a flow's steps, and gives it the participant's answers."""
 
     def __init__(self, loader: Loader, flow: Flow) -> None:
         self._loader, self._window, self._flow = loader, loader.window, flow
-        self._labels = flow.session.protocol.labels
+        self._screens = StudyScreens(loader.window, loader.backdrop, flow.session.protocol, flow.session.study.origin)
 
     def run(self) -> None:
-        """Go on until the last words are read, or the participant quits."""
-        for reminder in self._flow.reminders():
-            self._tell(reminder, self._labels.proceed)
+        """Go on until the last words are read, or the participant leaves."""
+        self._window.on_escape = self._offer_to_leave
+        try:
+            self._go_on()
+        except _Quit:
+            self._part()
+        except Withdrew:
+            self._withdraw()
+        finally:
+            self._window.on_escape = None
+
+    def _go_on(self) -> None:
+        if isinstance(step := self._flow.next(), Waiting) and self._flow.is_open(step):
+            self._flow.proceed(step)
+        if isinstance(self._flow.next(), Reading | Resting | Playing) or self._is_about_instructions():
+            for reminder in self._flow.reminders():
+                self._screens.tell(reminder)
         while self._show(self._flow.next()):
             pass
+
+    def _is_about_instructions(self) -> bool:
+        return isinstance(step := self._flow.next(), Asking) and step.question.when == "after-instructions"
 
     def _show(self, step: Step) -> bool:
         """Returns whether to go on."""
         match step:
             case Consent():
-                choices = Button(self._labels.agree, True), Button(self._labels.decline, False)
-                agreed = read_through(self._window, self._loader.backdrop, step.title, step.text, *choices)
-                self._flow.consent(step, bool(agreed))
-            case Reading():
-                self._tell(step, self._labels.proceed)
-                self._flow.proceed(step)
+                self._flow.consent(step, self._screens.tell(step))
+                return True
             case Asking():
-                self._flow.answer(step, ask(self._loader, step.question, step.heading))
-            case Resting():
-                self._rest(step)
-                self._flow.proceed(step)
+                self._ask(step)
+                return True
             case Playing():
-                return self._play(step)
-            case Ending():
-                self._tell(step, self._labels.finish)
-                return False
-        return True
+                self._play(step)
+                return True
+            case Resting():
+                self._screens.rest(step)
+            case Waiting():
+                if not self._screens.send_home(step, may_go_on=self._flow.session.kind == "pilot"):
+                    return False
+            case Ending(reason="declined" | "withdrawn"):
+                self._window.on_escape = None
+                self._screens.tell(step)
+            case Reading() | Ending():
+                self._screens.tell(step)
+        self._flow.proceed(step)
+        return not isinstance(step, Ending)
 
-    def _tell(self, step: Reading | Ending, button: str) -> None:
-        read_through(self._window, self._loader.backdrop, step.title, step.text, Button(button, True, primary=True))
+    def _ask(self, step: Asking) -> None:
+        """Ask a question, and any before it that they go back to."""
+        asked = [*self._flow.earlier(), (step, None)]
+        at = len(asked) - 1
+        while at < len(asked):
+            (asking, given), began = asked[at], self._window.now()
+            answer = self._screens.questionnaire.ask(asking, given, may_go_back=at > 0)
+            if isinstance(answer, tuple):
+                at -= 1
+                continue
+            if asking is step or answer != given:
+                self._flow.answer(asking, answer, self._window.now() - began)
+            asked[at], at = (asking, answer), at + 1
 
     @cached_property
     def _compositor(self) -> Compositor:
         return self._loader.compositor_for([trial.setup for trial in self._flow.session.begun.remaining])
 
-    def _play(self, step: Playing) -> bool:
-        compositor, setup, shown = self._compositor, step.trial.setup, step.trial.presentation
-        while not ask_ready(self._window, self._loader.backdrop, step.title, task_of(self._window, setup)):
-            if not self._changes_mind():
-                return False
-        look = Look(shown.view, Aids(shown.minimap, shown.influence_ring))
-        rules = Rules(step.title, shown.sensitivity, free=False, status=shown.status)
-        loop = TrialLoop(compositor, setup, self._flow.recording(step), look, rules)
+    def _play(self, step: Playing) -> None:
+        compositor = self._compositor
+        while not self._screens.ready(step):
+            self._offer_to_leave()
+        loop = TrialLoop(compositor, step.trial.setup, self._flow.recording(step), *self._screens.look_and_rules(step))
         try:
             played = loop.run()
         finally:
             self._flow.played(loop.result.log)
         if played.result.outcome == "unfinished":
-            return False
-        return (
-            shown.feedback == "none"
-            or show_result(self._window, self._loader.backdrop, played, with_paths=shown.feedback == "path")
-            or self._changes_mind()
-        )
+            raise _Quit
+        if not self._screens.result(step, played, None if self._screens.as_version_1 else linger(compositor, played)):
+            self._offer_to_leave()
 
-    def _changes_mind(self) -> bool:
+    def _offer_to_leave(self) -> None:
         """One slip of a finger should not end a session."""
-        return ask_to_resume(self._window, "escape", logged=True)
+        if not ask_to_resume(self._window, "escape", logged=self._flow.session.record is not None):
+            raise _Quit
 
-    def _rest(self, step: Resting) -> None:
-        end = self._window.now() + step.least_s
+    def _part(self) -> None:
+        try:
+            if debrief := self._flow.quit():
+                self._screens.tell(debrief)
+        except _Quit:
+            pass
+        except Withdrew:
+            self._withdraw()
 
-        def left() -> int:
-            return max(math.ceil(end - self._window.now()), 0)
-
-        while True:
-            waiting = left()
-            page = Page(self._window, self._loader.backdrop, 640)
-            page.title(step.title)
-            page.text(step.text[:1000])
-            if not waiting:
-                page.buttons(Button(self._labels.proceed, True, primary=True))
-                page.run({pygame.K_SPACE: True})
-                return
-            page.live_text(lambda: filled(self._labels.rest_wait, seconds=left()))
-            page.run(until=lambda: not left() or None)
+    def _withdraw(self) -> None:
+        self._flow.withdraw()
+        self._show(self._flow.next())

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 import pygame
 
-from game.display.style import ACCENT, INK, MUTED, NIGHT
+from game.display.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED
 from game.display.window import Window
 from game.views.first_person import FirstPersonView
 from game.views.scene import Aids, Scene
@@ -23,6 +24,16 @@ class Look:
     view: View
     aids: Aids
     seat: int = 0
+    teammate_name: str | None = None
+    teammate_colour: str | None = None
+
+    def coloured(self, scene: Scene) -> Scene:
+        """A scene with the teammates in their own colour, if they have one."""
+        if self.teammate_colour is None:
+            return scene
+        others = np.arange(len(scene.herders.positions))[:, None] != self.seat
+        colours = np.where(others, pygame.Color(self.teammate_colour)[:3], scene.herders.tints(INK))
+        return replace(scene, herders=replace(scene.herders, colours=colours))
 
     def switch_view(self) -> None:
         """Go from either view to the other."""
@@ -36,6 +47,8 @@ class Captions(NamedTuple):
     middle: str = ""
     right: str = ""
     hints: str = ""
+    hold: tuple[str, float] | None = None
+    """A flock's timer in words, and the share of it that has run."""
 
 
 class Compositor:
@@ -51,10 +64,13 @@ class Compositor:
 
     def draw(self, scene: Scene, look: Look, captions: Captions) -> None:
         """Draw a whole frame."""
-        surface = self.window.surface
+        surface, scene = self.window.surface, look.coloured(scene)
         view = self.first_person if look.view == "first-person" else self.top_down
         self._clear_around(view.area)
         view.draw(surface, scene, look.seat, look.aids)
+        for other in range(len(scene.herders.positions)) if look.teammate_name else ():
+            if other != look.seat and (place := view.above(scene, look.seat, other)):
+                name_tag(self.window, surface, look.teammate_name or "", place)
         if look.aids.minimap and view is self.first_person:
             self._minimap.draw(surface, scene, look.seat, replace(look.aids, minimap=False))
         self.write(captions)
@@ -83,3 +99,27 @@ class Compositor:
             if text:
                 picture = window.lettering(text, size, colour, bold)
                 window.surface.blit(picture, picture.get_rect(**anchor))
+        if captions.hold:
+            self._draw_timer(*captions.hold)
+
+    def _draw_timer(self, words: str, share: float) -> None:
+        window, px = self.window, self.window.px
+        text = window.lettering(words, 18, INK, True)
+        panel = pygame.Rect(0, px(_BAR + 14), max(px(300), text.width + px(32)), px(56))
+        panel.centerx = window.size[0] // 2
+        bar = pygame.Rect(panel.x + px(16), panel.bottom - px(18), panel.width - px(32), px(8))
+        for colour, place, radius in (
+            (CARD, panel, 10),
+            (RAISED, bar, 4),
+            (ACCENT, bar.move_to(width=bar.width * share), 4),
+        ):
+            pygame.draw.rect(window.surface, colour, place, border_radius=px(radius))
+        window.surface.blit(text, text.get_rect(midtop=(panel.centerx, panel.y + px(6))))
+
+
+def name_tag(window: Window, surface: pygame.Surface, name: str, foot: pygame.Vector2) -> None:
+    """A name on a dark pill that stands on a point."""
+    text = window.lettering(name, 13, INK, True)
+    pill = text.get_rect().inflate(window.px(14), window.px(2)).move_to(midbottom=foot).clamp(surface.get_rect())
+    pygame.draw.rect(surface, CARD, pill, border_radius=pill.height // 2)
+    surface.blit(text, text.get_rect(center=pill.center))

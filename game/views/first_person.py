@@ -7,9 +7,10 @@ import pygame
 
 from agents.compiled import Floats
 from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG
-from game.display.style import BARE_EARTH, INK, ZONE, seat_colour
+from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, WHITE, ZONE, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
+from game.views.figures.post import POST, posts_round
 from game.views.render import grass, marks, sky, walls
 from game.views.render.camera import Camera
 from game.views.render.canvas import SUN, Arranged, Canvas
@@ -20,6 +21,7 @@ from game.views.scene import Aids, Scene
 _HALF_WIDE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 ASPECT = _HALF_WIDE / math.tan(math.radians(VERTICAL_FOV_DEG / 2))
 _ORIGIN = np.zeros((1, 2))
+_HAT_M = 1.9
 _SHADOW = (10, 22, 12)
 _SHADOW_SHIFT = -0.3 * SUN[[0, 2]]
 
@@ -49,12 +51,13 @@ class FirstPersonView:
         sin, cos = math.sin(heading), math.cos(heading)
         axes = np.array([[cos, 0, -sin], [0, 1, 0], [sin, 0, cos]])
         camera = Camera(np.array([x, EYE_HEIGHT, y]), axes, self.focal)
-        groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders.without(seat))]
+        groups = [(figure_for(scene.appearance, aids.palette), scene.animals), (HERDER, scene.herders.without(seat))]
         shadows = [
             marks.circles(bodies.positions + _SHADOW_SHIFT, figure.shadow_radius, _SHADOW, 0.5, blur=0.35)
             for figure, bodies in groups
         ]
-        groups += ghost_figures(scene)
+        clear = aids.palette == "clear"
+        groups += ghost_figures(scene) + [(POST, posts_round(scene.zone_radius))] * clear
         columns = walls.cast_walls(eye, *self.area.size)
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
         arranged: list[Arranged] = []
@@ -73,7 +76,9 @@ class FirstPersonView:
             marks.draw_circles(frame, eye, circles, parity)
             walls.draw_walls(frame, columns, parity)
             with self._canvas.solids_drawn(frame, arranged[0], camera, parity):
-                marks.draw_rim(frame, self._canvas.depths, eye, scene.zone_radius, pixel(ZONE), parity)
+                # Twice over, the rim is nearly opaque.
+                for colour in (WHITE, WHITE) if clear else (ZONE,):
+                    marks.draw_rim(frame, self._canvas.depths, eye, scene.zone_radius, pixel(colour), parity)
 
         with self._canvas.pixels(surface) as frame:
             side_by_side(pose, draw_ground, draw_sky)
@@ -81,6 +86,13 @@ class FirstPersonView:
         if aids.intents:
             for intent in scene.intents:
                 self._point_at(surface, camera, scene.animals.positions[intent.target], intent.seat)
+
+    def above(self, scene: Scene, seat: int, other: int) -> pygame.Vector2 | None:
+        """Where on the surface the top of another herder's hat is seen from a seat, if it is in view."""
+        (dx, dy), heading = scene.herders.positions[other] - scene.herders.positions[seat], scene.herders.headings[seat]
+        right, ahead = dx * math.cos(heading) - dy * math.sin(heading), dx * math.sin(heading) + dy * math.cos(heading)
+        place = self.area.center + pygame.Vector2(right, EYE_HEIGHT - _HAT_M) * self.focal / max(ahead, 1e-6)
+        return place if ahead > 0.5 and self.area.collidepoint(place) else None
 
     def _point_at(self, surface: pygame.Surface, camera: Camera, position: Floats, seat: int) -> None:
         """An arrow above a model's chosen animal. It keeps its size, to be seen from afar."""
@@ -94,10 +106,11 @@ class FirstPersonView:
 
 
 def _painted_circles(scene: Scene, seat: int, aids: Aids) -> list[Floats]:
+    clear = aids.palette == "clear"
     rows = [
         marks.circles(scene.bites, 0.2, BARE_EARTH, 0.2, blur=0.1),
-        marks.circles(_ORIGIN, scene.zone_radius, ZONE, 0.5),
-        marks.circles(_ORIGIN, scene.zone_radius, ZONE, 0.8, width=0.12),
+        marks.circles(_ORIGIN, scene.zone_radius, *((CLEAR_ZONE, 0.72) if clear else (ZONE, 0.5))),
+        marks.circles(_ORIGIN, scene.zone_radius, *((WHITE, 1.0, 0.35) if clear else (ZONE, 0.8, 0.12))),
     ]
     if aids.influence_ring:
         rows.append(marks.circles(scene.herders.positions[[seat]], scene.influence_radius, INK, 0.6, width=0.2))

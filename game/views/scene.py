@@ -13,6 +13,7 @@ from agents.field import DT
 from agents.herder import NO_TARGET
 from game.display.style import Colour, seat_colour
 from trials.engine.world import World
+from trials.views import Palette
 
 GRAZED = "grass_eaten"
 """A population that logs this state leaves a mark on the ground wherever it grows."""
@@ -155,6 +156,7 @@ class Aids:
     minimap: bool = False
     influence_ring: bool = False
     intents: bool = False
+    palette: Palette = "original"
 
 
 def _turned(start: Floats, end: Floats, share: float) -> Floats:

@@ -8,7 +8,7 @@ import pygame
 
 from agents.compiled import Floats
 from agents.field import HALF_HEIGHT, HALF_WIDTH, HORIZONTAL_FOV_DEG
-from game.display.style import BARE_EARTH, INK, NIGHT, ZONE, Colour, seat_colour
+from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, NIGHT, WHITE, ZONE, Colour, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
 from game.views.render import grass
@@ -48,7 +48,7 @@ class TopDownView:
         self._bite = pygame.Surface((max(round(0.45 * self.scale), 1),) * 2, 0, 32)
         self._bite.fill(BARE_EARTH)
         self._bite.set_alpha(70)
-        self._fields: dict[float, pygame.Surface] = {}
+        self._fields: dict[tuple[float, bool], pygame.Surface] = {}
 
     def draw(
         self,
@@ -60,7 +60,7 @@ class TopDownView:
     ) -> None:
         """Draw a scene, with the field of view of `seat`. `trails` are (n, 2) paths, with widths in metres."""
         sheet = self._canvas.spare
-        sheet.blit(self._field(scene.zone_radius))
+        sheet.blit(self._field(scene.zone_radius, aids.palette == "clear"))
         if len(scene.bites):
             sheet.fblits([(self._bite, corner) for corner in (self._at(scene.bites) - self._bite.width / 2).tolist()])
         for path, colour, width in trails:
@@ -87,7 +87,11 @@ class TopDownView:
             pygame.draw.aacircle(sheet, colour, animal, 1.0 * body, max(round(0.16 * body), 1))
         # Enlarged as much as a lone cow, a flock would merge into one blot.
         crowded = len(scene.animals.positions) > _FEW_ANIMALS
-        groups = [(figure_for(scene.appearance), scene.animals), (HERDER, scene.herders), *ghost_figures(scene)]
+        groups = [
+            (figure_for(scene.appearance, aids.palette), scene.animals),
+            (HERDER, scene.herders),
+            *ghost_figures(scene),
+        ]
         solids = np.concatenate(
             [
                 figure.solids(bodies, self._camera, enlarged**0.5 if crowded and figure is not HERDER else enlarged)
@@ -96,6 +100,11 @@ class TopDownView:
         )
         with self._canvas.pixels(surface, prepared=True) as frame:
             self._canvas.draw_solids(frame, solids, self._camera)
+
+    def above(self, scene: Scene, seat: int, other: int) -> pygame.Vector2:
+        """A point on the surface just above a herder."""
+        x, y = self._at(scene.herders.positions[other])
+        return self.area.topleft + pygame.Vector2(x, y - 0.8 * min(_FIGURE_PX_PER_M, _MOST_ENLARGED * self.scale))
 
     def _at(self, points: Floats) -> Floats:
         """Metres to pixels within the area."""
@@ -113,8 +122,8 @@ class TopDownView:
         sheet.blit(fan, (centre - reach).tolist())
         pygame.draw.aaline(sheet, INK, centre.tolist(), (centre + rim[6] * reach * 0.6).tolist())
 
-    def _field(self, zone_radius: float) -> pygame.Surface:
-        if zone_radius not in self._fields:
+    def _field(self, zone_radius: float, clear: bool) -> pygame.Surface:
+        if (zone_radius, clear) not in self._fields:
             sheet = self._canvas.spare.copy()
             shades = np.tile(grass.make_grass().level(8), (2, 2)) * 0.75 + 22
             turf = pygame.surfarray.make_surface(grass.grass_colours(shades).astype(np.uint8))
@@ -122,11 +131,16 @@ class TopDownView:
             sheet.blit(turf)
             tint = pygame.Surface(self.area.size, pygame.SRCALPHA)
             centre = self._at(np.zeros(2)).tolist()
-            pygame.draw.circle(tint, (*ZONE, 130), centre, zone_radius * self.scale)
+            pygame.draw.circle(tint, (*CLEAR_ZONE, 185) if clear else (*ZONE, 130), centre, zone_radius * self.scale)
             sheet.blit(tint)
             pygame.draw.aacircle(sheet, ZONE, centre, zone_radius * self.scale + 1, 2)
+            if clear:
+                pygame.draw.aacircle(sheet, NIGHT, centre, zone_radius * self.scale + 2, 2)
+                pygame.draw.aacircle(
+                    sheet, WHITE, centre, zone_radius * self.scale + 1, max(round(0.4 * self.scale), 2)
+                )
             wall = round(_WALL_M * self.scale)
             pygame.draw.rect(sheet, NIGHT, sheet.get_rect(), wall + 1)
             pygame.draw.rect(sheet, _WALL, sheet.get_rect(), wall)
-            self._fields[zone_radius] = sheet
-        return self._fields[zone_radius]
+            self._fields[zone_radius, clear] = sheet
+        return self._fields[zone_radius, clear]

@@ -20,7 +20,10 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.
 @app.command()
 def init(
     folder: Folder,
-    template: Annotated[str, typer.Option(metavar="NAME", help="single, multi, policy-validation or team.")] = "single",
+    template: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="single, multi, policy-validation, team, trust, two-day or comprehension."),
+    ] = "single",
 ) -> None:
     """Write a commented study.toml that runs as it is."""
     from trials.study.design.loading import init_study
@@ -45,10 +48,10 @@ def run(
     from herdlab.studies import dry_run_study, run_study
 
     progress: Progress | None
-    length = {}
+    length: dict[str, object] = {}
     if dry_run:
         done = dry_run_study(folder, participant, resume=resume, progress=partial(with_progress, description="Herding"))
-        progress, length = done.progress, {"estimated_session_s": done.estimated_session_s}
+        progress, length = done.progress, {"estimated_session_s": done.estimated_session_s, "schedules": done.schedules}
     else:
         progress = run_study(folder, participant, resume=resume, pilot=pilot, fullscreen=False if windowed else None)
     if as_json:
@@ -56,6 +59,8 @@ def run(
     elif progress is None:
         print("Nothing was stored.")
     else:
+        for condition, lines in done.schedules.items() if dry_run else ():
+            print(f"Schedule for {condition}:", *(f"  {line}" for line in lines), "", sep="\n")
         _print_progress([progress])
         print(f"The data is in {progress.folder}")
         if dry_run:
@@ -66,15 +71,57 @@ def run(
 @app.command()
 def status(folder: Folder, as_json: flag.AsJson = False) -> None:
     """List who has done what, with timing warnings."""
-    from trials.study.status import study_status
+    from trials.study.design.loading import load_study
+    from trials.study.status import cells_of, progress_in
 
-    everyone = study_status(folder)
+    study = load_study(folder, to_run=False)
+    everyone = progress_in(study)
+    cells = cells_of(study, everyone)
     if as_json:
-        print_json({"participants": [asdict(progress) for progress in everyone]})
+        print_json({"participants": [asdict(progress) for progress in everyone], "cells": list(map(asdict, cells))})
     elif everyone:
         _print_progress(everyone)
+        if len(cells) > 1:
+            rows = (
+                (
+                    each.cell,
+                    each.condition or "",
+                    ", ".join(each.blocks),
+                    len(each.participants),
+                    ", ".join(each.participants[:12]),
+                )
+                for each in cells
+            )
+            print()
+            print_table(("Cell", "Condition", "Blocks", "People", "Who"), rows)
     else:
         print("Nobody has begun this study.")
+
+
+@app.command()
+def withdraw(folder: Folder, participant: Annotated[str, typer.Argument(metavar="ID")]) -> None:
+    """Note that a participant has withdrawn, so that analysis and export leave them out."""
+    import herdlab.studies as studies
+
+    print(f"Noted. Their files are still in {studies.withdraw(folder, participant).folder}")
+
+
+@app.command()
+def screens(
+    folder: Folder,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A folder for the pictures.")] = Path("herdlab-screens"),
+    size: Annotated[tuple[int, int], typer.Option(metavar="WIDTH HEIGHT")] = (1920, 1080),
+    as_json: flag.AsJson = False,
+    trust: flag.Trust = False,
+) -> None:
+    """Save a picture of every screen of a study, as for an ethics application."""
+    from herdlab.studies import save_screens
+
+    files = save_screens(folder, out, size=size)
+    if as_json:
+        print_json({"files": files})
+    else:
+        print(f"Saved {len(files) - 1} screens, and all of them in {files[-1]}")
 
 
 def _print_progress(everyone: list["Progress"]) -> None:

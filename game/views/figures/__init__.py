@@ -2,16 +2,19 @@
 
 from game.views.figures.cow import COW
 from game.views.figures.herder import HERDER
-from game.views.figures.horse import HORSE
+from game.views.figures.horse import CLEAR_HORSE, HORSE
 from game.views.figures.parts import Figure
 from game.views.figures.sheep import SHEEP
 from game.views.scene import Bodies, Scene
+from trials.views import Palette
 
 _BY_APPEARANCE = {"cow": COW, "sheep": SHEEP, "horse": HORSE}
 
 
-def figure_for(appearance: str) -> Figure:
+def figure_for(appearance: str, palette: Palette = "original") -> Figure:
     """The figure that a population asks for. One that asks for an unknown figure looks like cows."""
+    if (appearance, palette) == ("horse", "clear"):
+        return CLEAR_HORSE
     return _BY_APPEARANCE.get(appearance, COW)
 
 

@@ -1,7 +1,12 @@
 """A horse, with a mane and a tail. A harem shares one coat, and its leader is marked by a pale mane."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
+from agents.compiled import Floats
+from game.display.style import Colour
 from game.views.figures.parts import ACCENT_TINT, Figure, Part, Pose, table
 from game.views.figures.quadruped import HEAD, LEFT_FORE, LEFT_HIND, RIGHT_FORE, RIGHT_HIND, TAIL, Gaits
 from game.views.scene import Bodies
@@ -11,17 +16,23 @@ _COATS = np.array(
     np.float64,
 )
 _UNATTACHED = (142, 122, 96)
+CLEAR_COATS = np.array(
+    [(62, 24, 14), (244, 240, 232), (24, 22, 26), (255, 216, 140), (196, 212, 240), (20, 30, 74), (255, 200, 190)],
+    np.float64,
+)
+"""Each is far darker or far lighter than grass, whatever colours a person can tell apart."""
+CLEAR_UNATTACHED = (222, 212, 194)
 _HAIR, _LEADERS_HAIR = (40, 32, 30), (255, 226, 96)
 _WITHERS = (0.0, 0.98, 0.42)
 _GAITS = Gaits(walking=0.25, running=1.6, stride=1.5, grazing_angle=1.55)
 
 
-def _pose(horses: Bodies) -> Pose:
+def _pose(horses: Bodies, palette: Floats = _COATS, unattached: Colour = _UNATTACHED) -> Pose:
     count = len(horses.speeds)
     harems = horses.state.get("harem", np.arange(1, count + 1)).astype(int)
     # Beyond the seventh harem the coats come round again, in another shade.
-    coats = _COATS[(harems - 1) % len(_COATS)] * (1 - 0.14 * ((harems - 1) // len(_COATS) % 3))[:, None]
-    coats[harems == 0] = _UNATTACHED
+    coats = palette[(harems - 1) % len(_COATS)] * (1 - 0.14 * ((harems - 1) // len(_COATS) % 3))[:, None]
+    coats[harems == 0] = unattached
     hair = np.where(horses.state.get("leader", np.zeros(count))[:, None] > 0, _LEADERS_HAIR, _HAIR)
     return Pose(_GAITS.angles(horses), horses.tints(coats), hair)
 
@@ -57,3 +68,4 @@ HORSE = Figure(
     _pose,
     shadow_radius=0.62,
 )
+CLEAR_HORSE = replace(HORSE, pose=partial(_pose, palette=CLEAR_COATS, unattached=CLEAR_UNATTACHED))

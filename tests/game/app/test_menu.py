@@ -1,10 +1,12 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from agents.catalogue import HERDERS, POPULATIONS
+from game.app.choose_file import choose_file
 from game.app.choose_set import choose_set
 from game.app.menu import Menu
 from game.app.preferences import Preferences, load_preferences, preferences_path, save_preferences
@@ -12,7 +14,7 @@ from game.loading.loader import Loader
 from herdlab import load_trials
 from herdlab.replaying import prepare_replay
 from tests.game.events import tap
-from tests.support import ROOT, SAMPLES
+from tests.support import ROOT, SAMPLES, write_study
 
 
 @pytest.fixture
@@ -98,3 +100,15 @@ def test_preferences_of_version_1_still_open():
     shutil.copy(SAMPLES / "preferences-v1.toml", preferences_path())
     expected = Preferences(view="top-down", sensitivity=1.4, minimap=True, influence_ring=True, fullscreen=False)
     assert load_preferences() == expected
+
+
+def test_preferences_of_version_2_still_open():
+    preferences_path().parent.mkdir(parents=True)
+    shutil.copy(SAMPLES / "preferences-v2.toml", preferences_path())
+    assert load_preferences().model_dump(include={"palette", "monitor"}) == {"palette": "original", "monitor": 2}
+
+
+def test_go_in_a_studys_folder_opens_the_study(loader, monkeypatch):
+    monkeypatch.chdir(write_study())
+    loader.window.script = {loader.window.frames + 1: tap("return")}
+    assert choose_file(loader, "", {".toml"}, marker="study.toml") == Path.cwd() / "study.toml"

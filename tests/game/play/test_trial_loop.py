@@ -4,14 +4,17 @@ import numpy as np
 import pygame
 import pytest
 
+import herdlab
+from game.display import sounds
 from game.display.window import Closed, Window
-from game.play.trial_loop import Rules, TrialLoop
+from game.play.trial_loop import Rules, TrialLoop, captions_of
 from game.views.compositor import Look
 from game.views.scene import Aids
-from herdlab import read_log, verify
+from herdlab import Command, read_log, verify
 from tests.game.events import down, mouse, tap, up
 from tests.support import make_setup
 from trials.runs.run import Recording
+from trials.study.design.labels import Labels
 
 
 def play(compositor, script, seconds=1, rules=None, **starts):
@@ -130,3 +133,23 @@ def test_a_refused_vsync_falls_back(monkeypatch):
     monkeypatch.setattr(pygame.display, "set_mode", picky)
     with Window.open(fullscreen=False) as window:
         assert (window.vsync, window.size) == (False, (1280, 720))
+
+
+def test_a_flocks_timer_shows_even_without_the_status():
+    world = make_setup([(40, 40, 0)], [(1, 1)], population="foragers").make_world()
+    for _ in range(75):
+        world.step([Command()])
+    assert captions_of(Labels(), world, Rules(status=False)).hold == ("Hold them: 1.5 s", 0.5)
+    assert captions_of(Labels(), world, Rules(status=False, as_version_1=True)).hold is None
+
+
+@pytest.mark.parametrize(("driver", "heard"), [("dummy", ["timeout"]), ("absent", [])])
+def test_sounds_are_logged_only_if_they_can_be_heard(make_compositor, monkeypatch, driver, heard):
+    monkeypatch.setenv("SDL_AUDIODRIVER", driver)
+    played, play = [], sounds.play
+    monkeypatch.setattr(sounds, "play", lambda name: played.append(name) or play(name))
+    setup, look = make_setup(with_person=True, time_limit_s=0.1), Look("top-down", Aids())
+    loop = TrialLoop(make_compositor(), setup, Recording.in_folder(Path("logs"), setup), look, Rules(sounds=True))
+    log = herdlab.read_log(loop.run().result.log)
+    pygame.mixer.quit()
+    assert (played, log.sidecar.display["sounds"]) == (heard, bool(heard))

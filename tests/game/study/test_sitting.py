@@ -1,3 +1,8 @@
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
+
 import pygame
 import pytest
 
@@ -38,10 +43,9 @@ def typed(text):
 
 
 @pytest.fixture
-def sit(make_compositor, monkeypatch):
-    """Runs a session, giving each page in turn its events. Returns the pages' headings."""
-    folder, run, headings, pages = write_study(TEXTS, 'font = "japanese"'), Page.run, [], []
-    write = Page.text
+def paging(make_compositor, monkeypatch):
+    """Gives each page in turn its events, and notes its first words."""
+    run, write, pages, headings = Page.run, Page.text, [], []
 
     def note(page, text, *rest, **options):
         page.heading = getattr(page, "heading", text)
@@ -49,7 +53,7 @@ def sit(make_compositor, monkeypatch):
 
     def answer(page, *arguments, **options):
         if "until" not in options:
-            headings.append(page.heading if hasattr(page, "heading") else "")
+            headings.append(getattr(page, "heading", ""))
             for event in pages.pop(0):
                 pygame.event.post(event)
         return run(page, *arguments, **options)
@@ -57,16 +61,23 @@ def sit(make_compositor, monkeypatch):
     monkeypatch.setattr(Page, "text", note)
     monkeypatch.setattr(Page, "run", answer)
     with Loader(make_compositor(size=(320, 180)).window) as loader:
+        yield loader, pages, headings
+    assert not pages
 
-        def sit_through(*events):
-            headings.clear()
-            pages[:] = events
-            with Session(load_study(folder), *ask_who(loader, load_study(folder), "pilot")) as session:
-                receive(loader, session, resume=False)
-            assert not pages
-            return headings[1:], session
 
-        yield sit_through
+@pytest.fixture
+def sit(paging):
+    """Runs a session of version 1 from the ID on. Returns the pages' headings."""
+    folder, (loader, pages, headings) = write_study(TEXTS, 'font = "japanese"'), paging
+
+    def sit_through(*events):
+        pages[:], headings[:] = events, []
+        with Session(load_study(folder), *ask_who(loader, load_study(folder), "pilot")) as session:
+            receive(loader, session, resume=False)
+        assert not pages
+        return headings[1:], session
+
+    return sit_through
 
 
 WHO, SPACE, ENTER = typed("P_01") + tap("return"), tap("space"), tap("return")
@@ -89,3 +100,84 @@ def test_a_session_is_quit_and_resumed(sit):
     assert session.record.answers == {"age": 25, "fun": 3}
     (progress,) = study_status("study")
     assert (progress.kind, progress.state, progress.trials_done) == ("pilot", "complete", 3)
+
+
+@pytest.fixture
+def sit_in(paging):
+    """Runs a study of version 2. Returns the pages' headings, and the record."""
+    loader, pages, headings = paging
+
+    def sit_through(study, *events, head=""):
+        pages[:], headings[:] = events, []
+        with Session(load_study(write_study(study, head, version=2)), "P1", "participant") as session:
+            receive(loader, session, resume=True)
+        assert not pages
+        return headings, session.record
+
+    return sit_through
+
+
+ASKING = """
+set = "single"
+trials = [1]
+[texts]
+debrief = "It was a trick."
+[[questions]]
+key = "rely"
+text = "?"
+type = "slider"
+[[questions]]
+key = "own"
+text = "?"
+type = "multiple"
+options = ["a", "b"]
+"""
+ESCAPE, TAB, DOWN, RIGHT = tap("escape"), tap("tab"), tap("down"), tap("right")
+WITHDRAW, CONFIRM = RIGHT * 2 + ENTER, RIGHT + ENTER
+
+
+def test_a_slider_must_be_touched_and_back_replaces_its_answer(sit_in):
+    untouched, touched, back = TAB + ENTER, TAB + RIGHT + ENTER, TAB + DOWN * 2 + ENTER
+    second = TAB + DOWN + SPACE + DOWN * 2 + ENTER
+    headings, record = sit_in(ASKING, untouched, touched, back, touched, second, SPACE, SPACE)
+    assert [(each.key, each.answer, each.replaced) for each in record.responses] == [
+        ("rely", 50, True),
+        ("rely", 51, False),
+        ("own", ["b"], False),
+    ]
+    assert headings[-2:] == ["Trial 1 of 1", "Thank you"]
+
+
+def test_quitting_at_a_question_shows_the_debrief_and_status_says_so_later(sit_in):
+    headings, record = sit_in(ASKING, ESCAPE, tap("q"), SPACE)
+    assert (headings, record.responses) == (["Question 1 of 2", "Paused", "Thank you"], [])
+    sit_in(ASKING, TAB + RIGHT + ENTER, TAB + SPACE + DOWN * 3 + ENTER, SPACE, SPACE)
+    assert study_status("study")[0].warnings == ["played after quitting and reading the debrief: order 1"]
+
+
+def test_one_may_withdraw_even_at_the_debrief(sit_in):
+    answers = TAB + RIGHT + ENTER, TAB + SPACE + DOWN * 3 + ENTER
+    headings, _ = sit_in(ASKING, *answers, SPACE, ESCAPE, WITHDRAW, CONFIRM, SPACE)
+    assert headings[-4:] == ["Thank you", "Paused", "Withdraw", "You have withdrawn"]
+    assert study_status("study")[0].state == "withdrawn"
+
+
+def test_someone_who_comes_too_early_is_told_when_to_return(sit_in, monkeypatch):
+    study = 'set = "single"\ntrials = [1]\n[[blocks]]\nname = "b"\nset = "single"\ntrials = [2]\nsession = 2'
+    sit_in = partial(sit_in, head="session_gap_h = 1")
+    assert sit_in(study, SPACE, SPACE)[0] == ["Trial 1 of 1", "That is all for this session"]
+    assert sit_in(study, SPACE)[0] == ["That is all for this session"]
+    monkeypatch.setattr(
+        "trials.study.flow.datetime", SimpleNamespace(now=lambda: datetime.now() + timedelta(hours=1.1))
+    )
+    assert sit_in(study, SPACE, SPACE)[0] == ["Trial 1 of 1", "Thank you"]
+
+
+def test_every_screen_is_saved_for_an_ethics_application(cli):
+    folder = write_study(ASKING, version=2)
+    files = cli.json("screens", folder, "--size", 640, 360)["files"]
+    assert [Path(file).stem.partition("_")[2] for file in files[:-1]] == [
+        *("question-rely", "question-own", "main-ready", "main-trial", "debrief", "pause", "withdraw", "withdrawn")
+    ]
+    assert (pygame.image.load(files[0]).size, Path(files[-1]).read_bytes()[:4]) == ((640, 360), b"%PDF")
+    assert [path.name for path in folder.iterdir()] == ["study.toml"]

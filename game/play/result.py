@@ -1,0 +1,76 @@
+"""The screen after a trial."""
+
+from collections.abc import Callable, Hashable
+
+import pygame
+
+from game.display.style import ACCENT, ALARM, INK
+from game.display.window import Window
+from game.play.trial_loop import Played
+from game.screens.card import Backdrop
+from game.screens.page import Button, Page
+from game.views.compositor import Captions, Compositor, name_tag
+from game.views.scene import Aids
+from game.views.top_down import TopDownView
+from trials.study.design.captions import result_of
+
+_MOMENT_S = 0.8
+
+
+def field_behind(compositor: Compositor, played: Played) -> Backdrop:
+    """The field as a trial left it, to put behind its result."""
+    compositor.draw(played.scene, played.look, Captions())
+    picture = compositor.window.surface.copy()
+
+    def draw() -> None:
+        compositor.window.surface.blit(picture)
+
+    return draw
+
+
+def linger(compositor: Compositor, played: Played) -> Backdrop:
+    """Stay on that field for a moment, in which keys that were still meant for the trial do nothing."""
+    window, field = compositor.window, field_behind(compositor, played)
+    end = window.now() + _MOMENT_S
+    while window.now() < end:
+        window.events()
+        window.present()
+    return field
+
+
+def show_result(
+    window: Window,
+    backdrop: Backdrop,
+    played: Played,
+    with_paths: bool = True,
+    until: Callable[[], Hashable] = lambda: None,
+    as_version_1: bool = False,
+) -> bool:
+    """Show a trial's time and paths, to one side of the field. Returns True to go on, and False to quit."""
+    page = Page(window, backdrop, 600) if as_version_1 else Page(window, backdrop, 470, left=36)
+    outcome = played.result.outcome
+    title = result_of(window.labels, outcome, played.result.duration_s)
+    page.title(title, colour=ACCENT if outcome == "contained" else ALARM)
+    if with_paths:
+        page.picture(_chart(window, played, page.inner_width, named=not as_version_1))
+    page.space(4)
+    page.buttons(Button(window.labels.proceed, True, primary=True), Button(window.labels.leave, False))
+    return bool(page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: False}, until))
+
+
+def _chart(window: Window, played: Played, width: int, named: bool) -> pygame.Surface:
+    chart, scene, look = pygame.Surface((width, width * 0.755), 0, 32), played.scene, played.look
+    trails = [
+        (path, INK, 0.25 if played.animal_paths.shape[1] <= 5 else 0.1) for path in played.animal_paths.swapaxes(0, 1)
+    ]
+    colours = [tuple(colour) for colour in scene.herders.tints(INK).astype(int).tolist()]
+    trails += [
+        (path, colour, 0.6 if named else 0.4)
+        for path, colour in zip(played.herder_paths.swapaxes(0, 1), colours, strict=True)
+    ]
+    view = TopDownView(chart.get_rect())
+    view.draw(chart, scene, None, Aids(palette=look.aids.palette), trails)
+    for seat in sorted(range(len(colours)), key=lambda seat: seat == look.seat) if named else ():
+        if name := (window.labels.you * (not look.aids.intents) if seat == look.seat else look.teammate_name):
+            name_tag(window, chart, name, view.above(scene, look.seat, seat))
+    return chart

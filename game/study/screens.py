@@ -1,0 +1,96 @@
+"""The screen for each step of a study. They show and ask, and store nothing."""
+
+import math
+from pathlib import Path
+
+import pygame
+
+from game.display.typesetting import stacked
+from game.display.window import Window
+from game.play.ready import ask_ready
+from game.play.result import show_result
+from game.play.trial_loop import Played, Rules
+from game.screens.card import Backdrop
+from game.screens.page import Button, Page
+from game.screens.prose import strips_of
+from game.screens.reading import marked_up_screens, plain_screens, read_through
+from game.study.questionnaire import Questionnaire
+from game.views.compositor import Look
+from game.views.scene import Aids
+from trials.study.design.labels import filled
+from trials.study.design.protocol import Protocol
+from trials.study.steps import Consent, Ending, Playing, Reading, Resting, Waiting
+
+
+class StudyScreens:
+    """A study's screens in a window. `folder` has its pictures."""
+
+    def __init__(self, window: Window, backdrop: Backdrop, protocol: Protocol, folder: Path) -> None:
+        self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
+        self._labels, self.as_version_1 = protocol.labels, protocol.version == 1
+        self.questionnaire = Questionnaire(window, backdrop, protocol, folder)
+
+    def screenfuls(self, text: str) -> list[pygame.Surface]:
+        """A text as it is dealt out over screens."""
+        if self.as_version_1:
+            return plain_screens(self._window, text)
+        return marked_up_screens(self._window, self._protocol.sheets(text), self._folder)
+
+    def tell(self, step: Consent | Reading | Ending, shown: int = 0) -> bool:
+        """Show a text to its end. Returns False if it was consent, and was declined."""
+        labels = self._labels
+        endings = [Button(labels.finish if isinstance(step, Ending) else labels.proceed, True, primary=True)]
+        if isinstance(step, Consent):
+            endings = [Button(labels.agree, True), Button(labels.decline, False)]
+        note, screens = step.note if isinstance(step, Reading) else "", self.screenfuls(step.text)
+        return bool(read_through(self._window, self._backdrop, step.title, screens, *endings, note=note, shown=shown))
+
+    def rest(self, step: Resting) -> None:
+        """Show a break until it has lasted long enough, and they go on."""
+        end = self._window.now() + step.least_s
+
+        def left() -> int:
+            return max(math.ceil(end - self._window.now()), 0)
+
+        while True:
+            waiting, page = left(), Page(self._window, self._backdrop, 640)
+            page.title(step.title)
+            if self.as_version_1:
+                page.text(step.text[:1000])
+            else:
+                parts = [part for sheet in self._protocol.sheets(step.text) for part in sheet]
+                page.picture(stacked(strips_of(self._window, parts, self._folder, page.inner_width)), centred=False)
+            if not waiting:
+                page.buttons(Button(self._labels.proceed, True, primary=True))
+                page.run({pygame.K_SPACE: True})
+                return
+            page.live_text(lambda: filled(self._labels.rest_wait, seconds=left()))
+            page.run(until=lambda: not left() or None)
+
+    def send_home(self, step: Waiting, may_go_on: bool) -> bool:
+        """Tell them when to come back. Returns whether they go on at once instead, as a pilot may."""
+        page = Page(self._window, self._backdrop, 700)
+        page.title(step.title)
+        page.text(filled(self._labels.come_back, number=step.session, time=step.shown_time), 18)
+        page.space(8)
+        page.buttons(Button(self._labels.finish, False, primary=True), *[Button("Pilot: go on now", True)] * may_go_on)
+        return bool(page.run({pygame.K_SPACE: False}))
+
+    def look_and_rules(self, step: Playing) -> tuple[Look, Rules]:
+        """How a trial is shown."""
+        shown, seat = step.trial.presentation, step.trial.setup.trial.player_seat
+        aids = Aids(shown.minimap, shown.influence_ring, palette=shown.palette)
+        look = Look(shown.view, aids, seat, shown.teammate_name, shown.teammate_colour)
+        return look, Rules(step.title, shown.sensitivity, False, shown.status, shown.sounds, self.as_version_1)
+
+    def ready(self, step: Playing) -> bool:
+        """Returns True to start, and False to quit."""
+        look = None if self.as_version_1 else self.look_and_rules(step)[0]
+        return ask_ready(self._window, self._backdrop, step.title, step.trial.setup, look)
+
+    def result(self, step: Playing, played: Played, field: Backdrop | None) -> bool:
+        """Give the feedback that the study allows. Returns True to go on, and False to quit."""
+        feedback, backdrop = step.trial.presentation.feedback, field or self._backdrop
+        return feedback == "none" or show_result(
+            self._window, backdrop, played, feedback == "path", as_version_1=self.as_version_1
+        )
