@@ -14,6 +14,7 @@ from analysis.tracks.reading import TrackTable
 from herdlab.analysing import analyze, compare, fit, reproduce
 from herdlab.batches import VirtualStudy, simulate_participants, sweep
 from herdlab.flocks import fit_herd, read_tracks
+from herdlab.online import join, serve
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study, save_screens, withdraw
@@ -74,6 +75,7 @@ __all__ = [
     "flock_trials",
     "generate_trials",
     "init_study",
+    "join",
     "load_trials",
     "make_world",
     "measure_flock",
@@ -87,6 +89,7 @@ __all__ = [
     "save_screens",
     "save_trials",
     "separating_trials",
+    "serve",
     "simulate",
     "simulate_participants",
     "study_status",

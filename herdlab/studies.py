@@ -59,9 +59,10 @@ def run_study(
         Mark the data as a test, and keep it apart.
     """
     from game.app.launch import open_game
-    from game.study.reception import ask_who, receive
+    from game.study.reception import ask_who, check_played_alone, receive
 
     study = load_study(folder)
+    check_played_alone(study.protocol)
     kind: Kind = "pilot" if pilot else "participant"
     with ExitStack() as stack:
         # A fault in the ID or the folder is told before the window hides the terminal.

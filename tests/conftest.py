@@ -1,11 +1,10 @@
 import os
-import shutil
 import subprocess
 
 import pytest
 from hypothesis import settings
 
-from tests.support import SHARED_DATA, Cli, Desktop
+from tests.support import SHARED_DATA, Cli, Desktop, tool
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -31,10 +30,9 @@ def data():
 @pytest.fixture
 def desktop(tmp_path):
     """A private X server, with a way to start Herdlab on it and to press keys."""
-    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
-        pytest.skip("a real window needs Xvfb and xdotool")
+    tool("xdotool")
     reading, writing = os.pipe()
-    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"]
+    command = [tool("Xvfb"), "-displayfd", str(writing), "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(command, pass_fds=[writing], stderr=subprocess.DEVNULL) as server:
         os.close(writing)
         with os.fdopen(reading) as announcement:

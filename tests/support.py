@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -18,6 +19,13 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED_DATA = ROOT.parent / "shared" / "data"
 SAMPLES = ROOT / "tests" / "samples"
 HERDLAB = [sys.executable, "-m", "herdlab"]
+
+
+def tool(name):
+    """A program's path. Without it the test is skipped, or fails where every tool should have been installed."""
+    if found := shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin"):
+        return found
+    return (pytest.fail if os.environ.get("HERDLAB_NEEDS_TOOLS") else pytest.skip)(f"{name} is not installed")
 
 
 def make_set(herders=((0, -30, 0),), targets=((20, 10),), count=1):

@@ -1,6 +1,7 @@
 """Playing or watching a trial set from its first trial to its last, outside any study."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pygame
@@ -19,6 +20,7 @@ from game.views.scene import Aids
 from trials.engine.setup import Setup
 from trials.files.storage import prepare_folder
 from trials.runs.run import Recording, TrialResult
+from trials.study.design.captions import briefing_of
 
 _RESULT_SHOWN_S = 5.0
 
@@ -37,7 +39,13 @@ class FreePlay:
         for order, setup in enumerate(setups, 1):
             setup = setup.starting_outside_the_pen()
             title = f"Trial {order} of {len(setups)}"
-            if not ask_ready(self._window, self._loader.backdrop, title, setup, look):
+            if not ask_ready(
+                self._window,
+                self._loader.backdrop,
+                title,
+                briefing_of(self._window.labels, setup),
+                replace(look, seat=setup.trial.player_seat),
+            ):
                 return
             recording = Recording.in_folder(folder, setup, participant, order=order)
             loop = TrialLoop(

@@ -53,6 +53,7 @@ class Menu:
         page.buttons(Button("Choose a set", self._choose_set))
         page.buttons(Button("Replay a log", self._replay))
         page.buttons(Button("Run a study", self._run_study))
+        page.buttons(Button("Play together", self._play_together))
         page.buttons(Button("Settings", lambda: edit_preferences(self._loader, self._preferences)))
         page.buttons(Button("Quit", False))
         page.space(4)
@@ -91,6 +92,11 @@ class Menu:
             if who := ask_who(self._loader, study, "participant"):
                 with Session(study, *who) as session:
                     receive(self._loader, session, resume=False)
+
+    def _play_together(self) -> None:
+        from game.app.together import play_together
+
+        play_together(self._loader)
 
     def _replay(self) -> None:
         from game.app.choose_file import choose_file

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import pygame
 
-from game.display.style import INK, REGULAR, Colour, font
+from game.display.fonts import REGULAR, font
+from game.display.style import INK, Colour
 from trials.study.design.markdown import Run
 
 _SCRIPTS = {"R": "Hebr", "AL": "Arab"}

@@ -13,7 +13,8 @@ from typing import Self
 import pygame
 
 from agents.errors import HerdlabError
-from game.display.style import INK, NIGHT, REGULAR, ZONE, Colour, font
+from game.display.fonts import REGULAR, font
+from game.display.style import INK, NIGHT, ZONE, Colour
 from game.display.typesetting import lettering
 from trials.study.design.labels import Labels
 

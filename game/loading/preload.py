@@ -1,19 +1,17 @@
 """The slow preparations, which `Loader` runs on another thread and on a surface that nobody sees."""
 
-import math
 from collections.abc import Iterable
+from typing import get_args
 
 import numpy as np
 import pygame
 
 from game.display.window import Window
 from game.views.compositor import Captions, Compositor, Look
-from game.views.scene import Aids, Bodies, Scene
+from game.views.scene import PASTURE_COWS, PASTURE_VIEWER, Aids, Bodies, Scene
 from trials.engine.setup import Setup
 from trials.runs.run import rehearse
-
-_VIEWER = [(8.6, 7.0, math.radians(228))]
-_COWS = [(5.2, 5, 0.5), (8.4, 9.5, 2.2), (1, 1.2, 1.9), (-1.6, -0.8, -1), (-9, 14, 2), (16, -13, 4), (-22, -8, 1)]
+from trials.views import View
 
 
 class Preload:
@@ -22,7 +20,7 @@ class Preload:
     def __init__(self, size: tuple[int, int]) -> None:
         self._window = Window(pygame.Surface(size, 0, 32))
         self.compositor = Compositor(self._window)
-        scene = Scene(0.0, _standing(_VIEWER), _standing(_COWS), "cow", 4.0, 10.0)
+        self._scene = scene = Scene(0.0, _standing(PASTURE_VIEWER), _standing(PASTURE_COWS), "cow", 4.0, 10.0)
         self.compositor.draw(scene, Look("first-person", Aids()), Captions())
         view = self._window.surface.subsurface(self.compositor.first_person.area)
         cropped = self._window.surface.get_rect().fit(view.get_rect())
@@ -31,10 +29,12 @@ class Preload:
     def rehearse(self, setups: Iterable[Setup]) -> None:
         """Run and draw the start of one trial of each kind."""
         self.compositor.window = self._window
+        for view in get_args(View):
+            self.compositor.draw(self._scene, Look(view, Aids(True, True, True, "clear")), Captions())
         kinds = {(setup.population, *(seat.herder for seat in setup.seats)): setup for setup in setups}
         for setup in kinds.values():
             scene = Scene.of(rehearse(setup))
-            for view in ("first-person", "top-down"):
+            for view in get_args(View):
                 self.compositor.draw(scene.towards(scene, 0.5), Look(view, Aids(True, True, True, "clear")), Captions())
 
 

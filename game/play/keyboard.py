@@ -52,7 +52,11 @@ class Keyboard(Herder):
         self._settling = max(self._settling - 1, 0)
 
     def command(self, observation: Observation) -> Command:
+        return Command(*self.controls())
+
+    def controls(self) -> tuple[float, float, float]:
+        """One tick's forward, strafe and turn."""
         down = self._held | self._tapped
         turn, self.pending_turn_deg = self.pending_turn_deg, 0.0
         self._tapped.clear()
-        return Command(bool(down & _FORWARD) - bool(down & _BACK), bool(down & _RIGHT) - bool(down & _LEFT), turn)
+        return bool(down & _FORWARD) - bool(down & _BACK), bool(down & _RIGHT) - bool(down & _LEFT), turn

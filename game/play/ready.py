@@ -9,26 +9,22 @@ from game.display.window import Window
 from game.screens.card import Backdrop
 from game.screens.page import Button, Page
 from game.views.compositor import Look
-from trials.engine.setup import Setup
-from trials.study.design.captions import facts_of, task_of
+from trials.study.design.captions import Briefing
 
 _KEYS = {pygame.K_SPACE: True, pygame.K_ESCAPE: False}
 
 
-def ask_ready(window: Window, backdrop: Backdrop, title: str, setup: Setup, look: Look | None) -> bool:
-    """Show the task and the controls. Returns True to start, and False to quit.
-
-    With a `look`, the time limit and the teammates are told too.
-    """
+def ask_ready(window: Window, backdrop: Backdrop, title: str, briefing: Briefing, look: Look) -> bool:
+    """Show the task and the controls. Returns True to start, and False to quit."""
     page = Page(window, backdrop, 640)
     page.title(title)
-    page.text(task_of(window.labels, setup))
-    if look:
-        limit, team = facts_of(window.labels, setup, look.teammate_name)
-        page.text(limit, 16, ACCENT)
-        if team:
-            other = next(seat for seat in range(len(setup.seats)) if seat != setup.trial.player_seat)
-            page.picture(_with_dot(window, team, look.teammate_colour or seat_colour(other)), centred=False)
+    page.text(briefing.task)
+    if briefing.time_limit:
+        page.text(briefing.time_limit, 16, ACCENT)
+    if briefing.team:
+        page.picture(
+            _with_dot(window, briefing.team, look.teammate_colour or seat_colour(not look.seat)), centred=False
+        )
     page.space(6)
     page.picture(_controls(window, page.inner_width))
     page.space(6)

@@ -1,6 +1,7 @@
 """The pause screen, and the screen for a fault."""
 
 import threading
+from collections.abc import Callable
 
 import pygame
 
@@ -12,7 +13,9 @@ from game.screens.card import Backdrop
 from game.screens.page import Button, Page, frozen_backdrop
 
 
-def ask_to_resume(window: Window, reason: str, logged: bool) -> bool:
+def ask_to_resume(
+    window: Window, reason: str, logged: bool, note: str = "", until: Callable[[], bool | None] | None = None
+) -> bool:
     """Wait for the person to resume (True) or quit (False). In a study they may also withdraw, which is raised."""
     labels, backdrop, letter = window.labels, frozen_backdrop(window), quit_letter()
     on_escape, window.on_escape = window.on_escape, None
@@ -22,13 +25,16 @@ def ask_to_resume(window: Window, reason: str, logged: bool) -> bool:
             page.title(labels.paused)
             if reason == "focus lost":
                 page.text(labels.focus_lost)
+            if note:
+                page.text(note)
             if logged:
                 page.text(labels.quit_note, 15, MUTED)
             page.space(8)
             leaving = [Button(labels.quit.replace("(Q)", f"({letter})"), False)]
             leaving += [Button(labels.withdraw, "withdraw")] * bool(on_escape)
             page.buttons(Button(labels.resume, True, primary=True), *leaving)
-            choice = page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: True, ord(letter.lower()): False})
+            keys = {pygame.K_SPACE: True, pygame.K_ESCAPE: True, ord(letter.lower()): False}
+            choice = page.run(keys, until) if until else page.run(keys)
             if choice != "withdraw":
                 return bool(choice)
             if confirms_withdrawal(window, backdrop):

@@ -114,6 +114,9 @@ class _Album:
         yield "pause", partial(ask_to_resume, self._window, "escape", logged=True)
         if any(question.is_check for question in protocol.questions):
             yield from self._text("screened-out", Ending("screened_out", labels.screened_out, texts.screened_out))
+        if any(map(protocol.group_sizes, protocol.conditions or [None])) and protocol.online.no_partner == "end":
+            words = "\n\n".join(filter(None, (texts.no_partner, texts.debrief)))
+            yield from self._text("no-partner", Ending("no_partner", labels.no_partner, words))
         self._window.on_escape = None
         yield "withdraw", partial(confirms_withdrawal, self._window, self._backdrop)
         yield from self._text("withdrawn", Ending("withdrawn", labels.withdrawn, texts.debrief))
@@ -149,7 +152,7 @@ class _Album:
 
     def _trial(self, step: Playing) -> Shots:
         """A model plays it, in the participant's seat."""
-        setup, name, (look, rules) = step.trial.setup, step.trial.block, self._screens.look_and_rules(step)
+        setup, name, (look, rules) = step.trial.setup, step.trial.block, self._screens.shown_as(step)
         yield f"{name} ready", partial(self._screens.ready, step)
         own = model_seat(setup, DEFAULT_HERDER)
         run = TrialRun(
@@ -168,7 +171,7 @@ class _Album:
         played = Played(run.result, look.coloured(scene), next(paths), next(paths), look)
         field = None if self._screens.as_version_1 else field_behind(self._compositor, played)
         if step.trial.presentation.feedback != "none":
-            yield f"{name} result", partial(self._screens.result, step, played, field)
+            yield f"{name} result", partial(self._screens.result, step.trial.presentation, played, field)
 
 
 def _faces_the_zone(scene: Scene, seat: int) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Final, Literal
+from typing import Any, Final, Literal, Protocol
 
 from game.display.style import ALARM, MUTED
 from game.display.typesetting import stacked
@@ -11,8 +11,8 @@ from game.screens.card import GAP, Backdrop
 from game.screens.controls import Option, Points, Slider
 from game.screens.page import Button, Page
 from game.screens.prose import strips_of
-from trials.study.design.labels import filled
-from trials.study.design.protocol import Protocol
+from trials.study.design.labels import Labels, filled
+from trials.study.design.markdown import Sheet
 from trials.study.design.questions import MAX_ANSWER_LENGTH, Answer, Question
 from trials.study.steps import Asking
 
@@ -22,11 +22,38 @@ _ROWS = 7
 _Reader = Callable[[], Any]
 
 
+class Wording(Protocol):
+    """What the screens need of a study, which may be on a server."""
+
+    @property
+    def version(self) -> int: ...
+
+    @property
+    def labels(self) -> Labels: ...
+
+    def sheets(self, text: str) -> list[Sheet]: ...
+
+
 class Questionnaire:
     """Asks one question at a time. In a study of version 1, a click on a choice or a scale answers it at once."""
 
-    def __init__(self, window: Window, backdrop: Backdrop, protocol: Protocol, folder: Path) -> None:
+    def __init__(self, window: Window, backdrop: Backdrop, protocol: Wording, folder: Path) -> None:
         self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
+
+    def ask_after(
+        self, earlier: list[tuple[Asking, Answer]], step: Asking, store: Callable[[Asking, Answer, float], None]
+    ) -> None:
+        """Ask a question, and any `earlier` ones that they go back to. `store` gets each new answer and its time."""
+        asked, at = [*earlier, (step, None)], len(earlier)
+        while at < len(asked):
+            (asking, given), began = asked[at], self._window.now()
+            answer = self.ask(asking, given, may_go_back=at > 0)
+            if isinstance(answer, tuple):
+                at -= 1
+                continue
+            if asking is step or answer != given:
+                store(asking, answer, self._window.now() - began)
+            asked[at], at = (asking, answer), at + 1
 
     def ask(self, step: Asking, given: Answer = None, may_go_back: bool = False) -> Answer | tuple[Literal["back"]]:
         """Ask until there is an answer, or the question is skipped if it may be. `given` is an earlier answer."""

@@ -10,6 +10,7 @@ from game.study.sitting import Sitting
 from trials.files.names import MAX_ID_LENGTH, participant_id
 from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
+from trials.study.design.protocol import Protocol
 from trials.study.flow import Flow
 from trials.study.records import Kind
 from trials.study.session import Session
@@ -41,11 +42,20 @@ def ask_who(loader: Loader, study: Study, kind: Kind) -> tuple[str, Kind] | None
             complaint = str(error)[0].upper() + str(error)[1:]
 
 
+def check_played_alone(protocol: Protocol) -> None:
+    """Refuse a study that one desk cannot hold."""
+    if any(map(protocol.group_sizes, protocol.conditions or [None])):
+        raise HerdlabError(
+            "people play this study together, so it needs `herdlab serve`, and a browser or `herdlab join`"
+        )
+
+
 def receive(loader: Loader, session: Session, resume: bool, typed_here: bool = True) -> None:
     """Run a session, once the experimenter has agreed to resume it and has seen what changed.
 
     A doubt about an ID is shown only if it was `typed_here`: the terminal has shown it otherwise.
     """
+    check_played_alone(session.protocol)
     changes, doubt = session.changes(), session.doubt()
     if (session.record or changes) and not resume and not _confirmed(loader, session, changes):
         return

@@ -14,18 +14,19 @@ from game.screens.card import Backdrop
 from game.screens.page import Button, Page
 from game.screens.prose import strips_of
 from game.screens.reading import marked_up_screens, plain_screens, read_through
-from game.study.questionnaire import Questionnaire
+from game.study.questionnaire import Questionnaire, Wording
 from game.views.compositor import Look
 from game.views.scene import Aids
+from trials.study.design.captions import briefing_of
 from trials.study.design.labels import filled
-from trials.study.design.protocol import Protocol
+from trials.study.design.plan import Presentation
 from trials.study.steps import Consent, Ending, Playing, Reading, Resting, Waiting
 
 
 class StudyScreens:
     """A study's screens in a window. `folder` has its pictures."""
 
-    def __init__(self, window: Window, backdrop: Backdrop, protocol: Protocol, folder: Path) -> None:
+    def __init__(self, window: Window, backdrop: Backdrop, protocol: Wording, folder: Path) -> None:
         self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
         self._labels, self.as_version_1 = protocol.labels, protocol.version == 1
         self.questionnaire = Questionnaire(window, backdrop, protocol, folder)
@@ -76,21 +77,25 @@ class StudyScreens:
         page.buttons(Button(self._labels.finish, False, primary=True), *[Button("Pilot: go on now", True)] * may_go_on)
         return bool(page.run({pygame.K_SPACE: False}))
 
-    def look_and_rules(self, step: Playing) -> tuple[Look, Rules]:
+    def look_and_rules(self, title: str, shown: Presentation, seat: int) -> tuple[Look, Rules]:
         """How a trial is shown."""
-        shown, seat = step.trial.presentation, step.trial.setup.trial.player_seat
         aids = Aids(shown.minimap, shown.influence_ring, palette=shown.palette)
         look = Look(shown.view, aids, seat, shown.teammate_name, shown.teammate_colour)
-        return look, Rules(step.title, shown.sensitivity, False, shown.status, shown.sounds, self.as_version_1)
+        return look, Rules(title, shown.sensitivity, False, shown.status, shown.sounds, self.as_version_1)
+
+    def shown_as(self, step: Playing) -> tuple[Look, Rules]:
+        """The same, for a trial that is played here."""
+        return self.look_and_rules(step.title, step.trial.presentation, step.trial.setup.trial.player_seat)
 
     def ready(self, step: Playing) -> bool:
         """Returns True to start, and False to quit."""
-        look = None if self.as_version_1 else self.look_and_rules(step)[0]
-        return ask_ready(self._window, self._backdrop, step.title, step.trial.setup, look)
+        look = self.shown_as(step)[0]
+        briefing = briefing_of(self._labels, step.trial.setup, look.teammate_name, task_alone=self.as_version_1)
+        return ask_ready(self._window, self._backdrop, step.title, briefing, look)
 
-    def result(self, step: Playing, played: Played, field: Backdrop | None) -> bool:
+    def result(self, shown: Presentation, played: Played, field: Backdrop | None) -> bool:
         """Give the feedback that the study allows. Returns True to go on, and False to quit."""
-        feedback, backdrop = step.trial.presentation.feedback, field or self._backdrop
+        feedback, backdrop = shown.feedback, field or self._backdrop
         return feedback == "none" or show_result(
             self._window, backdrop, played, feedback == "path", as_version_1=self.as_version_1
         )

@@ -13,7 +13,7 @@ from trials.study.flow import Flow
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
 
-class _Quit(BaseException):
+class Quit(BaseException):
     """They stop for now, whatever screen they were on."""
 
 
@@ -29,7 +29,7 @@ class Sitting:
         self._window.on_escape = self._offer_to_leave
         try:
             self._go_on()
-        except _Quit:
+        except Quit:
             self._part()
         except Withdrew:
             self._withdraw()
@@ -74,18 +74,7 @@ class Sitting:
         return not isinstance(step, Ending)
 
     def _ask(self, step: Asking) -> None:
-        """Ask a question, and any before it that they go back to."""
-        asked = [*self._flow.earlier(), (step, None)]
-        at = len(asked) - 1
-        while at < len(asked):
-            (asking, given), began = asked[at], self._window.now()
-            answer = self._screens.questionnaire.ask(asking, given, may_go_back=at > 0)
-            if isinstance(answer, tuple):
-                at -= 1
-                continue
-            if asking is step or answer != given:
-                self._flow.answer(asking, answer, self._window.now() - began)
-            asked[at], at = (asking, answer), at + 1
+        self._screens.questionnaire.ask_after(self._flow.earlier(), step, self._flow.answer)
 
     @cached_property
     def _compositor(self) -> Compositor:
@@ -95,26 +84,28 @@ class Sitting:
         compositor = self._compositor
         while not self._screens.ready(step):
             self._offer_to_leave()
-        loop = TrialLoop(compositor, step.trial.setup, self._flow.recording(step), *self._screens.look_and_rules(step))
+        loop = TrialLoop(compositor, step.trial.setup, self._flow.recording(step), *self._screens.shown_as(step))
         try:
             played = loop.run()
         finally:
             self._flow.played(loop.result.log)
         if played.result.outcome == "unfinished":
-            raise _Quit
-        if not self._screens.result(step, played, None if self._screens.as_version_1 else linger(compositor, played)):
+            raise Quit
+        if not self._screens.result(
+            step.trial.presentation, played, None if self._screens.as_version_1 else linger(compositor, played)
+        ):
             self._offer_to_leave()
 
     def _offer_to_leave(self) -> None:
         """One slip of a finger should not end a session."""
         if not ask_to_resume(self._window, "escape", logged=self._flow.session.record is not None):
-            raise _Quit
+            raise Quit
 
     def _part(self) -> None:
         try:
             if debrief := self._flow.quit():
                 self._screens.tell(debrief)
-        except _Quit:
+        except Quit:
             pass
         except Withdrew:
             self._withdraw()

@@ -12,8 +12,8 @@ from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
 from game.views.figures.post import POST, posts_round
 from game.views.render import grass, marks, sky, walls
-from game.views.render.camera import Camera
-from game.views.render.canvas import SUN, Arranged, Canvas
+from game.views.render.camera import SUN, Camera
+from game.views.render.canvas import Arranged, Canvas
 from game.views.render.pixels import EYE_HEIGHT, pixel
 from game.views.render.sharing import by_alternate_rows, side_by_side
 from game.views.scene import Aids, Scene

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.compiled import Floats
-from agents.field import DT
 from agents.herder import NO_TARGET
 from game.display.style import Colour, seat_colour
 from trials.engine.world import World
@@ -19,6 +18,17 @@ GRAZED = "grass_eaten"
 """A population that logs this state leaves a mark on the ground wherever it grows."""
 MOST_BITES = 5000
 NO_BITES = np.empty((0, 2))
+PASTURE_VIEWER = [(8.6, 7.0, math.radians(228))]
+PASTURE_COWS = [
+    (5.2, 5, 0.5),
+    (8.4, 9.5, 2.2),
+    (1, 1.2, 1.9),
+    (-1.6, -0.8, -1),
+    (-9, 14, 2),
+    (16, -13, 4),
+    (-22, -8, 1),
+]
+"""The x, y and heading of each body in the picture behind the menus."""
 _ANIMAL_TURN_RATE = 7.0
 """Some models turn on the spot. Only the drawn heading and gait are eased, at this rate in 1/s."""
 
@@ -101,41 +111,60 @@ class Scene:
     @classmethod
     def of(cls, world: World, before: Self | None = None) -> Self:
         """A copy of the world as it is now. `before` is the scene one tick earlier."""
-        animals = world.animals
-        seats = range(len(world.herders))
-        herder_speeds, speeds = np.hypot(*world.herder_velocities.T), np.hypot(*animals.velocities.T)
-        headings, eased_speeds, bites = animals.headings.copy(), speeds, NO_BITES
+        animals, count = world.animals, len(world.herders)
+        colours = np.array([seat_colour(seat) for seat in range(count)], np.float64)
         state = {name: values.copy() for name, values in animals.own_state().items()}
-        if before:
-            eased_speeds = before.animals.speeds + _ANIMAL_TURN_RATE * DT * (speeds - before.animals.speeds)
-            bites = before.bites
-            if GRAZED in state and (biting := state[GRAZED] > before.animals.state[GRAZED]).any():
-                bites = np.vstack([bites[-MOST_BITES:], animals.positions[biting]])
-            headings = _turned(before.animals.headings, headings, _ANIMAL_TURN_RATE * DT)
-        return cls(
+        speeds = np.hypot(*animals.velocities.T)
+        return cls.seen(
             world.time,
             Bodies(
                 world.herders.copy(),
                 np.radians(world.headings_deg),
-                herder_speeds,
-                herder_speeds * DT + (before.herders.travelled if before else 0),
-                np.array([seat_colour(seat) for seat in seats], np.float64),
+                np.hypot(*world.herder_velocities.T),
+                np.zeros(count),
+                colours,
             ),
-            Bodies(
-                animals.positions.copy(),
-                headings,
-                eased_speeds,
-                speeds * DT + (before.animals.travelled if before else 0),
-                state=state,
-            ),
-            animals.appearance,
-            animals.parameters.zone_radius,
-            animals.parameters.influence_radius,
+            Bodies(animals.positions.copy(), animals.headings.copy(), speeds, 0 * speeds, state=state),
+            (animals.appearance, animals.parameters.zone_radius, animals.parameters.influence_radius),
+            before,
             tuple(
                 Intent(seat, command.target, (command.goal_x, command.goal_y))
                 for seat, command in enumerate(world.commands)
                 if command.target != NO_TARGET and math.isfinite(command.goal_x + command.goal_y)
             ),
+        )
+
+    @classmethod
+    def seen(
+        cls,
+        time: float,
+        herders: Bodies,
+        animals: Bodies,
+        kind: tuple[str, float, float],
+        before: Self | None,
+        intents: tuple[Intent, ...] = (),
+    ) -> Self:
+        """A scene of bodies as they are, whose legs, turning and grazing go on from an earlier scene."""
+        if before is None:
+            return cls(time, herders, animals, *kind, intents)
+        elapsed, was, bites = max(time - before.time, 0.0), before.animals, before.bites
+        easing = min(_ANIMAL_TURN_RATE * elapsed, 1.0)
+        if GRAZED in animals.state and (biting := animals.state[GRAZED] > was.state[GRAZED]).any():
+            bites = np.vstack([bites[-MOST_BITES:], animals.positions[biting]])
+        eased = Bodies(
+            animals.positions,
+            _turned(was.headings, animals.headings, easing),
+            was.speeds + easing * (animals.speeds - was.speeds),
+            was.travelled + elapsed * animals.speeds,
+            state=animals.state,
+        )
+        walked = before.herders.travelled + elapsed * herders.speeds
+        return cls(
+            time,
+            Bodies(herders.positions, herders.headings, herders.speeds, walked, herders.colours),
+            eased,
+            *kind,
+            intents,
             bites=bites,
         )
 

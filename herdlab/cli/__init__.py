@@ -6,13 +6,25 @@ import sys
 import typer
 
 from agents.errors import HerdlabError
-from herdlab.cli import analysing, doctor, export, flocks, replaying, running, studies, sweeping, tracks, trial_sets
+from herdlab.cli import (
+    analysing,
+    doctor,
+    export,
+    flocks,
+    online,
+    replaying,
+    running,
+    studies,
+    sweeping,
+    tracks,
+    trial_sets,
+)
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(running.menu)
 for command in (running.play, running.watch, running.simulate, running.verify):
     app.command()(command)
-for module in (studies, export, doctor, replaying, analysing, flocks, tracks, sweeping):
+for module in (studies, online, export, doctor, replaying, analysing, flocks, tracks, sweeping):
     app.add_typer(module.app)
 app.add_typer(trial_sets.app, name="trials")
 

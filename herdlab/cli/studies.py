@@ -22,7 +22,9 @@ def init(
     folder: Folder,
     template: Annotated[
         str,
-        typer.Option(metavar="NAME", help="single, multi, policy-validation, team, trust, two-day or comprehension."),
+        typer.Option(
+            metavar="NAME", help="single, multi, policy-validation, team, trust, two-day, comprehension or pair."
+        ),
     ] = "single",
 ) -> None:
     """Write a commented study.toml that runs as it is."""
@@ -128,7 +130,7 @@ def _print_progress(everyone: list["Progress"]) -> None:
     rows = (
         (
             each.participant,
-            each.kind,
+            each.kind + f" (bot: {each.bot})" * bool(each.bot),
             each.condition or "",
             each.state,
             f"{each.trials_done} of {each.trials_planned}",

@@ -1,13 +1,12 @@
 """Scripted key presses and mouse movements, sent through a real X server."""
 
-import shutil
 import time
 
 import numpy as np
 import pytest
 
 from herdlab import read_log, verify
-from tests.support import write_study
+from tests.support import tool, write_study
 from trials.study.records import read_record
 
 
@@ -22,8 +21,7 @@ def let_run(desktop, path, ticks):
 
 @pytest.mark.parametrize(("layout", "window_size"), [("us", None), ("fr", (800, 450))])
 def test_walking_and_turning_reach_the_log(desktop, tmp_path, layout, window_size):
-    if not shutil.which("setxkbmap"):
-        pytest.skip("changing the keyboard layout needs setxkbmap")
+    tool("setxkbmap")
     desktop.run("setxkbmap", layout)
     desktop.start("play", "multi", "--participant", "0007", "--out", "logs", *["--windowed"] * bool(window_size))
     window = desktop.until(

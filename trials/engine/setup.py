@@ -17,7 +17,8 @@ from trials.engine.settings import Settings
 from trials.engine.world import World
 from trials.sets.trial import Frozen, TimeLimit, Trial, TrialSet
 
-PERSON = "person"
+PERSON, BOT = "person", "bot"
+"""A bot is a model that plays over the network, where a person would."""
 _BEHIND_M = 5.0
 
 
@@ -50,8 +51,8 @@ class Setup(Frozen):
 
     @property
     def person_seats(self) -> list[int]:
-        """The seats that people take, from 0."""
-        return [number for number, seat in enumerate(self.seats) if seat.herder == PERSON]
+        """The seats that people take, or bots in their place, from 0."""
+        return [number for number, seat in enumerate(self.seats) if seat.herder in (PERSON, BOT)]
 
     def with_people(self, count: int) -> Self:
         """The same trial, with people in place of the models in so many seats."""

@@ -33,9 +33,20 @@ def response_rows(records: list[Record]) -> Rows:
 
 def participant_rows(records: list[Record]) -> Rows:
     """Who is in the export, and how their study ended."""
-    rows: Rows = [("participant", "kind", "condition", "cell", "state")]
+    rows: Rows = [("participant", "kind", "condition", "cell", "state", "group", "bot")]
     for record in records:
         enrolment, step = record.enrolment, next_step(record)
         state = step.reason if isinstance(step, Ending) else "incomplete"
-        rows.append((enrolment.participant, enrolment.kind, enrolment.condition, enrolment.cell + 1, state))
+        group = record.group and record.group.name
+        rows.append(
+            (
+                enrolment.participant,
+                enrolment.kind,
+                enrolment.condition,
+                enrolment.cell + 1,
+                state,
+                group,
+                enrolment.bot,
+            )
+        )
     return rows

@@ -121,7 +121,8 @@ class _Selection:
             else:
                 facts = sidecar.model_dump(include={"duration_s", "population", "physics", "seed"})
                 self.rows.append({"log": len(self.rows) + 1, **tidy.identity(log), **facts, "file": path.name})
-                self.rows[-1]["session"] = sidecar.context.get("session", 1)
+                self.rows[-1] |= {"session": sidecar.context.get("session", 1), "group": sidecar.context.get("group")}
+                self.rows[-1]["people"] = " ".join(f"h{each.seat}={each.participant}" for each in sidecar.people)
                 self.folders[path.resolve().parent.parent] = None
                 yield log
         self.result.trials, self.result.left_out = len(self.rows), dict(left_out)

@@ -27,8 +27,9 @@ def identity(log: Log) -> dict[str, object]:
 
 
 def guarded(frame: pd.DataFrame) -> pd.DataFrame:
-    """A trial's frame for a CSV. Its text is the same in every row."""
-    return frame.assign(**{name: text_cell(frame[name].iloc[0]) for name in TEXT_COLUMNS})
+    """A trial's frame for a CSV. Its text is the same in every row, but for IDs, which are never formulas."""
+    firsts = {name: frame[name].iloc[0] for name in TEXT_COLUMNS}
+    return frame.assign(**{name: text_cell(text) for name, text in firsts.items() if text_cell(text) != text})
 
 
 def long_frames(logs: Iterable[Log], own_fields: Sequence[str]) -> Iterator[pd.DataFrame]:
@@ -42,7 +43,10 @@ def long_frames(logs: Iterable[Log], own_fields: Sequence[str]) -> Iterator[pd.D
         rows = len(log.table)
         leading = {"time": log.table["time"].to_numpy().repeat(len(bodies)), "id": bodies * rows, "role": roles * rows}
         measured = dict(zip(fields, values.to_numpy(np.float64).reshape(-1, len(fields)).T, strict=True))
-        yield pd.DataFrame({"log": number, **identity(log), **leading, **measured})
+        who = identity(log)
+        if len(log.sidecar.people) > 1:
+            who["participant"] = [log.sidecar.seated.get(n, who["participant"]) for n in range(len(bodies))] * rows
+        yield pd.DataFrame({"log": number, **who, **leading, **measured})
 
 
 def write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from trials.engine.setup import PERSON
+from trials.engine.setup import BOT, PERSON
 from trials.files.names import slug
 from trials.files.storage import write_new
 from trials.logs.log import Log
@@ -37,7 +37,7 @@ def _frame(log: Log) -> pd.DataFrame:
     sidecar, table = log.sidecar, log.table
     # With nobody playing, the scripts still expect the player's seat under its usual name.
     is_player = [
-        start.role == "player" if sidecar.source == "simulated" else seat.herder == PERSON
+        start.role == "player" if sidecar.source == "simulated" else seat.herder in (PERSON, BOT)
         for start, seat in zip(sidecar.trial.herders, sidecar.seats, strict=True)
     ]
     columns: dict[str, object] = {}

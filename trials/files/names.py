@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from typing import Annotated
+
+from pydantic import AfterValidator
 
 from agents.errors import HerdlabError
 
@@ -24,6 +27,17 @@ def participant_id(text: str) -> str:
     if _WINDOWS_DEVICES.fullmatch(name):
         raise HerdlabError(f"the participant ID {name!r} cannot be a file name on Windows; choose another")
     return name
+
+
+def _checked_id(text: str) -> str:
+    try:
+        return participant_id(text)
+    except HerdlabError as error:
+        raise ValueError(str(error)) from None
+
+
+ParticipantId = Annotated[str, AfterValidator(_checked_id)]
+"""For a stored ID that is used as a folder's name."""
 
 
 def slug(text: str) -> str:

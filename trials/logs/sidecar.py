@@ -3,7 +3,7 @@
 import json
 import os
 import platform
-from collections.abc import Mapping
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
-from trials.engine.setup import Setup
+from trials.engine.setup import PERSON, Setup
 from trials.engine.world import Outcome
 from trials.files.text_files import read_versioned_json
 from trials.files.validation import validated
@@ -32,6 +32,7 @@ _CONTEXT: dict[str, Any] = {
 }
 _DROPPED_SHARE = 0.02
 _LAG_S = 0.1
+_SLOW_TRIP_MS, _LEAST_FRAME_HZ = 300, 25
 
 
 class Pause(Frozen):
@@ -95,11 +96,46 @@ class TakeOver(Frozen):
     copied_ticks: int
 
 
+class Client(Frozen):
+    """How someone played over the network.
+
+    Attributes
+    ----------
+    browser
+        A browser's own description, or a bot's model.
+    round_trip_ms, slowest_round_trip_ms
+        The median and the longest during the trial.
+    substituted_inputs
+        Ticks whose input had not come, for which the last one was repeated or they stood still.
+    display
+        The window, the mouse's gain and whether it was free of acceleration, as the client told them.
+    """
+
+    kind: Literal["browser", "desktop", "bot"]
+    browser: str = ""
+    frame_rate_hz: float | None = None
+    round_trip_ms: float | None = None
+    slowest_round_trip_ms: float | None = None
+    substituted_inputs: int = 0
+    display: dict[str, Any] = {}
+
+    def problems(self, ticks: int) -> list[str]:
+        """Where it falls short of smooth."""
+        found = {
+            f"over {_DROPPED_SHARE:.0%} of inputs substituted": self.substituted_inputs > _DROPPED_SHARE * ticks,
+            f"a round trip over {_SLOW_TRIP_MS} ms": (self.round_trip_ms or 0) > _SLOW_TRIP_MS,
+            f"under {_LEAST_FRAME_HZ} frames a second": (self.frame_rate_hz or _LEAST_FRAME_HZ) < _LEAST_FRAME_HZ,
+        }
+        return [problem for problem, present in found.items() if present]
+
+
 class Person(Frozen):
-    """Who sat in a seat. Seats count from 1, as the log's columns do."""
+    """Who sat in a seat. Seats count from 1, as the log's columns do. `order` is the trial's in their own study."""
 
     seat: int = Field(ge=1)
     participant: str
+    order: int | None = None
+    client: Client | None = None
 
 
 class Sidecar(Setup):
@@ -159,16 +195,16 @@ class Sidecar(Setup):
         return self
 
     @classmethod
-    def begin(cls, setup: Setup, participant: str, people: Mapping[int, str] | None = None, **details: Any) -> Self:
-        """The sidecar of a trial that starts now. `people` has IDs by seat, from 0."""
+    def begin(cls, setup: Setup, participant: str, people: Sequence[Person] = (), **details: Any) -> Self:
+        """The sidecar of a trial that starts now."""
         return cls(
             **{name: getattr(setup, name) for name in Setup.model_fields},
             format_version=VERSION if people else 1,
-            people=tuple(Person(seat=seat + 1, participant=who) for seat, who in sorted((people or {}).items())),
+            people=tuple(sorted(people, key=lambda person: person.seat)),
             software_version=__version__,
             system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
             started_at=datetime.now().astimezone().isoformat(timespec="milliseconds"),
-            source="played" if setup.person_seats else "simulated",
+            source="played" if any(seat.herder == PERSON for seat in setup.seats) else "simulated",
             participant=participant,
             **details,
         )
@@ -186,7 +222,14 @@ class Sidecar(Setup):
 
     def timing_problems(self) -> list[str]:
         """What may have disturbed the player."""
-        return (self.timing.problems() if self.timing else []) + ["paused"] * bool(self.pauses)
+        online = [problem for each in self.people if each.client for problem in each.client.problems(self.ticks)]
+        own = self.timing.problems() if self.timing else []
+        return [*own, *dict.fromkeys(online), *["paused"] * bool(self.pauses)]
+
+    def as_seen_by(self, participant: str) -> Self:
+        """With the trial's order in one player's own study."""
+        order = next((each.order for each in self.people if each.participant == participant), None)
+        return self if order is None else self.model_copy(update={"context": self.context | {"order": order}})
 
     def text(self) -> str:
         """The file's content, with the short facts before the long parameters."""

@@ -40,7 +40,7 @@ class Verification:
 
 
 def follow(log: Log, world: World) -> Iterator[None]:
-    """PlannedTrial a new world through a log, one row at a time. Rows that have no commands are copied into it."""
+    """Step a new world through a log, one row at a time. Rows that have no commands are copied into it."""
     seats, copied = range(len(world.herders)), log.sidecar.copied_ticks
     if copied:
         # Rounded as our logs hold them, so that a take-over's own log gives the same state again.

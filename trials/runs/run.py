@@ -1,7 +1,7 @@
 """One trial in progress: a world, its herders and its log."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -13,11 +13,15 @@ from trials.engine.world import Outcome, World
 from trials.files.names import slug
 from trials.files.storage import StorageError
 from trials.logs.rows import RowFormat
-from trials.logs.sidecar import Sidecar, TakeOver
+from trials.logs.sidecar import Person, Sidecar, TakeOver
 from trials.logs.writer import LogWriter
 
 DEFAULT_FOLDER = Path("herdlab-logs")
 _REHEARSAL_TICKS = 60
+
+
+class InterruptionError(Exception):
+    """A trial cannot go on, as when a player's line drops."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +44,8 @@ class Recording:
     taken_over: TakeOver | None = None
     prelude: Callable[[World], Iterable[None]] = lambda _: ()
     """Steps the world, one tick at a time, to where the herders begin. Those ticks are logged too."""
-    people: Mapping[int, str] = field(default_factory=dict)
-    """Who sits in each person's seat, from 0, where `participant` alone does not say."""
+    people: tuple[Person, ...] = ()
+    """Who sits in each person's seat, where `participant` alone does not say."""
 
     @classmethod
     def in_folder(cls, folder: Path, setup: Setup, participant: str | None = None, **context: Any) -> Self:
@@ -161,4 +165,6 @@ def rehearse(setup: Setup) -> World:
 def _reason(error: BaseException | None) -> str:
     if isinstance(error, StorageError):
         return "disk"
+    if isinstance(error, InterruptionError):
+        return f"interrupted: {error}"
     return f"error: {type(error).__name__}: {error}" if isinstance(error, Exception) else "quit"

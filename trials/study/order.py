@@ -38,6 +38,12 @@ class Order:
         yield from self._questions("before", Slot(session=trials[0].session))
         for previous, trial, following in zip((None, *trials), trials, (*trials[1:], None), strict=False):
             if trial.order not in self._finished:
+                if trial.players > 1 and (reason := self._record.group_ending):
+                    title = self._labels.no_partner if reason == "no_partner" else self._labels.left_group
+                    yield Ending(
+                        reason, title, "\n\n".join(filter(None, (self._texts.no_partner, self._texts.debrief)))
+                    )
+                    return
                 yield from self._lead_in(previous, trial)
                 yield Playing(self._title(trial), trial)
             if following is None or following.order not in self._begun:

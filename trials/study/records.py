@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 
 from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
+from trials.files.names import participant_id
 from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
 from trials.logs.sidecar import Sidecar, read_sidecar
@@ -18,6 +19,7 @@ from trials.sets.trial import Frozen, TrialSet
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
+from trials.study.groups import GROUP_FILE, Group, read_group
 from trials.study.responses import Response, read_responses
 
 Kind: TypeAlias = Literal["participant", "pilot", "virtual", "dry-run"]
@@ -48,6 +50,8 @@ class Enrolment(Frozen):
     protocol: Protocol
     sets: dict[str, TrialSet]
     plan: tuple[PlannedTrial, ...]
+    bot: str | None = None
+    """The model that took part over the network, if it was no person."""
 
 
 class Passed(Frozen):
@@ -58,7 +62,7 @@ class Passed(Frozen):
     passed: dict[str, str] = {}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Record:
     """A participant's folder as it is on the disk. The sidecars alone say which trials are done.
 
@@ -73,6 +77,7 @@ class Record:
     responses: list[Response]
     attempts: list[tuple[Path, Sidecar]]
     passed: dict[str, str]
+    group: Group | None = None
 
     @property
     def finished(self) -> dict[int, tuple[Path, Sidecar]]:
@@ -92,7 +97,9 @@ class Record:
     def trials(self) -> list[PlannedTrial]:
         """The plan, less the trials that a criterion has made needless, and numbered again without them."""
         finished, trials, streaks = self.finished, list[PlannedTrial](), Counter[str]()
-        for trial in self.enrolment.plan:
+        shared = iter(self.group.plan if self.group else ())
+        for own in self.enrolment.plan:
+            trial = next(shared, own) if own.players > 1 else own
             if (until := trial.until) and streaks[trial.block] >= until.contained:
                 continue
             order = len(trials) + 1
@@ -114,6 +121,13 @@ class Record:
         """Why they are out of the study, if they are."""
         return _departure(self.responses, self.passed)
 
+    @property
+    def group_ending(self) -> Literal["no_partner", "left_group"] | None:
+        """Why they cannot play their group's remaining trials, if they cannot."""
+        if self.group and self.enrolment.participant in self.group.left:
+            return "left_group"
+        return "no_partner" if self.group and self.group.ended else None
+
 
 Departure: TypeAlias = Literal["withdrawn", "screened_out"]
 
@@ -124,9 +138,13 @@ def departure_of(folder: Path) -> Departure | None:
 
 
 def departure_behind(log: Path) -> Departure | None:
-    """The same for the participant whose folder holds a log."""
+    """The same for the participant whose folder holds a log. A group's log is withdrawn if any of its players is."""
     folder = log.absolute().parent.parent
-    return departure_of(folder) if (folder / ENROLMENT_FILE).exists() else None
+    if not (folder / ENROLMENT_FILE).exists():
+        return None
+    players = read_sidecar(log).seated.values() if (folder / GROUP_FILE).exists() else ()
+    withdrew = any(departure_of(folder.parent / participant_id(player)) == "withdrawn" for player in players)
+    return "withdrawn" if withdrew else departure_of(folder)
 
 
 def _departure(responses: list[Response], passed: dict[str, str]) -> Departure | None:
@@ -153,10 +171,15 @@ def read_enrolment(folder: Path) -> Enrolment:
 
 def read_record(folder: Path) -> Record:
     """Load a participant's folder."""
-    logs = [sidecar.with_suffix(".csv") for sidecar in (folder / LOG_FOLDER).glob("[!.]*.json")]
-    attempts = [(log, sidecar) for log in logs if "order" in (sidecar := read_sidecar(log)).context]
+    enrolment, group, attempts = read_enrolment(folder), read_group(folder), []
+    # A group's log lies with its first player, and counts for all who are named in it.
+    for holder in [folder, *(folder.parent / name for name in (group.members if group else ()) if name != folder.name)]:
+        for path in (holder / LOG_FOLDER).glob("[!.]*.json"):
+            sidecar = read_sidecar(log := path.with_suffix(".csv"))
+            if "order" in sidecar.context and (holder == folder or enrolment.participant in sidecar.seated.values()):
+                attempts.append((log, sidecar.as_seen_by(enrolment.participant)))
     attempts.sort(key=lambda attempt: (attempt[1].context["order"], attempt[1].started_at))
-    return Record(folder, read_enrolment(folder), read_responses(folder), attempts, _read_passed(folder))
+    return Record(folder, enrolment, read_responses(folder), attempts, _read_passed(folder), group)
 
 
 def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
@@ -174,8 +197,19 @@ def taken_cells(study_folder: Path, kind: Kind) -> Iterator[int]:
     for folder in participant_folders(study_folder, kind):
         # Another's damaged folder must not turn a new participant away; `status` reports it.
         with suppress(HerdlabError, OSError):
-            if not departure_of(folder):
+            if not (departure_of(folder) or _found_no_partner(folder)):
                 yield _cell(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
+
+
+def _found_no_partner(folder: Path) -> bool:
+    path = folder / GROUP_FILE
+    return path.exists() and _never_played(folder.absolute(), path.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=20_000)
+def _never_played(folder: Path, written_ns: int) -> bool:
+    group = read_group(folder)
+    return bool(group and group.ended and not group.left)
 
 
 @lru_cache(maxsize=20_000)

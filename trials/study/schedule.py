@@ -62,6 +62,8 @@ def _block_line(name: str, steps: list[Step]) -> str:
     parts = [f"{practice} practice trial(s)"] * bool(practice)
     if counted := len(trials) - practice:
         parts.append(f"up to {counted} trials, until {until.contained} in a row" if until else f"{counted} trial(s)")
+    if trials[0].players > 1:
+        parts.append(f"in groups of {trials[0].players}")
     if teammates := sorted({seat.herder for trial in trials for seat in trial.setup.seats} - {"person"}):
         parts.append(f"with {' and '.join(teammates)}")
     if asked := dict.fromkeys(step.question.key for step in steps if isinstance(step, Asking)):

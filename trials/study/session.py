@@ -1,6 +1,7 @@
 """The right to write in one participant's folder, and all the writing that is done there."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -42,6 +43,10 @@ from trials.version import __version__
 _LOCK_FILE = ".lock"
 
 
+class IdInUseError(HerdlabError):
+    """Another run has this participant, or another participant nearly this ID."""
+
+
 class Session:
     """One participant of a study. Nothing is stored until `enrol`. Use it in a `with` block.
 
@@ -49,6 +54,10 @@ class Session:
     ----------
     record
         None for someone who has not begun.
+    bot
+        The model that takes part over the network, if it is no person.
+    admission
+        Asked just before they are enrolled, with the cells that are taken. It may refuse, or pick their cell.
     """
 
     def __init__(self, study: Study, participant: str, kind: Kind, even_if_over: bool = False) -> None:
@@ -56,12 +65,14 @@ class Session:
         self.participant = participant_id(participant)
         self.folder = study.folder / FOLDERS[kind] / self.participant
         self.record: Record | None = None
+        self.bot: str | None = None
+        self.admission: Callable[[list[int]], int | None] = lambda taken: None
         self._lock: FileLock | None = None
 
     def __enter__(self) -> Self:
         for other in records.participant_folders(self.study.folder, self.kind):
             if other.name != self.participant and other.name.casefold() == self.participant.casefold():
-                raise HerdlabError(f"there is a participant {other.name} already; IDs must differ in more than case")
+                raise IdInUseError(f"there is a participant {other.name} already; IDs must differ in more than case")
         prepare_folder(self.folder.parent if self.folder.parent.exists() else self.study.folder)
         if self.folder.exists():
             self._open()
@@ -148,7 +159,7 @@ class Session:
     def note(self, log: Path | None) -> None:
         """Take a trial's log into the record and the summary."""
         if log is not None:
-            self.begun.attempts.append((log, read_sidecar(log)))
+            self.begun.attempts.append((log, read_sidecar(log).as_seen_by(self.participant)))
             self._summarise()
 
     def _over(self) -> str | None:
@@ -157,9 +168,12 @@ class Session:
         owed = self.protocol.version > 1 and self.kind not in records.SIMULATED and records.ENDING not in record.passed
         if not isinstance(step, Ending) or (owed and step.reason == "complete"):
             return None
-        return {"withdrawn": "has withdrawn from", "screened_out": "was screened out of"}.get(
-            step.reason, "has finished"
-        )
+        return {
+            "no_partner": "found no partner in",
+            "left_group": "has left their group in",
+            "withdrawn": "has withdrawn from",
+            "screened_out": "was screened out of",
+        }.get(step.reason, "has finished")
 
     def _summarise(self) -> None:
         try:
@@ -170,12 +184,12 @@ class Session:
 
     def _open(self) -> None:
         records.read_enrolment(self.folder)
-        lock = FileLock(self.folder / _LOCK_FILE)
+        lock = FileLock(self.folder / _LOCK_FILE, thread_local=False)
         with writing(self.folder):
             try:
                 lock.acquire(timeout=0.5)
             except Timeout:
-                raise HerdlabError(f"{self.participant} is being run by another Herdlab at this moment") from None
+                raise IdInUseError(f"{self.participant} is being run by another Herdlab at this moment") from None
         self._lock = lock
         self.record = records.read_record(self.folder)
         self._summarise()
@@ -194,14 +208,17 @@ class Session:
 
     def _enrolment(self, consented: bool, player: Seat | None) -> Enrolment:
         protocol = self.study.protocol
-        cell = choose_cell(protocol, self.participant, taken_cells(self.study.folder, self.kind))
+        taken = list(taken_cells(self.study.folder, self.kind))
+        if (cell := self.admission(taken)) is None:
+            cell = choose_cell(protocol, self.participant, taken)
         condition = cell_of(protocol, cell)[0]
         return Enrolment(
             participant=self.participant,
             kind=self.kind,
             software_version=__version__,
             enrolled_at=_now(),
-            consented=consented,
+            consented=consented and not self.bot,
+            bot=self.bot,
             cell=cell,
             condition=condition.name if condition else None,
             protocol=protocol,

@@ -33,7 +33,8 @@ class Progress:
     Attributes
     ----------
     state
-        `complete`, `running`, `interrupted`, `waiting` between sessions, `screened_out`, `withdrawn` or `damaged`.
+        `complete`, `running`, `interrupted`, `waiting` between sessions, `screened_out`, `withdrawn`, `no_partner`,
+        `left_group` or `damaged`.
     trial_time_s
         The summed length of the finished trials.
     """
@@ -49,6 +50,8 @@ class Progress:
     trial_time_s: float = 0.0
     warnings: list[str] = field(default_factory=list)
     cell: int | None = None
+    group: str | None = None
+    bot: str | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def cells_of(study: Study, everyone: list[Progress]) -> list[Cell]:
     """How the design is filled: by participants, or by tests while there are none."""
     kind, filled = main_kind({each.kind for each in everyone}), defaultdict(list)
     for each in everyone:
-        if each.kind == kind and each.state not in get_args(Departure):
+        if each.kind == kind and each.state not in (*get_args(Departure), "no_partner"):
             filled[each.cell].append(each.participant)
     found = (cell_of(study.protocol, cell) for cell in range(cell_count(study.protocol)))
     return [
@@ -106,6 +109,8 @@ def progress_of(record: Record, study: Study) -> Progress:
         round(sum(sidecar.duration_s for sidecar in done), 2),
         [*_warnings(record), *(f"since they began, {change}" for change in changes_since(enrolment, study))],
         enrolment.cell + 1,
+        record.group.name if record.group else None,
+        enrolment.bot,
     )
 
 
@@ -124,6 +129,9 @@ def _warnings(record: Record) -> Iterator[str]:
     for _, sidecar in record.attempts:
         if sidecar.outcome == "unfinished" and sidecar.context["order"] in finished:
             by_problem.setdefault("started again", []).append(sidecar.context["order"])
+    for order, (_, sidecar) in finished.items():
+        if sidecar.context.get("stand_ins"):
+            by_problem.setdefault("a model stood in for a partner", []).append(order)
     if debriefed := record.passed.get(EARLY_DEBRIEF):
         for order, (_, sidecar) in finished.items():
             if datetime.fromisoformat(sidecar.started_at) > datetime.fromisoformat(debriefed):

@@ -74,7 +74,7 @@ class Waiting:
 class Ending:
     """The last words, and why they are the last."""
 
-    reason: Literal["complete", "declined", "screened_out", "withdrawn", "quit"]
+    reason: Literal["complete", "declined", "screened_out", "withdrawn", "quit", "no_partner", "left_group"]
     title: str
     text: str
 

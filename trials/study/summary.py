@@ -1,10 +1,12 @@
 """A participant's table with one row for each finished trial."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 
 from trials.files.spreadsheets import csv_text
-from trials.study.records import LOG_FOLDER, Record
+from trials.study.records import Record
 
 SUMMARY_FILE = "summary.csv"
 _CONTEXT = ("kind", "condition", "order", "block", "practice", "repeat")
@@ -30,7 +32,7 @@ def summary_text(record: Record) -> str:
     rows: list[Sequence[object]] = [_COLUMNS]
     for order, (path, sidecar) in record.finished.items():
         cells = [
-            sidecar.participant,
+            record.enrolment.participant,
             *(sidecar.context.get(key) for key in _CONTEXT),
             sidecar.trial.id,
             sidecar.outcome,
@@ -39,7 +41,7 @@ def summary_text(record: Record) -> str:
             len(sidecar.pauses),
             *(getattr(sidecar.timing, key, None) for key in _TIMING),
             sidecar.started_at,
-            f"{LOG_FOLDER}/{path.name}",
+            Path(os.path.relpath(path, record.folder)).as_posix(),
             sidecar.context.get("session", 1),
         ]
         rows.append(cells)

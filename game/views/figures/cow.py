@@ -35,4 +35,5 @@ COW = Figure(
     ),
     _pose,
     shadow_radius=0.52,
+    motion={"kind": "rolling", "radius": RADIUS, "coats": [_WHITE]},
 )

@@ -33,4 +33,5 @@ HERDER = Figure(
     ),
     _pose,
     shadow_radius=0.45,
+    motion={"kind": "walking", "stride": _STRIDE_M},
 )

@@ -67,5 +67,16 @@ HORSE = Figure(
     ),
     _pose,
     shadow_radius=0.62,
+    motion={
+        "kind": "grazing",
+        "gaits": _GAITS._asdict(),
+        "coats": _COATS.tolist(),
+        "unattached": _UNATTACHED,
+        "hair": [_HAIR, _LEADERS_HAIR],
+    },
 )
-CLEAR_HORSE = replace(HORSE, pose=partial(_pose, palette=CLEAR_COATS, unattached=CLEAR_UNATTACHED))
+CLEAR_HORSE = replace(
+    HORSE,
+    pose=partial(_pose, palette=CLEAR_COATS, unattached=CLEAR_UNATTACHED),
+    motion={**HORSE.motion, "coats": CLEAR_COATS.tolist(), "unattached": CLEAR_UNATTACHED},
+)

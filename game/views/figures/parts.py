@@ -1,7 +1,7 @@
 """Figures made of jointed parts, and how they are placed in front of a camera."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -14,7 +14,7 @@ from game.views.render.outlines import AXES, CENTRE, COLOUR, ELLIPSOID, OPACITY,
 from game.views.scene import Bodies
 
 Vector: TypeAlias = tuple[float, float, float]
-_JOINT, _PIVOT, _TINTED, _DETAIL = SOLID_FIELDS, SOLID_FIELDS + 1, SOLID_FIELDS + 4, SOLID_FIELDS + 5
+JOINT, PIVOT, TINTED, DETAIL = SOLID_FIELDS, SOLID_FIELDS + 1, SOLID_FIELDS + 4, SOLID_FIELDS + 5
 _WIDEST_SLOPE, _LARGEST_BODY_M = 1.15, 3.0
 ACCENT_TINT = (-1, -1, -1)
 """As a part's colour: each body's second tint."""
@@ -66,11 +66,15 @@ class Pose(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """The parts of a kind of body, how it moves them, and the radius of its shadow in metres."""
+    """The parts of a kind of body, how it moves them, and the radius of its shadow in metres.
+
+    `motion` has the kind of its pose and that pose's constants, from which the page moves it alike.
+    """
 
     parts: Floats
     pose: Callable[[Bodies], Pose]
     shadow_radius: float
+    motion: Mapping[str, object]
 
     def solids(self, bodies: Bodies, camera: Camera, scale: float = 1.0) -> Floats:
         """Every visible part of every body, in the camera's frame."""
@@ -134,15 +138,15 @@ def _place(
         if abs(origin[0]) > _WIDEST_SLOPE * origin[2] + _LARGEST_BODY_M * scale:
             continue
         for part in parts:
-            if part[_DETAIL] * scale * focal < origin[2]:
+            if part[DETAIL] * scale * focal < origin[2]:
                 continue
             solid = solids[count]
             count += 1
-            angle = angles[body, int(part[_JOINT])] if part[_JOINT] >= 0 else 0.0
+            angle = angles[body, int(part[JOINT])] if part[JOINT] >= 0 else 0.0
             bend_sin, bend_cos = math.sin(angle), math.cos(angle)
             for at in range(CENTRE, RADII, 3):
                 # The centre swings about the pivot; the three axes after it only turn.
-                pivot_up, pivot_ahead = (part[_PIVOT + 1], part[_PIVOT + 2]) if at < AXES else (0.0, 0.0)
+                pivot_up, pivot_ahead = (part[PIVOT + 1], part[PIVOT + 2]) if at < AXES else (0.0, 0.0)
                 up, ahead = part[at + 1] - pivot_up, part[at + 2] - pivot_ahead
                 up, ahead = (
                     pivot_up + up * bend_cos - ahead * bend_sin,
@@ -153,6 +157,6 @@ def _place(
             for k in range(3):
                 solid[CENTRE + k] = origin[k] + scale * solid[CENTRE + k]
                 solid[RADII + k] = scale * part[RADII + k]
-                solid[COLOUR + k] = tints[int(part[_TINTED]) - 1, body, k] / 255 if part[_TINTED] else part[COLOUR + k]
+                solid[COLOUR + k] = tints[int(part[TINTED]) - 1, body, k] / 255 if part[TINTED] else part[COLOUR + k]
             solid[SHAPE], solid[OPACITY] = part[SHAPE], opacity
     return solids[:count]

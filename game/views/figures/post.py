@@ -17,6 +17,7 @@ POST = Figure(
     table([Part((0, up, 0), (0.055, 0.19, 0.055), colour, BOX, least_px=0.01) for up, colour in _BANDS]),
     lambda posts: Pose(np.zeros((len(posts.speeds), 1)), posts.tints(WHITE)),
     shadow_radius=0.0,
+    motion={"kind": "standing"},
 )
 
 

@@ -41,4 +41,5 @@ SHEEP = Figure(
     ),
     _pose,
     shadow_radius=0.42,
+    motion={"kind": "grazing", "gaits": _GAITS._asdict(), "coats": _WOOL.tolist()},
 )

@@ -7,13 +7,11 @@ import numpy as np
 import pygame
 
 from agents.compiled import Floats, Indices
-from game.views.render.camera import Camera
+from game.views.render.camera import SUN, Camera
 from game.views.render.pixels import FAR, Pixels, Singles
 from game.views.render.solids import arrange, clear_depths, draw_solids
 
 Arranged = tuple[Floats, Indices, Singles]
-SUN = np.array([-0.42, 0.74, -0.525])
-"""The direction to the sun, as (x, height, y)."""
 _LIGHTS = np.array([SUN, [0.0, 1.0, 0.0]])
 _MASKS = (0xFF0000, 0xFF00, 0xFF, 0)
 

@@ -4,7 +4,7 @@ import math
 from functools import cache
 
 import numpy as np
-import pygame
+from PIL import Image
 
 from agents.compiled import Floats, compiled_fast
 from game.views.render.grass import HAZE
@@ -13,7 +13,7 @@ from game.views.render.prefetch import prefetch
 
 _WIDTH, _HEIGHT = 4096 + 16, 512
 """A width of a power of two would put every row on the same few cache sets."""
-_TOP = 0.6
+TOP_SLOPE = 0.6
 """The tangent of the highest elevation in the panorama."""
 _SKYLINE_ROWS = 64
 _ZENITH = np.array([62.0, 128.0, 208.0])
@@ -25,9 +25,9 @@ _RIDGES = (((150, 178, 196), 34, 10, 1.55), ((112, 150, 140), 23, 6, 1.45), ((66
 def make_sky() -> Pixels:
     """The panorama, with the horizon in row 0."""
     rng = np.random.default_rng(3)
-    coarse = pygame.surfarray.make_surface(_clouds(rng).swapaxes(0, 1).astype(np.uint8))
-    smooth = pygame.transform.smoothscale(coarse.convert(32), (_WIDTH, _HEIGHT))
-    low = pygame.surfarray.array3d(smooth.subsurface(0, 0, _WIDTH, _SKYLINE_ROWS)).swapaxes(0, 1).astype(np.float32)
+    coarse = Image.fromarray(_clouds(rng).astype(np.uint8))
+    smooth = np.asarray(coarse.resize((_WIDTH, _HEIGHT), Image.Resampling.BILINEAR))
+    low = smooth[:_SKYLINE_ROWS].astype(np.float32)
     rows = np.arange(_SKYLINE_ROWS, dtype=np.float32)[:, None]
     for colour, mean, spread, smoothness in _RIDGES:
         waves = np.arange(_WIDTH // 2 + 1)
@@ -35,14 +35,14 @@ def make_sky() -> Pixels:
         ridge = np.fft.irfft(amplitudes * np.exp(-((waves / 600) ** 2)))
         cover = np.clip(mean + spread * ridge / ridge.std() - rows, 0, 1).astype(np.float32)
         low += (np.array(colour, np.float32) - low) * cover[..., None]
-    panorama = np.ascontiguousarray(pygame.surfarray.array2d(smooth).T).view(np.uint32) & np.uint32(0xFFFFFF)
+    panorama = packed(smooth)
     panorama[:_SKYLINE_ROWS] = packed(low)
     return panorama
 
 
 def _clouds(rng: np.random.Generator) -> Floats:
     """Noise on a high flat layer, so that clouds crowd towards the horizon."""
-    slope = np.linspace(0, _TOP, _HEIGHT // 4)[:, None]
+    slope = np.linspace(0, TOP_SLOPE, _HEIGHT // 4)[:, None]
     bearing = np.linspace(0, math.tau, _WIDTH // 4)
     reach = 2.1 / (slope + 0.13)
     lattice = rng.random((64, 64))
@@ -71,7 +71,7 @@ def draw_sky(frame: Pixels, eye: Floats, last_row: int, panorama: Pixels) -> Non
     for i in range(count):
         across = (2 * i + 0.5 - width / 2) / focal
         bearings[i] = math.floor((heading + math.atan(across)) / math.tau * _WIDTH) % _WIDTH
-        rises[i] = _HEIGHT / _TOP / focal / math.sqrt(1 + across * across)
+        rises[i] = _HEIGHT / TOP_SLOPE / focal / math.sqrt(1 + across * across)
     soft_rows = max(height // 2 - int(_SKYLINE_ROWS / rises[0]), 0) // 4 * 4
     texels = panorama.ravel()
     for row in range(min(last_row + 4, height // 2)):

@@ -22,10 +22,10 @@ from game.views.render.pixels import (
 )
 from game.views.render.sharing import first_row
 
-_BLOCK_M = 1.5
-_COURSE_M = f32(0.45)
-_JOINT_M = f32(0.014)
-_CAP_M = f32(1.8)
+BLOCK_M = 1.5
+COURSE_M = f32(0.45)
+JOINT_M = f32(0.014)
+CAP_M = f32(1.8)
 _STRIP = 64
 """Columns are drawn in strips, each only over the rows that the wall reaches there."""
 TOP, BOTTOM, PER_METRE, PER_PIXEL, EVEN_SHADE, ODD_SHADE, CAP_SHADE = range(7)
@@ -34,10 +34,10 @@ TOP, BOTTOM, PER_METRE, PER_PIXEL, EVEN_SHADE, ODD_SHADE, CAP_SHADE = range(7)
 @compiled_fast
 def _block_shade(along: float, footprint: float) -> float:
     """Each block's own tone, and the upright joint at its end."""
-    block = math.floor(along / _BLOCK_M)
-    from_joint = _BLOCK_M / 2 - abs(along - (block + 0.5) * _BLOCK_M)
+    block = math.floor(along / BLOCK_M)
+    from_joint = BLOCK_M / 2 - abs(along - (block + 0.5) * BLOCK_M)
     tone = ((block * 2654435761 >> 7) & 255) / 255 - 0.5
-    joint = band_cover(f32(from_joint), -_JOINT_M, _JOINT_M, f32(1 / max(footprint, 0.008)))
+    joint = band_cover(f32(from_joint), -JOINT_M, JOINT_M, f32(1 / max(footprint, 0.008)))
     return float(1 + 0.13 * tone * min(from_joint / footprint, 1.0) - 0.33 * joint)
 
 
@@ -63,7 +63,7 @@ def cast_walls(eye: Floats, width: int, height: int) -> Singles:
         columns[PER_METRE, column] = focal / depth
         columns[PER_PIXEL, column] = depth / focal
         columns[EVEN_SHADE, column] = light * _block_shade(along, footprint)
-        columns[ODD_SHADE, column] = light * _block_shade(along + 200.5 * _BLOCK_M, footprint)
+        columns[ODD_SHADE, column] = light * _block_shade(along + 200.5 * BLOCK_M, footprint)
         columns[CAP_SHADE, column] = 1.3 * light * _block_shade(along / 2 + 400, footprint / 2)
     return columns
 
@@ -71,12 +71,12 @@ def cast_walls(eye: Floats, width: int, height: int) -> Singles:
 @compiled_fast
 def _stone(up: Scalar, per_metre: Scalar, even: Scalar, odd: Scalar, cap: Scalar) -> Scalar:
     """The wall's pixel at a height in metres."""
-    courses = up * (ONE / _COURSE_M)
+    courses = up * (ONE / COURSE_M)
     course = np.int32(courses)
-    from_joint = (HALF - abs(courses - f32(course) - HALF)) * _COURSE_M
-    joint = min(max((_JOINT_M - from_joint) * per_metre + HALF, ZERO), min(_JOINT_M * per_metre, ONE))
+    from_joint = (HALF - abs(courses - f32(course) - HALF)) * COURSE_M
+    joint = min(max((JOINT_M - from_joint) * per_metre + HALF, ZERO), min(JOINT_M * per_metre, ONE))
     shade = odd if course & 1 else even
-    shade += (cap - shade) * clamp((up - _CAP_M) * per_metre + HALF)
+    shade += (cap - shade) * clamp((up - CAP_M) * per_metre + HALF)
     damp = min(f32(0.78) + f32(0.4) * up, ONE)
     return u32(u32(np.int32(shade * damp * (f32(250) - f32(80) * joint))) * 0x010101 + 0x000104)
 

@@ -5,7 +5,8 @@ import pygame
 import pytest
 
 from game.display import typesetting
-from game.display.style import INK, REGULAR
+from game.display.fonts import REGULAR
+from game.display.style import INK
 from trials.study.design.markdown import Run
 
 DEJAVU = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")

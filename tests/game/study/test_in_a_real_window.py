@@ -1,7 +1,6 @@
 """Scripted keys and clicks, sent through a real X server."""
 
 import re
-import shutil
 import time
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 
 import herdlab
 from tests.game.study.scripted import sit
-from tests.support import write_study
+from tests.support import tool, write_study
 from trials.study.records import read_record
 
 OWN = Path("study/data/P01")
@@ -41,8 +40,7 @@ QUESTIONS = 'set = "single"\n[texts]\ndebrief = "It was a trick."\n' + "".join(
 
 
 def test_a_double_click_answers_once_and_azerty_can_quit(desktop):
-    if not shutil.which("setxkbmap"):
-        pytest.skip("changing the keyboard layout needs setxkbmap")
+    tool("setxkbmap")
     desktop.run("setxkbmap", "fr")
     desktop.start("run", write_study(QUESTIONS), "--participant", "P01")
     window_of(desktop)

@@ -5,6 +5,7 @@ import pytest
 
 import herdlab
 from tests.support import SAMPLES, make_setup
+from trials.logs.sidecar import Person
 from trials.runs.run import Recording, TrialRun
 
 THREE_SEATS = ((0, -30, 0), (10, -30, 0), (20, -30, 0))
@@ -21,7 +22,13 @@ class Walker(herdlab.Herder):
 
 def play(people, names):
     setup = make_setup(THREE_SEATS, time_limit_s=0.2).with_people(len(people))
-    with TrialRun(setup, Recording(Path("log.csv"), "pair", {}, people=names), people) as run:
+    with TrialRun(
+        setup,
+        Recording(
+            Path("log.csv"), "pair", {}, people=tuple(Person(seat=n + 1, participant=who) for n, who in names.items())
+        ),
+        people,
+    ) as run:
         while not run.over:
             run.tick()
     return herdlab.read_log("log.csv")

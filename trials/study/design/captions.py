@@ -1,5 +1,7 @@
 """What a player is told before and during a trial, in a study's words."""
 
+from typing import NamedTuple
+
 from agents.animals.flock import Flock
 from agents.catalogue import population_class
 from trials.engine.setup import Setup
@@ -12,17 +14,23 @@ def clock(seconds: float) -> str:
     return "{}:{:02d}".format(*divmod(int(seconds), 60))
 
 
-def task_of(labels: Labels, setup: Setup) -> str:
-    """What the player is asked to do."""
-    return population_class(setup.population).task(len(setup.trial.targets)) if labels.task is None else labels.task
+class Briefing(NamedTuple):
+    """The task, the time limit, and who else is on the field. Any but the task may be empty."""
+
+    task: str
+    time_limit: str = ""
+    team: str = ""
 
 
-def facts_of(labels: Labels, setup: Setup, teammate_name: str | None) -> tuple[str, str]:
-    """The time limit, and who else is on the field, if anyone is."""
+def briefing_of(labels: Labels, setup: Setup, teammate_name: str | None = None, task_alone: bool = False) -> Briefing:
+    """What a player is told before a trial."""
+    task = population_class(setup.population).task(len(setup.trial.targets)) if labels.task is None else labels.task
+    if task_alone:
+        return Briefing(task)
     others = len(setup.seats) - 1
     name = (teammate_name or labels.teammate_unnamed) + f" (×{others})" * (others > 1)
     limit = filled(labels.time_limit, time=clock(max(setup.time_limit_s, 1)))
-    return limit, filled(labels.teammate, name=name) * bool(others)
+    return Briefing(task, limit, filled(labels.teammate, name=name) * bool(others))
 
 
 def progress_of(labels: Labels, world: World, with_timer: bool) -> str:

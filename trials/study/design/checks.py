@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pydantic import BaseModel
 
 from trials.files.validation import Place, Problem, nearest
+from trials.sets.trial import MAX_HERDERS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
 from trials.study.design.labels import PLACEHOLDERS
 from trials.study.design.protocol import Overrides, Protocol
@@ -36,6 +37,14 @@ _NEEDS_VERSION_2 = "this needs version = 2 at the top of the file"
 
 def faults(protocol: Protocol) -> Iterator[Problem]:
     """What no version allows."""
+    for condition in protocol.conditions or (None,):
+        if len(sizes := protocol.group_sizes(condition)) > 1:
+            place = next(place for place, level in reversed(protocol.levels().items()) if level.players in sizes)
+            yield Problem((*place, "players"), "a group stays together, so its blocks must have one number of players")
+        for index, block in enumerate(protocol.blocks):
+            chosen = protocol.overrides(block, condition)
+            if (chosen.players or 1) + (chosen.teammates or 0) > MAX_HERDERS:
+                yield Problem(("blocks", index), f"players and teammates together may be at most {MAX_HERDERS}")
     if protocol.version == 1:
         yield from _too_new(protocol, ())
         return

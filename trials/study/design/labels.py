@@ -69,12 +69,37 @@ class Labels(BaseModel):
     come_back: Phrase = "Please come back for session {number}, at {time} or later."
     loading: Phrase = "Loading…"
     loading_note: Phrase = "The first start takes up to a minute, while the game is compiled for this computer."
+    lobby: Phrase = "Waiting for other players"
+    lobby_note: Phrase = "{number} of {total} are here. Keep this page in view. We wait at most {time} more."
+    partner_wait: Phrase = "Waiting for the others to be ready…"
+    get_ready: Phrase = "Get ready"
+    not_paused: Phrase = "The others play on while this is open."
+    interrupted: Phrase = "That trial was interrupted, and starts again."
+    no_partner: Phrase = "The study cannot go on without a partner"
+    left_group: Phrase = "Your group could not wait any longer"
+    mouse: Phrase = "Set your mouse"
+    mouse_note: Phrase = "Try turning, and set a speed that is comfortable. Esc or a click ends the try."
+    mouse_speed: Phrase = "Speed"
+    mouse_try: Phrase = "Try it"
+    click_again: Phrase = "Please click again."
+    reconnecting: Phrase = "The connection was lost. Trying again… Everything so far is kept."
+    other_tab: Phrase = "The study is now open in another tab or window."
+    continue_here: Phrase = "Go on here"
+    return_link: Phrase = "Keep this link to come back. It is yours alone:"
+    return_to_recruiter: Phrase = "Finish and return"
+    close_page: Phrase = "You may close this page."
+    unfit_device: Phrase = "This study needs a computer with a keyboard and a mouse, and a current browser with WebGL2."
+    small_window: Phrase = "Please make this window larger."
+    closed: Phrase = "This study is not taking new participants."
+    id_taken: Phrase = "This ID has begun in another browser. Open your own link, or ask the experimenter for one."
+    id_missing: Phrase = "This link lacks a usable ID. Please open the study from where you signed up."
 
 
 PLACEHOLDERS = {
     **dict.fromkeys(("question", "practice", "trial", "progress"), ("number", "total")),
     **dict.fromkeys(("contained", "timeout", "rest_wait", "hold"), ("seconds",)),
     "number_needed": ("limits",),
+    "lobby_note": ("number", "total", "time"),
     "too_long": ("limit",),
     "trial_open": ("number",),
     "time_limit": ("time",),

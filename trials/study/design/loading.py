@@ -24,10 +24,10 @@ from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import TrialSet
 from trials.study.design.checks import faults, mistakes
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
-from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Overrides, Protocol
+from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Condition, Overrides, Protocol
 
 STUDY_FILE = "study.toml"
-TEMPLATES = ("single", "multi", "policy-validation", "team", "trust", "two-day", "comprehension")
+TEMPLATES = ("single", "multi", "policy-validation", "team", "trust", "two-day", "comprehension", "pair")
 PICTURE_FORMATS = ("PNG", "JPEG")
 _LARGEST_PICTURE_BYTES, _LARGEST_PICTURE_PX = 10 * MEGABYTE, 6000
 _TEMPLATE_FOLDER = Path(__file__).with_name("templates")
@@ -63,10 +63,6 @@ class Study:
             dict.fromkeys(names + list(protocol.pictures()) + [protocol.font] * (protocol.font not in BUILT_IN))
         )
 
-    def overrides(self, block: Block, condition: Condition | None) -> Overrides:
-        """A block's settings beat a condition's, which beat the study's."""
-        return self.protocol.settings.under(condition.settings if condition else Overrides()).under(block.settings)
-
     def settings(self, chosen: Overrides) -> Settings:
         """The part of the settings that the world and the models depend on."""
         is_file = chosen.herder and chosen.herder.lower().endswith(".toml")
@@ -86,7 +82,7 @@ def init_study(folder: str | Path, template: str = "single") -> Path:
     ----------
     template
         `single`, `multi` or `policy-validation` for the paper's three experiments; `team`; or one of the
-        designs `trust`, `two-day` and `comprehension`.
+        designs `trust`, `two-day`, `comprehension` and `pair`.
     """
     if template not in TEMPLATES:
         raise HerdlabError(f"unknown template {template!r}; there are: {', '.join(TEMPLATES)}")
@@ -178,7 +174,7 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
         for condition in (each for each in protocol.conditions or [None] if block.is_for(each)):
             try:
                 trial_set = study.sets[block.name]
-                settings = study.settings(study.overrides(block, condition))
+                settings = study.settings(study.protocol.overrides(block, condition))
                 if to_run or (is_loaded(settings.herder) and is_loaded(settings.population or trial_set.population)):
                     resolve(trial_set, trial_set.trials[0], settings)
             except HerdlabError as error:
@@ -196,7 +192,7 @@ def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -
     protocol, block = study.protocol, study.protocol.blocks[index]
     own: list[Place] = [("blocks", index, "settings"), ("settings",)]
     own[1:1] = [("conditions", protocol.conditions.index(condition), "settings")] if condition else []
-    population = study.overrides(block, condition).population or study.sets[block.name].population
+    population = study.protocol.overrides(block, condition).population or study.sets[block.name].population
     presets = list(population_class(population).presets) if population in POPULATIONS else []
     for place in own:
         for key, known in (("herder", list(HERDERS)), ("population", list(POPULATIONS)), ("physics", presets)):

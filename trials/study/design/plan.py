@@ -44,6 +44,8 @@ class PlannedTrial(Frozen):
         The least length of a break before it; None for no break.
     until
         The criterion that makes it needless, once the trials before it in its block have met it.
+    players, stand_in
+        How many people play it together, and the model for the seat of one who is missing.
     """
 
     order: int
@@ -55,6 +57,13 @@ class PlannedTrial(Frozen):
     setup: Setup
     session: int = 1
     until: Until | None = None
+    players: int = 1
+    stand_in: Seat | None = None
+
+    @property
+    def identity(self) -> tuple[str, int, int]:
+        """What tells it from the other trials of a plan, however they are numbered."""
+        return self.block, self.repeat, self.setup.trial.id
 
 
 def make_plan(
@@ -65,9 +74,10 @@ def make_plan(
     steps: list[PlannedTrial] = []
     for block in blocks:
         rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
-        chosen, trial_set = study.overrides(block, condition), study.sets[block.name]
+        chosen, trial_set = study.protocol.overrides(block, condition), study.sets[block.name]
         settings = study.settings(chosen)
         presentation = Presentation(**chosen.model_dump(include=set(Presentation.model_fields), exclude_none=True))
+        players = chosen.players or 1
         modern = study.protocol.version > 1
         if modern and chosen.palette is None:
             presentation = presentation.model_copy(update={"palette": "clear"})
@@ -76,15 +86,16 @@ def make_plan(
             counted = index - block.practice
             rests = block.break_every and counted > 0 and counted % block.break_every == 0
             seeded = settings.model_copy(update={"seed": rng.getrandbits(32)})
-            team = _with_teammates(trial, chosen.teammates, study.protocol.seed)
-            setup = resolve(trial_set, team, seeded, with_person=with_person)
+            team = _with_players(trial, players, chosen.teammates, study.protocol.seed)
+            models = resolve(trial_set, team, seeded)
+            setup = models.with_people(players * with_person)
             if modern and not chosen.start_in_pen:
                 setup = setup.starting_outside_the_pen()
             own = player
             if modern and not (with_person or player):
                 # The study's `herder` is its teammate, who may be made to play badly.
                 own = resolve(trial_set, team, seeded.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
-            seats = (own if own and n == team.player_seat else seat for n, seat in enumerate(setup.seats))
+            seats = (own if own and n in team.seats_for(players) else seat for n, seat in enumerate(setup.seats))
             opens_block = bool(steps) and not index and steps[-1].session == block.session
             steps.append(
                 PlannedTrial(
@@ -96,6 +107,8 @@ def make_plan(
                     presentation=presentation,
                     setup=setup.model_copy(update={"seats": tuple(seats)}),
                     session=block.session,
+                    players=players,
+                    stand_in=models.seats[0] if players > 1 else None,
                     until=block.until if counted >= 0 else None,
                 )
             )
@@ -109,6 +122,16 @@ def _sequence(block: Block, trials: list[Trial], rng: random.Random) -> Iterator
         # Only `random()` is promised to give the same numbers in every version of Python.
         for trial in sorted(group, key=lambda _: rng.random()) if block.order == "shuffle" else group:
             yield trial, repeat
+
+
+def _with_players(trial: Trial, players: int, teammates: int | None, seed: int) -> Trial:
+    """A trial with a seat for each person. Unless `teammates` says otherwise, people take models' seats first."""
+    if players == 1:
+        return _with_teammates(trial, teammates, seed)
+    count = max(len(trial.herders), players) if teammates is None else players + teammates
+    seats = _with_teammates(trial, count - 1, seed).herders
+    roles = (seat.model_copy(update={"role": "player" if n < players else "model"}) for n, seat in enumerate(seats))
+    return trial.model_copy(update={"herders": tuple(roles)})
 
 
 def _with_teammates(trial: Trial, count: int | None, seed: int) -> Trial:

@@ -10,6 +10,7 @@ from trials.files.validation import Place
 from trials.sets.trial import MAX_HERDERS, ByModel, Frozen, TimeLimit
 from trials.study.design.labels import Labels
 from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
+from trials.study.design.online import MAX_PLAYERS, Online
 from trials.study.design.questions import AnyCase, Question
 from trials.views import Palette, View
 
@@ -50,6 +51,7 @@ class Overrides(Frozen):
     teammate_colour: Annotated[str, AfterValidator(_as_hex)] | None = None
     palette: Annotated[Palette | None, AnyCase] = None
     sounds: bool | None = None
+    players: int | None = Field(None, ge=1, le=MAX_PLAYERS)
     start_in_pen: bool | None = None
 
     def under(self, stronger: "Overrides") -> "Overrides":
@@ -126,6 +128,7 @@ class Texts(Frozen):
     rest: Text = ""
     debrief: Text = ""
     screened_out: Text = ""
+    no_partner: Text = ""
 
 
 class Protocol(Frozen):
@@ -142,6 +145,7 @@ class Protocol(Frozen):
     fullscreen: bool = True
     settings: Overrides = Overrides()
     texts: Texts = Texts()
+    online: Online = Online()
     labels: Labels = Labels()
     questions: tuple[Question, ...] = Field((), max_length=200)
     conditions: tuple[Condition, ...] = Field((), max_length=50)
@@ -157,6 +161,14 @@ class Protocol(Frozen):
             if repeated := [name for name in names if names.count(name) > 1]:
                 raise ValueError(f"two {kind} are called {repeated[0]!r}")
         return self
+
+    def overrides(self, block: Block, condition: Condition | None) -> Overrides:
+        """A block's settings beat a condition's, which beat the study's."""
+        return self.settings.under(condition.settings if condition else Overrides()).under(block.settings)
+
+    def group_sizes(self, condition: Condition | None) -> set[int]:
+        """How many people play together in those blocks of a condition that are not played alone."""
+        return {self.overrides(block, condition).players or 1 for block in self.blocks if block.is_for(condition)} - {1}
 
     def long_texts(self) -> dict[Place, str]:
         """Every text that may be Markdown, by its place in the file."""

@@ -1,0 +1,1 @@
+"""Playing over a network: the server, the page that it serves, and the Python clients."""

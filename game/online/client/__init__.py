@@ -1,0 +1,1 @@
+"""Clients in Python: the game's window, and bots."""

@@ -1,0 +1,77 @@
+"""A model that takes part through the same door as people."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from agents.catalogue import DEFAULT_POPULATION, POPULATIONS, herder_class, population_class
+from agents.herder import NO_TARGET, Observation
+from agents.walking import walk
+from game.online.client.link import Link, Message
+from game.online.client.prediction import Prediction
+from trials.engine.settings import make_settings
+from trials.engine.setup import resolve
+from trials.runs.run import rehearse
+from trials.sets.library import load_trials
+
+_FRAME_S = 0.005
+
+
+class Bot:
+    """Agrees, reads, answers as the pilot server suggests, and plays with a model herder.
+
+    Attributes
+    ----------
+    played
+        Its side of each trial.
+    """
+
+    def __init__(self, herder: str | Path) -> None:
+        self._settings, trials = make_settings(herder=herder), load_trials("team")
+        setup = resolve(trials, trials.trials[0], self._settings)
+        self._seat = setup.seats[0]
+        self.played: list[Prediction] = []
+        # Compiled now, and not while a partner waits.
+        rehearse(setup)
+        walk(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+    def take_part(self, link: Link) -> str:
+        """Go on to the last words, and return why they were the last."""
+        message = None
+        while True:
+            message, following = message or link.receive(1), None
+            if message and message["type"] == "step":
+                if message["kind"] == "ending":
+                    return str(message["reason"])
+                link.send(type="reply", id=message["id"], value=message.get("given", True), time_s=0)
+            elif message and message["type"] == "trial":
+                following = self._play(link, message)
+            message = following
+
+    def _play(self, link: Link, start: Message) -> Message:
+        """Returns the message that ended the trial."""
+        # Only a built-in name is taken from a server, which must not choose what code runs here.
+        known = start.get("population") in POPULATIONS
+        kind = population_class(start["population"] if known else DEFAULT_POPULATION)
+        radii = {name: start[name] for name in ("zone_radius", "influence_radius")}
+        parameters = next(iter(kind.presets.values())).changed(start["parameters"] if known else radii)
+        rng, model = np.random.default_rng(), herder_class(self._seat.herder)
+        animals = kind(np.array(start["state"]["animals"])[:, :2], parameters, rng)
+        herder, own = model(model.defaults.changed(self._seat.parameters), rng), Prediction(start, link.send)
+
+        def observe() -> Observation:
+            herders, rows = own.others()
+            animals.place(rows[:, :2], rows[:, 2:4], rows[:, 4], rows[:, 5] > 0)
+            claims = np.full(len(herders), NO_TARGET)
+            return Observation(own.tick, own.seat, herders[:, :2].copy(), herders[:, 2].copy(), claims, animals)
+
+        model(herder.parameters, rng).warm_up(observe())
+        self.played.append(own)
+        link.send(type="loaded", run=start["run"])
+        while True:
+            if message := link.receive(_FRAME_S):
+                if message["type"] in ("result", "lost", "step"):
+                    return message
+                own.notice(message)
+            own.advance(time.perf_counter(), lambda: herder.command(observe())[:3])

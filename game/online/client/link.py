@@ -1,0 +1,172 @@
+"""A connection to a server that mends itself, for code that is not asynchronous."""
+
+import asyncio
+import hmac
+import json
+import queue
+import secrets
+import threading
+import time
+from contextlib import suppress
+from types import TracebackType
+from typing import Any, Self
+from urllib.parse import parse_qsl, urljoin, urlsplit
+
+import aiohttp
+import platformdirs
+
+from agents.errors import HerdlabError
+from game.online.messages import PROTOCOL, SILENCE_S
+from trials.files.storage import prepare_folder, scratch_folder, writing
+from trials.files.text_files import MEGABYTE
+
+Message = dict[str, Any]
+_FIRST_CONTACT_S, _RETURN_S, _RETRY_S = 5.0, 600.0, 0.3
+_LARGEST_FILE = 40 * MEGABYTE
+
+
+class Link:
+    """Use it in a `with` block. After a drop it gives `{"type": "lost"}`, and greets the server again when it can.
+
+    Attributes
+    ----------
+    study
+        What the server tells anyone about its study.
+    """
+
+    def __init__(self, url: str, participant: str | None, client: str, agent: str) -> None:
+        try:
+            parts = urlsplit(url if "://" in url else f"http://{url}")
+            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:
+            usable = False
+        if not usable:
+            raise HerdlabError(f"{url}: an address looks like http://127.0.0.1:8000/")
+        self._url = parts._replace(path=parts.path.rstrip("/") + "/", query="", fragment="").geturl()
+        query = dict(parse_qsl(parts.query)) | ({"participant": participant} if participant else {})
+        self._hello = {"type": "hello", "protocol": PROTOCOL, "client": client, "agent": agent, "query": query}
+        self._given_key = dict(parse_qsl(parts.fragment)).get("key")
+        self._inbox: queue.Queue[Message] = queue.Queue()
+        self._loop = asyncio.new_event_loop()
+        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
+        self._socket: aiohttp.ClientWebSocketResponse | None = None
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        try:
+            self.study: Message = self._first_contact()
+            who = json.dumps([self.study["study"], self._hello["query"] or secrets.token_hex()])
+            self._hello["key"] = self._given_key or hmac.new(_own_secret(), who.encode(), "sha256").hexdigest()
+        except BaseException:
+            self._close_loop()
+            raise
+        self._keeping = asyncio.run_coroutine_threadsafe(self._keep_connected(), self._loop)
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        asyncio.run_coroutine_threadsafe(self._hang_up(), self._loop).result()
+        self._close_loop()
+
+    def send(self, **message: Any) -> None:
+        """Send a message, or drop it if the line is down."""
+        asyncio.run_coroutine_threadsafe(self._send(json.dumps(message)), self._loop)
+
+    def receive(self, wait_s: float = 0) -> Message | None:
+        """The next message, if one comes in time. Being turned away is raised."""
+        try:
+            message = self._inbox.get(timeout=wait_s) if wait_s > 0 else self._inbox.get_nowait()
+        except queue.Empty:
+            return None
+        if message["type"] in ("refused", "replaced", "idle"):
+            idle = "the server closed the connection after a long time with no activity"
+            raise HerdlabError(
+                message.get("text") or (idle if message["type"] == "idle" else self.study["labels"]["other_tab"])
+            )
+        return message
+
+    def fetch(self, name: str) -> bytes:
+        """One of the server's files."""
+        return asyncio.run_coroutine_threadsafe(self._fetch(name), self._loop).result()
+
+    def _first_contact(self) -> Message:
+        deadline = time.monotonic() + _FIRST_CONTACT_S
+        while True:
+            try:
+                study = json.loads(self.fetch("study.json"))
+                return {name: study[name] for name in ("study", "labels", "font", "fullscreen")}
+            except (ValueError, KeyError, TypeError):
+                raise HerdlabError(f"{self._url}: this is not a Herdlab study") from None
+            except HerdlabError:
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(_RETRY_S)
+
+    async def _fetch(self, name: str) -> bytes:
+        if not (address := urljoin(self._url, name)).startswith(self._url):
+            raise HerdlabError(f"{self._url}: it names a file on another server")
+        try:
+            async with aiohttp.request(
+                "GET", address, raise_for_status=True, allow_redirects=False, timeout=aiohttp.ClientTimeout(30)
+            ) as response:
+                if (response.content_length or _LARGEST_FILE + 1) > _LARGEST_FILE:
+                    raise HerdlabError(f"{self._url}: this is not a Herdlab study")
+                return await response.read()
+        except (aiohttp.ClientError, TimeoutError) as error:
+            raise HerdlabError(f"{self._url}: no study answers there ({error or 'it took too long'})") from None
+
+    async def _send(self, text: str) -> None:
+        if self._socket:
+            with suppress(ConnectionError, aiohttp.ClientError):
+                await self._socket.send_str(text)
+
+    async def _keep_connected(self) -> None:
+        connected_at = time.monotonic()
+        async with aiohttp.ClientSession() as session:
+            while time.monotonic() - connected_at < _RETURN_S:
+                with suppress(aiohttp.ClientError, OSError, TimeoutError):
+                    async with session.ws_connect(f"{self._url}socket", max_msg_size=16 * MEGABYTE) as socket:
+                        try:
+                            await self._listen(socket)
+                        finally:
+                            self._socket, connected_at = None, time.monotonic()
+                            self._inbox.put({"type": "lost"})
+                await asyncio.sleep(_RETRY_S)
+        self._inbox.put({"type": "refused", "text": f"{self._url}: the server did not come back; join again later"})
+
+    async def _listen(self, socket: aiohttp.ClientWebSocketResponse) -> None:
+        await socket.send_json(self._hello)
+        self._socket = socket
+        while (received := await socket.receive(SILENCE_S)).type == aiohttp.WSMsgType.TEXT:
+            if (message := json.loads(received.data))["type"] == "ping":
+                await socket.send_str('{"type":"pong"}')
+            else:
+                self._inbox.put(message | {"received_at": time.perf_counter()})
+            if message["type"] in ("refused", "replaced", "idle"):
+                await asyncio.Event().wait()
+
+    async def _hang_up(self) -> None:
+        others = asyncio.all_tasks() - {asyncio.current_task()}
+        await asyncio.sleep(0.05)
+        for task in others:
+            task.cancel()
+        await asyncio.gather(*others, return_exceptions=True)
+
+    def _close_loop(self) -> None:
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+        self._loop.close()
+
+
+def _own_secret() -> bytes:
+    """This computer's, from which each participant's key follows, so that the same command resumes."""
+    path = platformdirs.user_config_path("herdlab", appauthor=False) / "join-secret-v1"
+    if not path.exists():
+        prepare_folder(path.parent)
+        with writing(path), scratch_folder(path.parent) as scratch, suppress(FileExistsError):
+            # Linked into place whole, so that two clients that start together end up with one secret.
+            (scratch / "new").touch(0o600)
+            (scratch / "new").write_text(secrets.token_hex())
+            path.hardlink_to(scratch / "new")
+    return path.read_bytes()

@@ -1,0 +1,120 @@
+"""A client's side of a trial: it walks at once, and lets the server put that right."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from agents.compiled import Floats
+from agents.field import DT
+from agents.walking import walk
+from game.online.client.link import Message
+from game.online.messages import MOST_AHEAD, TICKS_PER_MESSAGE
+
+_LONGEST_CATCH_UP, _FURTHEST_GUESS_S, _HURRY_S = 12, 0.4, 0.08
+Controls = Callable[[], tuple[float, float, float]]
+"""Gives a tick's forward, strafe and turn."""
+
+
+class Prediction:
+    """Makes a tick's input every 20 ms, and knows where its own herder is once all of them have been applied.
+
+    Attributes
+    ----------
+    state
+        The server's latest.
+    pose, earlier
+        Its own x, y and heading at `tick`, and one tick before.
+    corrections_m
+        For each state: how far that moved its own position.
+    """
+
+    def __init__(self, start: Message, send: Callable[..., None]) -> None:
+        self.start, self.state, self.seat, self._send = start, start["state"], start["seat"], send
+        self.pose = self.earlier = tuple(self.state["herders"][self.seat][:3])
+        self.tick = self.frames = 0
+        self.corrections_m: list[float] = []
+        self._origin: float | None = None
+        self._unacknowledged: deque[tuple[int, list[float]]] = deque()
+        self._unsent: list[list[float]] = []
+
+    @property
+    def running(self) -> bool:
+        """Whether the server has said to go."""
+        return self._origin is not None
+
+    def notice(self, message: Message) -> None:
+        """Take in a message of the server's."""
+        if message.get("run") != self.start["run"]:
+            return
+        if message["type"] == "go":
+            self._origin = message["received_at"]
+        elif message["type"] == "hurry" and self._origin is not None:
+            self._origin -= _HURRY_S
+        elif message["type"] == "state":
+            self.state, before = message, self.pose
+            while self._unacknowledged and self._unacknowledged[0][0] < message["tick"]:
+                self._unacknowledged.popleft()
+            self.pose = self.earlier = (*message["herders"][self.seat][:2], before[2])
+            for _, move in self._unacknowledged:
+                self._walk(move)
+            self.corrections_m.append(math.dist(before[:2], self.pose[:2]))
+
+    def advance(self, now: float, controls: Controls) -> None:
+        """Make and send the inputs that are due."""
+        if self._origin is None:
+            return
+        owed = math.floor((now - self._origin) / DT) - self.tick
+        if self.start["together"]:
+            # The world went on meanwhile, so the ticks of a long stall are passed over.
+            if owed > _LONGEST_CATCH_UP:
+                self._flush()
+                self.tick, owed = self.tick + owed - _LONGEST_CATCH_UP, _LONGEST_CATCH_UP
+        elif owed > (room := min(_LONGEST_CATCH_UP, MOST_AHEAD - len(self._unacknowledged))):
+            self._origin, owed = self._origin + (owed - room) * DT, room
+        for _ in range(owed):
+            forward, strafe, turn = controls()
+            longest = max(math.hypot(forward, strafe), 1.0) if max(abs(forward), abs(strafe)) > 1 else 1.0
+            move = [
+                round(forward / longest, 6),
+                round(strafe / longest, 6),
+                round((self.pose[2] + turn + 180) % 360 - 180, 6),
+            ]
+            self._unacknowledged.append((self.tick, move))
+            self._unsent.append(move)
+            self._walk(move)
+            self.tick += 1
+        if len(self._unsent) >= TICKS_PER_MESSAGE:
+            self._flush()
+
+    def skip(self, seconds: float) -> None:
+        """Leave out a pause of a trial that is played alone."""
+        if self._origin is not None and not self.start["together"]:
+            self._origin += seconds
+
+    def share(self, now: float) -> float:
+        """How far real time has run into the next tick."""
+        return 0.0 if self._origin is None else min(max((now - self._origin) / DT - self.tick, 0.0), 1.0)
+
+    def others(self, share: float = 1.0) -> tuple[Floats, Floats]:
+        """The herders' and the animals' rows of the state, carried on by their velocities to its own time."""
+        ahead = min(max((self.tick - 1 + share - self.state["tick"]) * DT, 0.0), _FURTHEST_GUESS_S)
+        herders, animals = np.array(self.state["herders"], np.float64), np.array(self.state["animals"], np.float64)
+        herders[:, :2] += ahead * herders[:, 3:5]
+        animals[:, :2] += ahead * animals[:, 2:4]
+        herders[self.seat, :3] = (
+            *(np.array(self.earlier[:2]) * (1 - share) + np.array(self.pose[:2]) * share),
+            self.pose[2],
+        )
+        return herders, animals
+
+    def _walk(self, move: list[float]) -> None:
+        x, y, _ = self.earlier = self.pose
+        self.pose = walk(float(x), float(y), float(move[2]), float(move[0]), float(move[1]), 0.0)
+
+    def _flush(self) -> None:
+        if self._unsent:
+            first = self.tick - len(self._unsent)
+            self._send(type="inputs", run=self.start["run"], tick=first, moves=self._unsent, frames=self.frames)
+            self._unsent = []

@@ -1,0 +1,143 @@
+"""A trial in the window whose world is on a server."""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pygame
+
+from agents.field import DT
+from game.display import sounds
+from game.display.style import seat_colour
+from game.online.client.link import Link, Message
+from game.online.client.prediction import Prediction
+from game.play.keyboard import DEGREES_PER_COUNT, Keyboard
+from game.play.trial_loop import Played, Rules
+from game.screens.pause import ask_to_resume
+from game.views.compositor import Captions, Compositor, Look
+from game.views.scene import Bodies, Scene
+from trials.runs.run import TrialResult
+from trials.study.design.captions import clock
+
+_TRAIL_EVERY = 5
+
+
+class WindowTrial:
+    """Draws the server's states, and sends the keyboard's inputs."""
+
+    def __init__(self, compositor: Compositor, link: Link, start: Message, look: Look, rules: Rules) -> None:
+        self._compositor, self._window, self._link = compositor, compositor.window, link
+        self._look, self._rules, self._own = replace(look, seat=start["seat"]), rules, Prediction(start, link.send)
+        self._keyboard = Keyboard(self._window.held, rules.sensitivity)
+        self._sounds = rules.sounds and sounds.sound_works()
+        self._scene = self._seen(None, 0.0)
+        self._trail, self._trail_tick = [self._scene], 0
+        self._ending: Message | None = None
+
+    def run(self) -> tuple[Message | None, Played]:
+        """Returns the message that ended the trial, or None if they quit."""
+        window, gain = self._window, DEGREES_PER_COUNT * self._rules.sensitivity
+        self._draw()
+        display = {"size_px": window.size, "degrees_per_mouse_count": gain, "raw_mouse": sys.platform != "darwin"}
+        self._link.send(type="loaded", run=self._own.start["run"], display=display | {"sounds": self._sounds})
+        try:
+            self._take_control()
+            while self._frame() and not self._ending:
+                pass
+        finally:
+            window.capture_mouse(False)
+        outcome = (self._ending or {}).get("outcome", "unfinished")
+        if self._sounds and outcome != "unfinished":
+            sounds.play(outcome)
+        herders, animals = (
+            [getattr(each, kind).positions for each in (*self._trail, self._scene)] for kind in ("herders", "animals")
+        )
+        result = TrialResult(0, outcome, self._own.state["tick"] * DT, None)
+        return self._ending, Played(
+            result, self._look.coloured(self._scene), np.array(herders), np.array(animals), self._look
+        )
+
+    def _take_control(self) -> None:
+        self._window.capture_mouse(True)
+        self._keyboard.settle()
+
+    def _frame(self) -> bool:
+        events = self._window.events()
+        for event in events:
+            if event.type == pygame.WINDOWFOCUSLOST or (event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE):
+                return self._pause("focus lost" if event.type == pygame.WINDOWFOCUSLOST else "escape")
+        self._keyboard.notice(events)
+        self._listen()
+        self._own.advance(self._window.now(), self._keyboard.controls)
+        self._own.frames += self._own.running
+        self._draw()
+        return True
+
+    def _listen(self) -> None:
+        while not self._ending and (message := self._link.receive()):
+            herded = sum(row[5] for row in self._own.state["animals"])
+            self._own.notice(message)
+            if (
+                self._sounds
+                and self._own.start["coasts"]
+                and sum(row[5] for row in self._own.state["animals"]) > herded
+            ):
+                sounds.play("herded")
+            self._ending = message if message["type"] in ("result", "lost", "step") else None
+
+    def _pause(self, reason: str) -> bool:
+        window, began = self._window, self._window.now()
+        window.capture_mouse(False)
+        self._link.send(type="pause")
+
+        def meanwhile() -> bool | None:
+            self._listen()
+            if self._own.start["together"]:
+                self._own.advance(window.now(), lambda: (0.0, 0.0, 0.0))
+            return True if self._ending else None
+
+        note = window.labels.not_paused * self._own.start["together"]
+        resumed = ask_to_resume(window, reason, logged=True, note=note, until=meanwhile)
+        self._link.send(type="resume")
+        self._own.skip(window.now() - began)
+        self._take_control()
+        return resumed
+
+    def _draw(self) -> None:
+        own, rules, labels = self._own, self._rules, self._window.labels
+        self._scene = self._seen(self._scene, own.share(self._window.now()))
+        if own.tick >= self._trail_tick + _TRAIL_EVERY:
+            self._trail.append(self._scene)
+            self._trail_tick = own.tick
+        middle = clock(own.tick * DT) * rules.status if own.running else labels.get_ready
+        hold = tuple(own.state["hold"]) if own.state["hold"] else None
+        self._compositor.draw(
+            self._scene, self._look, Captions(rules.title, middle, own.state["progress"], labels.pause_hint, hold)
+        )
+        self._window.present()
+
+    def _seen(self, before: Scene | None, share: float) -> Scene:
+        own = self._own
+        herders, animals = own.others(share)
+        herders[own.seat, 2] += self._keyboard.pending_turn_deg
+        colours = np.array([seat_colour(seat) for seat in range(len(herders))], np.float64)
+        state = {name: np.array(values) for name, values in own.state["own"].items()}
+        return Scene.seen(
+            (own.tick + share) * DT,
+            Bodies(
+                herders[:, :2].copy(),
+                np.radians(herders[:, 2]),
+                np.hypot(*herders[:, 3:5].T),
+                np.zeros(len(herders)),
+                colours,
+            ),
+            Bodies(
+                animals[:, :2].copy(),
+                animals[:, 4].copy(),
+                np.hypot(*animals[:, 2:4].T),
+                np.zeros(len(animals)),
+                state=state,
+            ),
+            (own.start["appearance"], own.start["zone_radius"], own.start["influence_radius"]),
+            before,
+        )

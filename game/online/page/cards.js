@@ -1,0 +1,115 @@
+/** @file The card in the middle of the page, which every screen but a trial is. */
+
+import { byId, line, make } from "./dom.js";
+
+const DOUBLE_CLICK_MS = 600;
+let shownAt = 0;
+/** @type {?() => void} */
+let onSpace = null;
+
+// The second click of a double click belongs to the card before.
+addEventListener(
+  "click",
+  (event) => {
+    if (event.detail > 1 && performance.now() - shownAt < DOUBLE_CLICK_MS) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  },
+  true,
+);
+addEventListener("keydown", (event) => {
+  if (event.code !== "Space" || event.repeat || !onSpace) return;
+  if (event.target instanceof Element && event.target.closest("button, input, textarea, a, dialog")) return;
+  event.preventDefault();
+  onSpace();
+});
+
+/**
+ * Show a card in place of the last. The keyboard starts at its top, so that a stray key decides nothing.
+ * @param {string} title
+ * @param {(Node | null | false)[]} content
+ * @param {{style?: string, space?: () => void, titleStyle?: string}} [options] `space` is what that key does.
+ */
+export function showCard(title, content, { style = "", space, titleStyle = "" } = {}) {
+  const heading = make("h1", { tabIndex: -1, dir: "auto", className: titleStyle }, title);
+  const card = make("section", { className: `card ${style}` }, heading, ...content);
+  byId("screen").replaceChildren(card);
+  byId("screen").scrollTop = 0;
+  const typing = /** @type {?HTMLElement} */ (card.querySelector("input[type=text], textarea"));
+  (typing ?? heading).focus({ preventScroll: true });
+  shownAt = performance.now();
+  onSpace = space ?? null;
+}
+
+export function clearCard() {
+  byId("screen").replaceChildren();
+  onSpace = null;
+}
+
+/**
+ * @param {string} label
+ * @param {() => void} action
+ * @param {boolean} [primary]
+ */
+export function button(label, action, primary = false) {
+  return make("button", { type: "button", className: primary ? "primary" : "", onclick: action, dir: "auto" }, label);
+}
+
+/** @param {(Node | null | false)[]} items */
+export function buttons(...items) {
+  return make("div", { className: "buttons" }, ...items);
+}
+
+/**
+ * The menu over everything: go on, quit, or withdraw after a second question.
+ * @param {import("./types.js").Labels} labels
+ * @param {{resume: () => Promise<boolean>, leave: (how: string) => void, note?: string}} actions
+ *   `resume` says whether it worked.
+ */
+export function openMenu(labels, { resume, leave, note = "" }) {
+  const menu = /** @type {HTMLDialogElement} */ (byId("menu"));
+  const complaint = make("p", { className: "complaint", role: "alert" });
+  const goOn = async () => {
+    if (await resume()) menu.close();
+    else complaint.textContent = labels.click_again;
+  };
+  /** @param {string} how */
+  const go = (how) => {
+    menu.close();
+    leave(how);
+  };
+  /**
+   * @param {string} title
+   * @param {(Node | null)[]} content
+   */
+  const fill = (title, ...content) => {
+    menu.replaceChildren(make("div", {}, make("h1", { dir: "auto" }, title), ...content));
+    if (!menu.open) menu.showModal();
+    menu.querySelector("button")?.focus();
+    shownAt = performance.now();
+  };
+  const first = () => {
+    const quit = button(labels.quit.replace(/\s*\(Q\)/, ""), () => go("quit"));
+    const choices = buttons(button(labels.resume, goOn, true), quit, button(labels.withdraw, second));
+    fill(labels.paused, line(note), line(labels.quit_note, "muted"), complaint, choices);
+  };
+  const second = () => {
+    const choices = buttons(
+      button(labels.back, first, true),
+      button(labels.withdraw_confirm, () => go("withdraw")),
+    );
+    fill(labels.withdraw, line(labels.withdraw_note), choices);
+  };
+  menu.onkeydown = (event) => {
+    if (event.key !== "Escape") return;
+    event.preventDefault();
+    event.stopPropagation();
+    goOn();
+  };
+  first();
+}
+
+export function closeMenu() {
+  /** @type {HTMLDialogElement} */ (byId("menu")).close();
+}

@@ -1,0 +1,86 @@
+/** @file What there is to draw at one moment, apart from how it is drawn. */
+
+/**
+ * @typedef {object} Body
+ * @property {number} x
+ * @property {number} y
+ * @property {number} heading In radians, clockwise from +y.
+ * @property {number} speed
+ * @property {number} travelled Metres so far, which drive legs and rolling.
+ * @property {number[]} [colour]
+ */
+
+/**
+ * @typedef {object} Scene
+ * @property {number} time
+ * @property {number} seat
+ * @property {Body[]} herders
+ * @property {Body[]} animals
+ * @property {Record<string, number[]>} own
+ * @property {number[][]} bites Where grass has been eaten.
+ * @property {number[][]} posts
+ * @property {string} appearance
+ * @property {boolean} clear Whether the palette is the one that colour-blind people can see too.
+ * @property {number} zone
+ * @property {number} reach
+ */
+
+const [TURN_RATE, MOST_BITES] = [7, 5000];
+
+/** @param {string} hex */
+const rgb = (hex) => [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
+
+/**
+ * A scene of the server's rows, whose legs, turning and grazing go on from an earlier one.
+ * @param {import("../types.js").Art} art
+ * @param {import("../types.js").Start} start
+ * @param {{palette: string, teammate_colour: ?string}} shown
+ * @param {{time: number, herders: number[][], animals: number[][], own: Record<string, number[]>}} rows
+ * @param {?Scene} before
+ * @returns {Scene}
+ */
+export function sceneOf(art, start, shown, rows, before) {
+  const elapsed = before ? Math.max(rows.time - before.time, 0) : 0;
+  const [easing, { seats }] = [Math.min(TURN_RATE * elapsed, 1), art.colours];
+  const herders = rows.herders.map(([x, y, degrees, vx, vy], seat) => {
+    const speed = Math.hypot(vx, vy);
+    const colour =
+      seat !== start.seat && shown.teammate_colour ? rgb(shown.teammate_colour) : seats[seat % seats.length];
+    const travelled = (before?.herders[seat].travelled ?? 0) + elapsed * speed;
+    return { x, y, heading: (degrees * Math.PI) / 180, speed, travelled, colour };
+  });
+  const animals = rows.animals.map(([x, y, vx, vy, heading], index) => {
+    const speed = Math.hypot(vx, vy);
+    const was = before?.animals[index] ?? { heading, speed, travelled: 0 };
+    const turn = Math.atan2(Math.sin(heading - was.heading), Math.cos(heading - was.heading));
+    const eased = { heading: was.heading + easing * turn, speed: was.speed + easing * (speed - was.speed) };
+    return { x, y, ...eased, travelled: was.travelled + elapsed * speed };
+  });
+  const bites = before?.bites ?? [];
+  for (const [index, eaten] of (rows.own.grass_eaten ?? []).entries()) {
+    if (before && eaten > before.own.grass_eaten[index]) bites.push([animals[index].x, animals[index].y]);
+  }
+  bites.splice(0, bites.length - MOST_BITES);
+  const { seat, posts, appearance } = start;
+  const look = {
+    posts,
+    appearance,
+    clear: shown.palette === "clear",
+    zone: start.zone_radius,
+    reach: start.influence_radius,
+  };
+  return { time: rows.time, seat, herders, animals, own: rows.own, bites, ...look };
+}
+
+/**
+ * A picture to put behind the cards. It shows no trial.
+ * @param {import("../types.js").Art} art
+ * @returns {Scene}
+ */
+export function pasture(art) {
+  /** @param {number[]} pose */
+  const standing = ([x, y, heading]) => ({ x, y, heading, speed: 0, travelled: 0 });
+  const [viewer, ...cows] = art.pasture.map(standing);
+  const look = { posts: [], appearance: "cow", clear: false, zone: 4, reach: 10 };
+  return { time: 0, seat: 0, herders: [viewer], animals: cows, own: {}, bites: [], ...look };
+}

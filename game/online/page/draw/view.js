@@ -1,0 +1,284 @@
+/** @file Draws a scene in either view, at the desktop's field of view, however large the window is. */
+
+import { byId, css, fetchJson } from "../dom.js";
+import { place, pose } from "./figures.js";
+import { CUBE, Mesh, SQUARE, sphere, TUBE } from "./gl.js";
+import { disc, drawMap, gaze, nameTag, WALL_M } from "./map.js";
+import { DISCS, RIM, SCENERY, SOLIDS } from "./shaders.js";
+
+/**
+ * @typedef {import("./scene.js").Scene} Scene
+ * @typedef {?import("../types.js").Presentation} Shown None for the plain first-person view.
+ * @typedef {{camera: number[], span: number[], focal: number, above: boolean}} Lens `focal` is pixels per unit of span.
+ */
+
+const [NEAR_M, FAR_M, HAT_M, BARS] = [0.1, 200, 1.9, 0.1];
+const [LARGEST_WIDTH, LEAST_WIDTH, SLOW_FRAME_MS, ROUND_PX] = [1920, 640, 30, 14];
+const SOLID_SIZES = [3, 3, 3, 3, 4];
+
+/** @param {number[]} colour */
+const unit = (colour) => colour.map((channel) => channel / 255);
+
+/** @param {string} address */
+async function picture(address) {
+  const image = Object.assign(new Image(), { src: address });
+  await new Promise((resolve, reject) => Object.assign(image, { onload: resolve, onerror: reject }));
+  return image;
+}
+
+export class View {
+  #widest = LARGEST_WIDTH;
+  /** @type {number[]} */
+  #frameTimes = [];
+  #redraw = () => {};
+
+  /** None if the browser cannot draw the game. */
+  static async open() {
+    const canvas = /** @type {HTMLCanvasElement} */ (byId("field"));
+    const gl = canvas.getContext("webgl2", { alpha: false });
+    if (!gl) return null;
+    const [art, ...textures] = await Promise.all([
+      fetchJson("art/art.json"),
+      picture("art/grass.jpg"),
+      picture("art/sky.jpg"),
+    ]);
+    // Nothing that was finished is lost by a reload, and it brings a new context.
+    canvas.addEventListener("webglcontextlost", () => location.reload());
+    return new View(gl, art, textures);
+  }
+
+  /**
+   * @param {WebGL2RenderingContext} gl
+   * @param {import("../types.js").Art} art
+   * @param {HTMLImageElement[]} textures
+   */
+  constructor(gl, art, textures) {
+    this.gl = gl;
+    this.art = art;
+    this.canvas = /** @type {HTMLCanvasElement} */ (gl.canvas);
+    this.marks = /** @type {HTMLCanvasElement} */ (byId("marks"));
+    this.scenery = new Mesh(gl, SCENERY, SQUARE);
+    for (const [index, name] of ["grass", "sky"].entries()) this.scenery.setTexture(name, index, textures[index]);
+    this.near = new Mesh(gl, SOLIDS, sphere(24), SOLID_SIZES);
+    this.far = new Mesh(gl, SOLIDS, sphere(8), SOLID_SIZES);
+    this.boxes = new Mesh(gl, SOLIDS, CUBE, SOLID_SIZES);
+    this.discs = new Mesh(gl, DISCS, SQUARE, [4, 4]);
+    this.rim = new Mesh(gl, RIM, TUBE);
+    gl.blendFunc(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA);
+    addEventListener("resize", () => this.#redraw());
+  }
+
+  /**
+   * Fill the whole window, as behind a card.
+   * @param {Scene} scene
+   */
+  drawBackdrop(scene) {
+    this.#redraw = () => this.drawBackdrop(scene);
+    this.#paint(scene, null, this.#lens(scene, false, true, LARGEST_WIDTH));
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {Shown} shown
+   * @param {number} [widest]
+   */
+  draw(scene, shown, widest = LARGEST_WIDTH) {
+    this.#redraw = () => this.draw(scene, shown, widest);
+    this.#paint(scene, shown, this.#lens(scene, shown?.view === "top-down", false, widest));
+  }
+
+  /**
+   * Draw one of many frames. Where they come slowly, as without a graphics card, the picture gets coarser.
+   * @param {Scene} scene
+   * @param {Shown} shown
+   */
+  drawInTime(scene, shown) {
+    if (this.#frameTimes.push(performance.now()) > 12) {
+      const times = this.#frameTimes.splice(0);
+      const gaps = times.slice(1).map((time, index) => time - times[index]);
+      if (gaps.sort((a, b) => a - b)[4] > SLOW_FRAME_MS) this.#widest = Math.max(0.8 * this.canvas.width, LEAST_WIDTH);
+    }
+    this.draw(scene, shown, this.#widest);
+  }
+
+  /**
+   * Size the canvases, and give the camera.
+   * @param {Scene} scene
+   * @param {boolean} above
+   * @param {boolean} cover
+   * @param {number} widest
+   * @returns {Lens}
+   */
+  #lens(scene, above, cover, widest) {
+    const { field, fovDeg, eyeHeight } = this.art;
+    let span = above
+      ? [field.halfWidth + WALL_M, field.halfHeight + WALL_M]
+      : fovDeg.map((angle) => Math.tan((angle * Math.PI) / 360));
+    const room = [innerWidth / span[0], (innerHeight * (cover ? 1 : 1 - BARS)) / span[1]];
+    if (cover) span = [innerWidth, innerHeight].map((side) => side / Math.max(...room));
+    const size = span.map((side) => side * (cover ? Math.max(...room) : Math.min(...room)));
+    for (const [canvas, most] of /** @type {const} */ ([
+      [this.canvas, widest],
+      [this.marks, LARGEST_WIDTH],
+    ])) {
+      const [width, height] = size.map((side) =>
+        Math.max(Math.round(side * Math.min(devicePixelRatio, most / size[0])), 1),
+      );
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+      Object.assign(canvas.style, { width: `${size[0]}px`, height: `${size[1]}px` });
+    }
+    const focal = this.canvas.width / 2 / span[0];
+    if (above)
+      return { camera: [1 / span[0], 0, 0, 0, 0, 0, -0.05, 0, 0, 1 / span[1], 0, 0, 0, 0, 0, 1], span, focal, above };
+    const { x, y, heading } = scene.herders[scene.seat];
+    const [sin, cos, slope] = [Math.sin(heading), Math.cos(heading), (FAR_M + NEAR_M) / (FAR_M - NEAR_M)];
+    const ahead = [sin, 0, cos, -x * sin - y * cos];
+    const rows = [
+      [cos, 0, -sin, y * sin - x * cos].map((value) => value / span[0]),
+      [0, 1, 0, -eyeHeight].map((value) => value / span[1]),
+      ahead.map((value, index) => slope * value - (index === 3 ? (1 + slope) * NEAR_M : 0)),
+      ahead,
+    ];
+    return { camera: [0, 1, 2, 3].flatMap((column) => rows.map((row) => row[column])), span, focal, above };
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {Shown} shown
+   * @param {Lens} lens
+   */
+  #paint(scene, shown, lens) {
+    const [{ gl, art }, { camera }, { x, y, heading }] = [this, lens, scene.herders[scene.seat]];
+    const [red, white] = [unit(scene.clear ? art.colours.clearZone : art.colours.zone), [1, 1, 1]];
+    const { near, far, discs } = this.#bodies(scene, lens);
+    gl.viewport(0, 0, this.canvas.width, this.canvas.height);
+    gl.depthMask(true);
+    gl.clear(gl.DEPTH_BUFFER_BIT);
+    gl.disable(gl.DEPTH_TEST);
+    gl.disable(gl.BLEND);
+    this.scenery.draw({
+      span: lens.span,
+      focal: [lens.focal],
+      eye: [x, art.eyeHeight, y, heading],
+      facing: [Math.sin(heading), Math.cos(heading)],
+      wall: art.wall,
+      field: [art.field.halfWidth, art.field.halfHeight, art.tileM, art.skyTop],
+      haze: unit(art.haze),
+      zone: [...red, scene.clear ? 0.72 : 0.5],
+      edge: scene.clear ? [...white, 1] : [...red, 0.8],
+      marks: [
+        scene.zone,
+        scene.clear || lens.above ? 0.35 : 0.12,
+        shown?.influence_ring ? scene.reach : 0,
+        Number(lens.above),
+      ],
+    });
+    gl.enable(gl.BLEND);
+    this.discs.draw({ camera }, discs);
+    gl.enable(gl.DEPTH_TEST);
+    const lit = { camera, sun: art.sun };
+    this.near.draw(lit, near[0]);
+    this.far.draw(lit, far[0]);
+    this.boxes.draw(lit, near[1].concat(far[1]));
+    gl.depthMask(false);
+    const paint = scene.clear ? [...white, 0.75] : [...red, 0.5];
+    if (!lens.above) this.rim.draw({ camera, size: [scene.zone, art.rimHeight], paint });
+    this.#mark(scene, shown, lens);
+  }
+
+  /**
+   * The solids of near and of far bodies, and the discs on the ground.
+   * @param {Scene} scene
+   * @param {Lens} lens
+   */
+  #bodies(scene, { camera, span, focal, above }) {
+    const { figures, sun, colours } = this.art;
+    const palette = scene.clear ? "clear" : "original";
+    const animal = figures[`${scene.appearance}/${palette}`] ?? figures[`cow/${palette}`];
+    const posts = (scene.clear && !above ? scene.posts : []).map(([x, y]) => ({
+      x,
+      y,
+      heading: Math.atan2(x, y),
+      speed: 0,
+      travelled: 0,
+    }));
+    // From above, bodies would be specks. Enlarged as much as a lone cow, a flock would merge into one blot.
+    const enlarged = above ? Math.min(Math.max((46 * span[0]) / this.marks.clientWidth, 1), 4.5) : 1;
+    const [near, far] = /** @type {number[][][]} */ ([
+      [[], []],
+      [[], []],
+    ]);
+    const discs = scene.bites.flatMap(([x, y]) => [
+      x,
+      y,
+      above ? 0.3 : 0.2,
+      0.1,
+      ...unit(colours.earth),
+      above ? 0.3 : 0.2,
+    ]);
+    for (const [figure, bodies] of /** @type {const} */ ([
+      [animal, scene.animals],
+      [figures.herder, scene.herders],
+      [figures.post, posts],
+    ])) {
+      const scale = figure === animal && bodies.length > 5 ? Math.sqrt(enlarged) : enlarged;
+      for (const [index, body] of bodies.entries()) {
+        const depth = camera[3] * body.x + camera[11] * body.y + camera[15];
+        const across = Math.abs(camera[0] * body.x + camera[8] * body.y + camera[12]);
+        if (!above && (body === scene.herders[scene.seat] || across > depth + 3)) continue;
+        const pixel = Math.max(depth, 0) / focal;
+        place(
+          scale / pixel > 2 * ROUND_PX ? near : far,
+          figure,
+          body,
+          pose(figure.motion, body, index, scene.own),
+          scale,
+          pixel,
+        );
+        if (figure.shadow && !above)
+          discs.push(body.x - 0.3 * sun[0], body.y - 0.3 * sun[2], figure.shadow, 0.35, 0.04, 0.09, 0.05, 0.5);
+      }
+    }
+    return { near, far, discs };
+  }
+
+  /**
+   * What is drawn flat over the view: markers, names and the minimap.
+   * @param {Scene} scene
+   * @param {Shown} shown
+   * @param {Lens} lens
+   */
+  #mark(scene, shown, { camera, span, above }) {
+    const { width, height } = this.marks;
+    const wanted = above || shown?.minimap || shown?.teammate_name;
+    this.marks.style.opacity = wanted ? "1" : "0";
+    if (!wanted) return;
+    const pen = /** @type {CanvasRenderingContext2D} */ (this.marks.getContext("2d"));
+    pen.clearRect(0, 0, width, height);
+    if (above) {
+      pen.setTransform(width / 2 / span[0], 0, 0, -height / 2 / span[1], width / 2, height / 2);
+      gaze(pen, this.art, scene.herders[scene.seat]);
+      for (const herder of scene.herders) {
+        disc(pen, herder, 2.3, null, "#f0eee4");
+        disc(pen, herder, 1.85, null, css(herder.colour ?? []));
+      }
+      pen.resetTransform();
+    } else if (shown?.minimap) {
+      drawMap(this.marks, this.art, scene, { area: [0.803 * width, height - 0.151 * width, 0.1875 * width] });
+    }
+    for (const [seat, { x, y }] of scene.herders.entries()) {
+      const point = [x, HAT_M, y + (above ? 3 : 0), 1];
+      const [across, up, , depth] = [0, 1, 2, 3].map((row) =>
+        point.reduce((sum, value, at) => sum + value * camera[4 * at + row], 0),
+      );
+      if (!shown?.teammate_name || seat === scene.seat || depth < 0.5 || Math.abs(across) > depth) continue;
+      nameTag(
+        pen,
+        shown.teammate_name,
+        ((1 + across / depth) * width) / 2,
+        ((1 - up / depth) * height) / 2,
+        height / 50,
+      );
+    }
+  }
+}

@@ -1,0 +1,119 @@
+/** @file One trial on the page: inputs on a timer, and frames as the screen allows. */
+
+import { byId } from "../dom.js";
+import { sceneOf } from "../draw/scene.js";
+import { Prediction } from "./prediction.js";
+import { play } from "./sounds.js";
+
+const [INPUT_EVERY_MS, TRAIL_EVERY_TICKS] = [8, 5];
+
+const seconds = () => performance.now() / 1000;
+
+/** @param {import("../types.js").State} state */
+const herded = (state) => state.animals.filter((row) => row[5]).length;
+
+export class Trial {
+  /** @type {import("../draw/scene.js").Scene[]} */
+  trail = [];
+  /** @type {?number} */
+  #pausedAt = null;
+  #frame = 0;
+  #trailTick = -TRAIL_EVERY_TICKS;
+
+  /**
+   * @param {import("../draw/view.js").View} view
+   * @param {import("./controls.js").Controls} controls
+   * @param {import("../types.js").Start} start
+   * @param {{title: string, shown: import("../types.js").Presentation, gain: number, sounds: boolean}} setting
+   * @param {import("../types.js").Labels} labels
+   * @param {import("../types.js").Send} send
+   */
+  constructor(view, controls, start, setting, labels, send) {
+    this.view = view;
+    this.controls = controls;
+    this.setting = setting;
+    this.labels = labels;
+    this.send = send;
+    this.own = new Prediction(view.art.field, start, send);
+    this.scene = sceneOf(view.art, start, setting.shown, this.own.rows(0), null);
+    controls.counts = 0;
+    [byId("title").textContent, byId("hint").textContent] = [setting.title, labels.pause_hint];
+    byId("hud").hidden = false;
+    this.#draw();
+    // Not in the frames, so that a slow screen does not make the inputs late.
+    this.timer = setInterval(() => this.#advance(), INPUT_EVERY_MS);
+    const display = {
+      size_px: [innerWidth, innerHeight],
+      degrees_per_mouse_count: setting.gain,
+      raw_mouse: controls.raw,
+    };
+    send({ type: "loaded", run: start.run, display: { ...display, sounds: setting.sounds } });
+  }
+
+  /** @param {any} message */
+  notice(message) {
+    const before = herded(this.own.state);
+    this.own.notice(message, seconds());
+    if (message.type === "go" && this.#pausedAt !== null) this.#pausedAt = seconds();
+    if (this.setting.sounds && this.own.start.coasts && herded(this.own.state) > before) play("herded");
+  }
+
+  /** @param {boolean} paused */
+  pause(paused) {
+    if (paused === (this.#pausedAt !== null)) return;
+    const { own } = this;
+    if (this.#pausedAt !== null && own.origin !== null && !own.start.together) own.origin += seconds() - this.#pausedAt;
+    this.#pausedAt = paused ? seconds() : null;
+    this.send({ type: paused ? "pause" : "resume" });
+  }
+
+  /** Stop, and leave the last frame on the screen. */
+  stop() {
+    clearInterval(this.timer);
+    cancelAnimationFrame(this.#frame);
+    this.scene = sceneOf(this.view.art, this.own.start, this.setting.shown, this.own.rows(seconds()), this.scene);
+    this.trail.push(this.scene);
+    byId("hud").hidden = true;
+    this.view.draw(this.scene, this.setting.shown);
+  }
+
+  #advance() {
+    if (this.#pausedAt === null) this.own.advance(seconds(), () => this.controls.take(this.setting.gain));
+    else if (this.own.start.together) this.own.advance(seconds(), () => [0, 0, 0]);
+  }
+
+  #draw() {
+    const { own, setting } = this;
+    this.#frame = requestAnimationFrame(() => this.#draw());
+    this.#advance();
+    own.frames += Number(own.origin !== null && (this.#pausedAt === null || own.start.together));
+    if (this.#pausedAt !== null) return;
+    const rows = own.rows(seconds());
+    // One's own turn is shown at once, and not only when a tick has taken it.
+    rows.herders[own.start.seat][2] += this.controls.counts * setting.gain;
+    this.scene = sceneOf(this.view.art, own.start, setting.shown, rows, this.scene);
+    if (own.tick >= this.#trailTick + TRAIL_EVERY_TICKS) {
+      this.trail.push(this.scene);
+      this.#trailTick = own.tick;
+    }
+    this.view.drawInTime(this.scene, setting.shown);
+    this.#write(Math.floor(rows.time));
+  }
+
+  /** @param {number} time */
+  #write(time) {
+    const { state, origin, start } = this.own;
+    const clock = `${Math.floor(time / 60)}:${String(time % 60).padStart(2, "0")}`;
+    const [words, bar] = /** @type {[HTMLElement, HTMLProgressElement]} */ ([...byId("hold").children]);
+    /** @type {[HTMLElement, string][]} */
+    const texts = [
+      [byId("clock"), this.setting.shown.status ? clock : ""],
+      [byId("progress"), state.progress],
+      [byId("banner"), origin === null && start.together ? this.labels.get_ready : ""],
+      [words, state.hold?.[0] ?? ""],
+    ];
+    for (const [element, text] of texts) if (element.textContent !== text) element.textContent = text;
+    byId("hold").hidden = !state.hold;
+    bar.value = state.hold?.[1] ?? 0;
+  }
+}

@@ -1,0 +1,195 @@
+/** @file Questions, as real forms. */
+
+import { button, buttons, showCard } from "./cards.js";
+import { filled, line, make } from "./dom.js";
+import { prose } from "./prose.js";
+
+/**
+ * @typedef {import("./types.js").Answer} Answer
+ * @typedef {import("./types.js").Question} Question
+ * @typedef {{element: HTMLElement, read: () => Answer | undefined}} Field `read` gives undefined for a wrong entry.
+ */
+
+const LETTERS_A_LINE = 1000;
+
+/**
+ * Ask a question, and any before it that they go back to.
+ * @param {import("./types.js").Step} step
+ * @param {import("./types.js").Labels} labels
+ * @param {(id: string, answer: Answer, seconds: number) => void} store
+ */
+export function ask(step, labels, store) {
+  const asked = [...step.earlier, step];
+  /** @param {number} at */
+  const show = (at) => {
+    const [own, began] = [asked[at], performance.now()];
+    const { question } = own;
+    const field = fieldFor(question, own.given);
+    const complaint = make("p", { className: "complaint", role: "alert" });
+    /** @param {Answer} answer */
+    const give = (answer) => {
+      const changed = JSON.stringify(answer) !== JSON.stringify(own.given);
+      if (own === step || changed) store(own.id, answer, (performance.now() - began) / 1000);
+      own.given = answer;
+      if (own !== step) show(at + 1);
+    };
+    const text = Object.assign(prose(own.sheets.flat(), "question"), { id: "asked" });
+    field.element.setAttribute("aria-labelledby", "asked");
+    const form = make(
+      "form",
+      { noValidate: true },
+      text,
+      question.type === "multiple" && line(labels.pick_any, "muted"),
+      field.element,
+      complaint,
+      buttons(
+        at > 0 && button(labels.back, () => show(at - 1)),
+        make("button", { className: "primary" }, labels.next),
+        !question.required && button(labels.skip, () => give(null)),
+      ),
+    );
+    form.onsubmit = (event) => {
+      event.preventDefault();
+      const answer = field.read();
+      if (answer !== undefined && (answer !== null || !question.required)) return give(answer);
+      const numeric = question.type === "number";
+      complaint.textContent = numeric
+        ? filled(labels.number_needed, { limits: question.limits })
+        : labels.answer_needed;
+    };
+    const many = (question.max ?? 0) - (question.min ?? 0) > 10 && ["scale", "matrix"].includes(question.type);
+    showCard(own.title, [form], {
+      style: many ? "wide many" : question.type === "matrix" ? "wide" : "",
+      titleStyle: "muted",
+    });
+  };
+  show(asked.length - 1);
+}
+
+/**
+ * @param {Question} question
+ * @param {Answer} given
+ * @returns {Field}
+ */
+function fieldFor(question, given) {
+  if (question.type === "text" || question.type === "number") return typed(question, given);
+  if (question.type === "slider") return slider(question, given);
+  if (question.type === "matrix") return matrix(question, /** @type {Record<string, number>} */ (given ?? {}));
+  if (question.type !== "scale") return options(question, given);
+  const scale = points(question, "scale", given);
+  return { element: make("fieldset", {}, scale.element, ends(question)), read: scale.read };
+}
+
+/** @param {Question} question */
+function ends(question) {
+  const [low, high] = [question.low, question.high].map((words) => make("span", { dir: "auto" }, words));
+  return make("div", { className: "ends" }, low, high);
+}
+
+/**
+ * @param {Question} question
+ * @param {Answer} given
+ * @returns {Field}
+ */
+function typed(question, given) {
+  const shared = { value: String(given ?? ""), maxLength: LETTERS_A_LINE * question.lines, dir: "auto" };
+  const element =
+    question.lines > 1
+      ? make("textarea", { ...shared, rows: question.lines })
+      : make("input", { ...shared, type: "text", autocomplete: "off" });
+  const read = () => {
+    const text = element.value.trim();
+    if (!text || question.type === "text") return text || null;
+    const plain = text.normalize("NFKC").replace("−", "-").replace(",", ".");
+    const number = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(plain) ? Number(plain) : Number.NaN;
+    return number >= (question.min ?? -1e299) && number <= (question.max ?? 1e299) ? number : undefined;
+  };
+  return { element, read };
+}
+
+/**
+ * @param {Question} question
+ * @param {Answer} given
+ * @returns {Field}
+ */
+function options(question, given) {
+  const [alone, picked] = [question.type === "choice", /** @type {unknown[]} */ ([given].flat())];
+  const inputs = question.options.map((value) =>
+    make("input", { type: alone ? "radio" : "checkbox", name: "option", value, checked: picked.includes(value) }),
+  );
+  const rows = inputs.map((input) => make("label", { className: "option", dir: "auto" }, input, input.value));
+  const read = () => {
+    const chosen = question.options.filter((_, index) => inputs[index].checked);
+    return chosen.length ? (alone ? chosen[0] : chosen) : null;
+  };
+  return { element: make("fieldset", {}, ...rows), read };
+}
+
+/**
+ * @param {Question} question
+ * @param {string} name
+ * @param {Answer | undefined} given
+ */
+function points(question, name, given) {
+  const [low, high] = [question.min ?? 1, question.max ?? 7];
+  const inputs = Array.from({ length: high - low + 1 }, (_, index) =>
+    make("input", { type: "radio", name, value: String(low + index), checked: given === low + index }),
+  );
+  const labels = inputs.map((input) => make("label", {}, input, input.value));
+  const read = () => {
+    const index = inputs.findIndex((input) => input.checked);
+    return index < 0 ? null : low + index;
+  };
+  return { element: make("div", { className: "points", role: "radiogroup" }, ...labels), read };
+}
+
+/**
+ * @param {Question} question
+ * @param {Record<string, number>} given
+ * @returns {Field}
+ */
+function matrix(question, given) {
+  const items = Object.entries(question.items).map(([key, text]) => ({
+    key,
+    text,
+    ...points(question, key, given[key]),
+  }));
+  const rows = items.map(({ text, element }) => {
+    element.setAttribute("aria-label", text);
+    return make("div", { className: "row" }, make("span", { dir: "auto" }, text), element);
+  });
+  const read = () => {
+    const filledIn = items.filter((item) => item.read() !== null);
+    if (question.required && filledIn.length < items.length) return undefined;
+    return filledIn.length ? Object.fromEntries(filledIn.map((item) => [item.key, item.read() ?? 0])) : null;
+  };
+  return {
+    element: make("fieldset", {}, make("div", { className: "row" }, make("span"), ends(question)), ...rows),
+    read,
+  };
+}
+
+/**
+ * It has no handle until it is touched, as a handle's first place would draw answers to it.
+ * @param {Question} question
+ * @param {Answer} given
+ * @returns {Field}
+ */
+function slider(question, given) {
+  const limits = { min: String(question.min), max: String(question.max), step: String(question.step) };
+  const input = make("input", { type: "range", ...limits, className: "untouched" });
+  const shown = make("output");
+  const touch = () => {
+    input.className = "";
+    shown.value = input.value;
+  };
+  input.setAttribute("aria-labelledby", "asked");
+  input.value = String(given ?? ((question.min ?? 0) + (question.max ?? 0)) / 2);
+  // A click on the very place of the hidden handle changes no value, and so fires no input event.
+  input.oninput = input.onclick = touch;
+  if (given !== null) touch();
+  return {
+    element: make("fieldset", {}, shown, input, ends(question)),
+    read: () => (input.className ? null : input.valueAsNumber),
+  };
+}

@@ -1,0 +1,75 @@
+"""The desktop's own figures, textures and measurements, in forms that the page can fetch."""
+
+import io
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from agents import field
+from game.display import style
+from game.views.figures import figure_for, parts
+from game.views.figures.herder import HERDER
+from game.views.figures.post import POST
+from game.views.render import grass, marks, outlines, sky, walls
+from game.views.render.camera import SUN
+from game.views.render.pixels import EYE_HEIGHT
+from game.views.scene import PASTURE_COWS, PASTURE_VIEWER
+
+
+def measurements() -> dict[str, Any]:
+    """All that the page needs to draw and to walk as the desktop does."""
+    figures = {
+        f"{name}/{palette}": figure_for(name, palette)
+        for name in ("cow", "sheep", "horse")
+        for palette in ("clear", "original")
+    }
+    return {
+        "field": {
+            "halfWidth": field.HALF_WIDTH,
+            "halfHeight": field.HALF_HEIGHT,
+            "dt": field.DT,
+            "speed": field.HERDER_SPEED,
+            "herderRadius": field.HERDER_RADIUS,
+        },
+        "fovDeg": [field.HORIZONTAL_FOV_DEG, field.VERTICAL_FOV_DEG],
+        "pasture": PASTURE_VIEWER + PASTURE_COWS,
+        "eyeHeight": EYE_HEIGHT,
+        "sun": SUN.tolist(),
+        "haze": grass.HAZE.tolist(),
+        "tileM": grass.TILE_M,
+        "skyTop": sky.TOP_SLOPE,
+        "rimHeight": marks.RIM_HEIGHT,
+        "wall": [field.WALL_HEIGHT, walls.BLOCK_M, float(walls.COURSE_M), float(walls.CAP_M)],
+        "colours": {"zone": style.ZONE, "clearZone": style.CLEAR_ZONE, "earth": style.BARE_EARTH, "seats": style.SEATS},
+        "figures": {name: _figure(figure) for name, figure in (figures | {"herder": HERDER, "post": POST}).items()},
+    }
+
+
+@cache
+def textures() -> dict[str, bytes]:
+    """The grass and the sky, by file name."""
+    panorama = sky.make_sky()
+    return {
+        "grass.jpg": _jpeg(grass.grass_colours(grass.make_grass().level(1)), 72),
+        "sky.jpg": _jpeg(np.stack([panorama >> shift & 255 for shift in (16, 8, 0)], axis=2), 92),
+    }
+
+
+def _figure(figure: parts.Figure) -> dict[str, Any]:
+    spans = {"centre": outlines.CENTRE, "radii": outlines.RADII, "colour": outlines.COLOUR, "pivot": parts.PIVOT}
+    singles = {"shape": outlines.SHAPE, "joint": parts.JOINT, "tinted": parts.TINTED, "detail": parts.DETAIL}
+    described = [
+        {name: row[at : at + 3] for name, at in spans.items()}
+        | {name: row[at] for name, at in singles.items()}
+        | {"axes": row[outlines.AXES : outlines.RADII]}
+        for row in figure.parts.round(6).tolist()
+    ]
+    return {"parts": described, "shadow": figure.shadow_radius, "motion": dict(figure.motion)}
+
+
+def _jpeg(colours: NDArray[Any], quality: int) -> bytes:
+    Image.fromarray(colours.astype(np.uint8)).save(out := io.BytesIO(), "JPEG", quality=quality, subsampling=0)
+    return out.getvalue()

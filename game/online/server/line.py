@@ -1,0 +1,123 @@
+"""One client's connection. Sending never waits, so a stalled client delays nobody else."""
+
+import asyncio
+import json
+import time
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import Any
+
+from aiohttp import WSCloseCode, WSMsgType, web
+
+from game.online import messages
+from game.online.messages import Message, Signal
+
+_PING_S = 1.0
+_MOST_QUEUED = 200
+
+
+def encoded(message: dict[str, Any]) -> str:
+    """A message as it goes on the wire."""
+    return json.dumps(message, separators=(",", ":"))
+
+
+class Line:
+    """Reads checked messages within the limits, and measures the round trip.
+
+    Attributes
+    ----------
+    round_trips_ms
+        One for each ping. A page answers pings as they come, so also when its tab is hidden and its timers are not run.
+    """
+
+    def __init__(self, socket: web.WebSocketResponse) -> None:
+        self._socket = socket
+        self._queue: deque[str] = deque()
+        self._state: str | None = None
+        self._wake = asyncio.Event()
+        self._closing: tuple[int, str] | None = None
+        self._pinged: deque[float] = deque(maxlen=64)
+        self._opened = self._heard = self._active = time.monotonic()
+        self._last_ping = 0.0
+        self._allowance = float(messages.MESSAGE_BURST)
+        self.greeted = False
+        self.round_trips_ms: list[float] = []
+        self._writer = asyncio.create_task(self._write())
+
+    def send(self, **message: Any) -> None:
+        """Queue a message."""
+        self._queue += [*filter(None, [self._state]), encoded(message)]
+        self._state = None
+        if len(self._queue) > _MOST_QUEUED:
+            self._queue.clear()
+            self.close("it does not read")
+        self._wake.set()
+
+    def send_state(self, text: str) -> None:
+        """Queue a state of the world, in place of any that has not gone yet."""
+        self._state = text
+        self._wake.set()
+
+    def close(self, reason: str = "", code: int = WSCloseCode.POLICY_VIOLATION) -> None:
+        """Close once what is queued has gone."""
+        self._closing = self._closing or (code, reason)
+        self._wake.set()
+
+    def keep_alive(self, now: float) -> None:
+        """Ping when it is time, and give up on a client that is silent or idle."""
+        if not self.greeted and now - self._opened > messages.HELLO_S:
+            self.close("no greeting")
+        elif now - self._active > messages.IDLE_S:
+            self.send(type="idle")
+            self.close("idle")
+        elif now - self._last_ping >= _PING_S and self.greeted:
+            self._last_ping = now
+            self._pinged.append(now)
+            self.send(type="ping")
+
+    async def messages(self) -> AsyncIterator[Message]:
+        """Until the client goes, falls silent or breaks a rule."""
+        while not self._closing:
+            try:
+                received = await self._socket.receive(timeout=messages.SILENCE_S)
+            except TimeoutError:
+                return
+            if received.type != WSMsgType.TEXT or self._closing:
+                return
+            now = time.monotonic()
+            self._allowance = (
+                min(self._allowance + (now - self._heard) * messages.MESSAGES_PER_S, messages.MESSAGE_BURST) - 1
+            )
+            self._heard = now
+            try:
+                message = messages.parse(received.data)
+            except ValueError:
+                self.close("not a valid message")
+                return
+            if self._allowance < 0:
+                self.close("too many messages")
+            elif isinstance(message, Signal) and message.type == "pong":
+                self.round_trips_ms += [1000 * (now - self._pinged.popleft())] if self._pinged else []
+            else:
+                self._active = now
+                yield message
+
+    async def finish(self) -> None:
+        """Send what is left, for a moment, and let go."""
+        self.close(code=WSCloseCode.OK)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._writer, 2)
+
+    async def _write(self) -> None:
+        with suppress(ConnectionError, RuntimeError):
+            while self._queue or not self._closing:
+                if self._queue:
+                    await self._socket.send_str(self._queue.popleft())
+                elif state := self._state:
+                    self._state = None
+                    await self._socket.send_str(state)
+                else:
+                    await self._wake.wait()
+                    self._wake.clear()
+            await self._socket.close(code=self._closing[0], message=self._closing[1].encode())

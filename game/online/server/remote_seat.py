@@ -1,0 +1,51 @@
+"""Someone at the other end of a line, as a herder."""
+
+from agents.herder import Command, Herder, Observation
+from game.online.messages import Inputs, Move
+
+_REPEATED_TICKS = 10
+_MOST_BUFFERED = 500
+
+
+class RemoteSeat(Herder):
+    """Applies each input in its own tick. A missing one is the last one again, briefly, and then standing still.
+
+    Attributes
+    ----------
+    expected
+        The tick of the next input to come.
+    substituted, missed_in_a_row
+        Ticks that had no input in time.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._waiting: dict[int, Move] = {}
+        self._last: Move | None = None
+        self._repeats = 0
+        self.expected = self.frames = self.substituted = self.missed_in_a_row = 0
+
+    def receive(self, inputs: Inputs, tick: int, may_skip: bool) -> bool:
+        """Take inputs in while the world is at a tick. Returns False for ones that no real client sends."""
+        if inputs.tick < self.expected or inputs.tick > (tick + _MOST_BUFFERED if may_skip else self.expected):
+            return False
+        for own, move in enumerate(inputs.moves, inputs.tick):
+            if own >= tick:
+                self._waiting[own] = move
+            else:
+                # Too late for its tick, and still the best guess for the next that is missing.
+                self._last, self._repeats = move, 0
+        self.expected, self.frames = inputs.tick + len(inputs.moves), inputs.frames
+        return len(self._waiting) <= _MOST_BUFFERED
+
+    def command(self, observation: Observation) -> Command:
+        if (move := self._waiting.pop(observation.tick, None)) is not None:
+            self._last, self._repeats, self.missed_in_a_row = move, 0, 0
+        else:
+            self._repeats, self.substituted = self._repeats + 1, self.substituted + 1
+            self.missed_in_a_row += 1
+        if self._last is None:
+            return Command()
+        forward, strafe, heading = self._last
+        turn = (heading - observation.headings_deg[observation.seat] + 180) % 360 - 180
+        return Command(forward, strafe, turn) if self._repeats <= _REPEATED_TICKS else Command(turn_deg=turn)

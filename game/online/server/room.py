@@ -1,0 +1,235 @@
+"""One trial on the server: the unchanged world and log, with inputs from the network."""
+
+import asyncio
+import itertools
+import math
+import statistics
+import time
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from agents.catalogue import POPULATIONS
+from agents.field import DT
+from game.online.messages import TICKS_PER_MESSAGE, Inputs, Loaded
+from game.online.server.line import encoded
+from game.online.server.remote_seat import RemoteSeat
+from game.online.server.visitor import Visitor
+from game.views.figures.post import posts_round
+from trials.engine.setup import Setup
+from trials.logs.sidecar import Client, Pause, Person
+from trials.runs.run import InterruptionError, TrialResult, TrialRun
+from trials.study.design.captions import hold_of, progress_of, result_of
+
+BUFFER_S, COUNTDOWN_S = 0.08, 1.5
+_LOADING_S, _SILENT_S, _PAUSED_S = 60.0, 20.0, 900.0
+_HURRY_AFTER_TICKS = 50
+_DRAWN_STATE = ("harem", "leader", "grass_eaten")
+_runs = itertools.count(1)
+
+
+class Room:
+    """A trial. Alone, it steps when the next input has come. A group's runs on the server's clock.
+
+    Parameters
+    ----------
+    players
+        By seat, from 0.
+    lateness
+        Counts the ticks of group trials by how many whole milliseconds late they were.
+    """
+
+    def __init__(self, setup: Setup, players: Mapping[int, Visitor], lateness: Counter[int], **context: Any) -> None:
+        self.number, self.players, self._lateness = next(_runs), dict(players), lateness
+        self._seats = {seat: RemoteSeat() for seat in players}
+        first = self.players[min(players)]
+        self.step, self._protocol = first.trial, first.session.protocol
+        self._together, self._shown = self.step.trial.players > 1, self.step.trial.presentation
+        self._lines = {seat: player.line for seat, player in players.items()}
+        self._orders = {seat: player.trial.trial.order for seat, player in players.items()}
+        self._displays: dict[int, dict[str, Any]] = {}
+        self._pauses: list[Pause] = []
+        self._paused_at: dict[int, tuple[float, int]] = {}
+        self._origin: float | None = None
+        self._began, self._heard = math.inf, dict.fromkeys(players, 0.0)
+        self._trips_before = {seat: len(line.round_trips_ms) if line else 0 for seat, line in self._lines.items()}
+        self._loaded, self._over = asyncio.Event(), asyncio.Event()
+        self._fault: Exception | None = None
+        recording = first.session.recording(self.step.trial)
+        recording = replace(recording, context={**recording.context, **context}, people=self._people())
+        shown = self._shown.model_dump(exclude={"feedback", "sensitivity"}, exclude_none=True)
+        self.run = TrialRun(setup, recording, self._seats, shown)
+        self.run.closing_notes = lambda: {"people": self._people(), "pauses": tuple(self._pauses)}
+
+    async def play(self) -> TrialResult:
+        """Run the trial to its end or its interruption. Nothing moves before every seat has the start."""
+        with ExitStack() as log:
+            try:
+                for seat, player in self.players.items():
+                    player.send(type="trial", seat=seat, **self.start(for_a_bot=player.hello.client == "bot"))
+                await asyncio.wait_for(self._loaded.wait(), _LOADING_S)
+                await asyncio.sleep(COUNTDOWN_S * self._together)
+                if not self._over.is_set():
+                    await asyncio.to_thread(log.enter_context, self.run)
+                    self._go()
+                await self._over.wait()
+            except TimeoutError:
+                self.interrupt("a client did not load the trial")
+            finally:
+                self._over.set()
+                fault = self._fault
+                await asyncio.to_thread(log.__exit__, type(fault) if fault else None, fault, None)
+        if self._fault and not isinstance(self._fault, InterruptionError):
+            raise self._fault
+        return self.run.result
+
+    def interrupt(self, reason: str) -> None:
+        """End it unfinished, unless it is over."""
+        self._stop(InterruptionError(reason))
+
+    def start(self, for_a_bot: bool = False) -> dict[str, Any]:
+        """What there is to draw. It does not say who is in the other seats."""
+        setup, animals = self.run.setup, self.run.world.animals
+        radius = animals.parameters.zone_radius
+        physics = {"population": setup.population, "parameters": setup.population_parameters}
+        return {
+            "run": self.number,
+            "together": self._together,
+            "appearance": animals.appearance,
+            "coasts": animals.coasts,
+            "zone_radius": radius,
+            "influence_radius": animals.parameters.influence_radius,
+            "posts": posts_round(radius).positions.round(3).tolist(),
+            "state": self.state(),
+            **(physics if for_a_bot and setup.population in POPULATIONS else {}),
+        }
+
+    def state(self) -> dict[str, Any]:
+        """The world now. Its tick also acknowledges the inputs before it."""
+        world, labels, old = self.run.world, self._protocol.labels, self._protocol.version == 1
+        animals, own = world.animals, world.animals.own_state()
+        moving = np.column_stack([animals.positions, animals.velocities, animals.headings, animals.contained])
+        return {
+            "type": "state",
+            "run": self.number,
+            "tick": world.tick,
+            "herders": np.column_stack([world.herders, world.headings_deg, world.herder_velocities]).round(4).tolist(),
+            "animals": np.nan_to_num(moving).round(3).tolist(),
+            "own": {name: (own[name] * 1).round(3).tolist() for name in _DRAWN_STATE if name in own},
+            "progress": progress_of(labels, world, with_timer=old) if self._shown.status else "",
+            "hold": None if old else hold_of(labels, world),
+        }
+
+    def result(self) -> dict[str, Any]:
+        """How it ended, with the words for that only if the study gives feedback."""
+        done = self.run.result
+        told = self._shown.feedback != "none" and done.outcome != "unfinished"
+        title = result_of(self._protocol.labels, done.outcome, done.duration_s) * told
+        return {"type": "result", "run": self.number, "outcome": done.outcome, "title": title}
+
+    def notice(self, seat: int, message: Loaded | Inputs) -> bool:
+        """Take in a seat's message. Returns False for one that no real client sends."""
+        if message.run != self.number or self._over.is_set():
+            return True
+        if isinstance(message, Loaded):
+            self._displays[seat] = message.display.model_dump(mode="json")
+            if len(self._displays) == len(self.players):
+                self._loaded.set()
+            return True
+        now = self._heard[seat] = time.monotonic()
+        if self._began == math.inf or not self._seats[seat].receive(message, self.run.world.tick, self._together):
+            return False
+        if not self._together:
+            self.advance(now)
+        elif self._origin is None and all(each.expected for each in self._seats.values()):
+            self._origin = now + BUFFER_S - DT
+        return True
+
+    def pause(self, seat: int, paused: bool) -> None:
+        """Note a pause. Only a trial that is played alone stands still for it."""
+        now = time.monotonic()
+        if paused and seat not in self._paused_at:
+            self._paused_at[seat] = now, len(self._pauses)
+            reason = f"seat {seat + 1} left the controls" if self._together else "escape"
+            self._pauses.append(Pause(time_s=self.run.world.time, reason=reason))
+        elif not paused and seat in self._paused_at:
+            (since, index), self._heard[seat] = self._paused_at.pop(seat), now
+            self._pauses[index] = self._pauses[index].model_copy(update={"duration_s": round(now - since, 3)})
+            if self._origin is not None and not self._together:
+                # Less a moment, as the next inputs were made while this message was on its way.
+                self._origin += max(now - since - 0.5, 0)
+
+    def advance(self, now: float) -> None:
+        """Take the ticks that are due. A fault in a model or on the disk ends this trial and no other."""
+        if self._over.is_set() or self._began == math.inf:
+            return
+        try:
+            self._advance(now)
+        except Exception as error:
+            self._stop(error)
+
+    def _advance(self, now: float) -> None:
+        for seat, heard in self._heard.items():
+            if now - heard > (_PAUSED_S if seat in self._paused_at and not self._together else _SILENT_S):
+                raise InterruptionError(f"seat {seat + 1} sent no inputs")
+        if self._origin is None:
+            return
+        world, before = self.run.world, self.run.world.tick
+        due = math.floor((now - self._origin) / DT)
+        if not self._together:
+            due = min(due, *(each.expected for each in self._seats.values()))
+        while world.tick < due and not self.run.over:
+            self.run.tick()
+            if self._together:
+                self._lateness[int(1000 * (time.monotonic() - self._origin - world.tick * DT))] += 1
+                self._hurry_the_late()
+        if world.tick // TICKS_PER_MESSAGE > before // TICKS_PER_MESSAGE or self.run.over:
+            text = encoded(self.state())
+            for line in filter(None, self._lines.values()):
+                line.send_state(text)
+        if self.run.over:
+            self._over.set()
+
+    def _hurry_the_late(self) -> None:
+        """A line that has become slower for good would otherwise be late with every input."""
+        for seat, own in self._seats.items():
+            if own.missed_in_a_row == _HURRY_AFTER_TICKS and self.run.world.tick - own.expected < 25:
+                own.missed_in_a_row = 0
+                self.players[seat].send(type="hurry", run=self.number)
+
+    def _go(self) -> None:
+        self._began = time.monotonic()
+        self._heard = dict.fromkeys(self.players, self._began)
+        self._origin = None if self._together else self._began
+        for player in self.players.values():
+            player.send(type="go", run=self.number)
+
+    def _stop(self, fault: Exception) -> None:
+        if not self._over.is_set():
+            self._fault = fault
+            self._loaded.set()
+            self._over.set()
+
+    def _people(self) -> tuple[Person, ...]:
+        return tuple(
+            Person(seat=seat + 1, participant=player.name, order=self._orders[seat], client=self.client(seat))
+            for seat, player in sorted(self.players.items())
+        )
+
+    def client(self, seat: int) -> Client:
+        """How a seat's client and line have done so far."""
+        hello, own, line = self.players[seat].hello, self._seats[seat], self._lines[seat]
+        trips = line.round_trips_ms[max(self._trips_before[seat] - 1, 0) :] if line else []
+        return Client(
+            kind=hello.client,
+            browser=hello.agent,
+            frame_rate_hz=round(own.frames / (own.expected * DT), 1) if own.frames else None,
+            round_trip_ms=round(statistics.median(trips), 1) if trips else None,
+            slowest_round_trip_ms=round(max(trips), 1) if trips else None,
+            substituted_inputs=own.substituted,
+            display=self._displays.get(seat, {}),
+        )

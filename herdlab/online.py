@@ -1,0 +1,62 @@
+"""Serving a study and joining one, from Python."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from trials.files.names import participant_id
+from trials.study.design.loading import load_study
+from trials.version import __version__
+
+if TYPE_CHECKING:
+    from game.online.server.app import Addresses
+
+
+def serve(
+    study: str | Path | None = None,
+    *,
+    host: str = "127.0.0.1",
+    port: int = 8000,
+    pilot: bool = False,
+    players: int = 2,
+    ready: Callable[["Addresses"], None] = print,
+) -> None:
+    """Serve a study to browsers and clients until Ctrl-C.
+
+    Parameters
+    ----------
+    study
+        Its folder. None makes one in `herdlab-together`, in which so many `players` just play.
+    port
+        0 takes any that is free.
+    pilot
+        Mark all data as a test, and accept bots.
+    ready
+        Gets the `url` and the `admin_url` once they answer.
+    """
+    from game.online.server.app import serve_until_stopped
+    from game.online.together import study_for_friends
+
+    serve_until_stopped(study_for_friends(players) if study is None else load_study(study), host, port, pilot, ready)
+
+
+def join(
+    url: str, participant: str | None = None, *, bot: str | Path | None = None, fullscreen: bool | None = None
+) -> str:
+    """Take part in a served study in the game's window, or let the herder `bot` do so. Returns how it ended."""
+    from game.online.client.link import Link
+
+    name = None if participant is None else participant_id(participant)
+    if bot is not None:
+        from game.online.client.bot import Bot
+
+        model = Bot(bot)
+        with Link(url, name, "bot", Path(bot).name) as link:
+            return model.take_part(link)
+    from game.app.launch import open_game
+    from game.online.client.window import join_in_a_window
+
+    with Link(url, name, "desktop", f"Herdlab {__version__}") as link:
+        with open_game(link.study["fullscreen"] if fullscreen is None else fullscreen) as loader:
+            return join_in_a_window(loader, link)
+        return "quit"

@@ -1,0 +1,84 @@
+"""People who play together. Each of them has the same file, which says who they are and what they play."""
+
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, Self
+
+from trials.code.names import with_names_marked
+from trials.engine.setup import BOT, Seat, Setup
+from trials.files.names import ParticipantId
+from trials.files.storage import replace_atomically
+from trials.files.text_files import MEGABYTE, read_versioned_json
+from trials.files.validation import validated
+from trials.sets.trial import Frozen
+from trials.study.design.plan import PlannedTrial
+
+GROUP_FILE = "group.json"
+VERSION = 1
+
+
+class Group(Frozen):
+    """A group.
+
+    Attributes
+    ----------
+    members
+        In the order of their seats. There are too few if the lobby's wait ran out.
+    plan
+        The trials that they share, in place of those in each one's own plan.
+    left
+        When each member who has left for good was given up.
+    ended
+        Whether the study ended for them all, for want of a partner. Otherwise a model takes each empty seat.
+    """
+
+    format: Literal["herdlab-group"] = "herdlab-group"
+    version: int = VERSION
+    name: str
+    members: tuple[ParticipantId, ...]
+    plan: tuple[PlannedTrial, ...]
+    left: dict[str, str] = {}
+    ended: bool = False
+
+    @classmethod
+    def of(cls, members: Sequence[str], plan: Sequence[PlannedTrial], ended: bool = False) -> Self:
+        """A new group, which shares the group trials of a plan. Its name is unique across servers too."""
+        shared = tuple(trial for trial in plan if trial.players > 1)
+        return cls(name=f"G-{secrets.token_hex(4)}", members=tuple(members), plan=shared, ended=ended)
+
+    @property
+    def present(self) -> list[str]:
+        """The members who have not left."""
+        return [member for member in self.members if member not in self.left]
+
+    def setup_of(self, trial: PlannedTrial) -> Setup:
+        """A trial with a model in each seat that has no member."""
+        taken = [self.members.index(member) for member in self.present]
+        seats = [
+            trial.stand_in if trial.stand_in and number < trial.players and number not in taken else seat
+            for number, seat in enumerate(trial.setup.seats)
+        ]
+        return trial.setup.model_copy(update={"seats": tuple(seats)})
+
+
+def with_bots(setup: Setup, seats: Sequence[int]) -> Setup:
+    """A trial in which some of the people's seats are said to be bots'."""
+    marked = (Seat(herder=BOT) if number in seats else seat for number, seat in enumerate(setup.seats))
+    return setup.model_copy(update={"seats": tuple(marked)})
+
+
+def read_group(folder: Path) -> Group | None:
+    """The group of the participant in a folder, if they have one."""
+    if not (path := folder / GROUP_FILE).exists():
+        return None
+    return validated(
+        Group, with_names_marked(read_versioned_json(path, "herdlab-group", VERSION, 200 * MEGABYTE), path), path
+    )
+
+
+def write_group(group: Group, parent: Path) -> None:
+    """Give each member's folder the file."""
+    for member in group.members:
+        if (parent / member).is_dir():
+            replace_atomically(parent / member / GROUP_FILE, group.model_dump_json(indent=1))
