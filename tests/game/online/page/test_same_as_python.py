@@ -1,0 +1,52 @@
+"""The little that the page works out for itself."""
+
+import numpy as np
+import pytest
+
+from agents.walking import walk
+from game.online.server.art import measurements
+from game.views.figures import figure_for
+from game.views.figures.herder import HERDER
+from game.views.scene import Bodies
+from tests.game.online.served import a_study, beside
+
+
+@pytest.fixture
+def page(open_tab):
+    with beside(a_study()) as site:
+        yield open_tab(site.url).page
+
+
+def test_walk(page):
+    rng = np.random.default_rng(0)
+    cases = rng.uniform(-1, 1, (2000, 6)) * [61, 46, 180, 1, 1, 400]
+    cases[:500, 3:5] = cases[:500, 3:5].round()
+    script = """async ([field, cases]) => {
+        const { walk } = await import("./play/walk.js");
+        return cases.map((row) => walk(field, row.slice(0, 3), ...row.slice(3)));
+    }"""
+    walked = page.evaluate(script, [measurements()["field"], cases.tolist()])
+    np.testing.assert_allclose(walked, [walk(*case) for case in cases], rtol=0, atol=1e-11)
+
+
+def test_poses_and_coats(page):
+    rng, count = np.random.default_rng(0), 40
+    own = {"harem": rng.integers(0, 12, count), "leader": rng.integers(0, 2, count)}
+    speeds, travelled, colours = rng.uniform(0, 7, count), rng.uniform(0, 50, count), rng.uniform(0, 255, (count, 3))
+    bodies = Bodies(np.zeros((count, 2)), np.zeros(count), speeds, travelled, colours, state=own)
+    animals = Bodies(np.zeros((count, 2)), np.zeros(count), speeds, travelled, state=own)
+    rows = [
+        {"speed": a, "travelled": b, "colour": c.tolist()} for a, b, c in zip(speeds, travelled, colours, strict=True)
+    ]
+    script = """async ([motion, bodies, own]) => {
+        const { pose } = await import("./draw/figures.js");
+        return bodies.map((body, index) => pose(motion, body, index, own));
+    }"""
+    for name, described in measurements()["figures"].items():
+        if name != "post":
+            wanted = HERDER.pose(bodies) if name == "herder" else figure_for(*name.split("/")).pose(animals)
+            posed = page.evaluate(
+                script, [described["motion"], rows, {key: each.tolist() for key, each in own.items()}]
+            )
+            np.testing.assert_allclose([each["angles"] for each in posed], wanted.angles, atol=1e-9, err_msg=name)
+            np.testing.assert_allclose([each["tints"][0] for each in posed], wanted.tints, atol=1e-9, err_msg=name)
