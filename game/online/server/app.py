@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import socket
+import sys
 import threading
 from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import Future
@@ -93,6 +94,8 @@ def serve_until_stopped(study: Study, host: str, port: int, pilot: bool, ready: 
             # Collecting all that the imports left behind would hold up a tick or two.
             gc.collect()
             gc.freeze()
+            # A tick lets other threads run several times, and must not wait the usual 5 ms after each.
+            sys.setswitchinterval(0.0005)
             with suppress(NotImplementedError, RuntimeError):
                 for number in (signal.SIGINT, signal.SIGTERM):
                     asyncio.get_running_loop().add_signal_handler(number, stopped.set)
@@ -178,7 +181,7 @@ def _application(hall: Hall, admin: Admin) -> web.Application:
             raise web.HTTPServiceUnavailable
         connection = web.WebSocketResponse(max_msg_size=messages.MAX_MESSAGE_BYTES, compress=False, timeout=1)
         await connection.prepare(request)
-        await hall.serve(Line(connection))
+        await hall.serve(Line(connection, request.transport))
         return connection
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:

@@ -1,7 +1,6 @@
 """One client's connection. Sending never waits, so a stalled client delays nobody else."""
 
 import asyncio
-import json
 import time
 from collections import deque
 from collections.abc import AsyncIterator
@@ -9,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
+from pydantic_core import to_json
 
 from game.online import messages
 from game.online.messages import Message, Signal
@@ -19,7 +19,7 @@ _MOST_QUEUED = 200
 
 def encoded(message: dict[str, Any]) -> str:
     """A message as it goes on the wire."""
-    return json.dumps(message, separators=(",", ":"))
+    return to_json(message, inf_nan_mode="null").decode()
 
 
 class Line:
@@ -31,8 +31,8 @@ class Line:
         One for each ping. A page answers pings as they come, so also when its tab is hidden and its timers are not run.
     """
 
-    def __init__(self, socket: web.WebSocketResponse) -> None:
-        self._socket = socket
+    def __init__(self, socket: web.WebSocketResponse, transport: asyncio.Transport | None) -> None:
+        self._socket, self._transport = socket, transport
         self._queue: deque[str] = deque()
         self._state: str | None = None
         self._wake = asyncio.Event()
@@ -66,7 +66,9 @@ class Line:
 
     def keep_alive(self, now: float) -> None:
         """Ping when it is time, and give up on a client that is silent or idle."""
-        if not self.greeted and now - self._opened > messages.HELLO_S:
+        if now - self._heard > messages.SILENCE_S and self._transport:
+            self._transport.abort()
+        elif not self.greeted and now - self._opened > messages.HELLO_S:
             self.close("no greeting")
         elif now - self._active > messages.IDLE_S:
             self.send(type="idle")
@@ -79,10 +81,7 @@ class Line:
     async def messages(self) -> AsyncIterator[Message]:
         """Until the client goes, falls silent or breaks a rule."""
         while not self._closing:
-            try:
-                received = await self._socket.receive(timeout=messages.SILENCE_S)
-            except TimeoutError:
-                return
+            received = await self._socket.receive()
             if received.type != WSMsgType.TEXT or self._closing:
                 return
             now = time.monotonic()

@@ -55,6 +55,7 @@ class Room:
         self._pauses: list[Pause] = []
         self._paused_at: dict[int, tuple[float, int]] = {}
         self._origin: float | None = None
+        self._next_tick = 0.0
         self._began, self._heard = math.inf, dict.fromkeys(players, 0.0)
         self._trips_before = {seat: len(line.round_trips_ms) if line else 0 for seat, line in self._lines.items()}
         self._loaded, self._over = asyncio.Event(), asyncio.Event()
@@ -112,13 +113,16 @@ class Room:
         """The world now. Its tick also acknowledges the inputs before it."""
         world, labels, old = self.run.world, self._protocol.labels, self._protocol.version == 1
         animals, own = world.animals, world.animals.own_state()
-        moving = np.column_stack([animals.positions, animals.velocities, animals.headings, animals.contained])
+        herders, moving = np.empty((len(world.herders), 5)), np.empty((len(animals.positions), 6))
+        herders[:, :2], herders[:, 2], herders[:, 3:] = world.herders, world.headings_deg, world.herder_velocities
+        moving[:, :2], moving[:, 2:4] = animals.positions, animals.velocities
+        moving[:, 4], moving[:, 5] = animals.headings, animals.contained
         return {
             "type": "state",
             "run": self.number,
             "tick": world.tick,
-            "herders": np.column_stack([world.herders, world.headings_deg, world.herder_velocities]).round(4).tolist(),
-            "animals": np.nan_to_num(moving).round(3).tolist(),
+            "herders": herders.round(4).tolist(),
+            "animals": moving.round(3).tolist(),
             "own": {name: (own[name] * 1).round(3).tolist() for name in _DRAWN_STATE if name in own},
             "progress": progress_of(labels, world, with_timer=old) if self._shown.status else "",
             "hold": None if old else hold_of(labels, world),
@@ -165,7 +169,7 @@ class Room:
 
     def advance(self, now: float) -> None:
         """Take the ticks that are due. A fault in a model or on the disk ends this trial and no other."""
-        if self._over.is_set() or self._began == math.inf:
+        if now < self._next_tick or self._over.is_set() or self._began == math.inf:
             return
         try:
             self._advance(now)
@@ -182,16 +186,19 @@ class Room:
         due = math.floor((now - self._origin) / DT)
         if not self._together:
             due = min(due, *(each.expected for each in self._seats.values()))
-        while world.tick < due and not self.run.over:
+        over = self.run.over
+        while world.tick < due and not over:
             self.run.tick()
+            over = self.run.over
             if self._together:
                 self._lateness[int(1000 * (time.monotonic() - self._origin - world.tick * DT))] += 1
                 self._hurry_the_late()
-        if world.tick // TICKS_PER_MESSAGE > before // TICKS_PER_MESSAGE or self.run.over:
+        self._next_tick = self._origin + (world.tick + 1) * DT
+        if world.tick // TICKS_PER_MESSAGE > before // TICKS_PER_MESSAGE or over:
             text = encoded(self.state())
             for line in filter(None, self._lines.values()):
                 line.send_state(text)
-        if self.run.over:
+        if over:
             self._over.set()
 
     def _hurry_the_late(self) -> None:
