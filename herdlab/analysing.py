@@ -16,12 +16,12 @@ from agents.herders.dpmp.herder import DpmpParameters
 from analysis.batch.workers import ALL_CORES, Workers
 from analysis.data.comparison import comparison_rows
 from analysis.data.dataset import load_dataset
+from analysis.data.design_table import read_design
 from analysis.data.digest import Method, OrderBy, Trim
 from analysis.data.exclusions import read_exclusions
-from analysis.fitting import cases, joint
+from analysis.fitting import cases, joint, staged, uncertainty
 from analysis.fitting.objective import Objective, tied
 from analysis.fitting.result import Fit, TrialFit
-from analysis.fitting.staged import fit_staged
 from trials.engine.settings import make_settings
 from trials.engine.setup import preset
 from trials.files.storage import prepare_folder, refuse_existing, write_new
@@ -47,7 +47,7 @@ def compare(
     order_by: OrderBy = "influence",
     workers: Workers = ALL_CORES,
 ) -> pd.DataFrame:
-    """The measures of logs beside those of model herders on the same starts: a row for each log and model.
+    """The measures of logs beside those of model herders in the same seats: a row for each player and model.
 
     `logs` are files or folders. One that cannot be read is named in a warning, and skipped.
     """
@@ -69,11 +69,12 @@ def analyze(
     against: str | Path = DEFAULT_HERDER,
     exclude: str | Path | None = None,
     practice: int | None = None,
+    design: str | Path | None = None,
     trim: Trim = "last-influence",
     order_by: OrderBy = "influence",
     workers: Workers = ALL_CORES,
 ) -> "Analysis":
-    """Do the paper's whole analysis of a study, a folder of logs or one log.
+    """Test a study's own contrasts and do the paper's analysis: of a study, a folder of logs or one log.
 
     Parameters
     ----------
@@ -83,12 +84,15 @@ def analyze(
         A table of participants and trials to leave out.
     practice
         Trials with IDs up to this are practice, in logs that do not say.
+    design
+        A table of conditions, blocks, sessions and groups, for logs that do not say.
     """
     from analysis.report.whole import write_analysis
 
     herder_class(make_settings(herder=against).herder)
     exclusions = [] if exclude is None else read_exclusions(Path(exclude))
-    dataset = load_dataset([Path(source)], Method(trim, order_by), workers, exclusions, practice)
+    cells = [] if design is None else read_design(Path(design))
+    dataset = load_dataset([Path(source)], Method(trim, order_by), workers, exclusions, practice, cells)
     if not any(entry.digest for entry in dataset.entries):
         raise HerdlabError("\n".join(f"{entry.path}: {entry.excluded}" for entry in dataset.entries[:10]))
     return write_analysis(dataset, Path(source), Path(out), against, workers)
@@ -109,6 +113,7 @@ def fit(
     generations: int = 100,
     seed: int = 0,
     free: Sequence[str] = (),
+    bootstrap: int = uncertainty.USUAL_RESAMPLES,
     workers: Workers = ALL_CORES,
 ) -> Fit:
     """Fit the DPMP herder to a study, to one participant of it, or to the authors' mean-path files.
@@ -125,7 +130,11 @@ def fit(
         For `joint`: how many groups of trials are left out in turn (0 for none), and how hard to search.
     free
         For `joint`: further terms to fit, such as `wall_gain`.
+    bootstrap
+        How many resamples of the trials give the intervals; 0 for none.
     """
+    if bootstrap and not uncertainty.LEAST_RESAMPLES <= bootstrap <= uncertainty.MOST_RESAMPLES:
+        raise HerdlabError(f"bootstrap is 0, or from {uncertainty.LEAST_RESAMPLES} to {uncertainty.MOST_RESAMPLES}")
     if method not in ("paper", "joint") or min(restarts, generations) < 1 or min(seed, folds) < 0:
         raise HerdlabError("the method is paper or joint; restarts and generations start at 1, and seed and folds at 0")
     if out is not None:
@@ -146,17 +155,21 @@ def fit(
     else:
         exclusions = [] if exclude is None else read_exclusions(Path(exclude))
         paths = cases.cases_from_logs(load_dataset([Path(data)], Method(trim), workers, exclusions), participant)
+    drawn = uncertainty.resamples(paths, bootstrap, seed)
     if method == "paper":
-        values, held_out = fit_staged(paths, base, trim, seed, workers), None
+        (values, refits), held_out = staged.fit_staged(paths, base, trim, seed, workers, drawn), None
     else:
         values, held_out = joint.fit_jointly(paths, base, trim, search, folds, workers)
+        refits = joint.refit_jointly(paths, drawn, base, trim, search, workers)
+    intervals = uncertainty.intervals_of(refits)
+    loose = uncertainty.not_pinned_down(intervals, staged.BOUNDS if method == "paper" else search.bounds)
     values = {name: float(f"{value:.5g}") for name, value in values.items()}
     objective = Objective(paths, base, trim)
     errors = zip_longest(paths, objective.errors({}), objective.errors(values), held_out or ())
     trials = [TrialFit(case.trial, before, after, unseen) for case, before, after, unseen in errors]
     # Paths with no other cow say nothing of how to pass one, though the paper ties those values all the same.
     found = tied(values) if method == "paper" or any(len(case.others) for case in paths) else values
-    result = Fit(settings.herder, method, trim, seed, {**given, **found}, trials)
+    result = Fit(settings.herder, method, trim, seed, {**given, **found}, trials, None, intervals, loose)
     return result if out is None else replace(result, file=write_new(Path(out), result.text()))
 
 

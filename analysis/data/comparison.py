@@ -1,49 +1,80 @@
 """Each log's measures, beside those of model herders on the same start."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from agents.catalogue import DEFAULT_POPULATION
 from analysis.batch.workers import Workers
 from analysis.data.digest import Digest, Method, digest
 from analysis.data.groups import start_key
 from analysis.measures.paths import dtw_error
 from trials.engine.setup import Setup
 from trials.logs.log import Log
-from trials.runs.rerun import model_log, model_seat
+from trials.logs.reader import read_log
+from trials.runs.rerun import model_log, model_seat, recorded_seats
 
 _RUNS_FOR_WORKERS = 16
+_NEVER_RANDOM = {"dpmp-sca", "dpmp-refit", "still"}
 Row = dict[str, object]
 
 
-def model_digests(jobs: Sequence[tuple[Setup, str | Path]], method: Method, workers: Workers) -> list[Digest]:
+class Rerun(NamedTuple):
+    """A model's go in one seat of a start. `record` is the log of those who can only be replayed beside it."""
+
+    setup: Setup
+    herder: str | Path
+    seat: int | None = None
+    record: Path | None = None
+
+    @classmethod
+    def of(cls, found: Digest, herder: str | Path) -> "Rerun":
+        """In the place of one player."""
+        return cls(found.sidecar, herder, found.seat, found.path if recorded_seats(found.sidecar, found.seat) else None)
+
+
+def model_digests(jobs: Sequence[Rerun], method: Method, workers: Workers) -> list[Digest]:
     """Run each model on its start."""
     # Any question about code is put here, as a worker has nobody to ask.
-    for setup, herder in {(setup.population, herder): (setup, herder) for setup, herder in jobs}.values():
-        model_seat(setup, herder)
-    return list(workers.map(partial(_model_digest, method=method), jobs, "Running the model", _RUNS_FOR_WORKERS))
+    for job in {(job.setup.population, job.herder): job for job in jobs}.values():
+        model_seat(job.setup, job.herder)
+    local = replace(workers, scheduler=None) if any(job.record for job in jobs) else workers
+    # A worker has loaded none of the user's modules, so it would replay their teammates.
+    local = replace(local, jobs=1) if any(":" in seat.herder for job in jobs for seat in job.setup.seats) else local
+    return list(local.map(partial(_model_digest, method=method), jobs, "Running the model", _RUNS_FOR_WORKERS))
+
+
+def beside_a_model(digests: Sequence[Digest], herder: str | Path, method: Method, workers: Workers) -> list[Row]:
+    """For each player, the measures of a model in their seat, and their error from its path."""
+    keys = [_key(found, herder) for found in digests]
+    starts = dict(zip(keys, digests, strict=True))
+    runs = model_digests([Rerun.of(found, herder) for found in starts.values()], method, workers)
+    models = dict(zip(starts, runs, strict=True))
+    return [_beside(found, models[key]) for found, key in zip(digests, keys, strict=True)]
 
 
 def measures_row(found: Digest) -> Row:
     """A log's own measures."""
     sidecar = found.sidecar
     row: Row = {"participant": sidecar.participant, "source": sidecar.source, "trial": sidecar.trial.id}
-    return row | {"outcome": sidecar.outcome, "order": found.order_text, **found.measures}
+    return (
+        row
+        | {"outcome": sidecar.outcome, "order": found.order_text, **found.measures}
+        | {"seat": found.seat + 1, "pushes": found.pushes}
+    )
 
 
 def comparison_rows(
     digests: Sequence[Digest], against: Sequence[str | Path], method: Method, workers: Workers
 ) -> list[Row]:
-    """One row for each log and model; with no model, one for each log."""
-    starts = {_key(found): found.sidecar for found in digests}
-    jobs = [(key, herder) for key in starts for herder in against]
-    models = dict(
-        zip(jobs, model_digests([(starts[key], herder) for key, herder in jobs], method, workers), strict=True)
-    )
+    """One row for each player of each log, and each model. With no model, one for each player."""
+    models = [beside_a_model(digests, herder, method, workers) for herder in against]
     rows = []
-    for found in digests:
+    for index, found in enumerate(digests):
         row = {"log": str(found.path), **measures_row(found)}
-        rows += [row | _beside(found, models[_key(found), herder]) for herder in against] or [row]
+        rows += [row | model[index] for model in models] or [row]
     return rows
 
 
@@ -60,14 +91,20 @@ def replay_notes(logs: Sequence[Log]) -> list[str]:
     return notes
 
 
-def _key(found: Digest) -> tuple[Hashable, ...]:
+def _key(found: Digest, herder: str | Path) -> tuple[Hashable, ...]:
+    """Equal for players in whose seats a model would do the same."""
     sidecar = found.sidecar
-    herders = tuple((round(start.x, 1), round(start.y, 1), round(start.heading_deg)) for start in sidecar.trial.herders)
-    return *start_key(sidecar), herders, sidecar.seed, sidecar.time_limit_s, str(sidecar.population_parameters)
+    starts = tuple((round(start.x, 1), round(start.y, 1), round(start.heading_deg)) for start in sidecar.trial.herders)
+    others = [seat for number, seat in enumerate(sidecar.seats) if number != found.seat]
+    names = [str(herder), *(seat.herder for seat in others)]
+    seed = None if sidecar.population == DEFAULT_POPULATION and set(names) <= _NEVER_RANDOM else sidecar.seed
+    company = str(others), found.seat, found.seat in sidecar.person_seats, Rerun.of(found, herder).record
+    return *start_key(sidecar), starts, *company, seed, sidecar.time_limit_s, str(sidecar.population_parameters)
 
 
-def _model_digest(job: tuple[Setup, str | Path], method: Method) -> Digest:
-    return digest(model_log(*job), method)
+def _model_digest(job: Rerun, method: Method) -> Digest:
+    record = read_log(job.record) if job.record else None
+    return digest(model_log(job.setup, job.herder, job.seat, record), method, job.seat)
 
 
 def _beside(found: Digest, model: Digest) -> Row:

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 from analysis.batch.workers import Workers
-from analysis.data.digest import Digest, Method, digest
+from analysis.data.design_table import Assignment, assigned
+from analysis.data.digest import Digest, Method, digest, measured_seats
 from analysis.data.exclusions import Exclusion
 from trials.logs.folders import find_logs
 from trials.logs.reader import read_log
-from trials.study.records import departure_behind, main_kind
+from trials.study.records import Kind, departure_behind, main_kind
 
 _FILES_FOR_WORKERS = 150
 _FULL_SET = 20
@@ -21,7 +22,7 @@ _FULL_SET = 20
 
 @dataclass(eq=False)
 class Entry:
-    """One file.
+    """One player of one file, or a file that cannot be read.
 
     Attributes
     ----------
@@ -45,6 +46,7 @@ class Dataset:
     entries: list[Entry]
     method: Method
     notes: list[str]
+    kind: Kind = "participant"
 
     def usable(self, with_practice: bool = False) -> list[Digest]:
         """The logs that are not excluded."""
@@ -58,6 +60,7 @@ def load_dataset(
     workers: Workers,
     exclusions: Sequence[Exclusion] = (),
     practice: int | None = None,
+    design: Sequence[Assignment] = (),
 ) -> Dataset:
     """Read every log under some files and folders. A bad file becomes an excluded entry.
 
@@ -68,9 +71,14 @@ def load_dataset(
     """
     paths = find_logs(sources)
     # A cluster's workers may not see these files.
-    entries = list(
-        replace(workers, scheduler=None).map(partial(_read, method=method), paths, "Reading logs", _FILES_FOR_WORKERS)
-    )
+    local, reading = replace(workers, scheduler=None), partial(_read, method=method)
+    entries = [entry for own in local.map(reading, paths, "Reading logs", _FILES_FOR_WORKERS) for entry in own]
+    if design:
+        digests = [(entry, entry.digest) for entry in entries if entry.digest]
+        for (entry, found), sidecar in zip(
+            digests, assigned([each.sidecar for _, each in digests], design), strict=True
+        ):
+            entry.digest = replace(found, sidecar=sidecar)
     read = [(entry, entry.digest) for entry in entries if entry.digest]
     for exclusion in exclusions:
         if not any(exclusion.covers(found.sidecar) for _, found in read):
@@ -90,18 +98,24 @@ def load_dataset(
             "practice", sidecar.trial.id <= (guessed if practice is None else practice)
         )
         entry.excluded = entry.excluded or _reason(found, kind, exclusions)
-        entry.flags = sidecar.timing_problems() + ["timed out"] * (sidecar.outcome == "timeout")
+        doubts = {
+            "timed out": sidecar.outcome == "timeout",
+            "idle: the player never came near a target": found.idle,
+            "a model stood in for a partner": sidecar.context.get("stand_ins"),
+        }
+        entry.flags = sidecar.timing_problems() + [doubt for doubt, present in doubts.items() if present]
     _exclude_copies(read)
-    return Dataset(entries, method, notes)
+    return Dataset(entries, method, notes, kind)
 
 
-def _read(path: Path, method: Method) -> Entry:
+def _read(path: Path, method: Method) -> list[Entry]:
     try:
         if (departure := departure_behind(path)) == "withdrawn":
-            return Entry(path, None, "withdrawn: the participant withdrew")
-        return Entry(path, digest(read_log(path), method), "screened out" if departure else "")
+            return [Entry(path, None, "withdrawn: the participant withdrew")]
+        log, excluded = read_log(path), "screened out" if departure else ""
+        return [Entry(path, digest(log, method, seat), excluded) for seat in measured_seats(log.sidecar)]
     except HerdlabError as error:
-        return Entry(path, None, "unreadable: " + str(error).removeprefix(f"{path}: "))
+        return [Entry(path, None, "unreadable: " + str(error).removeprefix(f"{path}: "))]
 
 
 def _reason(found: Digest, kind: str, exclusions: Sequence[Exclusion]) -> str:
@@ -112,8 +126,6 @@ def _reason(found: Digest, kind: str, exclusions: Sequence[Exclusion]) -> str:
         return f"{own_kind} data"
     if sidecar.taken_over:
         return "a take-over of another log"
-    if found.idle:
-        return "idle: the player never came near a target"
     return "unfinished" if sidecar.outcome == "unfinished" else ""
 
 
@@ -121,6 +133,6 @@ def _exclude_copies(read: list[tuple[Entry, Digest]]) -> None:
     """A backup folder within the data must not count anyone twice."""
     seen: dict[tuple[object, ...], Path] = {}
     for entry, found in read:
-        identity = (found.sidecar.participant, found.sidecar.started_at, hash(found.points.tobytes()))
+        identity = (found.sidecar.participant, found.seat, found.sidecar.started_at, hash(found.points.tobytes()))
         if not entry.excluded and (first := seen.setdefault(identity, entry.path)) != entry.path:
             entry.excluded = f"a copy of {first.name}"

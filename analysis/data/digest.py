@@ -8,9 +8,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Flags, Floats
 from agents.field import DT, angle_at_zone
 from analysis.measures.paths import POINTS, path_length, resample, swept_deg
+from analysis.measures.pushes import Push, distances_kept, pushes_of
 from analysis.measures.traces import bin_counts
 from trials.logs.log import Log
 from trials.logs.sidecar import Sidecar
@@ -38,10 +40,14 @@ class Method:
 
 @dataclass(frozen=True, eq=False)
 class Digest:
-    """The player's seat in one trial.
+    """One player's seat in one trial.
 
     Attributes
     ----------
+    sidecar
+        The log's, under this player's ID and their own order of trials.
+    team_pushes, distances_kept_m
+        Of every seat.
     points
         The trimmed path, resampled.
     measures
@@ -65,6 +71,29 @@ class Digest:
     bins: Floats
     when_contained: dict[int, Floats]
     first_leg: Floats | None
+    seat: int
+    team_pushes: tuple[Push, ...]
+    distances_kept_m: tuple[float, ...]
+
+    @property
+    def players(self) -> list[int]:
+        """The seats of its log that are measured."""
+        return measured_seats(self.sidecar)
+
+    @property
+    def is_flock(self) -> bool:
+        """Whether the animals are pushed as one."""
+        return _is_flock(self.sidecar)
+
+    @property
+    def pushes(self) -> int:
+        """How many were its own."""
+        return sum(push.seat == self.seat for push in self.team_pushes)
+
+    @property
+    def whole(self) -> bool:
+        """Whether its path is one that did the task. One that gives up is short for the wrong reason."""
+        return self.sidecar.outcome == "contained" and not self.idle
 
     @property
     def idle(self) -> bool:
@@ -86,14 +115,28 @@ def order_text(order: tuple[int, ...]) -> str:
     return "-".join(str(target + 1) for target in order) if len(order) <= MOST_ORDERED else ""
 
 
-def digest(log: Log, method: Method = Method()) -> Digest:
-    """Measure a log."""
+def measured_seats(sidecar: Sidecar) -> list[int]:
+    """The people's seats. Where models played them all, those that are meant for people."""
+    meant = [seat for seat, start in enumerate(sidecar.trial.herders) if start.role == "player"]
+    return sidecar.person_seats or meant or [sidecar.trial.player_seat]
+
+
+def digest(log: Log, method: Method = Method(), seat: int | None = None) -> Digest:
+    """Measure one seat of a log, by default its first player's."""
+    seat = measured_seats(log.sidecar)[0] if seat is None else seat
     herders, targets = log.herders(), log.targets()
-    path = np.ascontiguousarray(herders[:, log.sidecar.trial.player_seat])
+    path, reach = np.ascontiguousarray(herders[:, seat]), log.sidecar.population_parameters["influence_radius"]
+    who = log.sidecar.seated.get(seat, log.sidecar.participant)
     distances = np.linalg.norm(targets - path[:, None], axis=2)
     near: Flags = log.targets("influenced")[..., 0] > 0
     if herders.shape[1] > 1:
-        near &= distances < log.sidecar.population_parameters["influence_radius"]
+        near &= distances < reach
+    pushes = [
+        push
+        for number, own in enumerate(herders.swapaxes(0, 1))
+        for gaps in [distances if number == seat else np.linalg.norm(targets - own[:, None], axis=2)]
+        for push in pushes_of(gaps, reach, number, _is_flock(log.sidecar))
+    ]
     pushing = np.flatnonzero(near.any(axis=1))
     first = int(pushing[0]) if len(pushing) else len(path) - 1
     gaps = np.flatnonzero(np.diff(pushing) > 1)
@@ -113,7 +156,7 @@ def digest(log: Log, method: Method = Method()) -> Digest:
     measures["path_length_m"] = path_length(path[: end + 1])
     return Digest(
         log.path,
-        log.sidecar,
+        log.sidecar.as_seen_by(who).model_copy(update={"participant": who}),
         resample(path[: end + 1], POINTS),
         measures | (phases if len(pushing) else dict.fromkeys(phases, math.nan)),
         tuple(sorted(rows, key=lambda target: (rows[target], distances[rows[target], target]))),
@@ -121,7 +164,14 @@ def digest(log: Log, method: Method = Method()) -> Digest:
         bin_counts(path[: end + 1]),
         {target: np.vstack([path[row], targets[row]]) for target, row in contained.items()},
         _first_leg(path, near, first, end),
+        seat,
+        tuple(pushes),
+        tuple(distances_kept(herders).tolist()) if herders.shape[1] > 1 else (),
     )
+
+
+def _is_flock(sidecar: Sidecar) -> bool:
+    return sidecar.population != DEFAULT_POPULATION and len(sidecar.trial.targets) > 1
 
 
 def _containment_rows(log: Log) -> dict[int, int]:

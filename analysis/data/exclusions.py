@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from trials.files.tables import read_table
+from trials.files.tables import Row, Table, read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES
 from trials.logs.sidecar import Sidecar
 
@@ -50,24 +50,31 @@ class Exclusion:
 def read_exclusions(path: Path) -> list[Exclusion]:
     """Load a table with `participant`, and optionally `trial`, `block` and `reason`."""
     table = read_table(path, _is_header, "a participant column", MAX_SETTINGS_BYTES)
-    trial_column = next((name for name in ("trial", "trial_id") if name in table.columns), None)
+    trial_column = next((name for name in ("trial", "trial_id") if name in table.columns), "trial")
     found = []
     for row in table.rows():
         cells = dict(zip(table.columns, row.cells, strict=False))
         if not cells.get("participant"):
             raise table.error(row.number, "participant", "the ID is missing")
-        trial = None
-        if trial_column and cells.get(trial_column):
-            number = table.number(row, table.columns.index(trial_column))
-            if not number.is_integer():
-                raise table.error(row.number, trial_column, f"{number:g} is not a trial's ID")
-            trial = int(number)
-        place, participant = (
-            f"{path}: row {row.number}",
-            unicodedata.normalize("NFC", cells["participant"].removeprefix("'")),
+        place, trial = f"{path}: row {row.number}", whole_number_in(table, row, trial_column)
+        found.append(
+            Exclusion(place, id_in(cells["participant"]), trial, cells.get("block", ""), cells.get("reason", ""))
         )
-        found.append(Exclusion(place, participant, trial, cells.get("block", ""), cells.get("reason", "")))
     return found
+
+
+def id_in(cell: str) -> str:
+    """A participant's ID as a spreadsheet saved it."""
+    return unicodedata.normalize("NFC", cell.removeprefix("'"))
+
+
+def whole_number_in(table: Table, row: Row, column: str) -> int | None:
+    """None if there is no such column, or its cell is blank."""
+    if not dict(zip(table.columns, row.cells, strict=False)).get(column):
+        return None
+    if not (number := table.number(row, table.columns.index(column))).is_integer():
+        raise table.error(row.number, column, f"{number:g} is not a {column.removesuffix('_id')}'s ID")
+    return int(number)
 
 
 def _is_header(names: list[str]) -> bool:

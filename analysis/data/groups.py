@@ -74,9 +74,19 @@ class Group:
         return self.members[0].sidecar
 
     @property
+    def cell(self) -> dict[str, str]:
+        """Its condition and block."""
+        return cell_of(self.sidecar)
+
+    @property
     def participants(self) -> int:
         """How many different people played it."""
         return Route("", self.members).participants
+
+
+def cell_of(sidecar: Sidecar) -> dict[str, str]:
+    """A log's condition and block, which no table pools without saying so."""
+    return {name: sidecar.context.get(name) or "" for name in ("condition", "block")}
 
 
 def start_key(sidecar: Sidecar) -> tuple[Hashable, ...]:
@@ -91,13 +101,16 @@ def group_by_start(digests: Iterable[Digest]) -> list[Group]:
     members: dict[tuple[Hashable, ...], list[Digest]] = defaultdict(list)
     for found in digests:
         context = found.sidecar.context
-        members[context.get("block") or "", context.get("condition") or "", *start_key(found.sidecar)].append(found)
-    keys = sorted(members, key=lambda key: key[:4])
+        members[
+            context.get("block") or "", context.get("condition") or "", *start_key(found.sidecar), found.seat
+        ].append(found)
+    keys = sorted(members, key=lambda key: (*key[:4], key[-1]))
     blocks, conditions = ({key[part] for key in keys} for part in (0, 1))
     used: Counter[str] = Counter()
     groups = []
     for key in keys:
         parts = [key[0] if len(blocks) > 1 else "", key[2], key[1] if len(conditions) > 1 else ""]
+        parts.append(f"seat {members[key][0].seat + 1}" if len(members[key][0].players) > 1 else "")
         label = " ".join(str(part) for part in parts if part != "")
         used[label] += 1
         groups.append(

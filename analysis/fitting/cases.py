@@ -94,7 +94,12 @@ def cases_from_logs(dataset: Dataset, participant: str | None) -> list[Case]:
 
 def _can_be_fitted(found: Digest) -> bool:
     sidecar = found.sidecar
-    return found.first_leg is not None and sidecar.population == DEFAULT_POPULATION and len(sidecar.seats) == 1
+    return (
+        found.first_leg is not None
+        and (found.whole or len(found.order) > 1)
+        and sidecar.population == DEFAULT_POPULATION
+        and len(sidecar.seats) == 1
+    )
 
 
 def _direct_deg(found: Digest) -> float:

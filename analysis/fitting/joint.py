@@ -73,6 +73,20 @@ def fit_jointly(
     return best[0], held_out or None
 
 
+def refit_jointly(
+    cases: Sequence[Case],
+    drawn: Sequence[list[int]],
+    base: DpmpParameters,
+    trim: Trim,
+    search: Search,
+    workers: Workers,
+) -> list[dict[str, float]]:
+    """The values fitted to each resample. Each search has a random start, so what the paths leave free scatters."""
+    jobs = [([cases[index] for index in own], search.restarts + number) for number, own in enumerate(drawn)]
+    runs = workers.map(partial(_search, base=base, trim=trim, search=search), jobs, "Resampling")
+    return [values for _, values in runs]
+
+
 def _search(
     job: tuple[list[Case], int], base: DpmpParameters, trim: Trim, search: Search
 ) -> tuple[float, dict[str, float]]:

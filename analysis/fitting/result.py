@@ -1,7 +1,7 @@
 """A fitted herder, and its file."""
 
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import tomli_w
@@ -22,7 +22,15 @@ class TrialFit:
 
 @dataclass(frozen=True)
 class Fit:
-    """A fit's result. `parameters` holds every value that differs from the herder's own."""
+    """A fit's result. `parameters` holds every value that differs from the herder's own.
+
+    Attributes
+    ----------
+    intervals
+        Each fitted value's 95% bootstrap interval over trials. There are none with fewer than three trials.
+    not_pinned_down
+        The values that the data leave wide open.
+    """
 
     herder: str
     method: str
@@ -31,6 +39,8 @@ class Fit:
     parameters: dict[str, float | int | bool | str]
     trials: list[TrialFit]
     file: Path | None = None
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
+    not_pinned_down: list[str] = field(default_factory=list)
 
     def means(self) -> dict[str, float]:
         """The mean of each kind of error that there is."""
@@ -41,8 +51,14 @@ class Fit:
 
     def text(self) -> str:
         """The parameter file, which loads as `--herder FILE`."""
-        notes = {"software_version": __version__, "method": self.method, "trim": self.trim, "seed": self.seed}
+        notes: dict[str, object] = {
+            "software_version": __version__,
+            "method": self.method,
+            "trim": self.trim,
+            "seed": self.seed,
+        }
         notes |= {name: round(mean, 3) for name, mean in self.means().items()} | {"paths": len(self.trials)}
+        notes |= {"not_pinned_down": self.not_pinned_down, "intervals": self.intervals} if self.intervals else {}
         return tomli_w.dumps(
             {
                 "version": PARAMETER_FILE_VERSION,

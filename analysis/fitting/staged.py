@@ -21,22 +21,25 @@ STAGES: tuple[dict[str, tuple[Range, Range]], ...] = (
     {"c5": ((0.1, 1), (0.1, 1)), "c6": ((0.1, 1), (0.1, 1))},
 )
 """Each stage's parameters, with their bounds and the range of their random starts."""
+BOUNDS = {name: bounds for stage in STAGES for name, (bounds, _) in stage.items()}
 
 
 def fit_staged(
-    cases: Sequence[Case], base: DpmpParameters, trim: Trim, seed: int, workers: Workers
-) -> dict[str, float]:
-    """The fitted values."""
+    cases: Sequence[Case], base: DpmpParameters, trim: Trim, seed: int, workers: Workers, drawn: Sequence[list[int]]
+) -> tuple[dict[str, float], list[dict[str, float]]]:
+    """The fitted values, and the same medians over each resample of the cases."""
     rng = np.random.default_rng(seed)
     values: dict[str, float] = {}
+    refits: list[dict[str, float]] = [{} for _ in drawn]
     for number, stage in enumerate(STAGES):
         low, high = np.array([starts for _, starts in stage.values()]).T
         jobs = [(case, rng.uniform(low, high)) for case in cases for _ in range(STARTS)]
         descend = partial(_descend, stage=number, base=base, fixed=dict(values), trim=trim)
         found = np.array(list(workers.map(descend, jobs, f"Fitting {' and '.join(stage)}", threads=True)))
-        medians = np.median(np.median(found.reshape(len(cases), STARTS, -1), axis=1), axis=0)
-        values |= dict(zip(stage, medians.tolist(), strict=True))
-    return values
+        by_case = np.median(found.reshape(len(cases), STARTS, -1), axis=1)
+        for fitted, own in zip([values, *refits], [list(range(len(cases))), *drawn], strict=True):
+            fitted.update(zip(stage, np.median(by_case[own], axis=0).tolist(), strict=True))
+    return values, refits
 
 
 def _descend(job: tuple[Case, Floats], stage: int, base: DpmpParameters, fixed: dict[str, float], trim: Trim) -> Floats:

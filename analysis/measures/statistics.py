@@ -1,4 +1,4 @@
-"""The paper's tests: an independent t-test with a JZS Bayes factor."""
+"""Tests of a difference: Welch's and the paired t-test, and the paper's own with its JZS Bayes factor."""
 
 import math
 import warnings
@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+
+from agents.compiled import Floats
 
 JZS_SCALE = 0.707
 
@@ -17,6 +19,66 @@ class TTest(NamedTuple):
     df: int
     p: float
     bf10: float
+
+
+class Difference(NamedTuple):
+    """The first mean less the second, with its 95% interval and a two-sided test. `note` says why there is none.
+
+    `n` counts the values of both samples, or the pairs. `effect_size` is Hedges' g, or for pairs Cohen's dz.
+    """
+
+    difference: float
+    n: int
+    n_a: int
+    n_b: int
+    mean_a: float
+    mean_b: float
+    test: str
+    ci_low: float = math.nan
+    ci_high: float = math.nan
+    p: float = math.nan
+    t: float = math.nan
+    df: float = math.nan
+    effect_size: float = math.nan
+    note: str = ""
+
+
+def difference_of(first: Floats, second: Floats, paired: bool) -> Difference:
+    """Welch's test, which holds with unequal cells and spreads, or the paired one."""
+    from scipy import stats
+
+    sizes, means = (len(first), len(second)), (float(first.mean()), float(second.mean()))
+    count = sizes[0] if paired else sum(sizes)
+    plain = Difference(means[0] - means[1], count, *sizes, *means, "paired t" if paired else "Welch's t")
+    if min(sizes) < 2:
+        return plain._replace(note="too few for a test")
+    if paired:
+        spread = float(np.std(first - second, ddof=1))
+    else:
+        pooled = ((sizes[0] - 1) * first.var(ddof=1) + (sizes[1] - 1) * second.var(ddof=1)) / (count - 2)
+        spread = math.sqrt(pooled) / (1 - 3 / (4 * count - 9))
+    if spread <= 1e-9 * max(map(abs, means)):
+        return plain._replace(note="the scores do not vary")
+    with warnings.catch_warnings(action="ignore"):  # scipy warns if one sample does not vary.
+        result = stats.ttest_rel(first, second) if paired else stats.ttest_ind(first, second, equal_var=False)
+    low, high = map(float, result.confidence_interval())
+    tested = plain._replace(ci_low=low, ci_high=high, p=float(result.pvalue), t=float(result.statistic))
+    return tested._replace(df=float(result.df), effect_size=plain.difference / spread)
+
+
+def interval_of_mean(values: Floats) -> float:
+    """How far the 95% interval reaches either side of a mean. It is 0 for one value."""
+    from scipy import stats
+
+    count = len(values)
+    return float(stats.t.ppf(0.975, count - 1) * values.std(ddof=1) / math.sqrt(count)) if count > 1 else 0.0
+
+
+def paired_t_test(first: Sequence[float], second: Sequence[float]) -> TTest | None:
+    """None if there are fewer than two pairs, or their differences do not vary."""
+    if len(first) < 2 or (found := difference_of(np.array(first), np.array(second), paired=True)).note:
+        return None
+    return TTest(found.t, len(first) - 1, found.p, bayes_factor(found.t, len(first)))
 
 
 def t_test(first: Sequence[float], second: Sequence[float]) -> TTest | None:
@@ -31,11 +93,13 @@ def t_test(first: Sequence[float], second: Sequence[float]) -> TTest | None:
     return TTest(t, len(first) + len(second) - 2, float(result.pvalue), bayes_factor(t, len(first), len(second)))
 
 
-def bayes_factor(t: float, first_count: int, second_count: int) -> float:
-    """BF10 for a two-sample t, with a Cauchy prior on the effect size."""
+def bayes_factor(t: float, first_count: int, second_count: int | None = None) -> float:
+    """BF10 for a two-sample t or, with one count, a paired one. It has a Cauchy prior on the effect size."""
     from scipy import integrate
 
-    df, size = first_count + second_count - 2, first_count * second_count / (first_count + second_count)
+    df, size = first_count - 1, float(first_count)
+    if second_count is not None:
+        df, size = first_count + second_count - 2, first_count * second_count / (first_count + second_count)
 
     def log_integrand(log_g: float) -> float:
         # In logarithms, so that a large t neither overflows nor hides its peak from the integrator.

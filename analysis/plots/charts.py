@@ -22,11 +22,13 @@ def plain_axes(width: float, height: float, columns: int = 1) -> tuple[Figure, l
 
 def bars_figure(names: Sequence[str], series: Mapping[str, Sequence[float]], label: str) -> Figure:
     """Horizontal bars, one group for each name."""
-    figure, (axes,) = plain_axes(8, 1 + 0.27 * len(names))
+    figure, (axes,) = plain_axes(8, 1 + 0.135 * max(len(series), 2) * len(names))
     height = 0.8 / len(series)
     for index, (title, values) in enumerate(series.items()):
         places = np.arange(len(names)) + (index + 0.5) * height - 0.4
-        axes.barh(places, values, height, color=HERDER_COLOURS[index], label=title)
+        axes.barh(
+            places, values, height, color=HERDER_COLOURS[index % len(HERDER_COLOURS)], label=title.replace("$", r"\$")
+        )
     axes.set_yticks(range(len(names)), names, fontsize=9)
     axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
     axes.legend(frameon=False, loc="lower right")

@@ -1,5 +1,7 @@
 """Column names as people read them, on axes and in tables."""
 
+import math
+
 _WORDS = {
     "rad_per_m": "(rad/m)",
     "per_m": "(per m)",
@@ -12,6 +14,15 @@ _WORDS = {
     **{name: name.upper() for name in ("sd", "dtw", "sca", "bf10")},
 }
 _SYMBOLS = {"alpha": "α", "delta": "δ", "mu": "μ", "t": "t", "p": "p", "df": "df", "k_g": "k_g", "k_o": "k_o"}
+_SYMBOLS |= {
+    "n": "n",
+    "p_holm": "Corrected p",
+    "ci_low": "95% from",
+    "ci_high": "to",
+    "mean_a": "First",
+    "mean_b": "Second",
+}
+_SYMBOLS |= {"learning_slope_s": "Learning slope (s a trial)", "model_error_m": "Error from the model (m)"}
 
 
 def heading(column: str) -> str:
@@ -23,3 +34,10 @@ def heading(column: str) -> str:
         text = text.replace(f"_{word}_", f"_{shown}_")
     text = text.replace("_", " ").strip()
     return text[:1].upper() + text[1:]
+
+
+def rounded(value: float) -> str:
+    """A number with as many digits as a reader needs."""
+    if math.isnan(value):
+        return "–"
+    return (f"{value:.1f}" if 10 <= abs(value) < 1e5 else f"{round(value, 9) + 0:.3g}").replace("-", "−")

@@ -18,26 +18,39 @@ from analysis.report.path_tables import Comparison
 MOST_PANELS = 60
 _MEAN_COLOURS = ("#0072b2", "#009e73", "#cc79a7", "#e69f00")
 _BAND_COLOURS = ("#c2dbec", "#c0e6db", "#efd9e6", "#f7e5bd")
-_THINNED = 8
+_THINNED, _MOST_BLOCKS, _MOST_CELLS = 8, 8, 30
 _EXTENT = (-HALF_WIDTH, HALF_WIDTH, -HALF_HEIGHT, HALF_HEIGHT)
 
 
-def learning_figure(learning: pd.DataFrame) -> Figure:
-    """Means with one standard error. Practice is shaded."""
-    figure, panels = plain_axes(10, 3.4, 2)
-    for axes, name, label in zip(panels, ("duration_s", "path_length_m"), ("Time (s)", "Path length (m)"), strict=True):
-        for position in learning.position[learning.practice_share > 0.5].unique():
-            axes.axvspan(position - 0.5, position + 0.5, color="#eeeeee", linewidth=0)
-        for index, (condition, rows) in enumerate(learning.groupby("condition")):
-            colour = HERDER_COLOURS[index % len(HERDER_COLOURS)]
-            mean, error = rows[f"{name}_mean"], rows[f"{name}_sem"].fillna(0)
-            axes.errorbar(
-                rows.position, mean, error, color=colour, marker="o", markersize=3, label=_text(f" {condition}")
-            )
-        axes.set(xlabel="Position in the session", ylabel=label, ylim=(0, None))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if learning.condition.nunique() > 1:
-        panels[0].legend(frameon=False)
+def learning_figure(trials: pd.DataFrame) -> Figure:
+    """Means with one standard error, in a column for each block. Practice is shaded."""
+    blocks = list(trials.sort_values("position").groupby("block", sort=False))[:_MOST_BLOCKS]
+    conditions = sorted(trials.condition.unique())
+    figure = Figure(figsize=(10, 5), layout="constrained")
+    widths = [own.trial_in_block.max() + 1 for _, own in blocks]
+    grid = figure.subplots(2, len(blocks), sharex="col", sharey="row", squeeze=False, width_ratios=widths)
+    for row, name, label in zip(grid, ("duration_s", "path_length_m"), ("Time (s)", "Path length (m)"), strict=True):
+        for axes, (block, own) in zip(row, blocks, strict=True):
+            for position in own.trial_in_block[own.practice].unique():
+                axes.axvspan(position - 0.5, position + 0.5, color="#eeeeee", linewidth=0)
+            for condition, rows in own.groupby("condition"):
+                index = conditions.index(condition)
+                values = rows.groupby("trial_in_block")[name].agg(["mean", "sem"])
+                look = {"color": HERDER_COLOURS[index % len(HERDER_COLOURS)], "marker": "o", "markersize": 3}
+                axes.errorbar(values.index + 0.06 * index, values["mean"], values["sem"].fillna(0), **look)
+            axes.spines[["top", "right"]].set_visible(False)
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+            axes.set(xlim=(0.5, own.trial_in_block.max() + 0.5))
+            if name == "duration_s":
+                axes.set_title(_text(str(block)), fontsize=10)
+        row[0].set(ylabel=label, ylim=(0, None))
+    figure.supxlabel("Trial of the block", fontsize=10)
+    if len(conditions) > 1:
+        keys = [
+            Line2D([], [], color=HERDER_COLOURS[index % len(HERDER_COLOURS)], label=_text(f" {condition}"))
+            for index, condition in enumerate(conditions)
+        ]
+        figure.legend(handles=keys, loc="outside upper center", ncols=6, frameon=False)
     return figure
 
 
@@ -80,7 +93,8 @@ def traces_figure(comparison: Comparison) -> Figure:
         axes.plot(*comparison.models[group.routes[0]].points.T, color=MODEL_COLOUR, linewidth=1.3)
     keys = [
         Patch(color="#6baed6", label="Weighted map (darker: more time)"),
-        Patch(facecolor="none", edgecolor="#08306b", label="Binary map"),
+        *[Patch(facecolor="none", edgecolor="#08306b", label="Binary map")]
+        * any(heat.binary.any() for _, heat in maps),
         Line2D([], [], color=MODEL_COLOUR, label="Model"),
     ]
     figure.legend(handles=keys, loc="lower center", ncols=3, frameon=False)
@@ -88,31 +102,44 @@ def traces_figure(comparison: Comparison) -> Figure:
 
 
 def phases_figure(trials: pd.DataFrame) -> Figure:
-    """How long each phase took, and how well aligned the herder was between them."""
-    figure, panels = plain_axes(10, 2.8, 3)
+    """How long each phase took, and how well aligned the herder was between them, in each condition and block."""
+    cells = list(trials[~trials.practice & ~trials.idle].groupby(["block", "condition"]))[:_MOST_CELLS]
+    figure, panels = plain_axes(10, 1.1 + 0.42 * len(cells), 3)
     for axes, name, label in zip(
         panels,
         ("approach_time_s", "corral_time_s", "first_influence_angle_deg"),
         ("Approach (s)", "Corral (s)", "Angle at first influence (°)"),
         strict=True,
     ):
-        values = trials[~trials.practice][name]
-        axes.hist(values, 24, range=(0, max(1.05 * values.max(), 1)), color=HERDER_COLOURS[0])
-        axes.axvline(values.median(), color="black", linewidth=1)
-        axes.set(xlabel=f"{label}, median {values.median():.1f}", ylabel="Trials")
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        for place, (_, own) in enumerate(cells):
+            spread = place + np.linspace(-0.3, 0.3, len(own) + 2)[1:-1]
+            axes.plot(
+                own[name], spread, ".", color=HERDER_COLOURS[0], alpha=0.4, markeredgewidth=0, rasterized=len(own) > 500
+            )
+            axes.plot([own[name].median()] * 2, [place - 0.4, place + 0.4], color="black")
+        axes.set(xlabel=label, xlim=(0, None), ylim=(len(cells) - 0.5, -0.5), yticks=[])
+    if len(cells) > 1:
+        panels[0].set_yticks(range(len(cells)), [_text(cell_name(*cell)) for cell, _ in cells])
     return figure
+
+
+def cell_name(*parts: object) -> str:
+    """A block and a condition, of which either may be blank."""
+    return ", ".join(str(part) for part in parts if part)
 
 
 def thresholds_figure(curves: pd.DataFrame, published_deg: float) -> Figure:
     """How often SCA is right at each collinearity threshold."""
-    figure, (axes,) = plain_axes(7, 3.2)
-    wide = 100 * curves.pivot_table("share", "threshold_deg", "participant")
-    axes.plot(wide.index, wide.to_numpy(), color="#77777744", linewidth=0.7)
-    axes.plot(wide.index, wide.mean(axis=1), color=HERDER_COLOURS[0], linewidth=2, label="Mean of participants")
+    figure, (axes,) = plain_axes(9, 3.2)
+    cells = curves.groupby(["block", "condition"])
+    for index, (cell, own) in enumerate(cells):
+        wide, colour = 100 * own.pivot_table("share", "threshold_deg", "participant"), HERDER_COLOURS[index % 5]
+        axes.plot(wide.index, wide.to_numpy(), color=colour, alpha=0.25, linewidth=0.7)
+        label = _text(f"Mean of {cell_name(*cell)}") if len(cells) > 1 else "Mean of participants"
+        axes.plot(wide.index, wide.mean(axis=1), color=colour, linewidth=2, label=label)
     axes.axvline(published_deg, color=MODEL_COLOUR, linestyle="--", label=f"The paper's {published_deg}°")
     axes.set(xlabel="Collinearity threshold (°)", ylabel="Orders predicted by SCA (%)", ylim=(0, 102))
-    axes.legend(frameon=False, loc="lower right")
+    figure.legend(frameon=False, loc="outside right center", fontsize=9)
     return figure
 
 

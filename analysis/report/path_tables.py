@@ -1,6 +1,6 @@
 """The paper's Tables 1 and 3 for a study: people's paths against a model's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from analysis.batch.workers import Workers
-from analysis.data.comparison import Row, model_digests
+from analysis.data.comparison import Rerun, Row, model_digests
 from analysis.data.digest import Digest, Method
 from analysis.data.groups import LEAST_PARTICIPANTS, Group, Route
 from analysis.measures.paths import coverage, dtw_error, starting_heading_deg
-from analysis.measures.statistics import t_test
+from analysis.measures.statistics import paired_t_test, t_test
 from analysis.measures.traces import TraceMap
 from trials.engine.setup import Setup
 
 _COMPARISON_PERCENTILE = 90
+BY_PARTICIPANT = "paired, by participant"
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,11 @@ class Comparison:
     def run(cls, groups: list[Group], herder: str | Path, method: Method, workers: Workers) -> "Comparison":
         """As in the paper, the model sets off the way that the mean path does: people first turn on the spot."""
         routes = [route for group in groups for route in group.routes if route.enough or route is group.routes[0]]
-        runs = model_digests([(_facing_along(route), herder) for route in routes], method, workers)
+        runs = model_digests(
+            [Rerun.of(route.members[0], herder)._replace(setup=_facing_along(route)) for route in routes],
+            method,
+            workers,
+        )
         return cls(groups, dict(zip(routes, runs, strict=True)))
 
     def routes(self) -> Iterator[tuple[Group, Route]]:
@@ -41,6 +46,7 @@ class Comparison:
         """Who went which way."""
         return pd.DataFrame(
             {"trial": group.label, "route": route.name, "logs": len(route.members), "participants": route.participants}
+            | group.cell
             for group in self.groups
             for route in group.routes
         )
@@ -68,7 +74,7 @@ class Comparison:
             model = heat.traces(self.models[group.routes[0]].bins)
             for name, values, own in zip(("binary", "weighted"), people.T, model, strict=True):
                 row |= {f"{name}_mean": values.mean(), f"{name}_sd": values.std(ddof=1), f"{name}_model": own}
-            rows.append(row)
+            rows.append(row | group.cell)
         return pd.DataFrame(rows)
 
     def trace_maps(self) -> list[tuple[Group, TraceMap]]:
@@ -89,26 +95,55 @@ class Comparison:
             }
         error = float(np.percentile(route.errors, _COMPARISON_PERCENTILE, method="nearest"))
         human = route.members[route.errors.tolist().index(error)]
+        # Where everyone walked the very same path, the band has no width, and nothing lies in it.
+        covered = [
+            coverage(each.points, route.mean, route.width) if route.width.max() > 1e-6 else np.nan
+            for each in (human, model)
+        ]
         return row | {
-            "coverage_percent_human": coverage(human.points, route.mean, route.width),
-            "coverage_percent_model": coverage(model.points, route.mean, route.width),
+            "coverage_percent_human": covered[0],
+            "coverage_percent_model": covered[1],
             "dtw_error_m_human": error,
             "dtw_error_m_model": dtw_error(model.points, route.mean),
+            **group.cell,
         }
 
 
-def path_tests(measures: pd.DataFrame) -> pd.DataFrame:
-    """People's means against the model's values, over the routes on which it took the same order."""
+def path_tests(measures: pd.DataFrame, trials: pd.DataFrame, units: Mapping[str, str]) -> pd.DataFrame:
+    """People against the model in each condition and block: the paired tests, and then the paper's.
+
+    Parameters
+    ----------
+    measures
+        Table 1. Its tests are over the routes on which the model took the same order.
+    units
+        Each participant's own ID, or their group.
+    """
     rows = []
-    for name in ("path_length_m", "navigation_time_s") if len(measures) else ():
-        people, model = (measures[measures.same_order][f"{name}_{side}"].tolist() for side in ("mean", "model"))
-        if test := t_test(people, model):
-            rows.append({"measure": name, "people": np.mean(people), "model": np.mean(model), **test._asdict()})
+    both = (
+        trials[~trials.practice & (trials.outcome == "contained") & (trials.model_outcome == "contained")]
+        if len(trials)
+        else trials
+    )
+    routes = measures[measures.same_order] if len(measures) else measures
+    for title, test, table, columns in (
+        (BY_PARTICIPANT, paired_t_test, both, ("{}", "model_{}")),
+        ("paired, by route", paired_t_test, routes, ("{}_mean", "{}_model")),
+        ("the paper's: unpaired, by route", t_test, routes, ("{}_mean", "{}_model")),
+    ):
+        for (condition, block), own in table.groupby(["condition", "block"]) if len(table) else ():
+            for name in ("path_length_m", "navigation_time_s"):
+                pairs = own[[column.format(name) for column in columns]]
+                pairs = pairs.groupby(own.participant.map(units)).mean() if title == BY_PARTICIPANT else pairs
+                people, model = pairs.to_numpy().T.tolist()
+                if found := test(people, model):
+                    row = {"measure": name, "people": np.mean(people), "model": np.mean(model), **found._asdict()}
+                    rows.append(row | {"test": title, "n": len(people), "condition": condition, "block": block})
     return pd.DataFrame(rows)
 
 
 def _facing_along(route: Route) -> Setup:
     sidecar = route.members[0].sidecar
-    herders, seat = list(sidecar.trial.herders), sidecar.trial.player_seat
+    herders, seat = list(sidecar.trial.herders), route.members[0].seat
     herders[seat] = herders[seat].model_copy(update={"heading_deg": starting_heading_deg(route.mean)})
     return sidecar.model_copy(update={"trial": sidecar.trial.model_copy(update={"herders": tuple(herders)})})

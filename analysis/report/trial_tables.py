@@ -1,31 +1,36 @@
 """Tables with a row for each file or trial: quality, measures, learning and phases."""
 
+import math
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from analysis.data.comparison import measures_row
+from analysis.data.comparison import Row, measures_row
 from analysis.data.dataset import Dataset
-from analysis.data.groups import Group
+from analysis.data.digest import Digest
+from analysis.data.groups import Group, cell_of
 
 _LONE_AMONG = 6
+_OF_THE_MODEL = ("model_duration_s", "model_navigation_time_s", "model_path_length_m")
+_OF_A_WHOLE_PATH = ("navigation_time_s", "path_length_m", "corral_time_s", "corral_length_m", "pushes", "model_error_m")
 PHASES = ("approach_time_s", "approach_length_m", "corral_time_s", "corral_length_m", "first_influence_angle_deg")
 
 
 def flag_outliers(dataset: Dataset, groups: list[Group]) -> None:
     """Note unusual paths on their entries. They stay in the analysis."""
-    entries = {entry.path: entry for entry in dataset.entries}
+    entries = {entry.digest: entry for entry in dataset.entries}
     for group in groups:
         for route in group.routes:
             for member in route.outliers():
-                entries[member.path].flags.append("outlier: far from the mean path")
+                entries[member].flags.append("outlier: far from the mean path")
             if len(route.members) == 1 and len(group.members) >= _LONE_AMONG:
-                entries[route.members[0].path].flags.append("outlier: the only one on this route")
+                entries[route.members[0]].flags.append("outlier: the only one on this route")
 
 
 def quality(dataset: Dataset, root: Path) -> pd.DataFrame:
-    """Every file, and what became of it."""
+    """Every file, once for each of its players, and what became of it."""
     return pd.DataFrame(
         {
             "file": entry.path.relative_to(root).as_posix() if root in entry.path.parents else entry.path.name,
@@ -34,56 +39,77 @@ def quality(dataset: Dataset, root: Path) -> pd.DataFrame:
             "use": "excluded" if entry.excluded else "practice" if entry.practice else "analysed",
             "reason": entry.excluded,
             "flags": "; ".join(entry.flags),
+            "seat": str(entry.digest.seat + 1) if entry.digest else "",
         }
         for entry in dataset.entries
     )
 
 
-def trials(dataset: Dataset, groups: list[Group]) -> pd.DataFrame:
-    """The measures of every trial that is not excluded. `position` counts each participant's trials from 1."""
+def trials(dataset: Dataset, groups: list[Group], models: Mapping[Digest, Row]) -> pd.DataFrame:
+    """The measures of every trial that is not excluded. `position` counts each participant's trials from 1.
+
+    A trial that timed out has no whole path, so it has none of the measures that would reward giving up.
+    """
     routes = {
-        member.path: (group, route, index)
+        member: (route, index)
         for group in groups
         for route in group.routes
         for index, member in enumerate(route.members)
     }
-    practice = {entry.path for entry in dataset.entries if entry.practice}
-    played: Counter[str] = Counter()
+    practice = {entry.digest for entry in dataset.entries if entry.practice}
+    played: Counter[tuple[object, ...]] = Counter()
     rows = []
     for found in sorted(
         dataset.usable(with_practice=True),
         key=lambda each: (each.sidecar.participant, each.sidecar.context.get("order", 0), each.sidecar.started_at),
     ):
-        context = found.sidecar.context
-        played[found.sidecar.participant] += 1
-        row = measures_row(found) | {"condition": context.get("condition") or "", "block": context.get("block") or ""}
-        row |= {"position": context.get("order", played[found.sidecar.participant]), "practice": found.path in practice}
-        row |= {"targets": len(found.sidecar.trial.targets), "route": "", "dtw_from_mean_m": float("nan")}
-        if found.path in routes:
-            _, route, index = routes[found.path]
+        context, cell, model = found.sidecar.context, cell_of(found.sidecar), models.get(found, {})
+        overall = (found.sidecar.participant, found.seat * (not found.sidecar.people))
+        played.update([overall, in_block := (*overall, cell["block"])])
+        row = measures_row(found) | cell
+        own = {name: row.pop(name) for name in ("seat", "pushes")}
+        row |= {"position": context.get("order", played[overall]), "practice": found in practice}
+        row |= {"targets": len(found.sidecar.trial.targets), "route": "", "dtw_from_mean_m": math.nan}
+        if found in routes:
+            route, index = routes[found]
             row |= {"route": route.name} | ({"dtw_from_mean_m": route.errors[index]} if route.enough else {})
-        rows.append(row | {"file": found.path.name})
+        row |= {"file": found.path.name, **own, "session": context.get("session", 1), "group": context.get("group", "")}
+        row |= {"trial_in_block": played[in_block], "idle": found.idle, "model_outcome": model.get("model_outcome", "")}
+        row |= {name: model.get(name, math.nan) for name in _OF_THE_MODEL} | {
+            "model_error_m": model.get("dtw_error_m", math.nan)
+        }
+        rows.append(row | dict.fromkeys(_OF_A_WHOLE_PATH * (found.sidecar.outcome != "contained"), math.nan))
     return pd.DataFrame(rows)
 
 
 def learning(table: pd.DataFrame) -> pd.DataFrame:
-    """Time and path length by position in the session."""
+    """Time and path length by position in the session, in each condition and block."""
     if table.empty:
         return table
-    by_position = table.groupby(["condition", "position"])
-    return by_position.agg(
-        participants=("participant", "nunique"),
-        practice_share=("practice", "mean"),
-        duration_s_mean=("duration_s", "mean"),
-        duration_s_sem=("duration_s", "sem"),
-        path_length_m_mean=("path_length_m", "mean"),
-        path_length_m_sem=("path_length_m", "sem"),
-    ).reset_index()
+    by_position = table.groupby(["condition", "position", "block"])
+    return (
+        by_position.agg(
+            participants=("participant", "nunique"),
+            practice_share=("practice", "mean"),
+            duration_s_mean=("duration_s", "mean"),
+            duration_s_sem=("duration_s", "sem"),
+            path_length_m_mean=("path_length_m", "mean"),
+            path_length_m_sem=("path_length_m", "sem"),
+        )
+        .reset_index("block")
+        .pipe(lambda means: means.assign(block=means.pop("block")))
+        .reset_index()
+    )
 
 
 def phases(table: pd.DataFrame) -> pd.DataFrame:
-    """The quartiles of the approach and corral phases, over the trials that count."""
-    if table.empty or table.practice.all():
+    """The quartiles of the approach and corral phases, over the trials that count, in each condition and block."""
+    if table.empty or (table.practice | table.idle).all():
         return pd.DataFrame()
-    quartiles = table[~table.practice][list(PHASES)].quantile([0.25, 0.5, 0.75]).T
-    return quartiles.set_axis(["lower_quartile", "median", "upper_quartile"], axis=1).reset_index(names="measure")
+    names = ("lower_quartile", "median", "upper_quartile")
+    return pd.DataFrame(
+        {"measure": name, **dict(zip(names, own[name].quantile([0.25, 0.5, 0.75]), strict=True))}
+        | {"condition": condition, "block": block}
+        for (condition, block), own in table[~table.practice].groupby(["condition", "block"])
+        for name in PHASES
+    )

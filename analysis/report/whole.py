@@ -4,11 +4,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.batch.workers import Workers
+from analysis.data.comparison import beside_a_model
 from analysis.data.dataset import Dataset
 from analysis.data.groups import group_by_start
-from analysis.report import sections, trial_tables
+from analysis.design.contrasts import contrasts_in
+from analysis.design.observations import observations
+from analysis.design.people import people_of
+from analysis.report import design_sections, sections, trial_tables
+from analysis.report.methods import methods_text
 from analysis.report.path_tables import Comparison
-from analysis.report.writing import write_report
+from analysis.report.policy_sections import policies
+from analysis.report.team_tables import teams
+from analysis.report.writing import Section, write_report
 from trials.files.storage import claim_folder
 from trials.version import __version__
 
@@ -29,29 +36,38 @@ class Analysis:
 def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path, workers: Workers) -> Analysis:
     """Write into `out`, or beside it under a numbered name if it holds anything."""
     usable = dataset.usable()
-    groups = group_by_start(usable)
+    groups = group_by_start(found for found in usable if found.whole)
     trial_tables.flag_outliers(dataset, groups)
     comparison = Comparison.run(groups, herder, dataset.method, workers)
-    trials = trial_tables.trials(dataset, groups)
+    completed = [found for found in usable if found.sidecar.outcome == "contained"]
+    models = dict(zip(completed, beside_a_model(completed, herder, dataset.method, workers), strict=True))
+    trials, everyone = trial_tables.trials(dataset, groups, models), people_of(dataset, source)
+    observed = observations(trials, everyone)
+    contrasts = contrasts_in(observed)
     parts = [
-        sections.quality(dataset, source),
+        *design_sections.design(everyone),
+        *design_sections.results(observed, contrasts),
+        Section("Methods", methods_text(dataset, everyone, contrasts, Path(herder).name)),
+        *design_sections.answers(everyone, observed),
+        *teams(dataset),
         sections.learning(trials),
+        sections.path_measures(comparison, trials, {name: person.unit for name, person in everyone.items()}),
         sections.paths(comparison),
         sections.phases(trials),
-        sections.path_measures(comparison),
-        *sections.policies(dataset),
+        *policies(dataset),
         sections.traces(comparison),
+        sections.quality(dataset, source),
     ]
-    people = len({found.sidecar.participant for found in usable})
+    people, logs = len({found.sidecar.participant for found in usable}), {found.path: found.sidecar for found in usable}
     notes = list(dataset.notes)
-    if simulated := sum(found.sidecar.source == "simulated" for found in usable):
-        notes.append(f"{simulated} of the {len(usable)} trials are simulated: a model played them, not a person.")
+    if simulated := sum(sidecar.source == "simulated" for sidecar in logs.values()):
+        notes.append(f"{simulated} of the {len(logs)} trials are simulated: a model played them, not a person.")
     name = next((found.sidecar.context["study"] for found in usable if "study" in found.sidecar.context), None)
     facts = (
-        f"Participants: {people}. Trials: {len(usable)}. Model: {Path(herder).name}. "
+        f"Participants: {people}. Trials: {len(logs)}. Model: {Path(herder).name}. "
         f"Paths end at the {dataset.method.trim.replace('-', ' ')}. Herdlab {__version__}."
     )
     report = write_report(claim_folder(out), name or source.resolve().name, facts, notes, parts, workers)
     return Analysis(
-        report, people, len(usable), {str(entry.path): entry.excluded for entry in dataset.entries if entry.excluded}
+        report, people, len(logs), {str(entry.path): entry.excluded for entry in dataset.entries if entry.excluded}
     )

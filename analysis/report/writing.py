@@ -2,7 +2,6 @@
 
 import base64
 import io
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.batch.workers import Workers
-from analysis.plots.headings import heading
+from analysis.plots.headings import heading, rounded
 from trials.files.spreadsheets import frame_csv
 from trials.files.storage import write_new
 
@@ -33,6 +32,8 @@ class Section:
         Those of the tables, or parts of them, that the page shows.
     figures
         By file name, each drawn when it is needed.
+    minor
+        Whether it is a part of the section before.
     """
 
     title: str
@@ -41,6 +42,7 @@ class Section:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     shown: dict[str, pd.DataFrame] = field(default_factory=dict)
     figures: dict[str, Callable[[], Figure]] = field(default_factory=dict)
+    minor: bool = False
 
 
 def write_report(
@@ -76,17 +78,22 @@ def _save(figure: Figure, stem: Path) -> dict[str, Any]:
 
 
 def _shown(name: str, table: pd.DataFrame) -> dict[str, Any]:
+    # The cell of the design comes first, if there is more than one.
+    cell = [column for column in ("condition", "block") if column in table]
+    table = table[
+        [column for column in cell if table[column].any()] + [column for column in table if column not in cell]
+    ]
     more = f"The first {_ROWS_SHOWN} of {len(table)} rows. " if len(table) > _ROWS_SHOWN else ""
     return {
         "columns": [(heading(str(column)), table[column].dtype.kind in "if") for column in table],
-        "rows": [[_cell(value) for value in row] for row in table.head(_ROWS_SHOWN).itertuples(index=False)],
+        "rows": [list(map(_cell, table.columns, row)) for row in table.head(_ROWS_SHOWN).itertuples(index=False)],
         "caption": f"{more}From tables/{name}.csv",
     }
 
 
-def _cell(value: object) -> str:
+def _cell(column: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return "–" if math.isnan(value) else f"{value:.1f}" if 10 <= abs(value) < 1e5 else f"{value:.3g}"
-    return str(value)
+        return "< 0.001" if column in ("p", "p_holm") and value < 0.001 else rounded(value)
+    return heading(str(value)) if column == "measure" else str(value)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from agents.catalogue import population_class
+from agents.compiled import Floats
 from agents.field import DT, HERDER_SPEED
 from analysis.batch.workers import Workers
 from analysis.reproductions.result import Reproduction
@@ -30,6 +32,44 @@ class Band(NamedTuple):
     low: float = -INFINITY
     high: float = INFINITY
     claim: bool = False
+    standard_error: float = math.nan
+
+    @classmethod
+    def mean(
+        cls,
+        quantity: str,
+        paper: str,
+        runs: ArrayLike,
+        low: float = -INFINITY,
+        high: float = INFINITY,
+        claim: bool = False,
+    ) -> "Band":
+        """The mean over independent runs, with its standard error."""
+        values = np.asarray(runs, np.float64)
+        values = values[~np.isnan(values)]
+        return cls(
+            quantity, paper, float(values.mean()) if len(values) else math.nan, low, high, claim, _error_of(values)
+        )
+
+    @classmethod
+    def ratio(
+        cls,
+        quantity: str,
+        paper: str,
+        over: ArrayLike,
+        under: ArrayLike,
+        low: float = -INFINITY,
+        high: float = INFINITY,
+    ) -> "Band":
+        """A claim about the ratio of two means whose runs share their seeds, with its error by the delta method."""
+        top, bottom = np.asarray(over, np.float64), np.asarray(under, np.float64)
+        ratio = float(top.mean() / bottom.mean())
+        return cls(quantity, paper, ratio, low, high, True, _error_of((top - ratio * bottom) / bottom.mean()))
+
+    @property
+    def shown(self) -> str:
+        """Ours, with its standard error if it is a mean."""
+        return f"{self.ours:.4g}" + f" ± {self.standard_error:.2g}" * math.isfinite(self.standard_error)
 
     @property
     def limits(self) -> str:
@@ -47,10 +87,15 @@ class Band(NamedTuple):
         return ("in band" if within else "OUT OF BAND") if self.limits else ""
 
 
+def _error_of(values: Floats) -> float:
+    return float(values.std(ddof=1) / math.sqrt(len(values))) if len(values) > 1 else math.nan
+
+
 def banded(bands: Sequence[Band], notes: Sequence[str], figures: Mapping[str, Callable[[], Figure]]) -> Reproduction:
     """A reproduction from its bands. `notes` are further things that do not reproduce."""
     rows = [
         {"quantity": band.quantity, "paper": band.paper, "ours": band.ours, "band": band.limits, "status": band.status}
+        | {"standard_error": band.standard_error}
         for band in bands
     ]
     missed = [band.quantity for band in bands if band.status == "not reproduced"]
@@ -60,8 +105,8 @@ def banded(bands: Sequence[Band], notes: Sequence[str], figures: Mapping[str, Ca
             "all_in_band": all(band.status != "OUT OF BAND" for band in bands),
             "not_reproduced": [*missed, *notes],
         },
-        ("Quantity", "Paper", "Ours", "Band", ""),
-        [(band.quantity, band.paper, f"{band.ours:.4g}", band.limits, band.status) for band in bands],
+        ("Quantity", "Paper", "Ours ± standard error", "Band", ""),
+        [(band.quantity, band.paper, band.shown, band.limits, band.status) for band in bands],
         [f"Not reproduced: {note}" for note in notes],
         dict(figures),
     )

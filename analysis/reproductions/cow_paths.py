@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from agents.compiled import Floats
 from analysis.batch.workers import Workers
-from analysis.data.comparison import model_digests
+from analysis.data.comparison import Rerun, model_digests
 from analysis.data.digest import Method
 from analysis.fitting.cases import Case, cases_from_files
 from analysis.measures.paths import dtw_error
@@ -27,17 +27,22 @@ def reproduce_paths(data: Path, herder: str | Path, physics: str, workers: Worke
     cases = cases_from_files(data, preset("cows", physics))
     starts = TrialSet(name="mean-paths", trials=tuple(map(_trial, cases)))
     setups = resolve_all(starts, Settings(physics=physics))
-    runs = model_digests([(setup, herder) for setup in setups], Method(), workers)
+    runs = model_digests([Rerun(setup, herder) for setup in setups], Method(), workers)
     errors = [dtw_error(run.points, case.path) for run, case in zip(runs, cases, strict=True)]
     mean, name = float(np.mean(errors)), runs[0].sidecar.participant
+    standard_error = float(np.std(errors, ddof=1) / np.sqrt(len(errors))) if len(errors) > 1 else np.nan
     trials = [
         {"id": int(case.trial), "dtw_m": error, "outcome": run.sidecar.outcome}
         for case, error, run in zip(cases, errors, runs, strict=True)
     ]
     return Reproduction(
-        {"herder": name, "mean_dtw_m": mean, "paper_mean_dtw_m": PAPER_MEAN_DTW_M, "trials": trials},
+        {"herder": name, "mean_dtw_m": mean, "paper_mean_dtw_m": PAPER_MEAN_DTW_M, "trials": trials}
+        | {"standard_error": standard_error},
         ("Trial", f"DTW error of {name} (m)", "Paper (m)"),
-        [*((trial["id"], f"{trial['dtw_m']:.2f}", "") for trial in trials), ("Mean", f"{mean:.2f}", PAPER_MEAN_DTW_M)],
+        [
+            *((trial["id"], f"{trial['dtw_m']:.2f}", "") for trial in trials),
+            ("Mean ± standard error", f"{mean:.2f} ± {standard_error:.2f}", PAPER_MEAN_DTW_M),
+        ],
         ["The paper's mean is over its test trials, not these, so the two are not like for like."],
         {"paths": partial(_figure, cases, [run.points for run in runs], errors, name)},
     )

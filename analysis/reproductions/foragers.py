@@ -42,7 +42,7 @@ def friction_bands(mu: float, workers: Workers) -> tuple[list[Band], pd.DataFram
     for (name, tolerance), expected, trend in zip(_TOLERANCES.items(), _EXPECTED[mu], _TRENDS, strict=True):
         margin = tolerance * (1 if name == "rest_share" else expected)
         bands.append(
-            Band(f"μ = {mu}: {name.replace('_', ' ')}", trend, table[name].mean(), expected - margin, expected + margin)
+            Band.mean(f"μ = {mu}: {name.replace('_', ' ')}", trend, table[name], expected - margin, expected + margin)
         )
     return bands, table
 
@@ -64,28 +64,23 @@ def reproduce(workers: Workers) -> Reproduction:
     by_friction = [friction_bands(mu, workers) for mu in _EXPECTED]
     friction = pd.concat(table for _, table in by_friction)
     grass = sweep_flock(BASE, {"max_grass": [50, 100, 150, 200], "mu": [0.4, 1.0, 1.6]}, _SEEDS, workers)
-    usual = grass[grass.mu == 1].groupby("max_grass").mean()
+    usual = dict(list(grass[grass.mu == 1].groupby("max_grass")))
     runs = [replace(BASE, seed=seed, overrides={"mu": 0.6, "mixed": 4, "mu_mixed": 1.4}) for seed in range(_SEEDS)]
     mixed = (
-        np.mean([measures.foraging(run.tracks())["efficiency_per_m"] for run in runs], axis=0)
-        .reshape(2, 4)
-        .mean(axis=1)
+        np.array([measures.foraging(run.tracks())["efficiency_per_m"] for run in runs]).reshape(-1, 2, 4).mean(axis=2).T
     )
-    alone = friction.groupby("mu").efficiency_per_m.mean()[[0.6, 1.4]].to_numpy()
-    ratios = usual.iloc[-1] / usual.iloc[0]
+    alone = np.array([friction.efficiency_per_m[friction.mu == mu] for mu in (0.6, 1.4)])
+    rich, poor = usual[200], usual[50]
     bands = [
         *(band for bands, _ in by_friction for band in bands),
-        Band("Polarisation at μ = 1", "fluctuates", usual.polarisation[150]),
-        Band(
-            "Advance after a departure, m",
-            "they follow",
-            np.mean([following_m(seed) for seed in range(20)]).item(),
-            low=7,
+        Band.mean("Polarisation at μ = 1", "fluctuates", usual[150].polarisation),
+        Band.mean("Advance after a departure, m", "they follow", [following_m(seed) for seed in range(20)], low=7),
+        Band.ratio(
+            "Sinuosity on rich over poor grass", "above 1", rich.sinuosity_rad_per_m, poor.sinuosity_rad_per_m, low=1
         ),
-        Band("Sinuosity on rich over poor grass", "above 1", ratios.sinuosity_rad_per_m, low=1, claim=True),
-        Band("Distance on rich over poor grass", "below 1", ratios.distance_m, high=1, claim=True),
-        Band("Efficiency mixed over alone, μ = 0.6", "above 1", mixed[0] / alone[0], low=1, claim=True),
-        Band("Efficiency mixed over alone, μ = 1.4", "above 1", mixed[1] / alone[1], low=1, claim=True),
+        Band.ratio("Distance on rich over poor grass", "below 1", rich.distance_m, poor.distance_m, high=1),
+        Band.ratio("Efficiency mixed over alone, μ = 0.6", "above 1", mixed[0], alone[0], low=1),
+        Band.ratio("Efficiency mixed over alone, μ = 1.4", "above 1", mixed[1], alone[1], low=1),
         Band("Game: slowest reaction of 30, s", "", max(reaction_s("foragers", seed) for seed in range(30)), high=0.4),
         Band(
             "Game: penned by strombom in 120 s, of 10", "", penning("foragers", "strombom", 10, 120, workers)[0], low=9
@@ -94,7 +89,7 @@ def reproduce(workers: Workers) -> Reproduction:
     figures = {
         "foragers-friction": partial(trend_figure, friction, "mu", list(_TOLERANCES)),
         "foragers-grass": partial(trend_figure, grass, "max_grass", list(_TOLERANCES), ["mu"]),
-        "foragers-paths": partial(_paths_figure, alone.tolist(), mixed.tolist()),
+        "foragers-paths": partial(_paths_figure, alone.mean(axis=1).tolist(), mixed.mean(axis=1).tolist()),
     }
     return banded(bands, [], figures)
 

@@ -17,37 +17,38 @@ from trials.runs.flock_runs import FlockRun
 
 BASE = FlockRun("harems", duration_s=3000 * TIME_S, discard_s=2000 * TIME_S)
 _PRINTED = replace(BASE, duration_s=18_000 * TIME_S, physics="printed")
-_SEEDS = 8
+_SEEDS, _CALIBRATED_SEEDS = 8, 32
 
 
 def leaders_band(workers: Workers) -> Band:
     """The order of 25 leaders without followers."""
-    order = sweep_flock(replace(BASE, n=25), {"leaders": [25]}, _SEEDS, workers).translational_order.mean()
-    return Band("calibrated: Φt of leaders alone", "0.866", order, 0.84, 0.93)
+    order = sweep_flock(replace(BASE, n=25), {"leaders": [25]}, _SEEDS, workers).translational_order
+    return Band.mean("calibrated: Φt of leaders alone", "0.866", order, 0.84, 0.93)
 
 
 def reproduce(workers: Workers) -> Reproduction:
-    """Eight seeds of each preset."""
-    calibrated, printed = (sweep_flock(run, {}, _SEEDS, workers).mean() for run in (BASE, _PRINTED))
+    """More seeds of `calibrated`, whose order varies widely between them."""
+    calibrated, printed = sweep_flock(BASE, {}, _CALIBRATED_SEEDS, workers), sweep_flock(_PRINTED, {}, _SEEDS, workers)
     wins, median = penning("harems", "outermost", 20, 300, workers)
     bands = [
         leaders_band(workers),
-        Band("calibrated: Φt with followers", "0.608", calibrated.translational_order, 0.50, 0.82),
-        Band("calibrated: followers in a harem", "over 0.999", calibrated.share_in_a_harem, low=0.995),
-        Band("calibrated: kept over 1000 time units", "stable", calibrated.share_kept, low=0.80),
-        Band("calibrated: mean Φc", "", calibrated.rotational_order, -0.2, 0.2),
-        Band("calibrated: harem size", "", calibrated.harem_size, 7.0, 8.2),
-        Band("calibrated: bachelors", "", calibrated.bachelors, 0.5, 3),
-        Band("printed: Φt with followers", "0.608", printed.translational_order, 0.20, 0.45),
-        Band("printed: share of time rotating", "at times", printed.rotating_share, low=0.25),
-        Band("printed: switches of mode in 8 runs", "switches", printed.mode_switches * _SEEDS, low=1),
-        Band("calibrated: share of time rotating", "at times", calibrated.rotating_share, low=0.25, claim=True),
-        Band("printed: kept over 1000 time units", "stable", printed.share_kept, low=0.80, claim=True),
+        Band.mean("calibrated: Φt with followers", "0.608", calibrated.translational_order, 0.50, 0.82),
+        Band.mean("calibrated: followers in a harem", "over 0.999", calibrated.share_in_a_harem, low=0.995),
+        Band.mean("calibrated: kept over 1000 time units", "stable", calibrated.share_kept, low=0.80),
+        Band.mean("calibrated: mean Φc", "", calibrated.rotational_order, -0.2, 0.2),
+        Band.mean("calibrated: harem size", "", calibrated.harem_size, 7.0, 8.2),
+        Band.mean("calibrated: bachelors", "", calibrated.bachelors, 0.5, 3),
+        Band.mean("printed: Φt with followers", "0.608", printed.translational_order, 0.20, 0.45),
+        Band.mean("printed: share of time rotating", "at times", printed.rotating_share, low=0.25),
+        Band("printed: switches of mode in 8 runs", "switches", printed.mode_switches.sum(), low=1),
+        Band.mean("calibrated: share of time rotating", "at times", calibrated.rotating_share, low=0.25, claim=True),
+        Band.mean("printed: kept over 1000 time units", "stable", printed.share_kept, low=0.80, claim=True),
         Band("Game: penned by outermost, of 20", "", wins, low=18),
         Band("Game: its median time, s", "", median, 95, 160),
         Band("Game: won by standing still, of 20", "", penning("harems", "still", 20, 300, workers)[0], high=4),
     ]
     notes = [
+        "anything independently by `calibrated`: it was chosen as the best of about 60 settings.",
         "normally distributed harem sizes: ours are skewed to the right.",
         "rotation and lasting harems in one preset. `calibrated` alters eq. 4 to get lasting harems.",
         "Table 2 within its errors, dependable bachelor groups, and a cohesion term that is mostly idle.",

@@ -52,11 +52,14 @@ def start_bands(bouts: int) -> list[Band]:
         gaps = np.linalg.norm(tracks.positions[:, :-1] - tracks.positions[:, -1:], axis=2) / BODY_LENGTH_M
         nearest_first.append(started[gaps[(gaps < 9).any(axis=1).argmax()].argmin()] == started.min())
         later = np.flatnonzero((started > started.min()) & moving.any(axis=0))
-        far += (gaps[started[later], later] > 9).tolist()
+        far.append(((gaps[started[later], later] > 9).sum(), len(later)))
         lags += ((started[later] - started.min()) / RATE_HZ).tolist()
+    far_starters, starters = np.array(far).T
     return [
-        Band("Bouts in which the nearest mare starts first", "she does", float(np.mean(nearest_first)), low=0.95),
-        Band("Later starters beyond the stallion's range", "some", float(np.mean(far)), 0.70, 0.95),
+        Band.mean("Bouts in which the nearest mare starts first", "she does", nearest_first, low=0.95),
+        Band.ratio(
+            "Later starters beyond the stallion's range", "some", far_starters, starters, low=0.70, high=0.95
+        )._replace(claim=False),
         Band("Their median lag, s", "", float(np.median(lags)), 0.4, 0.8),
     ]
 
@@ -81,10 +84,10 @@ def reproduce(workers: Workers) -> Reproduction:
         fits = workers.map(partial(recovery, noise=noise, cutoff_hz=cutoff), range(_FITS), "Fitting")
         mean, largest, rmse = np.array(list(fits)).T
         case = f"Noise {noise:g} BL, {f'{cutoff:g} Hz' if cutoff else 'unfiltered'}"
-        error = largest.max() if noise == cutoff == 0 else mean.mean()
-        bands.append(Band(f"{case}: coefficient error", "", error, low or -np.inf, high))
+        errors = [largest.max()] if noise == cutoff == 0 else mean
+        bands.append(Band.mean(f"{case}: coefficient error", "", errors, low or -np.inf, high))
         limit = 1.2 if (noise, cutoff) == (0.02, 1) else np.inf
-        bands.append(Band(f"{case}: RMSE, BL", "1.68 on its tracks", rmse.mean(), high=limit))
+        bands.append(Band.mean(f"{case}: RMSE, BL", "1.68 on its tracks", rmse, high=limit))
     bands += start_bands(200)
     bands.append(Band("Latest stop after the stallion leaves, s", "", max(map(stopping_s, range(50))), high=2.1))
     for herder in ("outermost", "strombom"):

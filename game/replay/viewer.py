@@ -59,7 +59,7 @@ class Replay:
     def logs(self, index: int) -> list[Log]:
         """A start's logs, and then each model's own run of it."""
         logs = [read_log(path) for path in self.trials[index]]
-        return logs + [model_log(logs[0].sidecar, herder) for herder in self.against]
+        return logs + [model_log(logs[0].sidecar, herder, record=logs[0]) for herder in self.against]
 
 
 class Viewer:

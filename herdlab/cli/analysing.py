@@ -18,6 +18,7 @@ CowPhysics = Annotated[str, typer.Option(metavar="PRESET", help="The cows' prese
 _COMPARED = {
     "participant": "Participant",
     "trial": "Trial",
+    "seat": "Seat",
     "outcome": "Outcome",
     "order": "Order",
     "duration_s": "Time (s)",
@@ -59,13 +60,16 @@ def analyze(
     practice: Annotated[
         int | None, typer.Option(metavar="N", help="IDs up to N are practice, if logs do not say.")
     ] = None,
+    design: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of conditions, if logs do not say.")
+    ] = None,
     trim: Trim = "last-influence",
     order_by: OrderBy = "influence",
     jobs: flag.Jobs = None,
     as_json: flag.AsJson = False,
     trust: flag.Trust = False,
 ) -> None:
-    """Do the paper's whole analysis: tables, figures and a report."""
+    """Test the study's contrasts and do the paper's analysis: tables, figures and a report."""
     import herdlab.analysing as analysing
 
     done = analysing.analyze(
@@ -74,6 +78,7 @@ def analyze(
         against=against,
         exclude=exclude,
         practice=practice,
+        design=design,
         trim=trim,
         order_by=order_by,
         workers=workers(jobs),
@@ -105,6 +110,7 @@ def fit(
     generations: Annotated[int, typer.Option(help="joint: the length of each search.")] = 100,
     seed: int = 0,
     free: Annotated[list[str] | None, typer.Option(metavar="NAME", help="joint: also fit this term of ours.")] = None,
+    bootstrap: Annotated[int, typer.Option(metavar="N", help="Resamples for the intervals; 0 for none.")] = 40,
     jobs: flag.Jobs = None,
     scheduler: flag.Scheduler = None,
     as_json: flag.AsJson = False,
@@ -127,6 +133,7 @@ def fit(
         generations=generations,
         seed=seed,
         free=free or (),
+        bootstrap=bootstrap,
         workers=workers(jobs, scheduler),
     )
     if as_json:
@@ -138,7 +145,17 @@ def fit(
         for name, *errors in [*rows, ("Mean", *done.means().values())]
     )
     print_table(("Trial", "DTW before (m)", "Fitted (m)", "Left out (m)")[: len(done.means()) + 1], shown)
-    print(", ".join(f"{name} = {value}" for name, value in done.parameters.items()))
+    spans = {name: f"{low:g} to {high:g}" for name, (low, high) in done.intervals.items()}
+    print()
+    print_table(
+        ("Parameter", "Value", "95% interval", ""),
+        (
+            (name, value, spans.get(name, ""), "not pinned down" * (name in done.not_pinned_down))
+            for name, value in done.parameters.items()
+        ),
+    )
+    if bootstrap and not spans:
+        print("There are no intervals: resampling needs three or more trials.")
     print(f"Use it with --herder {done.file}")
 
 
@@ -163,3 +180,6 @@ def reproduce(
     else:
         print_table(done.headings, done.rows)
         print(*done.notes, *(f"Drew {file}" for file in files), sep="\n")
+    if not done.values.get("all_in_band", True):
+        print("Error: some of our figures are out of their bands.", file=sys.stderr)
+        raise typer.Exit(1)

@@ -37,5 +37,6 @@ def _cell(value: object) -> object:
 
 
 def frame_csv(table: "pd.DataFrame") -> str:
-    """A data frame as CSV in the same way, with numbers to six decimals."""
-    return csv_text([table.columns, *table.round(6).itertuples(index=False)])
+    """A data frame as CSV in the same way, with numbers to six decimals. A small p keeps its digits."""
+    rounded = table.round({name: 6 for name in table if name not in ("p", "p_holm")})
+    return csv_text([table.columns, *rounded.itertuples(index=False)])

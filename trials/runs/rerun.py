@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from agents.catalogue import is_loaded
+from agents.field import DT
+from agents.herder import NO_TARGET
 from trials.engine.settings import make_settings
 from trials.engine.setup import Seat, Setup, resolve
 from trials.logs.log import Log
 from trials.logs.rows import RowFormat
 from trials.logs.sidecar import Sidecar
-from trials.runs.run import TrialRun
 from trials.sets.trial import TrialSet
 
 
@@ -26,15 +28,40 @@ def with_seats(setup: Setup, seats: Sequence[Seat]) -> Setup:
     return Setup(**{name: getattr(setup, name) for name in Setup.model_fields} | {"seats": tuple(seats)})
 
 
-def model_log(setup: Setup, herder: str | Path) -> Log:
-    """Let a model play a start in its own world, in every seat. Its participant is the name it was given."""
-    own = with_seats(setup, [model_seat(setup, herder)] * len(setup.seats))
-    run = TrialRun(own)
-    row_format = RowFormat(run.world)
-    rows = [row_format.values(run.world)]
-    while not run.over:
-        run.tick()
-        rows.append(row_format.values(run.world))
+def recorded_seats(setup: Setup, seat: int) -> list[int]:
+    """The other seats that can only be replayed: people's, and those of a user's model whose code is not loaded."""
+    return [
+        number
+        for number, each in enumerate(setup.seats)
+        if number != seat and (number in setup.person_seats or not is_loaded(each.herder))
+    ]
+
+
+def model_log(setup: Setup, herder: str | Path, seat: int | None = None, record: Log | None = None) -> Log:
+    """Let a model play a start in its own world, in one seat: by default the first player's.
+
+    The other models go on as models, and other people go where `record` has them. In a person's seat it announces no
+    target, as no person can. Its participant is the name it was given.
+    """
+    seat = (setup.person_seats or [setup.trial.player_seat])[0] if seat is None else seat
+    replayed = recorded_seats(setup, seat) if record else [other for other in setup.person_seats if other != seat]
+    seats = [Seat(herder="still") if number in replayed else each for number, each in enumerate(setup.seats)]
+    seats[seat] = model_seat(setup, herder)
+    own = with_seats(setup, seats)
+    poses = record.herders("x", "y", "heading_deg")[:, replayed] if record and replayed else None
+    world, herders = own.make_world(), own.make_herders()
+    row_format = RowFormat(world)
+    rows = [row_format.values(world)]
+    while world.outcome == "unfinished":
+        commands = [each.command(world.observe(number)) for number, each in enumerate(herders)]
+        if seat in setup.person_seats and len(seats) > 1:
+            commands[seat] = commands[seat]._replace(target=NO_TARGET)
+        world.step(commands)
+        if poses is not None:
+            now, before = (poses[min(tick, len(poses) - 1)] for tick in (world.tick, world.tick - 1))
+            world.herders[replayed], world.headings_deg[replayed] = now[:, :2], now[:, 2]
+            world.herder_velocities[replayed] = (now - before)[:, :2] / DT
+        rows.append(row_format.values(world))
     name = Path(herder).stem if str(herder).lower().endswith(".toml") else str(herder)
-    sidecar = Sidecar.begin(own, name, outcome=run.world.outcome, ticks=run.world.tick, duration_s=run.world.time)
+    sidecar = Sidecar.begin(own, name, outcome=world.outcome, ticks=world.tick, duration_s=world.time)
     return Log(Path(name), pd.DataFrame(np.array(rows), columns=row_format.columns), sidecar)

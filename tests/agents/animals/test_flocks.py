@@ -132,7 +132,7 @@ def test_each_flock_is_penned_by_its_herder_and_by_dpmp_but_not_by_standing(name
 
 def test_the_merino_bands():
     table = merino.measure_runs([merino.replace(merino.BASE, seed=seed) for seed in range(5)], ONE_CORE)
-    assert out_of_band(merino.grazing_bands(table.mean())) == []
+    assert out_of_band(merino.grazing_bands(table)) == []
 
 
 def test_a_quick_subset_of_the_other_bands():

@@ -37,7 +37,9 @@ def test_a_rollout_equals_stepping_tick_by_tick(herder, cow, physics, name):
 @pytest.mark.parametrize(("trial_set", "trials"), [("single", [1, 2, 3]), ("multi", [1, 3, 4, 5])])
 def test_a_joint_fit_recovers_a_simulated_herders_paths(trial_set, trials):
     herdlab.simulate(trial_set, only=trials, overrides=TRUE, out="logs")
-    fit = herdlab.fit("logs", "fit.toml", participant="dpmp-sca", folds=2, restarts=1, generations=40, workers=ONE_CORE)
+    fit = herdlab.fit(
+        "logs", "fit.toml", participant="dpmp-sca", folds=2, restarts=1, generations=40, bootstrap=0, workers=ONE_CORE
+    )
     means = fit.means()
     print(means)
     assert means["mean_fitted_m"] < min(0.5, means["mean_before_m"] / 3)
@@ -45,6 +47,17 @@ def test_a_joint_fit_recovers_a_simulated_herders_paths(trial_set, trials):
     if trial_set == "single":
         errors = herdlab.compare("logs", "fit.toml", workers=ONE_CORE).dtw_error_m
         assert errors.mean() == pytest.approx(means["mean_fitted_m"], abs=1e-3)
+
+
+def test_intervals_say_which_values_the_paths_do_not_pin_down(cli):
+    herdlab.simulate("single", only=[1, 2, 3], overrides={"offset": 7.0}, out="logs")
+    search = ("--folds", 0, "--restarts", 1, "--generations", 20, "--bootstrap", 10, "--jobs", 1)
+    fit = cli.json("fit", "logs", "--participant", "dpmp-sca", "--out", "fit.toml", *search)
+    low, high = fit["intervals"]["offset"]
+    assert 6 < low < 7 < high < 8
+    assert "offset" not in fit["not_pinned_down"]
+    assert "c5" in fit["not_pinned_down"]
+    assert herdlab.simulate("single", only=[1], herder="fit.toml", out=None)[0].outcome == "contained"
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import pytest
 
 import herdlab
 from agents.animals.mares import FORCES, MareParameters
+from analysis.reproductions.bands import Band, banded
 from tests.support import write_study
 
 TRUE = MareParameters().coefficients(6)
@@ -120,3 +121,13 @@ def test_a_flock_goes_through_a_study_replay_take_over_export_and_analysis(name,
 def test_watching_a_published_flock(desktop):
     desktop.start("flock", "mares", "--watch")
     assert "moving_share" in desktop.finish(pressing="Escape")
+
+
+def test_a_reproduction_gives_standard_errors_and_fails_when_out_of_band(cli, monkeypatch):
+    def reproduce(high):
+        return lambda _: banded([Band.mean("Order", "1", [1, 2, 3], high=high)], [], {})
+
+    monkeypatch.setattr("analysis.reproductions.harems.reproduce", reproduce(3))
+    assert "2 ± 0.58" in cli.text("reproduce", "harems")
+    monkeypatch.setattr("analysis.reproductions.harems.reproduce", reproduce(1))
+    assert "out of their bands" in cli.error("reproduce", "harems")

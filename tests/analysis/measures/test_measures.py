@@ -77,4 +77,4 @@ def test_the_band_and_its_coverage_by_hand():
 
 def test_traces_by_hand():
     usual, stray = bin_counts(np.full((9, 2), 1.0)), bin_counts(np.array([[1.0, 1]] * 7 + [[-58, 44]]))
-    assert TraceMap.of([usual, usual, stray]).traces(stray) == (0.5, 3)
+    assert TraceMap.of([usual] * 10 + [stray]).traces(stray) == pytest.approx((0.5, (97**0.5 + 1) / 2))

@@ -60,11 +60,11 @@ def test_the_analysis_finds_the_policies_and_survives_bad_files(study, cli):
     policies = table("policies")
     assert (len(policies), policies.exclusive_n.sum()) == (21, 29)
     assert table("path_measures").query("same_order").dtw_error_m_model.median() < 5
-    assert table("traces").binary_mean.between(0.5, 1).all()
+    assert table("traces").binary_mean.isna().all()
     page = Path(done["report"]).read_text("utf-8")
     assert "=5&lt;b&gt;" in page
     assert "29 of the 29 trials are simulated" in page
-    assert page.count('src="data:image/png') == page.count("src=") == len(list(Path("out/figures").glob("*.pdf"))) == 6
+    assert page.count('src="data:image/png') == page.count("src=") == len(list(Path("out/figures").glob("*.pdf"))) == 7
     assert "'=5<b>" in Path("out/tables/trials.csv").read_text()
 
 

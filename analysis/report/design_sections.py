@@ -1,0 +1,123 @@
+"""The report's first part: the design, its contrasts, and the methods to cite."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import pandas as pd
+
+from analysis.design import contrasts as tests
+from analysis.design.contrasts import Contrast
+from analysis.design.observations import OF_TRIALS, SLOPE, answers_table
+from analysis.design.people import Participant, cells_table, left_out_table
+from analysis.report import contrast_figures
+from analysis.report.writing import Section
+from trials.files.names import slug
+
+_MOST_FIGURES = 24
+_SHOWN = ["measure", "mean_a", "mean_b", "difference", "ci_low", "ci_high", "effect_size", "n", "p", "p_holm", "note"]
+
+
+def design(people: Mapping[str, Participant]) -> list[Section]:
+    """The cells, and who was left out."""
+    everyone = list(people.values())
+    cells, left_out = cells_table(everyone), left_out_table(everyone)
+    scored = [person for person in everyone if person.scored]
+    text = f"{len(everyone)} took part, and {len(scored)} of them are in the results."
+    if grouped := (units := len({person.unit for person in scored})) < len(scored):
+        text += f" Those who played together count once, which makes {units} units."
+    shown = cells.drop(columns=["units"] * (not grouped), errors="ignore")
+    shown = shown[[name for name in shown if shown[name].astype(bool).any() or name == "drop_outs"]]
+    notes = []
+    if (unplaced := [each.name for each in scored if not each.condition]) and len(unplaced) < len(scored):
+        notes.append(f"These have no condition, and are in no contrast between conditions: {', '.join(unplaced)}.")
+    why = "A block counts only if it was finished, so that giving up early earns no score."
+    return [
+        Section("Design", text, notes, {"design": cells}, {"design": shown}),
+        Section(
+            "Who was left out",
+            why if len(left_out) else "Nobody.",
+            tables={"left_out": left_out},
+            shown={"left_out": left_out},
+            minor=True,
+        ),
+    ]
+
+
+def results(observations: pd.DataFrame, contrasts: Sequence[Contrast]) -> list[Section]:
+    """A figure and a table for each comparison."""
+    table, scores = tests.contrasts_table(contrasts), tests.scores_table(observations)
+    opening = Section("Results", "", tables={"contrasts": table, "scores": scores})
+    dots = "Each dot is a participant. Black marks the mean and its 95% interval."
+    if scores.unit.nunique() < scores.participant.nunique() and contrasts:
+        dots = "Each dot is a group, and each dash one of its members. Black marks the mean and its 95% interval."
+    if not contrasts:
+        opening.text = "There is only one condition, block and session, so there is nothing to contrast."
+        if not observations.condition.any():
+            opening.text += " If these logs do belong to different ones, say so in a table for --design."
+        if len(scores):
+            opening.text += f" {dots}"
+            opening.figures["scores"] = partial(contrast_figures.scores_figure, scores)
+        return [opening]
+    opening.text = (
+        f"{dots} A difference is the first level less the second, with its own 95% interval. The corrected p allows "
+        "for all the tests of its factor; use it for any that you did not name in advance. The effect size is "
+        "Hedges' g between conditions, and Cohen's dz within people. Where trials come in a fixed order, a learning "
+        "slope also reflects how hard each is."
+    )
+    if observations.censored.any():
+        opening.notes.append(
+            "Some trials timed out, so their true durations are unknown. They count as failures, and as the time "
+            "limit: the duration is a restricted mean. Path length, pushes and error are over completed trials only, "
+            "so read them beside the success rate."
+        )
+    comparisons: dict[tuple[str, str, str], list[int]] = defaultdict(list)
+    for index, each in enumerate(contrasts):
+        comparisons[each.factor, each.a, each.b].append(index)
+    if len(comparisons) > _MOST_FIGURES:
+        opening.notes.append(
+            f"The first {_MOST_FIGURES} of {len(comparisons)} comparisons are shown; the table has all."
+        )
+    parts = [opening]
+    for number, ((factor, a, b), rows) in enumerate(list(comparisons.items())[:_MOST_FIGURES], 1):
+        own = table.iloc[rows][_SHOWN]
+        own = own[[name for name in own if name != "note" or own.note.any()]]
+        figure = partial(contrast_figures.contrast_figure, [contrasts[index] for index in rows])
+        title, text = _introduction(factor, a, b)
+        name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
+        parts.append(Section(title, text, shown={"contrasts": own}, figures={name: figure}, minor=True))
+    return parts
+
+
+def answers(people: Mapping[str, Participant], observations: pd.DataFrame) -> list[Section]:
+    """The questionnaire's means. Its tests are among the results."""
+    if (table := answers_table(people)).empty:
+        return []
+    asked = observations[~observations.measure.isin([*OF_TRIALS, SLOPE])]
+    scores = tests.scores_table(asked).groupby(["measure", "condition", "block"], sort=False).score
+    means = scores.agg(participants="size", mean="mean", sd="std", least="min", most="max").reset_index()
+    text = (
+        "Each participant's mean answer. A matrix is scored as the mean of its items, with reversed ones turned round, "
+        "and an option as the share who picked it. tables/answers.csv has every answer, texts too."
+    )
+    means = means.sort_values(["measure", "block", "condition"])
+    return [Section("Answers", text, tables={"answers": table, "answer_means": means}, shown={"answer_means": means})]
+
+
+def _introduction(factor: str, a: str, b: str) -> tuple[str, str]:
+    if "×" in factor:
+        (first, _, change), second = a.rpartition(": "), b.rpartition(": ")[0]
+        return (
+            f"Interaction: is {factor.rpartition(' ')[2]} {change} the same in “{first}” as in “{second}”?",
+            f"Each score is one's own {change}. Welch's t-test between the conditions.",
+        )
+    if factor.startswith("condition"):
+        where = "over the blocks that both have" if factor == "condition" else "in this block alone"
+        return (
+            f"Condition “{a}” against “{b}”{factor.replace('condition in', ', in block', 1).removeprefix('condition')}",
+            f"Welch's t-test, {where}.",
+        )
+    return (
+        f"{factor.capitalize()} “{a}” against “{b}”",
+        f"Paired t-test; a line joins one's own scores. Where the {factor}s differ in their trials, so may the scores.",
+    )

@@ -1,0 +1,98 @@
+"""The report's part on which animal people take next: the paper's Table 2, and its thresholds."""
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from agents.herders.selection import COLLINEAR_DEG
+from analysis.data.dataset import Dataset
+from analysis.data.digest import MOST_ORDERED, Digest
+from analysis.data.groups import cell_of
+from analysis.measures import policy_scores
+from analysis.measures.policy_scores import Decision
+from analysis.plots.charts import bars_figure
+from analysis.report import figures
+from analysis.report.writing import Section
+
+_TITLE, _MOST_SERIES = "Selection policies", 6
+
+
+def policies(dataset: Dataset) -> list[Section]:
+    """Each condition and block is scored apart."""
+    several = [found for found in dataset.usable() if len(found.sidecar.trial.targets) > 1]
+    ordered = [found for found in several if not found.is_flock or len(found.sidecar.trial.targets) <= MOST_ORDERED]
+    cells: dict[tuple[str, ...], list[Decision]] = defaultdict(list)
+    partial_orders = []
+    for found in ordered:
+        if len(found.order) == len(found.sidecar.trial.targets):
+            cells[tuple(cell_of(found.sidecar).values())].append(_decision(found))
+        else:
+            partial_orders.append(found)
+    notes = _why_left_out(partial_orders)
+    if not cells:
+        none = f"No trial has an order to predict: that needs several cows, or up to {MOST_ORDERED} other animals."
+        return [Section(_TITLE, "The paper's Table 2.", notes or [none])]
+    tables = [_tables(condition, block, own) for (condition, block), own in sorted(cells.items())]
+    scores, people, curves = (pd.concat([own[kind] for own in tables]) for kind in range(3))
+    text = (
+        f"The paper's Table 2, for {sum(map(len, cells.values()))} orders of first {dataset.method.order_by}. A policy "
+        "scores only if it predicts the whole order. Exclusive scores give each trial to the best policy that matches."
+    )
+    about_people = (
+        "Each participant's best policy, and the collinearity thresholds at which SCA predicts them best. "
+        "A dash means that their trials do not tell thresholds apart. The paper found 15° to 25° for most people."
+    )
+    return [
+        Section(_TITLE, text, notes, {"policies": scores}, {"policies": scores}, {"policies": _bars(scores)}),
+        Section(
+            "Each participant's policy",
+            about_people,
+            tables={"participants": people, "threshold_curves": curves},
+            shown={"participants": people},
+            figures={"thresholds": partial(figures.thresholds_figure, curves, COLLINEAR_DEG)},
+            minor=True,
+        ),
+    ]
+
+
+def _decision(found: Digest) -> Decision:
+    trial = found.sidecar.trial
+    starts = np.array([(start.x, start.y) for start in (trial.herders[found.seat], *trial.targets)])
+    return Decision(found.sidecar.participant, starts, found.order, found.when_contained)
+
+
+def _why_left_out(digests: list[Digest]) -> list[str]:
+    shared = sum(any(push.seat != found.seat for push in found.team_pushes) for found in digests)
+    reasons = {
+        "the player shared the animals with a teammate, and these policies are for a lone herder. See Teams": shared,
+        "the player never took some target": len(digests) - shared,
+    }
+    return [
+        f"{count} of the players' trials have no whole order, because {why}." for why, count in reasons.items() if count
+    ]
+
+
+def _tables(condition: str, block: str, decisions: list[Decision]) -> list[pd.DataFrame]:
+    matches = [policy_scores.matching_policies(decision) for decision in decisions]
+    curves = policy_scores.threshold_curves(decisions)
+    people = policy_scores.best_policies(decisions, matches).merge(policy_scores.best_thresholds(curves))
+    tables = policy_scores.policy_scores(matches), people, curves
+    return [table.assign(condition=condition, block=block) for table in tables]
+
+
+def _bars(scores: pd.DataFrame) -> "partial[Figure]":
+    shares = 100 * scores.pivot_table("non_exclusive_share", "policy", ["block", "condition"], sort=False)
+    if shares.shape[1] == 1:
+        series = {
+            "Non-exclusive": (100 * scores.non_exclusive_share).tolist(),
+            "Exclusive": (100 * scores.exclusive_share).tolist(),
+        }
+        return partial(bars_figure, scores.policy.tolist(), series, "Orders predicted (%)")
+    shares = shares.loc[shares.mean(axis=1).nlargest(8).index].iloc[:, :_MOST_SERIES]
+    series = {f" {figures.cell_name(*cell)}": shares[cell].tolist() for cell in shares.columns}
+    return partial(
+        bars_figure, shares.index.tolist(), series, "Orders predicted by the best eight, non-exclusively (%)"
+    )

@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pingouin
+import pytest
+
+from analysis.design import contrasts
+from analysis.design.contrasts import contrasts_in, contrasts_table
+from analysis.measures.statistics import paired_t_test
+from analysis.measures.traces import TraceMap, bin_counts
+from tests.analysis.design.drawn import draw
+
+
+def rows_of(observed):
+    return contrasts_table(contrasts_in(observed)).set_index("factor")
+
+
+def pingouin_test(*samples, **options):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(pingouin.options, "round.column.CI95", None)
+        patch.setitem(pingouin.options, "round.column.CI95%", None)
+        row = pingouin.ttest(*samples, **options).iloc[0]
+    return row.rename(lambda name: name.replace("-", "_").rstrip("%"))
+
+
+def test_tests_intervals_and_effect_sizes_equal_pingouin_s():
+    observed = draw(np.random.default_rng(1), members=2, effect=5)
+    ours = rows_of(observed)
+    wide = observed.pivot_table("value", ["condition", "unit"], "block")
+    overall, change = wide.mean(axis=1), wide.x - wide.y
+    for factor, first, second, paired in [
+        ("condition", overall["a"], overall["b"], False),
+        ("condition in y", wide.y["a"], wide.y["b"], False),
+        ("block", wide.x, wide.y, True),
+        ("session", wide.x, wide.y, True),
+        ("condition × block", change["a"], change["b"], False),
+    ]:
+        row, theirs = ours.loc[factor], pingouin_test(first, second, paired=paired, correction=True)
+        assert (row.n, row.difference) == (22, pytest.approx(first.mean() - second.mean()))
+        assert [row.t, row.df, row.p, row.ci_low, row.ci_high] == pytest.approx(
+            [theirs["T"], theirs.dof, theirs.p_val, *theirs.CI95]
+        )
+        size = (
+            (first - second).mean() / (first - second).std()
+            if paired
+            else pingouin.compute_effsize(first, second, eftype="hedges")
+        )
+        assert row.effect_size == pytest.approx(size)
+    assert paired_t_test(wide.x.tolist(), wide.y.tolist()).bf10 == pytest.approx(
+        float(pingouin.bayesfactor_ttest(ours.t["block"], 22, paired=True)), rel=1e-3
+    )
+
+
+def test_the_correction_is_holm_s_within_each_factor():
+    own = rows_of(draw(np.random.default_rng(2), measures=6, effect=6)).loc["condition"]
+    assert own.p_holm.tolist() == pytest.approx(pingouin.multicomp(own.p.to_numpy(), method="holm")[1].tolist())
+
+
+def test_with_no_effect_one_in_twenty_of_unequal_cells_of_pairs_is_significant():
+    observed = draw(np.random.default_rng(0), (6, 10), members=2, measures=500)
+    tests = [contrasts._between(own, "condition", ("a", "b")).test() for _, own in observed.groupby("measure")]
+    assert 0.03 <= np.mean([each.p < 0.05 for each in tests]) <= 0.07
+    assert 0.93 <= np.mean([each.ci_low <= 0 <= each.ci_high for each in tests]) <= 0.97
+
+
+def test_conditions_are_compared_over_the_blocks_that_both_have():
+    observed = draw(np.random.default_rng(3))
+    own_block = observed[observed.condition == "a"].assign(block="only a", value=1000.0)
+    assert (
+        rows_of(pd.concat([observed, own_block])).difference["condition"] == rows_of(observed).difference["condition"]
+    )
+
+
+def test_no_time_counts_for_more_than_the_shortest_limit_that_was_reached():
+    observed = draw(np.random.default_rng(4))
+    observed["censored"] = (observed.block == "x") & (observed.value >= 35)
+    observed.loc[observed.censored, "value"] = 35
+    row = rows_of(observed).loc["block"]
+    assert row.mean_b == pytest.approx(observed[observed.block == "y"].value.clip(upper=35).mean())
+    assert row.censored == observed.censored.sum() > 0
+
+
+def test_scores_that_cannot_be_tested_say_why():
+    flat = rows_of(draw(np.random.default_rng(5)).assign(value=1.0))
+    lone = rows_of(draw(np.random.default_rng(5), sizes=(1, 4)))
+    assert (set(flat.note), flat.p.isna().all()) == ({"the scores do not vary"}, True)
+    assert lone.note["condition"] == "too few for a test"
+
+
+@pytest.mark.parametrize("people", [3, 10])
+def test_few_paths_that_never_meet_get_no_binary_trace(people):
+    paths = [
+        bin_counts(np.column_stack([np.arange(-50, 50, 0.1), np.full(1000, 5 * lane - 42)])) for lane in range(people)
+    ]
+    assert np.isnan(TraceMap.of(paths).traces(paths[0])[0])
+    assert TraceMap.of([paths[0]] * 11).traces(paths[0])[0] == pytest.approx(1)
