@@ -55,6 +55,11 @@ def compiled(function: Function) -> Function:
     return _compile(function, nogil=True)
 
 
+def compiled_lean(function: Function) -> Function:
+    """The same, for one that makes no array. It then counts no references, which would take much of a tick."""
+    return _compile(function, nogil=True, _nrt=False)
+
+
 def compiled_fast(function: Function) -> Function:
     """Compile with reordered floating point, which lets loops vectorise. Never for a model."""
     return _compile(function, nogil=True, fastmath=True)

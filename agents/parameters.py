@@ -34,14 +34,15 @@ class Parameters(BaseModel):
             subject = f"parameter {problem['loc'][0]} = {problem['input']!r}: " if problem["loc"] else ""
             raise HerdlabError(subject + problem["msg"].lower().removeprefix("value error, ")) from None
 
-    def record(self) -> Record:
-        """Return the numeric values as a numpy record, to pass to compiled functions."""
-        layout = _layout(type(self))
+    def record(self, kind: "type[Parameters] | None" = None) -> Record:
+        """Return the numeric values as a numpy record, to pass to compiled functions: all, or those of a base class."""
+        layout = layout_of(kind or type(self))
         return np.array([tuple(getattr(self, name) for name in layout.names or ())], layout)[0]
 
 
 @cache
-def _layout(kind: type[Parameters]) -> np.dtype[Any]:
+def layout_of(kind: type[Parameters]) -> np.dtype[Any]:
+    """The type of its records."""
     fields = kind.model_fields.items()
     numeric = [(name, field.annotation) for name, field in fields if field.annotation in (float, int, bool)]
     return np.dtype(numeric, align=True)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, compiled
+from agents.compiled import Flags, Floats, compiled, compiled_lean
 from agents.field import DT, HERDER_RADIUS, HERDER_SPEED, inside_walls, length, overlap
 
 DECIMALS = 6
@@ -26,6 +26,8 @@ def walk(
     """Turn, then take one tick's step. Returns the new x, y and heading in [-180, 180)."""
     heading_deg += turn_deg
     heading_deg -= 360.0 * math.floor(heading_deg / 360.0 + 0.5)
+    if not (forward or strafe):
+        return *inside_walls(x, y, HERDER_RADIUS), heading_deg
     stride = HERDER_SPEED * DT / max(length(forward, strafe), 1.0)
     heading = math.radians(heading_deg)
     sin, cos = math.sin(heading), math.cos(heading)
@@ -42,7 +44,7 @@ def step_aside(x: float, y: float, body_x: float, body_y: float, body_radius: fl
     return inside_walls(x + depth * out_x, y + depth * out_y, HERDER_RADIUS)
 
 
-@compiled
+@compiled_lean
 def move_herders(
     positions: Floats, headings_deg: Floats, controls: Floats, targets: Floats, target_radius: float
 ) -> None:
@@ -63,7 +65,7 @@ def move_herders(
             break
 
 
-@compiled
+@compiled_lean
 def _separate(positions: Floats, targets: Floats, target_radius: float) -> bool:
     moved = False
     for seat in range(len(positions)):

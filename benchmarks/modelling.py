@@ -1,4 +1,4 @@
-"""DTW, the fit's objective, rollouts and the paper's fit, beside their peers: `python -m benchmarks.modelling DATA`.
+"""DTW, the fit's objective and the paper's fit, beside their peers: `python -m benchmarks.modelling DATA`.
 
 DATA is a folder with the authors' mean-path files.
 """
@@ -9,13 +9,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 import similaritymeasures
 from dtaidistance import dtw_ndim
 
 import herdlab
-from agents.field import DT
-from agents.herders.dpmp.rollout import roll_out
 from analysis.fitting.cases import cases_from_files
 from analysis.fitting.objective import Objective
 
@@ -50,13 +47,6 @@ def main(data: Path) -> None:
 
     ours, peer = seconds(lambda: objective({}), 40) / len(cases), seconds(lambda: similaritymeasures.dtw(a, b), 3)
     print(f"Objective: {ours * 1e3:.2f} ms; similaritymeasures.dtw alone {peer * 1e3:.0f} ms; {peer / ours:.0f} times")
-
-    track, records = np.empty((15_001, 4)), (published.record(), physics.record())
-
-    def roll_all() -> int:
-        return sum(roll_out(*records, case.start, case.others, track)[0] for case in cases)
-
-    print(f"Rollouts: {roll_all() * DT / seconds(roll_all, 100):,.0f} times real time")
 
     took = []
     for jobs in (1, 2):

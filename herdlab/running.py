@@ -10,6 +10,7 @@ from trials.engine.settings import Settings, make_settings
 from trials.engine.setup import Setup, resolve
 from trials.engine.world import World
 from trials.files.names import GUEST, participant_id
+from trials.runs.fast import run_fast
 from trials.runs.run import DEFAULT_FOLDER, Recording, TrialResult, run_headless
 from trials.sets.library import DEFAULT_SET, load_trials
 from trials.sets.trial import TrialSet
@@ -68,7 +69,7 @@ def simulate(
         See `RunOptions`.
     """
     return [
-        run_headless(setup, None if out is None else Recording.in_folder(Path(out), setup))
+        run_fast(setup) if out is None else run_headless(setup, Recording.in_folder(Path(out), setup))
         for setup in progress(setups_for(trials, options))
     ]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from agents.compiled import Flags, Floats, Record, compiled
+from agents.compiled import Flags, Floats, Record, compiled, compiled_lean
 from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, TINY, bearing, inside_walls, length, overlap
 from agents.population import Population, PopulationParameters
 
@@ -141,7 +141,7 @@ def resting_point(p: Record, x: float, y: float, vx: float, vy: float, touched: 
     return inside_walls(x + ux * distance, y + uy * distance, RADIUS)
 
 
-@compiled
+@compiled_lean
 def _collide(positions: Floats, velocities: Floats) -> None:
     """Part overlapping cows, and take away their closing speed: equal masses, no bounce."""
     for i in range(len(positions)):
@@ -159,8 +159,8 @@ def _collide(positions: Floats, velocities: Floats) -> None:
                 velocities[cow, 1] -= share * min(parting, 0.0) * ny
 
 
-@compiled
-def _step(
+@compiled_lean
+def step_cows(
     p: Record,
     positions: Floats,
     velocities: Floats,
@@ -169,6 +169,7 @@ def _step(
     contained: Flags,
     herders: Floats,
 ) -> None:
+    """One tick of all the cows, given where the herders are at its start."""
     for i in range(len(positions)):
         x, y = positions[i, 0], positions[i, 1]
         ax = ay = 0.0
@@ -187,16 +188,22 @@ def _step(
             headings[i] = bearing(vx, vy)
 
 
-@compiled
-def _forecast(p: Record, positions: Floats, velocities: Floats, touched: Flags) -> tuple[Floats, Flags]:
-    points = np.empty_like(positions)
-    inside = np.empty_like(touched)
+@compiled_lean
+def forecast(
+    p: Record,
+    positions: Floats,
+    velocities: Floats,
+    touched: Flags,
+    contained: Flags,
+    rest: Floats,
+    settled: Flags,
+    locked: Flags,
+) -> None:
+    """Fill in each cow's resting point, whether that is in the zone, and whether it is herded for good."""
     for i in range(len(positions)):
-        points[i, 0], points[i, 1] = resting_point(
-            p, positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1], touched[i]
-        )
-        inside[i] = length(points[i, 0], points[i, 1]) <= p.zone_radius
-    return points, inside
+        x, y = resting_point(p, positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1], touched[i])
+        rest[i, 0], rest[i, 1] = x, y
+        settled[i], locked[i] = contained[i] or length(x, y) <= p.zone_radius, contained[i] and p.stays_contained
 
 
 class Cows(Population):
@@ -213,14 +220,14 @@ class Cows(Population):
         super().__init__(starts, parameters, rng)
         self._record = parameters.record()
         self.touched: Flags = np.zeros(len(starts), np.bool_)
-        self._outlook: tuple[Floats, Flags] | None = None
+        self._outlook: tuple[Floats, Flags, Flags] | None = None
 
     @classmethod
     def task(cls, count: int) -> str:
         return f"{super().task(count)} A cow moves away when you come near, and counts once it stops in the zone."
 
     def step(self, herders: Floats) -> None:
-        _step(self._record, self.positions, self.velocities, self.headings, self.touched, self.contained, herders)
+        step_cows(self._record, self.positions, self.velocities, self.headings, self.touched, self.contained, herders)
         self._outlook = None
 
     def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:
@@ -240,7 +247,9 @@ class Cows(Population):
     def own_state(self) -> Mapping[str, NDArray[Any]]:
         return {"touched_zone": self.touched}
 
-    def _forecast(self) -> tuple[Floats, Flags]:
+    def _forecast(self) -> tuple[Floats, Flags, Flags]:
         """Herders ask several times in each tick."""
-        self._outlook = self._outlook or _forecast(self._record, self.positions, self.velocities, self.touched)
+        if self._outlook is None:
+            self._outlook = np.empty_like(self.positions), np.empty_like(self.touched), np.empty_like(self.touched)
+            forecast(self._record, self.positions, self.velocities, self.touched, self.contained, *self._outlook)
         return self._outlook

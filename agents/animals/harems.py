@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from agents.animals.flock import FIELD, Flock, FlockParameters, Published, State, from_herders, unit
+from agents.animals.grid import Grid, grid_of, within
 from agents.compiled import Floats, Indices, Record, compiled
 from agents.field import DT, TINY, length
 from agents.population import PopulationParameters
@@ -103,17 +104,26 @@ def attention(angle: float) -> float:
 
 @compiled
 def _from_others(
-    p: Record, i: int, places: Floats, velocities: Floats, near: Floats, owns: Indices, seen: Indices, dt: float
+    p: Record,
+    i: int,
+    grid: Grid,
+    places: Floats,
+    velocities: Floats,
+    near: Floats,
+    owns: Indices,
+    seen: Indices,
+    dt: float,
 ) -> tuple[float, float]:
     """The pair terms of one horse. A follower's time near each leader is brought up to date on the way."""
     leaders, sum_x, sum_y = len(owns), 0.0, 0.0
     ahead_x, ahead_y = unit(velocities[i, 0], velocities[i, 1])
-    x, y, sight, count = places[i, 0], places[i, 1], max(p.range, p.radius) ** 2, 0
-    for j in range(len(places)):
-        # Listed without a branch, which the processor could not predict.
-        seen[count] = j
-        count += (j != i) & ((j < leaders) | ((places[j, 0] - x) ** 2 + (places[j, 1] - y) ** 2 <= sight))
-    for j in seen[:count]:
+    x, y = places[i, 0], places[i, 1]
+    count = within(grid, places[leaders:], x, y, max(p.range, p.radius), seen)
+    # Every leader, whose range can grow, and then the followers in range.
+    for at in range(leaders + count):
+        j = at if at < leaders else leaders + seen[at - leaders]
+        if j == i:
+            continue
         dx, dy = places[j, 0] - x, places[j, 1] - y
         distance = length(dx, dy)
         if j >= leaders:
@@ -144,13 +154,13 @@ def _step(
     draws: Floats, dt: float, box: Floats, herders: Floats,
 ) -> None:  # fmt: skip
     leaders, new = near.shape[1], np.empty_like(velocities)
-    seen = np.empty(len(places), np.int64)
+    seen, grid = np.empty(len(places), np.int64), grid_of(places[leaders:])
     owns = np.bincount(harems[leaders:], minlength=leaders + 1)[1:]
     centre_x, centre_y = places[:, 0].mean(), places[:, 1].mean()
     drift_x, drift_y = unit(velocities[:, 0].mean(), velocities[:, 1].mean())
     for i in range(len(places)):
         x, y, sin, cos = places[i, 0], places[i, 1], math.sin(headings[i]), math.cos(headings[i])
-        vx, vy = _from_others(p, i, places, velocities, near, owns, seen, dt)
+        vx, vy = _from_others(p, i, grid, places, velocities, near, owns, seen, dt)
         strayed = p.cohesion * max(length(centre_x - x, centre_y - y) / p.cohesion_radius - 1, 0.0)
         home_x, home_y = unit(centre_x - x, centre_y - y)
         away_x, away_y, _ = from_herders(x, y, herders, p.influence_radius / LENGTH_M)

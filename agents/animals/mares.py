@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from agents.animals.flock import Flock, FlockParameters, Published, State, unit
+from agents.animals.grid import grid_of, within
 from agents.compiled import Floats, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, inside_walls, length, overlap
 from agents.population import PopulationParameters
@@ -99,6 +100,7 @@ def forces(p: Record, places: Floats, velocities: Floats, stallions: Floats) -> 
     count = len(places)
     found, moving = np.zeros((count, 6, 2)), np.hypot(velocities[:, 0], velocities[:, 1]) > p.moving_speed
     centre_x, centre_y = np.nanmean(places[:, 0]), np.nanmean(places[:, 1])
+    grid, near = grid_of(places), np.empty(count, np.int64)
     for i in range(count):
         x, y, sums, nearest = places[i, 0], places[i, 1], found[i], p.sync_range
         if moving[i]:
@@ -106,7 +108,7 @@ def forces(p: Record, places: Floats, velocities: Floats, stallions: Floats) -> 
         k = _stallion_near(p, x, y, stallions)
         if k >= 0:
             sums[1, 0], sums[1, 1] = x - stallions[k, 0], y - stallions[k, 1]
-        for j in range(count):
+        for j in near[: within(grid, places, x, y, max(p.repulsion_range, p.attraction_range, p.sync_range), near)]:
             dx, dy = places[j, 0] - x, places[j, 1] - y
             distance = length(dx, dy)
             if j != i and distance < max(p.repulsion_range, p.attraction_range):
@@ -128,9 +130,10 @@ def choose_velocities(
     """One update of `velocities`. Each row of `gate` is the age of a mare's word of the stallion, and her wait."""
     pulls, ages = forces(p, places, velocities, stallions), gate[:, 0].copy()
     moving = np.hypot(velocities[:, 0], velocities[:, 1]) > p.moving_speed
+    grid, near = grid_of(places), np.empty(len(places), np.int64)
     for i in range(len(places)):
         x, y, age = places[i, 0], places[i, 1], ages[i]
-        for j in range(len(places)):
+        for j in near[: within(grid, places, x, y, p.sync_range, near)]:
             if moving[j] and ages[j] < age and length(places[j, 0] - x, places[j, 1] - y) < p.sync_range:
                 age = ages[j]
         gate[i, 0] = 0.0 if _stallion_near(p, x, y, stallions) >= 0 else age + dt

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from agents.animals.flock import Flock, FlockParameters, Published, State, from_herders, unit
+from agents.animals.grid import grid_of, within
 from agents.animals.voronoi import neighbours_of
 from agents.compiled import Flags, Floats, Indices, Record, compiled
 from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, TICKS_PER_SECOND, TINY, bearing, length
@@ -75,16 +76,19 @@ def _running_pull(
 
 @compiled
 def _facing(headings: Floats) -> Floats:
-    return np.stack((np.sin(headings), np.cos(headings)), axis=1)
+    facing = np.empty((len(headings), 2))
+    for i in range(len(headings)):
+        facing[i, 0], facing[i, 1] = math.sin(headings[i]), math.cos(headings[i])
+    return facing
 
 
 @compiled
 def _decide(p: Record, positions: Floats, headings: Floats, gaits: Indices, stopped: Flags, draws: Floats) -> Indices:
     """Turn everyone, and return the gaits for the next step. All of it reads the state as it was."""
     count, facing, coming = len(positions), _facing(headings), gaits.copy()
-    found = np.empty(count, np.int64)
+    grid, found, nearby = grid_of(positions), np.empty(count, np.int64), np.empty(count, np.int64)
     for i in range(count):
-        near = found[: neighbours_of(positions, i, found)]
+        near = found[: neighbours_of(positions, grid, i, found, nearby)]
         spacing, runners, stoppers = 0.0, 0, 0
         for j in near:
             spacing += length(positions[j, 0] - positions[i, 0], positions[j, 1] - positions[i, 1]) / len(near)
@@ -97,7 +101,7 @@ def _decide(p: Record, positions: Floats, headings: Floats, gaits: Indices, stop
                 coming[i] = STILL
             continue
         x, y, others = 0.0, 0.0, 0
-        for j in range(count):
+        for j in nearby[: within(grid, positions, positions[i, 0], positions[i, 1], p.r0, nearby)]:
             if (positions[j, 0] - positions[i, 0]) ** 2 + (positions[j, 1] - positions[i, 1]) ** 2 < p.r0**2:
                 x, y, others = x + facing[j, 0], y + facing[j, 1], others + (gaits[j] == WALKING - gaits[i])
         if gaits[i] == WALKING:
@@ -133,10 +137,14 @@ def _alarm(p: Record, positions: Floats, headings: Floats, gaits: Indices, comin
     ]
     for i in alarmed:
         gaits[i] = coming[i] = RUNNING
-    facing, found = _facing(headings), np.empty(len(gaits), np.int64)
+    if not alarmed:
+        return
+    facing, grid = _facing(headings), grid_of(positions)
+    found, nearby = np.empty(len(gaits), np.int64), np.empty(len(gaits), np.int64)
     for i in alarmed:
         x, y = positions[i, 0], positions[i, 1]
-        pull_x, pull_y = _running_pull(p, i, positions, facing, gaits, found[: neighbours_of(positions, i, found)])
+        near = found[: neighbours_of(positions, grid, i, found, nearby)]
+        pull_x, pull_y = _running_pull(p, i, positions, facing, gaits, near)
         away_x, away_y, _ = from_herders(x, y, herders, p.influence_radius)
         away_x -= math.copysign(max(1 - (HALF_WIDTH - abs(x)) / p.fence_range, 0.0), x)
         away_y -= math.copysign(max(1 - (HALF_HEIGHT - abs(y)) / p.fence_range, 0.0), y)

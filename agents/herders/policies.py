@@ -4,13 +4,18 @@ import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from agents.compiled import Flags, Floats
+import numpy as np
+
+from agents.compiled import Flags, Floats, Indices, Record, compiled, compiled_lean
 from agents.errors import HerdlabError
-from agents.field import angle_at_zone
+from agents.field import angle_at_zone, length
 from agents.herder import NO_TARGET
 from agents.herders.selection import COLLINEAR_DEG
 
 SCA = "successive-collinear-angle"
+_TIMINGS, _MEASURES = ("initial", "successive", "dynamic"), ("angle", "distance", "from-zone")
+_PICKS = ("closest", "furthest", "collinear")
+_SUCCESSIVE, _DYNAMIC, _ANGLE, _FROM_ZONE, _FURTHEST, _COLLINEAR = 1, 2, 0, 2, 1, 2
 
 
 class Policy(NamedTuple):
@@ -37,24 +42,10 @@ class Policy(NamedTuple):
         plain = self.timing == "initial" and self.pick != "collinear"
         return "-".join((self.pick, self.measure) if plain else (self.timing, self.pick, self.measure))
 
-    def next_targets(self, origin: Floats, targets: Floats, done: list[int], collinear_deg: float) -> list[int]:
-        """The next pick as seen from `origin`, with those that go together with it."""
-        left = [target for target in range(len(targets)) if target not in done]
-
-        def score(target: int) -> float:
-            x, y = targets[target]
-            if self.measure == "angle":
-                return angle_at_zone(origin[0], origin[1], x, y)
-            return math.hypot(x, y) if self.measure == "from-zone" else math.dist(origin, (x, y))
-
-        # The authors' "successive furthest" is the furthest first, and then the closest to it.
-        furthest = self.pick == "furthest" and not (self.timing == "successive" and done)
-        picked = (max if furthest else min)(left, key=score)
-        if self.pick != "collinear":
-            return [picked]
-        x, y = targets[picked]
-        group = [i for i in left if i == picked or angle_at_zone(x, y, targets[i, 0], targets[i, 1]) < collinear_deg]
-        return sorted(group, key=lambda target: -math.hypot(*targets[target]))
+    @property
+    def codes(self) -> tuple[int, int, int]:
+        """Its timing, measure and pick, for compiled code."""
+        return _TIMINGS.index(self.timing), _MEASURES.index(self.measure), _PICKS.index(self.pick)
 
     def order(
         self,
@@ -68,35 +59,93 @@ class Policy(NamedTuple):
         A dynamic policy needs `when_contained`: for each target, the herder's position and then the targets' at
         that moment. Its order ends where that is unknown.
         """
-        done: list[int] = []
+        plan, left, count = np.empty(len(targets), np.int64), np.ones(len(targets), np.bool_), 0
         origin, places = herder, targets
         while True:
-            done += self.next_targets(origin, places, done, collinear_deg)
-            if len(done) == len(targets):
-                return tuple(done)
-            if self.timing == "successive":
-                origin = targets[done[-1]]
-            elif self.timing == "dynamic":
-                if not when_contained or done[-1] not in when_contained:
-                    return tuple(done)
-                origin, places = when_contained[done[-1]][0], when_contained[done[-1]][1:]
+            arrays = np.array(places, np.float64), left, plan
+            count = plan_ahead(*self.codes, float(origin[0]), float(origin[1]), *arrays, count, float(collinear_deg))
+            last = int(plan[count - 1])
+            if count == len(targets) or not when_contained or last not in when_contained:
+                return tuple(plan[:count].tolist())
+            origin, places = when_contained[last][0], when_contained[last][1:]
 
 
-class Itinerary:
-    """A policy as a herder follows it through one trial."""
+@compiled_lean
+def plan_ahead(
+    timing: int,
+    measure: int,
+    pick: int,
+    x: float,
+    y: float,
+    targets: Floats,
+    left: Flags,
+    plan: Indices,
+    count: int,
+    collinear_deg: float,
+) -> int:
+    """Add the targets that are `left` to a plan of `count`, as far as one sees from (x, y). Returns its length."""
+    while True:
+        # The authors' "successive furthest" is the furthest first, and then the closest to it.
+        sign = -1.0 if pick == _FURTHEST and not (timing == _SUCCESSIVE and count) else 1.0
+        picked, least = NO_TARGET, math.inf
+        for i in range(len(targets)):
+            score = sign * _score(measure, x, y, targets[i, 0], targets[i, 1]) if left[i] else math.inf
+            if score < least:
+                picked, least = i, score
+        if picked == NO_TARGET:
+            return count
+        count = _take_in_line(picked, collinear_deg if pick == _COLLINEAR else 0.0, targets, left, plan, count)
+        if timing == _DYNAMIC:
+            return count
+        if timing == _SUCCESSIVE:
+            x, y = targets[plan[count - 1], 0], targets[plan[count - 1], 1]
 
-    def __init__(self, policy: Policy, collinear_deg: float) -> None:
-        self._policy, self._collinear_deg = policy, collinear_deg
-        self._planned: list[int] = []
 
-    def next(self, herder: Floats, targets: Floats, candidates: Flags) -> int:
-        """The target to take now, or -1. A dynamic policy looks when the herder is free, not at a containment."""
-        if self._policy.timing != "dynamic":
-            self._planned = self._planned or list(self._policy.order(herder, targets, self._collinear_deg))
-        elif candidates.any() and not candidates[self._planned].any():
-            done = [target for target, wanted in enumerate(candidates) if not wanted]
-            self._planned = self._policy.next_targets(herder, targets, done, self._collinear_deg)
-        return next((target for target in self._planned if candidates[target]), NO_TARGET)
+@compiled
+def _score(measure: int, x: float, y: float, target_x: float, target_y: float) -> float:
+    if measure == _ANGLE:
+        return angle_at_zone(x, y, target_x, target_y)
+    return length(target_x, target_y) if measure == _FROM_ZONE else length(target_x - x, target_y - y)
+
+
+@compiled_lean
+def _take_in_line(picked: int, collinear_deg: float, targets: Floats, left: Flags, plan: Indices, count: int) -> int:
+    """Add a target to the plan with all that are in line with it, the farthest out first."""
+    while True:
+        farthest, most = NO_TARGET, -1.0
+        for i in range(len(targets)):
+            x, y = targets[i, 0], targets[i, 1]
+            if left[i] and length(x, y) > most:  # noqa: SIM102 - the angle is costly
+                if i == picked or angle_at_zone(targets[picked, 0], targets[picked, 1], x, y) < collinear_deg:
+                    farthest, most = i, length(x, y)
+        if farthest == NO_TARGET:
+            return count
+        plan[count], left[farthest], count = farthest, False, count + 1
+
+
+@compiled_lean
+def follow_policy(
+    mind: Record,
+    plan: Indices,
+    x: float,
+    y: float,
+    targets: Floats,
+    candidates: Flags,
+    left: Flags,
+    collinear_deg: float,
+) -> int:
+    """The target to take now, or -1. A dynamic policy looks when the herder is free, not at a containment."""
+    for planned_afresh in (False, True):
+        for at in range(mind.planned):
+            if candidates[plan[at]]:
+                return int(plan[at])
+        if planned_afresh or (mind.planned and mind.timing != _DYNAMIC):
+            break
+        for i in range(len(targets)):
+            left[i] = candidates[i] or mind.timing != _DYNAMIC
+        count = plan_ahead(mind.timing, mind.measure, mind.pick, x, y, targets, left, plan, np.int64(0), collinear_deg)
+        mind.planned = count or mind.planned
+    return NO_TARGET
 
 
 def _all() -> list[Policy]:

@@ -13,13 +13,16 @@ from filelock import FileLock, Timeout
 from agents.errors import HerdlabError
 from analysis.batch.workers import Workers
 from trials.engine.setup import Setup
+from trials.engine.worlds import can_fuse
 from trials.files.storage import prepare_folder, writing
 from trials.files.text_files import MEGABYTE, check_version, read_text
-from trials.runs.run import run_headless
+from trials.runs.fast import run_fast
 
 JOURNAL = "journal.jsonl"
 VERSION = 1
 MAX_TRIALS = 200_000
+_FUSED_FOR_WORKERS = 3000
+"""Fewer fused trials are done sooner than workers would start."""
 _HEAD = {"format": "herdlab-sweep", "version": VERSION}
 
 
@@ -57,7 +60,9 @@ def run_grid(
             missing = {key: setup for key, (_, setup) in zip(keys, cells, strict=True) if key not in done}
             # The new line ends whatever a killed run left half written.
             print("" if journal.tell() else json.dumps(_HEAD), file=journal, flush=True)
-            for key, result in zip(missing, workers.map(run_headless, list(missing.values()), "Sweeping"), strict=True):
+            setups = list(missing.values())
+            least = _FUSED_FOR_WORKERS if all(map(can_fuse, setups[:_FUSED_FOR_WORKERS])) else 2
+            for key, result in zip(missing, workers.map(run_fast, setups, "Sweeping", least), strict=True):
                 done[key] = {"outcome": result.outcome, "duration_s": result.duration_s}
                 print(json.dumps({"key": key, **done[key]}), file=journal, flush=True)
     return pd.DataFrame({**labels, **done[key]} for key, (labels, _) in zip(keys, cells, strict=True)), resumed

@@ -16,7 +16,7 @@ from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.runs.rerun import model_log, model_seat, recorded_seats
 
-_RUNS_FOR_WORKERS = 16
+_RUNS_FOR_WORKERS, _FUSED_FOR_WORKERS = 16, 300
 _NEVER_RANDOM = {"dpmp-sca", "dpmp-refit", "still"}
 Row = dict[str, object]
 
@@ -43,7 +43,9 @@ def model_digests(jobs: Sequence[Rerun], method: Method, workers: Workers) -> li
     local = replace(workers, scheduler=None) if any(job.record for job in jobs) else workers
     # A worker has loaded none of the user's modules, so it would replay their teammates.
     local = replace(local, jobs=1) if any(":" in seat.herder for job in jobs for seat in job.setup.seats) else local
-    return list(local.map(partial(_model_digest, method=method), jobs, "Running the model", _RUNS_FOR_WORKERS))
+    quick = all(job.setup.population == DEFAULT_POPULATION and ":" not in str(job.herder) for job in jobs)
+    least = _FUSED_FOR_WORKERS if quick else _RUNS_FOR_WORKERS
+    return list(local.map(partial(_model_digest, method=method), jobs, "Running the model", least))
 
 
 def beside_a_model(digests: Sequence[Digest], herder: str | Path, method: Method, workers: Workers) -> list[Row]:

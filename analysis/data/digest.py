@@ -58,8 +58,6 @@ class Digest:
         How far the herder went round the zone on the way to each target in turn, clockwise.
     when_contained
         For each target that was contained, the positions at that moment: the herder's, and then the targets'.
-    first_leg
-        The resampled path up to the last push of the first target, if no other was touched until then.
     """
 
     path: Path
@@ -70,7 +68,6 @@ class Digest:
     swept_deg: tuple[float, ...]
     bins: Floats
     when_contained: dict[int, Floats]
-    first_leg: Floats | None
     seat: int
     team_pushes: tuple[Push, ...]
     distances_kept_m: tuple[float, ...]
@@ -163,7 +160,6 @@ def digest(log: Log, method: Method = Method(), seat: int | None = None) -> Dige
         tuple(swept_deg(path[start : stop + 1]) for start, stop in pairwise(arrivals)),
         bin_counts(path[: end + 1]),
         {target: np.vstack([path[row], targets[row]]) for target, row in contained.items()},
-        _first_leg(path, near, first, end),
         seat,
         tuple(pushes),
         tuple(distances_kept(herders).tolist()) if herders.shape[1] > 1 else (),
@@ -179,14 +175,3 @@ def _containment_rows(log: Log) -> dict[int, int]:
     # The original's logs stop one row short of the last containment.
     flags[-1] |= log.sidecar.outcome == "contained"
     return {int(target): int(flags[:, target].argmax()) for target in np.flatnonzero(flags.any(axis=0))}
-
-
-def _first_leg(path: Floats, near: Flags, first: int, end: int) -> Floats | None:
-    if near[first].sum() != 1:
-        return None
-    target = int(near[first].argmax())
-    others = np.flatnonzero(np.delete(near, target, axis=1).any(axis=1))
-    switch = int(others[0]) if len(others) else len(path)
-    if near[min(switch, len(path) - 1), target] and len(others):
-        return None
-    return resample(path[: min(int(np.flatnonzero(near[:switch, target])[-1]), end) + 1], POINTS)

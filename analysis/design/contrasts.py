@@ -120,8 +120,9 @@ def _within(rows: pd.DataFrame, factor: str, pair: tuple[object, object]) -> Con
 def _interaction(
     rows: pd.DataFrame, factor: str, pair: tuple[object, object], conditions: tuple[object, object]
 ) -> Contrast | None:
-    """Whether the difference within people is the same in two conditions."""
+    """Whether the difference within people is the same in two conditions, over the blocks that both have."""
     rows = rows[rows.condition.isin(conditions) & rows[factor].isin(pair)]
+    rows = rows[rows.groupby(list(_WITHIN)).condition.transform("nunique") == 2]
     first, second = _scores(rows, factor, pair)
     changes = (first - second).dropna()
     condition = rows.groupby("participant").condition.first()[changes.index.get_level_values("participant")].to_numpy()

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections import defaultdict
-from dataclasses import dataclass, replace
+import statistics
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +14,12 @@ from agents.compiled import Floats
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset
 from analysis.data.digest import Digest
-from analysis.data.groups import LEAST_PARTICIPANTS, group_by_start
+from analysis.data.groups import LEAST_PARTICIPANTS, Route, group_by_start
 from analysis.measures.paths import POINTS, resample, starting_heading_deg
 from trials.files.numeric_tables import numeric_frame
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES
+from trials.sets.trial import HerderStart, Start, Trial
 
 _MEAN_PATH = re.compile(r"mean_human_trial_id_(\d+)\.(csv|xlsx)", re.IGNORECASE)
 _STARTS = re.compile(r"init_conds_trial_set\.(xlsx|csv)", re.IGNORECASE)
@@ -36,7 +37,7 @@ class Case:
     start
         The herder's x, y and heading in degrees, and the cow's x and y.
     others
-        (n, 2), the other cows.
+        (n, 2), the other cows, in the order in which they are taken.
     """
 
     trial: str
@@ -44,6 +45,12 @@ class Case:
     others: Floats
     path: Floats
     physics: CowParameters
+
+    def as_a_trial(self, number: int) -> Trial:
+        """Its start."""
+        x, y, heading, *first = self.start.tolist()
+        cows = tuple(Start(x=cow_x, y=cow_y) for cow_x, cow_y in [first, *self.others.tolist()])
+        return Trial(id=number, herders=(HerderStart(x=x, y=y, heading_deg=heading),), targets=cows)
 
 
 def mean_path_files(folder: Path) -> dict[int, Path]:
@@ -73,49 +80,37 @@ def cases_from_files(source: Path, physics: CowParameters) -> list[Case]:
 
 
 def cases_from_logs(dataset: Dataset, participant: str | None) -> list[Case]:
-    """The mean path of each route in a study, or one participant's own paths.
-
-    With several cows, the path is the first leg: up to the last push of the first cow.
-    """
+    """The mean path of each route in a study, or one participant's own paths."""
     digests = [found for found in dataset.usable() if participant in (None, found.sidecar.participant)]
     if not digests:
         raise HerdlabError("there are no usable logs" + (f" of participant {participant!r}" if participant else ""))
     cases = []
     for group in group_by_start(filter(_can_be_fitted, digests)):
-        by_leg: dict[tuple[int, int], list[Digest]] = defaultdict(list)
-        for found in group.members:
-            by_leg[found.order[0], round((found.swept_deg[0] - _direct_deg(found)) / 360)].append(found)
-        least = min(LEAST_PARTICIPANTS, max(map(len, by_leg.values())))
-        cases += [replace(_case(alike), trial=group.label) for alike in by_leg.values() if len(alike) >= least]
+        least = min(LEAST_PARTICIPANTS, len(group.routes[0].members))
+        cases += [_case(group.label, route) for route in group.routes if len(route.members) >= least]
     if not cases:
-        raise HerdlabError("no log can be fitted: that needs one herder, cows, and a first cow that is pushed alone")
+        raise HerdlabError("no log can be fitted: that needs a completed trial of cows, by one herder")
     return cases
 
 
 def _can_be_fitted(found: Digest) -> bool:
-    sidecar = found.sidecar
-    return (
-        found.first_leg is not None
-        and (found.whole or len(found.order) > 1)
-        and sidecar.population == DEFAULT_POPULATION
-        and len(sidecar.seats) == 1
-    )
+    return found.whole and found.sidecar.population == DEFAULT_POPULATION and len(found.sidecar.seats) == 1
 
 
-def _direct_deg(found: Digest) -> float:
-    """The short way round the zone, from the herder's start to its first cow."""
-    herder, cow = found.sidecar.trial.herders[0], found.sidecar.trial.targets[found.order[0]]
-    return (math.degrees(math.atan2(cow.x, cow.y) - math.atan2(herder.x, herder.y)) + 180) % 360 - 180
+def _order_of_work(found: Digest) -> tuple[int, ...]:
+    """The cows by when each got its longest push. The first touch may be an accident on the way to another."""
+    longest = {push.target: push.start_s for push in sorted(found.team_pushes, key=lambda push: push.duration_s)}
+    return tuple(sorted(range(len(found.sidecar.trial.targets)), key=lambda cow: longest.get(cow, math.inf)))
 
 
-def _case(alike: list[Digest]) -> Case:
-    sidecar, first = alike[0].sidecar, alike[0].order[0]
-    path = np.mean([found.first_leg for found in alike if found.first_leg is not None], axis=0)
-    cows = np.array([(start.x, start.y) for start in sidecar.trial.targets])
+def _case(label: str, route: Route) -> Case:
+    sidecar, path = route.members[0].sidecar, route.mean
+    order = statistics.mode(map(_order_of_work, route.members))
+    cows = np.array([(start.x, start.y) for start in sidecar.trial.targets])[list(order)]
     # A model walks off as it faces, but people first turn on the spot.
     heading = sidecar.trial.herders[0].heading_deg if sidecar.source == "simulated" else starting_heading_deg(path)
     physics = CowParameters().changed(sidecar.population_parameters)
-    return Case("", np.array([*path[0], heading, *cows[first]]), np.delete(cows, first, axis=0), path, physics)
+    return Case(label, np.array([*path[0], heading, *cows[0]]), cows[1:], path, physics)
 
 
 def _read_path(path: Path) -> Floats:

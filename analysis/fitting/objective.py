@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from agents.compiled import Floats, Record
-from agents.field import TICKS_PER_SECOND
+from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
+from agents.compiled import Floats, compiled_lean
+from agents.herders.dpmp.choosing import BY_POLICY
 from agents.herders.dpmp.herder import DpmpParameters
-from agents.herders.dpmp.rollout import roll_out
 from analysis.data.digest import Trim
 from analysis.fitting.cases import Case
 from analysis.measures.paths import POINTS, dtw_error, resample
+from trials.engine.fused import COW_FIELDS, HERDER_FIELDS, INFLUENCED, NO_POSES, advance, row_width
+from trials.engine.setup import Seat, Setup
+from trials.engine.worlds import Worlds, worlds_of
 
-_LONGEST_S = 120
+_LONGEST_S, _FOR_EACH_OTHER_S, _NEVER_LONGER_S = 120, 40, 600
 
 
 class Objective:
-    """Rolls the herder out on some cases, resamples its paths and compares them.
+    """Runs the herder through whole trials, resamples its paths and compares them.
 
     Parameters
     ----------
@@ -28,10 +31,15 @@ class Objective:
 
     def __init__(self, cases: Sequence[Case], base: DpmpParameters, trim: Trim, points: int = POINTS) -> None:
         self.cases = cases
-        self._base, self._trim, self._points = base, trim, points
-        self._physics = [case.physics.record() for case in cases]
+        self._trim, self._points = trim, points
+        self._starts = worlds_of([_setup(case, base) for case in cases])
+        # It takes the cows in the people's order, so that a wrong choice is not laid to its steering.
+        minds = self._starts.minds[:, 0]
+        minds["chooses"], minds["timing"], minds["planned"] = BY_POLICY, 0, self._starts.clocks["cows"]
+        self._starts.plans[:] = np.arange(self._starts.plans.shape[2])
         self._wanted = [resample(case.path, points) for case in cases]
-        self._track = np.empty((_LONGEST_S * TICKS_PER_SECOND + 1, 4))
+        widest = max(row_width(self._starts, row) for row in range(len(cases)))
+        self._rows = np.empty((self._starts.clocks["last_tick"].max() + 1, widest))
 
     def __call__(self, values: Mapping[str, float]) -> float:
         """The mean error over the cases, m."""
@@ -43,15 +51,45 @@ class Objective:
 
     def paths(self, values: Mapping[str, float]) -> list[Floats]:
         """The herder's trimmed and resampled path in each case."""
-        record = self._base.record()
+        worlds = Worlds(*(array.copy() for array in self._starts))
         for name, value in tied(values).items():
-            record[name] = value
-        return [self._path(record, physics, case) for physics, case in zip(self._physics, self.cases, strict=True)]
+            worlds.steering[name] = value
+        return [
+            _path(worlds, row, self._rows, self._trim == "first-push", self._points) for row in range(len(self.cases))
+        ]
 
-    def _path(self, record: Record, physics: Record, case: Case) -> Floats:
-        last, first_push_end, last_push = roll_out(record, physics, case.start, case.others, self._track)
-        end = (first_push_end if self._trim == "first-push" else last_push) or last
-        return resample(self._track[: end + 1], self._points)
+
+def _setup(case: Case, herder: DpmpParameters) -> Setup:
+    return Setup(
+        set_name="fit",
+        trial=case.as_a_trial(0),
+        population=DEFAULT_POPULATION,
+        physics="study",
+        population_parameters=case.physics.model_dump(),
+        seats=(Seat(herder=DEFAULT_HERDER, parameters=herder.model_dump(include=set(DpmpParameters.model_fields))),),
+        time_limit_s=min(_LONGEST_S + _FOR_EACH_OTHER_S * len(case.others), _NEVER_LONGER_S),
+        seed=0,
+    )
+
+
+def _path(worlds: Worlds, row: int, rows: Floats, first_push: bool, points: int) -> Floats:
+    last = advance(worlds, row, len(rows) - 1, rows, NO_POSES)
+    return resample(rows[: _end_of_pushing(rows, last, worlds.clocks["cows"][row], first_push) + 1, 1:3], points)
+
+
+@compiled_lean
+def _end_of_pushing(rows: Floats, last: int, cows: int, first_push: bool) -> int:
+    """The last row of the first push or of any. With no push, it is the last of all."""
+    end = -1
+    for tick in range(last + 1):
+        near = 0.0
+        for cow in range(cows):
+            near += rows[tick, 1 + HERDER_FIELDS + COW_FIELDS * cow + INFLUENCED]
+        if near:
+            end = tick
+        elif first_push and end >= 0:
+            break
+    return end if end > 0 else last
 
 
 def tied(values: Mapping[str, float]) -> dict[str, float]:

@@ -31,5 +31,5 @@ def bars_figure(names: Sequence[str], series: Mapping[str, Sequence[float]], lab
         )
     axes.set_yticks(range(len(names)), names, fontsize=9)
     axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
-    axes.legend(frameon=False, loc="lower right")
+    figure.legend(frameon=False, loc="outside upper center", ncols=2)
     return figure

@@ -35,7 +35,9 @@ def learning_figure(trials: pd.DataFrame) -> Figure:
                 axes.axvspan(position - 0.5, position + 0.5, color="#eeeeee", linewidth=0)
             for condition, rows in own.groupby("condition"):
                 index = conditions.index(condition)
-                values = rows.groupby("trial_in_block")[name].agg(["mean", "sem"])
+                # A group's trial counts once.
+                by_trial = rows.groupby(["trial_in_block", "file"])[name].mean()
+                values = by_trial.groupby("trial_in_block").agg(["mean", "sem"])
                 look = {"color": HERDER_COLOURS[index % len(HERDER_COLOURS)], "marker": "o", "markersize": 3}
                 axes.errorbar(values.index + 0.06 * index, values["mean"], values["sem"].fillna(0), **look)
             axes.spines[["top", "right"]].set_visible(False)

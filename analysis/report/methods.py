@@ -65,7 +65,7 @@ def _task(usable: list[Digest]) -> list[str]:
         f"{', in a web browser' * ('browser' in clients)}. Positions were logged at 50 Hz."
     ]
     if limits := [each.time_limit_s for each in sidecars if each.source != "unity"]:
-        parts.append(f"A trial lasted at most {_span(limits)} s.")
+        parts.append(f"The time limit was {_span(limits)} s.")
     if sizes := [len(each.person_seats) for each in sidecars if len(each.person_seats) > 1]:
         parts.append(f"Groups of {_span(sizes)} shared the field.")
     mates = [

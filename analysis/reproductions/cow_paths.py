@@ -17,7 +17,7 @@ from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_
 from analysis.reproductions.result import Reproduction
 from trials.engine.settings import Settings
 from trials.engine.setup import preset, resolve_all
-from trials.sets.trial import HerderStart, Start, Trial, TrialSet
+from trials.sets.trial import Trial, TrialSet
 
 PAPER_MEAN_DTW_M = 4.843
 
@@ -49,10 +49,7 @@ def reproduce_paths(data: Path, herder: str | Path, physics: str, workers: Worke
 
 
 def _trial(case: Case) -> Trial:
-    x, y, heading, cow_x, cow_y = case.start.tolist()
-    return Trial(
-        id=int(case.trial), herders=(HerderStart(x=x, y=y, heading_deg=heading),), targets=(Start(x=cow_x, y=cow_y),)
-    )
+    return case.as_a_trial(int(case.trial))
 
 
 def _figure(cases: list[Case], paths: list[Floats], errors: list[float], name: str) -> Figure:

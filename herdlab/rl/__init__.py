@@ -19,4 +19,5 @@ ENVIRONMENTS = {"Herdlab/Cows-v0": "single"} | {
 """Each registered environment, and its default trial set."""
 
 for _name, _trials in ENVIRONMENTS.items():
-    gymnasium.register(_name, "herdlab.rl:HerdingEnv", kwargs={"trials": _trials})
+    _vector = "herdlab.rl.vector:make_vector" if _trials == "single" else None
+    gymnasium.register(_name, "herdlab.rl:HerdingEnv", vector_entry_point=_vector, kwargs={"trials": _trials})

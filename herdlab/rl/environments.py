@@ -1,6 +1,6 @@
 """The Gymnasium and PettingZoo environments. Both step the game's own world."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import Any, Unpack
 
@@ -10,8 +10,9 @@ from gymnasium.utils import seeding
 from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 
+from agents.compiled import Floats, compiled_lean
 from agents.errors import HerdlabError
-from agents.field import TICKS_PER_SECOND
+from agents.field import TICKS_PER_SECOND, length
 from herdlab.rl.seats import TICKS_PER_STEP, ActionKind, AgentSeat, action_space
 from herdlab.rl.senses import ObservationKind, Senses
 from herdlab.running import RunOptions, SetSource, setups_for
@@ -22,7 +23,22 @@ _REWARD_M = 10.0
 _RENDERED = (768, 388)
 
 
-class _Episodes:
+@compiled_lean
+def distance_left(rest: Floats) -> float:
+    """The mean distance of the animals' resting points from the zone's centre."""
+    total = 0.0
+    for i in range(len(rest)):
+        total += length(rest[i, 0], rest[i, 1])
+    return total / len(rest)
+
+
+@compiled_lean
+def reward_for(before: float, after: float, won: bool) -> float:
+    """A step's reward, from the distance that was left before it and after."""
+    return (before - after) / _REWARD_M + _WIN_REWARD * won
+
+
+class Episodes:
     """What both environments share: trials drawn from a set, in which agents hold some of the seats."""
 
     def __init__(
@@ -38,18 +54,24 @@ class _Episodes:
         self.setups = setups_for(trials, options)
         targets = max(len(setup.trial.targets) for setup in self.setups)
         self.senses = Senses(observation, targets, max(len(setup.seats) for setup in self.setups))
-        self.actions, self._action, self._ticks = action_space(action, targets), action, ticks_per_step
+        self.actions, self.action, self.ticks = action_space(action, targets), action, ticks_per_step
         self._camera: Any = None
 
-    def begin(self, rng: np.random.Generator, options: Mapping[str, Any] | None, whole_team: bool) -> None:
-        wanted = (options or {}).get("trial_id")
-        setups = [setup for setup in self.setups if wanted in (None, setup.trial.id)]
-        if not setups:
+    def draw(self, rng: np.random.Generator, options: Mapping[str, Any] | None) -> tuple[int, int]:
+        """The next trial's place in the set, and its seed."""
+        places: Sequence[int] = range(len(self.setups))
+        if (wanted := (options or {}).get("trial_id")) is not None:
+            places = [place for place in places if self.setups[place].trial.id == wanted]
+        if not places:
             raise HerdlabError(f"the set has no trial {wanted}")
-        setup = setups[rng.integers(len(setups))].model_copy(update={"seed": int(rng.integers(2**32))})
+        return places[rng.integers(len(places))], int(rng.integers(2**32))
+
+    def begin(self, rng: np.random.Generator, options: Mapping[str, Any] | None, whole_team: bool) -> None:
+        place, seed = self.draw(rng, options)
+        setup = self.setups[place].model_copy(update={"seed": seed})
         self.run = TrialRun(setup)
         taken = range(len(setup.seats)) if whole_team else [setup.trial.player_seat]
-        self.seats = {seat: AgentSeat(self._action) for seat in taken}
+        self.seats = {seat: AgentSeat(self.action) for seat in taken}
         for seat, agent in self.seats.items():
             self.run.herders[seat] = agent
 
@@ -61,11 +83,11 @@ class _Episodes:
         before = self._distance_left()
         for agent, action in zip(self.seats.values(), actions, strict=True):
             agent.action = action
-        for _ in range(self._ticks):
+        for _ in range(self.ticks):
             if not self.run.over:
                 self.run.tick()
         outcome = self.run.world.outcome
-        reward = (before - self._distance_left()) / _REWARD_M + _WIN_REWARD * (outcome == "contained")
+        reward = reward_for(before, self._distance_left(), outcome == "contained")
         return reward, outcome == "contained", outcome == "timeout"
 
     def info(self) -> dict[str, Any]:
@@ -83,7 +105,7 @@ class _Episodes:
         return np.asarray(self._camera.take(self.run.world.observe(next(iter(self.seats)))))
 
     def _distance_left(self) -> float:
-        return float(np.hypot(*self.run.world.animals.resting_points().T).mean())
+        return distance_left(self.run.world.animals.resting_points())
 
 
 def _metadata(usual: dict[str, Any], ticks_per_step: int, render_mode: str | None) -> dict[str, Any]:
@@ -112,7 +134,7 @@ class HerdingEnv(gymnasium.Env[NDArray[Any], Any]):
         render_mode: str | None = None,
         **options: Unpack[RunOptions],
     ) -> None:
-        self._episodes = _Episodes(trials, observation, action, ticks_per_step, options)
+        self._episodes = Episodes(trials, observation, action, ticks_per_step, options)
         self.metadata = _metadata(self.metadata, ticks_per_step, render_mode)
         self.observation_space, self.action_space = self._episodes.senses.space, self._episodes.actions
         self.render_mode = render_mode
@@ -146,7 +168,7 @@ class TeamEnv(ParallelEnv):  # type: ignore[misc]
         render_mode: str | None = None,
         **options: Unpack[RunOptions],
     ) -> None:
-        self._episodes = _Episodes(trials, observation, action, ticks_per_step, options)
+        self._episodes = Episodes(trials, observation, action, ticks_per_step, options)
         self.metadata = _metadata(self.metadata, ticks_per_step, render_mode)
         self.possible_agents = [
             f"herder_{n + 1}" for n in range(max(len(setup.seats) for setup in self._episodes.setups))

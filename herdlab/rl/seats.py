@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from agents.errors import HerdlabError
 from agents.herder import NO_TARGET, Command, Herder, Observation
+from agents.herders.dpmp.choosing import TOLD
 from agents.herders.dpmp.herder import DpmpHerder
 from herdlab.rl.senses import ObservationKind, Senses
 
 ActionKind: TypeAlias = Literal["controls", "target"]
 TICKS_PER_STEP = 5
-_FASTEST_TURN_DEG = 7.2
+FASTEST_TURN_DEG = 7.2
 """For each tick: a full turn in a second."""
 
 
@@ -29,10 +30,7 @@ class _Steered(DpmpHerder):
     """DPMP steering towards whichever target it is told."""
 
     def aim_at(self, target: int) -> None:
-        self._chosen = target
-
-    def _choose(self, observation: Observation) -> None:
-        """The agent has chosen already."""
+        self._mind["chooses"], self._mind["chosen"] = TOLD, target
 
 
 class AgentSeat(Herder):
@@ -46,7 +44,7 @@ class AgentSeat(Herder):
     def command(self, observation: Observation) -> Command:
         if self._steered is None:
             forward, strafe, turn = np.clip(np.asarray(self.action, np.float64), -1, 1).tolist()
-            return Command(forward, strafe, _FASTEST_TURN_DEG * turn)
+            return Command(forward, strafe, FASTEST_TURN_DEG * turn)
         self._steered.aim_at(int(self.action) if 0 <= self.action < len(observation.animals.positions) else NO_TARGET)
         return self._steered.command(observation)
 

@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from agents.compiled import Floats
+from agents.compiled import Flags, Floats, compiled_lean
 from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH, HERDER_SPEED, HORIZONTAL_FOV_DEG
 from agents.herder import Observation
@@ -17,6 +17,7 @@ SCALE_M = 150.0
 """Distances are divided by this, the field's diagonal."""
 OWN_FIELDS, TARGET_FIELDS, TEAMMATE_FIELDS = 7, 8, 3
 _PIXELS = (128, 64)
+_VIEW_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 
 
 class Senses:
@@ -31,7 +32,7 @@ class Senses:
     def __init__(self, kind: ObservationKind, targets: int, herders: int) -> None:
         if kind not in get_args(ObservationKind):
             raise HerdlabError(f"unknown observation {kind!r}; there are: {', '.join(get_args(ObservationKind))}")
-        self._kind, self._targets, self._herders = kind, targets, herders
+        self.kind, self._targets, self._herders = kind, targets, herders
         self.space: spaces.Space[Any] = spaces.Box(
             -1, 1, (OWN_FIELDS + TARGET_FIELDS * targets + TEAMMATE_FIELDS * (herders - 1),), np.float32
         )
@@ -43,35 +44,66 @@ class Senses:
 
     def __call__(self, observation: Observation) -> NDArray[Any]:
         """One observation."""
-        if self._kind == "pixels":
+        if self.kind == "pixels":
             return self._camera.take(observation)
-        animals, here = observation.animals, observation.herders[observation.seat]
+        animals = observation.animals
         if len(animals.positions) > self._targets:
             raise HerdlabError(
                 f"this agent observes {self._targets} targets, and the trial has {len(animals.positions)}"
             )
-        heading = math.radians(observation.headings_deg[observation.seat])
-        sin, cos = math.sin(heading), math.cos(heading)
-        to_own = np.array([[cos, sin], [-sin, cos]])
-        targets = np.zeros((self._targets, TARGET_FIELDS))
-        present = targets[: len(animals.positions)]
-        present[:, 0:2] = (animals.positions - here) @ to_own / SCALE_M
-        present[:, 2:4] = animals.velocities @ to_own / (2 * HERDER_SPEED)
-        present[:, 4:6] = (animals.resting_points() - here) @ to_own / SCALE_M
-        present[:, 6], present[:, 7] = animals.contained, 1
-        others = np.delete(observation.herders, observation.seat, axis=0)[: self._herders - 1]
-        teammates = np.zeros((self._herders - 1, TEAMMATE_FIELDS))
-        teammates[: len(others), :2], teammates[: len(others), 2] = (others - here) @ to_own / SCALE_M, 1
-        zone = np.append(-here @ to_own / SCALE_M, 1.0)[None]
-        own = np.array([here[0] / HALF_WIDTH, here[1] / HALF_HEIGHT, sin, cos])
-        if self._kind == "visible":
-            own[:] = 0
-            for rows in (zone, targets, teammates):
-                rows[~_in_view(rows)] = 0
-        return np.asarray(
-            np.clip(np.concatenate([own, zone[0], targets.ravel(), teammates.ravel()]), -1, 1), np.float32
+        sensed = np.empty(self.space.shape or (), np.float32)
+        seen = (observation.herders, observation.headings_deg[observation.seat], animals.positions, animals.velocities)
+        write_senses(
+            sensed,
+            self._targets,
+            self.kind == "visible",
+            observation.seat,
+            *seen,
+            animals.resting_points(),
+            animals.contained,
         )
+        return sensed
 
 
-def _in_view(rows: Floats) -> NDArray[np.bool_]:
-    return np.asarray(np.abs(np.arctan2(rows[:, 0], rows[:, 1])) <= math.radians(HORIZONTAL_FOV_DEG / 2))
+@compiled_lean
+def write_senses(
+    out: NDArray[np.float32], room: int, visible: bool, seat: int, herders: Floats, heading_deg: float,
+    positions: Floats, velocities: Floats, rest: Floats, contained: Flags,
+) -> None:  # fmt: skip
+    """Fill a vector that has `room` for so many targets. With `visible`, all that is out of view stays 0."""
+    x, y, sin, cos = (
+        herders[seat, 0],
+        herders[seat, 1],
+        math.sin(math.radians(heading_deg)),
+        math.cos(math.radians(heading_deg)),
+    )
+    for at in range(len(out)):
+        out[at] = 0
+    if not visible:
+        out[0], out[1], out[2], out[3] = x / HALF_WIDTH, y / HALF_HEIGHT, sin, cos
+    if not visible or _in_view(-x, -y, sin, cos):
+        out[4], out[5] = _own_frame(-x, -y, sin, cos, SCALE_M)
+        out[6] = 1
+    for i in range(len(positions)):
+        at, dx, dy = OWN_FIELDS + TARGET_FIELDS * i, positions[i, 0] - x, positions[i, 1] - y
+        if not visible or _in_view(dx, dy, sin, cos):
+            out[at], out[at + 1] = _own_frame(dx, dy, sin, cos, SCALE_M)
+            out[at + 2], out[at + 3] = _own_frame(velocities[i, 0], velocities[i, 1], sin, cos, 2 * HERDER_SPEED)
+            out[at + 4], out[at + 5] = _own_frame(rest[i, 0] - x, rest[i, 1] - y, sin, cos, SCALE_M)
+            out[at + 6], out[at + 7] = contained[i], 1
+    for other in range(len(herders)):
+        at = OWN_FIELDS + TARGET_FIELDS * room + TEAMMATE_FIELDS * (other - (other > seat))
+        dx, dy = herders[other, 0] - x, herders[other, 1] - y
+        if other != seat and at < len(out) and (not visible or _in_view(dx, dy, sin, cos)):
+            out[at], out[at + 1] = _own_frame(dx, dy, sin, cos, SCALE_M)
+            out[at + 2] = 1
+
+
+@compiled_lean
+def _own_frame(dx: float, dy: float, sin: float, cos: float, scale: float) -> tuple[float, float]:
+    return min(max((dx * cos - dy * sin) / scale, -1.0), 1.0), min(max((dx * sin + dy * cos) / scale, -1.0), 1.0)
+
+
+@compiled_lean
+def _in_view(dx: float, dy: float, sin: float, cos: float) -> bool:
+    return abs(dx * cos - dy * sin) <= _VIEW_SLOPE * (dx * sin + dy * cos)

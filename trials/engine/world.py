@@ -16,6 +16,11 @@ from agents.walking import move_herders, within_reach
 Outcome: TypeAlias = Literal["contained", "timeout", "unfinished"]
 
 
+def last_tick_of(time_limit_s: float) -> int:
+    """The tick at which a trial times out."""
+    return math.ceil(round(time_limit_s * TICKS_PER_SECOND, 6))
+
+
 class World:
     """Herders and one population on the field. It knows no clock, file or window.
 
@@ -37,7 +42,7 @@ class World:
     def __init__(self, herder_starts: Floats, animals: Population, time_limit_s: float) -> None:
         self.animals = animals
         self.tick = 0
-        self.last_tick = math.ceil(round(time_limit_s * TICKS_PER_SECOND, 6))
+        self.last_tick = last_tick_of(time_limit_s)
         self.herders: Floats = np.array(herder_starts[:, :2], np.float64, order="C")
         self.headings_deg: Floats = np.array(herder_starts[:, 2], np.float64)
         self.herder_velocities: Floats = np.zeros_like(self.herders)

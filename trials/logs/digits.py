@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.compiled import Floats, Indices, compiled
+from agents.compiled import Floats, Indices, compiled_lean
 
 WIDEST = 24
 _LARGEST = 1e18
 _COMMA, _MINUS, _POINT, _NEW_LINE, _ZERO = b",-.\n0"
 
 
-@compiled
+@compiled_lean
 def write_row(values: Floats, decimals: Indices, out: NDArray[np.uint8]) -> int:
     """Write one CSV line into `out`, which needs `WIDEST` bytes for each value. Returns its length.
 
@@ -31,4 +31,13 @@ def write_row(values: Floats, decimals: Indices, out: NDArray[np.uint8]) -> int:
                 out[start + k], out[at - 1 - k] = out[at - 1 - k], out[start + k]
         out[at], at = _COMMA, at + 1
     out[at - 1] = _NEW_LINE
+    return at
+
+
+@compiled_lean
+def write_rows(rows: Floats, decimals: Indices, out: NDArray[np.uint8]) -> int:
+    """The same for many rows."""
+    at = 0
+    for row in range(len(rows)):
+        at += write_row(rows[row], decimals, out[at:])
     return at

@@ -5,7 +5,7 @@ import numpy as np
 from agents.compiled import Floats
 from agents.walking import DECIMALS
 from trials.engine.world import World
-from trials.logs.digits import WIDEST, write_row
+from trials.logs.digits import WIDEST, write_row, write_rows
 
 _REAL, _WHOLE = DECIMALS, 0
 HERDER_COLUMNS = (
@@ -72,3 +72,8 @@ class RowFormat:
     def line(self, world: World) -> str:
         """The row as text. A value that does not apply, such as a person's goal, is blank."""
         return self._text[: write_row(self.values(world), self._decimals, self._text)].tobytes().decode()
+
+    def lines(self, rows: Floats) -> str:
+        """Many rows as text."""
+        text = np.empty(WIDEST * rows.size, np.uint8)
+        return text[: write_rows(rows, self._decimals, text)].tobytes().decode()

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from agents.compiled import Floats
 from trials.engine.world import World
 from trials.files.storage import StorageError, claim, replace_atomically, sync, writing
 from trials.logs.rows import RowFormat
@@ -53,6 +54,11 @@ class LogWriter:
         self._pending.append(self._format.line(world))
         if len(self._pending) >= _ROWS_PER_WRITE:
             self.flush()
+
+    def append_rows(self, rows: Floats) -> None:
+        """Add many rows that are numbers already."""
+        self._pending.append(self._format.lines(rows))
+        self.flush()
 
     def flush(self) -> None:
         """Hand the waiting rows to the system, where they survive the death of this process."""

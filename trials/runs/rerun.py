@@ -7,13 +7,18 @@ import numpy as np
 import pandas as pd
 
 from agents.catalogue import is_loaded
+from agents.compiled import Floats
 from agents.field import DT
 from agents.herder import NO_TARGET
+from trials.engine.fused import NO_POSES, outcome_of
 from trials.engine.settings import make_settings
 from trials.engine.setup import Seat, Setup, resolve
+from trials.engine.world import Outcome
+from trials.engine.worlds import REPLAYED, can_fuse, worlds_of
 from trials.logs.log import Log
 from trials.logs.rows import RowFormat
 from trials.logs.sidecar import Sidecar
+from trials.runs.fast import rows_of
 from trials.sets.trial import TrialSet
 
 
@@ -48,20 +53,34 @@ def model_log(setup: Setup, herder: str | Path, seat: int | None = None, record:
     seats = [Seat(herder="still") if number in replayed else each for number, each in enumerate(setup.seats)]
     seats[seat] = model_seat(setup, herder)
     own = with_seats(setup, seats)
-    poses = record.herders("x", "y", "heading_deg")[:, replayed] if record and replayed else None
-    world, herders = own.make_world(), own.make_herders()
+    poses = record.herders("x", "y", "heading_deg") if record and replayed else NO_POSES
+    silent = seat if seat in setup.person_seats and len(seats) > 1 else None
+    rows, outcome = (_fused if can_fuse(own) else _ticked)(own, silent, replayed if len(poses) else [], poses)
+    name = Path(herder).stem if str(herder).lower().endswith(".toml") else str(herder)
+    sidecar = Sidecar.begin(own, name, outcome=outcome, ticks=len(rows) - 1, duration_s=rows[-1, 0])
+    return Log(Path(name), pd.DataFrame(rows, columns=RowFormat(own.make_world()).columns, copy=False), sidecar)
+
+
+def _fused(setup: Setup, silent: int | None, replayed: list[int], poses: Floats) -> tuple[Floats, Outcome]:
+    worlds = worlds_of([setup])
+    worlds.seats["kind"][0, replayed] = REPLAYED
+    worlds.seats["announces"][0] = [seat != silent for seat in range(len(setup.seats))]
+    first, *later = rows_of(worlds, np.ascontiguousarray(poses))
+    return np.concatenate([first, *(rows[1:] for rows in later)]), outcome_of(worlds)
+
+
+def _ticked(setup: Setup, silent: int | None, replayed: list[int], poses: Floats) -> tuple[Floats, Outcome]:
+    world, herders = setup.make_world(), setup.make_herders()
     row_format = RowFormat(world)
     rows = [row_format.values(world)]
     while world.outcome == "unfinished":
         commands = [each.command(world.observe(number)) for number, each in enumerate(herders)]
-        if seat in setup.person_seats and len(seats) > 1:
-            commands[seat] = commands[seat]._replace(target=NO_TARGET)
+        if silent is not None:
+            commands[silent] = commands[silent]._replace(target=NO_TARGET)
         world.step(commands)
-        if poses is not None:
-            now, before = (poses[min(tick, len(poses) - 1)] for tick in (world.tick, world.tick - 1))
+        if replayed:
+            now, before = (poses[min(tick, len(poses) - 1), replayed] for tick in (world.tick, world.tick - 1))
             world.herders[replayed], world.headings_deg[replayed] = now[:, :2], now[:, 2]
             world.herder_velocities[replayed] = (now - before)[:, :2] / DT
         rows.append(row_format.values(world))
-    name = Path(herder).stem if str(herder).lower().endswith(".toml") else str(herder)
-    sidecar = Sidecar.begin(own, name, outcome=world.outcome, ticks=world.tick, duration_s=world.time)
-    return Log(Path(name), pd.DataFrame(np.array(rows), columns=row_format.columns), sidecar)
+    return np.array(rows), world.outcome

@@ -114,7 +114,7 @@ class TrialRun:
             outcome = "unfinished" if isinstance(error, Exception) else self.world.outcome
             self.writer.close(
                 outcome=outcome,
-                stopped_by=_reason(error) if outcome == "unfinished" else None,
+                stopped_by=reason_for(error) if outcome == "unfinished" else None,
                 ticks=self.world.tick,
                 duration_s=self.world.time,
                 **self.closing_notes(),
@@ -162,7 +162,8 @@ def rehearse(setup: Setup) -> World:
     return run.world
 
 
-def _reason(error: BaseException | None) -> str:
+def reason_for(error: BaseException | None) -> str:
+    """Why a trial stopped before its end, as its sidecar says it."""
     if isinstance(error, StorageError):
         return "disk"
     if isinstance(error, InterruptionError):

@@ -4,7 +4,8 @@ import math
 import random
 from collections.abc import Callable, Iterable
 
-from trials.runs.run import TrialResult, run_headless
+from trials.runs.fast import run_fast
+from trials.runs.run import TrialResult
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Answer, Eligible, Question
 from trials.study.flow import Flow
@@ -19,7 +20,7 @@ def run_unattended(flow: Flow, progress: TrialProgress = iter) -> list[TrialResu
     results = []
     for _ in progress(flow.session.begun.remaining):
         if isinstance(step := pass_screens(flow), Playing):
-            results.append(run_headless(step.trial.setup, flow.recording(step)))
+            results.append(run_fast(step.trial.setup, flow.recording(step)))
             flow.played(results[-1].log)
     pass_screens(flow)
     return results

@@ -6,9 +6,10 @@ herder's step when that is about to happen. They never change its heading, and o
 
 import math
 
-from agents.compiled import Flags, Floats, Record, compiled
+from agents.compiled import Record, compiled, compiled_lean
 from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, HERDER_RADIUS, HERDER_SPEED, TINY, length
 from agents.herders.dpmp.finishing import sidestep
+from agents.herders.sight import Sight
 
 _COMMITMENT_TICKS = 50
 """How long a detour keeps its side. Choosing anew each tick would trap the herder between two cows."""
@@ -61,53 +62,43 @@ def _is_cramped(p: Record, goal_x: float, goal_y: float, cow_x: float, cow_y: fl
     return bool(length(goal_x - cow_x, goal_y - cow_y) < _CRAMPED * p.offset)
 
 
-@compiled
-def may_bend(
-    p: Record,
-    x: float,
-    y: float,
-    goal_x: float,
-    goal_y: float,
-    cow_x: float,
-    cow_y: float,
-    rest_x: float,
-    rest_y: float,
-    reach: float,
-) -> bool:
-    """A quick test for a lone cow: if it fails, `adjust_step` would leave the step as it is."""
-    near = length(cow_x - x, cow_y - y) < reach + HERDER_SPEED * DT
-    return _is_cramped(p, goal_x, goal_y, cow_x, cow_y) or (
-        near and pushes_astray(cow_x - x, cow_y - y, rest_x, rest_y, 0.0)
-    )
+@compiled_lean
+def _might_disturb(seen: Sight, chosen: int, x: float, y: float, reach: float) -> bool:
+    """A quick test, which most ticks fail: then no step needs bending."""
+    for i in range(len(seen.animals)):
+        dx, dy = seen.animals[i, 0] - x, seen.animals[i, 1] - y
+        near = not seen.locked[i] and length(dx, dy) < reach + 2 * HERDER_SPEED * DT
+        if near and (i != chosen or pushes_astray(dx, dy, seen.rest[i, 0], seen.rest[i, 1], 0.0)):
+            return True
+    return False
 
 
-@compiled
+@compiled_lean
 def adjust_step(
     p: Record,
+    mind: Record,
+    seen: Sight,
     x: float,
     y: float,
     heading: float,
     pace: float,
     goal_x: float,
     goal_y: float,
-    chosen: int,
-    cows: Floats,
-    rest: Floats,
-    settled: Flags,
-    locked: Flags,
     reach: float,
-    setbacks: int,
-    detour: int,
-) -> tuple[float, float, int]:
-    """Returns forward, strafe and the new `detour`: the ticks left on one, signed by its side.
+) -> tuple[float, float]:
+    """Returns forward and strafe. `mind.detour` counts the ticks left on a detour, signed by its side.
 
-    The herder walks straight to its goal if a wall leaves little room behind the cow. `setbacks` in a row change
+    The herder walks straight to its goal if a wall leaves little room behind the cow. Setbacks in a row change
     its tactics in turn: it stops sparing other cows, which may have hemmed it in, and then it also walks straight.
     """
-    detour -= (detour > 0) - (detour < 0)
-    way_x, way_y = pace * math.sin(heading), pace * math.cos(heading)
+    cows, rest, settled, locked = seen.animals, seen.rest, seen.settled, seen.locked
+    chosen, setbacks = mind.chosen, mind.setbacks
+    mind.detour = detour = mind.detour - (mind.detour > 0) + (mind.detour < 0)
     cramped = _is_cramped(p, goal_x, goal_y, cows[chosen, 0], cows[chosen, 1])
     direct = cramped or setbacks % 3 == 2
+    if not (direct or _might_disturb(seen, chosen, x, y, reach)):
+        return pace, 0.0
+    way_x, way_y = pace * math.sin(heading), pace * math.cos(heading)
     if direct:
         way_x, way_y = _straight_to(x, y, goal_x, goal_y)
         way_x, way_y = pace * way_x, pace * way_y
@@ -127,9 +118,9 @@ def adjust_step(
                 elif length(goal_x - cows[i, 0], goal_y - cows[i, 1]) > reach and setbacks % 3 == 0:
                     free &= not (settled[i] or pushes_astray(dx, dy, rest[i, 0], rest[i, 1], 0.0))
             if degrees == 0 and (free or _to_wall(x, y) < _BY_THE_WALL):
-                forward, strafe = sidestep(heading, way_x, way_y) if direct else (pace, 0.0)
-                return forward, strafe, detour
+                return sidestep(heading, way_x, way_y) if direct else (pace, 0.0)
             if free:
-                forward, strafe = sidestep(heading, step_x, step_y)
-                return forward, strafe, side * _COMMITMENT_TICKS
-    return pace, 0.0, 0
+                mind.detour = side * _COMMITMENT_TICKS
+                return sidestep(heading, step_x, step_y)
+    mind.detour = 0
+    return pace, 0.0

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from agents.compiled import Floats, Indices, compiled_fast
-from game.views.render.pixels import FAR, Singles, f32
+from game.views.render.pixels import FAR, ONE, Singles, f32
 
 ELLIPSOID, BOX, PATCHED_ELLIPSOID = range(3)
 SHAPE, CENTRE, AXES, RADII, COLOUR, OPACITY, SOLID_FIELDS = 0, 1, 4, 13, 16, 19, 20
@@ -70,6 +70,23 @@ def silhouette(solid: Floats, swell: float) -> Conic:
 
 
 @compiled_fast
+def _rim_plane(solid: Floats) -> tuple[float, float, float]:
+    """1 over the depth of the plane in which an ellipsoid's outline lies: its terms in u, v and 1."""
+    x = y = z = out = 0.0
+    for k in range(3):
+        at = AXES + 3 * k
+        along = solid[at] * solid[CENTRE] + solid[at + 1] * solid[CENTRE + 1] + solid[at + 2] * solid[CENTRE + 2]
+        weight = along / solid[RADII + k] ** 2
+        x, y, z, out = (
+            x + weight * solid[at],
+            y + weight * solid[at + 1],
+            z + weight * solid[at + 2],
+            out + weight * along,
+        )
+    return x / (out - 1), y / (out - 1), z / (out - 1)
+
+
+@compiled_fast
 def chord(outline: Conic, v: float) -> tuple[float, float]:
     """The slopes between which the rays of one row lie within an outline."""
     a, b, c = outline[0], outline[1] * v + outline[3], (outline[2] * v + 2 * outline[4]) * v + outline[5]
@@ -107,17 +124,21 @@ def surely_covered(solids: Floats, boxes: Indices, focal: float, width: int, hei
             continue
         solid = solids[index]
         reach = depth_reach(solid)
-        if solid[SHAPE] == BOX or solid[OPACITY] < 1 or solid[CENTRE + 2] - reach < 0.5:
+        if solid[SHAPE] == BOX or solid[OPACITY] < 1 or solid[CENTRE + 2] - reach < 2 * NEAR:
             continue
         # Shrunk by its soft edge. An ellipse is convex, so a cell is inside if its corners are.
-        shrunk = 1 - solid[CENTRE + 2] / focal / min(solid[RADII], solid[RADII + 1], solid[RADII + 2])
-        outline = silhouette(solid, shrunk)
-        behind, upper = f32(solid[CENTRE + 2] + reach), (0.0, 0.0)
+        shrunk = 1 - max(solid[CENTRE + 2], 0.5) / focal / min(solid[RADII], solid[RADII + 1], solid[RADII + 2])
+        outline, (per_u, per_v, nearness) = silhouette(solid, shrunk), _rim_plane(solid)
+        # All that shows of an ellipsoid is in front of the plane of its outline.
+        nearness -= (abs(per_u) * CELL_WIDTH + abs(per_v) * CELL_HEIGHT) / focal
+        least, per_cell, upper = f32(1 / (solid[CENTRE + 2] + reach)), f32(per_u * CELL_WIDTH / focal), (0.0, 0.0)
         for edge in range(top // CELL_HEIGHT, bottom // CELL_HEIGHT + 1 if shrunk > 0 else 0):
-            lower = chord(outline, (height / 2 - edge * CELL_HEIGHT) / focal)
+            v = (height / 2 - edge * CELL_HEIGHT) / focal
+            lower, at_left = chord(outline, v), f32(nearness + per_v * v - per_u * width / 2 / focal)
             first = max(math.ceil((width / 2 + max(upper[0], lower[0]) * focal) / CELL_WIDTH), 0)
             last = min(math.floor((width / 2 + min(upper[1], lower[1]) * focal) / CELL_WIDTH), cells.shape[1])
-            for cell in range(first, last):
+            for cell in range(np.uint64(first), np.uint64(max(last, 0))):
+                behind = ONE / max(at_left + per_cell * f32(np.int32(cell)), least)
                 cells[edge - 1, cell] = min(cells[edge - 1, cell], behind)
             upper = lower
     return cells

@@ -39,9 +39,9 @@ _LANES = 8
 
 
 @compiled_fast
-def _lit(red: Scalar, green: Scalar, blue: Scalar, to_sun: Scalar, upward: Scalar) -> Scalar:
+def _lit(red: Scalar, green: Scalar, blue: Scalar, to_sun: Scalar, upward: Scalar, tone: Scalar) -> Scalar:
     """Warm sunlight and cool skylight."""
-    sun, sky = max(to_sun, ZERO) * f32(0.46), f32(0.62) + f32(0.15) * upward
+    sun, sky = max(to_sun, ZERO) * f32(0.46) * tone, (f32(0.62) + f32(0.15) * upward) * tone
     return pack(red * (sky + sun), green * (sky + sun * f32(0.96)), blue * (sky * f32(1.04) + sun * f32(0.82)))
 
 
@@ -93,7 +93,12 @@ def _draw_solid(
     per_metre = f32(focal / max(depth, 0.5))
     thinnest = f32(min(solid[RADII], solid[RADII + 1], solid[RADII + 2])) * per_metre
     opacity = f32(solid[OPACITY]) * clamp(thinnest + thinnest)
-    darkness = f32(0.88) if solid[SHAPE] == PATCHED_ELLIPSOID else ZERO
+    half_per_metre, a1, b1, c1 = HALF * per_metre, ax * depth, bx * depth, cx * depth
+    aa, bb, cc = ax * ax + ay * ay + az * az, bx * bx + by * by + bz * bz, cx * cx + cy * cy + cz * cz
+    sun_a, up_a = ax * sun_x + ay * sun_y + az * sun_z, ax * up_x + ay * up_y + az * up_z
+    sun_b, up_b = bx * sun_x + by * sun_y + bz * sun_z, bx * up_x + by * up_y + bz * up_z
+    sun_c, up_c = cx * sun_x + cy * sun_y + cz * sun_z, cx * up_x + cy * up_y + cz * up_z
+    patched = solid[SHAPE] == PATCHED_ELLIPSOID
     front, outline = solid[CENTRE + 2] - depth_reach(solid), silhouette(solid, 1 + 1 / thinnest)
     rounded, box_left, box_right = solid[SHAPE] != BOX, box[0], box[1]
     # No array views are made in this loop: counting their references would cost more than most rows.
@@ -114,24 +119,27 @@ def _draw_solid(
         first_u = f32((left + 0.5 - width / 2) / focal)
         off_y, start_at = depth * v - at_y, np.uint64(left)
         if rounded:
+            # Along a row, a ray's direction and its start are linear in u.
+            a0, b0, c0 = ay * off_y - ax * at_x, by * off_y - bx * at_x, cy * off_y - cx * at_x
+            da0, db0, dc0 = ay * v + az, by * v + bz, cy * v + cz
             for i in range(right - left):
                 at, u = start_at + np.uint64(i), first_u + f32(np.int32(i)) * step
-                off_x = depth * u - at_x
-                da, db, dc = ax * u + ay * v + az, bx * u + by * v + bz, cx * u + cy * v + cz
-                a, b, c = ax * off_x + ay * off_y, bx * off_x + by * off_y, cx * off_x + cy * off_y
+                da, db, dc = ax * u + da0, bx * u + db0, cx * u + dc0
+                a, b, c = a1 * u + a0, b1 * u + b0, c1 * u + c0
                 inverse = ONE / (da * da + db * db + dc * dc)
                 closest = -(a * da + b * db + c * dc) * inverse
                 a, b, c = a + closest * da, b + closest * db, c + closest * dc
                 inside = ONE - (a * a + b * b + c * c)
-                gx, gy = a * ax + b * bx + c * cx, a * ay + b * by + c * cy
-                cover = clamp(HALF + HALF * inside * per_metre / np.sqrt(gx * gx + gy * gy + SMALL))
                 back = np.sqrt(max(inside, ZERO) * inverse)
                 a, b, c = a - back * da, b - back * db, c - back * dc
-                nx, ny, nz = a * ax + b * bx + c * cx, a * ay + b * by + c * cy, a * az + b * bz + c * cz
-                unit = ONE / np.sqrt(nx * nx + ny * ny + nz * nz + SMALL)
-                tone = ONE - darkness * clamp(_patches(a, b, c) * (thinnest + thinnest + f32(6)) + HALF)
-                to_sun, upward = nx * sun_x + ny * sun_y + nz * sun_z, nx * up_x + ny * up_y + nz * up_z
-                colour = _lit(red * tone, green * tone, blue * tone, to_sun * unit, upward * unit)
+                # The normal's length. At the edge, where it matters, it is also how fast the ray leaves the solid.
+                unit = ONE / np.sqrt(a * a * aa + b * b * bb + c * c * cc + SMALL)
+                cover = clamp(HALF + inside * half_per_metre * unit)
+                to_sun, upward = (a * sun_a + b * sun_b + c * sun_c) * unit, (a * up_a + b * up_b + c * up_c) * unit
+                tone = ONE
+                if patched:
+                    tone -= f32(0.88) * clamp(_patches(a, b, c) * (thinnest + thinnest + f32(6)) + HALF)
+                colour = _lit(red, green, blue, to_sun, upward, tone)
                 hit, before = depth + closest - back, depths[row, at]
                 cover = cover if (hit < before) & (hit > NEAR) else ZERO
                 frame[row, at] = blend(frame[row, at], colour, cover * opacity)
@@ -157,7 +165,7 @@ def _draw_solid(
                 cover = clamp(HALF + (leave - enter) * per_metre / np.sqrt(gx * gx + gy * gy + SMALL))
                 unit = -ONE / np.sqrt(nx * nx + ny * ny + nz * nz + SMALL)
                 to_sun, upward = nx * sun_x + ny * sun_y + nz * sun_z, nx * up_x + ny * up_y + nz * up_z
-                colour = _lit(red, green, blue, to_sun * unit, upward * unit)
+                colour = _lit(red, green, blue, to_sun * unit, upward * unit, ONE)
                 hit, before = depth + min(enter, leave), depths[row, at]
                 cover = cover if (hit < before) & (hit > NEAR) else ZERO
                 frame[row, at] = blend(frame[row, at], colour, cover * opacity)
@@ -170,7 +178,7 @@ def _draw_sliver(frame: Pixels, depths: Singles, solid: Floats, box: Indices, fo
     height, width = frame.shape
     outline, depth, opacity = silhouette(solid, 1.0), f32(solid[CENTRE + 2]), f32(solid[OPACITY])
     red, green, blue = f32(solid[COLOUR]), f32(solid[COLOUR + 1]), f32(solid[COLOUR + 2])
-    colour = _lit(red, green, blue, f32(0.2 - 0.6 * lights[0, 2]), f32(-0.8 * lights[1, 2]))
+    colour = _lit(red, green, blue, f32(0.2 - 0.6 * lights[0, 2]), f32(-0.8 * lights[1, 2]), ONE)
     for row in range(np.uint64(box[2]), np.uint64(box[3]), np.uint64(2)):
         start, stop = chord(outline, (height / 2 - row - 0.5) / focal)
         start, stop = max(width / 2 + start * focal, box[0]), min(width / 2 + stop * focal, box[1])
@@ -183,16 +191,22 @@ def _draw_sliver(frame: Pixels, depths: Singles, solid: Floats, box: Indices, fo
 
 
 @compiled_fast
-def arrange(solids: Floats, focal: float, width: int, height: int) -> tuple[Floats, Indices, Singles]:
-    """The solids in view, the farthest first so that edges blend with what lies behind; their boxes; and cover."""
+def _boxes_of(solids: Floats, focal: float, width: int, height: int) -> Indices:
     boxes = np.empty((len(solids), 4), np.int64)
     for index in range(len(solids)):
         left, right, top, bottom = screen_box(solids[index], focal, width, height)
-        boxes[index] = left, min(right + (left - right) % _LANES, width) if left < right else left, top, bottom
+        boxes[index, 0], boxes[index, 1] = left, min(right + (left - right) % _LANES, width) if left < right else left
+        boxes[index, 2], boxes[index, 3] = top, bottom
+    return boxes
+
+
+def arrange(solids: Floats, focal: float, width: int, height: int) -> tuple[Floats, Indices, Singles]:
+    """The solids in view, the farthest first so that edges blend with what lies behind; their boxes; and cover."""
+    boxes = _boxes_of(solids, focal, width, height)
     shown = np.flatnonzero((boxes[:, 0] < boxes[:, 1]) & (boxes[:, 2] < boxes[:, 3]))
     # A stable sort, or the edges of twin parts would flicker as other bodies come and go.
-    shown = shown[np.argsort(-solids[shown, CENTRE + 2], kind="mergesort")]
-    solids, boxes = solids[shown], boxes[shown]
+    shown = shown[np.argsort(-solids[shown, CENTRE + 2], kind="stable")]
+    solids, boxes = solids.take(shown, axis=0), boxes.take(shown, axis=0)
     return solids, boxes, surely_covered(solids, boxes, focal, width, height)
 
 

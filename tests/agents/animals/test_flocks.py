@@ -9,6 +9,7 @@ from scipy.spatial import Delaunay
 import herdlab
 from agents.animals import harems, mares
 from agents.animals.foragers import ForagerParameters, Foragers, PublishedForagers
+from agents.animals.grid import grid_of
 from agents.animals.merino import Merino, MerinoParameters, PublishedMerino
 from agents.animals.voronoi import neighbours_of
 from agents.catalogue import population_class
@@ -27,12 +28,14 @@ def out_of_band(found):
     return [band for band in found if band.status != "in band" and band.limits]
 
 
-@given(st.integers(4, 60), st.integers(0, 99))
+@given(st.integers(4, 400), st.integers(0, 99))
 def test_neighbours_equal_scipys(count, seed):
     points, found = rng(seed).normal(size=(count, 2)), np.empty(count, np.int64)
     starts, members = Delaunay(points).vertex_neighbor_vertices
     for i in range(count):
-        assert sorted(found[: neighbours_of(points, i, found)]) == sorted(members[starts[i] : starts[i + 1]])
+        assert sorted(found[: neighbours_of(points, grid_of(points), i, found, found.copy())]) == sorted(
+            members[starts[i] : starts[i + 1]]
+        )
 
 
 def test_hull_areas_by_hand():

@@ -93,3 +93,10 @@ def test_few_paths_that_never_meet_get_no_binary_trace(people):
     ]
     assert np.isnan(TraceMap.of(paths).traces(paths[0])[0])
     assert TraceMap.of([paths[0]] * 11).traces(paths[0])[0] == pytest.approx(1)
+
+
+def test_a_block_that_one_condition_does_on_another_day_makes_no_interaction():
+    observed = draw(np.random.default_rng(6))
+    moved = observed.assign(block="moved", value=500.0, session=1 + (observed.condition == "a"))
+    with_it = rows_of(pd.concat([observed, moved]))
+    assert with_it.difference["condition × session"] == rows_of(observed).difference["condition × session"]

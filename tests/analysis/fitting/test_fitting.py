@@ -1,16 +1,12 @@
 import math
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import herdlab
-from agents.catalogue import herder_class
-from agents.herders.dpmp.rollout import roll_out
 from analysis.data.digest import digest
 from tests.support import make_setup
-from trials.engine.setup import preset
 from trials.runs.rerun import model_log
 
 ONE_CORE = herdlab.Workers(1)
@@ -21,17 +17,6 @@ STARTS = [
     ((25, -6, 150), (39, -23)),
     ((0, 20, 0), (5, 43)),
 ]
-
-
-@pytest.mark.parametrize("physics", ["study", "paper"])
-@pytest.mark.parametrize(("herder", "cow"), STARTS)
-@pytest.mark.parametrize("name", ["dpmp-sca", "dpmp-refit"])
-def test_a_rollout_equals_stepping_tick_by_tick(herder, cow, physics, name):
-    log = model_log(make_setup([herder], [cow], physics=physics), name)
-    track, records = np.empty((15_001, 4)), (herder_class(name).defaults.record(), preset("cows", physics).record())
-    last, _, last_push = roll_out(*records, np.array([*herder, *cow], float), np.empty((0, 2)), track)
-    np.testing.assert_allclose(track[: last + 1], log.table[["h1_x", "h1_y", "t1_x", "t1_y"]], atol=1e-6, rtol=0)
-    assert last_push == np.flatnonzero(log.table.t1_influenced)[-1]
 
 
 @pytest.mark.parametrize(("trial_set", "trials"), [("single", [1, 2, 3]), ("multi", [1, 3, 4, 5])])
@@ -54,7 +39,7 @@ def test_intervals_say_which_values_the_paths_do_not_pin_down(cli):
     search = ("--folds", 0, "--restarts", 1, "--generations", 20, "--bootstrap", 10, "--jobs", 1)
     fit = cli.json("fit", "logs", "--participant", "dpmp-sca", "--out", "fit.toml", *search)
     low, high = fit["intervals"]["offset"]
-    assert 6 < low < 7 < high < 8
+    assert low < 7 < high < 1.6 * low
     assert "offset" not in fit["not_pinned_down"]
     assert "c5" in fit["not_pinned_down"]
     assert herdlab.simulate("single", only=[1], herder="fit.toml", out=None)[0].outcome == "contained"

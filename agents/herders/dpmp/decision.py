@@ -1,0 +1,69 @@
+"""One tick's decision of the DPMP herder. The world calls it a tick at a time, and the fused loop for whole trials."""
+
+import math
+
+from agents.compiled import Flags, Floats, Indices, Record, compiled_lean
+from agents.field import DT, TINY, length
+from agents.herder import NO_TARGET
+from agents.herders.dpmp import detours, finishing, steering
+from agents.herders.dpmp.choosing import TOLD, choose
+from agents.herders.sight import Choice, Sight
+from agents.herders.teamwork import elbow_room
+
+_ELBOWING = 1.2
+"""More than full speed, so that it outweighs a step towards the teammate."""
+
+
+@compiled_lean
+def decide(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> Choice:
+    """Choose an animal, steer to a point behind it, bend the step if it would do harm, and keep clear of teammates."""
+    if mind.chooses != TOLD:
+        choose(p, mind, plan, marks, seen, seat)
+    forward, strafe, turn_deg, target, goal_x, goal_y = herd(p, mind, seen, seat, math.radians(seen.headings_deg[seat]))
+    way_x, way_y = elbow_room(seen.herders, seat)
+    if way_x or way_y:
+        ahead, aside = finishing.sidestep(math.radians(seen.headings_deg[seat] + turn_deg), way_x, way_y)
+        forward, strafe = forward + _ELBOWING * ahead, strafe + _ELBOWING * aside
+    return forward, strafe, turn_deg, target, goal_x, goal_y
+
+
+@compiled_lean
+def herd(p: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Choice:
+    """Work the chosen animal, from a heading in radians. With none, back away from them all."""
+    x, y, chosen = seen.herders[seat, 0], seen.herders[seat, 1], mind.chosen
+    reach = seen.influence_radius + p.clearance * seen.coasts
+    if chosen == NO_TARGET or (seen.coasts and seen.time - mind.chosen_at_s < p.reaction_delay_s):
+        mind.turn_rate = 0.0
+        forward, strafe = _retreat(x, y, heading, seen.animals, reach)
+        return forward, strafe, 0.0, NO_TARGET, math.nan, math.nan
+    cow_x, cow_y = seen.animals[chosen, 0], seen.animals[chosen, 1]
+    rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
+    goal_x, goal_y = finishing.goal_point(p.offset if seen.coasts else seen.standoff, cow_x, cow_y, rest_x, rest_y)
+    # The rest of a flock is no obstacle.
+    obstacles = _repelled_by(p, seen.animals, chosen, x, y, heading, 0.0) if seen.coasts else 0.0
+    obstacles = _repelled_by(p, seen.herders, seat, x, y, heading, obstacles)
+    mind.turn_rate = steering.next_turn_rate(p, x, y, heading, mind.turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles)
+    forward, strafe, turn = finishing.pace(length(goal_x - x, goal_y - y)), 0.0, mind.turn_rate * DT
+    if seen.coasts:
+        forward, strafe = detours.adjust_step(p, mind, seen, x, y, heading + turn, forward, goal_x, goal_y, reach)
+    return forward, strafe, math.degrees(turn), chosen, goal_x, goal_y
+
+
+@compiled_lean
+def _repelled_by(p: Record, bodies: Floats, skipped: int, x: float, y: float, heading: float, total: float) -> float:
+    for i in range(len(bodies)):
+        if i != skipped:
+            total += steering.obstacle_repulsion(p, heading, bodies[i, 0] - x, bodies[i, 1] - y)
+    return total
+
+
+@compiled_lean
+def _retreat(x: float, y: float, heading: float, cows: Floats, reach: float) -> tuple[float, float]:
+    way_x = way_y = 0.0
+    for i in range(len(cows)):
+        away_x, away_y = finishing.away_from(cows[i, 0] - x, cows[i, 1] - y, reach)
+        way_x, way_y = way_x + away_x, way_y + away_y
+    if not (way_x or way_y):
+        return 0.0, 0.0
+    size = max(length(way_x, way_y), TINY)
+    return finishing.sidestep(heading, way_x / size, way_y / size)

@@ -1,0 +1,49 @@
+"""An observation as plain arrays, which compiled decisions read."""
+
+from typing import NamedTuple
+
+from agents.compiled import Flags, Floats, Indices
+from agents.herder import Observation
+
+Choice = tuple[float, float, float, int, float, float]
+"""The fields of a `Command`."""
+
+
+class Sight(NamedTuple):
+    """The world at the start of a tick. `Observation` and `Population` say what each part is."""
+
+    time: float
+    herders: Floats
+    headings_deg: Floats
+    claims: Indices
+    animals: Floats
+    velocities: Floats
+    rest: Floats
+    contained: Flags
+    settled: Flags
+    locked: Flags
+    zone_radius: float
+    influence_radius: float
+    standoff: float
+    coasts: bool
+
+
+def parts_of_sight(observation: Observation) -> tuple[object, ...]:
+    """A `Sight`'s fields. A plain tuple enters compiled code several times as quickly as a named one."""
+    animals = observation.animals
+    return (
+        observation.time,
+        observation.herders,
+        observation.headings_deg,
+        observation.claims,
+        animals.positions,
+        animals.velocities,
+        animals.resting_points(),
+        animals.contained,
+        animals.settled(),
+        animals.locked(),
+        float(animals.parameters.zone_radius),
+        float(animals.parameters.influence_radius),
+        float(animals.standoff_m),
+        animals.coasts,
+    )

@@ -1,0 +1,118 @@
+"""Whole trials in one compiled loop. It calls the functions that `World.step` calls, and a test holds the two equal."""
+
+import math
+
+import numpy as np
+
+from agents.animals import cows
+from agents.compiled import Floats, compiled_lean
+from agents.field import DT, TICKS_PER_SECOND, length
+from agents.herder import NO_TARGET
+from agents.herders.dpmp.decision import decide
+from agents.herders.sight import Sight
+from agents.walking import move_herders
+from trials.engine.world import Outcome
+from trials.engine.worlds import DPMP, REPLAYED, Worlds
+
+HERDER_FIELDS, COW_FIELDS = 11, 8
+"""A row is the time, and then so many values for each herder and each cow, as in a log."""
+INFLUENCED = 5
+NO_ROWS, NO_POSES = np.empty((0, 0)), np.empty((0, 0, 3))
+
+
+@compiled_lean
+def is_won(worlds: Worlds, row: int) -> bool:
+    """Whether all of one trial's cows are contained."""
+    for cow in range(worlds.clocks[row].cows):  # noqa: SIM110 - numba has no generators
+        if not worlds.contained[row, cow]:
+            return False
+    return True
+
+
+@compiled_lean
+def advance(worlds: Worlds, row: int, ticks: int, rows: Floats, poses: Floats) -> int:
+    """Take up to so many ticks of one trial, and return how many were taken before it ended.
+
+    Parameters
+    ----------
+    rows
+        Unless it is empty, it gets a log's row for each tick from its second row on, and at time 0 its first too.
+    poses
+        (ticks, seats, 3): x, y and heading for the seats that are replayed. They stay at the last.
+    """
+    clock, physics = worlds.clocks[row], worlds.physics[row]
+    seats, count = clock.seats, clock.cows
+    herders, headings_deg, controls = (
+        worlds.herders[row, :seats],
+        worlds.headings_deg[row, :seats],
+        worlds.controls[row, :seats],
+    )
+    positions, velocities, headings = (
+        worlds.positions[row, :count],
+        worlds.velocities[row, :count],
+        worlds.headings[row, :count],
+    )
+    touched, contained, claims = worlds.touched[row, :count], worlds.contained[row, :count], worlds.claims[row, :seats]
+    rest, settled, locked = worlds.rest[row, :count], worlds.settled[row, :count], worlds.locked[row, :count]
+    if len(rows) and clock.tick == 0:
+        _write_row(worlds, row, rows[0], rows[0])
+    for taken in range(ticks + 1):
+        cows.forecast(physics, positions, velocities, touched, contained, rest, settled, locked)
+        if taken == ticks or clock.tick >= clock.last_tick or is_won(worlds, row):
+            return taken
+        seen = Sight(
+            clock.tick / TICKS_PER_SECOND, herders, headings_deg, claims, positions, velocities, rest, contained,
+            settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True,
+        )  # fmt: skip
+        for number in range(seats):
+            seat = worlds.seats[row, number]
+            if seat.kind == DPMP:
+                p, mind, plan = worlds.steering[row, number], worlds.minds[row, number], worlds.plans[row, number]
+                choice = decide(p, mind, plan, worlds.marks[row], seen, number)
+                controls[number, 0], controls[number, 1], controls[number, 2] = choice[:3]
+                seat.target, seat.goal_x, seat.goal_y = choice[3] if seat.announces else NO_TARGET, choice[4], choice[5]
+        cows.step_cows(physics, positions, velocities, headings, touched, contained, herders)
+        move_herders(herders, headings_deg, controls, positions, cows.RADIUS)
+        clock.tick += 1
+        for number in range(seats):
+            claims[number] = worlds.seats[row, number].target
+            if worlds.seats[row, number].kind == REPLAYED:
+                pose = poses[min(clock.tick, len(poses) - 1), number]
+                herders[number, 0], herders[number, 1], headings_deg[number] = pose[0], pose[1], pose[2]
+        if len(rows):
+            _write_row(worlds, row, rows[taken + 1], rows[taken])
+    return ticks
+
+
+@compiled_lean
+def _write_row(worlds: Worlds, row: int, out: Floats, before: Floats) -> None:
+    clock, at = worlds.clocks[row], 1
+    out[0] = clock.tick / TICKS_PER_SECOND
+    for number in range(clock.seats):
+        seat, x, y = worlds.seats[row, number], worlds.herders[row, number, 0], worlds.herders[row, number, 1]
+        out[at], out[at + 1], out[at + 2] = x, y, worlds.headings_deg[row, number]
+        out[at + 3], out[at + 4] = (x - before[at]) / DT, (y - before[at + 1]) / DT
+        for control in range(3):
+            out[at + 5 + control] = worlds.controls[row, number, control]
+        out[at + 8], out[at + 9], out[at + 10] = seat.target + 1, seat.goal_x, seat.goal_y
+        at += HERDER_FIELDS
+    for cow in range(clock.cows):
+        x, y, near = worlds.positions[row, cow, 0], worlds.positions[row, cow, 1], False
+        for number in range(clock.seats):
+            distance = length(x - worlds.herders[row, number, 0], y - worlds.herders[row, number, 1])
+            near |= distance < worlds.physics[row].influence_radius
+        out[at], out[at + 1], out[at + 2] = x, y, math.degrees(worlds.headings[row, cow])
+        out[at + 3], out[at + 4] = worlds.velocities[row, cow, 0], worlds.velocities[row, cow, 1]
+        out[at + INFLUENCED], out[at + 6], out[at + 7] = near, worlds.contained[row, cow], worlds.touched[row, cow]
+        at += COW_FIELDS
+
+
+def row_width(worlds: Worlds, row: int = 0) -> int:
+    """How many values a row of one trial has."""
+    return int(1 + HERDER_FIELDS * worlds.clocks["seats"][row] + COW_FIELDS * worlds.clocks["cows"][row])
+
+
+def outcome_of(worlds: Worlds, row: int = 0) -> Outcome:
+    """How one trial stands."""
+    tick, last_tick, _, count = worlds.clocks[row].tolist()
+    return "contained" if worlds.contained[row, :count].all() else "timeout" if tick >= last_tick else "unfinished"

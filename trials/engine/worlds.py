@@ -1,0 +1,121 @@
+"""Trials of cows and built-in herders as plain arrays, for the fused loop."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.animals.cows import CowParameters
+from agents.catalogue import DEFAULT_POPULATION, herder_class
+from agents.compiled import Flags, Floats, Indices, Record
+from agents.herder import NO_TARGET, Bystander
+from agents.herders.dpmp.choosing import MIND
+from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters, mind_for
+from agents.parameters import Parameters, layout_of
+from trials.engine.setup import Seat, Setup, preset
+from trials.engine.world import last_tick_of
+
+HOLDING, DPMP, REPLAYED = range(3)
+"""What is in a seat: its `controls` as they stand, a model, or a record of poses."""
+_CLOCK = np.dtype([(name, np.int64) for name in ("tick", "last_tick", "seats", "cows")])
+_SEAT = np.dtype(
+    [("kind", np.int64), ("announces", np.int64), ("target", np.int64), ("goal_x", np.float64), ("goal_y", np.float64)]
+)
+
+
+class Worlds(NamedTuple):
+    """Each array has a row for each trial, and then room for the most seats or cows that any has."""
+
+    clocks: NDArray[Any]
+    physics: NDArray[Any]
+    seats: NDArray[Any]
+    herders: Floats
+    headings_deg: Floats
+    controls: Floats
+    claims: Indices
+    steering: NDArray[Any]
+    minds: NDArray[Any]
+    plans: Indices
+    positions: Floats
+    velocities: Floats
+    headings: Floats
+    rest: Floats
+    touched: Flags
+    contained: Flags
+    settled: Flags
+    locked: Flags
+    marks: Flags
+
+    def taken(self, rows: Sequence[int] | Indices) -> "Worlds":
+        """A copy of some rows."""
+        return Worlds(*(array[rows] for array in self))
+
+
+def can_fuse(setup: Setup) -> bool:
+    """Whether its animals are our cows, and each herder is one whose decision is compiled."""
+    names = {seat.herder for seat in setup.seats}
+    built_in = (
+        setup.population == DEFAULT_POPULATION and not setup.person_seats and not any(":" in name for name in names)
+    )
+    return built_in and all(issubclass(herder_class(name), DpmpHerder | Bystander) for name in names)
+
+
+def worlds_of(setups: Sequence[Setup]) -> Worlds:
+    """Trials at time 0."""
+    count, seats, cows = (
+        len(setups),
+        max(len(each.seats) for each in setups),
+        max(len(each.trial.targets) for each in setups),
+    )
+    worlds = Worlds(
+        np.zeros(count, _CLOCK),
+        np.zeros(count, layout_of(CowParameters)),
+        np.zeros((count, seats), _SEAT),
+        np.zeros((count, seats, 2)),
+        np.zeros((count, seats)),
+        np.zeros((count, seats, 3)),
+        np.full((count, seats), NO_TARGET, np.int64),
+        np.zeros((count, seats), layout_of(DpmpParameters)),
+        np.zeros((count, seats), MIND),
+        np.zeros((count, seats, cows), np.int64),
+        np.zeros((count, cows, 2)),
+        np.zeros((count, cows, 2)),
+        np.zeros((count, cows)),
+        np.zeros((count, cows, 2)),
+        *(np.zeros((count, cows), np.bool_) for _ in range(4)),
+        np.zeros((count, 2, cows), np.bool_),
+    )
+    for row, setup in enumerate(setups):
+        trial = setup.trial
+        worlds.clocks[row] = 0, last_tick_of(setup.time_limit_s), len(setup.seats), len(trial.targets)
+        worlds.physics[row] = _physics(setup.physics, tuple(setup.population_parameters.items()))
+        worlds.positions[row, : len(trial.targets)] = [(start.x, start.y) for start in trial.targets]
+        for number, (seat, start) in enumerate(zip(setup.seats, trial.herders, strict=True)):
+            worlds.herders[row, number], worlds.headings_deg[row, number] = (start.x, start.y), start.heading_deg
+            seat_model(worlds, row, number, seat)
+    return worlds
+
+
+def seat_model(worlds: Worlds, row: int, number: int, seat: Seat) -> None:
+    """Put a model in a seat, with a fresh mind."""
+    parameters = _parameters(seat.herder, tuple(seat.parameters.items()))
+    kind = DPMP if isinstance(parameters, DpmpParameters) else HOLDING
+    worlds.seats[row, number] = kind, True, NO_TARGET, np.nan, np.nan
+    if isinstance(parameters, DpmpParameters):
+        worlds.steering[row, number], worlds.minds[row, number] = (
+            parameters.record(DpmpParameters),
+            mind_for(parameters)[0],
+        )
+
+
+@lru_cache(maxsize=256)
+def _physics(name: str, values: tuple[tuple[str, Any], ...]) -> Record:
+    """Checking parameters again for every trial of a sweep would take as long as running it."""
+    return preset(DEFAULT_POPULATION, name).changed(dict(values)).record()
+
+
+@lru_cache(maxsize=256)
+def _parameters(herder: str, values: tuple[tuple[str, Any], ...]) -> Parameters:
+    return herder_class(herder).defaults.changed(dict(values))
