@@ -15,6 +15,7 @@ DEFAULT_POPULATION = "cows"
 HERDERS = {
     DEFAULT_HERDER: "agents.herders.dpmp.herder:DpmpHerder",
     "dpmp-refit": "agents.herders.dpmp.refit:RefitHerder",
+    "dpmp-embodied": "agents.herders.embodied.herder:EmbodiedHerder",
     "strombom": "agents.herders.drovers:Strombom",
     "outermost": "agents.herders.drovers:Outermost",
     "still": "agents.herder:Bystander",

@@ -26,7 +26,10 @@ def _compile(function: Function, **options: bool) -> Function:
     folder = _cache_folder(usual, Path(function.__code__.co_filename).with_name("__pycache__"))
     try:
         numba.config.CACHE_DIR = folder or ""
-        return cast(Function, numba.njit(cache=folder is not None, error_model="numpy", **options)(function))
+        return cast(
+            Function,
+            numba.njit(cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options)(function),
+        )
     except RuntimeError:
         return cast(Function, numba.njit(error_model="numpy", **options)(function))
     finally:
@@ -58,6 +61,11 @@ def compiled(function: Function) -> Function:
 def compiled_lean(function: Function) -> Function:
     """The same, for one that makes no array. It then counts no references, which would take much of a tick."""
     return _compile(function, nogil=True, _nrt=False)
+
+
+def compiled_inner(function: Function) -> Function:
+    """A lean one that Python must never call. Leaving out its entry from Python shortens the first start."""
+    return _compile(function, nogil=True, _nrt=False, no_cpython_wrapper=True)
 
 
 def compiled_fast(function: Function) -> Function:

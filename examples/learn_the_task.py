@@ -14,10 +14,15 @@ INPUTS, HIDDEN, TICKS = 10, 16, 10
 SIZE = (INPUTS + 2) * HIDDEN
 
 
+def places(observations):
+    """The cow, its velocity, and the way from its resting point to the zone, as complex numbers in metres."""
+    zone, cow, speed, rest = (observations[:, at] + 1j * observations[:, at + 1] for at in (4, 7, 9, 11))
+    return 150 * cow, 10 * speed, 150 * (zone - rest)
+
+
 def act(networks, observations):
     """Forward and strafe from a small network for each environment. It sees the field along the cow's way home."""
-    zone, cow, rest = (150 * (observations[:, at] + 1j * observations[:, at + 1]) for at in (4, 7, 11))
-    speed, home = 10 * (observations[:, 9] + 1j * observations[:, 10]), zone - rest
+    cow, speed, home = places(observations)
     axis = home / (abs(home) + 1e-6)
     # Mirrored, so that what is learnt on one side holds on the other.
     side = np.where((cow / axis).imag < 0, -1, 1)
@@ -33,16 +38,23 @@ def act(networks, observations):
 
 
 def returns(env, networks, seeds):
-    """Each network's mean return over the same starts. Later rewards count for less, so haste pays."""
+    """Each network's mean return over the same starts. Later rewards count for less, so haste pays.
+
+    A first push is as often wrong as right, so keeping away would win.
+    A small cost for being far from behind the cow prevents it.
+    """
     observations, _ = env.reset(seed=seeds * len(networks))
     total, going, worth = np.zeros(env.num_envs), np.ones(env.num_envs, bool), 1.0
     while going.any():
         observations, rewards, won, timed_out, _ = env.step(act(networks, observations))
-        total, going, worth = total + worth * going * (rewards + 2 * won), going & ~won & ~timed_out, 0.998 * worth
+        cow, _, home = places(observations)
+        astray = (abs(home) > 4) * (5 + abs(cow - 8 * home / (abs(home) + 1e-6)))
+        total += worth * going * (rewards + 2 * won - 0.001 * astray)
+        going, worth = going & ~won & ~timed_out, 0.998 * worth
     return total.reshape(len(networks), -1).mean(axis=1)
 
 
-def train(generations=200, pairs=64, starts=8):
+def train(generations=160, pairs=64, starts=4):
     """Returns the network's weights."""
     trials = herdlab.generate_trials(500, seed=1)
     options = {"trials": trials, "ticks_per_step": TICKS, "time_limit_s": 70}

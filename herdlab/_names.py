@@ -11,7 +11,7 @@ from analysis.fitting.result import Fit
 from analysis.flocks.measures import summary as measure_flock
 from analysis.measures.dtw import dtw_distance
 from analysis.tracks.reading import TrackTable
-from herdlab.analysing import analyze, compare, fit, reproduce
+from herdlab.analysing import analyze, compare, fit, fit_choice, reproduce
 from herdlab.batches import VirtualStudy, simulate_participants, sweep
 from herdlab.flocks import fit_herd, read_tracks
 from herdlab.online import join, serve
@@ -71,6 +71,7 @@ __all__ = [
     "dtw_distance",
     "export",
     "fit",
+    "fit_choice",
     "fit_herd",
     "flock_trials",
     "generate_trials",

@@ -14,12 +14,14 @@ from agents.catalogue import DEFAULT_HERDER, herder_class
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
 from analysis.batch.workers import ALL_CORES, Workers
+from analysis.data import pairs
 from analysis.data.comparison import comparison_rows
 from analysis.data.dataset import load_dataset
 from analysis.data.design_table import read_design
 from analysis.data.digest import Method, OrderBy, Trim
 from analysis.data.exclusions import read_exclusions
 from analysis.fitting import cases, joint, staged, uncertainty
+from analysis.fitting.choices import ChoiceFit, fit_choice_rule
 from analysis.fitting.objective import Objective, tied
 from analysis.fitting.result import Fit, TrialFit
 from trials.engine.settings import make_settings
@@ -137,11 +139,7 @@ def fit(
         raise HerdlabError(f"bootstrap is 0, or from {uncertainty.LEAST_RESAMPLES} to {uncertainty.MOST_RESAMPLES}")
     if method not in ("paper", "joint") or min(restarts, generations) < 1 or min(seed, folds) < 0:
         raise HerdlabError("the method is paper or joint; restarts and generations start at 1, and seed and folds at 0")
-    if out is not None:
-        if Path(out).suffix.lower() != ".toml":
-            raise HerdlabError(f"{out}: a fitted herder's file must end in .toml")
-        refuse_existing(Path(out))
-        prepare_folder(Path(out).parent)
+    _prepare_herder_file(out)
     if not set(free) <= joint.FURTHER.keys() or (free and method == "paper"):
         raise HerdlabError(f"the further terms are {', '.join(joint.FURTHER)}, and only the joint method fits them")
     search = joint.Search(restarts, generations, seed, {**joint.BOUNDS, **{name: joint.FURTHER[name] for name in free}})
@@ -173,6 +171,49 @@ def fit(
     return result if out is None else replace(result, file=write_new(Path(out), result.text()))
 
 
+def fit_choice(
+    data: str | Path,
+    out: str | Path | None = None,
+    *,
+    trials: str | Path | None = None,
+    exclude: str | Path | None = None,
+    workers: Workers = ALL_CORES,
+) -> ChoiceFit:
+    """Fit how `dpmp-embodied` chooses a cow beside a partner: to two-person logs, or to a table of pushes.
+
+    Parameters
+    ----------
+    out
+        A new `.toml` file, which then loads anywhere as a herder.
+    trials
+        The set that a table of pushes refers to.
+    """
+    _prepare_herder_file(out)
+    source = Path(data)
+    if (
+        trials
+        or (source.name.lower() == pairs.PUSHES_FILE)
+        or (source.is_dir() and pairs.named_under(source, pairs.PUSHES_FILE))
+    ):
+        if exclude is not None:
+            raise HerdlabError("--exclude is for logs; leave rows out of a table of pushes instead")
+        played = pairs.pairs_in_files(source, trials)
+    else:
+        exclusions = [] if exclude is None else read_exclusions(Path(exclude))
+        played = pairs.pairs_in_logs(load_dataset([source], Method(), workers, exclusions))
+    result = fit_choice_rule(played)
+    return result if out is None else replace(result, file=write_new(Path(out), result.text()))
+
+
+def _prepare_herder_file(out: str | Path | None) -> None:
+    """Before the work, so that none is wasted."""
+    if out is not None:
+        if Path(out).suffix.lower() != ".toml":
+            raise HerdlabError(f"{out}: a fitted herder's file must end in .toml")
+        refuse_existing(Path(out))
+        prepare_folder(Path(out).parent)
+
+
 def reproduce(
     name: str,
     data: str | Path | None = None,
@@ -181,20 +222,25 @@ def reproduce(
     physics: str = "study",
     workers: Workers = ALL_CORES,
 ) -> "Reproduction":
-    """Compute a paper's results again: a flock model's by its name, or `paths` or `policies`.
+    """Compute a paper's results again: a flock model's by its name, or `paths`, `policies` or `pairs`.
 
-    The last two need the authors' files under `data`.
+    The last three need the authors' files under `data`.
     """
     from analysis.reproductions.cow_paths import reproduce_paths
     from analysis.reproductions.cow_policies import reproduce_policies
+    from analysis.reproductions.pairs import reproduce_pairs
 
     if name in _FLOCKS:
         found: Reproduction = importlib.import_module(f"analysis.reproductions.{name}").reproduce(workers)
         return found
-    if name not in ("paths", "policies"):
-        raise HerdlabError(f"there is no reproduction {name!r}; there are: paths, policies, {', '.join(_FLOCKS)}")
+    if name not in ("paths", "policies", "pairs"):
+        raise HerdlabError(
+            f"there is no reproduction {name!r}; there are: paths, policies, pairs, {', '.join(_FLOCKS)}"
+        )
     if data is None or not Path(data).is_dir():
         raise HerdlabError(
             f"`{name}` needs --data DIR, a folder with the authors' files" + (f"; {data} is not one" if data else "")
         )
+    if name == "pairs":
+        return reproduce_pairs(Path(data), workers)
     return reproduce_paths(Path(data), herder, physics, workers) if name == "paths" else reproduce_policies(Path(data))

@@ -7,7 +7,7 @@ that stand on one spot or in one line. A test holds it equal to scipy's.
 import math
 
 from agents.animals.grid import Grid, within
-from agents.compiled import Floats, Indices, compiled_lean
+from agents.compiled import Floats, Indices, compiled_inner, compiled_lean
 
 _FLAT = 1e-12
 _FIRST_REACH, _WIDENING = 2.0, 3.0
@@ -15,7 +15,7 @@ _SMALL_FLOCK = 128
 _IN_DOUBT = -2
 
 
-@compiled_lean
+@compiled_inner
 def _next_neighbour(points: Floats, near: Indices, reach: float, i: int, j: int, side: int) -> int:
     """The point on one side of the edge from i to j whose circle through both is empty; -1 on the hull.
 
@@ -34,7 +34,7 @@ def _next_neighbour(points: Floats, near: Indices, reach: float, i: int, j: int,
     return best if len(near) == len(points) or 1.01 * squared_diameter < reach * reach else _IN_DOUBT
 
 
-@compiled_lean
+@compiled_inner
 def _wrap(points: Floats, near: Indices, reach: float, i: int, found: Indices) -> int:
     nearest, least, count = -1, math.inf, 1
     for at in range(len(near)):

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Indices, Record, compiled, compiled_lean
+from agents.compiled import Flags, Floats, Indices, Record, compiled, compiled_inner, compiled_lean
 from agents.errors import HerdlabError
 from agents.field import angle_at_zone, length
 from agents.herder import NO_TARGET
@@ -108,7 +108,7 @@ def _score(measure: int, x: float, y: float, target_x: float, target_y: float) -
     return length(target_x, target_y) if measure == _FROM_ZONE else length(target_x - x, target_y - y)
 
 
-@compiled_lean
+@compiled_inner
 def _take_in_line(picked: int, collinear_deg: float, targets: Floats, left: Flags, plan: Indices, count: int) -> int:
     """Add a target to the plan with all that are in line with it, the farthest out first."""
     while True:
@@ -123,7 +123,7 @@ def _take_in_line(picked: int, collinear_deg: float, targets: Floats, left: Flag
         plan[count], left[farthest], count = farthest, False, count + 1
 
 
-@compiled_lean
+@compiled_inner
 def follow_policy(
     mind: Record,
     plan: Indices,
@@ -143,7 +143,8 @@ def follow_policy(
             break
         for i in range(len(targets)):
             left[i] = candidates[i] or mind.timing != _DYNAMIC
-        count = plan_ahead(mind.timing, mind.measure, mind.pick, x, y, targets, left, plan, np.int64(0), collinear_deg)
+        rule, none = (mind.timing, mind.measure, mind.pick), int(np.int64(0))
+        count = plan_ahead(rule[0], rule[1], rule[2], x, y, targets, left, plan, none, collinear_deg)
         mind.planned = count or mind.planned
     return NO_TARGET
 

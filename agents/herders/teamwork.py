@@ -2,7 +2,7 @@
 
 import math
 
-from agents.compiled import Flags, Floats, compiled_lean
+from agents.compiled import Flags, Floats, compiled_inner
 from agents.field import TINY, bearing, length
 from agents.herder import NO_TARGET
 from agents.herders.sight import Sight
@@ -10,7 +10,7 @@ from agents.herders.sight import Sight
 _PERSONAL_SPACE_M = 3.0
 
 
-@compiled_lean
+@compiled_inner
 def is_taken(seen: Sight, seat: int, target: int) -> bool:
     """Whether a teammate has announced an animal, or is pushing it from nearer than the observer.
 
@@ -32,7 +32,7 @@ def is_taken(seen: Sight, seat: int, target: int) -> bool:
     return False
 
 
-@compiled_lean
+@compiled_inner
 def _is_on_own_side(herders: Floats, seat: int, x: float, y: float) -> bool:
     own = least = math.inf
     for other in range(len(herders)):
@@ -41,7 +41,7 @@ def _is_on_own_side(herders: Floats, seat: int, x: float, y: float) -> bool:
     return own <= least
 
 
-@compiled_lean
+@compiled_inner
 def keep_fair_share(seen: Sight, seat: int, candidates: Flags) -> None:
     """Leave the candidates on the observer's own side of the zone, or all if none is.
 
@@ -56,7 +56,7 @@ def keep_fair_share(seen: Sight, seat: int, candidates: Flags) -> None:
                 candidates[i] = own
 
 
-@compiled_lean
+@compiled_inner
 def elbow_room(herders: Floats, seat: int) -> tuple[float, float]:
     """The way from the nearest teammate who is too near, as a unit vector, or nothing."""
     least, way_x, way_y = math.inf, 0.0, 0.0

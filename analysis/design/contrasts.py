@@ -47,7 +47,7 @@ class Contrast:
     def test(self) -> Difference:
         """Welch's test, or the paired one."""
         first, second = self.units
-        return difference_of(first.to_numpy(np.float64), second.to_numpy(np.float64), self.paired)
+        return difference_of(np.asarray(first, np.float64), np.asarray(second, np.float64), self.paired)
 
 
 def contrasts_in(table: pd.DataFrame) -> list[Contrast]:

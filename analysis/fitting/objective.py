@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
+from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION, herder_class
 from agents.compiled import Floats, compiled_lean
 from agents.herders.dpmp.choosing import BY_POLICY
 from agents.herders.dpmp.herder import DpmpParameters
+from agents.herders.embodied.parameters import BodyParameters
 from analysis.data.digest import Trim
 from analysis.fitting.cases import Case
 from analysis.measures.paths import POINTS, dtw_error, resample
@@ -51,7 +52,7 @@ class Objective:
 
     def paths(self, values: Mapping[str, float]) -> list[Floats]:
         """The herder's trimmed and resampled path in each case."""
-        worlds = Worlds(*(array.copy() for array in self._starts))
+        worlds = Worlds._make(array.copy() for array in self._starts)
         for name, value in tied(values).items():
             worlds.steering[name] = value
         return [
@@ -60,13 +61,14 @@ class Objective:
 
 
 def _setup(case: Case, herder: DpmpParameters) -> Setup:
+    name = "dpmp-embodied" if isinstance(herder, BodyParameters) else DEFAULT_HERDER
     return Setup(
         set_name="fit",
         trial=case.as_a_trial(0),
         population=DEFAULT_POPULATION,
         physics="study",
         population_parameters=case.physics.model_dump(),
-        seats=(Seat(herder=DEFAULT_HERDER, parameters=herder.model_dump(include=set(DpmpParameters.model_fields))),),
+        seats=(Seat(herder=name, parameters=herder.model_dump(include=set(herder_class(name).defaults.model_dump()))),),
         time_limit_s=min(_LONGEST_S + _FOR_EACH_OTHER_S * len(case.others), _NEVER_LONGER_S),
         seed=0,
     )

@@ -38,7 +38,7 @@ def contrast_figure(contrasts: Sequence[Contrast]) -> Figure:
             axes.errorbar(
                 outside,
                 scores.mean(),
-                interval_of_mean(scores.to_numpy(np.float64)),
+                interval_of_mean(np.asarray(scores, np.float64)),
                 color="black",
                 marker="s",
                 markersize=4,

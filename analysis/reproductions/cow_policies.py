@@ -6,6 +6,7 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 from agents.herders.policies import POLICIES
+from analysis.data.pairs import named_under
 from analysis.measures.policy_scores import Decision, matching_policies, policy_scores
 from analysis.plots.charts import bars_figure
 from analysis.reproductions.result import Reproduction
@@ -58,8 +59,8 @@ def reproduce_policies(data: Path) -> Reproduction:
 
 
 def _find(data: Path, name: str) -> Path:
-    if found := [path for path in data.rglob("*") if path.name.lower() == name.lower()]:
-        return min(found, key=lambda path: (len(path.parts), path))
+    if found := named_under(data, name):
+        return found
     raise HerdlabError(f"{data}: found no {name} in or under this folder")
 
 

@@ -1,4 +1,4 @@
-"""The commands that measure logs: compare, analyze, fit and reproduce."""
+"""The commands that measure logs: compare, analyze, the fits and reproduce."""
 
 import sys
 from dataclasses import asdict
@@ -159,9 +159,37 @@ def fit(
     print(f"Use it with --herder {done.file}")
 
 
+@app.command("fit-choice")
+def fit_choice(
+    data: Annotated[Path, typer.Argument(help="A study or logs of two people, or a table of their pushes.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A new .toml file, for --herder.")],
+    trials: Annotated[str | None, typer.Option(metavar="SET", help="The set that a table of pushes refers to.")] = None,
+    exclude: Exclude = None,
+    jobs: flag.Jobs = None,
+    as_json: flag.AsJson = False,
+    trust: flag.Trust = False,
+) -> None:
+    """Fit how dpmp-embodied chooses a cow beside a partner."""
+    import herdlab.analysing as analysing
+    from analysis.fitting.choices import REASONS
+
+    done = analysing.fit_choice(data, out, trials=trials, exclude=exclude, workers=workers(jobs))
+    if as_json:
+        print_json(asdict(done))
+        return
+    kept = {name: f"{done.weights[name]} ± {error}" for name, error in done.standard_errors.items()}
+    rows = ((name, kept.get(name, "not kept"), reason) for name, (_, reason) in REASONS.items())
+    print_table(("Term", "Weight ± standard error", "Reason"), rows)
+    print(
+        f"It predicts {done.held_out_match:.0%} of {done.choices} first cows, with each of {done.trials} "
+        "trials left out."
+    )
+    print(f"Use it with --herder {done.file}")
+
+
 @app.command()
 def reproduce(
-    name: Annotated[str, typer.Argument(help="paths, policies, merino, foragers, harems or mares.")],
+    name: Annotated[str, typer.Argument(help="paths, policies, pairs, merino, foragers, harems or mares.")],
     data: Annotated[Path | None, typer.Option(metavar="DIR", help="A folder with the authors' files.")] = None,
     herder: Annotated[str, typer.Option(metavar="NAME", help="The model herder, for paths.")] = "dpmp-sca",
     physics: CowPhysics = "study",

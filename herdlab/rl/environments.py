@@ -64,7 +64,7 @@ class Episodes:
             places = [place for place in places if self.setups[place].trial.id == wanted]
         if not places:
             raise HerdlabError(f"the set has no trial {wanted}")
-        return places[rng.integers(len(places))], int(rng.integers(2**32))
+        return places[int(rng.integers(len(places)))], int(rng.integers(2**32))
 
     def begin(self, rng: np.random.Generator, options: Mapping[str, Any] | None, whole_team: bool) -> None:
         place, seed = self.draw(rng, options)

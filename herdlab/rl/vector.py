@@ -26,7 +26,7 @@ from herdlab.rl.senses import ObservationKind, write_senses
 from herdlab.running import RunOptions, SetSource
 from trials.engine.fused import NO_POSES, NO_ROWS, advance, is_won
 from trials.engine.setup import Seat, Setup
-from trials.engine.worlds import DPMP, Worlds, can_fuse, worlds_of
+from trials.engine.worlds import DPMP, EMBODIED, Worlds, can_fuse, seed_draws, worlds_of
 from trials.runs.rerun import with_seats
 
 MOST_ENVIRONMENTS = 1_000_000
@@ -84,6 +84,7 @@ class CowsVectorEnv(VectorEnv[NDArray[Any], NDArray[Any], NDArray[Any]]):
         self._start_seats = np.array([setup.trial.player_seat for setup in episodes.setups])
         self._trial_ids = np.array([setup.trial.id for setup in episodes.setups])
         self._starts.minds["chooses"][np.arange(len(self._start_seats)), self._start_seats] = TOLD
+        self._draws_at_random = (self._starts.seats["kind"] == EMBODIED).any()
         self._drawn = np.zeros(num_envs, np.int64)
         self._worlds, self._ended = self._starts.taken(self._drawn), np.zeros(num_envs, np.bool_)
         self._rngs: dict[int, np.random.Generator] = {}
@@ -131,6 +132,8 @@ class CowsVectorEnv(VectorEnv[NDArray[Any], NDArray[Any], NDArray[Any]]):
         self._drawn[rows] = [index for index, _ in drawn]
         for array, starts in zip(self._worlds, self._starts, strict=True):
             array[rows] = starts[self._drawn[rows]]
+        for row, (place, seed) in zip(rows.tolist(), drawn, strict=True) if self._draws_at_random else ():
+            seed_draws(self._worlds, row, self._episodes.setups[place].model_copy(update={"seed": seed}))
         self._ended = self._ended & ~mask
 
     def _observe(self) -> NDArray[Any]:
@@ -142,8 +145,12 @@ class CowsVectorEnv(VectorEnv[NDArray[Any], NDArray[Any], NDArray[Any]]):
         shared = (self._start_seats[self._drawn], actions, ticks, visible, *out, NO_ROWS, NO_POSES)
         shares = min(self._cores, max(count // _LEAST_FOR_A_THREAD, 1))
         own, *others = pairwise(count * share // shares for share in range(shares + 1))
-        pending = [_threads(os.getpid()).submit(_step_some, self._worlds, *rows, *shared) for rows in others]
-        _step_some(self._worlds, *own, *shared)
+
+        def step(rows: tuple[int, int]) -> None:
+            _step_some(self._worlds, rows[0], rows[1], *shared)
+
+        pending = [_threads(os.getpid()).submit(step, rows) for rows in others]
+        step(own)
         for future in pending:
             future.result()
         return out

@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from agents.animals import cows
-from agents.compiled import Floats, compiled_lean
+from agents.compiled import Floats, compiled_inner, compiled_lean
 from agents.field import DT, TICKS_PER_SECOND, length
 from agents.herder import NO_TARGET
-from agents.herders.dpmp.decision import decide
+from agents.herders.dpmp import decision as dpmp
+from agents.herders.embodied import decision as embodied
+from agents.herders.embodied.parameters import Memory
 from agents.herders.sight import Sight
 from agents.walking import move_herders
 from trials.engine.world import Outcome
-from trials.engine.worlds import DPMP, REPLAYED, Worlds
+from trials.engine.worlds import DPMP, EMBODIED, REPLAYED, Worlds
 
 HERDER_FIELDS, COW_FIELDS = 11, 8
 """A row is the time, and then so many values for each herder and each cow, as in a log."""
@@ -20,7 +22,7 @@ INFLUENCED = 5
 NO_ROWS, NO_POSES = np.empty((0, 0)), np.empty((0, 0, 3))
 
 
-@compiled_lean
+@compiled_inner
 def is_won(worlds: Worlds, row: int) -> bool:
     """Whether all of one trial's cows are contained."""
     for cow in range(worlds.clocks[row].cows):  # noqa: SIM110 - numba has no generators
@@ -66,9 +68,13 @@ def advance(worlds: Worlds, row: int, ticks: int, rows: Floats, poses: Floats) -
         )  # fmt: skip
         for number in range(seats):
             seat = worlds.seats[row, number]
-            if seat.kind == DPMP:
+            if seat.kind == DPMP or seat.kind == EMBODIED:
                 p, mind, plan = worlds.steering[row, number], worlds.minds[row, number], worlds.plans[row, number]
-                choice = decide(p, mind, plan, worlds.marks[row], seen, number)
+                if seat.kind == DPMP:
+                    choice = dpmp.decide(p, mind, plan, worlds.marks[row], seen, number)
+                else:
+                    q, memory = worlds.embodiments[row, number], _memory(worlds, row, number)
+                    choice = embodied.decide(p, q, mind, plan, worlds.marks[row], memory, seen, number)
                 controls[number, 0], controls[number, 1], controls[number, 2] = choice[:3]
                 seat.target, seat.goal_x, seat.goal_y = choice[3] if seat.announces else NO_TARGET, choice[4], choice[5]
         cows.step_cows(physics, positions, velocities, headings, touched, contained, herders)
@@ -84,7 +90,22 @@ def advance(worlds: Worlds, row: int, ticks: int, rows: Floats, poses: Floats) -
     return ticks
 
 
-@compiled_lean
+@compiled_inner
+def _memory(worlds: Worlds, row: int, seat: int) -> Memory:
+    at = row, seat
+    animals = worlds.remembered[at], worlds.remembered_flags[at], worlds.seen_at_s[at]
+    return Memory(
+        worlds.bodies[at],
+        animals[0],
+        animals[1],
+        animals[2],
+        worlds.mates[at],
+        worlds.mates_seen_at_s[at],
+        worlds.guesses[at],
+    )
+
+
+@compiled_inner
 def _write_row(worlds: Worlds, row: int, out: Floats, before: Floats) -> None:
     clock, at = worlds.clocks[row], 1
     out[0] = clock.tick / TICKS_PER_SECOND

@@ -86,7 +86,11 @@ class Setup(Frozen):
     def _model(self, number: int) -> Herder:
         seat = self.seats[number]
         kind = herder_class(seat.herder)
-        return kind(kind.defaults.changed(seat.parameters), self._rng(number + 1))
+        return kind(kind.defaults.changed(seat.parameters), self.rng_of_seat(number))
+
+    def rng_of_seat(self, number: int) -> np.random.Generator:
+        """A fresh stream for the model in a seat, from 0."""
+        return self._rng(number + 1)
 
     def _rng(self, stream: int) -> np.random.Generator:
         # Separate streams let the animals repeat themselves whoever is in the seats.

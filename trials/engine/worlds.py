@@ -13,11 +13,12 @@ from agents.compiled import Flags, Floats, Indices, Record
 from agents.herder import NO_TARGET, Bystander
 from agents.herders.dpmp.choosing import MIND
 from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters, mind_for
+from agents.herders.embodied.parameters import BodyParameters, blank_memory, random_state
 from agents.parameters import Parameters, layout_of
 from trials.engine.setup import Seat, Setup, preset
 from trials.engine.world import last_tick_of
 
-HOLDING, DPMP, REPLAYED = range(3)
+HOLDING, DPMP, EMBODIED, REPLAYED = range(4)
 """What is in a seat: its `controls` as they stand, a model, or a record of poses."""
 _CLOCK = np.dtype([(name, np.int64) for name in ("tick", "last_tick", "seats", "cows")])
 _SEAT = np.dtype(
@@ -26,7 +27,10 @@ _SEAT = np.dtype(
 
 
 class Worlds(NamedTuple):
-    """Each array has a row for each trial, and then room for the most seats or cows that any has."""
+    """Each array has a row for each trial, and then room for the most seats or cows that any has.
+
+    The last seven are the parts of an embodied herder's `Memory`.
+    """
 
     clocks: NDArray[Any]
     physics: NDArray[Any]
@@ -47,10 +51,18 @@ class Worlds(NamedTuple):
     settled: Flags
     locked: Flags
     marks: Flags
+    embodiments: NDArray[Any]
+    bodies: NDArray[Any]
+    remembered: Floats
+    remembered_flags: Flags
+    seen_at_s: Floats
+    mates: Floats
+    mates_seen_at_s: Floats
+    guesses: Indices
 
     def taken(self, rows: Sequence[int] | Indices) -> "Worlds":
         """A copy of some rows."""
-        return Worlds(*(array[rows] for array in self))
+        return Worlds._make(array[rows] for array in self)
 
 
 def can_fuse(setup: Setup) -> bool:
@@ -84,8 +96,13 @@ def worlds_of(setups: Sequence[Setup]) -> Worlds:
         np.zeros((count, cows, 2)),
         np.zeros((count, cows)),
         np.zeros((count, cows, 2)),
-        *(np.zeros((count, cows), np.bool_) for _ in range(4)),
+        np.zeros((count, cows), np.bool_),
+        np.zeros((count, cows), np.bool_),
+        np.zeros((count, cows), np.bool_),
+        np.zeros((count, cows), np.bool_),
         np.zeros((count, 2, cows), np.bool_),
+        np.zeros((count, seats), layout_of(BodyParameters)),
+        *blank_memory(cows, seats, (count, seats)),
     )
     for row, setup in enumerate(setups):
         trial = setup.trial
@@ -94,14 +111,24 @@ def worlds_of(setups: Sequence[Setup]) -> Worlds:
         worlds.positions[row, : len(trial.targets)] = [(start.x, start.y) for start in trial.targets]
         for number, (seat, start) in enumerate(zip(setup.seats, trial.herders, strict=True)):
             worlds.herders[row, number], worlds.headings_deg[row, number] = (start.x, start.y), start.heading_deg
-            seat_model(worlds, row, number, seat)
+            _seat_model(worlds, row, number, seat)
+        seed_draws(worlds, row, setup)
     return worlds
 
 
-def seat_model(worlds: Worlds, row: int, number: int, seat: Seat) -> None:
+def seed_draws(worlds: Worlds, row: int, setup: Setup) -> None:
+    """Give the herders who draw at random their own streams of a trial's seed."""
+    for number, kind in enumerate(worlds.seats["kind"][row].tolist()):
+        if kind == EMBODIED:
+            worlds.bodies["random"][row, number] = random_state(setup.rng_of_seat(number))
+
+
+def _seat_model(worlds: Worlds, row: int, number: int, seat: Seat) -> None:
     """Put a model in a seat, with a fresh mind."""
     parameters = _parameters(seat.herder, tuple(seat.parameters.items()))
     kind = DPMP if isinstance(parameters, DpmpParameters) else HOLDING
+    if isinstance(parameters, BodyParameters):
+        kind, worlds.embodiments[row, number] = EMBODIED, parameters.record(BodyParameters)
     worlds.seats[row, number] = kind, True, NO_TARGET, np.nan, np.nan
     if isinstance(parameters, DpmpParameters):
         worlds.steering[row, number], worlds.minds[row, number] = (

@@ -10,6 +10,7 @@ import tomli_w
 
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
+from agents.herders.embodied.parameters import BodyParameters
 from agents.parameters import Value
 from trials.engine.settings import Settings
 from trials.engine.setup import Seat, Setup
@@ -43,7 +44,13 @@ def draw_player(model: Seat, seed: int, participant: str) -> dict[str, Value]:
     """The values in which one virtual participant differs from a DPMP herder."""
     rng = random.Random(f"{seed}/{participant}")
     drawn = {name: model.parameters[name] * math.exp(rng.gauss(0, _SPREAD)) for name in _VARIED}
-    drawn["reaction_delay_s"] = _DELAY_S * math.exp(rng.gauss(0, _DELAY_SPREAD))
+    # The embodied herder has a delay of its own already.
+    usual = (
+        model.parameters["reaction_delay_s"]
+        if model.parameters.keys() >= BodyParameters.model_fields.keys()
+        else _DELAY_S
+    )
+    drawn["reaction_delay_s"] = usual * math.exp(rng.gauss(0, _DELAY_SPREAD))
     drawn["collinear_deg"] = max(rng.gauss(_THRESHOLD_DEG, _THRESHOLD_SD), 0)
     return {name: float(f"{value:.4g}") for name, value in drawn.items()}
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.compiled import Flags, Indices, Record, compiled_lean
+from agents.compiled import Flags, Indices, Record, compiled_inner
 from agents.field import TINY, length
 from agents.herder import NO_TARGET
 from agents.herders import teamwork
@@ -29,27 +29,41 @@ def fresh_mind() -> Record:
     return mind
 
 
-@compiled_lean
+@compiled_inner
 def choose(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> None:
     """Bring `mind.chosen` up to date. `plan` has a place for each animal, and `marks` two rows of such, to work in."""
     if seen.coasts and mind.chosen != NO_TARGET:
-        _let_go(p, mind, seen, seat)
-    if seen.time + TINY < mind.next_selection_s:
+        let_go(p, mind, seen, seat)
+    if not is_due(p, mind, seen.time):
         return
-    mind.next_selection_s = finishing.next_selection(seen.time, p.selection_interval_s)
-    candidates = marks[0, : len(seen.animals)]
     if not seen.coasts:
         # A flock moves as one, so no animal is kept.
-        penned = _mark_rearmost(p, seen, candidates) < p.release_share * seen.zone_radius
-        mind.chosen = NO_TARGET if penned else _select(p, mind, plan, marks, seen, seat)
+        penned = _mark_rearmost(p, seen, marks[0, : len(seen.animals)]) < p.release_share * seen.zone_radius
+        mind.chosen = NO_TARGET if penned else select(p, mind, plan, marks, seen, seat)
     elif mind.chosen == NO_TARGET:
-        for i in range(len(candidates)):
-            candidates[i] = not (seen.settled[i] or teamwork.is_taken(seen, seat, i))
-        mind.chosen, mind.chosen_at_s = _select(p, mind, plan, marks, seen, seat), seen.time
+        mark_open(marks, seen, seat)
+        mind.chosen, mind.chosen_at_s = select(p, mind, plan, marks, seen, seat), seen.time
 
 
-@compiled_lean
-def _let_go(p: Record, mind: Record, seen: Sight, seat: int) -> None:
+@compiled_inner
+def is_due(p: Record, mind: Record, time: float) -> bool:
+    """Whether it is time to look for an animal. If so, the next time is set."""
+    due = time + TINY >= mind.next_selection_s
+    if due:
+        mind.next_selection_s = finishing.next_selection(time, p.selection_interval_s)
+    return bool(due)
+
+
+@compiled_inner
+def mark_open(marks: Flags, seen: Sight, seat: int) -> None:
+    """Make candidates of the cows that are neither on their way home nor a teammate's."""
+    for i in range(len(seen.animals)):
+        marks[0, i] = not (seen.settled[i] or teamwork.is_taken(seen, seat, i))
+
+
+@compiled_inner
+def let_go(p: Record, mind: Record, seen: Sight, seat: int) -> None:
+    """Leave the chosen cow if it will get home by itself, is a teammate's, or has taken too long."""
     chosen = mind.chosen
     released = finishing.is_released(p, seen.rest[chosen, 0], seen.rest[chosen, 1], seen.zone_radius)
     if released or seen.contained[chosen] or teamwork.is_taken(seen, seat, chosen):
@@ -59,7 +73,7 @@ def _let_go(p: Record, mind: Record, seen: Sight, seat: int) -> None:
         mind.next_selection_s = seen.time + finishing.STEP_BACK_S
 
 
-@compiled_lean
+@compiled_inner
 def _mark_rearmost(p: Record, seen: Sight, candidates: Flags) -> float:
     """Returns the distance of the farthest from the pen."""
     farthest = 0.0
@@ -70,13 +84,21 @@ def _mark_rearmost(p: Record, seen: Sight, candidates: Flags) -> float:
     return farthest
 
 
-@compiled_lean
-def _select(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> int:
-    candidates, count = marks[0, : len(seen.animals)], 0
+@compiled_inner
+def spare_given_up(mind: Record, candidates: Flags) -> None:
+    """After giving a cow up, try another if there is one."""
+    count = 0
     for i in range(len(candidates)):
         count += candidates[i]
     if mind.given_up != NO_TARGET and count > 1:
         candidates[mind.given_up] = False
+
+
+@compiled_inner
+def select(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> int:
+    """One of the candidates in the first row of `marks`, or -1."""
+    candidates = marks[0, : len(seen.animals)]
+    spare_given_up(mind, candidates)
     if len(seen.herders) > 1:
         teamwork.keep_fair_share(seen, seat, candidates)
     x, y = seen.herders[seat, 0], seen.herders[seat, 1]

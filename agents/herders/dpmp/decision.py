@@ -2,7 +2,7 @@
 
 import math
 
-from agents.compiled import Flags, Floats, Indices, Record, compiled_lean
+from agents.compiled import Flags, Floats, Indices, Record, compiled_inner
 from agents.field import DT, TINY, length
 from agents.herder import NO_TARGET
 from agents.herders.dpmp import detours, finishing, steering
@@ -10,11 +10,11 @@ from agents.herders.dpmp.choosing import TOLD, choose
 from agents.herders.sight import Choice, Sight
 from agents.herders.teamwork import elbow_room
 
-_ELBOWING = 1.2
+ELBOWING = 1.2
 """More than full speed, so that it outweighs a step towards the teammate."""
 
 
-@compiled_lean
+@compiled_inner
 def decide(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> Choice:
     """Choose an animal, steer to a point behind it, bend the step if it would do harm, and keep clear of teammates."""
     if mind.chooses != TOLD:
@@ -23,18 +23,18 @@ def decide(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, se
     way_x, way_y = elbow_room(seen.herders, seat)
     if way_x or way_y:
         ahead, aside = finishing.sidestep(math.radians(seen.headings_deg[seat] + turn_deg), way_x, way_y)
-        forward, strafe = forward + _ELBOWING * ahead, strafe + _ELBOWING * aside
+        forward, strafe = forward + ELBOWING * ahead, strafe + ELBOWING * aside
     return forward, strafe, turn_deg, target, goal_x, goal_y
 
 
-@compiled_lean
+@compiled_inner
 def herd(p: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Choice:
     """Work the chosen animal, from a heading in radians. With none, back away from them all."""
     x, y, chosen = seen.herders[seat, 0], seen.herders[seat, 1], mind.chosen
     reach = seen.influence_radius + p.clearance * seen.coasts
     if chosen == NO_TARGET or (seen.coasts and seen.time - mind.chosen_at_s < p.reaction_delay_s):
         mind.turn_rate = 0.0
-        forward, strafe = _retreat(x, y, heading, seen.animals, reach)
+        forward, strafe = retreat(x, y, heading, seen.animals, reach)
         return forward, strafe, 0.0, NO_TARGET, math.nan, math.nan
     cow_x, cow_y = seen.animals[chosen, 0], seen.animals[chosen, 1]
     rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
@@ -49,7 +49,7 @@ def herd(p: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Cho
     return forward, strafe, math.degrees(turn), chosen, goal_x, goal_y
 
 
-@compiled_lean
+@compiled_inner
 def _repelled_by(p: Record, bodies: Floats, skipped: int, x: float, y: float, heading: float, total: float) -> float:
     for i in range(len(bodies)):
         if i != skipped:
@@ -57,8 +57,9 @@ def _repelled_by(p: Record, bodies: Floats, skipped: int, x: float, y: float, he
     return total
 
 
-@compiled_lean
-def _retreat(x: float, y: float, heading: float, cows: Floats, reach: float) -> tuple[float, float]:
+@compiled_inner
+def retreat(x: float, y: float, heading: float, cows: Floats, reach: float) -> tuple[float, float]:
+    """The forward and strafe that lead away from all animals within reach."""
     way_x = way_y = 0.0
     for i in range(len(cows)):
         away_x, away_y = finishing.away_from(cows[i, 0] - x, cows[i, 1] - y, reach)

@@ -6,7 +6,7 @@ herder's step when that is about to happen. They never change its heading, and o
 
 import math
 
-from agents.compiled import Record, compiled, compiled_lean
+from agents.compiled import Record, compiled, compiled_inner
 from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, HERDER_RADIUS, HERDER_SPEED, TINY, length
 from agents.herders.dpmp.finishing import sidestep
 from agents.herders.sight import Sight
@@ -62,7 +62,7 @@ def _is_cramped(p: Record, goal_x: float, goal_y: float, cow_x: float, cow_y: fl
     return bool(length(goal_x - cow_x, goal_y - cow_y) < _CRAMPED * p.offset)
 
 
-@compiled_lean
+@compiled_inner
 def _might_disturb(seen: Sight, chosen: int, x: float, y: float, reach: float) -> bool:
     """A quick test, which most ticks fail: then no step needs bending."""
     for i in range(len(seen.animals)):
@@ -73,7 +73,7 @@ def _might_disturb(seen: Sight, chosen: int, x: float, y: float, reach: float) -
     return False
 
 
-@compiled_lean
+@compiled_inner
 def adjust_step(
     p: Record,
     mind: Record,

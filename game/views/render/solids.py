@@ -34,7 +34,7 @@ from game.views.render.sharing import first_row
 
 _SLIVER_PX, _SLIVER_FROM_M = 5.0, 8.0
 """Beyond this depth, an ellipsoid whose middle radius is fewer pixels than this gets no shading."""
-_LANES = 8
+_LANES = 16
 """Spans are widened to a multiple of the vector length, so that no pixel takes the slow scalar path."""
 
 
@@ -225,9 +225,10 @@ def draw_solids(
 
     `lights` holds the directions to the sun and upward.
     """
-    own = boxes.copy()
+    own = np.empty((len(boxes), 4), np.int64)
     for index in range(len(solids)):
-        own[index, 2] = first_row(own[index, 2], parity)
+        for side in range(4):
+            own[index, side] = first_row(boxes[index, side], parity) if side == 2 else boxes[index, side]
         solid = solids[index]
         per_metre = focal / max(solid[CENTRE + 2], 0.5)
         thin = max(min(solid[RADII], solid[RADII + 1]), min(max(solid[RADII], solid[RADII + 1]), solid[RADII + 2]))

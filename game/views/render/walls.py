@@ -8,6 +8,7 @@ from agents.compiled import Floats, compiled_fast
 from agents.field import HALF_HEIGHT, HALF_WIDTH, WALL_HEIGHT
 from game.views.render.pixels import (
     EYE_HEIGHT,
+    FAR,
     HALF,
     ONE,
     ZERO,
@@ -86,10 +87,19 @@ def draw_walls(frame: Pixels, columns: Singles, parity: int) -> None:
     """Paint the walls that `cast_walls` found. Only strips that an edge crosses need blending."""
     height, width = frame.shape
     strips = np.empty(((width - 1) // _STRIP + 1, 4), np.float32)
+    # Plain loops: array methods here would add seconds to the first start.
+    highest, lowest = f32(height), ZERO
     for strip in range(len(strips)):
-        top, bottom = columns[TOP, strip * _STRIP :][:_STRIP], columns[BOTTOM, strip * _STRIP :][:_STRIP]
-        strips[strip] = top.min() - 1, top.max() + 1, bottom.min() - 1, bottom.max() + 1
-    for row in range(first_row(max(int(strips[:, 0].min()), 0), parity), min(int(strips[:, 3].max()) + 1, height), 2):
+        least_top = least_bottom = FAR
+        most_top = most_bottom = -FAR
+        for column in range(strip * _STRIP, min((strip + 1) * _STRIP, width)):
+            top, bottom = columns[TOP, column], columns[BOTTOM, column]
+            least_top, most_top = min(least_top, top), max(most_top, top)
+            least_bottom, most_bottom = min(least_bottom, bottom), max(most_bottom, bottom)
+        strips[strip, 0], strips[strip, 1] = least_top - 1, most_top + 1
+        strips[strip, 2], strips[strip, 3] = least_bottom - 1, most_bottom + 1
+        highest, lowest = min(highest, strips[strip, 0]), max(lowest, strips[strip, 3])
+    for row in range(first_row(max(int(highest), 0), parity), min(int(lowest) + 1, height), 2):
         middle = f32(row) + HALF
         for strip in range(len(strips)):
             if not strips[strip, 0] < middle < strips[strip, 3]:

@@ -1,6 +1,7 @@
 """The native vector environment against a row of single ones."""
 
 import pickle
+import runpy
 
 import gymnasium
 import numpy as np
@@ -10,6 +11,7 @@ from gymnasium.vector import AutoresetMode
 
 import herdlab
 from herdlab.rl.vector import CowsVectorEnv
+from tests.support import ROOT
 
 ID = "Herdlab/Cows-v0"
 
@@ -27,7 +29,7 @@ def both(count, mode, **options):
 )
 def test_each_environment_equals_the_single_one(trials, observation, action, mode):
     options = {"trials": trials, "observation": observation, "action": action, "time_limit_s": 33, "ticks_per_step": 40}
-    native, plain = both(3, mode, **options)
+    native, plain = both(3, mode, herder="dpmp-embodied" if observation == "visible" else "dpmp-sca", **options)
     assert data_equivalence(native.reset(seed=7), plain.reset(seed=7), exact=True)
     native.action_space.seed(0)
     ends = 0
@@ -66,3 +68,11 @@ def test_wrong_actions_are_refused(actions):
     env.reset()
     with pytest.raises(herdlab.HerdlabError, match="the actions must be numbers"):
         env.step(actions)
+
+
+def test_the_example_of_the_whole_task_learns():
+    example = runpy.run_path(str(ROOT / "examples" / "learn_the_task.py"))
+    env = gymnasium.make_vec(ID, 40, ticks_per_step=example["TICKS"], time_limit_s=70)
+    networks = np.stack([example["train"](generations=count, pairs=16, starts=2) for count in (0, 12)])
+    before, after = example["returns"](env, networks, list(range(20)))
+    assert after > before + 2

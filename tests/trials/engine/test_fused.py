@@ -15,7 +15,7 @@ from trials.runs import fast, rerun
 from trials.runs.run import Recording, run_headless
 
 places = st.tuples(st.floats(-59, 59), st.floats(-44, 44))
-NAMES = ["dpmp-sca", "dpmp-refit", "still", *(f"dpmp-{policy}" for policy in POLICIES)]
+NAMES = [*["dpmp-embodied"] * 10, "dpmp-sca", "dpmp-refit", "still", *(f"dpmp-{policy}" for policy in POLICIES)]
 
 
 @settings(max_examples=40)

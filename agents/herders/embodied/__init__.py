@@ -1,0 +1,1 @@
+"""Our model herder with a person's eyes, keys and sense of a partner."""

@@ -1,0 +1,100 @@
+"""What the embodied herder sees and remembers. Only `perceive` reads the true world."""
+
+import math
+
+from agents.compiled import Record, compiled, compiled_inner
+from agents.field import DT, HORIZONTAL_FOV_DEG, TINY, inside_walls, length
+from agents.herders.embodied.parameters import (
+    CONTAINED,
+    FAR_M,
+    KNOWN,
+    LAST_SEEN,
+    LOCKED,
+    PLACE,
+    REST,
+    SETTLED,
+    VELOCITY,
+    Memory,
+)
+from agents.herders.sight import Sight
+
+_VIEW_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
+_PLAIN_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2 - 10))
+_MOTION_S, _CARRIED_ON_S = 0.3, 1.5
+"""A teammate's motion is judged over the first, and taken to go on for the second once they are out of view."""
+
+
+@compiled
+def _in_view(dx: float, dy: float, sin: float, cos: float, slope: float) -> bool:
+    return abs(dx * cos - dy * sin) <= slope * (dx * sin + dy * cos)
+
+
+@compiled_inner
+def perceive(q: Record, memory: Memory, world: Sight, seat: int) -> Sight:
+    """Take in what is in view, carry the rest on from memory, and return the world as it then believes it."""
+    x, y, heading = world.herders[seat, 0], world.herders[seat, 1], math.radians(world.headings_deg[seat])
+    sin, cos, count, seats = math.sin(heading), math.cos(heading), len(world.animals), len(world.herders)
+    animals, flags = memory.animals, memory.flags
+    for i in range(count):
+        if _in_view(world.animals[i, 0] - x, world.animals[i, 1] - y, sin, cos, _VIEW_SLOPE):
+            for axis in range(2):
+                animals[PLACE, i, axis], animals[VELOCITY, i, axis] = world.animals[i, axis], world.velocities[i, axis]
+                animals[REST, i, axis] = world.rest[i, axis]
+            flags[CONTAINED, i], flags[SETTLED, i], flags[LOCKED, i] = (
+                world.contained[i],
+                world.settled[i],
+                world.locked[i],
+            )
+            flags[KNOWN, i], memory.seen_at_s[i] = True, world.time
+        elif memory.seen_at_s[i] < 0:
+            animals[PLACE, i, 0] = animals[REST, i, 0] = FAR_M
+        else:
+            _coast(memory, i)
+            # It is not where it should be, so somebody has moved it.
+            flags[KNOWN, i] &= not _in_view(animals[PLACE, i, 0] - x, animals[PLACE, i, 1] - y, sin, cos, _PLAIN_SLOPE)
+    for other in range(seats):
+        there_x, there_y = world.herders[other, 0], world.herders[other, 1]
+        if other == seat or _in_view(there_x - x, there_y - y, sin, cos, _VIEW_SLOPE):
+            _watch(memory, other, there_x, there_y, world.time)
+        else:
+            _recall(q, memory, other, world.time)
+    return Sight(
+        world.time, memory.mates[PLACE, :seats], world.headings_deg[:0], memory.guesses[:seats], animals[PLACE, :count],
+        animals[VELOCITY, :count], animals[REST, :count], flags[CONTAINED, :count], flags[SETTLED, :count],
+        flags[LOCKED, :count], world.zone_radius, world.influence_radius, world.standoff, world.coasts,
+    )  # fmt: skip
+
+
+@compiled_inner
+def _coast(memory: Memory, i: int) -> None:
+    """Roll an unseen animal on, slowing so that it stops where it was expected to."""
+    animals = memory.animals
+    dx, dy = animals[REST, i, 0] - animals[PLACE, i, 0], animals[REST, i, 1] - animals[PLACE, i, 1]
+    share = min(length(animals[VELOCITY, i, 0], animals[VELOCITY, i, 1]) * DT / max(length(dx, dy), TINY), 1.0)
+    for axis, left in enumerate((dx, dy)):
+        animals[PLACE, i, axis] += share * left
+        animals[VELOCITY, i, axis] *= 1 - share
+
+
+@compiled_inner
+def _watch(memory: Memory, other: int, x: float, y: float, time: float) -> None:
+    mates, followed = memory.mates, memory.mates_seen_at_s[other] >= max(time - 1.5 * DT, 0.0)
+    for axis, at in enumerate((x, y)):
+        moved = (at - mates[LAST_SEEN, other, axis]) / DT
+        eased = mates[VELOCITY, other, axis] + (moved - mates[VELOCITY, other, axis]) * DT / _MOTION_S
+        mates[VELOCITY, other, axis] = eased if followed else 0.0
+        mates[PLACE, other, axis] = mates[LAST_SEEN, other, axis] = at
+    memory.mates_seen_at_s[other] = time
+
+
+@compiled_inner
+def _recall(q: Record, memory: Memory, other: int, time: float) -> None:
+    mates, age = memory.mates, time - memory.mates_seen_at_s[other]
+    ahead = min(age, _CARRIED_ON_S)
+    x, y = inside_walls(
+        mates[LAST_SEEN, other, 0] + ahead * mates[VELOCITY, other, 0],
+        mates[LAST_SEEN, other, 1] + ahead * mates[VELOCITY, other, 1],
+        0.0,
+    )
+    forgotten = memory.mates_seen_at_s[other] < 0 or age > q.partner_memory_s
+    mates[PLACE, other, 0], mates[PLACE, other, 1] = FAR_M if forgotten else x, y

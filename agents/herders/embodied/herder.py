@@ -1,0 +1,45 @@
+"""The embodied herder as a seat's occupant."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from agents.compiled import Flags, Indices, Record, compiled_lean
+from agents.herder import Command, Observation
+from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters
+from agents.herders.dpmp.refit import RefitHerder
+from agents.herders.embodied.decision import decide
+from agents.herders.embodied.parameters import BodyParameters, Memory, blank_memory, random_state
+from agents.herders.sight import Choice, Sight, parts_of_sight
+from agents.parameters import Parameters
+
+
+class EmbodiedParameters(BodyParameters, DpmpParameters):
+    """DPMP's, and its body's."""
+
+
+@compiled_lean
+def _decide(
+    p: Record, q: Record, mind: Record, plan: Indices, marks: Flags, memory: Any, parts: Any, seat: int
+) -> Choice:
+    return decide(p, q, mind, plan, marks, Memory(*memory), Sight(*parts), seat)
+
+
+class EmbodiedHerder(DpmpHerder):
+    """Steers as `dpmp-refit` does, but sees, walks and reads a partner as a player must."""
+
+    # The pairs took about this much longer between cows than it does with no delay.
+    defaults: ClassVar[Parameters] = EmbodiedParameters(**RefitHerder.defaults.model_dump() | {"reaction_delay_s": 2.7})
+
+    def __init__(self, parameters: Parameters | None = None, rng: np.random.Generator | None = None) -> None:
+        super().__init__(parameters, rng)
+        self._body, self._memory = self.parameters.record(BodyParameters), blank_memory(0, 0)
+
+    def command(self, observation: Observation) -> Command:
+        sizes = len(observation.animals.positions), len(observation.herders)
+        if sizes != (len(self._memory.seen_at_s), len(self._memory.guesses)):
+            self._make_room(sizes[0])
+            self._memory = blank_memory(*sizes)
+            self._memory.body["random"] = random_state(self.rng)
+        own = self._record, self._body, self._mind[0], self._plan, self._marks, tuple(self._memory)
+        return Command(*_decide(*own, parts_of_sight(observation), observation.seat))
