@@ -63,7 +63,7 @@ def advance(worlds: Worlds, row: int, ticks: int, rows: Floats, poses: Floats) -
         if taken == ticks or clock.tick >= clock.last_tick or is_won(worlds, row):
             return taken
         seen = Sight(
-            clock.tick / TICKS_PER_SECOND, herders, headings_deg, claims, positions, velocities, rest, contained,
+            clock.tick * DT, herders, headings_deg, claims, positions, velocities, rest, contained,
             settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True,
         )  # fmt: skip
         for number in range(seats):

@@ -1,5 +1,6 @@
 """Trials of cows and built-in herders as plain arrays, for the fused loop."""
 
+import json
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -107,7 +108,7 @@ def worlds_of(setups: Sequence[Setup]) -> Worlds:
     for row, setup in enumerate(setups):
         trial = setup.trial
         worlds.clocks[row] = 0, last_tick_of(setup.time_limit_s), len(setup.seats), len(trial.targets)
-        worlds.physics[row] = _physics(setup.physics, tuple(setup.population_parameters.items()))
+        worlds.physics[row] = _physics(setup.physics, json.dumps(setup.population_parameters))
         worlds.positions[row, : len(trial.targets)] = [(start.x, start.y) for start in trial.targets]
         for number, (seat, start) in enumerate(zip(setup.seats, trial.herders, strict=True)):
             worlds.herders[row, number], worlds.headings_deg[row, number] = (start.x, start.y), start.heading_deg
@@ -125,7 +126,7 @@ def seed_draws(worlds: Worlds, row: int, setup: Setup) -> None:
 
 def _seat_model(worlds: Worlds, row: int, number: int, seat: Seat) -> None:
     """Put a model in a seat, with a fresh mind."""
-    parameters = _parameters(seat.herder, tuple(seat.parameters.items()))
+    parameters = _parameters(seat.herder, json.dumps(seat.parameters))
     kind = DPMP if isinstance(parameters, DpmpParameters) else HOLDING
     if isinstance(parameters, BodyParameters):
         kind, worlds.embodiments[row, number] = EMBODIED, parameters.record(BodyParameters)
@@ -138,11 +139,11 @@ def _seat_model(worlds: Worlds, row: int, number: int, seat: Seat) -> None:
 
 
 @lru_cache(maxsize=256)
-def _physics(name: str, values: tuple[tuple[str, Any], ...]) -> Record:
+def _physics(name: str, values: str) -> Record:
     """Checking parameters again for every trial of a sweep would take as long as running it."""
-    return preset(DEFAULT_POPULATION, name).changed(dict(values)).record()
+    return preset(DEFAULT_POPULATION, name).changed(json.loads(values)).record()
 
 
 @lru_cache(maxsize=256)
-def _parameters(herder: str, values: tuple[tuple[str, Any], ...]) -> Parameters:
-    return herder_class(herder).defaults.changed(dict(values))
+def _parameters(herder: str, values: str) -> Parameters:
+    return herder_class(herder).defaults.changed(json.loads(values))

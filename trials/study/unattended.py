@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterable
 
 from trials.runs.fast import run_fast
-from trials.runs.run import TrialResult
+from trials.runs.run import TrialResult, run_headless
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Answer, Eligible, Question
 from trials.study.flow import Flow
@@ -17,10 +17,11 @@ TrialProgress = Callable[[list[PlannedTrial]], Iterable[PlannedTrial]]
 
 def run_unattended(flow: Flow, progress: TrialProgress = iter) -> list[TrialResult]:
     """Do all that is left, without waiting. One trial is played for each item that `progress` gives."""
-    results = []
+    # A dry run checks the very loop that a participant's trial takes.
+    results, run = [], run_fast if flow.session.kind == "virtual" else run_headless
     for _ in progress(flow.session.begun.remaining):
         if isinstance(step := pass_screens(flow), Playing):
-            results.append(run_fast(step.trial.setup, flow.recording(step)))
+            results.append(run(step.trial.setup, flow.recording(step)))
             flow.played(results[-1].log)
     pass_screens(flow)
     return results

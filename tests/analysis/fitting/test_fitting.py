@@ -10,7 +10,7 @@ from tests.support import make_setup
 from trials.runs.rerun import model_log
 
 ONE_CORE = herdlab.Workers(1)
-TRUE = {"k_g": 30.0, "k_o": 230.0, "c2": 0.6, "c6": 0.3}
+TRUE = {"k_g": 30.0, "k_o": 230.0, "c2": 0.6, "c6": 0.3, "obstacle_c6": 0.3}
 STARTS = [
     ((42, -22, -150), (21, -19)),
     ((-34, 28, -140), (-39, -19)),
@@ -19,11 +19,11 @@ STARTS = [
 ]
 
 
-@pytest.mark.parametrize(("trial_set", "trials"), [("single", [1, 2, 3]), ("multi", [1, 3, 4, 5])])
+@pytest.mark.parametrize(("trial_set", "trials"), [("single", [1, 2, 3]), ("multi", [1, 2, 3, 4, 5, 6])])
 def test_a_joint_fit_recovers_a_simulated_herders_paths(trial_set, trials):
     herdlab.simulate(trial_set, only=trials, overrides=TRUE, out="logs")
     fit = herdlab.fit(
-        "logs", "fit.toml", participant="dpmp-sca", folds=2, restarts=1, generations=40, bootstrap=0, workers=ONE_CORE
+        "logs", "fit.toml", participant="dpmp-sca", folds=2, restarts=1, generations=80, bootstrap=0, workers=ONE_CORE
     )
     means = fit.means()
     print(means)

@@ -84,7 +84,10 @@ def test_what_only_reads_imports_nothing(cli, command, module):
 
 @pytest.mark.parametrize("command", REGENERATING)
 def test_code_that_came_with_the_data_needs_trust(cli, command):
-    arguments = command.format(log=download()).split()
+    arguments = command.format(log=(log := download())).split()
+    if arguments[0] == "analyze":
+        # It runs the model only beside completed trials.
+        log.with_suffix(".json").write_text(log.with_suffix(".json").read_text().replace('"timeout"', '"contained"'))
     message = cli.error(*arguments)
     assert not RAN.exists()
     assert str(Path("download", "extra.py")) in message
