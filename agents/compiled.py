@@ -68,6 +68,11 @@ def compiled_inner(function: Function) -> Function:
     return _compile(function, nogil=True, _nrt=False, no_cpython_wrapper=True)
 
 
+def compiled_fast_inner(function: Function) -> Function:
+    """`compiled_fast`, likewise without an entry from Python."""
+    return _compile(function, nogil=True, fastmath=True, no_cpython_wrapper=True)
+
+
 def compiled_fast(function: Function) -> Function:
     """Compile with reordered floating point, which lets loops vectorise. Never for a model."""
     return _compile(function, nogil=True, fastmath=True)

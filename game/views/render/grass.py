@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.compiled import Floats, Indices, compiled_fast
+from agents.compiled import Floats, Indices, compiled_fast, compiled_fast_inner
 from game.views.render.pixels import EYE_HEIGHT, GROUP, Pixels, fill_between, packed, sample_count, u32, widen
 from game.views.render.prefetch import prefetch
 
@@ -98,7 +98,7 @@ def ground_rows(count: int, focal: float) -> tuple[Indices, Pixels]:
     return levels.astype(np.int64), packed(grass_colours(np.arange(256)) * (1 - haze) + HAZE * haze)
 
 
-@compiled_fast
+@compiled_fast_inner
 def _find_texels(eye: Floats, width: int, below: int, start: int, side_bits: int, places: Pixels) -> None:
     """A row is a straight line across the texture, walked in fixed point that wraps at the tile."""
     x, y, heading, focal = eye[0], eye[1], eye[2], eye[3]

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from agents.compiled import Floats, Indices, compiled_fast
+from agents.compiled import Floats, Indices, compiled_fast, compiled_fast_inner
 from game.views.render.pixels import FAR, ONE, Singles, f32
 
 ELLIPSOID, BOX, PATCHED_ELLIPSOID = range(3)
@@ -17,7 +17,7 @@ NEAR = f32(0.05)
 CELL_WIDTH, CELL_HEIGHT = 4, 4
 
 
-@compiled_fast
+@compiled_fast_inner
 def extent(solid: Floats, axis: int, other: int) -> float:
     """An entry of the solid's shape matrix: its squared half extent, if both axes are the same."""
     total = 0.0
@@ -26,7 +26,7 @@ def extent(solid: Floats, axis: int, other: int) -> float:
     return total
 
 
-@compiled_fast
+@compiled_fast_inner
 def slopes(solid: Floats, axis: int) -> tuple[float, float]:
     """The least and greatest slope, along a screen axis, of a ray that can hit the solid."""
     side, depth = solid[CENTRE + axis], solid[CENTRE + 2]
@@ -48,7 +48,7 @@ def slopes(solid: Floats, axis: int) -> tuple[float, float]:
     return (low, high) if in_front else (1e3, 1e3)
 
 
-@compiled_fast
+@compiled_fast_inner
 def silhouette(solid: Floats, swell: float) -> Conic:
     """An ellipsoid's outline, enlarged by a factor: the terms in u², uv, v², u, v and 1 of the rays' slopes."""
     xx = xy = yy = xz = yz = zz = ox = oy = oz = oo = 0.0
@@ -69,7 +69,7 @@ def silhouette(solid: Floats, swell: float) -> Conic:
     )
 
 
-@compiled_fast
+@compiled_fast_inner
 def _rim_plane(solid: Floats) -> tuple[float, float, float]:
     """1 over the depth of the plane in which an ellipsoid's outline lies: its terms in u, v and 1."""
     x = y = z = out = 0.0
@@ -86,7 +86,7 @@ def _rim_plane(solid: Floats) -> tuple[float, float, float]:
     return x / (out - 1), y / (out - 1), z / (out - 1)
 
 
-@compiled_fast
+@compiled_fast_inner
 def chord(outline: Conic, v: float) -> tuple[float, float]:
     """The slopes between which the rays of one row lie within an outline."""
     a, b, c = outline[0], outline[1] * v + outline[3], (outline[2] * v + 2 * outline[4]) * v + outline[5]
@@ -96,13 +96,13 @@ def chord(outline: Conic, v: float) -> tuple[float, float]:
     return (-b - spread) / a, (-b + spread) / a
 
 
-@compiled_fast
+@compiled_fast_inner
 def depth_reach(solid: Floats) -> float:
     """How far a solid can reach towards the camera or away, from its centre."""
     return math.sqrt(extent(solid, 2, 2) * (3 if solid[SHAPE] == BOX else 1))
 
 
-@compiled_fast
+@compiled_fast_inner
 def screen_box(solid: Floats, focal: float, width: int, height: int) -> tuple[int, int, int, int]:
     """The left, right, top and bottom of the pixels that a solid may touch."""
     low, high = slopes(solid, 0)

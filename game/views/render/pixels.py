@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.compiled import compiled_fast
+from agents.compiled import compiled_fast, compiled_fast_inner
 from game.display.style import Colour
 
 Pixels: TypeAlias = NDArray[np.uint32]
@@ -29,14 +29,14 @@ def clamp(value: Scalar) -> Scalar:
     return min(max(value, ZERO), ONE)
 
 
-@compiled_fast
+@compiled_fast_inner
 def pack(red: Scalar, green: Scalar, blue: Scalar) -> Scalar:
     """A pixel from channels of 0 or more, where 1 is full."""
     high = np.int32(min(red, ONE) * _FULL) << 16
     return u32(high | np.int32(min(green, ONE) * _FULL) << 8 | np.int32(min(blue, ONE) * _FULL))
 
 
-@compiled_fast
+@compiled_fast_inner
 def blend(under: Scalar, over: Scalar, opacity: Scalar) -> Scalar:
     """Mix two pixels. Red and blue share one multiplication."""
     share = u32(np.int32(opacity * _OPAQUE))
@@ -46,13 +46,13 @@ def blend(under: Scalar, over: Scalar, opacity: Scalar) -> Scalar:
     return u32(u32(u32(red_blue & 0xFF00FF00) | u32(green & 0xFF0000)) >> 8)
 
 
-@compiled_fast
+@compiled_fast_inner
 def midway(first: Scalar, second: Scalar) -> Scalar:
     """The mean of two pixels."""
     return u32(u32(first & second) + u32(u32(u32(first ^ second) & 0xFEFEFE) >> 1))
 
 
-@compiled_fast
+@compiled_fast_inner
 def fill_between(frame: Pixels, row: int, gap: int) -> None:
     """Make a row the mean of those `gap` above and below it."""
     line, upper, lower = frame[row], frame[row - gap], frame[row + gap]
@@ -60,13 +60,13 @@ def fill_between(frame: Pixels, row: int, gap: int) -> None:
         line[i] = midway(upper[i], lower[i])
 
 
-@compiled_fast
+@compiled_fast_inner
 def sample_count(width: int) -> int:
     """How many samples `widen` needs for a line, in whole groups."""
     return (width // 2 // GROUP + 1) * GROUP
 
 
-@compiled_fast
+@compiled_fast_inner
 def widen(samples: Pixels, line: Pixels) -> None:
     """Fill a line from samples of its even pixels."""
     for i in range(len(line) // 2):
@@ -75,7 +75,7 @@ def widen(samples: Pixels, line: Pixels) -> None:
         line[-1] = samples[len(line) // 2]
 
 
-@compiled_fast
+@compiled_fast_inner
 def band_cover(position: Scalar, low: Scalar, high: Scalar, per_pixel: Scalar) -> Scalar:
     """How much of a pixel lies between two edges. `per_pixel` is 1 over the pixel's width."""
     return clamp((high - position) * per_pixel + HALF) - clamp((low - position) * per_pixel + HALF)

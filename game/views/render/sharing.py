@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from agents.compiled import compiled_fast
+from agents.compiled import compiled_fast_inner
 
 _assistant = ThreadPoolExecutor(1, "drawing")
 
@@ -33,7 +33,7 @@ def by_alternate_rows(job: Callable[[int], object]) -> None:
     side_by_side(partial(job, 0), partial(job, 1))
 
 
-@compiled_fast
+@compiled_fast_inner
 def first_row(row: int, parity: int) -> int:
     """The first even (0) or odd (1) row from `row` on."""
     return row + ((row + parity) & 1)

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from agents.compiled import Floats, Indices, compiled_fast
+from agents.compiled import Floats, Indices, compiled_fast, compiled_fast_inner
 from game.views.render.outlines import (
     AXES,
     BOX,
@@ -38,14 +38,14 @@ _LANES = 16
 """Spans are widened to a multiple of the vector length, so that no pixel takes the slow scalar path."""
 
 
-@compiled_fast
+@compiled_fast_inner
 def _lit(red: Scalar, green: Scalar, blue: Scalar, to_sun: Scalar, upward: Scalar, tone: Scalar) -> Scalar:
     """Warm sunlight and cool skylight."""
     sun, sky = max(to_sun, ZERO) * f32(0.46) * tone, (f32(0.62) + f32(0.15) * upward) * tone
     return pack(red * (sky + sun), green * (sky + sun * f32(0.96)), blue * (sky * f32(1.04) + sun * f32(0.82)))
 
 
-@compiled_fast
+@compiled_fast_inner
 def _patches(x: Scalar, y: Scalar, z: Scalar) -> Scalar:
     """Positive within the dark patches of a hide, at a point of the unit sphere."""
     x, y, z = x + f32(0.45) * y * z, y + f32(0.5) * x * z, z - f32(0.4) * x * y
@@ -64,20 +64,20 @@ def _patches(x: Scalar, y: Scalar, z: Scalar) -> Scalar:
     return max(first, max(second, third))
 
 
-@compiled_fast
+@compiled_fast_inner
 def _scaled_axis(solid: Floats, k: int) -> tuple[Scalar, Scalar, Scalar]:
     at, radius = AXES + 3 * k, solid[RADII + k]
     return f32(solid[at] / radius), f32(solid[at + 1] / radius), f32(solid[at + 2] / radius)
 
 
-@compiled_fast
+@compiled_fast_inner
 def _slab(origin: Scalar, direction: Scalar) -> tuple[Scalar, Scalar, Scalar]:
     """Where a ray enters and leaves the space between two faces, and 1 over its direction."""
     inverse = ONE / (direction if abs(direction) > f32(1e-6) else f32(1e-6))
     return -origin * inverse - abs(inverse), -origin * inverse + abs(inverse), inverse
 
 
-@compiled_fast
+@compiled_fast_inner
 def _draw_solid(
     frame: Pixels, depths: Singles, solid: Floats, box: Indices, cells: Singles, focal: float, lights: Floats
 ) -> None:
@@ -172,7 +172,7 @@ def _draw_solid(
                 depths[row, at] = hit if cover > HALF else before
 
 
-@compiled_fast
+@compiled_fast_inner
 def _draw_sliver(frame: Pixels, depths: Singles, solid: Floats, box: Indices, focal: float, lights: Floats) -> None:
     """An ellipsoid a few pixels thick, in one shade. Most rows of a distant herd are its legs and tails."""
     height, width = frame.shape

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.compiled import Floats, compiled_fast
+from agents.compiled import Floats, compiled_fast, compiled_fast_inner
 from agents.field import HALF_HEIGHT, HALF_WIDTH, WALL_HEIGHT
 from game.views.render.pixels import (
     EYE_HEIGHT,
@@ -32,7 +32,7 @@ _STRIP = 64
 TOP, BOTTOM, PER_METRE, PER_PIXEL, EVEN_SHADE, ODD_SHADE, CAP_SHADE = range(7)
 
 
-@compiled_fast
+@compiled_fast_inner
 def _block_shade(along: float, footprint: float) -> float:
     """Each block's own tone, and the upright joint at its end."""
     block = math.floor(along / BLOCK_M)
@@ -69,7 +69,7 @@ def cast_walls(eye: Floats, width: int, height: int) -> Singles:
     return columns
 
 
-@compiled_fast
+@compiled_fast_inner
 def _stone(up: Scalar, per_metre: Scalar, even: Scalar, odd: Scalar, cap: Scalar) -> Scalar:
     """The wall's pixel at a height in metres."""
     courses = up * (ONE / COURSE_M)

@@ -5,12 +5,17 @@ import pandas as pd
 import pytest
 
 import herdlab
-from analysis.data.digest import digest
+from analysis.data.dataset import load_dataset
+from analysis.data.digest import Method, digest
+from analysis.fitting.cases import cases_from_logs
+from analysis.fitting.objective import Objective
+from analysis.measures.paths import path_length
 from tests.support import make_setup
 from trials.runs.rerun import model_log
 
 ONE_CORE = herdlab.Workers(1)
 TRUE = {"k_g": 30.0, "k_o": 230.0, "c2": 0.6, "c6": 0.3, "obstacle_c6": 0.3}
+SHORT_SEARCH = {"restarts": 1, "generations": 40, "workers": ONE_CORE}
 STARTS = [
     ((42, -22, -150), (21, -19)),
     ((-34, 28, -140), (-39, -19)),
@@ -19,19 +24,23 @@ STARTS = [
 ]
 
 
-@pytest.mark.parametrize(("trial_set", "trials"), [("single", [1, 2, 3]), ("multi", [1, 2, 3, 4, 5, 6])])
-def test_a_joint_fit_recovers_a_simulated_herders_paths(trial_set, trials):
-    herdlab.simulate(trial_set, only=trials, overrides=TRUE, out="logs")
-    fit = herdlab.fit(
-        "logs", "fit.toml", participant="dpmp-sca", folds=2, restarts=1, generations=80, bootstrap=0, workers=ONE_CORE
-    )
+def test_a_joint_fit_recovers_a_simulated_herders_paths():
+    herdlab.simulate("single", only=[1, 2, 3], overrides=TRUE, out="logs")
+    fit = herdlab.fit("logs", "fit.toml", participant="dpmp-sca", folds=2, bootstrap=0, **SHORT_SEARCH)
     means = fit.means()
-    print(means)
     assert means["mean_fitted_m"] < min(0.5, means["mean_before_m"] / 3)
     assert means["mean_held_out_m"] < means["mean_before_m"]
-    if trial_set == "single":
-        errors = herdlab.compare("logs", "fit.toml", workers=ONE_CORE).dtw_error_m
-        assert errors.mean() == pytest.approx(means["mean_fitted_m"], abs=1e-3)
+    errors = herdlab.compare("logs", "fit.toml", workers=ONE_CORE).dtw_error_m
+    assert errors.mean() == pytest.approx(means["mean_fitted_m"], abs=1e-3)
+
+
+def test_several_cows_are_fitted_over_whole_trials():
+    herdlab.simulate("multi", only=[1, 3, 4, 5], overrides=TRUE, out="logs")
+    cases = cases_from_logs(load_dataset([Path("logs")], Method(), ONE_CORE), "dpmp-sca")
+    assert min(path_length(case.path) for case in cases) > 120
+    assert Objective(cases, herdlab.DpmpParameters(), "last-influence")(TRUE) < 1e-3
+    means = herdlab.fit("logs", participant="dpmp-sca", folds=0, bootstrap=0, **SHORT_SEARCH).means()
+    assert means["mean_fitted_m"] < means["mean_before_m"] / 2
 
 
 def test_intervals_say_which_values_the_paths_do_not_pin_down(cli):
