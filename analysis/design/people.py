@@ -49,6 +49,11 @@ class Participant:
         return step.reason if isinstance(step := next_step(self.record), Ending) else "incomplete"
 
     @property
+    def is_bot(self) -> bool:
+        """Whether a model took part in their name."""
+        return bool(self.record and self.record.enrolment.bot)
+
+    @property
     def scored(self) -> bool:
         """Whether any block of theirs is whole."""
         return bool(self.trials.keys() - self.cut_short)

@@ -25,10 +25,12 @@ def design(people: Mapping[str, Participant]) -> list[Section]:
     scored = [person for person in everyone if person.scored]
     text = f"{len(everyone)} took part, and {len(scored)} of them are in the results."
     if grouped := (units := len({person.unit for person in scored})) < len(scored):
-        text += f" Those who played together count once, which makes {units} units."
+        text += f" Those who played together count once, so n is at most {units}."
     shown = cells.drop(columns=["units"] * (not grouped), errors="ignore")
     shown = shown[[name for name in shown if shown[name].astype(bool).any() or name == "drop_outs"]]
     notes = []
+    if bots := [each.name for each in scored if each.is_bot]:
+        notes.append(f"These are bots, so models and not people: {', '.join(bots)}.")
     if (unplaced := [each.name for each in scored if not each.condition]) and len(unplaced) < len(scored):
         notes.append(f"These have no condition, and are in no contrast between conditions: {', '.join(unplaced)}.")
     why = "A block counts only if it was finished, so that giving up early earns no score."
@@ -44,7 +46,7 @@ def design(people: Mapping[str, Participant]) -> list[Section]:
     ]
 
 
-def results(observations: pd.DataFrame, contrasts: Sequence[Contrast]) -> list[Section]:
+def results(observations: pd.DataFrame, contrasts: Sequence[Contrast], in_a_study: bool) -> list[Section]:
     """A figure and a table for each comparison."""
     table, scores = tests.contrasts_table(contrasts), tests.scores_table(observations)
     opening = Section("Results", "", tables={"contrasts": table, "scores": scores})
@@ -53,7 +55,7 @@ def results(observations: pd.DataFrame, contrasts: Sequence[Contrast]) -> list[S
         dots = "Each dot is a group, and each dash one of its members. Black marks the mean and its 95% interval."
     if not contrasts:
         opening.text = "There is only one condition, block and session, so there is nothing to contrast."
-        if not observations.condition.any():
+        if not in_a_study:
             opening.text += " If these logs do belong to different ones, say so in a table for --design."
         if len(scores):
             opening.text += f" {dots}"

@@ -42,6 +42,8 @@ def _participants(dataset: Dataset, everyone: list[Participant]) -> list[str]:
     left = Counter(_LEFT.get(each.state, "had no finished block to analyse") for each in everyone if not each.scored)
     text = f"We analysed {sum(each.scored for each in everyone)} of {len(everyone)} {_WHO[dataset.kind]}"
     text += f"; {_listed(f'{count} {why}' for why, count in left.items())}." if left else "."
+    if bots := sum(each.is_bot for each in everyone if each.scored):
+        text += f" The number of bots among them was {bots}."
     simulated = [found.sidecar.source == "simulated" for found in dataset.usable()]
     return [
         text,
@@ -96,7 +98,7 @@ def _design(everyone: list[Participant], usable: list[Digest]) -> list[str]:
         sizes = _listed(f"{name} ({_span(counts)} trials)" for name, counts in blocks.items())
         parts.append(f"The blocks were {sizes}{order}.")
     elif blocks:
-        parts.append(f"Each had {_span(*blocks.values())} trials.")
+        parts.append(f"The number of trials for each was {_span(*blocks.values())}.")
     if (sessions := len({found.sidecar.context.get("session", 1) for found in usable})) > 1:
         gap = f", at least {protocol.session_gap_h:g} h apart" if protocol and protocol.session_gap_h else ""
         parts.append(f"There were {sessions} sessions{gap}.")

@@ -46,7 +46,7 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
     contrasts = contrasts_in(observed)
     parts = [
         *design_sections.design(everyone),
-        *design_sections.results(observed, contrasts),
+        *design_sections.results(observed, contrasts, any(each.record for each in everyone.values())),
         Section("Methods", methods_text(dataset, everyone, contrasts, Path(herder).name)),
         *design_sections.answers(everyone, observed),
         *teams(dataset),

@@ -87,7 +87,8 @@ export class Trial {
     this.#frame = requestAnimationFrame(() => this.#draw());
     this.#advance();
     own.frames += Number(own.origin !== null && (this.#pausedAt === null || own.start.together));
-    if (this.#pausedAt !== null) return;
+    // A group plays on through a pause, and its paths are still wanted for the result.
+    if (this.#pausedAt !== null && !own.start.together) return;
     const rows = own.rows(seconds());
     // One's own turn is shown at once, and not only when a tick has taken it.
     rows.herders[own.start.seat][2] += this.controls.counts * setting.gain;
@@ -96,6 +97,7 @@ export class Trial {
       this.trail.push(this.scene);
       this.#trailTick = own.tick;
     }
+    if (this.#pausedAt !== null) return;
     this.view.drawInTime(this.scene, setting.shown);
     this.#write(Math.floor(rows.time));
   }

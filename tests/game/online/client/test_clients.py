@@ -57,6 +57,7 @@ def test_two_bots_complete_though_the_server_is_killed_in_a_trial():
         ("simulated", "bot", "bot")
     }
     assert [(each.trials_done, each.bot) for each in herdlab.study_status(folder)] == [(2, "dpmp-sca")] * 2
+    assert "These are bots" in herdlab.analyze(folder, "results").report.read_text("utf-8")
 
 
 def test_alone_on_a_slow_line_no_input_is_substituted():
