@@ -16,6 +16,7 @@ HERDER_RADIUS = 0.6
 HERDER_SPEED = 5.0
 HORIZONTAL_FOV_DEG = 97.6
 VERTICAL_FOV_DEG = 60.0
+VIEW_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 TINY = 1e-9
 """The distance below which two points count as one, in metres."""
 
@@ -42,6 +43,12 @@ def wrap(angle: float) -> float:
 def angle_at_zone(ax: float, ay: float, bx: float, by: float) -> float:
     """The angle between two points as seen from the zone's centre, from 0 to 180 degrees."""
     return math.degrees(math.atan2(abs(ax * by - ay * bx), ax * bx + ay * by))
+
+
+@compiled
+def in_view(dx: float, dy: float, sin: float, cos: float, slope: float) -> bool:
+    """Whether a point (dx, dy) away lies in a view with edges of this slope, given the heading's sine and cosine."""
+    return abs(dx * cos - dy * sin) <= slope * (dx * sin + dy * cos)
 
 
 @compiled

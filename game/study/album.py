@@ -114,7 +114,7 @@ class _Album:
         yield "pause", partial(ask_to_resume, self._window, "escape", logged=True)
         if any(question.is_check for question in protocol.questions):
             yield from self._text("screened-out", Ending("screened_out", labels.screened_out, texts.screened_out))
-        if any(map(protocol.group_sizes, protocol.conditions or [None])) and protocol.online.no_partner == "end":
+        if protocol.has_groups and protocol.online.no_partner == "end":
             words = "\n\n".join(filter(None, (texts.no_partner, texts.debrief)))
             yield from self._text("no-partner", Ending("no_partner", labels.no_partner, words))
         self._window.on_escape = None

@@ -44,7 +44,7 @@ def ask_who(loader: Loader, study: Study, kind: Kind) -> tuple[str, Kind] | None
 
 def check_played_alone(protocol: Protocol) -> None:
     """Refuse a study that one desk cannot hold."""
-    if any(map(protocol.group_sizes, protocol.conditions or [None])):
+    if protocol.has_groups:
         raise HerdlabError(
             "people play this study together, so it needs `herdlab serve`, and a browser or `herdlab join`"
         )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from agents.compiled import Flags, Floats, compiled_lean
 from agents.errors import HerdlabError
-from agents.field import HALF_HEIGHT, HALF_WIDTH, HERDER_SPEED, HORIZONTAL_FOV_DEG
+from agents.field import HALF_HEIGHT, HALF_WIDTH, HERDER_SPEED, VIEW_SLOPE, in_view
 from agents.herder import Observation
 
 ObservationKind: TypeAlias = Literal["state", "visible", "pixels"]
@@ -17,7 +17,6 @@ SCALE_M = 150.0
 """Distances are divided by this, the field's diagonal."""
 OWN_FIELDS, TARGET_FIELDS, TEAMMATE_FIELDS = 7, 8, 3
 _PIXELS = (128, 64)
-_VIEW_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 
 
 class Senses:
@@ -81,12 +80,12 @@ def write_senses(
         out[at] = 0
     if not visible:
         out[0], out[1], out[2], out[3] = x / HALF_WIDTH, y / HALF_HEIGHT, sin, cos
-    if not visible or _in_view(-x, -y, sin, cos):
+    if not visible or in_view(-x, -y, sin, cos, VIEW_SLOPE):
         out[4], out[5] = _own_frame(-x, -y, sin, cos, SCALE_M)
         out[6] = 1
     for i in range(len(positions)):
         at, dx, dy = OWN_FIELDS + TARGET_FIELDS * i, positions[i, 0] - x, positions[i, 1] - y
-        if not visible or _in_view(dx, dy, sin, cos):
+        if not visible or in_view(dx, dy, sin, cos, VIEW_SLOPE):
             out[at], out[at + 1] = _own_frame(dx, dy, sin, cos, SCALE_M)
             out[at + 2], out[at + 3] = _own_frame(velocities[i, 0], velocities[i, 1], sin, cos, 2 * HERDER_SPEED)
             out[at + 4], out[at + 5] = _own_frame(rest[i, 0] - x, rest[i, 1] - y, sin, cos, SCALE_M)
@@ -94,7 +93,7 @@ def write_senses(
     for other in range(len(herders)):
         at = OWN_FIELDS + TARGET_FIELDS * room + TEAMMATE_FIELDS * (other - (other > seat))
         dx, dy = herders[other, 0] - x, herders[other, 1] - y
-        if other != seat and at < len(out) and (not visible or _in_view(dx, dy, sin, cos)):
+        if other != seat and at < len(out) and (not visible or in_view(dx, dy, sin, cos, VIEW_SLOPE)):
             out[at], out[at + 1] = _own_frame(dx, dy, sin, cos, SCALE_M)
             out[at + 2] = 1
 
@@ -102,8 +101,3 @@ def write_senses(
 @compiled_lean
 def _own_frame(dx: float, dy: float, sin: float, cos: float, scale: float) -> tuple[float, float]:
     return min(max((dx * cos - dy * sin) / scale, -1.0), 1.0), min(max((dx * sin + dy * cos) / scale, -1.0), 1.0)
-
-
-@compiled_lean
-def _in_view(dx: float, dy: float, sin: float, cos: float) -> bool:
-    return abs(dx * cos - dy * sin) <= _VIEW_SLOPE * (dx * sin + dy * cos)

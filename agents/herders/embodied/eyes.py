@@ -2,8 +2,8 @@
 
 import math
 
-from agents.compiled import Record, compiled, compiled_inner
-from agents.field import DT, HORIZONTAL_FOV_DEG, TINY, inside_walls, length
+from agents.compiled import Record, compiled_inner
+from agents.field import DT, HORIZONTAL_FOV_DEG, TINY, VIEW_SLOPE, in_view, inside_walls, length
 from agents.herders.embodied.parameters import (
     CONTAINED,
     FAR_M,
@@ -18,15 +18,9 @@ from agents.herders.embodied.parameters import (
 )
 from agents.herders.sight import Sight
 
-_VIEW_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 _PLAIN_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2 - 10))
 _MOTION_S, _CARRIED_ON_S = 0.3, 1.5
 """A teammate's motion is judged over the first, and taken to go on for the second once they are out of view."""
-
-
-@compiled
-def _in_view(dx: float, dy: float, sin: float, cos: float, slope: float) -> bool:
-    return abs(dx * cos - dy * sin) <= slope * (dx * sin + dy * cos)
 
 
 @compiled_inner
@@ -36,7 +30,7 @@ def perceive(q: Record, memory: Memory, world: Sight, seat: int) -> Sight:
     sin, cos, count, seats = math.sin(heading), math.cos(heading), len(world.animals), len(world.herders)
     animals, flags = memory.animals, memory.flags
     for i in range(count):
-        if _in_view(world.animals[i, 0] - x, world.animals[i, 1] - y, sin, cos, _VIEW_SLOPE):
+        if in_view(world.animals[i, 0] - x, world.animals[i, 1] - y, sin, cos, VIEW_SLOPE):
             for axis in range(2):
                 animals[PLACE, i, axis], animals[VELOCITY, i, axis] = world.animals[i, axis], world.velocities[i, axis]
                 animals[REST, i, axis] = world.rest[i, axis]
@@ -51,10 +45,10 @@ def perceive(q: Record, memory: Memory, world: Sight, seat: int) -> Sight:
         else:
             _coast(memory, i)
             # It is not where it should be, so somebody has moved it.
-            flags[KNOWN, i] &= not _in_view(animals[PLACE, i, 0] - x, animals[PLACE, i, 1] - y, sin, cos, _PLAIN_SLOPE)
+            flags[KNOWN, i] &= not in_view(animals[PLACE, i, 0] - x, animals[PLACE, i, 1] - y, sin, cos, _PLAIN_SLOPE)
     for other in range(seats):
         there_x, there_y = world.herders[other, 0], world.herders[other, 1]
-        if other == seat or _in_view(there_x - x, there_y - y, sin, cos, _VIEW_SLOPE):
+        if other == seat or in_view(there_x - x, there_y - y, sin, cos, VIEW_SLOPE):
             _watch(memory, other, there_x, there_y, world.time)
         else:
             _recall(q, memory, other, world.time)

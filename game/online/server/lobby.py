@@ -13,7 +13,7 @@ from trials.study.steps import Ending, Resting
 
 def cell_for_a_newcomer(protocol: Protocol, taken: Iterable[int], visitors: Iterable[Visitor]) -> int | None:
     """In a study of groups: a cell in which someone lacks a partner, or else the emptiest. Otherwise None."""
-    if not any(map(protocol.group_sizes, protocol.conditions or [None])):
+    if not protocol.has_groups:
         return None
     filled, count = Counter(taken), cell_count(protocol)
     ungrouped = Counter(

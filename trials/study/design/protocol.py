@@ -166,6 +166,11 @@ class Protocol(Frozen):
         """A block's settings beat a condition's, which beat the study's."""
         return self.settings.under(condition.settings if condition else Overrides()).under(block.settings)
 
+    @property
+    def has_groups(self) -> bool:
+        """Whether people play together in any condition."""
+        return any(map(self.group_sizes, self.conditions or [None]))
+
     def group_sizes(self, condition: Condition | None) -> set[int]:
         """How many people play together in those blocks of a condition that are not played alone."""
         return {self.overrides(block, condition).players or 1 for block in self.blocks if block.is_for(condition)} - {1}
