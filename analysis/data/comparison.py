@@ -12,9 +12,10 @@ from analysis.data.digest import Digest, Method, digest
 from analysis.data.groups import start_key
 from analysis.measures.paths import dtw_error
 from trials.engine.setup import Setup
+from trials.engine.worlds import can_fuse
 from trials.logs.log import Log
 from trials.logs.reader import read_log
-from trials.runs.rerun import model_log, model_seat, recorded_seats
+from trials.runs.rerun import model_log, model_seat, recorded_seats, with_seats
 
 _RUNS_FOR_WORKERS, _FUSED_FOR_WORKERS = 16, 300
 _NEVER_RANDOM = {"dpmp-sca", "dpmp-refit", "still"}
@@ -38,13 +39,12 @@ class Rerun(NamedTuple):
 def model_digests(jobs: Sequence[Rerun], method: Method, workers: Workers) -> list[Digest]:
     """Run each model on its start."""
     # Any question about code is put here, as a worker has nobody to ask.
-    for job in {(job.setup.population, job.herder): job for job in jobs}.values():
-        model_seat(job.setup, job.herder)
+    kinds = {(job.setup.population, job.herder): job for job in jobs}.values()
+    alone = [with_seats(job.setup, [model_seat(job.setup, job.herder)]) for job in kinds]
     local = replace(workers, scheduler=None) if any(job.record for job in jobs) else workers
     # A worker has loaded none of the user's modules, so it would replay their teammates.
     local = replace(local, jobs=1) if any(":" in seat.herder for job in jobs for seat in job.setup.seats) else local
-    quick = all(job.setup.population == DEFAULT_POPULATION and ":" not in str(job.herder) for job in jobs)
-    least = _FUSED_FOR_WORKERS if quick else _RUNS_FOR_WORKERS
+    least = _FUSED_FOR_WORKERS if all(map(can_fuse, alone)) else _RUNS_FOR_WORKERS
     return list(local.map(partial(_model_digest, method=method), jobs, "Running the model", least))
 
 
