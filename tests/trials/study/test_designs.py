@@ -284,7 +284,7 @@ def test_version_1_keeps_its_look_and_its_start_in_the_pen(version, palette, sta
 KILLED_AGAIN_AND_AGAIN = """
 import os, sys, time, herdlab
 from trials.study.flow import Flow
-herdlab.simulate("team", only=[1], out=None, time_limit_s=1)
+herdlab.simulate("team", only=[1], out="warm-up", time_limit_s=1)
 answer = Flow.answer
 
 def slowly(flow, step, *rest):

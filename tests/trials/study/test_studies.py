@@ -177,7 +177,7 @@ def test_an_id_cannot_leave_its_folder(cli):
 
 KILLED_AGAIN_AND_AGAIN = """
 import os, sys, herdlab
-herdlab.simulate("single", only=[1], out=None)
+herdlab.simulate("single", only=[1], out="warm-up")
 for _ in sys.stdin:
     # A fork spares each of the twenty runs the second that Python takes to start.
     if child := os.fork():
