@@ -93,10 +93,10 @@ def dry_run_study(
         if session.record and not resume:
             raise HerdlabError(_offer(session))
         run_unattended(Flow(session), progress)
-    done, enrolment = progress_of(session.begun, study), session.begun.enrolment
+    done, enrolment = progress_of(session.enrolled_record, study), session.enrolled_record.enrolment
     texts = [text for place, text in enrolment.protocol.long_texts().items() if place[0] != "questions"]
-    asked = max(len(enrolment.protocol.questions), len(session.begun.responses))
-    other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in session.begun.trials)
+    asked = max(len(enrolment.protocol.questions), len(session.enrolled_record.responses))
+    other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in session.enrolled_record.trials)
     other_s += asked * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
     return DryRun(done, round(done.trial_time_s + other_s), schedules(study))
 
@@ -108,17 +108,17 @@ def withdraw(folder: str | Path, participant: str) -> Progress:
         if (study.folder / FOLDERS[kind] / participant_id(participant)).is_dir():
             with Session(study, participant, kind, even_if_over=True) as session:
                 Flow(session).withdraw()
-            return progress_of(session.begun, study)
+            return progress_of(session.enrolled_record, study)
     raise HerdlabError(f"{study.folder}: there is no participant {participant!r}")
 
 
 def save_screens(folder: str | Path, out: str | Path, *, size: tuple[int, int] = (1920, 1080)) -> list[Path]:
     """Save a picture of every screen of a study, without a display. Nothing is stored in the study."""
-    from game.study.album import save_album
+    from game.study.screenshots import save_screenshots
 
     if not (640 <= size[0] <= 3840 and 360 <= size[1] <= 2400):
         raise HerdlabError("a screen is from 640 × 360 to 3840 × 2400 pixels")
-    return save_album(load_study(folder), Path(out), size)
+    return save_screenshots(load_study(folder), Path(out), size)
 
 
 @contextmanager
@@ -137,5 +137,5 @@ def _checked(study: Study, participant: str, kind: Kind, resume: bool) -> Iterat
 
 
 def _offer(session: Session) -> str:
-    done, planned = len(session.begun.finished), len(session.begun.trials)
+    done, planned = len(session.enrolled_record.finished), len(session.enrolled_record.trials)
     return f"{session.participant} has done {done} of {planned} trials already; --resume goes on from there"

@@ -78,7 +78,7 @@ class Sitting:
 
     @cached_property
     def _compositor(self) -> Compositor:
-        return self._loader.compositor_for([trial.setup for trial in self._flow.session.begun.remaining])
+        return self._loader.compositor_for([trial.setup for trial in self._flow.session.enrolled_record.remaining])
 
     def _play(self, step: Playing) -> None:
         compositor = self._compositor

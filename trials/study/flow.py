@@ -48,7 +48,7 @@ class Flow:
     def earlier(self) -> list[tuple[Asking, Answer]]:
         """The questions that Back leads to, in order, with their answers."""
         step = self.next()
-        return Order(self.session.begun).earlier(step) if isinstance(step, Asking) else []
+        return Order(self.session.enrolled_record).earlier(step) if isinstance(step, Asking) else []
 
     def is_open(self, step: Waiting) -> bool:
         """Whether the next session may begin. Only real participants must wait."""

@@ -87,7 +87,7 @@ class Session:
         self._release()
 
     @property
-    def begun(self) -> Record:
+    def enrolled_record(self) -> Record:
         """The record of a participant who has been enrolled."""
         assert self.record is not None
         return self.record
@@ -124,7 +124,7 @@ class Session:
 
     def answer(self, key: str, value: Answer, slot: Slot | None = None, **details: Any) -> None:
         """Store one answer at once. An earlier one that it replaces is kept, and marked."""
-        record = self.begun
+        record = self.enrolled_record
         new = Response(key=key, answer=value, answered_at=_now(), **(slot or Slot()).model_dump(), **details)
         responses = [
             each.model_copy(update={"replaced": True})
@@ -139,13 +139,13 @@ class Session:
 
     def note_passed(self, key: str) -> None:
         """Store that a text or a break is behind them."""
-        passed = Passed(passed=self.begun.passed | {key: self.begun.passed.get(key, _now())})
+        passed = Passed(passed=self.enrolled_record.passed | {key: self.enrolled_record.passed.get(key, _now())})
         replace_atomically(self.folder / records.STEPS_FILE, passed.model_dump_json(indent=2))
-        self.begun.passed.update(passed.passed)
+        self.enrolled_record.passed.update(passed.passed)
 
     def recording(self, step: PlannedTrial) -> Recording:
         """Where a step is logged."""
-        enrolment = self.begun.enrolment
+        enrolment = self.enrolled_record.enrolment
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
         context: dict[str, object] = {
             "study": enrolment.protocol.name,
@@ -159,11 +159,11 @@ class Session:
     def note(self, log: Path | None) -> None:
         """Take a trial's log into the record and the summary."""
         if log is not None:
-            self.begun.attempts.append((log, read_sidecar(log).as_seen_by(self.participant)))
+            self.enrolled_record.attempts.append((log, read_sidecar(log).as_seen_by(self.participant)))
             self._summarise()
 
     def _over(self) -> str | None:
-        step, record = next_step(self.begun), self.begun
+        step, record = next_step(self.enrolled_record), self.enrolled_record
         # In version 2, someone whose last words were cut short may come back for them.
         owed = self.protocol.version > 1 and self.kind not in records.SIMULATED and records.ENDING not in record.passed
         if not isinstance(step, Ending) or (owed and step.reason == "complete"):
@@ -177,7 +177,7 @@ class Session:
 
     def _summarise(self) -> None:
         try:
-            replace_atomically(self.folder / SUMMARY_FILE, summary_text(self.begun).encode("utf-8"))
+            replace_atomically(self.folder / SUMMARY_FILE, summary_text(self.enrolled_record).encode("utf-8"))
         except StorageError as error:
             # A spreadsheet may have it open. It holds nothing that the logs do not, so the session goes on.
             logging.getLogger("herdlab").warning("%s", error)

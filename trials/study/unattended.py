@@ -19,7 +19,7 @@ def run_unattended(flow: Flow, progress: TrialProgress = iter) -> list[TrialResu
     """Do all that is left, without waiting. One trial is played for each item that `progress` gives."""
     # A dry run checks the very loop that a participant's trial takes.
     results, run = [], run_fast if flow.session.kind == "virtual" else run_headless
-    for _ in progress(flow.session.begun.remaining):
+    for _ in progress(flow.session.enrolled_record.remaining):
         if isinstance(step := pass_screens(flow), Playing):
             results.append(run(step.trial.setup, flow.recording(step)))
             flow.played(results[-1].log)

@@ -221,7 +221,7 @@ class Hall:
             for members in list(lobby.new_groups(queue, self._online, now)):
                 ended = len(members) < size and self._online.no_partner == "end"
                 await self._settle(
-                    Group.of([each.name for each in members], members[0].session.begun.enrolment.plan, ended)
+                    Group.of([each.name for each in members], members[0].session.enrolled_record.enrolment.plan, ended)
                 )
             waiting = [each for each in queue if each.lobby_since is not None]
             for each in waiting:
@@ -270,12 +270,15 @@ class Hall:
             return
         for each in players.values():
             order = each.trial.trial.order
-            if sum(sidecar.context["order"] == order for _, sidecar in each.session.begun.attempts) >= _MOST_ATTEMPTS:
+            if (
+                sum(sidecar.context["order"] == order for _, sidecar in each.session.enrolled_record.attempts)
+                >= _MOST_ATTEMPTS
+            ):
                 each.ready_since = None
                 each.send(type="refused", text="This trial was interrupted too often. Please tell the experimenter.")
                 return
         room = Room(
-            with_bots(setup, [seat for seat, each in players.items() if each.session.begun.enrolment.bot]),
+            with_bots(setup, [seat for seat, each in players.items() if each.session.enrolled_record.enrolment.bot]),
             players,
             self.lateness,
             **context,

@@ -33,7 +33,7 @@ def queues(visitors: Iterable[Visitor]) -> list[list[Visitor]]:
     for each in sorted(
         (each for each in visitors if each.lobby_since is not None), key=lambda each: each.lobby_since or 0
     ):
-        enrolment = each.session.begun.enrolment
+        enrolment = each.session.enrolled_record.enrolment
         shape = tuple((trial.block, trial.players, trial.practice) for trial in enrolment.plan)
         alike[enrolment.condition, shape].append(each)
     return list(alike.values())

@@ -11,7 +11,7 @@ from trials.sets.trial import Frozen
 Answer: TypeAlias = str | int | float | list[str] | dict[str, int] | None
 """A list for `multiple`, a value by item for `matrix`, and None for a question that was skipped."""
 When: TypeAlias = Literal["before", "after", "after-instructions", "after-trial", "after-block"]
-Kind: TypeAlias = Literal["text", "number", "choice", "scale", "slider", "matrix", "multiple"]
+QuestionType: TypeAlias = Literal["text", "number", "choice", "scale", "slider", "matrix", "multiple"]
 MAX_ANSWER_LENGTH = 1000
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Key = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
@@ -53,7 +53,7 @@ class Question(Frozen):
 
     key: Key
     text: str = Field(min_length=1, max_length=2000)
-    type: Annotated[Kind, AnyCase] = "text"
+    type: Annotated[QuestionType, AnyCase] = "text"
     when: Annotated[When, AnyCase] = "before"
     blocks: tuple[str, ...] = ()
     required: bool = True

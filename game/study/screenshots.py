@@ -57,7 +57,7 @@ class _UnseenWindow(Window):
         raise _Shown
 
 
-def save_album(study: Study, out: Path, size: tuple[int, int]) -> list[Path]:
+def save_screenshots(study: Study, out: Path, size: tuple[int, int]) -> list[Path]:
     """Save each different screen of each condition as a PNG, and then all of them as one PDF."""
     from PIL import Image
 
@@ -66,7 +66,7 @@ def save_album(study: Study, out: Path, size: tuple[int, int]) -> list[Path]:
         loader.wait_for_backdrop()
         with window.speaking(study.protocol.labels, font_path(study.protocol.font, study.origin)):
             window.on_escape = lambda: None
-            for name, show in _Album(study, loader).shots():
+            for name, show in _StudyTour(study, loader).shots():
                 with suppress(_Shown):
                     show()
                 if (content := hashlib.sha256(window.surface.get_buffer().raw).digest()) not in seen:
@@ -93,7 +93,7 @@ def _without_a_display() -> Iterator[None]:
         os.environ.update({"SDL_VIDEODRIVER": usual} if usual else {})
 
 
-class _Album:
+class _StudyTour:
     def __init__(self, study: Study, loader: Loader) -> None:
         self._study, self._window, self._backdrop = study, loader.window, loader.backdrop
         self._screens = StudyScreens(loader.window, loader.backdrop, study.protocol, study.origin)
