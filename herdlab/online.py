@@ -57,6 +57,6 @@ def join(
     from game.online.client.window import join_in_a_window
 
     with Link(url, name, "desktop", f"Herdlab {__version__}") as link:
-        with open_game(link.study["fullscreen"] if fullscreen is None else fullscreen) as loader:
+        with open_game(link.study.fullscreen if fullscreen is None else fullscreen) as loader:
             return join_in_a_window(loader, link)
         return "quit"

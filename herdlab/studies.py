@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from trials.files.names import participant_id
+from trials.participants.lookup import find_person
+from trials.participants.withdrawing import withdraw_person
 from trials.study.design.loading import Study, load_study
+from trials.study.design.recruiting import codes_in_words, recruiting_doubts
 from trials.study.flow import Flow
 from trials.study.records import FOLDERS, Kind
 from trials.study.schedule import schedules
@@ -32,11 +34,14 @@ class DryRun:
         The trials and the shortest breaks, plus 5 s between trials, 10 s a question and 3 words a second.
     schedules
         What people in each condition go through, a line for each part.
+    codes
+        The completion code of each way in which the study can end, and where it comes from if it is not its own.
     """
 
     progress: Progress
     estimated_session_s: float
     schedules: dict[str, list[str]] = field(default_factory=dict)
+    codes: dict[str, str] = field(default_factory=dict)
 
 
 def run_study(
@@ -86,6 +91,8 @@ def dry_run_study(
 ) -> DryRun:
     """Let the model herder go through a whole study without a window. Its data is marked and kept apart."""
     study = load_study(folder)
+    for doubt in recruiting_doubts(study.protocol):
+        logging.getLogger("herdlab").warning("Warning: %s", doubt)
     if participant is None and resume:
         raise HerdlabError("name the participant whose dry run is to be resumed")
     unused = (f"dry{n}" for n in itertools.count(1) if not (study.folder / FOLDERS["dry-run"] / f"dry{n}").exists())
@@ -98,18 +105,16 @@ def dry_run_study(
     asked = max(len(enrolment.protocol.questions), len(session.enrolled_record.responses))
     other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in session.enrolled_record.trials)
     other_s += asked * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
-    return DryRun(done, round(done.trial_time_s + other_s), schedules(study))
+    return DryRun(done, round(done.trial_time_s + other_s), schedules(study), codes_in_words(study.protocol))
 
 
 def withdraw(folder: str | Path, participant: str) -> Progress:
-    """Note that a participant has withdrawn. Their files stay, and are left out of analysis and export."""
+    """Note that a participant has withdrawn. Their files stay, and are left out of analysis and export.
+
+    `participant` is their ID, or the recruiter's.
+    """
     study = load_study(folder, to_run=False)
-    for kind in FOLDERS:
-        if (study.folder / FOLDERS[kind] / participant_id(participant)).is_dir():
-            with Session(study, participant, kind, even_if_over=True) as session:
-                Flow(session).withdraw()
-            return progress_of(session.enrolled_record, study)
-    raise HerdlabError(f"{study.folder}: there is no participant {participant!r}")
+    return withdraw_person(study, find_person(study.folder, participant))
 
 
 def save_screens(folder: str | Path, out: str | Path, *, size: tuple[int, int] = (1920, 1080)) -> list[Path]:

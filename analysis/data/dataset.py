@@ -13,9 +13,18 @@ from analysis.data.digest import Digest, Method, digest, measured_seats
 from analysis.data.exclusions import Exclusion
 from trials.logs.folders import find_logs
 from trials.logs.reader import read_log
-from trials.study.records import Kind, departure_behind, main_kind
+from trials.logs.sidecar import MOSTLY_IDLE
+from trials.participants.permission import states_behind, withheld
+from trials.study.records import Kind, main_kind
+from trials.study.states import MEANINGS, State
 
 _FILES_FOR_WORKERS = 150
+_LEFT_OUT_AS: dict[State, str] = {
+    "withdrawn": "withdrawn: the participant withdrew",
+    "deleted": "deleted: a player's folder is gone",
+    "screened_out": "screened out",
+    "damaged": "unreadable: the participant's answers.json is damaged",
+}
 _FULL_SET = 20
 """The original's sets have at least this many trials, of which the first quarter is practice."""
 
@@ -101,6 +110,8 @@ def load_dataset(
         doubts = {
             "timed out": sidecar.outcome == "timeout",
             "idle: the player never came near a target": found.idle,
+            f"a player was idle for over {MOSTLY_IDLE:.0%} of it": max(sidecar.idle_shares.values(), default=0)
+            > MOSTLY_IDLE,
             "a model stood in for a partner": sidecar.context.get("stand_ins"),
         }
         entry.flags = sidecar.timing_problems() + [doubt for doubt, present in doubts.items() if present]
@@ -110,10 +121,12 @@ def load_dataset(
 
 def _read(path: Path, method: Method) -> list[Entry]:
     try:
-        if (departure := departure_behind(path)) == "withdrawn":
-            return [Entry(path, None, "withdrawn: the participant withdrew")]
-        log, excluded = read_log(path), "screened out" if departure else ""
-        return [Entry(path, digest(log, method, seat), excluded) for seat in measured_seats(log.sidecar)]
+        if state := withheld(states := states_behind(path)):
+            return [Entry(path, None, _LEFT_OUT_AS[state])]
+        log = read_log(path)
+        reasons = {name: _LEFT_OUT_AS[state] for name, state in states.items() if not MEANINGS[state].analysed}
+        digests = (digest(log, method, seat) for seat in measured_seats(log.sidecar))
+        return [Entry(path, each, reasons.get(each.sidecar.participant, "")) for each in digests]
     except HerdlabError as error:
         return [Entry(path, None, "unreadable: " + str(error).removeprefix(f"{path}: "))]
 

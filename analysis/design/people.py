@@ -10,11 +10,10 @@ import pandas as pd
 
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset
-from trials.study.order import next_step
 from trials.study.records import ENROLMENT_FILE, Record, read_record
-from trials.study.steps import Ending
+from trials.study.status import final_state
 
-_STATES = ("complete", "incomplete", "withdrawn", "screened_out", "no_partner", "left_group")
+_STATES = ("complete", "incomplete", "withdrawn", "screened_out", "no_partner", "left_group", "abandoned")
 
 
 @dataclass(eq=False)
@@ -46,7 +45,7 @@ class Participant:
         """How their study ended."""
         if self.record is None:
             return "incomplete" if self.cut_short else "complete"
-        return step.reason if isinstance(step := next_step(self.record), Ending) else "incomplete"
+        return final_state(self.record)
 
     @property
     def is_bot(self) -> bool:

@@ -14,7 +14,7 @@ import pygame
 
 from agents.errors import HerdlabError
 from game.display.fonts import REGULAR, font
-from game.display.style import INK, NIGHT, ZONE, Colour
+from game.display.style import ACCENT, INK, NIGHT, ZONE, Colour
 from game.display.typesetting import lettering
 from trials.study.design.labels import Labels
 
@@ -56,6 +56,10 @@ class Window:
         Pixels per unit of the 1280 × 720 grid that screens are designed on.
     on_escape
         In a study: what Esc opens on a screen that has no other use for it.
+    banner
+        Gives a line to show across the top of every screen, or nothing.
+    in_group
+        Whether to quit is to leave a group for good.
     last_click
         When and where the mouse was last pressed on a screen.
     """
@@ -69,6 +73,8 @@ class Window:
         self.held: set[int] = set()
         self.labels, self.face = Labels(), REGULAR
         self.on_escape: Callable[[], None] | None = None
+        self.banner: Callable[[], str] = str
+        self.in_group = False
         self.last_click = (-1.0, (0, 0))
         self._next_frame = 0.0
 
@@ -147,6 +153,15 @@ class Window:
 
     def present(self) -> None:
         """Show the frame, and rest until the next is due."""
+        if words := self.banner():
+            line = self.lettering(words, 18, NIGHT, bold=True, wrap=self.size[0] - self.px(40))
+            strip = self.surface.fill(ACCENT, (0, 0, self.size[0], line.height + self.px(16)))
+            self.surface.blit(
+                line,
+                line.get_rect(centerx=strip.centerx, centery=strip.centery).move(
+                    (line.width - line.get_bounding_rect().width) // 2, 0
+                ),
+            )
         pygame.display.flip()
         # Some drivers accept vsync and ignore it, so a slightly faster cap stays in force.
         period = (0.9 if self.vsync else 1.0) / self.refresh_hz

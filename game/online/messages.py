@@ -15,6 +15,7 @@ MOST_AHEAD = 100
 """A client stops when so many of its inputs are not yet acknowledged."""
 
 Short = Annotated[str, Field(max_length=300)]
+Key = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{32,128}$")]
 Share = Annotated[float, Field(ge=-1, le=1)]
 Move = tuple[Share, Share, Annotated[float, Field(ge=-360, le=360)]]
 """Forward, strafe, and the heading itself, so that a lost input leaves no lasting error."""
@@ -25,11 +26,15 @@ class _Message(BaseModel):
 
 
 class Hello(_Message):
-    """`key` is a secret that the client made up. Whoever first enrols with an ID owns it by that key."""
+    """`key` is a secret that the client made up. Whoever first enrols with an ID owns it by that key.
+
+    `other_keys` are those that it holds for the same study, as from a personal link. One of them may own the ID.
+    """
 
     type: Literal["hello"]
     protocol: int
-    key: str = Field(pattern=r"^[A-Za-z0-9_-]{32,128}$")
+    key: Key
+    other_keys: list[Key] = Field([], max_length=20)
     client: Literal["browser", "desktop", "bot"]
     agent: Short = ""
     query: dict[Short, Short] = Field({}, max_length=30)
@@ -74,9 +79,9 @@ class Inputs(_Message):
 
 
 class Signal(_Message):
-    """A message that is its name alone."""
+    """A message that is its name alone. `unready` takes back a press of Start."""
 
-    type: Literal["pong", "pause", "resume", "visible", "hidden", "quit", "withdraw"]
+    type: Literal["pong", "pause", "resume", "visible", "hidden", "unready", "quit", "withdraw"]
 
 
 Message = Hello | Reply | Loaded | Inputs | Signal

@@ -28,7 +28,7 @@ def ask_to_resume(
             if note:
                 page.text(note)
             if logged:
-                page.text(labels.quit_note, 15, MUTED)
+                page.text(labels.quit_group_note if window.in_group else labels.quit_note, 15, MUTED)
             page.space(8)
             leaving = [Button(labels.quit.replace("(Q)", f"({letter})"), False)]
             leaving += [Button(labels.withdraw, "withdraw")] * bool(on_escape)

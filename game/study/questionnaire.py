@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Final, Literal, Protocol
+from typing import Any, Final, Literal, Protocol, TypeVar
 
 from game.display.style import ALARM, MUTED
 from game.display.typesetting import stacked
@@ -13,16 +13,16 @@ from game.screens.page import Button, Page
 from game.screens.prose import strips_of
 from trials.study.design.labels import Labels, filled
 from trials.study.design.markdown import Sheet
-from trials.study.design.questions import MAX_ANSWER_LENGTH, Answer, Question
-from trials.study.steps import Asking
+from trials.study.design.questions import MAX_ANSWER_LENGTH, Answer, QuestionForm
+from trials.study.steps import Reading
 
 BACK: Final = ("back",)
-_SKIP, _NEXT = ("skip",), ("next",)
+_SKIP, _NEXT, _REREAD = ("skip",), ("next",), ("reread",)
 _ROWS = 7
 _Reader = Callable[[], Any]
 
 
-class Wording(Protocol):
+class StudyTexts(Protocol):
     """What the screens need of a study, which may be on a server."""
 
     @property
@@ -34,10 +34,32 @@ class Wording(Protocol):
     def sheets(self, text: str) -> list[Sheet]: ...
 
 
-class Questionnaire:
-    """Asks one question at a time. In a study of version 1, a click on a choice or a scale answers it at once."""
+class Prompt(Protocol):
+    """What they need of a question."""
 
-    def __init__(self, window: Window, backdrop: Backdrop, protocol: Wording, folder: Path) -> None:
+    @property
+    def heading(self) -> str: ...
+
+    @property
+    def question(self) -> QuestionForm: ...
+
+    @property
+    def instructions(self) -> tuple[Reading, ...]: ...
+
+
+Asking = TypeVar("Asking", bound=Prompt)
+
+
+class Questionnaire:
+    """Asks one question at a time. In a study of version 1, a click on a choice or a scale answers it at once.
+
+    `tell` shows a text, for a check whose instructions may be read again.
+    """
+
+    def __init__(
+        self, window: Window, backdrop: Backdrop, protocol: StudyTexts, folder: Path, tell: Callable[[Reading], object]
+    ) -> None:
+        self._tell = tell
         self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
 
     def ask_after(
@@ -55,7 +77,7 @@ class Questionnaire:
                 store(asking, answer, self._window.now() - began)
             asked[at], at = (asking, answer), at + 1
 
-    def ask(self, step: Asking, given: Answer = None, may_go_back: bool = False) -> Answer | tuple[Literal["back"]]:
+    def ask(self, step: Prompt, given: Answer = None, may_go_back: bool = False) -> Answer | tuple[Literal["back"]]:
         """Ask until there is an answer, or the question is skipped if it may be. `given` is an earlier answer."""
         question, labels = step.question, self._window.labels
         wide = question.type == "matrix" or (question.type == "scale" and len(question.points) > 11)
@@ -69,8 +91,14 @@ class Questionnaire:
         read = _field(page, question, given)
         page.live_text(lambda: complaint[0], 15, ALARM, height=21)
         page.buttons(*back, Button(labels.next, _NEXT, primary=True), *skip)
+        if step.instructions:
+            page.buttons(Button(labels.reread, _REREAD))
         page.focus_first()
-        while (choice := page.run(submit=_NEXT, focused=typed)) == _NEXT:
+        while (choice := page.run(submit=_NEXT, focused=typed)) in (_NEXT, _REREAD):
+            if choice == _REREAD:
+                for reading in step.instructions:
+                    self._tell(reading)
+                continue
             entered = read()
             answer: Answer = question.answer_from(entered) if typed else entered
             if question.accepts(answer) and not (answer is None and typed and entered.strip()):
@@ -81,7 +109,7 @@ class Questionnaire:
                 complaint[0] = filled(labels.too_long, limit=MAX_ANSWER_LENGTH * question.lines)
         return BACK if choice == BACK else None
 
-    def _head(self, page: Page, step: Asking) -> None:
+    def _head(self, page: Page, step: Prompt) -> None:
         text = step.question.text
         page.text(step.heading, 15, MUTED)
         if self._protocol.version == 1:
@@ -95,7 +123,7 @@ class Questionnaire:
         page.space(6)
 
 
-def _field(page: Page, question: Question, given: Any) -> _Reader:
+def _field(page: Page, question: QuestionForm, given: Any) -> _Reader:
     """Add the controls for a question. Returns a function that reads them."""
     window, width = page.window, page.inner_width
     if question.type in ("text", "number"):
@@ -125,7 +153,7 @@ def _field(page: Page, question: Question, given: Any) -> _Reader:
     return lambda: control.value
 
 
-def _options(page: Page, question: Question, given: Any) -> _Reader:
+def _options(page: Page, question: QuestionForm, given: Any) -> _Reader:
     alone, options = question.type == "choice", question.options
     picked = set([given] if isinstance(given, str) else given or ())
     across = 2 if len(options) > _ROWS and max(map(len, options)) < 60 else 1
@@ -136,7 +164,7 @@ def _options(page: Page, question: Question, given: Any) -> _Reader:
     return lambda: next(iter(picked), None) if alone else [option for option in options if option in picked] or None
 
 
-def _answer_by_one_click(page: Page, question: Question, others: list[Button]) -> Answer | tuple[Literal["back"]]:
+def _answer_by_one_click(page: Page, question: QuestionForm, others: list[Button]) -> Answer | tuple[Literal["back"]]:
     if question.type == "scale":
         page.buttons(*(Button(str(point), point) for point in question.points), height=52)
         page.ends(question.low, question.high)

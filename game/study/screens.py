@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pygame
 
+from game.display.style import ACCENT
 from game.display.typesetting import stacked
 from game.display.window import Window
 from game.play.ready import ask_ready
@@ -14,7 +15,7 @@ from game.screens.card import Backdrop
 from game.screens.page import Button, Page
 from game.screens.prose import strips_of
 from game.screens.reading import marked_up_screens, plain_screens, read_through
-from game.study.questionnaire import Questionnaire, Wording
+from game.study.questionnaire import Questionnaire, StudyTexts
 from game.views.compositor import Look
 from game.views.scene import Aids
 from trials.study.design.captions import briefing_of
@@ -26,10 +27,10 @@ from trials.study.steps import Consent, Ending, Playing, Reading, Resting, Waiti
 class StudyScreens:
     """A study's screens in a window. `folder` has its pictures."""
 
-    def __init__(self, window: Window, backdrop: Backdrop, protocol: Wording, folder: Path) -> None:
+    def __init__(self, window: Window, backdrop: Backdrop, protocol: StudyTexts, folder: Path) -> None:
         self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
         self._labels, self.as_version_1 = protocol.labels, protocol.version == 1
-        self.questionnaire = Questionnaire(window, backdrop, protocol, folder)
+        self.questionnaire = Questionnaire(window, backdrop, protocol, folder, self.tell)
 
     def screenfuls(self, text: str) -> list[pygame.Surface]:
         """A text as it is dealt out over screens."""
@@ -68,11 +69,13 @@ class StudyScreens:
             page.live_text(lambda: filled(self._labels.rest_wait, seconds=left()))
             page.run(until=lambda: not left() or None)
 
-    def send_home(self, step: Waiting, may_go_on: bool) -> bool:
+    def send_home(self, step: Waiting, may_go_on: bool, code: str | None = None) -> bool:
         """Tell them when to come back. Returns whether they go on at once instead, as a pilot may."""
         page = Page(self._window, self._backdrop, 700)
         page.title(step.title)
         page.text(filled(self._labels.come_back, number=step.session, time=step.shown_time), 18)
+        if code:
+            page.text(f"{self._labels.code} {code}", 20, ACCENT)
         page.space(8)
         page.buttons(Button(self._labels.finish, False, primary=True), *[Button("Pilot: go on now", True)] * may_go_on)
         return bool(page.run({pygame.K_SPACE: False}))

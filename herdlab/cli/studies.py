@@ -53,7 +53,10 @@ def run(
     length: dict[str, object] = {}
     if dry_run:
         done = dry_run_study(folder, participant, resume=resume, progress=partial(with_progress, description="Herding"))
-        progress, length = done.progress, {"estimated_session_s": done.estimated_session_s, "schedules": done.schedules}
+        progress, length = (
+            done.progress,
+            {"estimated_session_s": done.estimated_session_s, "schedules": done.schedules, "codes": done.codes},
+        )
     else:
         progress = run_study(folder, participant, resume=resume, pilot=pilot, fullscreen=False if windowed else None)
     if as_json:
@@ -63,6 +66,9 @@ def run(
     else:
         for condition, lines in done.schedules.items() if dry_run else ():
             print(f"Schedule for {condition}:", *(f"  {line}" for line in lines), "", sep="\n")
+        if dry_run and done.codes:
+            print_table(("Ending", "Code"), done.codes.items())
+            print()
         _print_progress([progress])
         print(f"The data is in {progress.folder}")
         if dry_run:
@@ -89,23 +95,28 @@ def status(folder: Folder, as_json: flag.AsJson = False) -> None:
                     each.cell,
                     each.condition or "",
                     ", ".join(each.blocks),
-                    len(each.participants),
+                    each.finished,
+                    each.in_progress,
+                    each.lost,
                     ", ".join(each.participants[:12]),
                 )
                 for each in cells
             )
             print()
-            print_table(("Cell", "Condition", "Blocks", "People", "Who"), rows)
+            print_table(("Cell", "Condition", "Blocks", "Finished", "In progress", "Lost", "Who"), rows)
     else:
         print("Nobody has begun this study.")
 
 
 @app.command()
-def withdraw(folder: Folder, participant: Annotated[str, typer.Argument(metavar="ID")]) -> None:
+def withdraw(
+    folder: Folder, participant: Annotated[str, typer.Argument(metavar="ID", help="Their own ID, or the recruiter's.")]
+) -> None:
     """Note that a participant has withdrawn, so that analysis and export leave them out."""
     import herdlab.studies as studies
 
-    print(f"Noted. Their files are still in {studies.withdraw(folder, participant).folder}")
+    own = studies.withdraw(folder, participant).folder
+    print(f"Noted. Their files are still in {own}, and `herdlab erase` deletes them." if own.exists() else "Noted.")
 
 
 @app.command()

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from trials.study.order import next_step
 from trials.study.records import Record
-from trials.study.steps import Ending
+from trials.study.status import final_state, mean_idle_share
 
 Rows = list[Sequence[object]]
 
@@ -33,10 +32,9 @@ def response_rows(records: list[Record]) -> Rows:
 
 def participant_rows(records: list[Record]) -> Rows:
     """Who is in the export, and how their study ended."""
-    rows: Rows = [("participant", "kind", "condition", "cell", "state", "group", "bot")]
+    rows: Rows = [("participant", "kind", "condition", "cell", "state", "group", "bot", "idle_share")]
     for record in records:
-        enrolment, step = record.enrolment, next_step(record)
-        state = step.reason if isinstance(step, Ending) else "incomplete"
+        enrolment = record.enrolment
         group = record.group and record.group.name
         rows.append(
             (
@@ -44,9 +42,10 @@ def participant_rows(records: list[Record]) -> Rows:
                 enrolment.kind,
                 enrolment.condition,
                 enrolment.cell + 1,
-                state,
+                final_state(record),
                 group,
                 enrolment.bot,
+                mean_idle_share(record, record.idle_shares),
             )
         )
     return rows

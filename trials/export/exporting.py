@@ -18,7 +18,9 @@ from trials.logs.folders import find_logs, head_of
 from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.logs.sidecar import read_sidecar
-from trials.study.records import ENROLMENT_FILE, Record, departure_behind, main_kind, read_record
+from trials.participants.permission import WITHHELD_BECAUSE, state_in, states_behind, withheld
+from trials.study.records import ENROLMENT_FILE, Record, main_kind, read_record
+from trials.study.states import MEANINGS
 
 ExportFormat: TypeAlias = Literal["tidy", "parquet", "unity", "psych-ds"]
 _SUFFIXES = {"tidy": ".csv", "parquet": ".parquet"}
@@ -97,17 +99,20 @@ class _Selection:
         found = []
         for folder in self.folders:
             try:
-                found += [read_record(folder)] if (folder / ENROLMENT_FILE).exists() else []
+                if (folder / ENROLMENT_FILE).exists():
+                    record = read_record(folder)
+                    state = state_in(folder, record.enrolment.kind, record.enrolment.participant)
+                    found += [record] if state is None or MEANINGS[state].exported else []
             except HerdlabError as error:
                 self.result.unreadable += [] if str(error) in self.result.unreadable else [str(error)]
-        return [record for record in found if record.departure != "withdrawn"]
+        return found
 
     def logs(self, progress: Callable[[list[Path]], Iterable[Path]]) -> Iterator[Log]:
         left_out: Counter[str] = Counter()
         for path in progress(self.paths):
             try:
-                if departure_behind(path) == "withdrawn":
-                    left_out["of someone who withdrew"] += 1
+                if state := withheld(states_behind(path)):
+                    left_out[WITHHELD_BECAUSE[state]] += 1
                     continue
                 log = read_log(path)
             except HerdlabError as error:

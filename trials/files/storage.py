@@ -1,5 +1,6 @@
 """Writing files so that nothing is overwritten and nothing is left half written."""
 
+import errno
 import itertools
 import os
 import secrets
@@ -13,6 +14,7 @@ from pathlib import Path
 from agents.errors import HerdlabError
 
 _RENAME_ATTEMPTS = 20
+_NO_FILES_LEFT = (errno.EMFILE, errno.ENFILE)
 
 
 class StorageError(HerdlabError):
@@ -26,7 +28,12 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = error.strerror or str(error)
-        raise StorageError(f"{path}: cannot be written: {cause}. Free some space or choose another folder.") from None
+        advice = (
+            "Raise the limit with `ulimit -n`"
+            if error.errno in _NO_FILES_LEFT
+            else "Free some space or choose another folder"
+        )
+        raise StorageError(f"{path}: cannot be written: {cause}. {advice}.") from None
 
 
 def prepare_folder(folder: Path) -> None:
@@ -119,6 +126,19 @@ def replace_atomically(path: Path, content: str | bytes, durable: bool = True) -
             move(draft, path, durable)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def append_durably(path: Path, text: str) -> None:
+    """Add to a file of ours. If the disk is full, it is left as it was."""
+    with writing(path), path.open("ab", buffering=0) as file:
+        size, data = file.tell(), text.encode()
+        try:
+            while data:
+                data = data[file.write(data) :]
+            sync(file.fileno())
+        except OSError:
+            file.truncate(size)
+            raise
 
 
 def write_new(wanted: Path, content: str | bytes) -> Path:

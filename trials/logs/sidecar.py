@@ -20,8 +20,12 @@ from trials.sets.trial import Frozen
 from trials.version import __version__
 
 FORMAT = "herdlab-log"
-VERSION = 2
-"""Version 2 adds `people`. A sidecar without them is written as version 1, which every release reads."""
+VERSION = 3
+"""Version 2 adds `people`, and 3 their `idle_share`. A sidecar gets the earliest version that can hold it."""
+IDLE_TURN_DEG = 1e-3
+"""A turn this small comes from rounding, and not from a hand."""
+MOSTLY_IDLE = 0.9
+"""The idle share above which a player has hardly taken part in a trial."""
 _CONTEXT: dict[str, Any] = {
     "order": int,
     "session": int,
@@ -109,6 +113,8 @@ class Client(Frozen):
         Ticks whose input had not come, for which the last one was repeated or they stood still.
     display
         The window, the mouse's gain and whether it was free of acceleration, as the client told them.
+    idle_share
+        The share of ticks in which they neither walked nor turned.
     """
 
     kind: Literal["browser", "desktop", "bot"]
@@ -118,6 +124,7 @@ class Client(Frozen):
     slowest_round_trip_ms: float | None = None
     substituted_inputs: int = 0
     display: dict[str, Any] = {}
+    idle_share: float | None = Field(None, ge=0, le=1)
 
     def problems(self, ticks: int) -> list[str]:
         """Where it falls short of smooth."""
@@ -199,7 +206,7 @@ class Sidecar(Setup):
         """The sidecar of a trial that starts now."""
         return cls(
             **{name: getattr(setup, name) for name in Setup.model_fields},
-            format_version=VERSION if people else 1,
+            format_version=VERSION if any(each.client for each in people) else 2 if people else 1,
             people=tuple(sorted(people, key=lambda person: person.seat)),
             software_version=__version__,
             system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
@@ -214,6 +221,12 @@ class Sidecar(Setup):
         """The participant in each person's seat, from 0."""
         named = {person.seat - 1: person.participant for person in self.people}
         return named or dict.fromkeys(self.person_seats, self.participant)
+
+    @property
+    def idle_shares(self) -> dict[str, float]:
+        """Of those who played over the network, by participant."""
+        clients = {each.participant: each.client for each in self.people if each.client}
+        return {name: client.idle_share for name, client in clients.items() if client.idle_share is not None}
 
     @property
     def copied_ticks(self) -> int:

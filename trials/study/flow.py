@@ -88,7 +88,7 @@ class Flow:
         """End the study for good, and mark its data to be left out. Before consent it is to decline."""
         self._declined = True
         if self.session.record and WITHDRAWN not in self.session.record.passed:
-            self.session.note_passed(WITHDRAWN)
+            self.session.withdraw()
 
     def quit(self) -> Ending | None:
         """The debrief for someone who stops partway, and may not come back. The record notes that they saw it."""
@@ -98,7 +98,7 @@ class Flow:
         if isinstance(self.next(), Ending):
             return None
         self.session.note_passed(EARLY_DEBRIEF)
-        return Ending("quit", protocol.labels.debrief, protocol.texts.debrief)
+        return Order(self.session.record).ending("quit")
 
     def recording(self, step: Playing) -> Recording:
         """Where to log a trial."""

@@ -13,6 +13,7 @@ from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
 from trials.sets.trial import Frozen
 from trials.study.design.plan import PlannedTrial
+from trials.study.states import GROUP_ENDINGS, GroupEnding, GroupState
 
 GROUP_FILE = "group.json"
 VERSION = 1
@@ -51,6 +52,24 @@ class Group(Frozen):
     def present(self) -> list[str]:
         """The members who have not left."""
         return [member for member in self.members if member not in self.left]
+
+    @property
+    def state(self) -> GroupState:
+        """What has become of it."""
+        if self.ended:
+            return "broken" if self.left else "unmatched"
+        return "with_model" if any(len(self.present) < trial.players for trial in self.plan) else "whole"
+
+    def ending_for(self, member: str) -> GroupEnding | None:
+        """Why a member can play no more of its trials, if they cannot."""
+        return "left_group" if member in self.left else GROUP_ENDINGS[self.state]
+
+    def without_the_name(self, member: str) -> Self:
+        """With a stand-in for one member's ID, and with no time of their leaving. Every seat stays as it is."""
+        nameless = f"erased-{self.name}-{self.members.index(member) + 1}"
+        members = tuple(nameless if each == member else each for each in self.members)
+        left = dict((nameless, "") if each == member else (each, at) for each, at in self.left.items())
+        return self.model_copy(update={"members": members, "left": left})
 
     def setup_of(self, trial: PlannedTrial) -> Setup:
         """A trial with a model in each seat that has no member."""

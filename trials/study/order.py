@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import Literal
 
 from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Answer, When
-from trials.study.records import SIMULATED, Record
+from trials.study.records import SIMULATED, Departure, Record
 from trials.study.responses import Response, Slot
+from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
 
 
@@ -32,17 +34,14 @@ class Order:
     def steps(self) -> Iterator[Step]:
         """What is left, if every answer to come is right and no criterion is met early."""
         if departure := self._record.departure:
-            yield self._departing(departure == "withdrawn")
+            yield self.ending(departure)
             return
-        trials = self._trials
+        trials, group_ending = self._trials, self._record.group_ending
         yield from self._questions("before", Slot(session=trials[0].session))
         for previous, trial, following in zip((None, *trials), trials, (*trials[1:], None), strict=False):
             if trial.order not in self._finished:
-                if trial.players > 1 and (reason := self._record.group_ending):
-                    title = self._labels.no_partner if reason == "no_partner" else self._labels.left_group
-                    yield Ending(
-                        reason, title, "\n\n".join(filter(None, (self._texts.no_partner, self._texts.debrief)))
-                    )
+                if trial.players > 1 and group_ending:
+                    yield self.ending(group_ending)
                     return
                 yield from self._lead_in(previous, trial)
                 yield Playing(self._title(trial), trial)
@@ -52,7 +51,31 @@ class Order:
                 if following is None or following.block != trial.block:
                     yield from self._questions("after-block", self._slot(trial))
         yield from self._questions("after", Slot(session=trials[-1].session))
-        yield Ending("complete", self._labels.debrief, self._texts.debrief)
+        yield self.ending("complete")
+
+    def ending(self, why: Departure | GroupEnding | Literal["complete", "quit"]) -> Ending:
+        """The last words, with the bonus filled in."""
+        labels, texts, group = self._labels, self._texts, self._record.group
+        title, own, debrief, between = labels.debrief, "", texts.debrief, "\n\n"
+        match why:
+            case "withdrawn":
+                title = labels.withdrawn
+            case "screened_out" | "failed_check":
+                title, own = labels.screened_out, (why == "failed_check" and texts.failed_check) or texts.screened_out
+                # Someone who has played may have been deceived, and is owed the debrief too.
+                debrief, between = debrief if self._begun else "", "\n\n---\n\n"
+            case "left_group":
+                title, own = labels.left_group, texts.left_group
+            case "no_partner" if group and group.state == "broken":
+                # A study that has its own words for having no partner, and none for this, is not given English ones.
+                given = labels.model_dump(exclude_defaults=True)
+                title, own = given.get("partner_left", given.get("no_partner", labels.partner_left)), texts.partner_left
+            case "no_partner":
+                title, own = labels.no_partner, texts.no_partner
+        text = between.join(filter(None, (own, debrief)))
+        if rates := self._protocol.bonus:
+            text = filled(text, bonus=rates.in_words(self._record.bonus(rates)))
+        return Ending("screened_out" if why == "failed_check" else why, title, text)
 
     def reminders(self) -> list[Reading]:
         """The instructions that they have read already, and need for their next trial."""
@@ -70,13 +93,6 @@ class Order:
             found = [] if asking.question.is_check else [*found, (asking, self._given(asking)[-1].answer)]
         return found
 
-    def _departing(self, withdrawn: bool) -> Ending:
-        if withdrawn:
-            return Ending("withdrawn", self._labels.withdrawn, self._texts.debrief)
-        # Someone who has played may have been deceived, and is owed the debrief too.
-        texts = [self._texts.screened_out, self._texts.debrief * bool(self._begun)]
-        return Ending("screened_out", self._labels.screened_out, "\n\n---\n\n".join(filter(None, texts)))
-
     def _passed(self, key: str, before: PlannedTrial) -> bool:
         # The first release noted no texts or breaks, so a trial that was begun stands for those before it.
         return key in self._record.passed or before.order in self._begun
@@ -89,7 +105,7 @@ class Order:
             yield from unseen(*self._instructions())
             yield from self._questions("after-instructions", Slot(session=trial.session), self._instructions())
         elif previous.session != trial.session:
-            yield from unseen(self._wait(trial))
+            yield from unseen(self._wait(previous, trial))
         if previous and trial.break_s is not None:
             yield from unseen(Resting(f"rest/{trial.order}", self._labels.rest, self._texts.rest, trial.break_s))
         if previous and previous.practice and not trial.practice:
@@ -107,7 +123,7 @@ class Order:
         own = labels.model_dump(exclude_defaults=True)
         return "" if "practice_over" in own and "practice_pause" not in own else labels.practice_pause
 
-    def _wait(self, trial: PlannedTrial) -> Waiting:
+    def _wait(self, previous: PlannedTrial, trial: PlannedTrial) -> Waiting:
         moments = [self._record.enrolment.enrolled_at]
         moments += [each.answered_at for each in self._record.responses if each.answered_at]
         ends = [datetime.fromisoformat(moment) for moment in moments]
@@ -115,7 +131,7 @@ class Order:
             lasted = sidecar.duration_s * (sidecar.source == "played") + sum(p.duration_s or 0 for p in sidecar.pauses)
             ends.append(datetime.fromisoformat(sidecar.started_at) + timedelta(seconds=lasted))
         opens_at = max(ends) + timedelta(hours=self._protocol.session_gap_h)
-        return Waiting(f"session/{trial.session}", self._labels.session_over, trial.session, opens_at)
+        return Waiting(f"session/{trial.session}", self._labels.session_over, trial.session, opens_at, previous.session)
 
     def _title(self, trial: PlannedTrial) -> str:
         alike = [other for other in self._trials if (other.practice, other.session) == (trial.practice, trial.session)]
@@ -168,7 +184,8 @@ class Order:
                     key = f"again/{asking.question.key}/{slot.block or ''}/{slot.order or ''}/{len(given)}/{key}"
                     if key not in self._record.passed:
                         yield Reading(key, title, text, self._labels.wrong if again and not index else "")
-            yield Asking(asking.heading, asking.question, slot, len(given) + 1)
+            in_reach = instructions if asking.question.correct is not None and asking.question.reread else None
+            yield Asking(asking.heading, asking.question, slot, len(given) + 1, tuple(in_reach or ()))
 
 
 def _reading(key: str, title: str, text: str) -> list[Reading]:

@@ -1,13 +1,19 @@
 """A participant's folder: what it holds, and how far they have come. This module only reads."""
 
+import json
 import math
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal, TypeAlias
+
+from filelock import FileLock, Timeout
 
 from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
@@ -16,22 +22,34 @@ from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
 from trials.logs.sidecar import Sidecar, read_sidecar
 from trials.sets.trial import Frozen, TrialSet
+from trials.study.design.bonus import Bonus
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
-from trials.study.groups import GROUP_FILE, Group, read_group
+from trials.study.groups import Group, read_group
+from trials.study.ledgers.attendance import Attendance, read_attendance
+from trials.study.ledgers.shared_trials import SharedTrial, read_shared_trials, shared_trials_in_summary
+from trials.study.ledgers.withdrawals import Withdrawal, read_withdrawals
 from trials.study.responses import Response, read_responses
+from trials.study.states import GroupEnding
+from trials.study.states import Kind as Kind
 
-Kind: TypeAlias = Literal["participant", "pilot", "virtual", "dry-run"]
 FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "virtual": "virtual", "dry-run": "dry-runs"}
 SIMULATED = ("virtual", "dry-run")
-VERSION = 2
+VERSION = 3
 STEPS_VERSION = 1
 WITHDRAWN, ENDING, EARLY_DEBRIEF = "withdrawn", "ending", "debrief-on-quitting"
 """Keys among the steps that are passed."""
 ENROLMENT_FILE = "participant.json"
 STEPS_FILE = "steps.json"
+SUMMARY_FILE = "summary.csv"
+LOCK_FILE = ".lock"
 LOG_FOLDER = "logs"
+DELETED_LOG = "(deleted)"
+"""In place of the name of a shared log that is gone."""
+PARTICIPANT_KEY = re.compile(rb'"participant":\s*("(?:[^"\\]|\\.)*")')
+"""Finds an ID in one of our JSON files, even a damaged one."""
+_LONGEST_GAP_S = 600
 _MAX_ENROLMENT_BYTES = 200 * MEGABYTE
 
 
@@ -53,6 +71,11 @@ class Enrolment(Frozen):
     bot: str | None = None
     """The model that took part over the network, if it was no person."""
 
+    @property
+    def context(self) -> dict[str, object]:
+        """What each of their logs says of them."""
+        return {"study": self.protocol.name, "kind": self.kind, "condition": self.condition}
+
 
 class Passed(Frozen):
     """When each text was read, each break taken and each later session begun, by its key."""
@@ -69,7 +92,11 @@ class Record:
     Attributes
     ----------
     attempts
-        Each log's path and sidecar, in the order they were started.
+        Each log's path and sidecar, in the order they were started. A shared log that was deleted is still here.
+    shared
+        Their own notes of the trials that they finished in a group.
+    withdrawal
+        Their entry in the study's list of withdrawals.
     """
 
     folder: Path
@@ -78,6 +105,9 @@ class Record:
     attempts: list[tuple[Path, Sidecar]]
     passed: dict[str, str]
     group: Group | None = None
+    attendance: Attendance | None = None
+    shared: list[SharedTrial] = field(default_factory=list)
+    withdrawal: Withdrawal | None = None
 
     @property
     def finished(self) -> dict[int, tuple[Path, Sidecar]]:
@@ -119,47 +149,65 @@ class Record:
     @property
     def departure(self) -> "Departure | None":
         """Why they are out of the study, if they are."""
-        return _departure(self.responses, self.passed)
+        if self.withdrawal or WITHDRAWN in self.passed:
+            return "withdrawn"
+        if not (last := next((each for each in self.responses if each.verdict == "screened_out"), None)):
+            return None
+        asked = (question for question in self.enrolment.protocol.questions if question.key == last.key)
+        return "failed_check" if any(question.is_eligible(last.answer) for question in asked) else "screened_out"
 
     @property
-    def group_ending(self) -> Literal["no_partner", "left_group"] | None:
-        """Why they cannot play their group's remaining trials, if they cannot."""
-        if self.group and self.enrolment.participant in self.group.left:
-            return "left_group"
-        return "no_partner" if self.group and self.group.ended else None
+    def group_ending(self) -> GroupEnding | None:
+        """Why they cannot play their group's remaining trials, if there are any and they cannot."""
+        ending = self.group.ending_for(self.enrolment.participant) if self.group else None
+        return ending if ending and self.needs_partners else None
+
+    @property
+    def needs_partners(self) -> bool:
+        """Whether any trial that is left is played in a group."""
+        return any(trial.players > 1 for trial in self.remaining)
+
+    @property
+    def idle_shares(self) -> dict[int, float]:
+        """For each finished trial that was served, by its order: the share of it in which they touched nothing."""
+        found = {each.order: each.idle_share for each in self.shared}
+        for order, (_, sidecar) in self.finished.items():
+            found[order] = sidecar.idle_shares.get(self.enrolment.participant, found.get(order))
+        return {order: share for order, share in found.items() if share is not None}
+
+    def estimated_attendance(self) -> Attendance:
+        """For someone whom no server timed: their trials, and the gaps between their steps of up to ten minutes."""
+        moments = [self.enrolment.enrolled_at, *self.passed.values(), *(each.answered_at for each in self.responses)]
+        spans = [(datetime.fromisoformat(moment).timestamp(), 0.0) for moment in moments if moment]
+        spans += [(datetime.fromisoformat(each.started_at).timestamp(), each.duration_s) for _, each in self.attempts]
+        gaps = (later - start - lasted for (start, lasted), (later, _) in pairwise(sorted(spans)))
+        worked_s = sum(gap for gap in gaps if 0 < gap <= _LONGEST_GAP_S) + sum(lasted for _, lasted in spans)
+        return Attendance(last_seen=datetime.fromtimestamp(sum(max(spans))).astimezone(), worked_s=round(worked_s, 2))
+
+    def bonus(self, rates: Bonus) -> Decimal:
+        """What they have earned so far. Practice earns nothing."""
+        saved = (
+            sidecar.time_limit_s - sidecar.duration_s
+            for _, sidecar in self.finished.values()
+            if sidecar.outcome == "contained" and not sidecar.context.get("practice")
+        )
+        return rates.amount(saved, self.attendance.waited_s if self.attendance else 0)
 
 
-Departure: TypeAlias = Literal["withdrawn", "screened_out"]
+Departure: TypeAlias = Literal["withdrawn", "screened_out", "failed_check"]
 
 
-def departure_of(folder: Path) -> Departure | None:
-    """Why the participant in a folder is out of the study, if they are. It reads only two small files."""
-    return _departure(read_responses(folder), _read_passed(folder))
+def read_passed(folder: Path) -> dict[str, str]:
+    """When the participant in a folder passed each step, by its key."""
+    if not (path := folder / STEPS_FILE).exists():
+        return {}
+    return dict(validated(Passed, read_versioned_json(path, "herdlab-steps", STEPS_VERSION), path).passed)
 
 
-def departure_behind(log: Path) -> Departure | None:
-    """The same for the participant whose folder holds a log. A group's log is withdrawn if any of its players is."""
-    folder = log.absolute().parent.parent
-    if not (folder / ENROLMENT_FILE).exists():
-        return None
-    players = read_sidecar(log).seated.values() if (folder / GROUP_FILE).exists() else ()
-    withdrew = any(departure_of(folder.parent / participant_id(player)) == "withdrawn" for player in players)
-    return "withdrawn" if withdrew else departure_of(folder)
-
-
-def _departure(responses: list[Response], passed: dict[str, str]) -> Departure | None:
-    if WITHDRAWN in passed:
-        return "withdrawn"
-    return "screened_out" if any(each.verdict == "screened_out" for each in responses) else None
-
-
-def _read_passed(folder: Path) -> dict[str, str]:
-    path = folder / STEPS_FILE
-    return (
-        dict(validated(Passed, read_versioned_json(path, "herdlab-steps", STEPS_VERSION), path).passed)
-        if path.exists()
-        else {}
-    )
+def withdrawal_of(folder: Path, kind: str, participant: str, enrolled_at: str | None) -> Withdrawal | None:
+    """Someone's entry in the list of any study that a folder lies in, as a backup inside a study does too."""
+    lists = map(read_withdrawals, folder.absolute().parents)
+    return next(filter(None, (each.find(kind, participant, enrolled_at) for each in lists)), None)
 
 
 def read_enrolment(folder: Path) -> Enrolment:
@@ -169,17 +217,75 @@ def read_enrolment(folder: Path) -> Enrolment:
     return validated(Enrolment, with_names_marked(content, path), path)
 
 
+def owner_of(folder: Path) -> str | None:
+    """Whose folder this is, whatever it is called. It reads only the start of the enrolment."""
+    with suppress(OSError, ValueError), (folder / ENROLMENT_FILE).open("rb") as file:
+        return str(json.loads(found[1])) if (found := PARTICIPANT_KEY.search(file.read(4096))) else None
+    return None
+
+
+def is_a_copy(folder: Path) -> bool:
+    """Whether a folder is a second one of someone's, under another name."""
+    with suppress(HerdlabError):
+        original = folder.with_name(participant_id(owner_of(folder) or folder.name))
+        return original.is_dir() and not original.samefile(folder)
+    return False
+
+
 def read_record(folder: Path) -> Record:
     """Load a participant's folder."""
-    enrolment, group, attempts = read_enrolment(folder), read_group(folder), []
+    enrolment, group = read_enrolment(folder), read_group(folder)
+    record = Record(
+        folder,
+        enrolment,
+        read_responses(folder),
+        list(_attempts(folder, enrolment.participant, group)),
+        read_passed(folder),
+        group,
+        read_attendance(folder),
+        withdrawal=withdrawal_of(folder, enrolment.kind, enrolment.participant, enrolment.enrolled_at),
+    )
+    if group:
+        _add_deleted_logs(record, group)
+    record.attempts.sort(key=lambda attempt: (attempt[1].context["order"], attempt[1].started_at))
+    return record
+
+
+def _attempts(folder: Path, participant: str, group: Group | None) -> Iterator[tuple[Path, Sidecar]]:
     # A group's log lies with its first player, and counts for all who are named in it.
-    for holder in [folder, *(folder.parent / name for name in (group.members if group else ()) if name != folder.name)]:
+    for holder in [folder, *(folder.parent / name for name in (group.members if group else ()) if name != participant)]:
         for path in (holder / LOG_FOLDER).glob("[!.]*.json"):
-            sidecar = read_sidecar(log := path.with_suffix(".csv"))
-            if "order" in sidecar.context and (holder == folder or enrolment.participant in sidecar.seated.values()):
-                attempts.append((log, sidecar.as_seen_by(enrolment.participant)))
-    attempts.sort(key=lambda attempt: (attempt[1].context["order"], attempt[1].started_at))
-    return Record(folder, enrolment, read_responses(folder), attempts, _read_passed(folder), group)
+            try:
+                sidecar = read_sidecar(log := path.with_suffix(".csv"))
+            except HerdlabError:
+                if holder == folder:
+                    raise
+                continue  # Damage in a partner's folder is the partner's alone.
+            if "order" in sidecar.context and (holder == folder or participant in sidecar.seated.values()):
+                yield log, sidecar.as_seen_by(participant)
+
+
+def _add_deleted_logs(record: Record, group: Group) -> None:
+    """What they finished stays finished when a partner's folder goes, and takes the logs with it."""
+    noted = read_shared_trials(record.folder)
+    if noted is None and not all(any((record.folder.parent / name).glob("*.json")) for name in group.members):
+        noted = shared_trials_in_summary(record.folder / SUMMARY_FILE)
+    record.shared, finished, plan = noted or [], record.finished, {trial.identity: trial for trial in group.plan}
+    for each in record.shared:
+        if each.order not in finished and (planned := plan.get((each.block, each.repeat, each.trial_id))):
+            sidecar = each.as_sidecar(planned, record.enrolment.participant, record.enrolment.context)
+            record.attempts.append((record.folder / LOG_FOLDER / DELETED_LOG, sidecar))
+
+
+def is_running(folder: Path) -> bool:
+    """Whether some process has a participant's folder open for writing."""
+    if not (folder / LOCK_FILE).exists():
+        return False
+    try:
+        with FileLock(folder / LOCK_FILE, timeout=0):
+            return False
+    except OSError as error:
+        return isinstance(error, Timeout)
 
 
 def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
@@ -190,29 +296,3 @@ def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
 def main_kind(present: Collection[str]) -> Kind:
     """The kind of data to use: participants' if there is any, and otherwise the tests that there are."""
     return next((kind for kind in FOLDERS if kind in present), "participant")
-
-
-def taken_cells(study_folder: Path, kind: Kind) -> Iterator[int]:
-    """The cell of everyone who is still in the study."""
-    for folder in participant_folders(study_folder, kind):
-        # Another's damaged folder must not turn a new participant away; `status` reports it.
-        with suppress(HerdlabError, OSError):
-            if not (departure_of(folder) or _found_no_partner(folder)):
-                yield _cell(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
-
-
-def _found_no_partner(folder: Path) -> bool:
-    path = folder / GROUP_FILE
-    return path.exists() and _never_played(folder.absolute(), path.stat().st_mtime_ns)
-
-
-@lru_cache(maxsize=20_000)
-def _never_played(folder: Path, written_ns: int) -> bool:
-    group = read_group(folder)
-    return bool(group and group.ended and not group.left)
-
-
-@lru_cache(maxsize=20_000)
-def _cell(folder: Path, written_ns: int) -> int:
-    """An enrolment is large, and never changes."""
-    return read_enrolment(folder).cell

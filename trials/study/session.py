@@ -1,7 +1,6 @@
 """The right to write in one participant's folder, and all the writing that is done there."""
 
 import logging
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -33,14 +32,16 @@ from trials.study.design.loading import STUDY_FILE, Study
 from trials.study.design.plan import PlannedTrial, make_plan
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
+from trials.study.ledgers.attendance import Attendance, write_attendance
+from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, write_shared_trials
+from trials.study.ledgers.withdrawals import note_withdrawal, read_withdrawals
 from trials.study.order import next_step
-from trials.study.records import FOLDERS, Enrolment, Kind, Passed, Record, taken_cells
+from trials.study.records import FOLDERS, LOCK_FILE, SUMMARY_FILE, Enrolment, Kind, Passed, Record
 from trials.study.responses import ANSWERS_FILE, Answers, Response, Slot
+from trials.study.status import earned_outcome, taken_cells
 from trials.study.steps import Ending
-from trials.study.summary import SUMMARY_FILE, summary_text
+from trials.study.summary import summary_text
 from trials.version import __version__
-
-_LOCK_FILE = ".lock"
 
 
 class IdInUseError(HerdlabError):
@@ -56,8 +57,8 @@ class Session:
         None for someone who has not begun.
     bot
         The model that takes part over the network, if it is no person.
-    admission
-        Asked just before they are enrolled, with the cells that are taken. It may refuse, or pick their cell.
+    cell, attendance
+        What a server has settled for someone who is about to be enrolled. Without a `cell`, the study's rule picks it.
     """
 
     def __init__(self, study: Study, participant: str, kind: Kind, even_if_over: bool = False) -> None:
@@ -66,25 +67,55 @@ class Session:
         self.folder = study.folder / FOLDERS[kind] / self.participant
         self.record: Record | None = None
         self.bot: str | None = None
-        self.admission: Callable[[list[int]], int | None] = lambda taken: None
+        self.cell: int | None = None
+        self.attendance: Attendance | None = None
         self._lock: FileLock | None = None
 
     def __enter__(self) -> Self:
         for other in records.participant_folders(self.study.folder, self.kind):
             if other.name != self.participant and other.name.casefold() == self.participant.casefold():
                 raise IdInUseError(f"there is a participant {other.name} already; IDs must differ in more than case")
+        is_new = not self.folder.exists()
+        if (
+            is_new
+            and self.kind == "participant"
+            and read_withdrawals(self.study.folder).find(self.kind, self.participant)
+        ):
+            raise HerdlabError(f"{self.participant} has withdrawn from this study; give a new participant another ID")
         prepare_folder(self.folder.parent if self.folder.parent.exists() else self.study.folder)
-        if self.folder.exists():
-            self._open()
+        if not is_new:
+            self.open()
             if not self._even_if_over and (reason := self._over()):
-                self._release()
+                self.close()
                 raise HerdlabError(f"{self.participant} {reason} this study; nothing was changed")
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        self._release()
+        self.close()
+
+    def open(self) -> None:
+        """Lock and read the folder of someone who has begun. A `with` block does this, after checking the ID."""
+        records.read_enrolment(self.folder)
+        lock = FileLock(self.folder / LOCK_FILE, thread_local=False)
+        with writing(self.folder):
+            try:
+                lock.acquire(timeout=0.5)
+            except Timeout:
+                raise IdInUseError(f"{self.participant} is being run by another Herdlab at this moment") from None
+        self._lock = lock
+        try:
+            self.record = records.read_record(self.folder)
+        except HerdlabError:
+            self.close()
+            raise
+        summarise(self.record)
+
+    def close(self) -> None:
+        """Let others write in the folder."""
+        if self._lock is not None:
+            self._lock.release()
 
     @property
     def enrolled_record(self) -> Record:
@@ -114,13 +145,13 @@ class Session:
         """
         prepare_folder(self.folder.parent)
         # One at a time, so that two arrivals are not given the same cell.
-        with writing(self.folder), FileLock(self.folder.with_name(_LOCK_FILE)):
+        with writing(self.folder), FileLock(self.folder.with_name(LOCK_FILE)):
             if self.folder.exists():
                 raise HerdlabError(f"{self.participant} has just been started by another run of Herdlab")
             with scratch_folder(self.folder.parent) as draft:
                 self._write_copies(draft, self._enrolment(consented, player))
                 move(draft, self.folder)
-            self._open()
+            self.open()
 
     def answer(self, key: str, value: Answer, slot: Slot | None = None, **details: Any) -> None:
         """Store one answer at once. An earlier one that it replaces is kept, and marked."""
@@ -143,24 +174,35 @@ class Session:
         replace_atomically(self.folder / records.STEPS_FILE, passed.model_dump_json(indent=2))
         self.enrolled_record.passed.update(passed.passed)
 
+    def note_attendance(self, attendance: Attendance) -> None:
+        """Store their time at a served study."""
+        self.enrolled_record.attendance = attendance
+        write_attendance(attendance, self.folder)
+
+    def withdraw(self) -> None:
+        """Store their withdrawal: first in the study's list, which outlasts their folder."""
+        record = self.enrolled_record
+        enrolled_at = record.enrolment.enrolled_at
+        note_withdrawal(self.study.folder, self.kind, self.participant, enrolled_at, earned_outcome(record))
+        record.withdrawal = read_withdrawals(self.study.folder).find(self.kind, self.participant, enrolled_at)
+        self.note_passed(records.WITHDRAWN)
+
     def recording(self, step: PlannedTrial) -> Recording:
         """Where a step is logged."""
         enrolment = self.enrolled_record.enrolment
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
-        context: dict[str, object] = {
-            "study": enrolment.protocol.name,
-            "kind": self.kind,
-            "condition": enrolment.condition,
-        }
-        context |= step.model_dump(include={"order", "block", "practice", "repeat"})
+        context = enrolment.context | step.model_dump(include={"order", "block", "practice", "repeat"})
         context |= {"session": step.session} if enrolment.protocol.version > 1 else {}
         return Recording(self.folder / records.LOG_FOLDER / name, self.participant, context)
 
     def note(self, log: Path | None) -> None:
         """Take a trial's log into the record and the summary."""
         if log is not None:
-            self.enrolled_record.attempts.append((log, read_sidecar(log).as_seen_by(self.participant)))
-            self._summarise()
+            record = self.enrolled_record
+            # A record that was read again during the trial has the log already, as unfinished.
+            record.attempts[:] = [attempt for attempt in record.attempts if attempt[0] != log]
+            record.attempts.append((log, read_sidecar(log).as_seen_by(self.participant)))
+            summarise(record)
 
     def _over(self) -> str | None:
         step, record = next_step(self.enrolled_record), self.enrolled_record
@@ -175,29 +217,6 @@ class Session:
             "screened_out": "was screened out of",
         }.get(step.reason, "has finished")
 
-    def _summarise(self) -> None:
-        try:
-            replace_atomically(self.folder / SUMMARY_FILE, summary_text(self.enrolled_record).encode("utf-8"))
-        except StorageError as error:
-            # A spreadsheet may have it open. It holds nothing that the logs do not, so the session goes on.
-            logging.getLogger("herdlab").warning("%s", error)
-
-    def _open(self) -> None:
-        records.read_enrolment(self.folder)
-        lock = FileLock(self.folder / _LOCK_FILE, thread_local=False)
-        with writing(self.folder):
-            try:
-                lock.acquire(timeout=0.5)
-            except Timeout:
-                raise IdInUseError(f"{self.participant} is being run by another Herdlab at this moment") from None
-        self._lock = lock
-        self.record = records.read_record(self.folder)
-        self._summarise()
-
-    def _release(self) -> None:
-        if self._lock is not None:
-            self._lock.release()
-
     def _enrolments(self) -> list[Enrolment]:
         found = []
         for folder in records.participant_folders(self.study.folder, self.kind):
@@ -208,9 +227,8 @@ class Session:
 
     def _enrolment(self, consented: bool, player: Seat | None) -> Enrolment:
         protocol = self.study.protocol
-        taken = list(taken_cells(self.study.folder, self.kind))
-        if (cell := self.admission(taken)) is None:
-            cell = choose_cell(protocol, self.participant, taken)
+        if (cell := self.cell) is None:
+            cell = choose_cell(protocol, self.participant, taken_cells(self.study, self.kind))
         condition = cell_of(protocol, cell)[0]
         return Enrolment(
             participant=self.participant,
@@ -229,6 +247,8 @@ class Session:
     def _write_copies(self, draft: Path, enrolment: Enrolment) -> None:
         write_new(draft / records.ENROLMENT_FILE, enrolment.model_dump_json(indent=1))
         write_new(draft / STUDY_FILE, self.study.text)
+        if self.attendance:
+            write_attendance(self.attendance, draft)
         for block, trial_set in self.study.sets.items():
             write_new(draft / "sets" / f"{slug(block)}.toml", toml_set_text(trial_set))
 
@@ -237,12 +257,21 @@ def _now() -> str:
     return datetime.now().astimezone().isoformat(timespec="milliseconds")
 
 
-def is_running(folder: Path) -> bool:
-    """Whether some process has a participant's folder open for writing."""
-    if not (folder / _LOCK_FILE).exists():
-        return False
+def summarise(record: Record) -> None:
+    """Bring up to date the files that only repeat the logs. If they cannot be written, the session goes on."""
     try:
-        with FileLock(folder / _LOCK_FILE, timeout=0):
-            return False
-    except OSError as error:
-        return isinstance(error, Timeout)
+        keep_shared_trials(record)
+        replace_atomically(record.folder / SUMMARY_FILE, summary_text(record).encode("utf-8"))
+    except StorageError as error:
+        # A spreadsheet may have the summary open.
+        logging.getLogger("herdlab").warning("%s", error)
+
+
+def keep_shared_trials(record: Record) -> None:
+    """Note in their own folder each trial that they have finished in a group."""
+    finished, idle_shares = record.finished, record.idle_shares
+    together = (trial.order for trial in record.trials if trial.players > 1 and trial.order in finished)
+    shared = [SharedTrial.of(finished[order][1], idle_shares.get(order)) for order in together] if record.group else []
+    if shared and (shared != record.shared or not (record.folder / SHARED_FILE).exists()):
+        write_shared_trials(shared, record.folder)
+        record.shared = shared

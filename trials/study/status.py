@@ -1,29 +1,43 @@
-"""Who has done what in a study, and whether their data has timing problems."""
+"""Who has done what in a study: each one's state, how the cells are filled, and what is amiss in their data."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
-from typing import get_args
+from typing import cast
 
 from agents.errors import HerdlabError
+from trials.logs.sidecar import MOSTLY_IDLE
 from trials.study.changes import changes_since
 from trials.study.design.counterbalance import cell_count, cell_of
 from trials.study.design.loading import Study, load_study
+from trials.study.design.online import Online, session_outcome
+from trials.study.ledgers.attendance import ATTENDANCE_FILE
+from trials.study.ledgers.withdrawals import read_withdrawals
 from trials.study.order import next_step
 from trials.study.records import (
+    DELETED_LOG,
     EARLY_DEBRIEF,
+    ENROLMENT_FILE,
     FOLDERS,
-    Departure,
+    WITHDRAWN,
     Kind,
     Record,
+    is_running,
     main_kind,
     participant_folders,
+    read_enrolment,
+    read_passed,
     read_record,
 )
-from trials.study.session import is_running
+from trials.study.responses import read_responses
+from trials.study.states import MEANINGS, TALLIES, Meaning, State, Tally, reported
 from trials.study.steps import Ending, Waiting
+
+_ERASURE_UNFINISHED = "their erasure was cut short; run `herdlab erase` again"
 
 
 @dataclass(frozen=True)
@@ -33,10 +47,12 @@ class Progress:
     Attributes
     ----------
     state
-        `complete`, `running`, `interrupted`, `waiting` between sessions, `screened_out`, `withdrawn`, `no_partner`,
-        `left_group` or `damaged`.
+        `complete`, `running`, `interrupted`, `waiting` between sessions, `abandoned`, `screened_out`, `withdrawn`,
+        `no_partner`, `left_group` or `damaged`.
     trial_time_s
         The summed length of the finished trials.
+    idle_share
+        The share of that time in which they neither walked nor turned. Only a server records it.
     """
 
     participant: str
@@ -52,16 +68,101 @@ class Progress:
     cell: int | None = None
     group: str | None = None
     bot: str | None = None
+    idle_share: float | None = None
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One cell of the design, counted from 1, and who is in it. Those who left the study are not."""
+    """One cell of the design, counted from 1. `participants` are those who fill it, and so not the lost."""
 
     cell: int
     condition: str | None
     blocks: list[str]
     participants: list[str]
+    finished: int = 0
+    in_progress: int = 0
+    lost: int = 0
+
+
+def state_of(
+    record: Record, online: Online | None = None, present: bool | None = None, now: datetime | None = None
+) -> State:
+    """The state that a participant is in.
+
+    Parameters
+    ----------
+    online
+        The study's rules as they are now. The default is those that the participant began with.
+    present
+        Whether they are at the study at this moment. The default is to tell by their folder.
+    """
+    if ending := record.departure or record.group_ending:
+        return ending
+    if isinstance(step := next_step(record), Ending | Waiting):
+        return "complete" if isinstance(step, Ending) else "waiting"
+    if present is None:
+        present = (record.attendance is None or record.attendance.present) and is_running(record.folder)
+    if present:
+        return "running"
+    deadline = abandoned_from(record, online or record.enrolment.protocol.online)
+    return "abandoned" if deadline and (now or datetime.now().astimezone()) >= deadline else "interrupted"
+
+
+def abandoned_from(record: Record, online: Online) -> datetime | None:
+    """When someone who stays away counts as abandoned. Someone at a desk never does, as the experimenter is there."""
+    return record.attendance.last_seen + timedelta(minutes=online.abandon_after_min) if record.attendance else None
+
+
+def final_state(record: Record) -> str:
+    """How someone's study ended, as the export and the report say it. It is `incomplete` while it may go on."""
+    state = state_of(record)
+    return "incomplete" if MEANINGS[state].tally == "in_progress" else reported(state)
+
+
+def outcome_of(record: Record) -> str:
+    """The key in `[online]` of the code that someone gets if they stop now."""
+    return earned_outcome(record) or ("withdrawn" if record.departure == "withdrawn" else "quit")
+
+
+def earned_outcome(record: Record) -> str | None:
+    """The ending or the end of a session that they have reached. A withdrawal after it does not take its code away."""
+    if record.withdrawal:
+        return record.withdrawal.earned
+    before = replace(record, passed={key: at for key, at in record.passed.items() if key != WITHDRAWN})
+    state = state_of(before, present=True)
+    if state == "waiting" and isinstance(step := next_step(before), Waiting):
+        return session_outcome(step.finished_session)
+    # Someone who withdraws in the middle leaves their group by that, and has not reached an ending before.
+    return None if state == "left_group" and WITHDRAWN in record.passed else MEANINGS[state].code
+
+
+def meaning_of(progress: Progress) -> Meaning:
+    """What follows from someone's state."""
+    return MEANINGS[cast(State, progress.state)]
+
+
+def taken_cells(study: Study, kind: Kind) -> Iterator[int]:
+    """The cell of everyone who holds a place."""
+    withdrawals = read_withdrawals(study.folder)
+    for folder in participant_folders(study.folder, kind):
+        # Another's damaged folder must not turn a new participant away; `status` reports it.
+        with suppress(HerdlabError, OSError):
+            may_be_lost = (
+                (folder / ATTENDANCE_FILE).exists()
+                or study.protocol.has_groups
+                or WITHDRAWN in read_passed(folder)
+                or withdrawals.find(kind, folder.name)
+                or any(each.verdict == "screened_out" for each in read_responses(folder))
+            )
+            # A whole record is slow to read, and most people at a desk need none.
+            if not may_be_lost or MEANINGS[state_of(read_record(folder), study.protocol.online)].holds_a_place:
+                yield _cell(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=20_000)
+def _cell(folder: Path, written_ns: int) -> int:
+    """An enrolment is large, and never changes."""
+    return read_enrolment(folder).cell
 
 
 def study_status(source: str | Path) -> list[Progress]:
@@ -71,15 +172,22 @@ def study_status(source: str | Path) -> list[Progress]:
 
 def cells_of(study: Study, everyone: list[Progress]) -> list[Cell]:
     """How the design is filled: by participants, or by tests while there are none."""
-    kind, filled = main_kind({each.kind for each in everyone}), defaultdict(list)
+    kind, names, tallies = main_kind({each.kind for each in everyone}), defaultdict(list), Counter[tuple[int, Tally]]()
     for each in everyone:
-        if each.kind == kind and each.state not in (*get_args(Departure), "no_partner"):
-            filled[each.cell].append(each.participant)
-    found = (cell_of(study.protocol, cell) for cell in range(cell_count(study.protocol)))
-    return [
-        Cell(number, condition.name if condition else None, [block.name for block in blocks], filled[number])
-        for number, (condition, blocks) in enumerate(found, 1)
-    ]
+        if each.kind == kind and each.cell:
+            tallies[each.cell, meaning_of(each).tally] += 1
+            if meaning_of(each).holds_a_place:
+                names[each.cell].append(each.participant)
+    return [replace(cell, participants=names[cell.cell]) for cell in counted_cells(study, tallies)]
+
+
+def counted_cells(study: Study, tallies: Mapping[tuple[int, Tally], int]) -> Iterator[Cell]:
+    """The cells with their counts, and without names."""
+    for number in range(1, cell_count(study.protocol) + 1):
+        condition, blocks = cell_of(study.protocol, number - 1)
+        finished, in_progress, lost = (tallies.get((number, tally), 0) for tally in TALLIES)
+        names = [block.name for block in blocks]
+        yield Cell(number, condition.name if condition else None, names, [], finished, in_progress, lost)
 
 
 def progress_in(study: Study) -> list[Progress]:
@@ -90,17 +198,36 @@ def progress_in(study: Study) -> list[Progress]:
             try:
                 found.append(progress_of(read_record(folder), study))
             except HerdlabError as error:
-                found.append(Progress(folder.name, kind, "damaged", folder, warnings=[str(error)]))
-    return found
+                found.append(damaged(folder, kind, error))
+    return found + list(unfinished_erasures(study.folder, found))
 
 
-def progress_of(record: Record, study: Study) -> Progress:
-    """The progress in one record."""
+def damaged(folder: Path, kind: Kind, error: Exception) -> Progress:
+    """The progress of someone whose folder cannot be read."""
+    state = "withdrawn" if read_withdrawals(folder.parent.parent).find(kind, folder.name) else "damaged"
+    progress = Progress(folder.name, kind, state, folder, warnings=[str(error)])
+    with suppress(HerdlabError):
+        enrolment = read_enrolment(folder)
+        return replace(progress, condition=enrolment.condition, cell=enrolment.cell + 1)
+    return progress
+
+
+def unfinished_erasures(study_folder: Path, listed: list[Progress]) -> Iterator[Progress]:
+    """Those whose folder has gone, in an erasure that was cut short."""
+    there = {(each.kind, each.participant) for each in listed}
+    for each in read_withdrawals(study_folder).withdrawals:
+        if each.erasing and each.participant and (each.kind, each.participant) not in there:
+            folder = study_folder / FOLDERS[each.kind] / each.participant
+            yield Progress(each.participant, each.kind, "withdrawn", folder, warnings=[_ERASURE_UNFINISHED])
+
+
+def progress_of(record: Record, study: Study, state: State | None = None) -> Progress:
+    """The progress in one record. A server gives the `state`, as it knows who is there."""
     enrolment, done = record.enrolment, [sidecar for _, sidecar in record.finished.values()]
     return Progress(
         enrolment.participant,
         enrolment.kind,
-        _state(record),
+        reported(state or state_of(record, study.protocol.online)),
         record.folder,
         enrolment.condition,
         len(done),
@@ -111,30 +238,39 @@ def progress_of(record: Record, study: Study) -> Progress:
         enrolment.cell + 1,
         record.group.name if record.group else None,
         enrolment.bot,
+        mean_idle_share(record, record.idle_shares),
     )
 
 
-def _state(record: Record) -> str:
-    if isinstance(step := next_step(record), Ending):
-        return step.reason
-    return "waiting" if isinstance(step, Waiting) else "running" if is_running(record.folder) else "interrupted"
+def mean_idle_share(record: Record, by_order: Mapping[int, float]) -> float | None:
+    """The idle share of those of someone's trials that have one, taken together."""
+    lengths = {order: sidecar.duration_s for order, (_, sidecar) in record.finished.items() if order in by_order}
+    total = sum(lengths.values())
+    return round(sum(by_order[order] * length for order, length in lengths.items()) / total, 3) if total else None
 
 
 def _warnings(record: Record) -> Iterator[str]:
-    by_problem: dict[str, list[int]] = {}
-    finished = record.finished
+    by_problem: dict[str, list[int]] = defaultdict(list)
+    finished, debriefed = record.finished, record.passed.get(EARLY_DEBRIEF)
     for order, (path, sidecar) in finished.items():
-        for problem in sidecar.timing_problems() + ([] if path.exists() else ["the log's CSV is missing"]):
-            by_problem.setdefault(problem, []).append(order)
+        for problem in sidecar.timing_problems():
+            by_problem[problem].append(order)
+        if not path.exists():
+            by_problem["the shared log was deleted" if path.name == DELETED_LOG else "the log's CSV is missing"].append(
+                order
+            )
+        for player, share in sidecar.idle_shares.items():
+            if share > MOSTLY_IDLE:
+                whose = "idle" if player == record.enrolment.participant else "a partner was idle"
+                by_problem[f"{whose} for over {MOSTLY_IDLE:.0%} of the trial"].append(order)
+        if sidecar.context.get("stand_ins"):
+            by_problem["a model stood in for a partner"].append(order)
+        if debriefed and datetime.fromisoformat(sidecar.started_at) > datetime.fromisoformat(debriefed):
+            by_problem["played after quitting and reading the debrief"].append(order)
     for _, sidecar in record.attempts:
         if sidecar.outcome == "unfinished" and sidecar.context["order"] in finished:
-            by_problem.setdefault("started again", []).append(sidecar.context["order"])
-    for order, (_, sidecar) in finished.items():
-        if sidecar.context.get("stand_ins"):
-            by_problem.setdefault("a model stood in for a partner", []).append(order)
-    if debriefed := record.passed.get(EARLY_DEBRIEF):
-        for order, (_, sidecar) in finished.items():
-            if datetime.fromisoformat(sidecar.started_at) > datetime.fromisoformat(debriefed):
-                by_problem.setdefault("played after quitting and reading the debrief", []).append(order)
+            by_problem["started again"].append(sidecar.context["order"])
     for problem, orders in by_problem.items():
         yield f"{problem}: order {', '.join(map(str, dict.fromkeys(orders)))}"
+    if record.withdrawal and record.withdrawal.erasing:
+        yield _ERASURE_UNFINISHED

@@ -8,6 +8,8 @@ from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Question
 from trials.study.responses import Slot
 
+Reason: TypeAlias = Literal["complete", "declined", "screened_out", "withdrawn", "quit", "no_partner", "left_group"]
+
 
 @dataclass(frozen=True)
 class Consent:
@@ -29,12 +31,16 @@ class Reading:
 
 @dataclass(frozen=True)
 class Asking:
-    """A question, under a heading that counts it. `attempt` is above 1 after a wrong answer."""
+    """A question, under a heading that counts it.
+
+    `attempt` is above 1 after a wrong answer. `instructions` may be read again while it is answered.
+    """
 
     heading: str
     question: Question
     slot: Slot
     attempt: int = 1
+    instructions: tuple[Reading, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,7 @@ class Waiting:
     title: str
     session: int
     opens_at: datetime
+    finished_session: int = 1
 
     @property
     def shown_time(self) -> str:
@@ -74,7 +81,7 @@ class Waiting:
 class Ending:
     """The last words, and why they are the last."""
 
-    reason: Literal["complete", "declined", "screened_out", "withdrawn", "quit", "no_partner", "left_group"]
+    reason: Reason
     title: str
     text: str
 

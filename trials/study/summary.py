@@ -8,7 +8,6 @@ from pathlib import Path
 from trials.files.spreadsheets import csv_text
 from trials.study.records import Record
 
-SUMMARY_FILE = "summary.csv"
 _CONTEXT = ("kind", "condition", "order", "block", "practice", "repeat")
 _TIMING = ("dropped_frames", "p99_ms", "lag_s")
 _COLUMNS = (
@@ -23,6 +22,7 @@ _COLUMNS = (
     "started_at",
     "log",
     "session",
+    "idle_share",
 )
 
 
@@ -30,6 +30,7 @@ def summary_text(record: Record) -> str:
     """The table as CSV. It is made from the sidecars, so it can always be made again."""
     attempts = Counter(sidecar.context["order"] for _, sidecar in record.attempts)
     rows: list[Sequence[object]] = [_COLUMNS]
+    idle_shares = record.idle_shares
     for order, (path, sidecar) in record.finished.items():
         cells = [
             record.enrolment.participant,
@@ -43,6 +44,7 @@ def summary_text(record: Record) -> str:
             sidecar.started_at,
             Path(os.path.relpath(path, record.folder)).as_posix(),
             sidecar.context.get("session", 1),
+            idle_shares.get(order),
         ]
         rows.append(cells)
     return csv_text(rows)

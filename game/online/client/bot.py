@@ -8,8 +8,10 @@ import numpy as np
 from agents.catalogue import DEFAULT_POPULATION, POPULATIONS, herder_class, population_class
 from agents.herder import NO_TARGET, Observation
 from agents.walking import walk
-from game.online.client.link import Link, Message
+from game.online.client.link import Link
 from game.online.client.prediction import Prediction
+from game.online.messages import Loaded, Reply
+from game.online.server_messages import AnyStep, AskingStep, EndingStep, ServerMessage, TrialStart, ends_a_trial
 from trials.engine.settings import make_settings
 from trials.engine.setup import resolve
 from trials.runs.run import rehearse
@@ -38,26 +40,31 @@ class Bot:
 
     def take_part(self, link: Link) -> str:
         """Go on to the last words, and return why they were the last."""
-        message = None
+        message: ServerMessage | None = None
         while True:
             message, following = message or link.receive(1), None
-            if message and message["type"] == "step":
-                if message["kind"] == "ending":
-                    return str(message["reason"])
-                link.send(type="reply", id=message["id"], value=message.get("given", True), time_s=0)
-            elif message and message["type"] == "trial":
+            if isinstance(message, EndingStep):
+                return message.reason
+            if isinstance(message, AnyStep):
+                value = message.given if isinstance(message, AskingStep) else True
+                link.send(Reply(type="reply", id=message.id, value=value, time_s=0))
+            elif isinstance(message, TrialStart):
                 following = self._play(link, message)
             message = following
 
-    def _play(self, link: Link, start: Message) -> Message:
+    def _play(self, link: Link, start: TrialStart) -> ServerMessage:
         """Returns the message that ended the trial."""
         # Only a built-in name is taken from a server, which must not choose what code runs here.
-        known = start.get("population") in POPULATIONS
-        kind = population_class(start["population"] if known else DEFAULT_POPULATION)
-        radii = {name: start[name] for name in ("zone_radius", "influence_radius")}
-        parameters = next(iter(kind.presets.values())).changed(start["parameters"] if known else radii)
+        known = start.population if start.population in POPULATIONS else None
+        kind, radii = (
+            population_class(known or DEFAULT_POPULATION),
+            start.model_dump(include={"zone_radius", "influence_radius"}),
+        )
+        parameters = next(iter(kind.presets.values())).changed(
+            start.parameters if known and start.parameters else radii
+        )
         rng, model = np.random.default_rng(), herder_class(self._seat.herder)
-        animals = kind(np.array(start["state"]["animals"])[:, :2], parameters, rng)
+        animals = kind(np.array(start.state.animals)[:, :2], parameters, rng)
         herder, own = model(model.defaults.changed(self._seat.parameters), rng), Prediction(start, link.send)
 
         def observe() -> Observation:
@@ -68,10 +75,10 @@ class Bot:
 
         model(herder.parameters, rng).warm_up(observe())
         self.played.append(own)
-        link.send(type="loaded", run=start["run"])
+        link.send(Loaded(type="loaded", run=start.run))
         while True:
             if message := link.receive(_FRAME_S):
-                if message["type"] in ("result", "lost", "step"):
+                if ends_a_trial(message):
                     return message
-                own.notice(message)
+                own.handle_message(message)
             own.advance(time.perf_counter(), lambda: herder.command(observe())[:3])

@@ -9,8 +9,9 @@ import numpy as np
 from agents.compiled import Floats
 from agents.field import DT
 from agents.walking import walk
-from game.online.client.link import Message
-from game.online.messages import MOST_AHEAD, TICKS_PER_MESSAGE
+from game.online.client.link import ReceivedGo
+from game.online.messages import MOST_AHEAD, TICKS_PER_MESSAGE, Inputs, Move
+from game.online.server_messages import Hurry, ServerMessage, State, TrialStart
 
 _LONGEST_CATCH_UP, _FURTHEST_GUESS_S, _HURRY_S = 12, 0.4, 0.08
 Controls = Callable[[], tuple[float, float, float]]
@@ -30,43 +31,43 @@ class Prediction:
         For each state: how far that moved its own position.
     """
 
-    def __init__(self, start: Message, send: Callable[..., None]) -> None:
-        self.start, self.state, self.seat, self._send = start, start["state"], start["seat"], send
-        self.pose = self.earlier = tuple(self.state["herders"][self.seat][:3])
+    def __init__(self, start: TrialStart, send: Callable[[Inputs], None]) -> None:
+        self.start, self.state, self.seat, self._send = start, start.state, start.seat, send
+        self.pose = self.earlier = tuple(self.state.herders[self.seat][:3])
         self.tick = self.frames = 0
         self.corrections_m: list[float] = []
         self._origin: float | None = None
-        self._unacknowledged: deque[tuple[int, list[float]]] = deque()
-        self._unsent: list[list[float]] = []
+        self._unacknowledged: deque[tuple[int, Move]] = deque()
+        self._unsent: list[Move] = []
 
     @property
     def running(self) -> bool:
         """Whether the server has said to go."""
         return self._origin is not None
 
-    def notice(self, message: Message) -> None:
+    def handle_message(self, message: ServerMessage) -> None:
         """Take in a message of the server's."""
-        if message.get("run") != self.start["run"]:
+        if not isinstance(message, ReceivedGo | Hurry | State) or message.run != self.start.run:
             return
-        if message["type"] == "go":
-            self._origin = message["received_at"]
-        elif message["type"] == "hurry" and self._origin is not None:
-            self._origin -= _HURRY_S
-        elif message["type"] == "state":
+        if isinstance(message, ReceivedGo):
+            self._origin = message.received_at
+        elif isinstance(message, State):
             self.state, before = message, self.pose
-            while self._unacknowledged and self._unacknowledged[0][0] < message["tick"]:
+            while self._unacknowledged and self._unacknowledged[0][0] < message.tick:
                 self._unacknowledged.popleft()
-            self.pose = self.earlier = (*message["herders"][self.seat][:2], before[2])
+            self.pose = self.earlier = (*message.herders[self.seat][:2], before[2])
             for _, move in self._unacknowledged:
                 self._walk(move)
             self.corrections_m.append(math.dist(before[:2], self.pose[:2]))
+        elif self._origin is not None:
+            self._origin -= _HURRY_S
 
     def advance(self, now: float, controls: Controls) -> None:
         """Make and send the inputs that are due."""
         if self._origin is None:
             return
         owed = math.floor((now - self._origin) / DT) - self.tick
-        if self.start["together"]:
+        if self.start.together:
             # The world went on meanwhile, so the ticks of a long stall are passed over.
             if owed > _LONGEST_CATCH_UP:
                 self._flush()
@@ -76,11 +77,11 @@ class Prediction:
         for _ in range(owed):
             forward, strafe, turn = controls()
             longest = max(math.hypot(forward, strafe), 1.0) if max(abs(forward), abs(strafe)) > 1 else 1.0
-            move = [
+            move = (
                 round(forward / longest, 6),
                 round(strafe / longest, 6),
                 round((self.pose[2] + turn + 180) % 360 - 180, 6),
-            ]
+            )
             self._unacknowledged.append((self.tick, move))
             self._unsent.append(move)
             self._walk(move)
@@ -90,7 +91,7 @@ class Prediction:
 
     def skip(self, seconds: float) -> None:
         """Leave out a pause of a trial that is played alone."""
-        if self._origin is not None and not self.start["together"]:
+        if self._origin is not None and not self.start.together:
             self._origin += seconds
 
     def share(self, now: float) -> float:
@@ -99,8 +100,8 @@ class Prediction:
 
     def others(self, share: float = 1.0) -> tuple[Floats, Floats]:
         """The herders' and the animals' rows of the state, carried on by their velocities to its own time."""
-        ahead = min(max((self.tick - 1 + share - self.state["tick"]) * DT, 0.0), _FURTHEST_GUESS_S)
-        herders, animals = np.array(self.state["herders"], np.float64), np.array(self.state["animals"], np.float64)
+        ahead = min(max((self.tick - 1 + share - self.state.tick) * DT, 0.0), _FURTHEST_GUESS_S)
+        herders, animals = np.array(self.state.herders, np.float64), np.array(self.state.animals, np.float64)
         herders[:, :2] += ahead * herders[:, 3:5]
         animals[:, :2] += ahead * animals[:, 2:4]
         herders[self.seat, :3] = (
@@ -109,12 +110,12 @@ class Prediction:
         )
         return herders, animals
 
-    def _walk(self, move: list[float]) -> None:
+    def _walk(self, move: Move) -> None:
         x, y, _ = self.earlier = self.pose
         self.pose = walk(float(x), float(y), float(move[2]), float(move[0]), float(move[1]), 0.0)
 
     def _flush(self) -> None:
         if self._unsent:
             first = self.tick - len(self._unsent)
-            self._send(type="inputs", run=self.start["run"], tick=first, moves=self._unsent, frames=self.frames)
+            self._send(Inputs(type="inputs", run=self.start.run, tick=first, moves=self._unsent, frames=self.frames))
             self._unsent = []

@@ -1,20 +1,40 @@
 """The game's window as a client: the same screens, for steps that come from a server."""
 
-import json
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+
+from pydantic import TypeAdapter
 
 from agents.walking import walk
 from game.display.style import ACCENT, INK, MUTED
 from game.display.window import Withdrew
 from game.loading.loader import Loader
-from game.online.client.link import Link, Message
+from game.online.client.link import Link
 from game.online.client.window_trial import WindowTrial
+from game.online.messages import Reply, Signal
+from game.online.server_messages import (
+    AnyStep,
+    Asked,
+    AskingStep,
+    ConsentStep,
+    EndingStep,
+    Lobby,
+    Notice,
+    PlayingStep,
+    ReadingStep,
+    RestingStep,
+    SentParagraph,
+    SentPicture,
+    ServerMessage,
+    Sheets,
+    Text,
+    TrialStart,
+    WaitingStep,
+)
 from game.play.ready import ask_ready
 from game.play.result import linger
 from game.screens.page import Page
@@ -23,47 +43,58 @@ from game.study.screens import StudyScreens
 from game.study.sitting import Quit
 from game.views.compositor import Compositor
 from trials.files.names import slug
-from trials.files.validation import validated
 from trials.study.design.captions import Briefing
 from trials.study.design.fonts import BUILT_IN, font_path
 from trials.study.design.labels import Labels
 from trials.study.design.markdown import Paragraph, Picture, Run, Sheet
-from trials.study.design.plan import Presentation
-from trials.study.design.questions import Answer, Question
-from trials.study.responses import Slot
-from trials.study.steps import Asking, Consent, Ending, Reading, Resting, Waiting
+from trials.study.design.questions import Answer, QuestionForm
+from trials.study.steps import Consent, Ending, Reading, Resting, Waiting
+
+_SHEETS: TypeAdapter[Sheets] = TypeAdapter(Sheets)
 
 
-class _RemoteWording:
+class _RemoteTexts:
     """A server sends texts as pages. Here each stands as its JSON, or for version 1 as its plain words."""
 
     def __init__(self, link: Link, labels: Labels, folder: Path, version: int) -> None:
         self._link, self.labels, self._folder, self.version = link, labels, folder, version
 
-    def text_of(self, step: Message) -> str:
-        return json.dumps(step["sheets"]) if self.version > 1 else str(step["sheets"][0][0]["runs"][0][0])
+    def text_of(self, sheets: Sheets) -> str:
+        if self.version > 1:
+            return _SHEETS.dump_json(sheets).decode()
+        return "".join(run[0] for part in sheets[0] if isinstance(part, SentParagraph) for run in part.runs)
+
+    def reading(self, text: Text) -> Reading:
+        return Reading("", text.title, self.text_of(text.sheets))
 
     def sheets(self, text: str) -> list[Sheet]:
-        return [[self._part(part) for part in sheet] for sheet in json.loads(text)]
+        return [[self._part(part) for part in sheet] for sheet in _SHEETS.validate_json(text)]
 
-    def _part(self, part: dict[str, Any]) -> Paragraph | Picture:
-        if "picture" not in part:
-            return Paragraph(tuple(Run(*run) for run in part["runs"]), part["kind"], part["level"], part["marker"])
-        if not (path := self._folder / slug(part["picture"])).exists():
-            path.write_bytes(self._link.fetch(part["picture"]))
-        return Picture(path.name, part["description"])
+    def _part(self, part: SentParagraph | SentPicture) -> Paragraph | Picture:
+        if isinstance(part, SentParagraph):
+            return Paragraph(tuple(Run(*run) for run in part.runs), part.kind, part.level, part.marker)
+        if not (path := self._folder / slug(part.picture)).exists():
+            path.write_bytes(self._link.fetch(part.picture))
+        return Picture(path.name, part.description)
+
+
+@dataclass(frozen=True)
+class _RemotePrompt:
+    id: str
+    heading: str
+    question: QuestionForm
+    instructions: tuple[Reading, ...] = ()
 
 
 def join_in_a_window(loader: Loader, link: Link, lobby_note: str = "") -> str:
     """Take part until the last words, and return why they were the last."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         face = Path(folder, "regular.font")
-        if link.study["font"] in BUILT_IN:
-            face = font_path(link.study["font"], Path())
+        if link.study.font in BUILT_IN:
+            face = font_path(str(link.study.font), Path())
         else:
             face.write_bytes(link.fetch("art/regular.font"))
-        known = {name: phrase for name, phrase in link.study["labels"].items() if name in Labels.model_fields}
-        with loader.window.speaking(validated(Labels, known), face):
+        with loader.window.speaking(link.study.labels, face):
             return _Joined(loader, link, Path(folder), lobby_note).run()
 
 
@@ -71,47 +102,58 @@ class _Joined:
     def __init__(self, loader: Loader, link: Link, folder: Path, lobby_note: str) -> None:
         self._loader, self._window, self._link, self._folder = loader, loader.window, link, folder
         self._lobby_note, self._labels = lobby_note, loader.window.labels
-        self._last_reply: Message | None = None
+        self._last_reply: Reply | None = None
         self._was_lost = self._reminded = False
 
     def run(self) -> str:
-        message: Message | None = None
-        self._window.on_escape = self._offer_to_leave
+        window = self._window
+        window.on_escape, window.banner = self._offer_to_leave, lambda: self._link.call.text
         try:
-            while True:
-                try:
-                    step = message if message and message["type"] == "step" else self._wait(message)
-                    if step.get("kind") == "ending":
-                        return self._end(step)
-                    if isinstance(following := self._show(step), str):
-                        return following
-                    message = following
-                except (Quit, Withdrew) as leaving:
-                    self._link.send(type="quit" if isinstance(leaving, Quit) else "withdraw")
-                    self._window.on_escape = None
-                    return self._end(self._wait(None, lambda step: step.get("kind") == "ending"))
+            return self._go_on()
+        except (Quit, Withdrew) as leaving:
+            return self._leave(Signal(type="quit" if isinstance(leaving, Quit) else "withdraw"))
         finally:
-            self._window.on_escape = None
+            window.on_escape, window.banner, window.in_group = None, str, False
+
+    def _go_on(self) -> str:
+        message: ServerMessage | None = None
+        while True:
+            step = message if isinstance(message, AnyStep) else self._wait(message)
+            if isinstance(step, EndingStep):
+                return self._end(step)
+            if isinstance(following := None if isinstance(step, TrialStart) else self._show(step), str):
+                return following
+            message = following
+
+    def _leave(self, signal: Signal) -> str:
+        self._link.send(signal)
+        self._window.on_escape = None
+        ending = self._wait(None, lambda step: isinstance(step, EndingStep))
+        assert isinstance(ending, EndingStep)
+        return self._end(ending)
 
     def _wait(
-        self, first: Message | None, wanted: Callable[[Message], bool] = lambda _: True, words: str = ""
-    ) -> Message:
+        self,
+        first: ServerMessage | None,
+        wanted: Callable[[AnyStep | TrialStart], bool] = lambda _: True,
+        words: str = "",
+    ) -> AnyStep | TrialStart:
         """The next step or trial. A screen says what is awaited, unless it comes at once."""
-        said, pending = [words, ""], [first] * bool(first)
+        said, pending = [words, ""], [first] if first else []
+        found: list[AnyStep | TrialStart] = []
 
         def arrived(wait_s: float = 0) -> bool | None:
             while message := pending.pop() if pending else self._link.receive(wait_s):
-                if message["type"] in ("step", "trial") and wanted(message):
+                if isinstance(message, AnyStep | TrialStart) and wanted(message):
                     found.append(message)
                     return True
-                if message["type"] == "lobby":
-                    said[:] = message["title"], message["text"]
-                elif message["type"] == "lost":
+                if isinstance(message, Lobby):
+                    said[:] = message.title, message.text
+                elif isinstance(message, Notice) and message.type == "lost":
                     said[:], self._was_lost = (self._labels.reconnecting, ""), True
                 wait_s = 0
             return None
 
-        found: list[Message] = []
         if not arrived(0.3):
             page = Page(self._window, self._loader.backdrop, 760)
             page.live_text(lambda: said[0] or self._labels.loading, 20, INK, 34)
@@ -121,94 +163,89 @@ class _Joined:
             page.run(until=arrived)
         return found[0]
 
-    def _screens(self, step: Message) -> tuple[StudyScreens, _RemoteWording]:
-        wording = _RemoteWording(self._link, self._labels, self._folder, step["version"])
-        return StudyScreens(self._window, self._loader.backdrop, wording, self._folder), wording
+    def _screens(self, step: AnyStep) -> tuple[StudyScreens, _RemoteTexts]:
+        texts = _RemoteTexts(self._link, self._labels, self._folder, step.version)
+        self._window.in_group = step.in_group
+        return StudyScreens(self._window, self._loader.backdrop, texts, self._folder), texts
 
     def _reply(self, step_id: str, value: Answer | bool = None, time_s: float | None = None) -> None:
-        self._last_reply = {"type": "reply", "id": step_id, "value": value, "time_s": time_s}
-        self._link.send(**self._last_reply)
+        self._last_reply = Reply(type="reply", id=step_id, value=value, time_s=time_s)
+        self._link.send(self._last_reply)
 
-    def _show(self, step: Message) -> Message | str | None:
+    def _show(self, step: AnyStep) -> ServerMessage | str | None:
         """Returns a message that is still to be acted on, or why the sitting ends."""
-        if step["type"] != "step":
+        (screens, texts), was_lost, self._was_lost = self._screens(step), self._was_lost, False
+        if was_lost and self._last_reply and self._last_reply.id == step.id and not isinstance(step, PlayingStep):
+            self._link.send(self._last_reply)
             return None
-        (screens, wording), was_lost, self._was_lost = self._screens(step), self._was_lost, False
-        if was_lost and self._last_reply and self._last_reply["id"] == step["id"] and step["kind"] != "playing":
-            self._link.send(**self._last_reply)
-            return None
-        for reminder in step.get("reminders", ()) if not self._reminded else ():
-            screens.tell(Reading("", reminder["title"], wording.text_of(reminder)))
+        for reminder in () if self._reminded else step.reminders:
+            screens.tell(texts.reading(reminder))
         self._reminded = True
-        match step["kind"]:
-            case "consent":
-                self._reply(step["id"], screens.tell(Consent(step["title"], wording.text_of(step))))
+        match step:
+            case ConsentStep():
+                self._reply(step.id, screens.tell(Consent(step.title, texts.text_of(step.sheets))))
                 return None
-            case "asking":
-                return self._ask(step, screens, wording)
-            case "playing":
-                return self._play(step, screens)
-            case "reading":
-                screens.tell(Reading("", step["title"], wording.text_of(step), step["note"]))
-            case "resting":
-                screens.rest(Resting("", step["title"], wording.text_of(step), step["least_s"]))
-            case "waiting":
-                waiting = Waiting("", step["title"], step["session"], datetime.fromisoformat(step["opens_at"]))
-                if not screens.send_home(waiting, step["may_go_on"]):
+            case AskingStep():
+                return self._ask(step, screens, texts)
+            case PlayingStep():
+                return self._play(step, screens, texts)
+            case ReadingStep():
+                screens.tell(Reading("", step.title, texts.text_of(step.sheets), step.note))
+            case RestingStep():
+                screens.rest(Resting("", step.title, texts.text_of(step.sheets), step.least_s))
+            case WaitingStep():
+                if not screens.send_home(
+                    Waiting("", step.title, step.session, step.opens_at), step.may_go_on, step.code
+                ):
                     return "waiting"
-        self._reply(step["id"])
+        self._reply(step.id)
         return None
 
-    def _ask(self, step: Message, screens: StudyScreens, wording: _RemoteWording) -> Message:
-        def asking(each: Message) -> Asking:
-            told = {name: value for name, value in each["question"].items() if name != "limits"}
-            question = validated(Question, told | {"key": "q"}).model_copy(update={"text": wording.text_of(each)})
-            # The slot only carries the server's ID for it.
-            return Asking(each["title"], question, Slot(block=each["id"]))
-
-        def store(asked: Asking, answer: Answer, time_s: float) -> None:
-            self._reply(asked.slot.block or "", answer, time_s)
+    def _ask(self, step: AskingStep, screens: StudyScreens, texts: _RemoteTexts) -> ServerMessage:
+        def prompt(asked: Asked, *instructions: Text) -> _RemotePrompt:
+            question = asked.question.model_copy(update={"text": texts.text_of(asked.sheets)})
+            return _RemotePrompt(asked.id, asked.title, question, tuple(map(texts.reading, instructions)))
 
         screens.questionnaire.ask_after(
-            [(asking(each), each["given"]) for each in step["earlier"]], asking(step), store
+            [(prompt(each), each.given) for each in step.earlier],
+            prompt(step, *step.instructions),
+            lambda asked, answer, time_s: self._reply(asked.id, answer, time_s),
         )
         # The server shows this step again after each answer that was changed.
-        return self._wait(None, lambda shown: shown.get("id") != step["id"] or self._was_lost)
+        return self._wait(None, lambda shown: isinstance(shown, TrialStart) or shown.id != step.id or self._was_lost)
 
     @cached_property
     def _compositor(self) -> Compositor:
         self._loader.while_loading(lambda: walk(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
         return self._loader.compositor_for([])
 
-    def _play(self, step: Message, screens: StudyScreens) -> Message | None:
-        compositor, shown = self._compositor, validated(Presentation, step["presentation"])
-        look, rules = screens.look_and_rules(step["title"], shown, step["seat"])
-        while not ask_ready(self._window, self._loader.backdrop, step["title"], Briefing(**step["briefing"]), look):
+    def _play(self, step: PlayingStep, screens: StudyScreens, texts: _RemoteTexts) -> ServerMessage | None:
+        compositor, briefing = self._compositor, Briefing(**dict(step.briefing))
+        look, rules = screens.look_and_rules(step.title, step.presentation, step.seat)
+        while not ask_ready(self._window, self._loader.backdrop, step.title, briefing, look):
             self._offer_to_leave()
-        self._reply(step["id"])
-        if (start := self._wait(None, words=self._labels.partner_wait))["type"] != "trial":
+        self._reply(step.id)
+        if not isinstance(start := self._wait(None, words=self._labels.partner_wait), TrialStart):
             return start
         ending, played = WindowTrial(compositor, self._link, start, look, rules).run()
         if ending is None:
             raise Quit
         if played.result.outcome == "unfinished":
-            screens.tell(Reading("", "", self._plain(self._labels.interrupted, step)))
-        elif not screens.result(shown, played, None if screens.as_version_1 else linger(compositor, played)):
+            words = [[SentParagraph(runs=[(self._labels.interrupted, False, False)])]]
+            screens.tell(texts.reading(Text(title="", sheets=words)))
+        elif not screens.result(
+            step.presentation, played, None if screens.as_version_1 else linger(compositor, played)
+        ):
             self._offer_to_leave()
         return ending
 
-    @staticmethod
-    def _plain(words: str, step: Message) -> str:
-        paragraph = {"runs": [[words]], "kind": "text", "level": 0, "marker": ""}
-        return json.dumps([[paragraph]]) if step["version"] > 1 else words
-
-    def _end(self, step: Message) -> str:
-        screens, wording = self._screens(step)
-        if step["reason"] in ("declined", "withdrawn"):
+    def _end(self, step: EndingStep) -> str:
+        screens, texts = self._screens(step)
+        if step.reason in ("declined", "withdrawn"):
             self._window.on_escape = None
         with suppress(Quit):
-            screens.tell(Ending(step["reason"], step["title"], wording.text_of(step)))
-        return str(step["reason"])
+            screens.tell(Ending(step.reason, step.title, texts.text_of(step.sheets)))
+        return step.reason
 
     def _offer_to_leave(self) -> None:
         if not ask_to_resume(self._window, "escape", logged=True):

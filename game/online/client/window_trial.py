@@ -9,8 +9,10 @@ import pygame
 from agents.field import DT
 from game.display import sounds
 from game.display.style import seat_colour
-from game.online.client.link import Link, Message
+from game.online.client.link import Link
 from game.online.client.prediction import Prediction
+from game.online.messages import Display, Loaded, Signal
+from game.online.server_messages import Result, ServerMessage, TrialStart, ends_a_trial
 from game.play.keyboard import DEGREES_PER_COUNT, Keyboard
 from game.play.trial_loop import Played, Rules
 from game.screens.pause import ask_to_resume
@@ -25,34 +27,36 @@ _TRAIL_EVERY = 5
 class WindowTrial:
     """Draws the server's states, and sends the keyboard's inputs."""
 
-    def __init__(self, compositor: Compositor, link: Link, start: Message, look: Look, rules: Rules) -> None:
+    def __init__(self, compositor: Compositor, link: Link, start: TrialStart, look: Look, rules: Rules) -> None:
         self._compositor, self._window, self._link = compositor, compositor.window, link
-        self._look, self._rules, self._own = replace(look, seat=start["seat"]), rules, Prediction(start, link.send)
+        self._look, self._rules, self._own = replace(look, seat=start.seat), rules, Prediction(start, link.send)
         self._keyboard = Keyboard(self._window.held, rules.sensitivity)
         self._sounds = rules.sounds and sounds.sound_works()
         self._scene = self._seen(None, 0.0)
         self._trail, self._trail_tick = [self._scene], 0
-        self._ending: Message | None = None
+        self._ending: ServerMessage | None = None
 
-    def run(self) -> tuple[Message | None, Played]:
+    def run(self) -> tuple[ServerMessage | None, Played]:
         """Returns the message that ended the trial, or None if they quit."""
         window, gain = self._window, DEGREES_PER_COUNT * self._rules.sensitivity
         self._draw()
-        display = {"size_px": window.size, "degrees_per_mouse_count": gain, "raw_mouse": sys.platform != "darwin"}
-        self._link.send(type="loaded", run=self._own.start["run"], display=display | {"sounds": self._sounds})
+        display = Display(
+            size_px=window.size, degrees_per_mouse_count=gain, raw_mouse=sys.platform != "darwin", sounds=self._sounds
+        )
+        self._link.send(Loaded(type="loaded", run=self._own.start.run, display=display))
         try:
             self._take_control()
             while self._frame() and not self._ending:
                 pass
         finally:
             window.capture_mouse(False)
-        outcome = (self._ending or {}).get("outcome", "unfinished")
+        outcome = self._ending.outcome if isinstance(self._ending, Result) else "unfinished"
         if self._sounds and outcome != "unfinished":
             sounds.play(outcome)
         herders, animals = (
             [getattr(each, kind).positions for each in (*self._trail, self._scene)] for kind in ("herders", "animals")
         )
-        result = TrialResult(0, outcome, self._own.state["tick"] * DT, None)
+        result = TrialResult(0, outcome, self._own.state.tick * DT, None)
         return self._ending, Played(
             result, self._look.coloured(self._scene), np.array(herders), np.array(animals), self._look
         )
@@ -75,30 +79,26 @@ class WindowTrial:
 
     def _listen(self) -> None:
         while not self._ending and (message := self._link.receive()):
-            herded = sum(row[5] for row in self._own.state["animals"])
-            self._own.notice(message)
-            if (
-                self._sounds
-                and self._own.start["coasts"]
-                and sum(row[5] for row in self._own.state["animals"]) > herded
-            ):
+            herded = sum(row[5] for row in self._own.state.animals)
+            self._own.handle_message(message)
+            if self._sounds and self._own.start.coasts and sum(row[5] for row in self._own.state.animals) > herded:
                 sounds.play("herded")
-            self._ending = message if message["type"] in ("result", "lost", "step") else None
+            self._ending = message if ends_a_trial(message) else None
 
     def _pause(self, reason: str) -> bool:
         window, began = self._window, self._window.now()
         window.capture_mouse(False)
-        self._link.send(type="pause")
+        self._link.send(Signal(type="pause"))
 
         def meanwhile() -> bool | None:
             self._listen()
-            if self._own.start["together"]:
+            if self._own.start.together:
                 self._own.advance(window.now(), lambda: (0.0, 0.0, 0.0))
             return True if self._ending else None
 
-        note = window.labels.not_paused * self._own.start["together"]
+        note = window.labels.not_paused if self._own.start.together else ""
         resumed = ask_to_resume(window, reason, logged=True, note=note, until=meanwhile)
-        self._link.send(type="resume")
+        self._link.send(Signal(type="resume"))
         self._own.skip(window.now() - began)
         self._take_control()
         return resumed
@@ -110,9 +110,10 @@ class WindowTrial:
             self._trail.append(self._scene)
             self._trail_tick = own.tick
         middle = clock(own.tick * DT) * rules.status if own.running else labels.get_ready
-        hold = tuple(own.state["hold"]) if own.state["hold"] else None
         self._compositor.draw(
-            self._scene, self._look, Captions(rules.title, middle, own.state["progress"], labels.pause_hint, hold)
+            self._scene,
+            self._look,
+            Captions(rules.title, middle, own.state.progress, labels.pause_hint, own.state.hold),
         )
         self._window.present()
 
@@ -121,7 +122,7 @@ class WindowTrial:
         herders, animals = own.others(share)
         herders[own.seat, 2] += self._keyboard.pending_turn_deg
         colours = np.array([seat_colour(seat) for seat in range(len(herders))], np.float64)
-        state = {name: np.array(values) for name, values in own.state["own"].items()}
+        state = {name: np.array(values) for name, values in own.state.own.items()}
         return Scene.seen(
             (own.tick + share) * DT,
             Bodies(
@@ -138,6 +139,6 @@ class WindowTrial:
                 np.zeros(len(animals)),
                 state=state,
             ),
-            (own.start["appearance"], own.start["zone_radius"], own.start["influence_radius"]),
+            (own.start.appearance, own.start.zone_radius, own.start.influence_radius),
             before,
         )

@@ -4,9 +4,16 @@ import { byId, fetchJson, make } from "./dom.js";
 import { drawMap } from "./draw/map.js";
 import { sceneOf } from "./draw/scene.js";
 
+/**
+ * @typedef {import("./messages.js").Overview} Overview
+ * @typedef {import("./messages.js").PersonRow} PersonRow
+ */
+
 const [STATE_EVERY_MS, ROOM_EVERY_MS] = [1000, 120];
 const studyLink = new URL("../..", location.href).href;
+const search = /** @type {HTMLInputElement} */ (byId("search"));
 let closed = false;
+let wantsTheExport = false;
 /** @type {?number} */
 let watched = null;
 
@@ -33,7 +40,7 @@ function table(id, headings, rows) {
   update(id, rows.length ? [head, ...body] : [make("tr", {}, make("td", { className: "muted" }, "Nobody"))]);
 }
 
-/** @param {any} person */
+/** @param {PersonRow} person */
 function connection(person) {
   if (!person.online) return "";
   const parts = [
@@ -42,7 +49,7 @@ function connection(person) {
     person.frame_rate_hz && `${Math.round(person.frame_rate_hz)} frames/s`,
     person.substituted_inputs && `${person.substituted_inputs} inputs late`,
   ];
-  const poor = person.round_trip_ms > 300 || (person.frame_rate_hz ?? 60) < 25;
+  const poor = (person.round_trip_ms ?? 0) > 300 || (person.frame_rate_hz ?? 60) < 25;
   return make("span", { className: poor ? "alarm" : "" }, parts.filter(Boolean).join(" · "));
 }
 
@@ -53,42 +60,85 @@ async function giveLink(participant) {
   byId("notice").scrollIntoView();
 }
 
-/** @param {any} state */
-function show(state) {
-  const [people, late] = [/** @type {any[]} */ (state.people), state.ticks.late / Math.max(state.ticks.all, 1)];
-  const count = (/** @type {(person: any) => boolean} */ test) => people.filter(test).length;
+/** @param {Overview} state */
+function showSummary(state) {
+  const finished = state.cells.reduce((sum, cell) => sum + cell.finished, 0);
+  const counts = `${state.people.filter((person) => person.online).length} online, ${finished} complete`;
+  const open = state.full ? `The study is full, at ${state.cap}.` : `Enrolment is open, up to ${state.cap}.`;
+  const late = state.ticks.recently_late;
+  const load = late > 0.01 ? `The server is overloaded: ${(100 * late).toFixed(1)}% of the last ticks were late.` : "";
   closed = state.closed;
   byId("name").textContent = state.name + (state.kind === "pilot" ? " (pilot)" : "");
   byId("enrolment").textContent = closed ? "Open enrolment" : "Close enrolment";
-  const counts = `${count((person) => person.online)} online, ${count((person) => person.state === "complete")} complete`;
-  const load = late > 0.01 ? `The server is overloaded: ${(100 * late).toFixed(1)}% of ticks were late.` : "";
-  const enrolment = closed ? "Enrolment is closed." : `Enrolment is open, up to ${state.cap}.`;
-  update("summary", [new Text(`${counts}. ${enrolment} Participants open ${studyLink}`)]);
-  byId("faults").textContent = [load, ...state.faults].join("\n").trim();
-  const cells = /** @type {any[]} */ (state.cells);
-  table(
-    "cells",
-    ["Cell", "Condition", "Blocks", "People"],
-    cells.map((cell) => [cell.cell, cell.condition, cell.blocks.join(", "), cell.participants.length]),
-  );
-  const waiting = people.filter((person) => person.where?.startsWith("Lobby"));
-  table(
-    "lobby",
-    ["Participant", "Condition", "Waited"],
-    waiting.map((person) => [person.participant, person.condition, `${person.waited_s} s`]),
-  );
+  update("summary", [new Text(`${counts}. ${closed ? "Enrolment is closed." : open} Participants open ${studyLink}`)]);
+  byId("faults").textContent = [load, ...state.notices, ...state.faults].join("\n").trim();
+}
+
+/** @param {Overview["export"]} job */
+function showExport(job) {
+  const [words, bar] = /** @type {[HTMLElement, HTMLProgressElement]} */ ([...byId("progress").children]);
+  const isReading = job !== null && job.total > 0 && job.done < job.total;
+  byId("progress").hidden = job === null || job.ready || Boolean(job.error);
+  words.textContent = isReading ? `Making the export: ${job.done} of ${job.total} logs.` : "Making the export…";
+  if (isReading) Object.assign(bar, { max: job.total, value: job.done });
+  else bar.removeAttribute("value");
+  if (!wantsTheExport || !byId("progress").hidden) return;
+  wantsTheExport = false;
+  if (job?.ready) make("a", { href: "export.zip", download: "herdlab-export.zip" }).click();
+  else byId("notice").textContent = job?.error ?? "The export was stopped, as someone withdrew. Ask for it again.";
+}
+
+/** @param {PersonRow[]} people */
+function showPeople(people) {
   const rows = people.map((person) => [
     person.participant + (person.bot ? " (bot)" : ""),
     person.condition,
     person.group,
     person.online ? person.where : (person.state ?? "").replace("_", " "),
     person.state && `${person.trials_done} of ${person.trials_planned}`,
+    person.idle_share === null ? "" : `${Math.round(100 * person.idle_share)}%`,
     connection(person),
-    make("span", { className: "alarm" }, person.warnings?.join("; ")),
+    make("span", { className: "alarm" }, person.warnings.join("; ")),
     person.state && make("button", { type: "button", onclick: () => giveLink(person.participant) }, "New link"),
   ]);
-  table("people", ["Participant", "Condition", "Group", "Where", "Trials", "Connection", "Warnings", ""], rows);
-  const rooms = /** @type {{run: number, title: string, players: string[]}[]} */ (state.rooms);
+  table("people", ["Participant", "Condition", "Group", "Where", "Trials", "Idle", "Connection", "Warnings", ""], rows);
+}
+
+async function refresh() {
+  const [sought, exportWasAskedFor] = [search.value.trim(), wantsTheExport];
+  /** @type {Overview} */
+  const state = await fetchJson("state");
+  /** @type {?PersonRow} */
+  const found = sought ? await (await fetch("find", { method: "POST", body: sought })).json() : null;
+  showSummary(state);
+  // A state from before the click knows nothing of the export.
+  if (exportWasAskedFor === wantsTheExport) showExport(state.export);
+  table(
+    "cells",
+    ["Cell", "Condition", "Blocks", "Finished", "In progress", "Lost"],
+    state.cells.map((each) => [
+      each.cell,
+      each.condition,
+      each.blocks.join(", "),
+      each.finished,
+      each.in_progress,
+      each.lost,
+    ]),
+  );
+  const waiting = state.people.filter((person) => person.waited_s !== null);
+  table(
+    "lobby",
+    ["Participant", "Condition", "Waited"],
+    waiting.map((person) => [person.participant, person.condition, `${person.waited_s} s`]),
+  );
+  showPeople(sought ? (found ? [found] : []) : state.people);
+  const unlisted = sought ? 0 : state.enrolled - state.people.filter((person) => person.state).length;
+  byId("more").textContent = unlisted > 0 ? `${unlisted} more were here earlier. Find one by their ID.` : "";
+  showRooms(state.rooms);
+}
+
+/** @param {Overview["rooms"]} rooms */
+function showRooms(rooms) {
   if (!rooms.some((room) => room.run === watched)) watched = rooms[0]?.run ?? null;
   const choices = rooms.map(({ run, title, players }) => {
     const onclick = () => {
@@ -111,22 +161,20 @@ async function repeat(work, pause) {
 
 byId("enrolment").onclick = async () => {
   await fetch(`enrolment/${closed ? "open" : "close"}`, { method: "POST" });
-  show(await fetchJson("state"));
+  await refresh();
 };
 byId("export").onclick = async () => {
-  byId("notice").textContent = "Making the export…";
-  const response = await fetch("export.zip");
-  byId("notice").textContent = response.ok ? "" : await response.text();
-  if (response.ok)
-    make("a", { href: URL.createObjectURL(await response.blob()), download: "herdlab-export.zip" }).click();
+  byId("notice").textContent = "";
+  await fetch("export", { method: "POST" });
+  wantsTheExport = true;
+  await refresh();
 };
 const art = await fetchJson("../../art/art.json");
-repeat(async () => show(await fetchJson("state")), STATE_EVERY_MS);
+repeat(refresh, STATE_EVERY_MS);
 repeat(async () => {
-  const [map, room] = [
-    /** @type {HTMLCanvasElement} */ (byId("map")),
-    watched && (await fetchJson(`rooms/${watched}`)),
-  ];
+  const map = /** @type {HTMLCanvasElement} */ (byId("map"));
+  /** @type {?import("./messages.js").RoomView} */
+  const room = watched ? await fetchJson(`rooms/${watched}`) : null;
   map.hidden = !room;
   if (!room) return;
   const scene = sceneOf(art, room, { palette: "clear", teammate_colour: null }, { ...room.state, time: 0 }, null);

@@ -64,17 +64,17 @@ export function buttons(...items) {
 /**
  * The menu over everything: go on, quit, or withdraw after a second question.
  * @param {import("./types.js").Labels} labels
- * @param {{resume: () => Promise<boolean>, leave: (how: string) => void, note?: string}} actions
+ * @param {{resume: () => Promise<boolean>, leave: import("./types.js").Leave, inGroup: boolean, note?: string}} actions
  *   `resume` says whether it worked.
  */
-export function openMenu(labels, { resume, leave, note = "" }) {
+export function openMenu(labels, { resume, leave, inGroup, note = "" }) {
   const menu = /** @type {HTMLDialogElement} */ (byId("menu"));
   const complaint = make("p", { className: "complaint", role: "alert" });
   const goOn = async () => {
     if (await resume()) menu.close();
     else complaint.textContent = labels.click_again;
   };
-  /** @param {string} how */
+  /** @type {import("./types.js").Leave} */
   const go = (how) => {
     menu.close();
     leave(how);
@@ -92,7 +92,13 @@ export function openMenu(labels, { resume, leave, note = "" }) {
   const first = () => {
     const quit = button(labels.quit.replace(/\s*\(Q\)/, ""), () => go("quit"));
     const choices = buttons(button(labels.resume, goOn, true), quit, button(labels.withdraw, second));
-    fill(labels.paused, line(note), line(labels.quit_note, "muted"), complaint, choices);
+    fill(
+      labels.paused,
+      line(note),
+      line(inGroup ? labels.quit_group_note : labels.quit_note, "muted"),
+      complaint,
+      choices,
+    );
   };
   const second = () => {
     const choices = buttons(

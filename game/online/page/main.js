@@ -1,14 +1,19 @@
 /** @file The participant's page: checks the device, and shows whatever step the server says is next. */
 
 import { button, buttons, closeMenu, openMenu, showCard } from "./cards.js";
-import { Connection, ownKey } from "./connection.js";
+import { Connection } from "./connection.js";
 import { byId, fetchJson, line } from "./dom.js";
 import { View } from "./draw/view.js";
+import { identify, remember } from "./identity.js";
 import { Game } from "./play/game.js";
 import { ask } from "./questions.js";
-import { end, read, rest, sendHome, wayBack } from "./texts.js";
+import { Drafts } from "./storage.js";
+import { end, read, readAll, rest, sendHome, turnAway } from "./texts.js";
 
-/** @typedef {import("./types.js").Step} Step */
+/**
+ * @typedef {import("./types.js").Step} Step
+ * @typedef {import("./messages.js").Reply | import("./messages.js").Signal} Unconfirmed
+ */
 
 const LEAST_SIZE = [760, 420];
 
@@ -31,27 +36,32 @@ class Sitting {
   #shown = null;
   /** @type {?() => void} What to show once a trial and its result are over. */
   #next = null;
-  /** @type {?{type: string, id?: string}} To send again, if the line drops before the server has taken it. */
+  /** @type {?Unconfirmed} To send again, if the connection drops before the server has taken it. */
   #unconfirmed = null;
   #wasLost = false;
   #reminded = false;
+  #inGroup = false;
 
   /**
    * @param {import("./types.js").Study} study
+   * @param {import("./identity.js").Identity} identity
    * @param {?View} view None on an unfit device, which is then turned away.
    */
-  constructor(study, view) {
+  constructor(study, identity, view) {
     this.labels = study.labels;
-    const key = ownKey(study);
-    this.link = `${location.origin}${location.pathname}#key=${key}`;
-    this.connection = new Connection({ key, fit: view !== null }, (message) => this.#notice(message));
-    const actions = {
-      send: (/** @type {object} */ message) => this.connection.send(message),
-      leave: (/** @type {string} */ how) => this.#leave(how),
-      menu: () => this.#openMenu(),
-      done: () => this.#next?.(),
-    };
-    this.game = view && new Game(study, view, actions);
+    this.identity = identity;
+    this.drafts = new Drafts(`${identity.ownName}/drafts`);
+    this.link = `${location.origin}${location.pathname}#key=${identity.key}`;
+    const greeting = { key: identity.key, other_keys: identity.otherKeys, fit: view !== null };
+    this.connection = new Connection(greeting, (message) => this.#handleMessage(message));
+    this.game =
+      view &&
+      new Game(study, view, `${identity.ownName}/mouse`, {
+        send: (message) => this.connection.send(message),
+        leave: (how) => this.#leave(how),
+        menu: () => this.#openMenu(),
+        done: () => this.#next?.(),
+      });
     Object.assign(byId("escape"), { textContent: this.labels.escape_hint, onclick: () => this.#openMenu() });
     byId("offline").textContent = this.labels.reconnecting;
     addEventListener("keydown", (event) => {
@@ -61,18 +71,27 @@ class Sitting {
     });
   }
 
-  /** @param {any} message */
-  #notice(message) {
+  /** @param {import("./types.js").Message} message */
+  #handleMessage(message) {
     const { labels } = this;
-    this.game?.notice(message);
+    this.game?.handleMessage(message);
     if (message.type === "labels") Object.assign(labels, message.labels);
-    else if (message.type === "lost") this.#wasLost = true;
-    else if (message.type === "step") this.#whenFree(() => this.#show(message));
+    if (message.type === "labels" || (message.type === "step" && message.enrolled)) remember(this.identity);
+    // Someone who was given up on a result card is told at once.
+    if (message.type === "step" && message.kind === "ending" && message.reason === "left_group") this.game?.abandon();
+    if (message.type === "step") this.#whenFree(() => this.#show(message));
     else if (message.type === "lobby") this.#whenFree(() => this.#showLobby(message.title, message.text));
-    else if (message.type === "refused") this.#stop(message.text, wayBack(message.redirect, labels));
-    else if (message.type === "replaced" || message.type === "idle") {
-      const words = message.type === "idle" ? labels.quit_note : labels.other_tab;
-      this.#stop(words, [button(labels.continue_here, () => location.reload(), true)]);
+    else if (message.type === "call") showCall(message.text, message.title);
+    else if (message.type === "lost") {
+      this.#wasLost = true;
+      showCall("", "");
+    } else if (message.type === "refused") {
+      this.#stop();
+      turnAway(message, labels);
+    } else if (message.type === "replaced" || message.type === "idle") {
+      this.#stop();
+      const again = buttons(button(labels.continue_here, () => location.reload(), true));
+      showCard("", [line(message.type === "idle" ? labels.quit_note : labels.other_tab), again], { style: "narrow" });
     }
   }
 
@@ -85,29 +104,25 @@ class Sitting {
     if (!this.game?.busy) this.#next();
   }
 
-  /**
-   * @param {string} words
-   * @param {HTMLElement[]} row
-   */
-  #stop(words, row) {
+  #stop() {
     this.game?.abandon();
     closeMenu();
+    showCall("", "");
     byId("escape").hidden = true;
-    showCard("", [line(words), row.length > 0 && buttons(...row)], { style: "narrow" });
   }
 
   #openMenu() {
-    openMenu(this.labels, { resume: async () => true, leave: (how) => this.#leave(how) });
+    openMenu(this.labels, { resume: async () => true, leave: (how) => this.#leave(how), inGroup: this.#inGroup });
   }
 
-  /** @param {string} how */
+  /** @type {import("./types.js").Leave} */
   #leave(how) {
     this.game?.abandon();
     this.#shown = null;
     this.#send({ type: how });
   }
 
-  /** @param {{type: string, id?: string, value?: unknown, time_s?: number}} message */
+  /** @param {Unconfirmed} message */
   #send(message) {
     this.#unconfirmed = message;
     this.connection.send(message);
@@ -129,21 +144,15 @@ class Sitting {
   #show(step) {
     const [again, lost] = [this.#unconfirmed, this.#wasLost];
     this.#wasLost = false;
-    if (lost && again && (again.id === step.id || (!again.id && step.kind !== "ending")))
-      return this.connection.send(again);
-    // After a dropped line, what they have typed stays.
-    if (step.id === this.#shown?.id && step.reason === this.#shown.reason && step.kind !== "playing") return;
-    [this.#shown, this.#unconfirmed] = [step, null];
-    byId("escape").hidden = ["declined", "withdrawn"].includes(step.reason);
+    if (lost && again && isStillWanted(again, step)) return this.connection.send(again);
+    // After a dropped connection, what they have typed stays.
+    if (step.id === this.#shown?.id && step.kind !== "playing" && step.kind !== "ending") return;
+    [this.#shown, this.#unconfirmed, this.#inGroup] = [step, null, step.in_group];
+    byId("escape").hidden = step.kind === "ending" && ["declined", "withdrawn"].includes(step.reason);
     this.game?.showPasture();
-    const reminders = this.#reminded ? [] : [...(step.reminders ?? [])];
+    this.drafts.keepOnly(step.id);
+    readAll(this.#reminded ? [] : step.reminders, this.labels, () => this.#showItself(step));
     this.#reminded = true;
-    const remind = () => {
-      const reminder = reminders.shift();
-      if (reminder) read(reminder, this.labels, [button(this.labels.proceed, remind, true)]);
-      else this.#showItself(step);
-    };
-    remind();
   }
 
   /** @param {Step} step */
@@ -151,20 +160,48 @@ class Sitting {
     const { labels } = this;
     /** @param {unknown} [value] */
     const reply = (value = null) => this.#send({ type: "reply", id: step.id, value });
-    const screens = {
-      consent: () =>
-        read(step, labels, [button(labels.agree, () => reply(true)), button(labels.decline, () => reply(false))]),
-      reading: () => read(step, labels, [button(labels.proceed, () => reply(), true)]),
-      asking: () =>
-        ask(step, labels, (id, value, seconds) => this.#send({ type: "reply", id, value, time_s: seconds })),
-      resting: () => rest(step, labels, () => reply()),
-      playing: () => this.game?.offer(step),
-      waiting: () => sendHome(step, labels, this.link, () => reply()),
-      ending: () => end(step, labels, this.link),
-    };
-    if (step.kind === "ending" && document.fullscreenElement) document.exitFullscreen();
-    screens[/** @type {keyof screens} */ (step.kind)]();
+    switch (step.kind) {
+      case "consent":
+        return read(step, labels, [
+          button(labels.agree, () => reply(true)),
+          button(labels.decline, () => reply(false)),
+        ]);
+      case "reading":
+        return read(step, labels, [button(labels.proceed, () => reply(), true)]);
+      case "asking":
+        return ask(step, labels, this.drafts, (id, value, time_s) => this.#send({ type: "reply", id, value, time_s }));
+      case "resting":
+        return rest(step, labels, () => reply());
+      case "playing":
+        return this.game?.offer(step);
+      case "waiting":
+        return sendHome(step, labels, this.link, () => reply());
+      case "ending":
+        closeMenu();
+        if (document.fullscreenElement) document.exitFullscreen();
+        return end(step, labels, this.link);
+    }
   }
+}
+
+/**
+ * Whether a message that may have been lost should go again, given the step that the server is at.
+ * @param {Unconfirmed} message
+ * @param {Step} step
+ */
+function isStillWanted(message, step) {
+  if (message.type === "reply") return message.id === step.id;
+  return step.kind !== "ending" || (message.type === "withdraw" && !["withdrawn", "declined"].includes(step.reason));
+}
+
+/**
+ * A group is waiting. The tab's title says so too, as they may be looking at another.
+ * @param {string} text
+ * @param {string} title
+ */
+function showCall(text, title) {
+  Object.assign(byId("call"), { textContent: text, hidden: !text });
+  document.title = title || "Herdlab";
 }
 
 async function begin() {
@@ -172,8 +209,9 @@ async function begin() {
   const study = await fetchJson("study.json");
   const handy = hasKeyboardAndMouse();
   if (handy) await largeEnough(study.labels);
+  const identity = await identify(study);
   showCard(study.labels.loading, [], { style: "narrow" });
-  new Sitting(study, handy ? await View.open() : null);
+  new Sitting(study, identity, handy ? await View.open() : null);
 }
 
 begin().catch(() =>

@@ -3,34 +3,38 @@
 import { button, buttons, showCard } from "./cards.js";
 import { filled, line, make } from "./dom.js";
 import { prose } from "./prose.js";
+import { readAll } from "./texts.js";
 
 /**
  * @typedef {import("./types.js").Answer} Answer
  * @typedef {import("./types.js").Question} Question
- * @typedef {{element: HTMLElement, read: () => Answer | undefined}} Field `read` gives undefined for a wrong entry.
+ * @typedef {{element: HTMLElement, read: () => Answer | undefined, draft?: () => Answer}} Field
+ *   `read` gives undefined for a wrong entry, and `draft` then gives it as it is.
  */
 
 const LETTERS_A_LINE = 1000;
 
 /**
  * Ask a question, and any before it that they go back to.
- * @param {import("./types.js").Step} step
+ * @param {import("./messages.js").AskingStep} step
  * @param {import("./types.js").Labels} labels
+ * @param {import("./storage.js").Drafts} drafts
  * @param {(id: string, answer: Answer, seconds: number) => void} store
  */
-export function ask(step, labels, store) {
+export function ask(step, labels, drafts, store) {
   const asked = [...step.earlier, step];
   /** @param {number} at */
   const show = (at) => {
     const [own, began] = [asked[at], performance.now()];
     const { question } = own;
-    const field = fieldFor(question, own.given);
+    const field = fieldFor(question, drafts.get(own.id) ?? own.given);
     const complaint = make("p", { className: "complaint", role: "alert" });
     /** @param {Answer} answer */
     const give = (answer) => {
       const changed = JSON.stringify(answer) !== JSON.stringify(own.given);
       if (own === step || changed) store(own.id, answer, (performance.now() - began) / 1000);
       own.given = answer;
+      drafts.set(own.id, answer);
       if (own !== step) show(at + 1);
     };
     const text = Object.assign(prose(own.sheets.flat(), "question"), { id: "asked" });
@@ -47,7 +51,11 @@ export function ask(step, labels, store) {
         make("button", { className: "primary" }, labels.next),
         !question.required && button(labels.skip, () => give(null)),
       ),
+      own === step &&
+        step.instructions.length > 0 &&
+        buttons(button(labels.reread, () => readAll(step.instructions, labels, showForm))),
     );
+    form.oninput = field.element.onclick = () => drafts.set(own.id, field.draft?.() ?? field.read() ?? null);
     form.onsubmit = (event) => {
       event.preventDefault();
       const answer = field.read();
@@ -58,10 +66,9 @@ export function ask(step, labels, store) {
         : labels.answer_needed;
     };
     const many = (question.max ?? 0) - (question.min ?? 0) > 10 && ["scale", "matrix"].includes(question.type);
-    showCard(own.title, [form], {
-      style: many ? "wide many" : question.type === "matrix" ? "wide" : "",
-      titleStyle: "muted",
-    });
+    const style = many ? "wide many" : question.type === "matrix" ? "wide" : "";
+    const showForm = () => showCard(own.title, [form], { style, titleStyle: "muted" });
+    showForm();
   };
   show(asked.length - 1);
 }
@@ -104,7 +111,7 @@ function typed(question, given) {
     const number = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(plain) ? Number(plain) : Number.NaN;
     return number >= (question.min ?? -1e299) && number <= (question.max ?? 1e299) ? number : undefined;
   };
-  return { element, read };
+  return { element, read, draft: () => element.value };
 }
 
 /**
@@ -158,14 +165,15 @@ function matrix(question, given) {
     element.setAttribute("aria-label", text);
     return make("div", { className: "row" }, make("span", { dir: "auto" }, text), element);
   });
-  const read = () => {
+  const draft = () => {
     const filledIn = items.filter((item) => item.read() !== null);
-    if (question.required && filledIn.length < items.length) return undefined;
     return filledIn.length ? Object.fromEntries(filledIn.map((item) => [item.key, item.read() ?? 0])) : null;
   };
+  const read = () => (question.required && items.some((item) => item.read() === null) ? undefined : draft());
   return {
     element: make("fieldset", {}, make("div", { className: "row" }, make("span"), ends(question)), ...rows),
     read,
+    draft,
   };
 }
 

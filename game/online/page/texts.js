@@ -5,13 +5,12 @@ import { filled, line, make } from "./dom.js";
 import { prose } from "./prose.js";
 
 /**
- * @typedef {import("./types.js").Step} Step
  * @typedef {import("./types.js").Labels} Labels
  */
 
 /**
  * Show a text page by page. Its last page has the `endings`, and Space presses a lone one.
- * @param {Step} step
+ * @param {import("./messages.js").Text & {note?: string}} step
  * @param {Labels} labels
  * @param {HTMLElement[]} endings
  * @param {(Node | null)[]} [after] What stands below the last page.
@@ -36,7 +35,7 @@ export function read(step, labels, endings, after = []) {
 }
 
 /**
- * @param {Step} step
+ * @param {import("./messages.js").RestingStep} step
  * @param {Labels} labels
  * @param {() => void} done
  */
@@ -57,27 +56,59 @@ export function rest(step, labels, done) {
 }
 
 /**
+ * Show texts one after another, and then go on.
+ * @param {import("./messages.js").Text[]} texts
+ * @param {Labels} labels
+ * @param {() => void} done
+ */
+export function readAll([first, ...rest], labels, done) {
+  if (first) read(first, labels, [button(labels.proceed, () => readAll(rest, labels, done), true)]);
+  else done();
+}
+
+/**
+ * The completion code as text, as the button may not work for everyone.
+ * @param {?string} code
+ * @param {string} words
+ */
+function codeLine(code, words) {
+  return code ? make("p", { className: "code", dir: "auto" }, `${words} `, make("code", {}, code)) : null;
+}
+
+/**
  * The way back to a recruiting service, if there is one.
  * @param {?string} address
  * @param {Labels} labels
  */
-export function wayBack(address, labels) {
+function wayBack(address, labels) {
   return address ? [make("a", { className: "button primary", href: address }, labels.return_to_recruiter)] : [];
 }
 
 /**
- * @param {Step} step
+ * @param {import("./messages.js").EndingStep} step
  * @param {Labels} labels
  * @param {string} link Their own, for coming back.
  */
 export function end(step, labels, link) {
-  const back = wayBack(step.redirect, labels);
-  const after = step.reason === "quit" && step.enrolled ? ownLink(labels, link) : [];
-  read(step, labels, back, [...after, line(back.length ? "" : labels.close_page, "muted")]);
+  const [back, mayReturn] = [wayBack(step.redirect, labels), step.reason === "quit" && step.enrolled];
+  read(step, labels, back, [
+    ...(mayReturn ? ownLink(labels, link) : []),
+    codeLine(step.code, mayReturn ? labels.quit_code : labels.code),
+    line(back.length ? "" : labels.close_page, "muted"),
+  ]);
 }
 
 /**
- * @param {Step} step
+ * @param {import("./messages.js").Refused} refusal
+ * @param {Labels} labels
+ */
+export function turnAway({ text, code, redirect }, labels) {
+  const back = wayBack(redirect, labels);
+  showCard("", [line(text), codeLine(code, labels.code), back.length > 0 && buttons(...back)], { style: "narrow" });
+}
+
+/**
+ * @param {import("./messages.js").WaitingStep} step
  * @param {Labels} labels
  * @param {string} link
  * @param {() => void} goOn
@@ -85,9 +116,11 @@ export function end(step, labels, link) {
 export function sendHome(step, labels, link, goOn) {
   const opens = new Date(Date.parse(step.opens_at) + 60_000);
   const time = opens.toLocaleString([], { dateStyle: "full", timeStyle: "short" });
-  const row = [...wayBack(step.redirect, labels), ...(step.may_go_on ? [button("Pilot: go on now", goOn)] : [])];
+  const onward = step.may_go_on ? "Pilot: go on now" : step.is_open && labels.next;
+  const row = [...wayBack(step.redirect, labels), ...(onward ? [button(onward, goOn)] : [])];
   const told = line(filled(labels.come_back, { number: step.session, time }));
-  showCard(step.title, [told, ...ownLink(labels, link), row.length > 0 && buttons(...row)]);
+  const code = codeLine(step.code, labels.code);
+  showCard(step.title, [told, ...ownLink(labels, link), code, row.length > 0 && buttons(...row)]);
 }
 
 /**

@@ -2,38 +2,33 @@
 
 import asyncio
 import hmac
-import shutil
 import statistics
-import sys
-import time
-from asyncio.subprocess import DEVNULL, PIPE
 from contextlib import suppress
-from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from aiohttp import web
 
 from agents.errors import HerdlabError
-from game.online.server.hall import Hall
-from game.online.server.visitor import Visitor
-from trials.files.storage import scratch_folder
-from trials.study.records import FOLDERS, read_record
-from trials.study.status import Progress, cells_of, progress_in, progress_of
-from trials.study.steps import Asking, Ending, Playing
+from game.online.admin_messages import CellRow, Overview, PersonRow, RoomRow, RoomView
+from game.online.server.export_job import ExportJob
+from game.online.server.folder_watcher import FolderWatcher
+from game.online.server.people.visitor import Visitor
+from game.online.server.study_server import StudyServer
+from game.online.server_messages import Sent
+from trials.study.status import counted_cells
+from trials.study.steps import Asking, Playing
 
-_STALE_S = 2.0
+MOST_LISTED = 100
+"""Of those who are not connected. Any other is found by their ID."""
+_CATCH_UP_S, _CHUNK_BYTES = 1.0, 2**20
 
 
 class Admin:
     """The handlers under `admin/TOKEN/`."""
 
-    def __init__(self, hall: Hall) -> None:
-        self._hall = hall
-        self.token = hall.identities.token("admin")
-        # Every folder is read once. After that only those of people who have been here since can change.
-        self._progress = {each.participant: each for each in progress_in(hall.study) if each.kind == hall.kind}
-        self._read_at, self._exporting = 0.0, asyncio.Lock()
+    def __init__(self, server: StudyServer, watcher: FolderWatcher, export: ExportJob) -> None:
+        self._server, self._watcher, self._export = server, watcher, export
+        self.token = server.identities.token("admin")
 
     def check(self, request: web.Request) -> None:
         """Answer a wrong token as any unknown address is answered."""
@@ -42,108 +37,124 @@ class Admin:
 
     async def state(self, request: web.Request) -> web.Response:
         """Who is where, the cells, the lobby and the rooms."""
-        self.check(request)
-        hall = self._hall
-        if time.monotonic() - self._read_at > _STALE_S:
-            self._read_at, changed, hall.departed = time.monotonic(), hall.departed, set()
-            await asyncio.to_thread(self._refresh, changed, list(hall.visitors.values()))
-        people = {name: _row(each) for name, each in self._progress.items()}
-        for name, visitor in hall.visitors.items():
-            people[name] = people.get(name, {"participant": name}) | self._live(visitor)
-        late, ticks = sum(count for ms, count in hall.lateness.items() if ms >= 20), hall.lateness.total()
-        return web.json_response(
-            {
-                "name": hall.study.protocol.name,
-                "kind": hall.kind,
-                "closed": hall.identities.closed,
-                "cap": hall.study.protocol.online.max_participants,
-                "people": list(people.values()),
-                "cells": [asdict(cell) for cell in cells_of(hall.study, list(self._progress.values()))],
-                "rooms": [
-                    {
-                        "run": room.number,
-                        "title": room.step.title,
-                        "players": [each.name for each in room.players.values()],
-                    }
-                    for room in dict.fromkeys(room for room, _ in hall.rooms.values())
-                ],
-                "ticks": {"all": ticks, "late": late, "latest_ms": max(hall.lateness, default=0)},
-                "faults": hall.faults,
-            }
+        await self._catch_up(request)
+        server = self._server
+        names = [*server.visitors, *(entry.progress.folder.name for entry in server.roster.latest(MOST_LISTED))]
+        rooms = [
+            RoomRow(run=room.number, title=room.step.title, players=[each.name for each in room.players.values()])
+            for room in server.rooms.rooms
+        ]
+        overview = Overview(
+            name=server.study.protocol.name,
+            kind=server.kind,
+            closed=server.identities.closed,
+            full=server.admission.is_full,
+            cap=server.study.protocol.online.max_participants,
+            enrolled=len(server.roster),
+            people=[self._row(name) for name in dict.fromkeys(names)],
+            cells=[CellRow(**vars(cell)) for cell in counted_cells(server.study, server.roster.tallies)],
+            rooms=rooms,
+            ticks=server.rooms.lateness.summary(server.clock.seconds()),
+            export=self._export.progress,
+            notices=self._watcher.notices,
+            faults=server.faults.lines(),
         )
+        return _response(overview)
+
+    async def find(self, request: web.Request) -> web.Response:
+        """One person, by their ID or the recruiter's. That comes in the body, which no proxy logs."""
+        await self._catch_up(request)
+        name = self._server.identities.find((await request.read()).decode(errors="replace"))
+        return _response(self._row(name) if name else None)
 
     async def room(self, request: web.Request) -> web.Response:
         """One room's field."""
         self.check(request)
-        for room, _ in self._hall.rooms.values():
+        for room in self._server.rooms.rooms:
             if str(room.number) == request.match_info["run"]:
-                names = {seat: each.name for seat, each in room.players.items()}
-                return web.json_response(room.start() | {"names": names})
-        return web.json_response(None)
+                names = {str(seat): each.name for seat, each in room.players.items()}
+                return _response(RoomView(**dict(room.start(0)), names=names))
+        return _response(None)
 
     async def enrolment(self, request: web.Request) -> web.Response:
         """Close enrolment, or open it again. Those who have begun go on."""
         self.check(request)
-        await asyncio.to_thread(self._hall.identities.set_closed, request.match_info["change"] == "close")
-        return web.json_response({"closed": self._hall.identities.closed})
+        async with self._server.admission.lock:
+            await asyncio.to_thread(self._server.identities.set_closed, request.match_info["change"] == "close")
+        return web.json_response({"closed": self._server.identities.closed})
 
     async def link(self, request: web.Request) -> web.Response:
         """A new key for a participant who has lost theirs."""
-        self.check(request)
-        if (name := request.match_info["participant"]) not in self._progress:
-            raise web.HTTPNotFound
-        return web.json_response({"key": await asyncio.to_thread(self._hall.identities.new_key, name)})
+        await self._catch_up(request)
+        async with self._server.admission.lock:
+            if not (name := self._server.identities.find(request.match_info["participant"])):
+                raise web.HTTPNotFound
+            return web.json_response({"key": await asyncio.to_thread(self._server.identities.new_key, name)})
 
-    async def export(self, request: web.Request) -> web.Response:
+    async def start_export(self, request: web.Request) -> web.Response:
+        """Begin the export. The state says how far it is."""
+        await self._catch_up(request)
+        await self._export.start()
+        return _response(self._export.progress)
+
+    async def export(self, request: web.Request) -> web.StreamResponse:
         """The tidy export with the answers, as a zip file."""
-        self.check(request)
-        hall = self._hall
-        async with self._exporting:
-            with scratch_folder(hall.study.folder) as scratch:
-                # In a process of its own, as reading every log would hold up the ticks.
-                source, out = hall.study.folder / FOLDERS[hall.kind], scratch / "export"
-                command = ("-m", "herdlab", "export", "--answers", "--out", out, "--", source)
-                process = await asyncio.create_subprocess_exec(
-                    sys.executable, "-P", *command, stdout=DEVNULL, stderr=PIPE
-                )
-                if (said := (await process.communicate())[1]) and process.returncode:
-                    raise web.HTTPConflict(text=said.decode(errors="replace"))
-                archive = await asyncio.to_thread(shutil.make_archive, str(out), "zip", out)
-                content = await asyncio.to_thread(Path(archive).read_bytes)
-        headers = {"Content-Disposition": 'attachment; filename="herdlab-export.zip"'}
-        return web.Response(body=content, content_type="application/zip", headers=headers)
+        await self._catch_up(request)
+        try:
+            archive = await self._export.archive()
+        except HerdlabError as error:
+            raise web.HTTPConflict(text=str(error)) from None
+        response = web.StreamResponse(headers={"Content-Disposition": 'attachment; filename="herdlab-export.zip"'})
+        response.content_type, response.content_length = "application/zip", archive.stat().st_size
+        try:
+            with archive.open("rb") as file:
+                await response.prepare(request)
+                while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):
+                    await response.write(chunk)
+        finally:
+            await self._export.discard()
+        return response
 
-    def _refresh(self, departed: set[str], visitors: list[Visitor]) -> None:
-        study, found = self._hall.study, {}
-        for name in departed:
-            with suppress(HerdlabError):
-                found[name] = progress_of(read_record(study.folder / FOLDERS[self._hall.kind] / name), study)
-        found |= {each.name: progress_of(each.record, study) for each in visitors if each.record}
-        self._progress = self._progress | found
+    async def _catch_up(self, request: web.Request) -> None:
+        """With what was done to the folder a moment ago, unless that takes long."""
+        self.check(request)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(asyncio.shield(self._watcher.poll()), _CATCH_UP_S)
+
+    def _row(self, name: str) -> PersonRow:
+        entry, visitor = self._server.roster.get(name), self._server.visitors.get(name)
+        stored = vars(entry.progress) | {"state": entry.state} if entry else {}
+        return PersonRow(**stored | (self._live(visitor) if visitor else {}) | {"participant": name})
 
     def _live(self, visitor: Visitor) -> dict[str, Any]:
-        step, trips = visitor.step, visitor.line.round_trips_ms[-10:] if visitor.line else []
-        where = step.heading if isinstance(step, Asking) else (step.title or "Reading") if step else "Arriving"
-        if isinstance(step, Playing):
-            where += (
-                ": playing"
-                if visitor.playing
-                else ": waiting for partners"
-                if visitor.ready_since
-                else ": ready screen"
-            )
+        connection, now = visitor.connection, self._server.clock.seconds()
+        trips = connection.round_trips_ms[-10:] if connection else []
         live = {
-            "where": "Lobby" + " (tab hidden)" * (not visitor.visible) if visitor.lobby_since else where,
-            "online": visitor.line is not None and not isinstance(step, Ending),
-            "waited_s": visitor.lobby_since and round(time.monotonic() - visitor.lobby_since),
+            "where": _where(visitor) + ("" if visitor.visible else " (tab hidden)"),
+            "online": visitor.is_present,
+            "waited_s": None if visitor.lobby_since is None else round(now - visitor.lobby_since),
             "client": visitor.hello.client,
             "round_trip_ms": round(statistics.median(trips)) if trips else None,
         }
-        if visitor.name in self._hall.rooms:
-            room, seat = self._hall.rooms[visitor.name]
-            live |= room.client(seat).model_dump(include={"frame_rate_hz", "substituted_inputs"})
+        if seated := self._server.rooms.seats.get(visitor.name):
+            live |= seated[0].client(seated[1]).model_dump(include={"frame_rate_hz", "substituted_inputs"})
         return live
 
 
-def _row(progress: Progress) -> dict[str, Any]:
-    return {name: value for name, value in asdict(progress).items() if name != "folder"}
+def _where(visitor: Visitor) -> str:
+    if visitor.lobby_since is not None:
+        return "Lobby"
+    match step := visitor.step:
+        case None:
+            return "Arriving"
+        case Asking():
+            return step.heading
+        case Playing() if visitor.playing:
+            return f"{step.title}: playing"
+        case Playing():
+            return f"{step.title}: {'ready screen' if visitor.ready_since is None else 'waiting for partners'}"
+    return step.title or "Reading"
+
+
+def _response(content: Sent | None) -> web.Response:
+    return web.json_response(text=content.model_dump_json() if content else "null")

@@ -1,17 +1,17 @@
-"""The web server: its addresses, its guards, and starting and stopping it."""
+"""Starting and stopping the server, and the loops that keep it going."""
 
 import asyncio
 import gc
+import logging
 import os
 import signal
 import socket
 import sys
 import threading
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import Future
 from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
-from urllib.parse import urlsplit
 
 from aiohttp import web
 from filelock import FileLock, Timeout
@@ -19,24 +19,20 @@ from filelock import FileLock, Timeout
 from agents.errors import HerdlabError
 from game.online import messages
 from game.online.server.admin import Admin
-from game.online.server.files import served_files
-from game.online.server.hall import Hall
-from game.online.server.line import Line
+from game.online.server.export_job import ExportJob
+from game.online.server.folder_watcher import FolderWatcher
+from game.online.server.routes import web_application
+from game.online.server.start_up import compile_trials
+from game.online.server.study_server import StudyServer
 from trials.files.storage import prepare_folder
-from trials.runs.run import rehearse
+from trials.participants.erasure import SERVER_LOCK
 from trials.study.design.loading import Study
-from trials.study.design.plan import make_plan
-from trials.study.groups import Group
+from trials.study.design.recruiting import recruiting_doubts
+from trials.study.records import FOLDERS
 
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-    "font-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "Cache-Control": "no-cache, private",
-    "Server": "Herdlab",
-}
+_TICKING_S, _POLLING_S, _WATCHING_S = 0.005, 0.1, 0.25
+_FILES_EACH, _FILES_SPARE = 5, 64
+"""Someone in a trial has two sockets, a lock and a log that is open twice."""
 
 
 @dataclass(frozen=True)
@@ -52,16 +48,22 @@ async def serving(study: Study, host: str, port: int, pilot: bool) -> AsyncItera
     """Serve a study for the length of a block. Port 0 takes any that is free."""
     prepare_folder(study.folder)
     try:
-        lock = FileLock(study.folder / ".server.lock").acquire(timeout=2)
+        lock = FileLock(study.folder / SERVER_LOCK).acquire(timeout=2)
     except Timeout:
         raise HerdlabError(f"{study.folder}: another Herdlab is serving this study") from None
     with lock:
-        hall = Hall(study, "pilot" if pilot else "participant")
-        admin = Admin(hall)
-        runner = web.AppRunner(_application(hall, admin), access_log=None, shutdown_timeout=2, keepalive_timeout=30)
-        _compile(study)
+        for doubt in recruiting_doubts(study.protocol):
+            logging.getLogger("herdlab").warning("Warning: %s", doubt)
+        server = StudyServer(study, "pilot" if pilot else "participant")
+        export = ExportJob(study.folder / FOLDERS[server.kind])
+        watcher = FolderWatcher(server, export)
+        admin = Admin(server, watcher, export)
+        application = web_application(server, admin, _most_connections())
+        runner = web.AppRunner(application, access_log=None, shutdown_timeout=2, keepalive_timeout=30)
+        compile_trials(study)
+        await watcher.poll()
         await runner.setup()
-        clocks = [asyncio.create_task(hall.keep_time()), asyncio.create_task(hall.keep_matching())]
+        loops = _start_loops(server, watcher)
         try:
             try:
                 await web.TCPSite(runner, host, port, backlog=1024).start()
@@ -79,10 +81,62 @@ async def serving(study: Study, host: str, port: int, pilot: bool) -> AsyncItera
             for site in runner.sites:
                 await site.stop()
             with suppress(TimeoutError):
-                await asyncio.wait_for(hall.stop(), 10)
-            for clock in clocks:
-                clock.cancel()
+                await asyncio.wait_for(server.stop(), 10)
+            for loop in loops:
+                loop.cancel()
+            await export.discard()
             await runner.cleanup()
+
+
+def _start_loops(server: StudyServer, watcher: FolderWatcher) -> list[asyncio.Task[None]]:
+    """Each on its own, so that a slow disk in one holds up no other."""
+
+    async def repeat(work: Callable[[], Awaitable[None] | None], pause_s: Callable[[], float]) -> None:
+        while True:
+            try:
+                if waiting := work():
+                    await waiting
+            except Exception as error:
+                server.faults.report("the server", error)
+            await asyncio.sleep(pause_s())
+
+    loops = (
+        repeat(server.rooms.advance, lambda: _TICKING_S if server.rooms.seats else 4 * _TICKING_S),
+        repeat(server.keep_time, lambda: _POLLING_S),
+        repeat(server.groups.poll, lambda: _POLLING_S),
+        repeat(watcher.poll, lambda: _WATCHING_S),
+    )
+    return list(map(asyncio.create_task, loops))
+
+
+def _most_connections() -> int:
+    """Raise the system's limit on open files as far as is needed. If it will not go so far, say what fits."""
+    most = messages.MAX_CONNECTIONS
+    if sys.platform != "win32":
+        import resource
+
+        needed, (soft, hard) = _FILES_SPARE + _FILES_EACH * most, resource.getrlimit(resource.RLIMIT_NOFILE)
+        if soft != resource.RLIM_INFINITY and soft < needed:
+            with suppress(ValueError, OSError):
+                raised = needed if hard == resource.RLIM_INFINITY else min(needed, hard)
+                resource.setrlimit(resource.RLIMIT_NOFILE, (raised, hard))
+                soft = raised
+            if soft < needed:
+                most = max((soft - _FILES_SPARE) // _FILES_EACH, 1)
+                logging.getLogger("herdlab").warning(
+                    "Warning: this system allows %d open files, so at most %d people can be connected at once. "
+                    "For %d, raise the limit to %d (ulimit -n).",
+                    *(soft, most, messages.MAX_CONNECTIONS, needed),
+                )
+    return most
+
+
+def _stop_signals() -> list[signal.Signals]:
+    """Also the closing of the terminal, unless `nohup` has asked to carry on."""
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    return numbers
 
 
 def serve_until_stopped(study: Study, host: str, port: int, pilot: bool, ready: Callable[[Addresses], None]) -> None:
@@ -97,7 +151,7 @@ def serve_until_stopped(study: Study, host: str, port: int, pilot: bool, ready: 
             # A tick lets other threads run several times, and must not wait the usual 5 ms after each.
             sys.setswitchinterval(0.0005)
             with suppress(NotImplementedError, RuntimeError):
-                for number in (signal.SIGINT, signal.SIGTERM):
+                for number in _stop_signals():
                     asyncio.get_running_loop().add_signal_handler(number, stopped.set)
             ready(addresses)
             await stopped.wait()
@@ -142,72 +196,3 @@ def serving_beside(study: Study, host: str, port: int, pilot: bool) -> Iterator[
     finally:
         stopped.set_result(None)
         thread.join()
-
-
-def _compile(study: Study) -> None:
-    """One trial of each kind is rehearsed, as a cold compile would stop every room for seconds."""
-    kinds = {}
-    for cell in range(len(study.protocol.conditions) or 1):
-        for trial in make_plan(study, "rehearsal", cell, with_person=True):
-            for setup in (trial.setup, Group.of([], []).setup_of(trial)):
-                kinds[setup.population, *(seat.herder for seat in setup.seats)] = setup
-    for setup in kinds.values():
-        rehearse(setup)
-
-
-def _application(hall: Hall, admin: Admin) -> web.Application:
-    files = served_files(hall)
-
-    def file(request: web.Request, name: str) -> web.Response:
-        if name not in files:
-            raise web.HTTPNotFound
-        content, media_type, tag = files[name]
-        headers = {"ETag": f'"{tag}"', "Content-Type": media_type}
-        if tag in request.headers.get("If-None-Match", ""):
-            return web.Response(status=304, headers=headers)
-        return web.Response(body=content, headers=headers)
-
-    async def page(request: web.Request) -> web.Response:
-        name = request.match_info["name"] or "index.html"
-        return file(request, "" if name == "admin.html" else name)
-
-    async def admin_page(request: web.Request) -> web.Response:
-        admin.check(request)
-        return file(request, "admin.html")
-
-    async def socket_of(request: web.Request) -> web.StreamResponse:
-        _check_origin(request)
-        if len(hall.lines) >= messages.MAX_CONNECTIONS:
-            raise web.HTTPServiceUnavailable
-        connection = web.WebSocketResponse(max_msg_size=messages.MAX_MESSAGE_BYTES, compress=False, timeout=1)
-        await connection.prepare(request)
-        await hall.serve(Line(connection, request.transport))
-        return connection
-
-    async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
-        response.headers.update(_HEADERS)
-
-    application = web.Application(client_max_size=1024)
-    application.on_response_prepare.append(add_headers)
-    application.add_routes(
-        [
-            web.get("/socket", socket_of),
-            web.get("/admin/{token}/", admin_page),
-            web.get("/admin/{token}/state", admin.state),
-            web.get("/admin/{token}/rooms/{run}", admin.room),
-            web.get("/admin/{token}/export.zip", admin.export),
-            web.post("/admin/{token}/enrolment/{change:close|open}", admin.enrolment),
-            web.post("/admin/{token}/links/{participant}", admin.link),
-            web.get("/{name:.*}", page),
-        ]
-    )
-    return application
-
-
-def _check_origin(request: web.Request) -> None:
-    """Another site's page must not open a socket here. A client that is no browser sends no origin."""
-    if (origin := request.headers.get("Origin")) is not None:
-        with suppress(ValueError):
-            if urlsplit(origin).netloc.lower() == request.host.lower():
-                return
-        raise web.HTTPForbidden

@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from game.online.server import art
-from game.online.server.hall import Hall
-from game.online.server.wording import picture_address
+from game.online.server.people.serializer import picture_address
+from game.online.server_messages import PublicStudy, SentLabels
 from trials.study.design.fonts import BUILT_IN, bundled, font_path
+from trials.study.design.loading import Study
+from trials.study.records import Kind
 
 _PAGE = Path(__file__).parent.with_name("page")
 _TYPES = {
@@ -31,9 +34,9 @@ class File(NamedTuple):
     tag: str
 
 
-def served_files(hall: Hall) -> dict[str, File]:
+def served_files(study: Study, kind: Kind, token: Callable[[str], str]) -> dict[str, File]:
     """The page, its art, and the study's own font and pictures."""
-    study, protocol, token = hall.study, hall.study.protocol, hall.identities.token
+    protocol = study.protocol
     contents = {
         path.relative_to(_PAGE).as_posix(): path.read_bytes() for path in _PAGE.rglob("*") if path.suffix in _TYPES
     }
@@ -44,14 +47,14 @@ def served_files(hall: Hall) -> dict[str, File]:
     regular = font_path("latin" if protocol.font in BUILT_IN else protocol.font, study.origin)
     contents["art/regular.font"] = regular.read_bytes()
     contents["art/bold.font"] = (bundled("NotoSans-Bold.ttf") if protocol.font in BUILT_IN else regular).read_bytes()
-    public = {
-        "study": token(f"study/{hall.kind}"),
-        "labels": protocol.labels.model_dump(),
-        "font": protocol.font if protocol.font in BUILT_IN else None,
-        "fullscreen": protocol.fullscreen,
-        "id_parameters": [*protocol.online.id_parameters, "participant"],
-    }
-    contents["study.json"] = json.dumps(public).encode()
+    public = PublicStudy(
+        study=token(f"study/{kind}"),
+        labels=SentLabels(**dict(protocol.labels)),
+        font=protocol.font if protocol.font in BUILT_IN else None,
+        fullscreen=protocol.fullscreen,
+        id_parameters=[*protocol.online.id_parameters, "participant"],
+    )
+    contents["study.json"] = public.model_dump_json().encode()
     return {
         name: File(
             content, _TYPES.get(Path(name).suffix, "application/octet-stream"), hashlib.sha256(content).hexdigest()[:20]

@@ -1,38 +1,17 @@
-"""Who plays with whom, and when to stop waiting for someone. It only decides; the hall acts."""
+"""Who plays with whom, and how long a group waits for one of its members. This module only decides."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
 
-from game.online.server.visitor import Visitor
-from trials.study.design.counterbalance import cell_count, cell_of
+from game.online.server.people.visitor import Visitor
 from trials.study.design.online import Online
-from trials.study.design.protocol import Protocol
-from trials.study.groups import Group
-from trials.study.steps import Ending, Resting
-
-
-def cell_for_a_newcomer(protocol: Protocol, taken: Iterable[int], visitors: Iterable[Visitor]) -> int | None:
-    """In a study of groups: a cell in which someone lacks a partner, or else the emptiest. Otherwise None."""
-    if not protocol.has_groups:
-        return None
-    filled, count = Counter(taken), cell_count(protocol)
-    ungrouped = Counter(
-        record.enrolment.cell
-        for each in visitors
-        if each.line and (record := each.record) and not (record.group or record.departure)
-    )
-    for cell, waiting in ungrouped.most_common():
-        if cell < count and waiting % max(protocol.group_sizes(cell_of(protocol, cell)[0]), default=1):
-            return cell
-    return min(range(count), key=lambda cell: filled[cell])
 
 
 def queues(visitors: Iterable[Visitor]) -> list[list[Visitor]]:
     """Those in the lobby who could play together, the longest waiting first: one condition, one order of blocks."""
     alike: dict[Hashable, list[Visitor]] = defaultdict(list)
-    for each in sorted(
-        (each for each in visitors if each.lobby_since is not None), key=lambda each: each.lobby_since or 0
-    ):
+    waiting = (each for each in visitors if each.lobby_since is not None and not each.busy.locked())
+    for each in sorted(waiting, key=lambda each: each.lobby_since or 0):
         enrolment = each.session.enrolled_record.enrolment
         shape = tuple((trial.block, trial.players, trial.practice) for trial in enrolment.plan)
         alike[enrolment.condition, shape].append(each)
@@ -48,29 +27,29 @@ def new_groups(queue: list[Visitor], online: Online, now: float) -> Iterator[lis
         looking = looking[size:]
 
     def is_overdue(visitor: Visitor) -> bool:
-        return now - (visitor.lobby_since or now) >= online.lobby_wait_s
+        return lobby_time_left(visitor, online, now) <= 0
 
     if overdue := list(filter(is_overdue, looking)):
         yield from [looking] if online.no_partner == "model" else ([each] for each in overdue)
     yield from ([each] for each in queue if not each.visible and is_overdue(each))
 
 
-def given_up(
-    group: Group, visitors: Mapping[str, Visitor], last_seen: Mapping[str, float], online: Online, now: float
-) -> list[str]:
-    """The members whom the rest, who are ready, should wait for no longer."""
-    members = {name: visitors.get(name) for name in group.present}
-    waits = [each.ready_since for each in members.values() if each and each.ready_since is not None]
-    found = []
-    for name, visitor in members.items() if waits else ():
-        if visitor and visitor.record and visitor.record.departure:
-            found.append(name)
-        elif visitor and visitor.line and not isinstance(visitor.step, Ending):
-            resting = visitor.step.least_s if isinstance(visitor.step, Resting) else 0
-            found += [name] * (visitor.ready_since is None and now - min(waits) >= online.lobby_wait_s + resting)
-        elif name in last_seen:
-            found += [name] * (now - max(min(waits), last_seen[name]) >= online.partner_wait_s)
-        else:
-            # Not seen since the server started, or since their last session: they may be on their way.
-            found += [name] * (now - min(waits) >= max(online.lobby_wait_s, online.partner_wait_s))
-    return found
+def lobby_time_left(visitor: Visitor, online: Online, now: float) -> float:
+    """How much longer someone in the lobby waits at most."""
+    return online.lobby_wait_s - (now - (now if visitor.lobby_since is None else visitor.lobby_since))
+
+
+def deadline_for(awaited_since: float, is_present: bool, left_at: float | None, online: Online) -> float:
+    """When a group gives up a member who is not ready.
+
+    Parameters
+    ----------
+    left_at
+        When they lost their connection. None if they have not been here since the server started or since their last
+        session, and so may be on their way.
+    """
+    if is_present:
+        return awaited_since + online.lobby_wait_s
+    if left_at is None:
+        return awaited_since + max(online.lobby_wait_s, online.partner_wait_s)
+    return max(awaited_since, left_at) + online.partner_wait_s

@@ -1,7 +1,8 @@
-"""Someone at the other end of a line, as a herder."""
+"""Someone at the other end of a connection, as a herder."""
 
 from agents.herder import Command, Herder, Observation
 from game.online.messages import Inputs, Move
+from trials.logs.sidecar import IDLE_TURN_DEG
 
 _REPEATED_TICKS = 10
 _MOST_BUFFERED = 500
@@ -16,6 +17,8 @@ class RemoteSeat(Herder):
         The tick of the next input to come.
     substituted, missed_in_a_row
         Ticks that had no input in time.
+    ticks, idle_ticks
+        All so far, and those in which they neither walked nor turned.
     """
 
     def __init__(self) -> None:
@@ -23,7 +26,7 @@ class RemoteSeat(Herder):
         self._waiting: dict[int, Move] = {}
         self._last: Move | None = None
         self._repeats = 0
-        self.expected = self.frames = self.substituted = self.missed_in_a_row = 0
+        self.expected = self.frames = self.substituted = self.missed_in_a_row = self.ticks = self.idle_ticks = 0
 
     def receive(self, inputs: Inputs, tick: int, may_skip: bool) -> bool:
         """Take inputs in while the world is at a tick. Returns False for ones that no real client sends."""
@@ -39,6 +42,12 @@ class RemoteSeat(Herder):
         return len(self._waiting) <= _MOST_BUFFERED
 
     def command(self, observation: Observation) -> Command:
+        command = self._command(observation)
+        self.ticks += 1
+        self.idle_ticks += not (command.forward or command.strafe or abs(command.turn_deg) > IDLE_TURN_DEG)
+        return command
+
+    def _command(self, observation: Observation) -> Command:
         if (move := self._waiting.pop(observation.tick, None)) is not None:
             self._last, self._repeats, self.missed_in_a_row = move, 0, 0
         else:

@@ -4,9 +4,7 @@ import asyncio
 import itertools
 import math
 import statistics
-import time
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
@@ -16,9 +14,10 @@ import numpy as np
 from agents.catalogue import POPULATIONS
 from agents.field import DT
 from game.online.messages import TICKS_PER_MESSAGE, Inputs, Loaded
-from game.online.server.line import encoded
+from game.online.server.people.clock import Clock
+from game.online.server.people.visitor import Visitor
 from game.online.server.remote_seat import RemoteSeat
-from game.online.server.visitor import Visitor
+from game.online.server_messages import Go, Hurry, Result, State, TrialStart
 from game.views.figures.post import posts_round
 from trials.engine.setup import Setup
 from trials.logs.sidecar import Client, Pause, Person
@@ -39,17 +38,32 @@ class Room:
     ----------
     players
         By seat, from 0.
-    lateness
-        Counts the ticks of group trials by how many whole milliseconds late they were.
+    count_tick
+        Gets the time of each tick of a group trial, and how many whole milliseconds late it was.
+
+    Attributes
+    ----------
+    at_fault
+        The seats because of which it was interrupted.
     """
 
-    def __init__(self, setup: Setup, players: Mapping[int, Visitor], lateness: Counter[int], **context: Any) -> None:
-        self.number, self.players, self._lateness = next(_runs), dict(players), lateness
+    def __init__(
+        self,
+        setup: Setup,
+        players: Mapping[int, Visitor],
+        clock: Clock,
+        count_tick: Callable[[float, int], None],
+        **context: Any,
+    ) -> None:
+        self.number, self.players, self._clock, self._count_tick = next(_runs), dict(players), clock, count_tick
+        self.at_fault: list[int] = []
+        self._starts_at, self._load_by = math.inf, clock.seconds() + _LOADING_S
+        self._hidden_since: dict[int, float] = {}
         self._seats = {seat: RemoteSeat() for seat in players}
         first = self.players[min(players)]
         self.step, self._protocol = first.trial, first.session.protocol
         self._together, self._shown = self.step.trial.players > 1, self.step.trial.presentation
-        self._lines = {seat: player.line for seat, player in players.items()}
+        self._connections = {seat: player.connection for seat, player in players.items()}
         self._orders = {seat: player.trial.trial.order for seat, player in players.items()}
         self._displays: dict[int, dict[str, Any]] = {}
         self._pauses: list[Pause] = []
@@ -57,8 +71,8 @@ class Room:
         self._origin: float | None = None
         self._next_tick = 0.0
         self._began, self._heard = math.inf, dict.fromkeys(players, 0.0)
-        self._trips_before = {seat: len(line.round_trips_ms) if line else 0 for seat, line in self._lines.items()}
-        self._loaded, self._over = asyncio.Event(), asyncio.Event()
+        self._trips_before = {seat: len(each.round_trips_ms) if each else 0 for seat, each in self._connections.items()}
+        self._may_begin, self._over = asyncio.Event(), asyncio.Event()
         self._fault: Exception | None = None
         recording = first.session.recording(self.step.trial)
         recording = replace(recording, context={**recording.context, **context}, people=self._people())
@@ -71,15 +85,12 @@ class Room:
         with ExitStack() as log:
             try:
                 for seat, player in self.players.items():
-                    player.send(type="trial", seat=seat, **self.start(for_a_bot=player.hello.client == "bot"))
-                await asyncio.wait_for(self._loaded.wait(), _LOADING_S)
-                await asyncio.sleep(COUNTDOWN_S * self._together)
+                    player.send(self.start(seat, for_a_bot=player.hello.client == "bot"))
+                await self._may_begin.wait()
                 if not self._over.is_set():
                     await asyncio.to_thread(log.enter_context, self.run)
                     self._go()
                 await self._over.wait()
-            except TimeoutError:
-                self.interrupt("a client did not load the trial")
             finally:
                 self._over.set()
                 fault = self._fault
@@ -88,63 +99,67 @@ class Room:
             raise self._fault
         return self.run.result
 
-    def interrupt(self, reason: str) -> None:
-        """End it unfinished, unless it is over."""
+    def interrupt(self, reason: str, *seats: int) -> None:
+        """End it unfinished because of some seats, unless it is over."""
+        if not self._over.is_set():
+            self.at_fault = list(seats)
         self._stop(InterruptionError(reason))
 
-    def start(self, for_a_bot: bool = False) -> dict[str, Any]:
-        """What there is to draw. It does not say who is in the other seats."""
+    def start(self, seat: int, for_a_bot: bool = False) -> TrialStart:
+        """What there is to draw."""
         setup, animals = self.run.setup, self.run.world.animals
-        radius = animals.parameters.zone_radius
-        physics = {"population": setup.population, "parameters": setup.population_parameters}
-        return {
-            "run": self.number,
-            "together": self._together,
-            "appearance": animals.appearance,
-            "coasts": animals.coasts,
-            "zone_radius": radius,
-            "influence_radius": animals.parameters.influence_radius,
-            "posts": posts_round(radius).positions.round(3).tolist(),
-            "state": self.state(),
-            **(physics if for_a_bot and setup.population in POPULATIONS else {}),
-        }
+        radius, with_physics = animals.parameters.zone_radius, for_a_bot and setup.population in POPULATIONS
+        return TrialStart(
+            run=self.number,
+            seat=seat,
+            together=self._together,
+            appearance=animals.appearance,
+            coasts=animals.coasts,
+            zone_radius=radius,
+            influence_radius=animals.parameters.influence_radius,
+            posts=posts_round(radius).positions.round(3).tolist(),
+            state=self.state(),
+            population=setup.population if with_physics else None,
+            parameters=setup.population_parameters if with_physics else None,
+        )
 
-    def state(self) -> dict[str, Any]:
-        """The world now. Its tick also acknowledges the inputs before it."""
+    def state(self) -> State:
+        """The world now."""
         world, labels, old = self.run.world, self._protocol.labels, self._protocol.version == 1
         animals, own = world.animals, world.animals.own_state()
         herders, moving = np.empty((len(world.herders), 5)), np.empty((len(animals.positions), 6))
         herders[:, :2], herders[:, 2], herders[:, 3:] = world.herders, world.headings_deg, world.herder_velocities
         moving[:, :2], moving[:, 2:4] = animals.positions, animals.velocities
         moving[:, 4], moving[:, 5] = animals.headings, animals.contained
-        return {
-            "type": "state",
-            "run": self.number,
-            "tick": world.tick,
-            "herders": herders.round(4).tolist(),
-            "animals": moving.round(3).tolist(),
-            "own": {name: (own[name] * 1).round(3).tolist() for name in _DRAWN_STATE if name in own},
-            "progress": progress_of(labels, world, with_timer=old) if self._shown.status else "",
-            "hold": None if old else hold_of(labels, world),
-        }
+        return State(
+            run=self.number,
+            tick=world.tick,
+            herders=herders.round(4).tolist(),
+            animals=moving.round(3).tolist(),
+            own={name: (own[name] * 1).round(3).tolist() for name in _DRAWN_STATE if name in own},
+            progress=progress_of(labels, world, with_timer=old) if self._shown.status else "",
+            hold=None if old else hold_of(labels, world),
+        )
 
-    def result(self) -> dict[str, Any]:
+    def result(self) -> Result:
         """How it ended, with the words for that only if the study gives feedback."""
         done = self.run.result
         told = self._shown.feedback != "none" and done.outcome != "unfinished"
-        title = result_of(self._protocol.labels, done.outcome, done.duration_s) * told
-        return {"type": "result", "run": self.number, "outcome": done.outcome, "title": title}
+        title = result_of(self._protocol.labels, done.outcome, done.duration_s) if told else ""
+        return Result(run=self.number, outcome=done.outcome, title=title)
 
-    def notice(self, seat: int, message: Loaded | Inputs) -> bool:
+    def handle_message(self, seat: int, message: Loaded | Inputs) -> bool:
         """Take in a seat's message. Returns False for one that no real client sends."""
         if message.run != self.number or self._over.is_set():
             return True
+        now = self._clock.seconds()
         if isinstance(message, Loaded):
             self._displays[seat] = message.display.model_dump(mode="json")
             if len(self._displays) == len(self.players):
-                self._loaded.set()
+                self._starts_at = min(self._starts_at, now + COUNTDOWN_S if self._together else now)
+                self.advance(now)
             return True
-        now = self._heard[seat] = time.monotonic()
+        self._heard[seat] = now
         if self._began == math.inf or not self._seats[seat].receive(message, self.run.world.tick, self._together):
             return False
         if not self._together:
@@ -153,9 +168,18 @@ class Room:
             self._origin = now + BUFFER_S - DT
         return True
 
+    def set_visible(self, seat: int, visible: bool) -> None:
+        """A group's trial does not begin without someone who is in another tab, nor go on for long."""
+        if visible or not self._together:
+            self._hidden_since.pop(seat, None)
+        elif self._began == math.inf:
+            self.interrupt(f"seat {seat + 1} left the page", seat)
+        else:
+            self._hidden_since.setdefault(seat, self._clock.seconds())
+
     def pause(self, seat: int, paused: bool) -> None:
         """Note a pause. Only a trial that is played alone stands still for it."""
-        now = time.monotonic()
+        now = self._clock.seconds()
         if paused and seat not in self._paused_at:
             self._paused_at[seat] = now, len(self._pauses)
             reason = f"seat {seat + 1} left the controls" if self._together else "escape"
@@ -169,7 +193,13 @@ class Room:
 
     def advance(self, now: float) -> None:
         """Take the ticks that are due. A fault in a model or on the disk ends this trial and no other."""
-        if now < self._next_tick or self._over.is_set() or self._began == math.inf:
+        if now < self._next_tick or self._over.is_set():
+            return
+        if self._began == math.inf:
+            if now >= self._starts_at:
+                self._may_begin.set()
+            elif now >= self._load_by and (slow := self.players.keys() - self._displays.keys()):
+                self.interrupt("a client did not load the trial", *slow)
             return
         try:
             self._advance(now)
@@ -179,9 +209,11 @@ class Room:
     def _advance(self, now: float) -> None:
         for seat, heard in self._heard.items():
             if now - heard > (_PAUSED_S if seat in self._paused_at and not self._together else _SILENT_S):
-                raise InterruptionError(f"seat {seat + 1} sent no inputs")
+                return self.interrupt(f"seat {seat + 1} sent no inputs", seat)
+            if now - self._hidden_since.get(seat, now) > _SILENT_S:
+                return self.interrupt(f"seat {seat + 1} left the page", seat)
         if self._origin is None:
-            return
+            return None
         world, before = self.run.world, self.run.world.tick
         due = math.floor((now - self._origin) / DT)
         if not self._together:
@@ -191,34 +223,36 @@ class Room:
             self.run.tick()
             over = self.run.over
             if self._together:
-                self._lateness[int(1000 * (time.monotonic() - self._origin - world.tick * DT))] += 1
+                taken_at = self._clock.seconds()
+                self._count_tick(taken_at, int(1000 * (taken_at - self._origin - world.tick * DT)))
                 self._hurry_the_late()
         self._next_tick = self._origin + (world.tick + 1) * DT
         if world.tick // TICKS_PER_MESSAGE > before // TICKS_PER_MESSAGE or over:
-            text = encoded(self.state())
-            for line in filter(None, self._lines.values()):
-                line.send_state(text)
+            text = self.state().model_dump_json()
+            for connection in filter(None, self._connections.values()):
+                connection.send_state(text)
         if over:
             self._over.set()
+        return None
 
     def _hurry_the_late(self) -> None:
-        """A line that has become slower for good would otherwise be late with every input."""
+        """A connection that has become slower for good would otherwise be late with every input."""
         for seat, own in self._seats.items():
             if own.missed_in_a_row == _HURRY_AFTER_TICKS and self.run.world.tick - own.expected < 25:
                 own.missed_in_a_row = 0
-                self.players[seat].send(type="hurry", run=self.number)
+                self.players[seat].send(Hurry(run=self.number))
 
     def _go(self) -> None:
-        self._began = time.monotonic()
+        self._began = self._clock.seconds()
         self._heard = dict.fromkeys(self.players, self._began)
         self._origin = None if self._together else self._began
         for player in self.players.values():
-            player.send(type="go", run=self.number)
+            player.send(Go(run=self.number))
 
     def _stop(self, fault: Exception) -> None:
         if not self._over.is_set():
             self._fault = fault
-            self._loaded.set()
+            self._may_begin.set()
             self._over.set()
 
     def _people(self) -> tuple[Person, ...]:
@@ -228,9 +262,9 @@ class Room:
         )
 
     def client(self, seat: int) -> Client:
-        """How a seat's client and line have done so far."""
-        hello, own, line = self.players[seat].hello, self._seats[seat], self._lines[seat]
-        trips = line.round_trips_ms[max(self._trips_before[seat] - 1, 0) :] if line else []
+        """How a seat's client and connection have done so far."""
+        hello, own, connection = self.players[seat].hello, self._seats[seat], self._connections[seat]
+        trips = connection.round_trips_ms[max(self._trips_before[seat] - 1, 0) :] if connection else []
         return Client(
             kind=hello.client,
             browser=hello.agent,
@@ -239,4 +273,5 @@ class Room:
             slowest_round_trip_ms=round(max(trips), 1) if trips else None,
             substituted_inputs=own.substituted,
             display=self._displays.get(seat, {}),
+            idle_share=round(own.idle_ticks / own.ticks, 4) if own.ticks else None,
         )

@@ -18,7 +18,7 @@ _SINCE_VERSION_2 = {
     "Texts": {"screened_out"},
     "Condition": {"instructions"},
     "Block": {"conditions", "session", "until"},
-    "Question": {"blocks", "step", "lines", "items", "reverse", "correct", "attempts", "eligible"},
+    "Question": {"blocks", "step", "lines", "items", "reverse", "correct", "attempts", "reread", "eligible"},
 }
 _TYPES_WITH = {
     "low": ("scale", "slider", "matrix"),
@@ -83,6 +83,12 @@ def mistakes(protocol: Protocol) -> Iterator[Problem]:
                 break
         if "attempts" in question.model_fields_set and question.correct is None:
             yield Problem(("questions", index, "attempts"), "attempts need a correct answer")
+        if "reread" in question.model_fields_set and (
+            question.correct is None or question.when != "after-instructions"
+        ):
+            yield Problem(
+                ("questions", index, "reread"), 'reread needs a correct answer, and when = "after-instructions"'
+            )
     for index, block in enumerate(protocol.blocks):
         if block.break_s and not (block.break_before or block.break_every):
             yield Problem(("blocks", index, "break_s"), "there is no break; add break_every or break_before = true")

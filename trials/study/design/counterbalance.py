@@ -42,7 +42,7 @@ def cell_of(protocol: Protocol, cell: int) -> tuple[Condition | None, list[Block
 
 def _sessions(protocol: Protocol, condition: Condition | None) -> list[list[Block]]:
     own = [block for block in protocol.blocks if block.is_for(condition)]
-    return [[block for block in own if block.session == number] for number in sorted({each.session for each in own})]
+    return [[block for block in own if block.session == number] for number in protocol.sessions(condition)]
 
 
 def _movable(protocol: Protocol, blocks: list[Block]) -> list[Block]:

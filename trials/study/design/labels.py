@@ -93,8 +93,25 @@ class Labels(BaseModel):
     closed: Phrase = "This study is not taking new participants."
     id_taken: Phrase = "This ID has begun in another browser. Open your own link, or ask the experimenter for one."
     id_missing: Phrase = "This link lacks a usable ID. Please open the study from where you signed up."
+    partner_left: Phrase = "Your partner has left, so the study ends here"
+    partner_note: Phrase = "We wait at most {time} more."
+    partner_away: Phrase = "A partner has left this page for now. We wait at most {time} more."
+    called: Phrase = "Your group is waiting. Please go on within {time}, or you lose your place."
+    called_title: Phrase = "{time} Your group is waiting"
+    quit_group_note: Phrase = "If you quit, you leave your group, and cannot come back."
+    code: Phrase = "Your code:"
+    quit_code: Phrase = "If you will not come back, your code is:"
+    reread: Phrase = "Read the instructions again"
+    who: Phrase = "Someone has begun this study in this browser. Was that you?"
+    same_person: Phrase = "Yes, I began on {time}"
+    new_person: Phrase = "No, I am new"
 
 
+LATER_LABELS = {
+    *("partner_left", "partner_note", "partner_away", "called", "called_title", "quit_group_note"),
+    *("code", "quit_code", "reread", "who", "same_person", "new_person"),
+}
+"""Those that a study of version 2 may have been written without."""
 PLACEHOLDERS = {
     **dict.fromkeys(("question", "practice", "trial", "progress"), ("number", "total")),
     **dict.fromkeys(("contained", "timeout", "rest_wait", "hold"), ("seconds",)),
@@ -102,7 +119,7 @@ PLACEHOLDERS = {
     "lobby_note": ("number", "total", "time"),
     "too_long": ("limit",),
     "trial_open": ("number",),
-    "time_limit": ("time",),
+    **dict.fromkeys(("time_limit", "partner_note", "partner_away", "called", "called_title", "same_person"), ("time",)),
     "teammate": ("name",),
     "come_back": ("number", "time"),
 }

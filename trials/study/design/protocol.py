@@ -8,7 +8,8 @@ from pydantic import AfterValidator, Field, model_validator
 from trials.code.names import ModelName
 from trials.files.validation import Place
 from trials.sets.trial import MAX_HERDERS, ByModel, Frozen, TimeLimit
-from trials.study.design.labels import Labels
+from trials.study.design.bonus import Bonus
+from trials.study.design.labels import LATER_LABELS, Labels
 from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
 from trials.study.design.online import MAX_PLAYERS, Online
 from trials.study.design.questions import AnyCase, Question
@@ -128,7 +129,10 @@ class Texts(Frozen):
     rest: Text = ""
     debrief: Text = ""
     screened_out: Text = ""
+    failed_check: Text = ""
     no_partner: Text = ""
+    partner_left: Text = ""
+    left_group: Text = ""
 
 
 class Protocol(Frozen):
@@ -146,6 +150,7 @@ class Protocol(Frozen):
     settings: Overrides = Overrides()
     texts: Texts = Texts()
     online: Online = Online()
+    bonus: Bonus | None = None
     labels: Labels = Labels()
     questions: tuple[Question, ...] = Field((), max_length=200)
     conditions: tuple[Condition, ...] = Field((), max_length=50)
@@ -175,6 +180,10 @@ class Protocol(Frozen):
         """How many people play together in those blocks of a condition that are not played alone."""
         return {self.overrides(block, condition).players or 1 for block in self.blocks if block.is_for(condition)} - {1}
 
+    def sessions(self, condition: Condition | None) -> list[int]:
+        """The numbers of a condition's sessions, in order."""
+        return sorted({block.session for block in self.blocks if block.is_for(condition)})
+
     def long_texts(self) -> dict[Place, str]:
         """Every text that may be Markdown, by its place in the file."""
         texts: dict[Place, str] = {("texts", name): text for name, text in self.texts}
@@ -200,8 +209,10 @@ class Protocol(Frozen):
     def shown_text(self) -> str:
         """All that a participant may read in the study's own words."""
         parts = [*self.long_texts().values(), *(level.teammate_name or "" for level in self.levels().values())]
-        # A study of version 1 cannot have chosen its font for the labels that came later.
-        parts += filter(None, self.labels.model_dump(exclude_defaults=self.version == 1).values())
+        # A study cannot have chosen its font for the labels that came after it.
+        parts += filter(None, self.labels.model_dump(exclude_defaults=True).values())
+        parts += filter(None, self.labels.model_dump(exclude=LATER_LABELS).values() if self.version > 1 else ())
+        parts.append(self.bonus.currency if self.bonus else "")
         for question in self.questions:
             parts += [*question.options, *question.items.values(), question.low, question.high]
         return "".join(parts)

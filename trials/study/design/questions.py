@@ -32,30 +32,21 @@ class Eligible(Frozen):
         return {"options": [given] if isinstance(given, str) else given} if isinstance(given, str | list) else given
 
 
-class Question(Frozen):
-    """One question, on a screen of its own.
+class QuestionForm(Frozen):
+    """The form that an answer takes. It is all that a participant's client is told of a question, beside its words.
 
     Attributes
     ----------
-    key
-        The name that its answer is stored under.
-    blocks
-        The blocks in which it is asked; all if it is empty.
     min, max
         The limits of a number, or the ends of a scale or matrix (1 and 7 unless given) or a slider (0 and 100).
     low, high
         What the ends mean.
-    items, reverse
-        A matrix's rows by their keys, and those that count backwards in its score.
-    correct, attempts
-        The right answer of a check, and how often it may be tried.
+    items
+        A matrix's rows by their keys.
     """
 
-    key: Key
     text: str = Field(min_length=1, max_length=2000)
     type: Annotated[QuestionType, AnyCase] = "text"
-    when: Annotated[When, AnyCase] = "before"
-    blocks: tuple[str, ...] = ()
     required: bool = True
     options: tuple[Option, ...] = Field((), max_length=40)
     min: float | None = Field(None, ge=-1e12, le=1e12)
@@ -65,10 +56,6 @@ class Question(Frozen):
     high: str = Field("", max_length=80)
     lines: int = Field(1, ge=1, le=12)
     items: dict[Key, Option] = Field({}, max_length=40)
-    reverse: tuple[str, ...] = ()
-    correct: str | float | tuple[str, ...] | None = None
-    attempts: int = Field(1, ge=1, le=10)
-    eligible: Eligible | None = None
 
     @model_validator(mode="after")
     def _can_be_answered(self) -> Self:
@@ -98,11 +85,6 @@ class Question(Frozen):
         """The values of a scale."""
         return range(int(self.ends[0]), int(self.ends[1]) + 1)
 
-    @property
-    def is_check(self) -> bool:
-        """Whether an answer can end the study."""
-        return self.correct is not None or self.eligible is not None
-
     def on_the_slider(self, value: float) -> int | float:
         """The nearest value that the slider can show."""
         low, high = self.ends
@@ -131,6 +113,59 @@ class Question(Frozen):
             return False
         return self.ends[0] <= answer <= self.ends[1] and (self.type != "scale" or answer in self.points)
 
+    @property
+    def limits(self) -> str:
+        """A number's limits in symbols, which suit any language."""
+        if self.min is None and self.max is None:
+            return ""
+        return " ({}…{})".format(*("" if end is None else f"{end:g}" for end in (self.min, self.max)))
+
+    def answer_from(self, typed: str) -> Answer:
+        """What was typed as an answer, or None if it is not one."""
+        typed = typed.strip()
+        if self.type == "text":
+            return typed or None
+        number = parse_number(typed) if any(map(str.isdigit, typed)) else None
+        if (
+            number is None
+            or (self.min is not None and number < self.min)
+            or (self.max is not None and number > self.max)
+        ):
+            return None
+        return int(number) if number.is_integer() else number
+
+
+class Question(QuestionForm):
+    """One question, on a screen of its own.
+
+    Attributes
+    ----------
+    key
+        The name that its answer is stored under.
+    blocks
+        The blocks in which it is asked; all if it is empty.
+    reverse
+        The items of a matrix that count backwards in its score.
+    correct, attempts
+        The right answer of a check, and how often it may be tried.
+    reread
+        Whether a check of the instructions lets them be read again while it is answered.
+    """
+
+    key: Key
+    when: Annotated[When, AnyCase] = "before"
+    blocks: tuple[str, ...] = ()
+    reverse: tuple[str, ...] = ()
+    correct: str | float | tuple[str, ...] | None = None
+    attempts: int = Field(1, ge=1, le=10)
+    reread: bool = True
+    eligible: Eligible | None = None
+
+    @property
+    def is_check(self) -> bool:
+        """Whether an answer can end the study."""
+        return self.correct is not None or self.eligible is not None
+
     def is_correct(self, answer: Answer) -> bool:
         """Whether an answer is the right one, if there is one. Of a list, any one is right, or for `multiple` all."""
         if self.correct is None or isinstance(self.correct, float):
@@ -156,24 +191,3 @@ class Question(Frozen):
             values = [sum(self.ends) - value if item in self.reverse else value for item, value in answer.items()]
             return sum(values) / len(values)
         return answer if isinstance(answer, int | float) else None
-
-    @property
-    def limits(self) -> str:
-        """A number's limits in symbols, which suit any language."""
-        if self.min is None and self.max is None:
-            return ""
-        return " ({}…{})".format(*("" if end is None else f"{end:g}" for end in (self.min, self.max)))
-
-    def answer_from(self, typed: str) -> Answer:
-        """What was typed as an answer, or None if it is not one."""
-        typed = typed.strip()
-        if self.type == "text":
-            return typed or None
-        number = parse_number(typed) if any(map(str.isdigit, typed)) else None
-        if (
-            number is None
-            or (self.min is not None and number < self.min)
-            or (self.max is not None and number > self.max)
-        ):
-            return None
-        return int(number) if number.is_integer() else number

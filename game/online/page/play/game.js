@@ -1,10 +1,10 @@
 /** @file A trial from its ready screen to its result, with its pauses. */
 
 import { button, buttons, clearCard, closeMenu, openMenu, showCard } from "../cards.js";
-import { stored } from "../connection.js";
 import { byId, css, make } from "../dom.js";
 import { drawMap } from "../draw/map.js";
 import { pasture } from "../draw/scene.js";
+import { stored } from "../storage.js";
 import { Controls } from "./controls.js";
 import { DEGREES_PER_COUNT, setMouse, showReady } from "./ready.js";
 import { openSound, play } from "./sounds.js";
@@ -17,8 +17,10 @@ export class Game {
   busy = false;
   /** @type {?Trial} */
   #trial = null;
-  /** @type {?import("../types.js").Step} */
+  /** @type {?import("../types.js").PlayingStep} */
   #step = null;
+  /** Whether they have pressed Start, and wait for their partners. */
+  #isReady = false;
   #interrupted = false;
   #sounds = false;
   #speed = 0;
@@ -27,15 +29,22 @@ export class Game {
   /**
    * @param {import("../types.js").Study} study
    * @param {import("../draw/view.js").View} view
-   * @param {{send: import("../types.js").Send, leave: (how: string) => void, menu: () => void, done: () => void}} actions
+   * @param {string} mouseName What their mouse's speed is stored under.
+   * @param {{send: import("../types.js").Send, leave: import("../types.js").Leave, menu: () => void, done: () => void}} actions
    */
-  constructor(study, view, actions) {
+  constructor(study, view, mouseName, actions) {
+    this.mouseName = mouseName;
     this.study = study;
     this.view = view;
     this.actions = actions;
     this.controls = new Controls(byId("stage"));
-    this.controls.onUnlock = () => this.#pause();
-    this.#speed = Number(stored(`herdlab/${study.study}/mouse`));
+    this.controls.onUnlock = () => {
+      // A trial must not begin for someone who has let go of the controls.
+      if (this.#isReady) actions.send({ type: "unready" });
+      this.#isReady = false;
+      this.#pause();
+    };
+    this.#speed = Number(stored(mouseName));
     this.showPasture();
   }
 
@@ -43,7 +52,7 @@ export class Game {
     this.view.drawBackdrop(pasture(this.view.art));
   }
 
-  /** @param {import("../types.js").Step} step */
+  /** @param {import("../types.js").PlayingStep} step */
   offer(step) {
     const [{ labels }, shown] = [this.study, step.presentation];
     this.#step = step;
@@ -51,7 +60,7 @@ export class Game {
     if (!(this.#speed >= 0.25 && this.#speed <= 4)) {
       return setMouse(this.view, this.controls, labels, shown.sensitivity, (speed) => {
         this.#speed = speed;
-        stored(`herdlab/${this.study.study}/mouse`, String(speed));
+        stored(this.mouseName, String(speed));
         this.offer(step);
       });
     }
@@ -61,6 +70,7 @@ export class Game {
       if (this.study.fullscreen && !document.fullscreenElement)
         document.documentElement.requestFullscreen?.().catch(() => {});
       this.actions.send({ type: "reply", id: step.id });
+      this.#isReady = step.together;
       showCard(step.together ? labels.partner_wait : labels.loading, [], { style: "narrow" });
       return true;
     };
@@ -73,18 +83,20 @@ export class Game {
     this.#interrupted = false;
   }
 
-  /** @param {any} message */
-  notice(message) {
+  /** @param {import("../types.js").Message} message */
+  handleMessage(message) {
+    if (["trial", "step", "lost"].includes(message.type)) this.#isReady = false;
     if (message.type === "trial" && this.#step) this.#begin(message, this.#step);
     else if (message.type === "lost" && this.#trial) this.#finish("unfinished", "");
     else if (message.type === "step" && message.kind !== "playing" && !this.busy) this.controls.unlock();
-    else if (!this.#trial || message.run !== this.#trial.own.start.run) return;
+    else if (!this.#trial || !("run" in message) || message.run !== this.#trial.own.start.run) return;
     else if (message.type === "result") this.#finish(message.outcome, message.title);
-    else this.#trial.notice(message);
+    else this.#trial.handleMessage(message);
   }
 
   /** Give the screen back, whatever is on it. */
   abandon() {
+    this.#isReady = false;
     this.#stopTrial();
     clearTimeout(this.#moment);
     this.busy = false;
@@ -92,7 +104,7 @@ export class Game {
 
   /**
    * @param {import("../types.js").Start} start
-   * @param {import("../types.js").Step} step
+   * @param {import("../types.js").PlayingStep} step
    */
   #begin(start, step) {
     const shown = step.presentation;
@@ -112,7 +124,8 @@ export class Game {
       if (await this.controls.lock()) trial.pause(false);
       return this.controls.locked;
     };
-    openMenu(labels, { resume, leave: this.actions.leave, note: trial.own.start.together ? labels.not_paused : "" });
+    const note = trial.own.start.together ? labels.not_paused : "";
+    openMenu(labels, { resume, leave: this.actions.leave, inGroup: Boolean(this.#step?.in_group), note });
   }
 
   #stopTrial() {

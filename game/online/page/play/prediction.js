@@ -2,6 +2,8 @@
 
 import { walk } from "./walk.js";
 
+/** @typedef {[number, number, number]} Move Forward, strafe and heading. */
+
 const [TICKS_PER_MESSAGE, MOST_AHEAD, LONGEST_CATCH_UP] = [2, 100, 12];
 const [FURTHEST_GUESS_S, HURRY_S] = [0.4, 0.08];
 
@@ -11,9 +13,9 @@ export class Prediction {
   frames = 0;
   /** @type {?number} In seconds; none until the server says to go. */
   origin = null;
-  /** @type {{tick: number, move: number[]}[]} */
+  /** @type {{tick: number, move: Move}[]} */
   #unacknowledged = [];
-  /** @type {number[][]} */
+  /** @type {Move[]} */
   #unsent = [];
 
   /**
@@ -31,10 +33,10 @@ export class Prediction {
   }
 
   /**
-   * @param {any} message
+   * @param {import("../types.js").Message} message
    * @param {number} now
    */
-  notice(message, now) {
+  handleMessage(message, now) {
     if (message.type === "go") this.origin = now;
     if (message.type === "hurry" && this.origin !== null) this.origin -= HURRY_S;
     if (message.type !== "state") return;
@@ -63,6 +65,7 @@ export class Prediction {
     for (let count = 0; count < made; count++) {
       const [forward, strafe, turn] = controls();
       const heading = walk(this.field, this.pose, 0, 0, turn)[2];
+      /** @type {Move} */
       const move = [forward, strafe, Math.round(heading * 1e6) / 1e6];
       this.#unacknowledged.push({ tick: this.tick++, move });
       this.#unsent.push(move);

@@ -70,7 +70,7 @@ export function setMouse(view, controls, labels, usual, done) {
 }
 
 /**
- * @param {import("../types.js").Step} step
+ * @param {import("../types.js").PlayingStep} step
  * @param {Labels} labels
  * @param {string} teammateColour
  * @param {{start: () => Promise<boolean>, leave: () => void, note: string}} actions `start` says whether it worked.

@@ -42,18 +42,20 @@ export class Trial {
     this.#draw();
     // Not in the frames, so that a slow screen does not make the inputs late.
     this.timer = setInterval(() => this.#advance(), INPUT_EVERY_MS);
+    /** @type {import("../messages.js").Display} */
     const display = {
       size_px: [innerWidth, innerHeight],
       degrees_per_mouse_count: setting.gain,
       raw_mouse: controls.raw,
+      sounds: setting.sounds,
     };
-    send({ type: "loaded", run: start.run, display: { ...display, sounds: setting.sounds } });
+    send({ type: "loaded", run: start.run, display });
   }
 
-  /** @param {any} message */
-  notice(message) {
+  /** @param {import("../types.js").Message} message */
+  handleMessage(message) {
     const before = herded(this.own.state);
-    this.own.notice(message, seconds());
+    this.own.handleMessage(message, seconds());
     if (message.type === "go" && this.#pausedAt !== null) this.#pausedAt = seconds();
     if (this.setting.sounds && this.own.start.coasts && herded(this.own.state) > before) play("herded");
   }

@@ -124,7 +124,7 @@ def test_a_port_or_a_study_that_is_in_use_is_explained(cli):
 
 def test_two_people_need_no_study_file():
     with in_a_process("--pilot", "--port", 0) as (_, site), Link(site["url"], None, "desktop", "") as one:
-        assert wait_for(one.receive, "the labels")["type"] == "labels"
+        assert wait_for(one.receive, "the labels").type == "labels"
         with Link(site["url"], None, "desktop", "") as two:
-            step = wait_for(lambda: (heard := two.receive(1)) and heard["type"] == "step" and heard, "a trial")
-    assert (step["kind"], step["together"], len(states_in("herdlab-together"))) == ("playing", True, 2)
+            step = wait_for(lambda: (heard := two.receive(1)) and heard.type == "step" and heard, "a trial")
+    assert (step.kind, step.together, len(states_in("herdlab-together"))) == ("playing", True, 2)

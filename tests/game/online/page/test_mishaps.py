@@ -82,6 +82,7 @@ def test_of_two_tabs_one_plays_and_the_other_says_so(open_tab):
         first = open_tab(site.url)
         first.sees("Set your mouse")
         second = open_tab(site.url, beside=first)
+        second.click("Yes, I began")
         first.sees("now open in another tab")
         second.sees("Set your mouse")
         first.page.bring_to_front()

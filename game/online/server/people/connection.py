@@ -5,24 +5,18 @@ import time
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
-from pydantic_core import to_json
 
 from game.online import messages
 from game.online.messages import Message, Signal
+from game.online.server_messages import Notice, ServerMessage
 
 _PING_S = 1.0
 _MOST_QUEUED = 200
 
 
-def encoded(message: dict[str, Any]) -> str:
-    """A message as it goes on the wire."""
-    return to_json(message, inf_nan_mode="null").decode()
-
-
-class Line:
+class ClientConnection:
     """Reads checked messages within the limits, and measures the round trip.
 
     Attributes
@@ -41,13 +35,13 @@ class Line:
         self._opened = self._heard = self._active = time.monotonic()
         self._last_ping = 0.0
         self._allowance = float(messages.MESSAGE_BURST)
-        self.greeted = False
+        self._has_spoken = self._is_being_served = False
         self.round_trips_ms: list[float] = []
         self._writer = asyncio.create_task(self._write())
 
-    def send(self, **message: Any) -> None:
+    def send(self, message: ServerMessage) -> None:
         """Queue a message."""
-        self._queue += [*filter(None, [self._state]), encoded(message)]
+        self._queue += [*filter(None, [self._state]), message.model_dump_json()]
         self._state = None
         if len(self._queue) > _MOST_QUEUED:
             self._queue.clear()
@@ -64,19 +58,21 @@ class Line:
         self._closing = self._closing or (code, reason)
         self._wake.set()
 
-    def keep_alive(self, now: float) -> None:
+    def keep_alive(self) -> None:
         """Ping when it is time, and give up on a client that is silent or idle."""
-        if now - self._heard > messages.SILENCE_S and self._transport:
+        now = time.monotonic()
+        # While the server is busy with a message it reads no other, and that silence is not the client's.
+        if now - self._heard > messages.SILENCE_S and self._transport and not self._is_being_served:
             self._transport.abort()
-        elif not self.greeted and now - self._opened > messages.HELLO_S:
+        elif not self._has_spoken and now - self._opened > messages.HELLO_S:
             self.close("no greeting")
         elif now - self._active > messages.IDLE_S:
-            self.send(type="idle")
+            self.send(Notice(type="idle"))
             self.close("idle")
-        elif now - self._last_ping >= _PING_S and self.greeted:
+        elif now - self._last_ping >= _PING_S and self._has_spoken:
             self._last_ping = now
             self._pinged.append(now)
-            self.send(type="ping")
+            self.send(Notice(type="ping"))
 
     async def messages(self) -> AsyncIterator[Message]:
         """Until the client goes, falls silent or breaks a rule."""
@@ -99,8 +95,9 @@ class Line:
             elif isinstance(message, Signal) and message.type == "pong":
                 self.round_trips_ms += [1000 * (now - self._pinged.popleft())] if self._pinged else []
             else:
-                self._active = now
+                self._active, self._has_spoken, self._is_being_served = now, True, True
                 yield message
+                self._heard, self._is_being_served = time.monotonic(), False
 
     async def finish(self) -> None:
         """Send what is left, for a moment, and let go."""

@@ -1,0 +1,44 @@
+"""The cell that a newcomer gets, so that the study fills evenly and stops at its cap. This module only decides."""
+
+import math
+from collections import Counter
+
+from trials.study.design.counterbalance import cell_count, choose_cell
+from trials.study.design.protocol import Protocol
+
+
+def cell_for_a_newcomer(
+    protocol: Protocol, participant: str, held: Counter[int], unmatched: Counter[int]
+) -> int | None:
+    """None if there is no place for them.
+
+    Parameters
+    ----------
+    held
+        How many people fill each cell.
+    unmatched
+        How many of those are at the study now, and have no group yet.
+    """
+    cap = protocol.online.max_participants
+    if held.total() >= cap:
+        return None
+    if not protocol.has_groups:
+        return choose_cell(protocol, participant, held)
+    by_condition = [max(protocol.group_sizes(each), default=1) for each in protocol.conditions or [None]]
+    sizes = [by_condition[cell % len(by_condition)] for cell in range(cell_count(protocol))]
+    lacking = {cell: -count % sizes[cell] for cell, count in unmatched.items() if cell < len(sizes)}
+    for cell in sorted(filter(lacking.get, lacking), key=lacking.__getitem__):
+        if _places_needed(cell, lacking[cell], held, sizes) <= cap:
+            return cell
+    emptiest = min(range(len(sizes)), key=held.__getitem__)
+    # Someone whose partners could not get in would wait in vain, unless a model can take their seats.
+    needed = 1 if protocol.online.no_partner == "model" else min(sizes[emptiest], cap)
+    return emptiest if held.total() + needed <= cap else None
+
+
+def _places_needed(cell: int, more: int, held: Counter[int], sizes: list[int]) -> int:
+    """With so many more people in one cell, and enough in each other to come within one group of it."""
+    size = sizes[cell]
+    least = math.ceil((held[cell] + more) / size) - 1
+    behind = (max(least - math.ceil(held[other] / size), 0) for other in range(len(sizes)) if other != cell)
+    return held.total() + more + size * sum(behind)

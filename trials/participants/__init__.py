@@ -1,0 +1,1 @@
+"""What is owed to the people in a study: their recruiter's IDs kept apart, withdrawal, erasure and payment."""

@@ -1,0 +1,54 @@
+"""Finding someone in a study by their own ID, or by the recruiter's."""
+
+import unicodedata
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+from agents.errors import HerdlabError
+from trials.participants.recruit_list import PROLIFIC_ID, recruit_ids_in
+from trials.participants.server_file import SERVER_FILE, read_server_file
+from trials.study.ledgers.withdrawals import read_withdrawals
+from trials.study.records import FOLDERS, Kind, participant_folders
+
+
+class UnknownParticipantError(HerdlabError):
+    """A study has nobody of that ID."""
+
+
+@dataclass(frozen=True)
+class Person:
+    """Someone whom a study knows. `folders` has theirs for each kind of data that they gave, and may be empty."""
+
+    participant: str
+    recruit_id: str
+    folders: dict[Kind, Path]
+
+
+def names_for(study_folder: Path, given: str) -> list[str]:
+    """The IDs that a study would have for someone: the one given, and its pseudonym."""
+    given = unicodedata.normalize("NFC", given.strip())
+    server = read_server_file(study_folder / SERVER_FILE)
+    return [given, *([server.pseudonym(given.lower() if PROLIFIC_ID.fullmatch(given) else given)] if server else [])]
+
+
+def find_person(study_folder: Path, given: str) -> Person:
+    """The one person that an ID can mean."""
+    recruits = recruit_ids_in(study_folder)
+    folders = {(kind, folder.name): folder for kind in FOLDERS for folder in participant_folders(study_folder, kind)}
+    known = {name for _, name in folders} | recruits.keys()
+    known |= {each.participant for each in read_withdrawals(study_folder).withdrawals if each.participant}
+    if server := read_server_file(study_folder / SERVER_FILE):
+        known |= {folder.partition("/")[2] for folder in server.keys.values()}
+    given, *pseudonyms = names_for(study_folder, given)
+    meant = ({given, *pseudonyms} & known) | {name for name, recruit in recruits.items() if given and recruit == given}
+    if len(meant) > 1:
+        raise HerdlabError(f"{study_folder}: {given!r} could mean {' or '.join(sorted(meant))}; give one of those")
+    if not meant:
+        by_lower = {name.casefold(): name for name in (*known, *recruits.values())}
+        near = get_close_matches(given.casefold(), by_lower, 1, 0.8)
+        advice = f"; did you mean {by_lower[near[0]]!r}?" if near else ""
+        raise UnknownParticipantError(f"{study_folder}: there is no participant {given!r}{advice}")
+    (name,) = meant
+    own = {kind: folder for (kind, each), folder in folders.items() if each == name}
+    return Person(name, recruits.get(name, given if name != given else ""), own)
