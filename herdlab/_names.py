@@ -15,6 +15,7 @@ from herdlab.analysing import analyze, compare, fit, fit_choice, reproduce
 from herdlab.batches import VirtualStudy, simulate_participants, sweep
 from herdlab.flocks import fit_herd, read_tracks
 from herdlab.online import join, serve
+from herdlab.participants import Erasure, erase, payments
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study, save_screens, withdraw
@@ -23,6 +24,7 @@ from trials.engine.world import World
 from trials.export.exporting import Exported, export
 from trials.logs.log import Log
 from trials.logs.reader import read_log
+from trials.participants.payments import Payment, Payments
 from trials.runs.flock_runs import FlockRun, Tracks
 from trials.runs.playback import Verification, verify
 from trials.runs.run import TrialResult
@@ -42,6 +44,7 @@ __all__ = [
     "DpmpHerder",
     "DpmpParameters",
     "DryRun",
+    "Erasure",
     "Exported",
     "Fit",
     "FlockRun",
@@ -51,6 +54,8 @@ __all__ = [
     "Log",
     "Observation",
     "Parameters",
+    "Payment",
+    "Payments",
     "Population",
     "PopulationParameters",
     "Progress",
@@ -69,6 +74,7 @@ __all__ = [
     "compare",
     "dry_run_study",
     "dtw_distance",
+    "erase",
     "export",
     "fit",
     "fit_choice",
@@ -80,6 +86,7 @@ __all__ = [
     "load_trials",
     "make_world",
     "measure_flock",
+    "payments",
     "play",
     "read_log",
     "read_tracks",

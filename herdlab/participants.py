@@ -1,0 +1,117 @@
+"""Paying the people in a study, and erasing one of them, from Python."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from agents.errors import HerdlabError
+from trials.participants.erasure import erase_person
+from trials.participants.lookup import UnknownParticipantError, find_person, names_for
+from trials.participants.payments import Payment, Payments, payment_of, payments_in, write_payments
+from trials.participants.traces import traces_of
+from trials.study.design.loading import load_study, study_folder
+from trials.study.ledgers.withdrawals import read_withdrawals
+from trials.study.records import FOLDERS, owner_of
+
+
+@dataclass(frozen=True)
+class Erasure:
+    """What an erasure takes away.
+
+    Attributes
+    ----------
+    payment
+        What they are owed, which cannot be looked up afterwards.
+    folders
+        Their own, and any copies.
+    shared_logs
+        The files of their logs in other folders.
+    results
+        The files of reports and exports in the study's folder that have their data. They can be made again.
+    edited
+        The files that stay, without their ID or their rows.
+    partners
+        Those who played with them. They keep their state, and lose the shared logs.
+    still_named_in
+        Files of your own that seem to name them. They are left for you to check.
+    """
+
+    participant: str
+    recruit_id: str
+    payment: Payment | None
+    folders: list[Path]
+    shared_logs: list[Path]
+    results: list[Path]
+    edited: list[Path]
+    partners: list[str]
+    still_named_in: list[Path]
+
+
+def erase(
+    folder: str | Path, participant: str, *, confirm: Callable[[Erasure], bool] = lambda _: True
+) -> Erasure | None:
+    """Delete all that a study holds of one person, for good. It may be interrupted, and run again.
+
+    Parameters
+    ----------
+    folder
+        The study's. It may be being served.
+    participant
+        Their own ID, or the recruiter's.
+    confirm
+        Gets what will go, and says whether to go on.
+
+    Returns
+    -------
+    What went, or None if they were erased before.
+
+    Raises
+    ------
+    HerdlabError
+        If nobody has that ID, or `confirm` says no. Nothing is changed then.
+    """
+    root = study_folder(folder)
+    try:
+        person = find_person(root, participant)
+    except UnknownParticipantError:
+        listed = read_withdrawals(root)
+        found = [listed.find(kind, name) for kind in FOLDERS for name in names_for(root, participant)]
+        if any(each and each.participant is None for each in found):
+            return None
+        raise
+    payment, traces = None, traces_of(root, person.participant, person.recruit_id)
+    # A fault in the study file must not stand in the way of an erasure.
+    with suppress(HerdlabError):
+        payment = payment_of(load_study(root, to_run=False), person)
+    erasure = Erasure(
+        person.participant,
+        person.recruit_id,
+        payment,
+        traces.folders,
+        traces.logs,
+        traces.results,
+        [*traces.server_files, *traces.tables],
+        sorted({owner_of(each) or each.name for each in traces.partners}),
+        traces.others,
+    )
+    if not confirm(erasure):
+        raise HerdlabError("nothing was erased")
+    erase_person(root, person)
+    return erasure
+
+
+def payments(folder: str | Path, out: str | Path | None = None) -> Payments:
+    """Each person's ending, time and bonus, by the recruiter's ID. No outside service is called.
+
+    Parameters
+    ----------
+    folder
+        The study's.
+    out
+        A folder for `payments.csv`, and for `bonuses.csv` with the `ID,amount` lines. None writes nothing.
+    """
+    found = payments_in(load_study(folder, to_run=False))
+    if out is not None:
+        write_payments(found, Path(out))
+    return found
