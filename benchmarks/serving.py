@@ -88,11 +88,24 @@ async def player(http: aiohttp.ClientSession, url: str, walking: list[asyncio.Ta
                 await socket.send_json({"type": "loaded", "run": message["run"]})
 
 
+async def watch(http: aiohttp.ClientSession, admin_url: str) -> None:
+    """Ask what the experimenter's page asks, as often: the state each second, and a room eight times in between."""
+    while True:
+        async with http.get(f"{admin_url}state") as response:
+            rooms = (await response.json())["rooms"]
+        for _ in range(8):
+            await asyncio.sleep(0.12)
+            if rooms:
+                async with http.get(f"{admin_url}rooms/{rooms[0]['run']}") as response:
+                    await response.read()
+
+
 async def load(server: psutil.Process, addresses: dict[str, str], rooms: int) -> dict[str, Any]:
     """The server's share of its core and its memory while all rooms play, and its late ticks from first to last."""
     walking: list[asyncio.Task[None]] = []
     bare = "admin_url" not in addresses
     async with aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0)) as http, asyncio.timeout(4 * SECONDS):
+        watching = None if bare else asyncio.create_task(watch(http, addresses["admin_url"]))
         playing = asyncio.gather(*(player(http, addresses["url"], walking, bare) for _ in range(2 * rooms)))
         while len(walking) < 2 * rooms and not playing.done():
             await asyncio.sleep(0.1)
@@ -102,7 +115,9 @@ async def load(server: psutil.Process, addresses: dict[str, str], rooms: int) ->
         await asyncio.wait(walking, timeout=SECONDS - 5, return_when=asyncio.FIRST_COMPLETED)
         found |= {"core": server.cpu_percent(), "last_mb": server.memory_info().rss / 1e6}
         await playing
-        if not bare:
+        if watching:
+            assert not watching.done(), watching.exception()
+            watching.cancel()
             async with http.get(addresses["admin_url"] + "state") as response:
                 found |= (await response.json())["ticks"]
     return found
