@@ -1,5 +1,8 @@
+import asyncio
+import inspect
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import settings
@@ -8,6 +11,17 @@ from tests.support import SHARED_DATA, Cli, Desktop, tool
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call(pyfuncitem):
+    """Run an `async def` test. It gets its own thread, as Playwright keeps a loop running on the main one."""
+    if not inspect.iscoroutinefunction(pyfuncitem.obj):
+        return None
+    arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(pyfuncitem.obj).parameters}
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, asyncio.wait_for(pyfuncitem.obj(**arguments), 200)).result()
+    return True
 
 
 @pytest.fixture(autouse=True)

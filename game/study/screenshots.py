@@ -29,7 +29,8 @@ from trials.runs.rerun import model_seat, with_seats
 from trials.runs.run import TrialRun
 from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
-from trials.study.schedule import foreseen
+from trials.study.order import Order
+from trials.study.schedule import example_record, foreseen, other_endings
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
 Shots = Iterator[tuple[str, Callable[[], object]]]
@@ -112,14 +113,11 @@ class _StudyTour:
                     blocks |= {step.trial.block} if isinstance(step, Playing) else set()
                     yield from ((f"{condition} {name}", show) for name, show in self._step(step, before))
         yield "pause", partial(ask_to_resume, self._window, "escape", logged=True)
-        if any(question.is_check for question in protocol.questions):
-            yield from self._text("screened-out", Ending("screened_out", labels.screened_out, texts.screened_out))
-        if protocol.has_groups and protocol.online.no_partner == "end":
-            words = "\n\n".join(filter(None, (texts.no_partner, texts.debrief)))
-            yield from self._text("no-partner", Ending("no_partner", labels.no_partner, words))
+        for name, ending in other_endings(self._study).items():
+            yield from self._text(name, ending)
         self._window.on_escape = None
         yield "withdraw", partial(confirms_withdrawal, self._window, self._backdrop)
-        yield from self._text("withdrawn", Ending("withdrawn", labels.withdrawn, texts.debrief))
+        yield from self._text("withdrawn", Order(example_record(self._study, 0)).ending("withdrawn"))
         if texts.consent:
             yield from self._text("declined", Ending("declined", "", labels.declined))
 

@@ -7,13 +7,16 @@ from pathlib import Path
 from trials.study.design.counterbalance import cell_of
 from trials.study.design.loading import Study
 from trials.study.design.plan import make_plan
+from trials.study.design.recruiting import possible_outcomes
+from trials.study.groups import Group
 from trials.study.order import Order
-from trials.study.records import Enrolment, Record
-from trials.study.steps import Asking, Playing, Reading, Resting, Step, Waiting
+from trials.study.records import Departure, Enrolment, Record
+from trials.study.states import GroupEnding
+from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
 
 
-def foreseen(study: Study, cell: int) -> list[Step]:
-    """The steps after consent of someone in a cell who passes every check, and meets no criterion early."""
+def example_record(study: Study, cell: int) -> Record:
+    """That of someone in a cell who has just consented."""
     condition = cell_of(study.protocol, cell)[0]
     enrolment = Enrolment(
         participant="example",
@@ -27,7 +30,25 @@ def foreseen(study: Study, cell: int) -> list[Step]:
         sets=study.sets,
         plan=make_plan(study, "example", cell, with_person=True),
     )
-    return list(Order(Record(Path(), enrolment, [], [], {})).steps())
+    return Record(Path(), enrolment, [], [], {})
+
+
+def foreseen(study: Study, cell: int) -> list[Step]:
+    """The steps after consent of someone in a cell who passes every check, and meets no criterion early."""
+    return list(Order(example_record(study, cell)).steps())
+
+
+def other_endings(study: Study) -> dict[str, Ending]:
+    """The last words of those who are screened out or lose their group, where the study can end so."""
+    record, possible = example_record(study, 0), possible_outcomes(study.protocol)
+    reasons: tuple[Departure | GroupEnding, ...] = ("screened_out", "failed_check", "no_partner", "left_group")
+    found = {why.replace("_", "-"): Order(record).ending(why) for why in reasons if why in possible}
+    if "screened-out" not in found and "failed-check" in found:
+        found = {"screened-out": found.pop("failed-check")} | found
+    if "no_partner" in possible:
+        record.group = Group.of([], [], ended=True).model_copy(update={"left": {"partner": ""}})
+        found["partner-left"] = Order(record).ending("no_partner")
+    return found
 
 
 def schedules(study: Study) -> dict[str, list[str]]:

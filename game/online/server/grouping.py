@@ -20,7 +20,7 @@ from trials.study.design.labels import filled
 from trials.study.design.loading import Study
 from trials.study.groups import Group, write_group
 from trials.study.records import FOLDERS, Kind
-from trials.study.steps import Resting
+from trials.study.steps import Resting, Waiting
 
 _MOST_INTERRUPTIONS = 10
 """A member who cuts so many trials short in a row is given up."""
@@ -76,11 +76,11 @@ class GroupCoordinator:
                 self.adopt(record.group)
             record.group = gathering.group if (gathering := self._gatherings.get(visitor.name)) else None
 
-    def handle_departure(self, visitor: Visitor, between_sessions: bool) -> None:
-        """Note when someone went."""
-        if between_sessions:
+    def handle_departure(self, visitor: Visitor) -> None:
+        """Note when someone goes."""
+        if isinstance(visitor.step, Waiting):
             self._left_at.pop(visitor.name, None)
-        else:
+        elif visitor.is_present:
             self._left_at[visitor.name] = self._clock.seconds()
 
     def adopt(self, group: Group) -> None:
@@ -93,13 +93,14 @@ class GroupCoordinator:
         for member in gathering.group.members if (gathering := self._gatherings.get(name)) else ():
             del self._gatherings[member]
 
-    async def handle_quit(self, visitor: Visitor) -> None:
-        """Someone who quits while a partner is here leaves the group, so that the partner need not wait."""
+    async def handle_leaving(self, visitor: Visitor) -> None:
+        """To quit or withdraw while a partner is here is to leave the group, so that they need not wait."""
+        self.handle_departure(visitor)
         gathering, record = self._gatherings.get(visitor.name), visitor.record
         if not (gathering and record and visitor.is_present and record.needs_partners) or record.group_ending:
             return
         if any(each is not visitor for each in self._present(gathering.group)):
-            await self._give_up(visitor.name, [visitor.name], but_for=visitor)
+            await self._give_up(visitor.name, [visitor.name])
 
     async def poll(self) -> None:
         """Do all that is due. A fault in one group holds up no other."""
@@ -219,16 +220,16 @@ class GroupCoordinator:
         stand_ins = [seat + 1 for seat in range(trial.players) if seat not in players]
         self._rooms.open(group.setup_of(trial), players, group=group.name, stand_ins=stand_ins)
 
-    async def _give_up(self, member: str, gone: Iterable[str], but_for: Visitor | None = None) -> None:
+    async def _give_up(self, member: str, gone: Iterable[str]) -> None:
         left = dict.fromkeys(gone, self._clock.now().isoformat(timespec="seconds"))
 
         def without_them(group: Group) -> Group:
             own = {name: at for name, at in left.items() if name in group.members}
             return group.model_copy(update={"left": own | group.left, "ended": self._online.no_partner == "end"})
 
-        await self._change(member, without_them, but_for)
+        await self._change(member, without_them)
 
-    async def _change(self, member: str, changed: Callable[[Group], Group], but_for: Visitor | None = None) -> None:
+    async def _change(self, member: str, changed: Callable[[Group], Group]) -> None:
         """Store a member's group with a change, and show what follows to all whom it concerns."""
         async with self.lock:
             if not (gathering := self._gatherings.get(member)):
@@ -242,7 +243,7 @@ class GroupCoordinator:
         for name in group.members:
             self._rooms.interruptions.pop(name, None)
             if visitor := self._visitors.get(name):
-                await self._tell(visitor, show=visitor is not but_for)
+                await self._tell(visitor)
             if name not in self._visitors and self._roster.get(name):
                 entry = await asyncio.to_thread(
                     Entry.read, self._parent / name, self._study, self._kind, self._clock.now()
@@ -250,18 +251,14 @@ class GroupCoordinator:
                 if name not in self._visitors and self._roster.get(name):
                     self._roster.put(name, entry)
 
-    async def _tell(self, visitor: Visitor, show: bool) -> None:
+    async def _tell(self, visitor: Visitor) -> None:
         async with visitor.busy:
             if not (visitor.flow and visitor.record and self._visitors.get(visitor.name) is visitor):
                 return
             self.handle_arrival(visitor)
             try:
-                if (
-                    show
-                    and visitor.connection
-                    and not visitor.playing
-                    and (visitor.is_present or visitor.record.group_ending)
-                ):
+                is_concerned = visitor.is_present or visitor.record.group_ending
+                if is_concerned and visitor.connection and not (visitor.playing or visitor.is_leaving):
                     await self._presenter.show(visitor, only_if_new=visitor.lobby_since is None)
                 else:
                     await self._presenter.save_time(visitor)

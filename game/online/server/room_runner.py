@@ -145,7 +145,7 @@ class RoomRunner:
                 self._presenter.refuse(visitor)
             else:
                 visitor.send(room.result())
-                if visitor.connection:
+                if visitor.connection and not visitor.is_leaving:
                     await self._presenter.show(visitor)
         except Exception as error:
             self._faults.report(visitor.name, error)

@@ -20,7 +20,6 @@ from game.online.server_messages import Call, Leaving, Notice, OwnLabels, Refuse
 from trials.study.design.loading import Study
 from trials.study.records import Kind
 from trials.study.session import IdInUseError
-from trials.study.steps import Waiting
 
 _SAVE_EVERY_S = 30.0
 """A kill of the server loses no more of anyone's time than this."""
@@ -96,21 +95,26 @@ class StudyServer:
 
     async def leave(self, visitor: Visitor, how: Literal["quit", "withdraw"]) -> None:
         """Take someone out of their trial, and give them the last words."""
-        while visitor.playing:
-            self.rooms.interrupt(visitor.name, "a player left")
-            await asyncio.sleep(0.02)
-        visitor.ready_since = visitor.lobby_since = None
-        if how == "quit":
-            await self.groups.handle_quit(visitor)
-            self.groups.handle_departure(visitor, isinstance(visitor.step, Waiting))
-        async with visitor.busy:
-            if self.visitors.get(visitor.name) is visitor:
-                await (self.presenter.quit if how == "quit" else self.presenter.withdraw)(visitor)
+        visitor.is_leaving, visitor.ready_since, visitor.lobby_since = True, None, None
+        try:
+            if how == "withdraw":
+                async with visitor.busy:
+                    if self.visitors.get(visitor.name) is visitor:
+                        await self.presenter.withdraw(visitor)
+            # Before the trial stops, so that a partner is not first told that it starts again.
+            await self.groups.handle_leaving(visitor)
+            while visitor.playing:
+                self.rooms.interrupt(visitor.name, "a player left")
+                await asyncio.sleep(0.02)
+            async with visitor.busy:
+                if self.visitors.get(visitor.name) is visitor:
+                    await self.presenter.show_last_words(visitor)
+        finally:
+            visitor.is_leaving = False
 
     def hang_up(self, visitor: Visitor, reason: str) -> None:
         """Note that someone's connection has ended."""
-        if visitor.is_present or isinstance(visitor.step, Waiting):
-            self.groups.handle_departure(visitor, isinstance(visitor.step, Waiting))
+        self.groups.handle_departure(visitor)
         visitor.connection = visitor.ready_since = visitor.lobby_since = None
         self.rooms.interrupt(visitor.name, reason)
 

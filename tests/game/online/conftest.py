@@ -1,22 +1,7 @@
-import asyncio
-import inspect
-from concurrent.futures import ThreadPoolExecutor
-
 import pytest
 
 from tests.game.online.tab import Tab
 from tests.support import tool
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_pyfunc_call(pyfuncitem):
-    """Run an `async def` test. It gets its own thread, as Playwright keeps a loop running on the main one."""
-    if not inspect.iscoroutinefunction(pyfuncitem.obj):
-        return None
-    arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(pyfuncitem.obj).parameters}
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(asyncio.run, asyncio.wait_for(pyfuncitem.obj(**arguments), 200)).result()
-    return True
 
 
 @pytest.fixture(scope="module")

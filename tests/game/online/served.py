@@ -143,8 +143,8 @@ class Site:
         await guest.send("hello", **{"protocol": 1, "key": guest.key, "client": "browser", "query": query} | hello)
         return guest
 
-    async def admin(self, address="state", method="GET"):
-        async with self.http.request(method, self.admin_url + address, raise_for_status=True) as response:
+    async def admin(self, address="state", method="GET", data=None):
+        async with self.http.request(method, self.admin_url + address, data=data, raise_for_status=True) as response:
             return await response.json()
 
 

@@ -78,10 +78,9 @@ class StepPresenter:
     async def withdraw(self, visitor: Visitor) -> None:
         """End their study for good."""
         await self._with_flow(visitor, Flow.withdraw)
-        await self.show(visitor)
 
-    async def quit(self, visitor: Visitor) -> None:
-        """Give them the last words, as they may not come back. If their study has ended, those are the same again."""
+    async def show_last_words(self, visitor: Visitor) -> None:
+        """For someone who leaves, and may not come back. If their study has ended, they are the words of that."""
         self._take_time(visitor)
         step = await self._with_flow(visitor, partial(self._words_on_quitting, visitor))
         await self._put_on_screen(visitor, step, self._circumstances(visitor, step))
@@ -209,6 +208,7 @@ class StepPresenter:
 
     def _words_on_quitting(self, visitor: Visitor, flow: Flow) -> Ending:
         if isinstance(step := flow.next(), Ending):
+            self._unless_the_disk_is_full(visitor, partial(flow.proceed, step))
             return step
         if not (record := visitor.record):
             return Ending("quit", flow.session.protocol.labels.debrief, "")

@@ -25,6 +25,8 @@ class Visitor:
         When they pressed Start, and when they began to wait for a group.
     playing
         Whether they are in a room.
+    is_leaving
+        Whether they have quit or withdrawn, and are about to get the last words.
     unsaved_work_s, unsaved_wait_s, saved_at
         Their time since it was last stored, and when that was.
     """
@@ -41,6 +43,7 @@ class Visitor:
     ready_since: float | None = None
     lobby_since: float | None = None
     playing: bool = False
+    is_leaving: bool = False
     unsaved_work_s: float = 0.0
     unsaved_wait_s: float = 0.0
     saved_at: float = 0.0

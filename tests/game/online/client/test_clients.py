@@ -1,5 +1,7 @@
 """Bots and the game's own window, against a real server."""
 
+import asyncio
+import json
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
@@ -10,9 +12,9 @@ import pytest
 import herdlab
 from game.online.client.bot import Bot
 from game.online.client.link import Link
-from tests.game.online.served import PAIR, a_study, beside, error_of, fetch, in_a_process, logs_in, states_in
+from tests.game.online.served import PAIR, a_study, beside, error_of, fetch, in_a_process, logs_in, site_of, states_in
 from tests.game.online.slow_line import SlowLine
-from tests.support import HERDLAB, wait_for
+from tests.support import HERDLAB, SAMPLES, wait_for
 
 TWO_TRIALS = PAIR.replace("[1]", "[1, 2]")
 
@@ -102,6 +104,26 @@ def test_a_browser_and_the_game_s_window_play_one_trial_together(open_tab, deskt
     walked = np.linalg.norm(np.diff(log.herders("x", "y"), axis=0), axis=2).sum(axis=0)
     assert walked.min() > 3
     assert (error_of(log), states_in(folder)) == (0, {"WEB": "complete", "DESK": "complete"})
+
+
+async def test_every_message_is_still_as_a_client_of_protocol_1_reads_it():
+    released = json.loads((SAMPLES / "protocol-v1.json").read_text())
+    head = """session_gap_h = 0
+questions = [{ key = "age", text = "Age?", type = "number" }]
+texts = { consent = "May we?", instructions = "Herd." }
+online = { codes = { finished = "FIN1" } }"""
+    block = f'{TWO_TRIALS}\nbreak_every = 1\n[[blocks]]\nname = "later"\nset = "single"\ntrials = [1]\nsession = 2'
+    async with site_of(a_study(block, head, 0.1), pilot=True) as site:
+        guests = [await site.guest(name, client="desktop") for name in "AB"]
+        endings = await asyncio.gather(*(guest.reach("ending", [30]) for guest in guests))
+    sent = {message.get("kind", message["type"]): message for guest in guests for message in guest.heard}
+    assert {kind: [key for key in keys if key not in sent[kind]] for kind, keys in released["messages"].items()} == {
+        kind: [] for kind in released["messages"]
+    }
+    # That client refuses these parts if they have a key that it does not know.
+    for part, keys in released["whole_parts"].items():
+        assert sorted((sent["asking"] | sent["playing"])[part]) == keys
+    assert "Your code: FIN1" in json.dumps(endings[0]["sheets"])
 
 
 def test_only_a_pilot_server_accepts_bots(cli):

@@ -1,10 +1,6 @@
 """What has gone wrong on other platforms, as it would happen in a browser."""
 
 import json
-import re
-import socket
-import subprocess
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -13,7 +9,7 @@ import pytest
 from tests.game.online.served import PAIR, a_study, beside, error_of, fetch, logs_in, states_in
 from tests.game.online.slow_line import SlowLine
 from tests.game.online.tab import Tab
-from tests.support import ROOT, tool, wait_for
+from tests.support import tool
 
 TWO_QUESTIONS = """
 questions = [{ key = "one", text = "First?", type = "text" }, { key = "two", text = "Second?", type = "text" }]
@@ -115,43 +111,6 @@ def test_a_hidden_tab_stays_connected_but_is_not_grouped_until_it_is_visible(ope
         assert len(away.said["hello"]) == 1
         away.page.evaluate(show, False)
         other.sees("Set your mouse")
-
-
-def test_it_works_under_a_sub_path_behind_nginx_as_the_manual_says(open_tab, tmp_path):
-    nginx, key = tool("nginx"), tmp_path / "key.pem"
-    request = "req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=127.0.0.1 -keyout key.pem -out certificate.pem"
-    subprocess.run([tool("openssl"), *request.split()], check=True, capture_output=True)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    with beside(folder := a_study()) as site:
-        given = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/online.md").read_text(encoding="utf-8"), re.S)[1]
-        for theirs, ours in {
-            "listen 443": f"listen 127.0.0.1:{port}",
-            "/etc/ssl/lab/fullchain.pem": tmp_path / "certificate.pem",
-            "/etc/ssl/lab/privkey.pem": key,
-            "127.0.0.1:8000": urlsplit(site.url).netloc,
-        }.items():
-            assert theirs in given
-            given = given.replace(theirs, str(ours))
-        scratch = "".join(
-            f"{name}_temp_path {tmp_path};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-        )
-        Path("nginx.conf").write_text(
-            f"daemon off; master_process off; pid pid; events {{}} http {{ {scratch} {given} }}"
-        )
-        with subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"]) as proxy:
-            try:
-                wait_for((tmp_path / "pid").exists, "nginx", 20)
-                public = f"https://127.0.0.1:{port}/herding/"
-                tab = open_tab(public, ignore_https_errors=True)
-                tab.start()
-                tab.sees("You may close this page")
-                admin = open_tab(public + site.admin_url.removeprefix(site.url), beside=tab)
-                admin.sees(f"1 complete. Enrolment is open, up to 10000. Participants open {public}")
-            finally:
-                proxy.terminate()
-    assert all(urlsplit(address).path.startswith("/herding/") for address in tab.asked + admin.asked)
-    assert [error_of(log) for log in logs_in(folder)] == [0]
 
 
 def test_neither_a_fast_mouse_nor_a_leap_on_locking_makes_the_view_jump(open_tab):

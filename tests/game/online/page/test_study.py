@@ -10,6 +10,7 @@ from PIL import Image
 
 import herdlab
 from tests.game.online.served import a_study, beside, edit, error_of, from_template, logs_in, states_in
+from tests.support import make_set
 
 FLOCKS = ("merino", "foragers", "harems", "mares")
 EVERY_TYPE = """
@@ -111,6 +112,27 @@ def test_every_population_is_drawn_and_its_log_verifies(open_tab, view):
     ]
     for picture in pictures:
         assert (picture[..., 1] > picture[..., 2] + 20).mean() > 0.2, "grass fills much of either view"
+
+
+@pytest.mark.parametrize("view", ["first-person", "top-down"])
+def test_an_animal_is_drawn_where_it_stands(open_tab, view):
+    def picture_with_a_cow_at(x):
+        folder = a_study('set = "one.toml"', seconds=60).rename(f"study{x}")
+        herdlab.save_trials(make_set(herders=((0, -40, 90),), targets=((11, -40 + x),)), folder / "one.toml")
+        with beside(edit(folder, {"[settings]": f'[settings]\nview = "{view}"'})) as site:
+            tab = open_tab(site.url + "?participant=P1")
+            tab.start()
+            tab.until(lambda: "state" in tab.heard, "a frame")
+            shot = tab.page.screenshot()
+            tab.page.close()
+        return np.array(Image.open(io.BytesIO(shot)).convert("RGB").resize((400, 250)), int)
+
+    # The herder looks along +x, so a cow at a greater y is further left, or from above further up.
+    one, other = picture_with_a_cow_at(0), picture_with_a_cow_at(4)
+    whiter = [np.argwhere(a.min(axis=2) - b.min(axis=2) > 80) for a, b in ((one, other), (other, one))]
+    assert min(map(len, whiter)) >= 4
+    shift = whiter[1].mean(axis=0) - whiter[0].mean(axis=0)
+    assert shift[int(view == "first-person")] < -5
 
 
 def test_markdown_pictures_breaks_and_the_study_s_own_labels_are_shown(open_tab):

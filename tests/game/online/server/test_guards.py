@@ -47,7 +47,7 @@ async def test_the_experimenter_s_addresses_need_the_token():
         await site.admin()
         for method, address in [
             *(("GET", name) for name in ("", "state", "rooms/1", "export.zip")),
-            *(("POST", name) for name in ("enrolment/close", "links/P1")),
+            *(("POST", name) for name in ("enrolment/close", "links/P1", "find", "export")),
         ]:
             for token in ("0" * 32, "%C3%A9"):
                 assert await status_of(site, f"admin/{token}/{address}", method) == 404

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import herdlab
@@ -93,3 +94,50 @@ async def test_the_stored_sample_of_a_served_study_opens_whole():
     async with site_of(folder, pilot=True) as site:
         ending = await (await site.guest(key="sample-1-" * 4, client="bot")).next("step")
     assert ending["redirect"] == "https://example.org/done?id=sample-1"
+
+
+@pytest.mark.parametrize("head", [PROLIFIC, '[texts]\nconsent = "May we?"'])
+async def test_prolific_s_own_example_link_gets_the_same_pseudonym(head):
+    async with site_of(folder := a_study(head=head)) as site:
+        guest = await site.guest(RECRUIT)
+        await guest.answer(await guest.next("step"))
+        await guest.next("step")
+        assert "another browser" in (await (await site.guest(query={"PROLIFIC_PID": RECRUIT})).next("refused"))["text"]
+    assert [path.name for path in folder.rglob("*") if path.is_file() and RECRUIT in str(path) + path.read_text()] == [
+        "recruits.csv"
+    ]
+
+
+@pytest.mark.parametrize(("pilot", "kind"), [(False, "refused"), (True, "step")])
+async def test_an_id_of_one_s_own_choice_is_for_pilots_alone_where_there_is_a_recruiter(pilot, kind):
+    async with site_of(a_study(head=PROLIFIC), pilot) as site:
+        assert (await (await site.guest("me")).next("refused", "step"))["type"] == kind
+
+
+async def test_the_experimenter_finds_someone_by_the_recruiter_s_id_and_their_link_unlocks_the_recruiter_s():
+    async with site_of(a_study(head=PROLIFIC)) as site:
+        await (first := await site.guest(query={"PROLIFIC_PID": RECRUIT})).reach("asking")
+        await first.leave()
+        found = await site.admin("find", "POST", data=f" {RECRUIT.upper()} ")
+        assert (found["trials_planned"], RECRUIT in str(found), await site.admin("find", "POST", data="x")) == (
+            1,
+            False,
+            None,
+        )
+        personal = (await site.admin(f"links/{found['participant']}", "POST"))["key"]
+        private = await site.guest(query={"PROLIFIC_PID": RECRUIT}, other_keys=["x" * 32, personal])
+        await private.next("step")
+        await private.leave()
+        await (await site.guest(key=private.key)).next("step")
+        await (await site.guest(query={"PROLIFIC_PID": RECRUIT}, other_keys=["x" * 32])).next("refused")
+
+
+async def test_an_edited_list_of_recruits_keeps_its_rows_and_its_own_columns():
+    async with site_of(folder := a_study(head=PROLIFIC)) as site:
+        await (await site.guest(query={"PROLIFIC_PID": "first"})).reach("asking")
+        header, row = (folder / "recruits.csv").read_text(encoding="utf-8-sig").splitlines()
+        (folder / "recruits.csv").write_text(f"{header},paid\r\n{row},yes".replace(",", ";"), encoding="utf-16")
+        for name in ("second", "third"):
+            await (await site.guest(query={"PROLIFIC_PID": name})).reach("asking")
+    table = pd.read_csv(folder / "recruits.csv", keep_default_na=False)
+    assert (table.recruit_id.tolist(), table.paid.tolist()) == (["first", "second", "third"], ["yes", "", ""])

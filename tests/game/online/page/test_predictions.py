@@ -1,0 +1,66 @@
+"""What a client works out between the server's states, in Python and on the page."""
+
+import pytest
+
+from game.online.client.link import ReceivedGo
+from game.online.client.prediction import Prediction
+from game.online.server.art import measurements
+from game.online.server_messages import Hurry, State, TrialStart
+from tests.game.online.served import a_study, beside
+
+
+def state_at(tick, y):
+    return State(
+        run=1, tick=tick, herders=[[0, y, 0, 0, 0]], animals=[[10, 0, 2, -1, 0, 0]], own={}, progress="", hold=None
+    )
+
+
+START = TrialStart(
+    run=1,
+    seat=0,
+    together=True,
+    appearance="cow",
+    coasts=True,
+    zone_radius=4,
+    influence_radius=10,
+    posts=[],
+    state=state_at(0, 0),
+)
+# Ten ticks of walking; a state after four of them, 1 m from where they led; a call to hurry.
+LATE_STATE, NOW = state_at(4, 1.4), 0.2 + 1e-9
+
+
+def in_python():
+    own = Prediction(START, lambda _: None)
+    own.handle_message(ReceivedGo(run=1, received_at=0))
+    own.advance(NOW, lambda: (1, 0, 0))
+    own.handle_message(LATE_STATE)
+    found = {"y": own.pose[1], "animal": own.others(own.share(NOW))[1][0, :2].tolist()}
+    own.handle_message(Hurry(run=1))
+    own.advance(NOW, lambda: (1, 0, 0))
+    return found | {"tick": own.tick}
+
+
+@pytest.fixture(params=["python", "page"])
+def predicted(request):
+    if request.param == "python":
+        return in_python()
+    script = """async ([field, start, state, now]) => {
+        const { Prediction } = await import("./play/prediction.js");
+        const own = new Prediction(field, start, () => {});
+        own.handleMessage({ type: "go" }, 0);
+        own.advance(now, () => [1, 0, 0]);
+        own.handleMessage(state, now);
+        const found = { y: own.pose[1], animal: own.rows(now).animals[0].slice(0, 2) };
+        own.handleMessage({ type: "hurry" }, now);
+        own.advance(now, () => [1, 0, 0]);
+        return { ...found, tick: own.tick };
+    }"""
+    with beside(a_study()) as site:
+        page = request.getfixturevalue("open_tab")(site.url).page
+        return page.evaluate(script, [measurements()["field"], START.model_dump(), LATE_STATE.model_dump(), NOW])
+
+
+def test_inputs_are_replayed_animals_are_carried_forwards_and_hurrying_makes_inputs_earlier(predicted):
+    # Six inputs of 0.1 m are not yet acknowledged, the state is 0.1 s old, and a hurry is four ticks.
+    assert predicted == {"y": pytest.approx(2.0), "animal": pytest.approx([10.2, -0.1]), "tick": 14}
