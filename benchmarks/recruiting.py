@@ -96,9 +96,8 @@ async def compare(servers: list[dict[str, str]]) -> None:
                     await asyncio.sleep(0.05)
             for figure, of in (("median", statistics.median), ("mean", statistics.mean)):
                 small, large = map(of, times)
-                print(
-                    f"{name}, {figure}: {large:.1f} ms with {SIZES[1]}, {large / small:.2f} times the {small:.1f} ms with {SIZES[0]}"
-                )
+                against = f"{large / small:.2f} times the {small:.1f} ms with {SIZES[0]}"
+                print(f"{name}, {figure}: {large:.1f} ms with {SIZES[1]}, {against}")
         rush = (timed(partial(works["An arrival"], servers[1])) for _ in range(AT_ONCE))
         waits = await asyncio.gather(*rush, return_exceptions=True)
         greeted = [each for each in waits if isinstance(each, float)]
