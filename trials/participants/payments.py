@@ -144,7 +144,8 @@ class _Table:
         notes = [] if self._kind == "participant" else [f"There are no participants yet, so this is {self._kind} data."]
         if len(self._currencies) > 1:
             notes.append(f"The bonuses are in different currencies: {', '.join(self._currencies)}.")
-        for why, names in self._noted.items():
+        for why, noted in self._noted.items():
+            names = [self.recruits.get(name) or name for name in noted]
             more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
             notes.append(f"{', '.join(names[:_NAMED])}{more}: {why}.")
         lines = [f"{row.recruit_id},{row.bonus:.2f}" for row in due]

@@ -8,7 +8,7 @@ from typing import Literal
 from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Answer, When
-from trials.study.records import SIMULATED, Departure, Record
+from trials.study.records import QUIT_GROUP, SIMULATED, Departure, Record
 from trials.study.responses import Response, Slot
 from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
@@ -64,12 +64,12 @@ class Order:
                 title, own = labels.screened_out, (why == "failed_check" and texts.failed_check) or texts.screened_out
                 # Someone who has played may have been deceived, and is owed the debrief too.
                 debrief, between = debrief if self._begun else "", "\n\n---\n\n"
+            case "left_group" if QUIT_GROUP in self._record.passed:
+                title, own = labels.own_or("quit_group", "left_group"), texts.left_group
             case "left_group":
                 title, own = labels.left_group, texts.left_group
             case "no_partner" if group and group.state == "broken":
-                # A study that has its own words for having no partner, and none for this, is not given English ones.
-                given = labels.model_dump(exclude_defaults=True)
-                title, own = given.get("partner_left", given.get("no_partner", labels.partner_left)), texts.partner_left
+                title, own = labels.own_or("partner_left", "no_partner"), texts.partner_left
             case "no_partner":
                 title, own = labels.no_partner, texts.no_partner
         text = between.join(filter(None, (own, debrief)))

@@ -38,7 +38,7 @@ FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "virtual": 
 SIMULATED = ("virtual", "dry-run")
 VERSION = 3
 STEPS_VERSION = 1
-WITHDRAWN, ENDING, EARLY_DEBRIEF = "withdrawn", "ending", "debrief-on-quitting"
+WITHDRAWN, ENDING, EARLY_DEBRIEF, QUIT_GROUP = "withdrawn", "ending", "debrief-on-quitting", "quit-group"
 """Keys among the steps that are passed."""
 ENROLMENT_FILE = "participant.json"
 STEPS_FILE = "steps.json"

@@ -16,6 +16,7 @@ import { end, read, readAll, rest, sendHome, turnAway } from "./texts.js";
  */
 
 const LEAST_SIZE = [760, 420];
+const callLine = byId("call");
 
 function hasKeyboardAndMouse() {
   const handheld = /Android|iPhone|iPad|Mobile/.test(navigator.userAgent);
@@ -146,7 +147,7 @@ class Sitting {
     this.#wasLost = false;
     if (lost && again && isStillWanted(again, step)) return this.connection.send(again);
     // After a dropped connection, what they have typed stays.
-    if (step.id === this.#shown?.id && step.kind !== "playing" && step.kind !== "ending") return;
+    if (step.kind !== "playing" && this.#shown && isSame(step, this.#shown)) return;
     [this.#shown, this.#unconfirmed, this.#inGroup] = [step, null, step.in_group];
     byId("escape").hidden = step.kind === "ending" && ["declined", "withdrawn"].includes(step.reason);
     this.game?.showPasture();
@@ -185,6 +186,14 @@ class Sitting {
 }
 
 /**
+ * @param {Step} step
+ * @param {Step} other
+ */
+function isSame(step, other) {
+  return step.id === other.id && (step.kind !== "ending" || other.kind !== "ending" || step.reason === other.reason);
+}
+
+/**
  * Whether a message that may have been lost should go again, given the step that the server is at.
  * @param {Unconfirmed} message
  * @param {Step} step
@@ -200,7 +209,9 @@ function isStillWanted(message, step) {
  * @param {string} title
  */
 function showCall(text, title) {
-  Object.assign(byId("call"), { textContent: text, hidden: !text });
+  const menu = /** @type {HTMLDialogElement} */ (byId("menu"));
+  // An open menu covers all that is not inside it.
+  (menu.open ? menu : document.body).append(Object.assign(callLine, { textContent: text, hidden: !text }));
   document.title = title || "Herdlab";
 }
 

@@ -290,6 +290,7 @@ export interface SentLabels {
   called: string;
   called_title: string;
   quit_group_note: string;
+  quit_group: string;
   code: string;
   quit_code: string;
   reread: string;

@@ -3,6 +3,7 @@
 import asyncio
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from trials.study.design.captions import clock as minutes_and_seconds
 from trials.study.design.labels import filled
 from trials.study.design.loading import Study
 from trials.study.groups import Group, write_group
-from trials.study.records import FOLDERS, Kind
+from trials.study.records import FOLDERS, QUIT_GROUP, Kind
 from trials.study.steps import Resting, Waiting
 
 _MOST_INTERRUPTIONS = 10
@@ -100,6 +101,9 @@ class GroupCoordinator:
         if not (gathering and record and visitor.is_present and record.needs_partners) or record.group_ending:
             return
         if any(each is not visitor for each in self._present(gathering.group)):
+            async with visitor.busy:
+                with suppress(HerdlabError):
+                    await asyncio.to_thread(visitor.session.note_passed, QUIT_GROUP)
             await self._give_up(visitor.name, [visitor.name])
 
     async def poll(self) -> None:

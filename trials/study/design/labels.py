@@ -99,6 +99,7 @@ class Labels(BaseModel):
     called: Phrase = "Your group is waiting. Please go on within {time}, or you lose your place."
     called_title: Phrase = "{time} Your group is waiting"
     quit_group_note: Phrase = "If you quit, you leave your group, and cannot come back."
+    quit_group: Phrase = "You have left your group"
     code: Phrase = "Your code:"
     quit_code: Phrase = "If you will not come back, your code is:"
     reread: Phrase = "Read the instructions again"
@@ -106,10 +107,15 @@ class Labels(BaseModel):
     same_person: Phrase = "Yes, I began on {time}"
     new_person: Phrase = "No, I am new"
 
+    def own_or(self, name: str, similar: str) -> str:
+        """A phrase. A study that has its own words only for a similar one gets those, and not English ones."""
+        own = self.model_dump(exclude_defaults=True)
+        return str(own.get(name, own.get(similar, getattr(self, name))))
+
 
 LATER_LABELS = {
     *("partner_left", "partner_note", "partner_away", "called", "called_title", "quit_group_note"),
-    *("code", "quit_code", "reread", "who", "same_person", "new_person"),
+    *("quit_group", "code", "quit_code", "reread", "who", "same_person", "new_person"),
 }
 """Those that a study of version 2 may have been written without."""
 PLACEHOLDERS = {

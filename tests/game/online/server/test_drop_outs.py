@@ -158,6 +158,8 @@ async def test_a_partner_is_told_at_once_of_someone_who_leaves_with_the_tab_open
             await served.begin(leaver, stayer)
         await served.say(leaver, how)
         assert (stayer.step["code"], leaver.step["reason"]) == ("NOP4", state)
+        assert leaver.step["title"] == ("You have left your group" if how == "quit" else "You have withdrawn")
+        assert [each["kind"] for each in stayer.heard if each["type"] == "step"] == ["playing", "ending"]
         assert served.states() == {"A": state, "B": "no_partner"}
 
 
