@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
@@ -11,7 +11,8 @@ from agents.parameters import Value
 from trials.code.names import ModelName, with_names_marked
 from trials.files.tables import parse_number
 from trials.files.text_files import check_version, parse_toml, read_text
-from trials.files.validation import joined, key_path, validated
+from trials.files.toml_rows import told_by_row
+from trials.files.validation import joined, problems_of, validated
 from trials.sets.checking import parameter_problems
 from trials.sets.trial import ByModel, Frozen, TimeLimit
 
@@ -73,12 +74,16 @@ def make_settings(
 
 def read_parameter_file(path: Path) -> Settings:
     """Load a TOML file of settings. A `[notes]` table is for people, and is passed over."""
-    content = parse_toml(read_text(path), path)
+    content = parse_toml(text := read_text(path), path)
     check_version(content.pop("version", PARAMETER_FILE_VERSION), PARAMETER_FILE_VERSION, path)
     content.pop("notes", None)
-    settings = validated(Settings, with_names_marked(content, path), path)
-    if problems := list(parameter_problems(settings.parameters, ("parameters",))):
-        raise joined([f"{path}: {key_path(place)}: {cause}" for place, cause in problems])
+    try:
+        settings = Settings.model_validate(with_names_marked(content, path))
+        problems = list(parameter_problems(settings.parameters, ("parameters",)))
+    except ValidationError as error:
+        problems = problems_of(error, Settings)
+    if problems:
+        raise joined(told_by_row(problems, text, path))
     return settings
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from agents.errors import HerdlabError
+from trials.files.toml_faults import WRITE_A_PATH
 
 GUEST = "guest"
 MAX_ID_LENGTH = 40
@@ -38,6 +39,13 @@ def _checked_id(text: str) -> str:
 
 ParticipantId = Annotated[str, AfterValidator(_checked_id)]
 """For a stored ID that is used as a folder's name."""
+
+
+def portable_path(text: str) -> str:
+    """A file's name from a settings file, which then leads to the same file on every system."""
+    if re.search(r"[\x00-\x1f]", text):
+        raise ValueError(f"between double quotes, a backslash and a letter are one special character; {WRITE_A_PATH}")
+    return text.replace("\\", "/") if "\\" in text else text
 
 
 def slug(text: str) -> str:

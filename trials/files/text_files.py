@@ -9,6 +9,7 @@ from typing import Any
 
 from agents.errors import HerdlabError
 from trials.files.code_pages import first_garbled_row
+from trials.files.toml_faults import toml_fault
 
 MEGABYTE = 2**20
 MAX_SETTINGS_BYTES = 20 * MEGABYTE
@@ -99,7 +100,7 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise HerdlabError(f"{path}: not valid TOML: {error}") from None
+        raise HerdlabError(f"{path}: {toml_fault(text, error)}") from None
 
 
 def read_versioned_json(

@@ -2,11 +2,12 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from trials.files.text_files import bare_toml
-from trials.files.validation import Place
+from trials.files.validation import Place, Problem, key_path
 
 
 class Rows:
@@ -43,6 +44,15 @@ class Rows:
         found = [row for row in range(first, last) if key.search(self._lines[row])]
         index = next((part for part in reversed(place) if isinstance(part, int)), 0)
         return 1 + (found[min(index, len(found) - 1)] if found else first)
+
+
+def told_by_row(problems: Iterable[Problem], text: str, path: Path) -> list[str]:
+    """Each of a file's problems once, with its row and its key."""
+    rows = Rows(text)
+    return [
+        f"{path}: row {rows.of(place)}{', ' if place else ''}{key_path(place)}: {cause}"
+        for place, cause in dict.fromkeys(problems)
+    ]
 
 
 def _statements(text: str) -> Iterator[tuple[int, int]]:

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from agents.errors import HerdlabError
 from trials.files.text_files import check_version, parse_toml, read_text
+from trials.files.toml_rows import Rows
 from trials.files.validation import Place, key_path
 from trials.sets.checking import checked_set
 from trials.sets.trial import MAX_TARGETS, MAX_TRIALS, Trial, TrialSet
@@ -36,7 +37,8 @@ def read_toml_set(path: Path) -> TrialSet:
         match place:
             case ("trials", int(index), *rest) if index < len(trial_lines):
                 return f"{path}: the trial at row {trial_lines[index]}, {key_path(tuple(rest))}"
-        return f"{path}: {key_path(place)}"
+        # Finding rows costs as much as reading the file again.
+        return f"{path}: {f'row {Rows(text).of(place)}, ' if len(text) <= _LARGE else ''}{key_path(place)}"
 
     return checked_set({"name": path.stem, **content}, locate)
 
