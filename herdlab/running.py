@@ -7,7 +7,7 @@ from typing import TypedDict, Unpack
 from agents.errors import HerdlabError
 from agents.parameters import Value
 from trials.engine.settings import Settings, make_settings
-from trials.engine.setup import Setup, resolve
+from trials.engine.setup import Setup, resolve_to_play
 from trials.engine.world import World
 from trials.files.names import GUEST, participant_id
 from trials.runs.fast import run_fast
@@ -124,7 +124,7 @@ def setups_for(trials: SetSource, options: RunOptions, with_person: bool = False
     wanted = list(options.get("only") or by_id)
     if missing := [number for number in wanted if number not in by_id]:
         raise HerdlabError(f"the set {trial_set.name} has no trial {missing[0]}")
-    return [resolve(trial_set, by_id[number], settings, with_person=with_person) for number in wanted]
+    return resolve_to_play(trial_set, map(by_id.__getitem__, wanted), settings, with_person=with_person)
 
 
 def settings_for(options: RunOptions) -> Settings:

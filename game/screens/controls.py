@@ -83,6 +83,26 @@ class Option(Control):
         return key in _PRESS
 
 
+class ChangingOption(Option):
+    """A place for whichever option a search gives. It is blank while there is none."""
+
+    def __init__(self, window: Window, width: int, text: Callable[[], str], picked: set[str], alone: bool) -> None:
+        super().__init__(window, width, " ", picked, alone)
+        self._current = text
+
+    def draw(self, surface: pygame.Surface) -> None:
+        if text := self._current():
+            self._text, line = text, self._window.lettering(text, 17)
+            self._caption = line.subsurface(
+                line.get_rect().clip(0, 0, self.rect.width - self._window.px(62), line.height)
+            )
+            super().draw(surface)
+
+    def notice_key(self, key: int) -> bool:
+        self._text = self._current()
+        return bool(self._text) and super().notice_key(key)
+
+
 class Points(Control):
     """The points of a scale in a row, after a `label` that takes `indent` pixels."""
 

@@ -1,6 +1,8 @@
 """The screens that ask a participant's questions."""
 
+import textwrap
 from collections.abc import Callable
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Final, Literal, Protocol, TypeVar
 
@@ -8,7 +10,7 @@ from game.display.style import ALARM, MUTED
 from game.display.typesetting import stacked
 from game.display.window import Window
 from game.screens.card import GAP, Backdrop
-from game.screens.controls import Option, Points, Slider
+from game.screens.controls import ChangingOption, Option, Points, Slider
 from game.screens.page import Button, Page
 from game.screens.prose import strips_of
 from trials.study.design.labels import Labels, filled
@@ -18,7 +20,7 @@ from trials.study.steps import Reading
 
 BACK: Final = ("back",)
 _SKIP, _NEXT, _REREAD = ("skip",), ("next",), ("reread",)
-_ROWS = 7
+_ROWS, _MATCHES_SHOWN = 7, 5
 _Reader = Callable[[], Any]
 
 
@@ -85,7 +87,7 @@ class Questionnaire:
         self._head(page, step)
         back = [Button(labels.back, BACK)] * may_go_back
         skip = [Button(labels.skip, _SKIP)] * (not question.required)
-        if self._protocol.version == 1 and question.type in ("choice", "scale"):
+        if self._protocol.version == 1 and question.type in ("choice", "scale") and not question.is_searched:
             return _answer_by_one_click(page, question, back + skip)
         typed, complaint = question.type in ("text", "number"), [""]
         read = _field(page, question, given)
@@ -94,13 +96,18 @@ class Questionnaire:
         if step.instructions:
             page.buttons(Button(labels.reread, _REREAD))
         page.focus_first()
-        while (choice := page.run(submit=_NEXT, focused=typed)) in (_NEXT, _REREAD):
+        while (
+            choice := page.run(submit=None if question.is_searched else _NEXT, focused=typed or question.is_searched)
+        ) in (_NEXT, _REREAD):
             if choice == _REREAD:
                 for reading in step.instructions:
                     self._tell(reading)
                 continue
             entered = read()
-            answer: Answer = question.answer_from(entered) if typed else entered
+            answers = question.answers_from(entered) if typed else [entered]
+            if len(answers) > 1 and not (answers := self._ask_which(entered, answers)):
+                continue
+            answer: Answer = answers[0] if answers else None
             if question.accepts(answer) and not (answer is None and typed and entered.strip()):
                 return answer
             numeric = question.type == "number"
@@ -108,6 +115,15 @@ class Questionnaire:
             if question.type == "text" and answer:
                 complaint[0] = filled(labels.too_long, limit=MAX_ANSWER_LENGTH * question.lines)
         return BACK if choice == BACK else None
+
+    def _ask_which(self, typed: str, numbers: list[Answer]) -> list[Answer]:
+        """The one that they mean, or none if they go back."""
+        page, labels = Page(self._window, self._backdrop, 640), self._window.labels
+        page.title(labels.which_number, 23)
+        page.text(typed.strip(), 18, MUTED)
+        choices = [Button(str(number), index) for index, number in enumerate(numbers)]
+        page.buttons(*choices, Button(labels.back, BACK))
+        return [numbers[choice]] if isinstance(choice := page.run(focused=False), int) else []
 
     def _head(self, page: Page, step: Prompt) -> None:
         text = step.question.text
@@ -156,12 +172,31 @@ def _field(page: Page, question: QuestionForm, given: Any) -> _Reader:
 def _options(page: Page, question: QuestionForm, given: Any) -> _Reader:
     alone, options = question.type == "choice", question.options
     picked = set([given] if isinstance(given, str) else given or ())
+    if question.is_searched:
+        _search(page, question, picked)
+        options = ()
     across = 2 if len(options) > _ROWS and max(map(len, options)) < 60 else 1
     width = (page.inner_width - (across - 1) * page.window.px(GAP)) // across
     for first in range(0, len(options), across):
         row = [Option(page.window, width, option, picked, alone) for option in options[first : first + across]]
         page.control(*row)
-    return lambda: next(iter(picked), None) if alone else [option for option in options if option in picked] or None
+    return lambda: next(iter(picked), None) if alone else [each for each in question.options if each in picked] or None
+
+
+def _search(page: Page, question: QuestionForm, picked: set[str]) -> None:
+    """A line to type in, the first few options that match it, and what is picked."""
+    window = page.window
+    typed = page.entry(window.labels.search, label_share=0.3)
+    matches = lru_cache(1)(question.options_with)
+    for row in range(_MATCHES_SHOWN):
+        text = partial(lambda row: "".join(matches(typed())[row : row + 1]), row)
+        page.control(ChangingOption(window, page.inner_width, text, picked, question.type == "choice"))
+
+    def status() -> str:
+        chosen = ", ".join(option for option in question.options if option in picked)
+        return textwrap.shorten(chosen, 80, placeholder="…") if matches(typed()) else window.labels.no_match
+
+    page.live_text(status, 16, height=24)
 
 
 def _answer_by_one_click(page: Page, question: QuestionForm, others: list[Button]) -> Answer | tuple[Literal["back"]]:

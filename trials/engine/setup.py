@@ -1,13 +1,13 @@
 """Everything that decides one trial, resolved to plain values, and the world and herders made from it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
 
 from agents.animals.flock import Flock
-from agents.catalogue import herder_class, population_class
+from agents.catalogue import DEFAULT_POPULATION, herder_class, population_class
 from agents.errors import HerdlabError
 from agents.field import inside_walls
 from agents.herder import Herder
@@ -135,6 +135,23 @@ def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_perso
 def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = False) -> list[Setup]:
     """Every trial of a set."""
     return [resolve(trial_set, trial, settings, with_person=with_person) for trial in trial_set.trials]
+
+
+def resolve_to_play(
+    trial_set: TrialSet, trials: Iterable[Trial], settings: Settings, *, with_person: bool = False
+) -> list[Setup]:
+    """Some trials of a set, unless the values that will be played put a start inside the zone."""
+    setups = [resolve(trial_set, trial, settings, with_person=with_person) for trial in trials]
+    for setup in setups:
+        radius = setup.population_parameters["zone_radius"]
+        inside = [start for start in setup.trial.targets if math.hypot(start.x, start.y) <= radius]
+        # A cow there is herded at once. A flock is not, unless all of it is there.
+        if inside and (setup.population == DEFAULT_POPULATION or len(inside) == len(setup.trial.targets)):
+            raise HerdlabError(
+                f"trial {setup.trial.id} of {trial_set.name}: the target at ({inside[0].x:g}, {inside[0].y:g}) starts "
+                f"inside the zone, whose radius is {radius:g} m with these settings"
+            )
+    return setups
 
 
 def _sorted_overrides(overrides: dict[str, Value], defaults: dict[str, Parameters]) -> dict[str, dict[str, Value]]:

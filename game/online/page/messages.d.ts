@@ -294,6 +294,9 @@ export interface SentLabels {
   code: string;
   quit_code: string;
   reread: string;
+  which_number: string;
+  search: string;
+  no_match: string;
   who: string;
   same_person: string;
   new_person: string;

@@ -2,17 +2,19 @@
 
 import { button, buttons, showCard } from "./cards.js";
 import { filled, line, make } from "./dom.js";
+import { readingsOf } from "./numbers.js";
 import { prose } from "./prose.js";
 import { readAll } from "./texts.js";
 
 /**
  * @typedef {import("./types.js").Answer} Answer
  * @typedef {import("./types.js").Question} Question
- * @typedef {{element: HTMLElement, read: () => Answer | undefined, draft?: () => Answer}} Field
- *   `read` gives undefined for a wrong entry, and `draft` then gives it as it is.
+ * @typedef {{element: HTMLElement, read: () => Answer | undefined, draft?: () => Answer, readings?: () => number[]}} Field
+ *   `read` gives undefined for a wrong entry, and `draft` then gives it as it is. `readings` are all the numbers
+ *   that it may mean.
  */
 
-const LETTERS_A_LINE = 1000;
+const [LETTERS_A_LINE, MOST_LISTED] = [1000, 40];
 
 /**
  * Ask a question, and any before it that they go back to.
@@ -27,7 +29,7 @@ export function ask(step, labels, drafts, store) {
   const show = (at) => {
     const [own, began] = [asked[at], performance.now()];
     const { question } = own;
-    const field = fieldFor(question, drafts.get(own.id) ?? own.given);
+    const field = fieldFor(question, drafts.get(own.id) ?? own.given, labels);
     const complaint = make("p", { className: "complaint", role: "alert" });
     /** @param {Answer} answer */
     const give = (answer) => {
@@ -58,7 +60,12 @@ export function ask(step, labels, drafts, store) {
     form.oninput = field.element.onclick = () => drafts.set(own.id, field.draft?.() ?? field.read() ?? null);
     form.onsubmit = (event) => {
       event.preventDefault();
-      const answer = field.read();
+      const [answer, readings] = [field.read(), field.readings?.() ?? []];
+      if (readings.length > 1) {
+        const choices = readings.map((number) => button(String(number), () => give(number)));
+        const content = [line(String(field.draft?.()), "muted"), buttons(...choices, button(labels.back, showForm))];
+        return showCard(labels.which_number, content, { style: "narrow" });
+      }
       if (answer !== undefined && (answer !== null || !question.required)) return give(answer);
       const numeric = question.type === "number";
       complaint.textContent = numeric
@@ -76,13 +83,14 @@ export function ask(step, labels, drafts, store) {
 /**
  * @param {Question} question
  * @param {Answer} given
+ * @param {import("./types.js").Labels} labels
  * @returns {Field}
  */
-function fieldFor(question, given) {
+function fieldFor(question, given, labels) {
   if (question.type === "text" || question.type === "number") return typed(question, given);
   if (question.type === "slider") return slider(question, given);
   if (question.type === "matrix") return matrix(question, /** @type {Record<string, number>} */ (given ?? {}));
-  if (question.type !== "scale") return options(question, given);
+  if (question.type !== "scale") return options(question, given, labels);
   const scale = points(question, "scale", given);
   return { element: make("fieldset", {}, scale.element, ends(question)), read: scale.read };
 }
@@ -104,22 +112,23 @@ function typed(question, given) {
     question.lines > 1
       ? make("textarea", { ...shared, rows: question.lines })
       : make("input", { ...shared, type: "text", autocomplete: "off" });
+  const [least, most] = [question.min ?? -1e299, question.max ?? 1e299];
+  const readings = () =>
+    question.type === "number" ? readingsOf(element.value).filter((number) => number >= least && number <= most) : [];
   const read = () => {
     const text = element.value.trim();
-    if (!text || question.type === "text") return text || null;
-    const plain = text.normalize("NFKC").replace("−", "-").replace(",", ".");
-    const number = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(plain) ? Number(plain) : Number.NaN;
-    return number >= (question.min ?? -1e299) && number <= (question.max ?? 1e299) ? number : undefined;
+    return !text || question.type === "text" ? text || null : readings()[0];
   };
-  return { element, read, draft: () => element.value };
+  return { element, read, readings, draft: () => element.value };
 }
 
 /**
  * @param {Question} question
  * @param {Answer} given
+ * @param {import("./types.js").Labels} labels
  * @returns {Field}
  */
-function options(question, given) {
+function options(question, given, labels) {
   const [alone, picked] = [question.type === "choice", /** @type {unknown[]} */ ([given].flat())];
   const inputs = question.options.map((value) =>
     make("input", { type: alone ? "radio" : "checkbox", name: "option", value, checked: picked.includes(value) }),
@@ -129,7 +138,56 @@ function options(question, given) {
     const chosen = question.options.filter((_, index) => inputs[index].checked);
     return chosen.length ? (alone ? chosen[0] : chosen) : null;
   };
-  return { element: make("fieldset", {}, ...rows), read };
+  return { element: make("fieldset", {}, ...(rows.length > MOST_LISTED ? searched(rows, labels) : rows)), read };
+}
+
+/** @param {string} text */
+const searchable = (text) =>
+  text
+    .toLowerCase()
+    .normalize("NFKD")
+    .replace(/\p{Mn}/gu, "");
+
+/**
+ * A line to type in, the options that match it, and what is picked.
+ * @param {HTMLLabelElement[]} rows
+ * @param {import("./types.js").Labels} labels
+ */
+function searched(rows, labels) {
+  const box = make("input", {
+    type: "text",
+    autocomplete: "off",
+    dir: "auto",
+    placeholder: labels.search,
+    ariaLabel: labels.search,
+  });
+  const [list, status] = [make("div", { className: "matches" }), make("p", { className: "accent", role: "status" })];
+  const entries = rows.map((row) => ({
+    row,
+    text: searchable(row.textContent ?? ""),
+    input: /** @type {HTMLInputElement} */ (row.firstChild),
+  }));
+  const tell = () => {
+    const chosen = entries.filter(({ input }) => input.checked).map(({ input }) => input.value);
+    status.textContent = entries.some(({ row }) => !row.hidden) ? chosen.join(", ") : labels.no_match;
+  };
+  const filter = () => {
+    const sought = searchable(box.value.trim());
+    for (const { row, text } of entries) row.hidden = !text.includes(sought);
+    const first = entries.toSorted((a, b) => Number(b.text.startsWith(sought)) - Number(a.text.startsWith(sought)));
+    list.replaceChildren(...first.map(({ row }) => row));
+    list.scrollTop = 0;
+    tell();
+  };
+  box.oninput = filter;
+  box.onkeydown = (event) => {
+    if (event.key !== "Enter" && event.key !== "ArrowDown") return;
+    event.preventDefault();
+    /** @type {?HTMLElement} */ (list.querySelector("label:not([hidden]) input"))?.focus();
+  };
+  list.onchange = tell;
+  filter();
+  return [box, list, status];
 }
 
 /**

@@ -12,6 +12,7 @@ from game.study.reception import ask_who, receive
 from herdlab import study_status
 from tests.game.events import tap
 from tests.support import write_study
+from tests.trials.study.test_typing import INCOME_AND_COUNTRY
 from trials.study.design.loading import load_study
 from trials.study.session import Session
 
@@ -181,3 +182,26 @@ def test_every_screen_is_saved_for_an_ethics_application(cli):
     ]
     assert (pygame.image.load(files[0]).size, Path(files[-1]).read_bytes()[:4]) == ((640, 360), b"%PDF")
     assert [path.name for path in folder.iterdir()] == ["study.toml"]
+
+
+def test_a_doubtful_number_is_asked_about_and_a_long_list_is_searched(sit_in):
+    second_number = tap("tab") + tap("tab") + ENTER
+    search = typed("aland") + ENTER + tap("down") + SPACE + tap("tab") * 5 + ENTER
+    headings, record = sit_in(
+        'set = "single"\ntrials = [1]',
+        typed("2,500") + ENTER,
+        second_number,
+        search,
+        SPACE,
+        SPACE,
+        head=INCOME_AND_COUNTRY,
+    )
+    assert (headings[1], record.answers) == ("Which number do you mean?", {"income": 2500, "country": "New Zealand"})
+
+
+def test_a_check_shows_its_instructions_again_at_no_cost(sit_in):
+    head = 'texts.instructions = "Two."\n[[questions]]\nkey = "n"\ntext = "?"\n'
+    head += 'correct = "2"\nwhen = "after-instructions"'
+    reread = typed("2") + tap("tab") * 2 + ENTER
+    headings, record = sit_in('set = "single"\ntrials = [1]', SPACE, reread, SPACE, ENTER, SPACE, SPACE, head=head)
+    assert (headings[:4], record.answers) == (["Instructions", "Question 1 of 1"] * 2, {"n": "2"})

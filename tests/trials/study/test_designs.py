@@ -14,12 +14,14 @@ import herdlab
 from herdlab import HerdlabError
 from tests.support import SAMPLES, wait_for, write_study
 from tests.trials.study.test_flow import take, words
+from trials.logs.sidecar import Sidecar
 from trials.study.design.loading import load_study
 from trials.study.design.markdown import Paragraph, Picture, Run, sheets_of
 from trials.study.design.plan import make_plan
 from trials.study.design.questions import Question
 from trials.study.flow import Flow
 from trials.study.records import read_record
+from trials.study.schedule import example_record
 from trials.study.session import Session
 from trials.study.steps import Asking, Ending
 
@@ -113,6 +115,16 @@ def test_a_criterion_ends_its_block_and_sessions_and_conditions_pick_theirs(cli)
         *("Block main: up to 30 trials, until 2 in a row", "Question mood (scale)", "Session 2, at least 20 h later"),
         *("Block later: 1 trial(s)", "Question mood (scale)", "Debrief"),
     ]
+
+
+def test_a_failure_starts_the_count_of_successes_in_a_row_again():
+    block = 'set = "single"\nuntil = { contained = 2, max_trials = 9 }'
+    record = example_record(load_study(write_study(block, version=2)), 0)
+    for trial, outcome in zip(record.enrolment.plan, ("contained", "timeout", "contained", "contained"), strict=False):
+        assert len(record.trials) == 9
+        sidecar = Sidecar.begin(trial.setup, "P1", context={"order": trial.order}, outcome=outcome)
+        record.attempts.append((Path(), sidecar))
+    assert len(record.trials) == 4
 
 
 CHECKS = """

@@ -32,11 +32,17 @@ _TYPES_WITH = {
     "correct": ("choice", "multiple", "text", "number", "scale", "slider"),
     "eligible": ("choice", "multiple", "number", "scale", "slider"),
 }
+_LAST_WORDS = ("debrief", "screened_out", "failed_check", "no_partner", "partner_left", "left_group")
 _NEEDS_VERSION_2 = "this needs version = 2 at the top of the file"
 
 
 def faults(protocol: Protocol) -> Iterator[Problem]:
     """What no version allows."""
+    for table, key in (("blocks", "name"), ("conditions", "name"), ("questions", "key")):
+        names = [getattr(each, key) for each in getattr(protocol, table)]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                yield Problem((table, index, key), f"two {table} are called {name!r}")
     for condition in protocol.conditions or (None,):
         if len(sizes := protocol.group_sizes(condition)) > 1:
             place = next(place for place, level in reversed(protocol.levels().items()) if level.players in sizes)
@@ -105,6 +111,24 @@ def mistakes(protocol: Protocol) -> Iterator[Problem]:
         for word in re.findall(r"\{(\w+)\}", phrase or ""):
             if word not in (known := PLACEHOLDERS.get(name, ())):
                 yield Problem(("labels", name), f"nothing is filled in for {{{word}}}{nearest(word, known)}")
+
+
+def unfilled_words(protocol: Protocol) -> Iterator[Problem]:
+    """Words in braces that a participant would read as they stand. Version 3 refuses these, and the others warn."""
+    for place, text in protocol.long_texts().items():
+        takes_the_bonus = place[0] == "texts" and place[1] in _LAST_WORDS
+        for written, word in re.findall(r"(?<!\\)(\{\s*(\w+)\s*\})", text):
+            if word.lower() != "bonus":
+                cause = "write \\{ for a brace that is meant to be read"
+            elif not takes_the_bonus:
+                cause = "it is filled in only in the debrief and the other last words"
+            elif written != "{bonus}":
+                cause = "did you mean {bonus}?"
+            elif protocol.bonus is None:
+                cause = "the study has no table [bonus]"
+            else:
+                continue
+            yield Problem(place, f"nothing is filled in for {written}; {cause}")
 
 
 def _flat(settings: Overrides) -> dict[Place, object]:

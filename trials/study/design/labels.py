@@ -103,6 +103,9 @@ class Labels(BaseModel):
     code: Phrase = "Your code:"
     quit_code: Phrase = "If you will not come back, your code is:"
     reread: Phrase = "Read the instructions again"
+    which_number: Phrase = "Which number do you mean?"
+    search: Phrase = "Type to search"
+    no_match: Phrase = "Nothing matches."
     who: Phrase = "Someone has begun this study in this browser. Was that you?"
     same_person: Phrase = "Yes, I began on {time}"
     new_person: Phrase = "No, I am new"
@@ -115,7 +118,18 @@ class Labels(BaseModel):
 
 LATER_LABELS = {
     *("partner_left", "partner_note", "partner_away", "called", "called_title", "quit_group_note"),
-    *("quit_group", "code", "quit_code", "reread", "who", "same_person", "new_person"),
+    *(
+        "quit_group",
+        "code",
+        "quit_code",
+        "reread",
+        "who",
+        "same_person",
+        "new_person",
+        "which_number",
+        "search",
+        "no_match",
+    ),
 }
 """Those that a study of version 2 may have been written without."""
 PLACEHOLDERS = {

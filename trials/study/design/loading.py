@@ -14,15 +14,16 @@ from agents.catalogue import HERDERS, POPULATIONS, is_loaded, population_class
 from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
 from trials.engine.settings import Settings, make_settings
-from trials.engine.setup import resolve
+from trials.engine.setup import resolve, resolve_to_play
 from trials.files.storage import write_exactly
 from trials.files.text_files import MEGABYTE, check_version, parse_toml, read_bytes, read_text
-from trials.files.toml_rows import Rows
-from trials.files.validation import Place, Problem, joined, key_path, nearest, problems_of
+from trials.files.toml_rows import told_by_row
+from trials.files.validation import Place, Problem, joined, nearest, problems_of
 from trials.sets.checking import parameter_problems
 from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import TrialSet
-from trials.study.design.checks import faults, mistakes
+from trials.study.design.checks import faults, mistakes, unfilled_words
+from trials.study.design.erased_differences import erased_differences
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Condition, Overrides, Protocol
 
@@ -99,8 +100,21 @@ def study_folder(source: str | Path) -> Path:
     path = Path(source)
     folder = path.parent if path.name.lower() == STUDY_FILE else path
     if not (folder / STUDY_FILE).is_file():
-        raise HerdlabError(f"{folder}: there is no {STUDY_FILE} here; `herdlab init` makes one")
+        raise HerdlabError(_why_no_study(folder))
     return folder
+
+
+def _why_no_study(given: Path) -> str:
+    folder = given.parent if os.path.isfile(given) else given
+    near = [given] if folder != given else sorted(folder.glob("[Ss][Tt][Uu][Dd][Yy]*.*"))
+    if near and near[0].is_file():
+        hidden = " (Windows may hide the ending .txt)" if near[0].suffix.lower() == ".txt" else ""
+        return (
+            f"{folder}: there is no {STUDY_FILE} here, but there is {near[0].name}{hidden}; rename it to {STUDY_FILE}"
+        )
+    if inner := next(iter(sorted(folder.glob(f"*/{STUDY_FILE}"))), None):
+        return f"{folder}: there is no {STUDY_FILE} here; did you mean {inner.parent}?"
+    return f"{folder}: there is no {STUDY_FILE} here; `herdlab init` makes one"
 
 
 def load_study(source: str | Path, to_run: bool = True) -> Study:
@@ -112,23 +126,20 @@ def load_study(source: str | Path, to_run: bool = True) -> Study:
     if content.pop("format", FORMAT) != FORMAT:
         raise HerdlabError(f'{path}: not a study: it should begin with format = "{FORMAT}"')
     check_version(content.get("version"), VERSION, path)
+    warnings: list[Problem] = []
     try:
         study = Study(folder, text, Protocol.model_validate(with_names_marked(content, path)), {}, folder)
-        problems, doubts = [*faults(study.protocol), *_load_sets(study)], list(mistakes(study.protocol))
-        problems = problems or list(_problems(study, to_run))
+        problems = [*faults(study.protocol), *_load_sets(study)] or list(_problems(study, to_run))
+        # Each later version refuses what the ones before only warn of.
+        (problems if content["version"] >= 2 else warnings).extend(mistakes(study.protocol))
+        if to_run and not problems:
+            (problems if content["version"] >= 3 else warnings).extend(_doubts(study))
     except ValidationError as error:
-        problems, doubts = problems_of(error, Protocol), []
-    if content["version"] > 1:
-        problems, doubts = problems + doubts, []
-    if problems or doubts:
-        rows = Rows(text)
-        told = [
-            f"{path}: row {rows.of(place)}, {key_path(place)}: {cause}".replace(", : ", ": ", not place)
-            for place, cause in dict.fromkeys(problems or doubts)
-        ]
-        if problems:
-            raise joined(told)
-        logging.getLogger("herdlab").warning("Warning: %s", "\nWarning: ".join(told))
+        problems = problems_of(error, Protocol)
+    if problems:
+        raise joined(told_by_row(problems, text, path))
+    for warning in told_by_row(warnings, text, path) if warnings else ():
+        logging.getLogger("herdlab").warning("Warning: %s", warning)
     return study
 
 
@@ -177,6 +188,8 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
                 settings = study.settings(study.protocol.overrides(block, condition))
                 if to_run or (is_loaded(settings.herder) and is_loaded(settings.population or trial_set.population)):
                     resolve(trial_set, trial_set.trials[0], settings)
+                if to_run:
+                    resolve_to_play(trial_set, trial_set.trials, settings)
             except HerdlabError as error:
                 yield _blamed(study, index, condition, str(error))
     try:
@@ -187,6 +200,15 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
         yield Problem(("font",), str(error))
 
 
+def _doubts(study: Study) -> Iterator[Problem]:
+    herders = {level.herder for level in study.protocol.levels().values() if level.herder}
+    fitted = {
+        name: study.settings(Overrides(herder=name)).parameters for name in herders if name.lower().endswith(".toml")
+    }
+    yield from erased_differences(study.protocol, study.sets, fitted)
+    yield from unfilled_words(study.protocol)
+
+
 def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -> Problem:
     """A block's fault, at the setting that it quotes if there is one."""
     protocol, block = study.protocol, study.protocol.blocks[index]
@@ -195,6 +217,8 @@ def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -
     population = study.protocol.overrides(block, condition).population or study.sets[block.name].population
     presets = list(population_class(population).presets) if population in POPULATIONS else []
     for place in own:
+        if "inside the zone" in cause and "zone_radius" in protocol.levels()[place].parameters.get(population, {}):
+            return Problem((*place, "parameters", population, "zone_radius"), cause)
         for key, known in (("herder", list(HERDERS)), ("population", list(POPULATIONS)), ("physics", presets)):
             if (value := getattr(protocol.levels()[place], key)) and (repr(value) in cause or f"{value}:" in cause):
                 advice = nearest(value, known)

@@ -94,7 +94,7 @@ def _inline(tokens: Sequence["Token"]) -> Iterator[tuple[Run, ...] | Picture]:
                 yield tuple(runs)
             runs = []
             if token:
-                yield Picture(unquote(str(token.attrs["src"])), token.content)
+                yield Picture(unquote(str(token.attrs["src"])).replace("\\", "/"), token.content)
             continue
         bold += token.nesting * (token.tag == "strong")
         italic += token.nesting * (token.tag == "em")

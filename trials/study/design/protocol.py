@@ -1,11 +1,12 @@
 """What a `study.toml` says."""
 
 from difflib import get_close_matches
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field
 
 from trials.code.names import ModelName
+from trials.files.names import portable_path
 from trials.files.validation import Place
 from trials.sets.trial import MAX_HERDERS, ByModel, Frozen, TimeLimit
 from trials.study.design.bonus import Bonus
@@ -16,10 +17,11 @@ from trials.study.design.questions import AnyCase, Question
 from trials.views import Palette, View
 
 FORMAT = "herdlab-study"
-VERSION = 2
+VERSION = 3
 MAX_SESSION_TRIALS = 2_000
 
 Name = Annotated[str, Field(min_length=1, max_length=60)]
+FileName = Annotated[str, AfterValidator(portable_path)]
 Text = Annotated[str, Field(max_length=50_000)]
 
 
@@ -46,7 +48,7 @@ class Overrides(Frozen):
     feedback: Annotated[Literal["none", "time", "path"] | None, AnyCase] = None
     sensitivity: float | None = Field(None, ge=0.1, le=5)
     teammates: int | None = Field(None, ge=0, lt=MAX_HERDERS)
-    herder: ModelName | None = None
+    herder: Annotated[ModelName, AfterValidator(portable_path)] | None = None
     parameters: ByModel = {}
     teammate_name: Annotated[str, Field(min_length=1, max_length=30)] | None = None
     teammate_colour: Annotated[str, AfterValidator(_as_hex)] | None = None
@@ -97,7 +99,7 @@ class Block(Frozen):
     """
 
     name: Name
-    set: str
+    set: FileName
     trials: tuple[int, ...] = ()
     practice: int = Field(0, ge=0)
     order: Annotated[Literal["fixed", "shuffle"], AnyCase] = "fixed"
@@ -145,7 +147,7 @@ class Protocol(Frozen):
     block_order: Annotated[Literal["fixed", "latin-square"], AnyCase] = "fixed"
     counterbalance_by: Annotated[Literal["id", "arrival"], AnyCase] = "id"
     session_gap_h: float = Field(0, ge=0, le=24 * 366)
-    font: str = "latin"
+    font: FileName = "latin"
     fullscreen: bool = True
     settings: Overrides = Overrides()
     texts: Texts = Texts()
@@ -155,17 +157,6 @@ class Protocol(Frozen):
     questions: tuple[Question, ...] = Field((), max_length=200)
     conditions: tuple[Condition, ...] = Field((), max_length=50)
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=50)
-
-    @model_validator(mode="after")
-    def _names_differ(self) -> Self:
-        for kind, names in (
-            ("blocks", [block.name for block in self.blocks]),
-            ("conditions", [condition.name for condition in self.conditions]),
-            ("questions", [question.key for question in self.questions]),
-        ):
-            if repeated := [name for name in names if names.count(name) > 1]:
-                raise ValueError(f"two {kind} are called {repeated[0]!r}")
-        return self
 
     def overrides(self, block: Block, condition: Condition | None) -> Overrides:
         """A block's settings beat a condition's, which beat the study's."""

@@ -1,12 +1,13 @@
 """The questionnaire's questions, and what counts as an answer."""
 
 import math
+import unicodedata
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from trials.files.tables import parse_number
 from trials.sets.trial import Frozen
+from trials.study.design.typed_numbers import readings_of
 
 Answer: TypeAlias = str | int | float | list[str] | dict[str, int] | None
 """A list for `multiple`, a value by item for `matrix`, and None for a question that was skipped."""
@@ -17,6 +18,7 @@ AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(valu
 Key = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
 Option = Annotated[str, Field(min_length=1, max_length=300)]
 _MOST_SCALE_POINTS = 21
+_MOST_LISTED, _MOST_OPTIONS = 40, 1000
 
 
 class Eligible(Frozen):
@@ -48,7 +50,7 @@ class QuestionForm(Frozen):
     text: str = Field(min_length=1, max_length=2000)
     type: Annotated[QuestionType, AnyCase] = "text"
     required: bool = True
-    options: tuple[Option, ...] = Field((), max_length=40)
+    options: tuple[Option, ...] = Field((), max_length=_MOST_OPTIONS)
     min: float | None = Field(None, ge=-1e12, le=1e12)
     max: float | None = Field(None, ge=-1e12, le=1e12)
     step: float = Field(1, ge=1e-6)
@@ -120,19 +122,28 @@ class QuestionForm(Frozen):
             return ""
         return " ({}…{})".format(*("" if end is None else f"{end:g}" for end in (self.min, self.max)))
 
-    def answer_from(self, typed: str) -> Answer:
-        """What was typed as an answer, or None if it is not one."""
-        typed = typed.strip()
+    @property
+    def is_searched(self) -> bool:
+        """Whether it has so many options that they are found by typing."""
+        return len(self.options) > _MOST_LISTED
+
+    def answers_from(self, typed: str) -> list[Answer]:
+        """What something typed may mean as an answer. If there are two, the participant is asked which."""
         if self.type == "text":
-            return typed or None
-        number = parse_number(typed) if any(map(str.isdigit, typed)) else None
-        if (
-            number is None
-            or (self.min is not None and number < self.min)
-            or (self.max is not None and number > self.max)
-        ):
-            return None
-        return int(number) if number.is_integer() else number
+            return [typed.strip()] if typed.strip() else []
+        return [int(each) if each.is_integer() else each for each in readings_of(typed) if self.accepts(each)]
+
+    def options_with(self, typed: str) -> list[str]:
+        """The options that have some letters, whatever their case and accents. Those that start so come first."""
+        sought = _searchable(typed.strip())
+        found = [option for option in self.options if sought in _searchable(option)]
+        return sorted(
+            found, key=lambda option: (_searchable(option) != sought, not _searchable(option).startswith(sought))
+        )
+
+
+def _searchable(text: str) -> str:
+    return "".join(each for each in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(each))
 
 
 class Question(QuestionForm):

@@ -1,5 +1,7 @@
 """The little that the page works out for itself."""
 
+import random
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,8 @@ from game.views.figures import figure_for
 from game.views.figures.herder import HERDER
 from game.views.scene import Bodies
 from tests.game.online.served import a_study, beside
+from tests.trials.study.test_typing import TYPED
+from trials.study.design.typed_numbers import readings_of
 
 
 @pytest.fixture
@@ -27,6 +31,13 @@ def test_walk(page):
     }"""
     walked = page.evaluate(script, [measurements()["field"], cases.tolist()])
     np.testing.assert_allclose(walked, [walk(*case) for case in cases], rtol=0, atol=1e-11)
+
+
+def test_typed_numbers(page):
+    rng, letters = random.Random(0), "0012555,,..' -+eD٢۵२５٫٬，−²\u00a0\u200f"
+    typed = [*TYPED, *("".join(rng.choices(letters, k=rng.randint(1, 9))) for _ in range(5000))]
+    script = """async (typed) => typed.map((await import("./numbers.js")).readingsOf)"""
+    assert dict(zip(typed, page.evaluate(script, typed), strict=True)) == {each: readings_of(each) for each in typed}
 
 
 def test_poses_and_coats(page):

@@ -11,6 +11,7 @@ from PIL import Image
 import herdlab
 from tests.game.online.served import a_study, beside, edit, error_of, from_template, logs_in, states_in
 from tests.support import make_set
+from tests.trials.study.test_typing import INCOME_AND_COUNTRY
 
 FLOCKS = ("merino", "foragers", "harems", "mares")
 EVERY_TYPE = """
@@ -88,6 +89,21 @@ def test_every_type_of_question_is_answered_by_keyboard_alone(open_tab):
         tab.sees("You may close this page")
     given = {"words": "hi", "height": "1.8", "hand": "Right", "pets": "Cat; Fish", "fun": "3", "sure": "51"}
     assert dict(answers_of(folder)) == given | {"mood.calm": "1", "mood.awake": "2", "more": "a\nb"}
+
+
+def test_a_doubtful_number_is_asked_about_and_a_long_list_is_searched(open_tab):
+    with beside(folder := a_study(head=INCOME_AND_COUNTRY)) as site:
+        tab = open_tab(site.url + "?participant=P1")
+        tab.page.locator("input").press_sequentially("2,500\n")
+        tab.sees("Which number do you mean?")
+        tab.click("2500")
+        tab.sees("Country?")
+        tab.page.keyboard.type("aland")
+        assert tab.page.locator(".matches label:visible").all_inner_texts() == ["Åland", "New Zealand"]
+        tab.press("Enter", "Space", "Enter")
+        tab.start()
+        tab.sees("You may close this page")
+    assert answers_of(folder) == [("income", "2500"), ("country", "Åland")]
 
 
 def every_population(view, seconds=0.5, more=""):
