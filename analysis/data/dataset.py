@@ -14,6 +14,7 @@ from analysis.data.exclusions import Exclusion
 from trials.logs.folders import find_logs
 from trials.logs.reader import read_log
 from trials.logs.sidecar import MOSTLY_IDLE
+from trials.participants.copies import notes_on_copies, repeated_logs
 from trials.participants.permission import states_behind, withheld
 from trials.study.records import Kind, main_kind
 from trials.study.states import MEANINGS, State
@@ -25,6 +26,7 @@ _LEFT_OUT_AS: dict[State, str] = {
     "screened_out": "screened out",
     "damaged": "unreadable: the participant's answers.json is damaged",
 }
+_LISTED = "on the experimenter's list"
 _FULL_SET = 20
 """The original's sets have at least this many trials, of which the first quarter is practice."""
 
@@ -39,6 +41,8 @@ class Entry:
         Why it is left out of everything; empty if it is not.
     flags
         Doubts that do not leave it out.
+    listed_because
+        The reason that the experimenter's list gives, if it is on that.
     """
 
     path: Path
@@ -46,6 +50,7 @@ class Entry:
     excluded: str = ""
     practice: bool = False
     flags: list[str] = field(default_factory=list)
+    listed_because: str | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,7 @@ class Dataset:
     method: Method
     notes: list[str]
     kind: Kind = "participant"
+    design: Sequence[Assignment] = ()
 
     def usable(self, with_practice: bool = False) -> list[Digest]:
         """The logs that are not excluded."""
@@ -82,6 +88,10 @@ def load_dataset(
     # A cluster's workers may not see these files.
     local, reading = replace(workers, scheduler=None), partial(_read, method=method)
     entries = [entry for own in local.map(reading, paths, "Reading logs", _FILES_FOR_WORKERS) for entry in own]
+    repeated = repeated_logs(paths)
+    for entry in entries:
+        if entry.path in repeated and not entry.excluded:
+            entry.excluded = f"a copy of {repeated[entry.path].name}"
     if design:
         digests = [(entry, entry.digest) for entry in entries if entry.digest]
         for (entry, found), sidecar in zip(
@@ -107,6 +117,8 @@ def load_dataset(
             "practice", sidecar.trial.id <= (guessed if practice is None else practice)
         )
         entry.excluded = entry.excluded or _reason(found, kind, exclusions)
+        if entry.excluded.startswith(_LISTED):
+            entry.listed_because = entry.excluded.removeprefix(_LISTED).removeprefix(": ")
         doubts = {
             "timed out": sidecar.outcome == "timeout",
             "idle: the player never came near a target": found.idle,
@@ -116,7 +128,8 @@ def load_dataset(
         }
         entry.flags = sidecar.timing_problems() + [doubt for doubt, present in doubts.items() if present]
     _exclude_copies(read)
-    return Dataset(entries, method, notes, kind)
+    notes += [f"{note}." for note in notes_on_copies(sources[0], paths, repeated)]
+    return Dataset(entries, method, notes, kind, design)
 
 
 def _read(path: Path, method: Method) -> list[Entry]:
@@ -134,7 +147,7 @@ def _read(path: Path, method: Method) -> list[Entry]:
 def _reason(found: Digest, kind: str, exclusions: Sequence[Exclusion]) -> str:
     sidecar = found.sidecar
     if listed := next((exclusion for exclusion in exclusions if exclusion.covers(sidecar)), None):
-        return "on the experimenter's list" + (f": {listed.reason}" if listed.reason else "")
+        return _LISTED + (f": {listed.reason}" if listed.reason else "")
     if (own_kind := sidecar.context.get("kind", kind)) != kind:
         return f"{own_kind} data"
     if sidecar.taken_over:

@@ -1,14 +1,17 @@
 """The experimenter's table of who was in which condition, for logs that do not say."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 from agents.errors import HerdlabError
 from analysis.data.exclusions import Exclusion, id_in, whole_number_in
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES
+from trials.files.validation import nearest
 from trials.logs.sidecar import Sidecar
 
 _WHO, _TEXTS = ("participant", "trial", "trial_id"), ("condition", "block", "group")
@@ -16,12 +19,16 @@ _WHO, _TEXTS = ("participant", "trial", "trial_id"), ("condition", "block", "gro
 
 @dataclass(frozen=True)
 class Assignment:
-    """One row. With no participant it stands for everyone, and with no trial for all of theirs."""
+    """One row. With no participant it stands for everyone, and with no trial for all of theirs.
+
+    `set_name` says whose trial is meant, where several sets have one with its ID.
+    """
 
     place: str
     participant: str
     trial: int | None
     context: dict[str, str | int]
+    set_name: str = ""
 
 
 def read_design(path: Path) -> list[Assignment]:
@@ -43,10 +50,15 @@ def read_design(path: Path) -> list[Assignment]:
         }
         if (session := whole_number_in(table, row, "session")) is not None:
             context["session"] = session
-        found.append(Assignment(f"{path}: row {row.number}", participant, trial, context))
+        found.append(Assignment(f"{path}: row {row.number}", participant, trial, context, cells.get("set", "")))
     if not found:
         raise HerdlabError(f"{path}: the table has no rows")
     return found
+
+
+def planned_block(context: Mapping[str, Any]) -> str:
+    """The block that a trial was played in, whatever the analysis calls it."""
+    return str(context.get("planned_block", context.get("block") or ""))
 
 
 def assigned(sidecars: Sequence[Sidecar], design: Sequence[Assignment]) -> list[Sidecar]:
@@ -54,10 +66,13 @@ def assigned(sidecars: Sequence[Sidecar], design: Sequence[Assignment]) -> list[
     rows: dict[tuple[str, int | None], list[Assignment]] = defaultdict(list)
     for row in design:
         rows[row.participant, row.trial].append(row)
-    changed, used, conditions = [], set[str](), dict[str, object]()
+    sets = _sets_meant(sidecars, design)
+    contexts, used, conditions = [], set[str](), dict[str, str | int]()
     for sidecar in sidecars:
         context, who = dict[str, str | int](), sidecar.participant
         for row in (*rows[who, None], *rows["", sidecar.trial.id], *rows[who, sidecar.trial.id]):
+            if row.place in sets and sidecar.set_name.casefold() not in sets[row.place]:
+                continue
             used.add(row.place)
             for name, value in row.context.items():
                 if context.setdefault(name, value) != value:
@@ -66,11 +81,37 @@ def assigned(sidecars: Sequence[Sidecar], design: Sequence[Assignment]) -> list[
                 raise HerdlabError(
                     f"{row.place}: {who} is in two conditions; call what one person does in turn a block"
                 )
-        changed.append(sidecar.model_copy(update={"context": sidecar.context | context}))
+        contexts.append(sidecar.context | {"planned_block": planned_block(sidecar.context)} | context)
     for row in design:
         if row.participant and row.place not in used:
             raise Exclusion(row.place, row.participant, row.trial, "", "").unmatched(sidecars)
-    return changed
+    for sidecar, context in zip(sidecars, contexts, strict=True):
+        # A condition is a person's, and so also that of their trials which no row names.
+        context |= {"condition": conditions[sidecar.participant]} if sidecar.participant in conditions else {}
+    return [each.model_copy(update={"context": context}) for each, context in zip(sidecars, contexts, strict=True)]
+
+
+def _sets_meant(sidecars: Sequence[Sidecar], design: Sequence[Assignment]) -> dict[str, set[str]]:
+    """For each row with a trial or a set. An ID means a trial that counts, and not the practice of another set."""
+    everywhere = {each.set_name.casefold() for each in sidecars}
+    counted: dict[tuple[str, int | None], set[str]] = defaultdict(set)
+    for each in (sidecar for sidecar in sidecars if not sidecar.context.get("practice")):
+        for key in product(("", each.participant), (None, each.trial.id)):
+            counted[key].add(each.set_name.casefold())
+    found = {}
+    for row in design:
+        if row.set_name:
+            if row.set_name.casefold() not in everywhere:
+                raise HerdlabError(
+                    f"{row.place}: no log is of the set {row.set_name!r}{nearest(row.set_name, sorted(everywhere))}"
+                )
+            found[row.place] = {row.set_name.casefold()}
+        elif row.trial is not None:
+            if len(own := counted[row.participant, row.trial]) > 1 and row.context.keys() & {"block", "session"}:
+                cause = f"the sets {' and '.join(sorted(own))} each have a trial {row.trial}"
+                raise HerdlabError(f"{row.place}: {cause}; say which is meant in a column called set")
+            found[row.place] = own or counted[row.participant, None]
+    return found
 
 
 def _is_header(names: list[str]) -> bool:

@@ -1,8 +1,8 @@
 """Differences between conditions, blocks and sessions, with each participant or group counted once."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TypeAlias
 
@@ -28,6 +28,10 @@ class Contrast:
         For each level, the score of each participant, by unit and participant.
     censored
         How many time-outs are among its trials.
+    limits_differ
+        Whether trials timed out at one level, under a shorter limit than the other level had.
+    is_with_the_reference
+        Whether its factor has so many levels that each is compared with the first alone, which is then `b`.
     """
 
     measure: str
@@ -37,6 +41,8 @@ class Contrast:
     people: tuple[Scores, Scores]
     paired: bool
     censored: int
+    limits_differ: bool = False
+    is_with_the_reference: bool = False
 
     @property
     def units(self) -> tuple[Scores, Scores]:
@@ -45,25 +51,39 @@ class Contrast:
         return first.align(second, join="inner") if self.paired else (first, second)
 
     def test(self) -> Difference:
-        """Welch's test, or the paired one."""
+        """Welch's test or the paired one, or an exact one for scores that do not vary."""
         first, second = self.units
         return difference_of(np.asarray(first, np.float64), np.asarray(second, np.float64), self.paired)
 
 
-def contrasts_in(table: pd.DataFrame) -> list[Contrast]:
-    """All that the design allows in a table of observations, by factor and then by measure."""
+def contrasts_in(table: pd.DataFrame, written: Mapping[str, Sequence[str]] | None = None) -> list[Contrast]:
+    """All that the design allows in a table of observations, by factor and then by measure.
+
+    `written` has the conditions and the blocks in the experimenter's order, whose first is the reference.
+    """
     measures = [own for _, own in table.groupby("measure", sort=False)]
-    conditions = list(_pairs(sorted(set(table.condition) - {""})))
-    blocks = [block for block in table.block.unique() if block]
-    found = [_between(own, "condition", pair) for pair in conditions for own in measures]
-    for factor, levels in zip(_WITHIN, (blocks, sorted(table.session.unique())), strict=True):
-        for pair in _pairs(levels):
+    # A question's block that a design table has dealt out to others is no level beside those.
+    played = table[table.measure == "success_rate"] if (table.measure == "success_rate").any() else table
+    blocks = [block for block in played.block.unique() if block]
+    levels = {
+        "condition": sorted(set(table.condition) - {""}),
+        "block": blocks,
+        "session": sorted(table.session.unique()),
+    }
+    pairs = {factor: _pairs(own, (written or {}).get(factor, ())) for factor, own in levels.items()}
+    found = [_between(own, "condition", pair) for pair in pairs["condition"] for own in measures]
+    for factor in _WITHIN:
+        for pair in pairs[factor]:
             found += [_within(own, factor, pair) for own in measures]
-            found += [_interaction(own, factor, pair, both) for both in conditions for own in measures]
+            found += [_interaction(own, factor, pair, both) for both in pairs["condition"] for own in measures]
     for block in blocks if len(blocks) > 1 else ():
         alone = [own[own.block == block] for own in measures if own.block.nunique() > 1]
-        found += [_between(own, f"condition in {block}", pair) for pair in conditions for own in alone]
-    return [contrast for contrast in found if contrast and all(map(len, contrast.units))]
+        found += [_between(own, f"condition in {block}", pair) for pair in pairs["condition"] for own in alone]
+    return [
+        replace(each, is_with_the_reference=len(levels.get(each.factor, ())) > MOST_LEVELS_IN_PAIRS)
+        for each in found
+        if each and all(map(len, each.units))
+    ]
 
 
 def contrasts_table(contrasts: Sequence[Contrast]) -> pd.DataFrame:
@@ -73,7 +93,7 @@ def contrasts_table(contrasts: Sequence[Contrast]) -> pd.DataFrame:
     rows = [
         {name: getattr(each, name) for name in ("measure", "factor", "a", "b")}
         | each.test()._asdict()
-        | {"censored": each.censored, "p_holm": math.nan}
+        | {"censored": each.censored, "p_holm": math.nan, "limits_differ": each.limits_differ}
         for each in contrasts
     ]
     if (table := pd.DataFrame(rows)).empty:
@@ -89,18 +109,33 @@ def scores_table(table: pd.DataFrame) -> pd.DataFrame:
     return table.groupby(keys, sort=False).value.agg(score="mean", observations="size").reset_index()
 
 
-def _pairs(levels: Sequence[object]) -> Iterator[tuple[object, object]]:
+def _pairs(levels: Sequence[object], written: Sequence[object]) -> list[tuple[object, object]]:
     if len(levels) <= MOST_LEVELS_IN_PAIRS:
-        return combinations(levels, 2)
-    return ((level, levels[0]) for level in levels[1:])
+        return list(combinations(levels, 2))
+    reference, *others = dict.fromkeys([*(level for level in written if level in levels), *levels])
+    return [(level, reference) for level in others]
 
 
 def _scores(rows: pd.DataFrame, factor: str, pair: tuple[object, object]) -> tuple[Scores, Scores]:
-    """Each participant's mean at both levels. No time counts for more than the shortest limit that anyone reached."""
-    values = rows.value.clip(upper=rows.value[rows.censored].min() if rows.censored.any() else np.inf)
-    capped = rows.assign(value=values)
-    first, second = (capped[rows[factor] == level].groupby(["unit", "participant"]).value.mean() for level in pair)
+    """Each participant's score at both levels. It is a mean of cells' means, so a lost trial shifts no weight."""
+    cells = (rows[rows[factor] == level].groupby(["unit", "participant", *_WITHIN]).value.mean() for level in pair)
+    first, second = (means.groupby(level=["unit", "participant"]).mean() for means in cells)
     return first, second
+
+
+def _with_all_their_blocks(rows: pd.DataFrame) -> pd.DataFrame:
+    """A session's score must be over as many blocks for everyone in a condition."""
+    blocks = rows.groupby("participant").block.transform("nunique")
+    return rows[blocks == blocks.groupby(rows.condition).transform("max")]
+
+
+def _limits_differ(rows: pd.DataFrame, by: str) -> bool:
+    """Whether one level has a longer time than another was allowed. Conditions are compared within each block."""
+    for _, own in rows.groupby("block") if by == "condition" else [("", rows)]:
+        for _, level in own.groupby(by):
+            if level.censored.any() and own.value.max() > level.value[level.censored].max() >= level.value.max():
+                return True
+    return False
 
 
 def _between(rows: pd.DataFrame, factor: str, pair: tuple[object, object]) -> Contrast | None:
@@ -112,7 +147,7 @@ def _between(rows: pd.DataFrame, factor: str, pair: tuple[object, object]) -> Co
 
 
 def _within(rows: pd.DataFrame, factor: str, pair: tuple[object, object]) -> Contrast | None:
-    rows = rows[rows[factor].isin(pair)]
+    rows = _with_all_their_blocks(rows[rows[factor].isin(pair)])
     rows = rows[rows.groupby("participant")[factor].transform("nunique") == 2]
     return _contrast(rows, factor, pair, _scores(rows, factor, pair), paired=True)
 
@@ -122,7 +157,7 @@ def _interaction(
 ) -> Contrast | None:
     """Whether the difference within people is the same in two conditions, over the blocks that both have."""
     rows = rows[rows.condition.isin(conditions) & rows[factor].isin(pair)]
-    rows = rows[rows.groupby(list(_WITHIN)).condition.transform("nunique") == 2]
+    rows = _with_all_their_blocks(rows[rows.groupby(list(_WITHIN)).condition.transform("nunique") == 2])
     first, second = _scores(rows, factor, pair)
     changes = (first - second).dropna()
     condition = rows.groupby("participant").condition.first()[changes.index.get_level_values("participant")].to_numpy()
@@ -136,4 +171,7 @@ def _contrast(
 ) -> Contrast | None:
     if rows.empty:
         return None
-    return Contrast(rows.measure.iloc[0], factor, str(pair[0]), str(pair[1]), people, paired, int(rows.censored.sum()))
+    censored = int(rows.censored.sum())
+    by = [name for name in ("condition", *_WITHIN) if name in factor.partition(" in ")[0]]
+    limits_differ = bool(censored) and any(_limits_differ(rows, name) for name in by)
+    return Contrast(rows.measure.iloc[0], factor, str(pair[0]), str(pair[1]), people, paired, censored, limits_differ)

@@ -1,13 +1,14 @@
 """Everything that can be compared, as one long table: a row for each person, trial or answer, and measure."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from analysis.design.people import Participant
 from trials.study.design.questions import Answer, Question
+from trials.study.responses import Response
 
 OF_TRIALS = ("success_rate", "duration_s", "path_length_m", "pushes", "model_error_m")
 SLOPE = "learning_slope_s"
@@ -16,26 +17,47 @@ _LEAST_FOR_A_SLOPE = 3
 _ANSWER_COLUMNS = ("participant", "condition", "session", "block", "order", "key", "answer", "score", "response_time_s")
 
 
+class _Answered(NamedTuple):
+    """An answer, in the block and session that the analysis has for it."""
+
+    person: Participant
+    question: Question
+    response: Response
+    block: str
+    session: int
+
+
 def observations(trials: pd.DataFrame, people: Mapping[str, Participant]) -> pd.DataFrame:
-    """Practice is left out, and so is a block that someone did not finish, which would flatter them."""
-    rows = [*_of_trials(trials, people), *_of_answers(trials, people)]
-    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "censored": bool})
-    return table.dropna(subset="value")
+    """The outcomes. Practice is left out, and so is a block that someone did not finish, which would flatter them."""
+    outcomes = (each for each in _scored_answers(people) if _is_an_outcome(each))
+    return _table([*_of_trials(trials, people), *_of_answers(outcomes)])
+
+
+def descriptions(people: Mapping[str, Participant]) -> pd.DataFrame:
+    """The same table of the answers that are described and not tested: those given before any manipulation."""
+    return _table(list(_of_answers(each for each in _scored_answers(people) if _only_describes(each))))
 
 
 def answers_table(people: Mapping[str, Participant]) -> pd.DataFrame:
-    """The answers of those who are analysed. A matrix has a row for each item, and one with its score."""
+    """The answers of those who are analysed. A matrix has a row for each item, and one with its score.
+
+    `participant` and `position` join a row to its trial in the other tables.
+    """
     rows: list[tuple[object, ...]] = []
     for person in people.values():
-        for question, response in _answers(person) if person.trials else ():
-            place = (person.name, person.condition, response.session, response.block or "", response.order)
-            score, took = question.score(response.answer), response.response_time_s
+        for _, question, response, block, session in _answers(person) if person.places else ():
+            place = (person.name, person.condition, session, block, response.order)
+            score, rest = question.score(response.answer), (response.response_time_s, response.order)
             if question.type == "matrix":
-                rows += [(*place, key, answer, None, took) for key, answer in response.rows(question)]
-                rows.append((*place, question.key, score, score, took))
+                rows += [(*place, key, answer, None, *rest) for key, answer in response.rows(question)]
+                rows.append((*place, question.key, score, score, *rest))
             else:
-                rows += [(*place, key, answer, score, took) for key, answer in response.rows(question)]
-    return pd.DataFrame(rows, columns=list(_ANSWER_COLUMNS), dtype=object)
+                rows += [(*place, key, answer, score, *rest) for key, answer in response.rows(question)]
+    return pd.DataFrame(rows, columns=[*_ANSWER_COLUMNS, "position"], dtype=object)
+
+
+def _table(rows: list[tuple[object, ...]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"value": float, "censored": bool}).dropna(subset="value")
 
 
 def _of_trials(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Iterator[tuple[object, ...]]:
@@ -43,7 +65,7 @@ def _of_trials(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Itera
         return
     counted = trials[~trials.practice].assign(success_rate=lambda rows: rows.outcome == "contained")
     for (name, block, session), own in counted.groupby(["participant", "block", "session"], sort=False):
-        if block in (person := people[str(name)]).cut_short:
+        if block not in (person := people[str(name)]).scored_blocks:
             continue
         place = (person.unit, name, person.condition, block, session)
         for measure in OF_TRIALS:
@@ -53,33 +75,60 @@ def _of_trials(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Itera
             yield SLOPE, *place, round(np.polyfit(own.trial_in_block, own.duration_s, 1)[0], 9), False
 
 
-def _of_answers(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Iterator[tuple[object, ...]]:
-    analysed = set(zip(trials.participant, trials.position, strict=True)) if len(trials) else set()
-    for person in people.values():
-        for question, response in _answers(person) if person.scored else ():
-            gone = response.order is not None and (person.name, response.order) not in analysed
-            if gone or response.block in person.cut_short or question.correct is not None:
-                continue
-            key = f"answer_{question.key}" if question.key in (*OF_TRIALS, SLOPE) else question.key
-            place = (person.unit, person.name, person.condition, response.block or "", response.session)
-            yield from ((key + option, *place, value, False) for option, value in _values(question, response.answer))
+def _scored_answers(people: Mapping[str, Participant]) -> Iterator[_Answered]:
+    everyone = (each for person in people.values() if person.scored for each in _answers(person))
+    return (each for each in everyone if each.question.correct is None)
 
 
-def _answers(person: Participant) -> Iterator[tuple[Question, Any]]:
-    if person.record:
-        questions = {question.key: question for question in person.record.enrolment.protocol.questions}
-        yield from (
-            (questions[each.key], each)
-            for each in person.record.responses
-            if not each.replaced and each.key in questions
-        )
+def _only_describes(answered: _Answered) -> bool:
+    """Whether it was given before anything could differ between conditions. So long a list is not tested either."""
+    question, record = answered.question, answered.person.record
+    if question.when == "after-instructions" and answered.response.block is None and record:
+        return question.is_searched or not any(each.instructions for each in record.enrolment.protocol.conditions)
+    return question.is_searched or question.when == "before"
 
 
-def _values(question: Question, answer: Answer) -> Iterator[tuple[str, float | None]]:
-    """Its score, or for each option whether it was picked. The second of two would only repeat the first."""
-    if not question.options:
-        yield "", question.score(answer)
-    elif answer is not None:
-        either = question.type == "choice" and len(question.options) == 2
-        picked = answer if isinstance(answer, list) else [answer]
-        yield from ((f": {option}", option in picked) for option in question.options[: 1 if either else None])
+def _is_an_outcome(answered: _Answered) -> bool:
+    """An answer counts only if the trials that it is about do."""
+    person, _, response, _, _ = answered
+    if _only_describes(answered):
+        return False
+    if response.order is not None:
+        return response.order in person.places and person.places[response.order].block in person.scored_blocks
+    if response.block is None:
+        return not (person.with_stand_ins and answered.question.when == "after")
+    blocks = {place.block for place in person.places.values() if place.planned_block == response.block}
+    return bool(blocks) and blocks <= person.scored_blocks
+
+
+def _of_answers(answers: Iterable[_Answered]) -> Iterator[tuple[object, ...]]:
+    answers = list(answers)
+    picked = {(each.question.key, option) for each in answers for option in _picked(each.response.answer)}
+    for person, question, response, block, session in answers:
+        key = f"answer_{question.key}" if question.key in (*OF_TRIALS, SLOPE) else question.key
+        place = (person.unit, person.name, person.condition, block, session)
+        if not question.options:
+            yield key, *place, question.score(response.answer), False
+        elif response.answer is not None:
+            # The second of two options would only repeat the first.
+            options = question.options[: 1 if question.type == "choice" and len(question.options) == 2 else None]
+            for option in (each for each in options if not question.is_searched or (question.key, each) in picked):
+                yield f"{key}: {option}", *place, option in _picked(response.answer), False
+
+
+def _picked(answer: Answer) -> list[str]:
+    return answer if isinstance(answer, list) else [answer] if isinstance(answer, str) else []
+
+
+def _answers(person: Participant) -> Iterator[_Answered]:
+    """A design table may have given their trials other blocks and sessions, and the answers follow those."""
+    questions = {each.key: each for each in person.record.enrolment.protocol.questions} if person.record else {}
+    for response in person.record.responses if person.record else ():
+        if not response.replaced and response.key in questions:
+            about = {
+                (place.block, place.session)
+                for position, place in person.places.items()
+                if place.planned_block == response.block and response.order in (None, position)
+            }
+            block, session = about.pop() if len(about) == 1 else (response.block or "", response.session)
+            yield _Answered(person, questions[response.key], response, block, session)

@@ -2,18 +2,39 @@
 
 import statistics
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from agents.errors import HerdlabError
-from analysis.data.dataset import Dataset
+from analysis.data.dataset import Dataset, Entry
+from analysis.data.design_table import planned_block
+from analysis.data.digest import Digest
+from trials.participants.copies import each_once
 from trials.study.records import ENROLMENT_FILE, Record, read_record
 from trials.study.status import final_state
 
 _STATES = ("complete", "incomplete", "withdrawn", "screened_out", "no_partner", "left_group", "abandoned")
+_LEFT = {
+    "withdrawn": "withdrew",
+    "screened_out": "were screened out",
+    "no_partner": "had no partner",
+    "left_group": "left their group",
+    "abandoned": "left without finishing a block",
+    "complete": "finished, but had no usable log",
+}
+
+
+class Place(NamedTuple):
+    """A trial's block and session in the analysis, and the block that it was played in."""
+
+    block: str
+    session: int
+    planned_block: str
 
 
 @dataclass(eq=False)
@@ -26,10 +47,14 @@ class Participant:
         What counts once in a test: their own ID, or their group's members.
     record
         Their folder in a study. Plain logs have none.
-    trials
-        How many of their trials are analysed, by block.
-    cut_short
-        The blocks that they left before the end.
+    trials, played
+        How many of their trials are analysed and how many they finished, by block. Practice is in neither.
+    places
+        Where each trial that is analysed belongs, by its position in their study.
+    cut_short, with_stand_ins
+        The blocks that they left before the end, and those in which a model took a partner's seat.
+    listed_because
+        The reasons that the experimenter's list gives for leaving out trials of theirs.
     """
 
     name: str
@@ -37,7 +62,12 @@ class Participant:
     condition: str = ""
     record: Record | None = None
     trials: Counter[str] = field(default_factory=Counter)
+    played: Counter[str] = field(default_factory=Counter)
+    places: dict[int, Place] = field(default_factory=dict)
     cut_short: set[str] = field(default_factory=set)
+    with_stand_ins: set[str] = field(default_factory=set)
+    stand_in_logs: set[Path] = field(default_factory=set)
+    listed_because: list[str] = field(default_factory=list)
     reasons: Counter[str] = field(default_factory=Counter)
 
     @property
@@ -53,9 +83,28 @@ class Participant:
         return bool(self.record and self.record.enrolment.bot)
 
     @property
+    def scored_blocks(self) -> set[str]:
+        """The blocks that they played to the end, as the study meant them to be played."""
+        return self.trials.keys() - self.cut_short - self.with_stand_ins
+
+    @property
     def scored(self) -> bool:
         """Whether any block of theirs is whole."""
-        return bool(self.trials.keys() - self.cut_short)
+        return bool(self.scored_blocks)
+
+    @property
+    def why_not_scored(self) -> str:
+        """The chief reason, in words that follow a number of people."""
+        if self.state in ("withdrawn", "screened_out"):
+            return _LEFT[self.state]
+        if self.listed_because and not self.trials:
+            reasons = "; ".join(dict.fromkeys(filter(None, self.listed_because)))
+            return "were excluded by the experimenter" + (f" ({reasons})" if reasons else "")
+        if self.with_stand_ins - self.cut_short:
+            return "had a model in place of a partner"
+        if self.state == "no_partner" and self.record and self.record.group and self.record.group.state == "broken":
+            return "lost their partner"
+        return _LEFT.get(self.state, "had no finished block to analyse")
 
 
 def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
@@ -71,14 +120,13 @@ def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
             name, context = found.sidecar.participant, found.sidecar.context
             person = people.setdefault(name, Participant(name, name))
             person.condition = context.get("condition") or person.condition
-            if entry.excluded:
-                person.reasons["a copy" if entry.excluded.startswith("a copy") else entry.excluded] += 1
-            elif not entry.practice:
-                person.trials[context.get("block") or ""] += 1
+            if found.seat == found.players[0] or len(found.sidecar.seated) > 1:
+                # A virtual participant fills every seat of a team, and has still played one trial.
+                _count(person, entry, found)
             if not entry.excluded:
                 together[context.get("group") or entry.path].add(name)
     _join_units(people, list(together.values()))
-    _mark_cut_short(list(people.values()), dataset)
+    _mark_cut_short(list(people.values()))
     return dict(sorted(people.items()))
 
 
@@ -108,13 +156,35 @@ def left_out_table(people: list[Participant]) -> pd.DataFrame:
         reasons = [f"{reason} ({count} of their logs)" for reason, count in person.reasons.items()]
         if person.state in ("withdrawn", "screened_out"):
             reasons = [person.state.replace("_", " ")]
-        elif person.cut_short:
-            reasons.append("did not finish " + (", ".join(sorted(person.cut_short)) or "the trials"))
+        else:
+            if person.cut_short:
+                reasons.append("did not finish " + (", ".join(sorted(person.cut_short)) or "the trials"))
+            if person.with_stand_ins:
+                reasons.append(f"a model stood in for a partner in {', '.join(sorted(person.with_stand_ins))}")
         if reasons or not person.scored:
             row = {"participant": person.name, "condition": person.condition}
             why = "; ".join(reasons) or "no trial beyond practice"
             rows.append(row | {"left_out": "in part" if person.scored else "wholly", "reason": why})
     return pd.DataFrame(rows)
+
+
+def _count(person: Participant, entry: Entry, found: Digest) -> None:
+    context, is_a_copy = found.sidecar.context, entry.excluded.startswith("a copy")
+    block = context.get("block") or ""
+    if not (entry.practice or is_a_copy or found.sidecar.outcome == "unfinished"):
+        person.played[block] += 1
+    if entry.excluded:
+        # Leaving out a copy takes nothing from its owner.
+        person.reasons.update([] if is_a_copy else [entry.excluded])
+        person.listed_because += [] if entry.listed_because is None else [entry.listed_because]
+    elif not entry.practice:
+        if context.get("stand_ins"):
+            person.with_stand_ins.add(context.get("meant_block", block))
+            person.stand_in_logs.add(entry.path)
+        else:
+            person.trials[block] += 1
+        if "order" in context:
+            person.places[context["order"]] = Place(block, context.get("session", 1), planned_block(context))
 
 
 def _records(dataset: Dataset, source: Path) -> list[Record]:
@@ -128,7 +198,7 @@ def _records(dataset: Dataset, source: Path) -> list[Record]:
         # A damaged folder's logs are still analysed, as plain ones.
         with suppress(HerdlabError):
             records.append(read_record(folder))
-    return [record for record in records if record.enrolment.kind == dataset.kind]
+    return [record for record in each_once(records) if record.enrolment.kind == dataset.kind]
 
 
 def _join_units(people: dict[str, Participant], groups: list[set[str]]) -> None:
@@ -141,22 +211,33 @@ def _join_units(people: dict[str, Participant], groups: list[set[str]]) -> None:
         person.unit = " + ".join(sorted(members[name]))
 
 
-def _mark_cut_short(people: list[Participant], dataset: Dataset) -> None:
+def _mark_cut_short(people: list[Participant]) -> None:
     """Without a plan to go by, someone with under half of their cell's usual number of trials left early."""
-    played = Counter(
-        (entry.digest.sidecar.participant, entry.digest.sidecar.context.get("block") or "")
-        for entry in dataset.entries
-        if entry.digest and not entry.practice and entry.digest.sidecar.outcome != "unfinished"
-    )
     counts: dict[tuple[str, str], list[int]] = defaultdict(list)
     for person in people:
         for block in person.trials:
-            counts[person.condition, block].append(played[person.name, block])
+            counts[person.condition, block].append(person.played[block])
     usual = {cell: statistics.median(own) for cell, own in counts.items()}
     for person in people:
         if person.record:
-            person.cut_short = {trial.block for trial in person.record.remaining if not trial.practice}
+            planned = {trial.block for trial in person.record.remaining if not trial.practice}
+            # A design table may have dealt a block's trials out to other blocks.
+            dealt_to = {place.block for place in person.places.values() if place.planned_block in planned}
+            person.cut_short = planned | (dealt_to & person.trials.keys())
         else:
             person.cut_short = {
-                block for block in person.trials if played[person.name, block] < usual[person.condition, block] / 2
+                block for block in person.trials if person.played[block] < usual[person.condition, block] / 2
             }
+
+
+def levels_as_written(dataset: Dataset, people: Iterable[Participant]) -> dict[str, list[str]]:
+    """The conditions and the blocks, in the order of the design table and then of the study file."""
+    protocols = [each.record.enrolment.protocol for each in people if each.record]
+    in_the_table = {
+        name: [str(row.context[name]) for row in dataset.design if name in row.context]
+        for name in ("condition", "block")
+    }
+    return {
+        "condition": in_the_table["condition"] + [each.name for protocol in protocols for each in protocol.conditions],
+        "block": in_the_table["block"] + [each.name for protocol in protocols for each in protocol.blocks],
+    }

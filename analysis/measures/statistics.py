@@ -22,7 +22,7 @@ class TTest(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """The first mean less the second, with its 95% interval and a two-sided test. `note` says why there is none.
+    """The first mean less the second, with its 95% interval and a two-sided test. `note` says why it is no t-test.
 
     `n` counts the values of both samples, or the pairs. `effect_size` is Hedges' g, or for pairs Cohen's dz.
     """
@@ -42,6 +42,11 @@ class Difference(NamedTuple):
     effect_size: float = math.nan
     note: str = ""
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether its p comes from counting, and not from a t."""
+        return math.isfinite(self.p) and math.isnan(self.t)
+
 
 def difference_of(first: Floats, second: Floats, paired: bool) -> Difference:
     """Welch's test, which holds with unequal cells and spreads, or the paired one."""
@@ -58,12 +63,30 @@ def difference_of(first: Floats, second: Floats, paired: bool) -> Difference:
         pooled = ((sizes[0] - 1) * first.var(ddof=1) + (sizes[1] - 1) * second.var(ddof=1)) / (count - 2)
         spread = math.sqrt(pooled) / (1 - 3 / (4 * count - 9))
     if spread <= 1e-9 * max(map(abs, means)):
-        return plain._replace(note="the scores do not vary")
+        is_the_same = abs(plain.difference) <= 1e-9 * max(map(abs, means))
+        return plain._replace(note="the scores do not vary") if is_the_same else _exact(plain, paired)
     with warnings.catch_warnings(action="ignore"):  # scipy warns if one sample does not vary.
         result = stats.ttest_rel(first, second) if paired else stats.ttest_ind(first, second, equal_var=False)
     low, high = map(float, result.confidence_interval())
     tested = plain._replace(ci_low=low, ci_high=high, p=float(result.pvalue), t=float(result.statistic))
     return tested._replace(df=float(result.df), effect_size=plain.difference / spread)
+
+
+def _exact(plain: Difference, paired: bool) -> Difference:
+    """For scores that differ between the levels, and not at all within them.
+
+    Shares of all against none get an interval too, from the Clopper-Pearson limits of each.
+    """
+    sizes = (plain.n,) if paired else (plain.n_a, plain.n_b)
+    # Of all the ways to deal out the scores, only this one is as extreme, and its mirror if the sizes allow one.
+    p = 2 ** (1 - plain.n) if paired else (2 if plain.n_a == plain.n_b else 1) / math.comb(plain.n, plain.n_a)
+    found = plain._replace(p=p, test="exact sign test" if paired else "Fisher's exact test")
+    if {plain.mean_a, plain.mean_b} != {0, 1}:
+        return found._replace(note="an exact test, with no interval, as the scores do not vary")
+    short_of_all = [1 - 0.025 ** (1 / size) for size in sizes]
+    reach = 2 * short_of_all[0] if paired else math.hypot(*short_of_all)
+    low, high = sorted((plain.difference, plain.difference * (1 - reach)))
+    return found._replace(ci_low=low, ci_high=high, note="an exact test, as it is all against none")
 
 
 def interval_of_mean(values: Floats) -> float:

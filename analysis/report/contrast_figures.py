@@ -48,7 +48,9 @@ def contrast_figure(contrasts: Sequence[Contrast]) -> Figure:
         axes.set_xlim(-0.6, 1.6)
         if "×" in contrast.factor:
             axes.axhline(0, color="#999999", linewidth=0.6)
-        limits = f" [{rounded(test.ci_low)}, {rounded(test.ci_high)}]" if math.isfinite(test.p) else ", no test"
+        limits = f" [{rounded(test.ci_low)}, {rounded(test.ci_high)}]"
+        if math.isnan(test.ci_low):
+            limits = ", exact test" if test.is_exact else ", no test"
         _title(axes, contrast.measure, f"difference {rounded(test.difference)}{limits}")
     return figure
 

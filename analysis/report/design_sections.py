@@ -1,20 +1,24 @@
 """The report's first part: the design, its contrasts, and the methods to cite."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 import pandas as pd
 
 from analysis.design import contrasts as tests
-from analysis.design.contrasts import Contrast
 from analysis.design.observations import OF_TRIALS, SLOPE, answers_table
 from analysis.design.people import Participant, cells_table, left_out_table
 from analysis.report import contrast_figures
+from analysis.report.methods import Analysed, capped_in_words
 from analysis.report.writing import Section
 from trials.files.names import slug
 
 _MOST_FIGURES = 24
+_UNEQUAL_LIMITS = (
+    "The time limits differ here, and trials timed out under the shorter one. So part of any difference in duration "
+    "or success comes from the limits themselves."
+)
 _SHOWN = ["measure", "mean_a", "mean_b", "difference", "ci_low", "ci_high", "effect_size", "n", "p", "p_holm", "note"]
 
 
@@ -33,6 +37,13 @@ def design(people: Mapping[str, Participant]) -> list[Section]:
         notes.append(f"These are bots, so models and not people: {', '.join(bots)}.")
     if (unplaced := [each.name for each in scored if not each.condition]) and len(unplaced) < len(scored):
         notes.append(f"These have no condition, and are in no contrast between conditions: {', '.join(unplaced)}.")
+    if stood_in := {path for each in everyone for path in each.stand_in_logs}:
+        affected = sum(bool(each.stand_in_logs) for each in everyone)
+        notes.append(
+            f"In {len(stood_in)} trial(s), of {affected} participant(s), a model stood in for a missing partner. These "
+            "are not trials with a person, so their blocks and the answers about them are in no contrast. The other "
+            "tables have them in a block of their own, marked “with a stand-in”."
+        )
     why = "A block counts only if it was finished, so that giving up early earns no score."
     return [
         Section("Design", text, notes, {"design": cells}, {"design": shown}),
@@ -46,16 +57,23 @@ def design(people: Mapping[str, Participant]) -> list[Section]:
     ]
 
 
-def results(observations: pd.DataFrame, contrasts: Sequence[Contrast], in_a_study: bool) -> list[Section]:
+def results(analysed: Analysed) -> list[Section]:
     """A figure and a table for each comparison."""
-    table, scores = tests.contrasts_table(contrasts), tests.scores_table(observations)
-    opening = Section("Results", "", tables={"contrasts": table, "scores": scores})
+    contrasts, scores = analysed.contrasts, tests.scores_table(analysed.outcomes)
+    table = tests.contrasts_table(contrasts)
+    opening = Section("Results", "", tables={"contrasts": table, "scores": tests.scores_table(_all_of(analysed))})
+    if capped := capped_in_words(analysed.scored_trials):
+        opening.notes.append(
+            f"These trials timed out, so their durations are capped: {capped}. Each counts as a failure, and as its "
+            "own time limit, so the duration is a restricted mean. No other trial is capped. Path length, pushes and "
+            "error are over completed trials only, so read them beside the success rate."
+        )
     dots = "Each dot is a participant. Black marks the mean and its 95% interval."
     if scores.unit.nunique() < scores.participant.nunique() and contrasts:
         dots = "Each dot is a group, and each dash one of its members. Black marks the mean and its 95% interval."
     if not contrasts:
-        opening.text = "There is only one condition, block and session, so there is nothing to contrast."
-        if not in_a_study:
+        opening.text = "There is only one condition, block and session with scores, so there is nothing to contrast."
+        if not any(each.record for each in analysed.people.values()):
             opening.text += " If these logs do belong to different ones, say so in a table for --design."
         if len(scores):
             opening.text += f" {dots}"
@@ -67,12 +85,6 @@ def results(observations: pd.DataFrame, contrasts: Sequence[Contrast], in_a_stud
         "Hedges' g between conditions, and Cohen's dz within people. Where trials come in a fixed order, a learning "
         "slope also reflects how hard each is."
     )
-    if observations.censored.any():
-        opening.notes.append(
-            "Some trials timed out, so their true durations are unknown. They count as failures, and as the time "
-            "limit: the duration is a restricted mean. Path length, pushes and error are over completed trials only, "
-            "so read them beside the success rate."
-        )
     comparisons: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, each in enumerate(contrasts):
         comparisons[each.factor, each.a, each.b].append(index)
@@ -87,23 +99,29 @@ def results(observations: pd.DataFrame, contrasts: Sequence[Contrast], in_a_stud
         figure = partial(contrast_figures.contrast_figure, [contrasts[index] for index in rows])
         title, text = _introduction(factor, a, b)
         name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
-        parts.append(Section(title, text, shown={"contrasts": own}, figures={name: figure}, minor=True))
+        notes = [_UNEQUAL_LIMITS] if any(contrasts[index].limits_differ for index in rows) else []
+        parts.append(Section(title, text, notes, shown={"contrasts": own}, figures={name: figure}, minor=True))
     return parts
 
 
-def answers(people: Mapping[str, Participant], observations: pd.DataFrame) -> list[Section]:
+def answers(analysed: Analysed) -> list[Section]:
     """The questionnaire's means. Its tests are among the results."""
-    if (table := answers_table(people)).empty:
+    if (table := answers_table(analysed.people)).empty:
         return []
-    asked = observations[~observations.measure.isin([*OF_TRIALS, SLOPE])]
+    asked = (observed := _all_of(analysed))[~observed.measure.isin([*OF_TRIALS, SLOPE])]
     scores = tests.scores_table(asked).groupby(["measure", "condition", "block"], sort=False).score
     means = scores.agg(participants="size", mean="mean", sd="std", least="min", most="max").reset_index()
     text = (
         "Each participant's mean answer. A matrix is scored as the mean of its items, with reversed ones turned round, "
-        "and an option as the share who picked it. tables/answers.csv has every answer, texts too."
+        "and an option as the share who picked it. Answers that were given before any manipulation describe the "
+        "sample, and are in no contrast. tables/answers.csv has every answer, texts too."
     )
     means = means.sort_values(["measure", "block", "condition"])
     return [Section("Answers", text, tables={"answers": table, "answer_means": means}, shown={"answer_means": means})]
+
+
+def _all_of(analysed: Analysed) -> pd.DataFrame:
+    return pd.concat([analysed.outcomes, analysed.descriptions]) if len(analysed.descriptions) else analysed.outcomes
 
 
 def _introduction(factor: str, a: str, b: str) -> tuple[str, str]:

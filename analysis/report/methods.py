@@ -1,12 +1,19 @@
-"""A paragraph of methods, filled in from the study."""
+"""A paragraph of methods, built from what the analysis did."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
 
 from analysis.data.dataset import Dataset
 from analysis.data.digest import Digest
 from analysis.design.contrasts import Contrast
+from analysis.design.observations import OF_TRIALS, SLOPE
 from analysis.design.people import Participant
+from analysis.measures.statistics import Difference
+from analysis.plots.headings import rounded
 from trials.engine.setup import BOT, PERSON
 
 _ANIMALS = {"cows": "cows", "merino": "sheep", "foragers": "sheep", "harems": "horses", "mares": "horses"}
@@ -16,20 +23,76 @@ _WHO = {
     "virtual": "virtual participants",
     "dry-run": "dry runs",
 }
-_LEFT = {"withdrawn": "withdrew", "screened_out": "were screened out", "no_partner": "had no partner"}
+_MEASURES = {
+    "success_rate": "the share of trials completed",
+    "duration_s": "their duration",
+    SLOPE: "its linear slope over a block",
+    "path_length_m": "the length of the path",
+    "pushes": "the number of pushes",
+    "model_error_m": "the path's dynamic time warping error from that of the model herder {model} in the same seat",
+}
+_SIZES = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
+_MOST_NAMED = 8
 
 
-def methods_text(dataset: Dataset, people: Mapping[str, Participant], contrasts: Sequence[Contrast], model: str) -> str:
+@dataclass(frozen=True)
+class Analysed:
+    """What went into the results, and what came out.
+
+    Attributes
+    ----------
+    outcomes, descriptions
+        The tables of observations: those that may be tested, and those that only describe the sample.
+    model
+        The herder that paths were compared with.
+    """
+
+    dataset: Dataset
+    people: dict[str, Participant]
+    outcomes: pd.DataFrame
+    descriptions: pd.DataFrame
+    contrasts: Sequence[Contrast]
+    model: str
+
+    @property
+    def scored(self) -> list[Participant]:
+        """Those who are in the results."""
+        return [each for each in self.people.values() if each.scored]
+
+    @property
+    def scored_trials(self) -> list[Digest]:
+        """Each player's part of each trial that is in them."""
+        return [
+            each
+            for each in self.dataset.usable()
+            if (person := self.people.get(each.sidecar.participant))
+            and (each.sidecar.context.get("block") or "") in person.scored_blocks
+        ]
+
+
+def methods_text(analysed: Analysed) -> str:
     """What a reader needs to know of the participants, the task, the design and the tests."""
-    usable, everyone = dataset.usable(), list(people.values())
-    if not usable:
-        return "There are no trials to describe."
-    parts = [*_participants(dataset, everyone), *_task(usable), *_design(everyone, usable), *_measures(usable, model)]
-    return " ".join([*parts, *_tests(everyone, contrasts)])
+    if not (trials := analysed.scored_trials):
+        return " ".join([*_participants(analysed, trials), "There are no scored trials to describe."])
+    parts = (_participants, _sample, _task, _design, _trials_left_out, _measures, _tests)
+    return " ".join(sentence for part in parts for sentence in part(analysed, trials))
+
+
+def capped_in_words(trials: Iterable[Digest]) -> str:
+    """Such as "6 of 12 trials at 20 s in deadline". Empty if none timed out."""
+    logs = {each.path: each.sidecar for each in trials}.values()
+    cells = Counter((each.context.get("block") or "", each.time_limit_s, each.outcome == "timeout") for each in logs)
+    several = len({block for block, _, _ in cells}) > 1
+    parts = []
+    for (block, limit, timed_out), count in sorted(cells.items()):
+        if timed_out:
+            out_of, where = _counted(count + cells[block, limit, False], "trial"), f" in {block}" if several else ""
+            parts.append(f"{count} of {out_of} at {limit:g} s{where}")
+    return _listed(parts)
 
 
 def _listed(items: Iterable[object], last: str = "and") -> str:
-    *others, final = [str(item) for item in dict.fromkeys(items)]
+    *others, final = [str(item) for item in dict.fromkeys(items)] or [""]
     return f"{', '.join(others)} {last} {final}" if others else final
 
 
@@ -38,102 +101,184 @@ def _span(values: Iterable[float]) -> str:
     return f"{low:g}" if low == high else f"{low:g} to {high:g}"
 
 
-def _participants(dataset: Dataset, everyone: list[Participant]) -> list[str]:
-    left = Counter(_LEFT.get(each.state, "had no finished block to analyse") for each in everyone if not each.scored)
-    text = f"We analysed {sum(each.scored for each in everyone)} of {len(everyone)} {_WHO[dataset.kind]}"
-    text += f"; {_listed(f'{count} {why}' for why, count in left.items())}." if left else "."
-    if bots := sum(each.is_bot for each in everyone if each.scored):
-        text += f" The number of bots among them was {bots}."
-    simulated = [found.sidecar.source == "simulated" for found in dataset.usable()]
-    return [
-        text,
-        *[f"{'All' if all(simulated) else 'Some'} trials were played by models, not people."] * any(simulated),
-    ]
+def _counted(count: int | str, noun: str) -> str:
+    return f"{count} {noun}{'' if str(count) == '1' else 's'}"
 
 
-def _task(usable: list[Digest]) -> list[str]:
-    sidecars = [found.sidecar for found in usable]
+def _participants(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    everyone, scored = list(analysed.people.values()), analysed.scored
+    left = Counter(each.why_not_scored for each in everyone if not each.scored)
+    reasons = _listed(f"{count} {why if count > 1 else why.replace('were ', 'was ', 1)}" for why, count in left.items())
+    yield f"We analysed {len(scored)} of {len(everyone)} {_WHO[analysed.dataset.kind]}{f'; {reasons}' if left else ''}."
+    if bots := sum(each.is_bot for each in scored):
+        yield f"The number of bots among them was {bots}."
+    if any(simulated := [each.sidecar.source == "simulated" for each in trials]):
+        yield f"{'All' if all(simulated) else 'Some'} trials were played by models, not people."
+
+
+def _sample(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    parts = []
+    for measure, values in analysed.descriptions.groupby("measure", sort=False).value:
+        if ": " in str(measure):
+            parts.append(f"{measure} ({values.sum():g} of {len(values)})")
+        else:
+            spread = f", SD {rounded(values.std())}" if len(values) > 1 else ""
+            parts.append(f"{measure} (mean {rounded(values.mean())}{spread}, range {_span(values.round(2))})")
+    if parts:
+        more = [f"{len(parts) - _MOST_NAMED} more"] if len(parts) > _MOST_NAMED else []
+        yield f"These answers describe the sample, and were not tested: {_listed(parts[:_MOST_NAMED] + more)}."
+
+
+def _task(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    sidecars = [each.sidecar for each in trials]
     animals = _listed((_ANIMALS.get(each.population, "animals") for each in sidecars), "or")
     count = _span(len(each.trial.targets) for each in sidecars)
-    game = "the game of bin Kamruddin et al. (2024)"
-    if sidecars[0].source != "unity":
-        game = f"Herdlab {_listed(each.software_version for each in sidecars)}, after bin Kamruddin et al. (2024)"
-    views = [each.display["view"] for each in sidecars if "view" in each.display]
-    view = f", in a {_listed(views, 'or')} view" if views else ""
-    clients = {person.client.kind for each in sidecars for person in each.people if person.client}
-    parts = [
-        f"The task, in {game}, was to herd {'one cow' if (count, animals) == ('1', 'cows') else f'{count} {animals}'} "
-        f"into a zone on a 120 × 90 m field{view}"
-        f"{', in a web browser' * ('browser' in clients)}. Positions were logged at 50 Hz."
-    ]
-    if limits := [each.time_limit_s for each in sidecars if each.source != "unity"]:
-        parts.append(f"The time limit was {_span(limits)} s.")
-    if sizes := [len(each.person_seats) for each in sidecars if len(each.person_seats) > 1]:
-        parts.append(f"Groups of {_span(sizes)} shared the field.")
-    mates = [
-        seat.herder
-        for found in usable
-        for number, seat in enumerate(found.sidecar.seats)
-        if number not in found.players
-    ]
-    if models := [name for name in mates if name not in (PERSON, BOT)]:
-        parts.append(f"Model teammates were {_listed(sorted(models), 'or')}.")
-    return parts
-
-
-def _design(everyone: list[Participant], usable: list[Digest]) -> list[str]:
-    scored, parts = [each for each in everyone if each.scored], []
-    if len(conditions := Counter(each.condition for each in scored if each.condition)) > 1:
-        cells = _listed(f"{name} (n = {count})" for name, count in sorted(conditions.items()))
-        parts.append(f"The conditions {cells} varied between participants.")
-    blocks: dict[str, list[int]] = {}
-    for person in scored:
-        for block, count in person.trials.items():
-            blocks.setdefault(block, []).extend([count] * (block not in person.cut_short))
-    protocol = next((each.record.enrolment.protocol for each in scored if each.record), None)
-    if len(blocks := {name: counts for name, counts in blocks.items() if counts}) > 1:
-        order = (
-            ", in an order counterbalanced by a Latin square" if protocol and protocol.block_order != "fixed" else ""
+    versions = [each.software_version for each in sidecars if each.source != "unity"]
+    games = [f"Herdlab {_listed(versions)}, after bin Kamruddin et al. (2024)"] if versions else []
+    games += ["the game of bin Kamruddin et al. (2024)"] if len(versions) < len(sidecars) else []
+    views = _listed((each.display["view"] for each in sidecars if "view" in each.display), "or")
+    in_a_browser = [any(p.client and p.client.kind == "browser" for p in each.people) for each in sidecars]
+    where = ", in a web browser" if all(in_a_browser) else ", partly in a web browser" if any(in_a_browser) else ""
+    yield (
+        f"The task, in {_listed(games, 'or')}, was to herd "
+        f"{'one cow' if (count, animals) == ('1', 'cows') else f'{count} {animals}'} into a zone on a 120 × 90 m field"
+        f"{f', in a {views} view' if views else ''}{where}. Positions were logged at 50 Hz."
+    )
+    limits = _by_block((each, each.sidecar.time_limit_s) for each in trials if each.sidecar.source != "unity")
+    if spans := {block: _span(own) for block, own in limits.items()}:
+        by_block = _listed(f"{span} s in {block}" for block, span in spans.items())
+        yield f"The time limit was {by_block if len(set(spans.values())) > 1 else f'{_listed(spans.values())} s'}."
+    if teams := [each for each in trials if len(each.players) > 1]:
+        sizes = _listed(
+            (_SIZES[size] if size < len(_SIZES) else size for size in sorted({len(each.players) for each in teams})),
+            "or",
         )
-        sizes = _listed(f"{name} ({_span(counts)} trials)" for name, counts in blocks.items())
-        parts.append(f"The blocks were {sizes}{order}.")
-    elif blocks:
-        parts.append(f"The number of trials for each was {_span(*blocks.values())}.")
-    if (sessions := len({found.sidecar.context.get("session", 1) for found in usable})) > 1:
+        alone = "" if any(each.sidecar.person_seats for each in teams) else ", with one model in all of a team's seats"
+        yield f"Teams of {sizes} shared the field{_in_which(teams, trials)}{alone}."
+    mates = [
+        (each, seat.herder) for each in trials for n, seat in enumerate(each.sidecar.seats) if n not in each.players
+    ]
+    if mates := [(each, herder) for each, herder in mates if herder not in (PERSON, BOT)]:
+        where = _in_which([each for each, _ in mates], trials)
+        yield f"Model teammates{where} were {_listed(sorted(herder for _, herder in mates), 'or')}."
+
+
+def _by_block(pairs: Iterable[tuple[Digest, float]]) -> dict[str, list[float]]:
+    found = defaultdict(list)
+    for trial, value in pairs:
+        found[trial.sidecar.context.get("block") or ""].append(value)
+    return found
+
+
+def _in_which(some: list[Digest], trials: list[Digest]) -> str:
+    """Where some of the trials were, unless they are all."""
+    if len(set(some)) == len(trials):
+        return ""
+    for name in ("block", "condition"):
+        levels = dict.fromkeys(each.sidecar.context.get(name) for each in some)
+        if sum(each.sidecar.context.get(name) in levels for each in trials) == len(set(some)):
+            return f" in the {name}{'s' if len(levels) > 1 else ''} {_listed(levels)}"
+    return " in some trials"
+
+
+def _design(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    scored = analysed.scored
+    cells: dict[str, list[Participant]] = defaultdict(list)
+    for person in (each for each in scored if each.condition):
+        cells[person.condition].append(person)
+    if len(cells) > 1:
+        conditions = _listed(f"{name} ({_size_of(cells[name])})" for name in sorted(cells))
+        yield f"The conditions {conditions} varied between participants."
+    blocks: dict[str, list[int]] = defaultdict(list)
+    for person in scored:
+        for block in filter(person.scored_blocks.__contains__, person.trials):
+            blocks[block].append(person.played[block])
+    protocol = next((each.record.enrolment.protocol for each in scored if each.record), None)
+    if len(blocks) > 1:
+        orders = {
+            (each.condition, *dict.fromkeys(trial.block for trial in each.record.enrolment.plan))
+            for each in scored
+            if each.record
+        }
+        is_balanced = protocol and protocol.block_order != "fixed" and len(orders) > len({order[0] for order in orders})
+        sizes = _listed(f"{name} ({_counted(_span(counts), 'trial')})" for name, counts in blocks.items())
+        yield f"The blocks were {sizes}{', in an order counterbalanced by a Latin square' if is_balanced else ''}."
+    else:
+        yield f"The number of trials for each was {_span(*blocks.values())}."
+    if (sessions := len({each.sidecar.context.get("session", 1) for each in trials})) > 1:
         gap = f", at least {protocol.session_gap_h:g} h apart" if protocol and protocol.session_gap_h else ""
-        parts.append(f"There were {sessions} sessions{gap}.")
-    return [*parts, "Practice trials, and blocks that were not finished, were not scored."]
+        yield f"There were {sessions} sessions{gap}."
 
 
-def _measures(usable: list[Digest], model: str) -> list[str]:
-    trials = {found.path: found.sidecar.outcome for found in usable}
-    timeouts = sum(outcome == "timeout" for outcome in trials.values())
-    return [
-        "We measured the share of trials completed, their duration, its linear slope over a block, the length of the "
-        "path, the number of pushes, and the path's dynamic time warping error from that of the model herder "
-        f"{model} in the same seat.",
-        f"Time-outs ({timeouts} of {len(trials)} trials) were treated as censored at the time limit, giving restricted "
-        "mean durations, and were left out of the path measures."
-        if timeouts
-        else "No trial timed out.",
-    ]
+def _size_of(members: list[Participant]) -> str:
+    units = len({each.unit for each in members})
+    return f"n = {len(members)}" + (f", in {_counted(units, 'group')}" if units < len(members) else "")
 
 
-def _tests(everyone: list[Participant], contrasts: Sequence[Contrast]) -> list[str]:
-    if not contrasts:
-        return []
-    grouped = any(each.unit != each.name for each in everyone if each.scored)
-    kinds = {
-        "conditions by Welch's t-test (effect size Hedges' g)": any(each.factor == "condition" for each in contrasts),
-        "blocks or sessions by the paired t-test (Cohen's dz)": any(each.paired for each in contrasts),
-        "the conditions' difference scores by Welch's t-test, for interactions": any(
-            "×" in each.factor for each in contrasts
-        ),
+def _trials_left_out(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    """Of those who are in the results. The others have been accounted for."""
+    entries, names = analysed.dataset.entries, {each.name for each in analysed.scored}
+    if any(each.practice and not each.excluded for each in entries):
+        yield "Practice trials were not scored."
+    if count := sum(bool(each.cut_short & each.trials.keys()) for each in analysed.scored):
+        yield f"Of {_counted(count, 'participant')}, a block that they did not finish was not scored."
+    if stood_in := {path for each in analysed.people.values() for path in each.stand_in_logs}:
+        count = len(stood_in)
+        yield f"In {_counted(count, 'trial')} a model stood in for a missing partner; those blocks were not scored."
+    listed = {
+        each.path: each.listed_because
+        for each in entries
+        if each.listed_because is not None
+        and not each.practice
+        and each.digest
+        and each.digest.sidecar.participant in names
     }
-    unit = "participant and then for each group, which was" if grouped else "participant, who was"
-    return [
-        f"Scores were averaged for each {unit} the unit of analysis.",
-        f"We compared {_listed([kind for kind, used in kinds.items() if used] or ['conditions'])}.",
-        "Tests were two-sided, intervals are 95%, and p values were also corrected by Holm's method within "
-        "each factor.",
-    ]
+    if listed:
+        reasons = Counter(reason or "no reason given" for reason in listed.values())
+        why = _listed(f"{reason}: {count}" if len(reasons) > 1 else reason for reason, count in reasons.items())
+        yield f"We excluded {_counted(len(listed), 'trial')} of the analysed participants ({why})."
+    if unreadable := sum(each.excluded.startswith("unreadable") for each in entries):
+        yield f"{_counted(unreadable, 'log')} could not be read."
+    if withheld := sum(each.excluded.startswith(("withdrawn", "deleted")) for each in entries):
+        yield f"We left out {_counted(withheld, 'log')} in which someone who withdrew or was removed had played."
+
+
+def _measures(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    measured = list(analysed.outcomes.measure.unique())
+    words = [words.format(model=analysed.model) for measure, words in _MEASURES.items() if measure in measured]
+    yield f"We measured {_listed(words)}."
+    if asked := _listed(each.partition(": ")[0] for each in measured if each not in (*OF_TRIALS, SLOPE)):
+        yield f"We also scored the answers to {asked}."
+    if capped := capped_in_words(trials):
+        yield (
+            f"Time-outs ({capped}) were treated as censored at their own time limit, giving restricted mean "
+            "durations, and were left out of the path measures."
+        )
+    else:
+        yield "No trial timed out."
+
+
+def _tests(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    if not (tested := [(each, test) for each in analysed.contrasts if math.isfinite((test := each.test()).p)]):
+        return
+    means = "over trials" + (" and then over blocks" if len(_by_block((each, 0) for each in trials)) > 1 else "")
+    yield f"Each participant's scores were averaged {means}."
+    if any(each.unit != each.name for each in analysed.scored):
+        yield "Members of a group were then averaged, so that the group was the unit of analysis."
+    else:
+        yield "The participant was the unit of analysis."
+    yield f"We compared {_listed(sorted({_test_in_words(each, test) for each, test in tested}))}."
+    for factor, reference in {each.factor: each.b for each, _ in tested if each.is_with_the_reference}.items():
+        yield f"Each other {factor} was compared with {reference} alone."
+    yield "Tests were two-sided, and intervals are 95%."
+    yield "The p values were also corrected by Holm's method within each factor."
+
+
+def _test_in_words(contrast: Contrast, test: Difference) -> str:
+    if test.is_exact:
+        return f"scores that did not vary within a level by {'the ' if contrast.paired else ''}{test.test}"
+    if contrast.paired:
+        return f"{contrast.factor}s by the paired t-test (effect size Cohen's dz)"
+    if "×" in contrast.factor:
+        return "difference scores between conditions by Welch's t-test (for interactions)"
+    return "conditions by Welch's t-test (effect size Hedges' g)"

@@ -57,4 +57,5 @@ def _rows(found: Digest) -> Iterator[Row]:
             "owned_count": len(owned) if singly else float("nan"),
             "handovers": taken[seat] if singly else float("nan"),
             "distance_kept_m": found.distances_kept_m[seat],
+            "position": sidecar.as_seen_by(sidecar.seated.get(seat, "")).context.get("order"),
         }

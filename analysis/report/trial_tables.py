@@ -40,6 +40,7 @@ def quality(dataset: Dataset, root: Path) -> pd.DataFrame:
             "reason": entry.excluded,
             "flags": "; ".join(entry.flags),
             "seat": str(entry.digest.seat + 1) if entry.digest else "",
+            "position": str(entry.digest.sidecar.context.get("order", "")) if entry.digest else "",
         }
         for entry in dataset.entries
     )

@@ -8,10 +8,11 @@ from analysis.data.comparison import beside_a_model
 from analysis.data.dataset import Dataset
 from analysis.data.groups import group_by_start
 from analysis.design.contrasts import contrasts_in
-from analysis.design.observations import observations
-from analysis.design.people import people_of
+from analysis.design.observations import descriptions, observations
+from analysis.design.people import levels_as_written, people_of
+from analysis.design.stand_ins import with_stand_ins_apart
 from analysis.report import design_sections, sections, trial_tables
-from analysis.report.methods import methods_text
+from analysis.report.methods import Analysed, methods_text
 from analysis.report.path_tables import Comparison
 from analysis.report.policy_sections import policies
 from analysis.report.team_tables import teams
@@ -35,6 +36,7 @@ class Analysis:
 
 def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path, workers: Workers) -> Analysis:
     """Write into `out`, or beside it under a numbered name if it holds anything."""
+    dataset = with_stand_ins_apart(dataset)
     usable = dataset.usable()
     groups = group_by_start(found for found in usable if found.whole)
     trial_tables.flag_outliers(dataset, groups)
@@ -43,12 +45,13 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
     models = dict(zip(completed, beside_a_model(completed, herder, dataset.method, workers), strict=True))
     trials, everyone = trial_tables.trials(dataset, groups, models), people_of(dataset, source)
     observed = observations(trials, everyone)
-    contrasts = contrasts_in(observed)
+    contrasts = contrasts_in(observed, levels_as_written(dataset, everyone.values()))
+    analysed = Analysed(dataset, everyone, observed, descriptions(everyone), contrasts, Path(herder).name)
     parts = [
         *design_sections.design(everyone),
-        *design_sections.results(observed, contrasts, any(each.record for each in everyone.values())),
-        Section("Methods", methods_text(dataset, everyone, contrasts, Path(herder).name)),
-        *design_sections.answers(everyone, observed),
+        *design_sections.results(analysed),
+        Section("Methods", methods_text(analysed)),
+        *design_sections.answers(analysed),
         *teams(dataset),
         sections.learning(trials),
         sections.path_measures(comparison, trials, {name: person.unit for name, person in everyone.items()}),

@@ -1,5 +1,6 @@
 """The commands that make, run and follow a study."""
 
+import sys
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -79,10 +80,13 @@ def run(
 @app.command()
 def status(folder: Folder, as_json: flag.AsJson = False) -> None:
     """List who has done what, with timing warnings."""
+    from trials.participants.copies import copies_beside_the_study
     from trials.study.design.loading import load_study
     from trials.study.status import cells_of, progress_in
 
     study = load_study(folder, to_run=False)
+    for note in copies_beside_the_study(study.folder):
+        print(f"Warning: {note}", file=sys.stderr)
     everyone = progress_in(study)
     cells = cells_of(study, everyone)
     if as_json:

@@ -18,6 +18,7 @@ from trials.logs.folders import find_logs, head_of
 from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.logs.sidecar import read_sidecar
+from trials.participants.copies import each_once, notes_on_copies, repeated_logs
 from trials.participants.permission import WITHHELD_BECAUSE, state_in, states_behind, withheld
 from trials.study.records import ENROLMENT_FILE, Record, main_kind, read_record
 from trials.study.states import MEANINGS
@@ -28,12 +29,13 @@ _SUFFIXES = {"tidy": ".csv", "parquet": ".parquet"}
 
 @dataclass
 class Exported:
-    """What an export wrote, what it left out by reason, and the errors of the files that it could not read."""
+    """What an export wrote, what it left out by reason, the errors of files that it could not read, and notes."""
 
     out: Path
     trials: int = 0
     left_out: dict[str, int] = field(default_factory=dict)
     unreadable: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def export(
@@ -81,6 +83,10 @@ class _Selection:
     def __init__(self, source: Path, result: Exported, include_tests: bool, include_unfinished: bool) -> None:
         self._source, paths = source.resolve(), find_logs([source])
         self.paths, self.result, self._include_unfinished = paths, result, include_unfinished
+        self._repeated = repeated_logs(paths)
+        result.notes = notes_on_copies(source, paths, self._repeated)
+        for note in result.notes:
+            logging.getLogger("herdlab").warning("Note: %s", note)
         kinds = set()
         for path in paths:
             with suppress(HerdlabError):
@@ -105,7 +111,7 @@ class _Selection:
                     found += [record] if state is None or MEANINGS[state].exported else []
             except HerdlabError as error:
                 self.result.unreadable += [] if str(error) in self.result.unreadable else [str(error)]
-        return found
+        return each_once(found)
 
     def logs(self, progress: Callable[[list[Path]], Iterable[Path]]) -> Iterator[Log]:
         left_out: Counter[str] = Counter()
@@ -113,6 +119,9 @@ class _Selection:
             try:
                 if state := withheld(states_behind(path)):
                     left_out[WITHHELD_BECAUSE[state]] += 1
+                    continue
+                if path in self._repeated:
+                    left_out["that are copies of others"] += 1
                     continue
                 log = read_log(path)
             except HerdlabError as error:

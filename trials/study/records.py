@@ -26,11 +26,11 @@ from trials.study.design.bonus import Bonus
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
-from trials.study.groups import Group, read_group
-from trials.study.ledgers.attendance import Attendance, read_attendance
-from trials.study.ledgers.shared_trials import SharedTrial, read_shared_trials, shared_trials_in_summary
+from trials.study.groups import GROUP_FILE, Group, read_group
+from trials.study.ledgers.attendance import ATTENDANCE_FILE, Attendance, read_attendance
+from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, read_shared_trials, shared_trials_in_summary
 from trials.study.ledgers.withdrawals import Withdrawal, read_withdrawals
-from trials.study.responses import Response, read_responses
+from trials.study.responses import ANSWERS_FILE, Response, read_responses
 from trials.study.states import GroupEnding
 from trials.study.states import Kind as Kind
 
@@ -49,6 +49,17 @@ DELETED_LOG = "(deleted)"
 """In place of the name of a shared log that is gone."""
 PARTICIPANT_KEY = re.compile(rb'"participant":\s*("(?:[^"\\]|\\.)*")')
 """Finds an ID in one of our JSON files, even a damaged one."""
+_OWN_FILES = (
+    ENROLMENT_FILE,
+    STEPS_FILE,
+    SUMMARY_FILE,
+    ANSWERS_FILE,
+    GROUP_FILE,
+    ATTENDANCE_FILE,
+    SHARED_FILE,
+    "study.toml",
+)
+_LOG_NAME = re.compile(r"_trial-\d+(_\d+)?$")
 _LONGEST_GAP_S = 600
 _MAX_ENROLMENT_BYTES = 200 * MEGABYTE
 
@@ -232,6 +243,20 @@ def is_a_copy(folder: Path) -> bool:
     return False
 
 
+def copied_files(folder: Path) -> list[str]:
+    """A note for each second copy of a file in a participant's folder, as a syncing service makes them."""
+    found = []
+    for parent in (folder, folder / LOG_FOLDER):
+        paths = sorted(parent.glob("[!.]*.*"))
+        ours = [
+            path for path in paths if (path.name in _OWN_FILES if parent == folder else _LOG_NAME.search(path.stem))
+        ]
+        for path in sorted(set(paths) - set(ours)):
+            if first := next((each for each in ours if each.stem in path.stem and each.suffix == path.suffix), None):
+                found.append(f"{path.name} seems to be a copy of {first.name}, and may differ from it")
+    return found
+
+
 def read_record(folder: Path) -> Record:
     """Load a participant's folder."""
     enrolment, group = read_enrolment(folder), read_group(folder)
@@ -247,7 +272,10 @@ def read_record(folder: Path) -> Record:
     )
     if group:
         _add_deleted_logs(record, group)
-    record.attempts.sort(key=lambda attempt: (attempt[1].context["order"], attempt[1].started_at))
+    # Of a log and its copy, which began at the same moment, the one that is finished and has its own name counts.
+    record.attempts.sort(key=lambda attempt: (attempt[1].outcome != "unfinished", -len(attempt[0].name)))
+    once = {(sidecar.context["order"], sidecar.started_at): (path, sidecar) for path, sidecar in record.attempts}
+    record.attempts = [once[key] for key in sorted(once)]
     return record
 
 

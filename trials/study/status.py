@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import filterfalse
 from pathlib import Path
 from typing import cast
 
@@ -26,8 +27,11 @@ from trials.study.records import (
     WITHDRAWN,
     Kind,
     Record,
+    copied_files,
+    is_a_copy,
     is_running,
     main_kind,
+    owner_of,
     participant_folders,
     read_enrolment,
     read_passed,
@@ -156,13 +160,15 @@ def taken_cells(study: Study, kind: Kind) -> Iterator[int]:
             )
             # A whole record is slow to read, and most people at a desk need none.
             if not may_be_lost or MEANINGS[state_of(read_record(folder), study.protocol.online)].holds_a_place:
-                yield _cell(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
+                owner, cell = _owner_and_cell(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
+                if owner == folder.name or not is_a_copy(folder):
+                    yield cell
 
 
 @lru_cache(maxsize=20_000)
-def _cell(folder: Path, written_ns: int) -> int:
+def _owner_and_cell(folder: Path, written_ns: int) -> tuple[str, int]:
     """An enrolment is large, and never changes."""
-    return read_enrolment(folder).cell
+    return (enrolment := read_enrolment(folder)).participant, enrolment.cell
 
 
 def study_status(source: str | Path) -> list[Progress]:
@@ -194,11 +200,16 @@ def progress_in(study: Study) -> list[Progress]:
     """The same, for a study that is loaded."""
     found = []
     for kind in FOLDERS:
-        for folder in participant_folders(study.folder, kind):
+        folders = list(participant_folders(study.folder, kind))
+        copies: dict[str | None, list[str]] = defaultdict(list)
+        for folder in filter(is_a_copy, folders):
+            copies[owner_of(folder)].append(f"the folder {folder.name} is a copy of theirs, and is not counted again")
+        for folder in filterfalse(is_a_copy, folders):
             try:
-                found.append(progress_of(read_record(folder), study))
+                progress = progress_of(read_record(folder), study)
             except HerdlabError as error:
-                found.append(damaged(folder, kind, error))
+                progress = damaged(folder, kind, error)
+            found.append(replace(progress, warnings=[*progress.warnings, *copies[folder.name], *copied_files(folder)]))
     return found + list(unfinished_erasures(study.folder, found))
 
 

@@ -2,11 +2,13 @@ import numpy as np
 import pandas as pd
 import pingouin
 import pytest
+from scipy import stats
 
 from analysis.design import contrasts
 from analysis.design.contrasts import contrasts_in, contrasts_table
 from analysis.measures.statistics import paired_t_test
 from analysis.measures.traces import TraceMap, bin_counts
+from analysis.report.contrast_figures import contrast_figure
 from tests.analysis.design.drawn import draw
 
 
@@ -70,13 +72,67 @@ def test_conditions_are_compared_over_the_blocks_that_both_have():
     )
 
 
-def test_no_time_counts_for_more_than_the_shortest_limit_that_was_reached():
+def test_a_limit_caps_only_the_trials_that_have_it():
+    observed = draw(np.random.default_rng(4), effect=19)
+    usual = rows_of(observed)
+    observed.loc[0, ["value", "censored"]] = 20.0, True
+    rows, own = rows_of(observed), observed[observed.block == "y"]
+    assert rows.mean_b["block"] == pytest.approx(own.value.mean())
+    assert rows.difference["condition"] == pytest.approx(usual.difference["condition"], abs=1.5)
+    assert rows.censored["block"] == 1
+
+
+def test_a_contrast_says_if_one_level_had_a_shorter_limit():
     observed = draw(np.random.default_rng(4))
     observed["censored"] = (observed.block == "x") & (observed.value >= 35)
     observed.loc[observed.censored, "value"] = 35
-    row = rows_of(observed).loc["block"]
-    assert row.mean_b == pytest.approx(observed[observed.block == "y"].value.clip(upper=35).mean())
-    assert row.censored == observed.censored.sum() > 0
+    assert rows_of(observed).limits_differ[["block", "condition", "condition in x"]].tolist() == [True, False, False]
+
+
+def test_a_score_is_the_mean_of_its_cells_means():
+    observed = draw(np.random.default_rng(7)).assign(value=lambda rows: 1.0 * (rows.block == "x"))
+    assert rows_of(observed.drop(index=0)).mean_a["condition"] == 0.5
+
+
+def test_a_session_is_compared_over_the_same_blocks_for_everyone():
+    observed = draw(np.random.default_rng(8))
+    extra = observed[(observed.block == "y") & (observed.participant != "a0-0")].assign(block="z", value=900.0)
+    assert rows_of(pd.concat([observed, extra])).n["session"] == 21
+
+
+@pytest.mark.parametrize("factor", ["condition", "block"])
+def test_many_levels_are_each_compared_with_the_first_that_is_written(factor):
+    names = ["medium", "a", "b", "c", "d", "z"]
+    drawn = [draw(np.random.default_rng(9)).query("condition == 'a' and block == 'x'") for _ in names]
+    frames = [each.assign(**{factor: name}) for each, name in zip(drawn, sorted(names), strict=True)]
+    if factor == "condition":
+        frames = [
+            each.assign(unit=each.condition + each.unit, participant=each.condition + each.participant)
+            for each in frames
+        ]
+    table = contrasts_table(contrasts_in(pd.concat(frames), {factor: names}))
+    assert table.query("factor == @factor")[["a", "b"]].to_numpy().tolist() == [[name, "medium"] for name in names[1:]]
+
+
+@pytest.mark.parametrize("sizes", [(4, 4), (3, 7)])
+def test_all_against_none_gets_an_exact_test(sizes):
+    observed = draw(np.random.default_rng(5), sizes)
+    between = rows_of(observed.assign(value=1.0 * (observed.condition == "a"))).loc["condition"]
+    assert between.p == pytest.approx(stats.fisher_exact([[sizes[0], 0], [0, sizes[1]]]).pvalue)
+    assert (between.test, -1 < between.ci_low < between.ci_high == 1) == ("Fisher's exact test", True)
+    within, sign = (
+        rows_of(observed.assign(value=1.0 * (observed.block == "y"))).loc["block"],
+        stats.binomtest(0, sum(sizes)),
+    )
+    assert (within.p, within.ci_high) == pytest.approx((sign.pvalue, 2 * sign.proportion_ci().high - 1))
+
+
+def test_the_plotted_interval_is_the_95_percent_one():
+    contrast = contrasts_in(draw(np.random.default_rng(10)))[0]
+    (axes,) = contrast_figure([contrast]).axes
+    for bars, scores in zip(axes.containers, contrast.units, strict=True):
+        wanted = stats.ttest_1samp(scores, 0).confidence_interval(0.95)
+        assert bars.lines[2][0].get_segments()[0][:, 1].tolist() == pytest.approx(list(wanted))
 
 
 def test_scores_that_cannot_be_tested_say_why():

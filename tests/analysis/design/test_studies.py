@@ -22,8 +22,8 @@ conditions = [
 ]
 blocks = [{ name = "main", set = "team", trials = [1, 2, 3, 4], practice = 1 }]
 questions = [
-    { key = "hand", text = "Hand?", type = "choice", options = ["Left", "Right"] },
-    { key = "mood", text = "Mood?", type = "matrix", items = { up = "Up", down = "Down" }, reverse = ["down"] },
+    { key = "hand", text = "Hand?", type = "choice", options = ["Left", "Right"], when = "after" },
+    {key="mood", text="Mood?", type="matrix", items={up="Up", down="Down"}, reverse=["down"], when="after"},
 ]
 """
 
@@ -48,6 +48,9 @@ def test_a_planted_slow_teammate_is_found_with_the_difference_that_one_gets_by_h
     assert row.p <= row.p_holm < 0.05
     wanted = {"success_rate", "path_length_m", "pushes", "model_error_m", "learning_slope_s", "mood", "hand: Left"}
     assert wanted < set(contrasts.index)
+    own = trials.query("participant == 'V001'").duration_s.tolist()
+    slopes = table("scores").query("measure == 'learning_slope_s'").set_index("participant").score
+    assert slopes["V001"] == pytest.approx((own[2] - own[0]) / 2)
     mood = (
         table("answers").query("key != 'hand'").pivot(index="participant", columns="key", values="answer").astype(float)
     )
@@ -76,6 +79,7 @@ def test_drop_outs_are_counted_and_earn_no_score(planted):
     assert table("design")[["analysed", "drop_outs"]].to_numpy().tolist() == [[5, 1], [5, 1]]
     assert table("left_out").participant.tolist() == ["V001", "V002"]
     assert set(table("contrasts").n) == {10}
+    assert "V001" not in set(table("scores").participant)
 
 
 class GivesUp(herdlab.DpmpHerder):
