@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ def numeric_frame(
         if name not in position:
             raise table.error(table.header_row, name, "this column is missing")
     if torn_end and not table.text.endswith("\n") and table.text.count("\n") >= table.header_row:
-        table = Table(table.path, table.text.rpartition("\n")[0], table.separator, table.header_row, table.columns)
+        table = replace(table, text=table.text.rpartition("\n")[0])
     indices = [position[name] for name in columns]
     optional = np.array([may_be_blank(name) for name in columns], np.bool_)
     values = _parse_clean(table, indices)

@@ -16,8 +16,8 @@ _MOST_SHEETS = 200
 _MOST_BLANKS, _BLANKS_IN_A_ROW = 5_000_000, 16
 
 
-def sheets_as_text(data: bytes, path: Path, limit: int) -> Iterator[str]:
-    """Each sheet in turn. A small file that stands for a vast table is refused early."""
+def sheets_as_text(data: bytes, path: Path, limit: int) -> Iterator[tuple[str, str]]:
+    """Each sheet's name and text in turn. A small file that stands for a vast table is refused early."""
     import openpyxl
 
     try:
@@ -25,6 +25,8 @@ def sheets_as_text(data: bytes, path: Path, limit: int) -> Iterator[str]:
             unpacked = sum(entry.file_size for entry in archive.infolist() if "media/" not in entry.filename)
             if unpacked > min(5 * limit, max(_ALWAYS_UNPACKED, _MOST_PACKED * len(data))):
                 raise ValueError("it unpacks to far more than its size; save the table as CSV")
+            if "xl/workbook.xml" not in archive.namelist():
+                raise ValueError("it is another kind of zip archive; unpack it, or save the table as .xlsx or CSV")
             if archive.read("xl/workbook.xml").count(b"sheetId") > _MOST_SHEETS:
                 raise ValueError(f"it has more than {_MOST_SHEETS} sheets")
         with warnings.catch_warnings(action="ignore"):
@@ -41,6 +43,6 @@ def sheets_as_text(data: bytes, path: Path, limit: int) -> Iterator[str]:
                         cause = "it has cells far from the table" if blanks < 0 else "it holds too much text"
                         raise ValueError(f"row {number}: {cause}; copy the table alone into a new workbook")
                     writer.writerow(["" if value is None else " ".join(str(value).split()) for value in row])
-            yield out.getvalue()
+            yield sheet.title, out.getvalue()
     except Exception as error:  # openpyxl raises many kinds for a damaged workbook.
         raise HerdlabError(f"{path}: not a readable .xlsx workbook: {error}") from None

@@ -1,11 +1,13 @@
 """Finding the logs among the files of a folder tree."""
 
+import gzip
 import os
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from agents.errors import HerdlabError
+from trials.files.packed_files import GZIP_MARK, without_gz
 
 _HEAD_BYTES = 16_384
 _TEXT = (".csv", ".tsv", ".txt")
@@ -18,7 +20,7 @@ def log_of(path: Path) -> Path:
     """The log that a path means, which may be that of its sidecar."""
     if path.suffix.lower() != ".json":
         return path
-    saved_as = (path.with_suffix(suffix) for suffix in _TEXT + _WORKBOOKS)
+    saved_as = (path.with_suffix(suffix + packed) for packed in ("", ".gz") for suffix in _TEXT + _WORKBOOKS)
     return next(filter(os.path.exists, saved_as), path.with_suffix(".csv"))
 
 
@@ -38,7 +40,7 @@ def _head(path: Path) -> str | None:
             return ""
         else:
             with path.open("rb") as file:
-                data = file.read(_HEAD_BYTES)
+                data = (gzip.GzipFile(fileobj=file) if file.peek().startswith(GZIP_MARK) else file).read(_HEAD_BYTES)
     except Exception:  # A damaged archive raises many kinds.
         return None
     return data.replace(b"\0", b"").decode("latin-1").lower()
@@ -67,7 +69,10 @@ def find_logs(sources: Iterable[Path]) -> list[Path]:
 def _logs_among(files: list[Path]) -> list[Path]:
     """The logs of one folder. A sidecar whose log is gone stands for it, to be reported."""
     logs = list(filter(_may_be_log, files))
-    stems = {log.stem for log in logs}
+    # A log that was packed and also kept is one log.
+    unpacked = set(logs)
+    logs = [log for log in logs if without_gz(log) == log or without_gz(log) not in unpacked]
+    stems = {without_gz(log).stem for log in logs}
     lone = (file for file in files if file.suffix == ".json" and file.stem not in stems)
     return logs + [sidecar.with_suffix(".csv") for sidecar in lone if _is_sidecar(sidecar)]
 
@@ -78,11 +83,11 @@ def _is_sidecar(path: Path) -> bool:
 
 def _may_be_log(path: Path) -> bool:
     """By its name or its sidecar too, and any table that cannot be looked into, so that none is passed over."""
-    suffix = path.suffix.lower()
+    suffix = without_gz(path).suffix.lower()
     if suffix in _OTHER_TABLES or ("trialidentifier" in path.name.lower() and suffix not in _BESIDE_A_LOG):
         return True
     if suffix not in _TEXT + _WORKBOOKS:
         return False
-    if _is_sidecar(path.with_suffix(".json")) or (head := _head(path)) is None:
+    if _is_sidecar(without_gz(path).with_suffix(".json")) or (head := _head(path)) is None:
         return True
     return "t0xv" in head or "h1_turn_deg" in head or (suffix == ".csv" and not head.strip())

@@ -9,6 +9,7 @@ import pandas as pd
 from agents.errors import HerdlabError
 from agents.field import DT
 from trials.files.numeric_tables import numeric_frame
+from trials.files.packed_files import without_gz
 from trials.files.tables import Table, read_table
 from trials.files.text_files import MEGABYTE
 from trials.logs.folders import log_of
@@ -40,7 +41,7 @@ def read_log(path: str | Path) -> Log:
 
 
 def _read_own(table: Table) -> Log:
-    sidecar = read_sidecar(table.path)
+    sidecar = read_sidecar(without_gz(table.path))
     required = ["time"]
     for prefix, starts, fields in (
         ("h", sidecar.trial.herders, HERDER_COLUMNS),

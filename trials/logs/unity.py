@@ -14,6 +14,7 @@ from agents.errors import HerdlabError
 from agents.field import DT
 from trials.engine.setup import PERSON
 from trials.files.numeric_tables import numeric_frame
+from trials.files.packed_files import without_gz
 from trials.files.tables import Table
 from trials.files.validation import key_path, problems_of
 from trials.logs.log import Log
@@ -110,7 +111,7 @@ def _implied_sidecar(
     table: Table, frame: pd.DataFrame, players: int, models: int, targets: int, row_s: float
 ) -> Sidecar:
     first, last = frame.iloc[0], frame.iloc[-1]
-    named = _FILE_NAME.search(table.path.stem)
+    named = _FILE_NAME.search(stem := without_gz(table.path).stem)
     roles = ["player"] * players + ["model"] * models
     complete = all(_came_to_rest(last, f"t{number}", row_s) for number in range(1, targets + 1))
     trial = {
@@ -123,7 +124,7 @@ def _implied_sidecar(
     }
     content = {
         "source": "unity",
-        "participant": named["participant"] if named else table.path.stem,
+        "participant": named["participant"] if named else stem,
         "context": {"order": int(named["order"])} if named and named["order"] else {},
         "set_name": "unity",
         "trial": trial,

@@ -10,6 +10,7 @@ from typing import Any
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
+from trials.files.packed_files import without_gz
 from trials.files.spreadsheets import unguarded
 from trials.files.tables import Row, Table, read_table, without_repeats
 from trials.files.text_files import MAX_SETTINGS_BYTES
@@ -94,7 +95,7 @@ def read_ini_set(path: Path) -> TrialSet:
                 return f"{path}: row {sources[index][0]}"
         return str(path)
 
-    return checked_set({"name": path.stem, "trials": trials}, locate)
+    return checked_set({"name": without_gz(path).stem, "trials": trials}, locate)
 
 
 def _is_extra(table: Table, name: str) -> bool:
@@ -214,4 +215,4 @@ class _Layout:
             if not values.get("k_o"):
                 raise self.table.error(row.number, "k_targ", "k_czone and k_obs need a k_targ above 0")
             values[gain] /= values["k_o"]
-        return {DEFAULT_HERDER: values}
+        return {DEFAULT_HERDER: {name: values[name] for name in PARAMETER_COLUMNS.values() if name in values}}
