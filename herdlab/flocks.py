@@ -11,8 +11,8 @@ from agents.errors import HerdlabError
 from agents.parameters import Value
 from analysis.flocks.herd_fit import preparation
 from analysis.flocks.herd_fit.bouts import Gaps, bouts_of
+from analysis.tracks.options import ColumnPairs, DateOrder, TimeUnit, TrackOptions
 from analysis.tracks.reading import TrackTable, read_track_files
-from analysis.tracks.recording import Reading
 from herdlab.analysing import Paths, as_paths
 
 if TYPE_CHECKING:
@@ -28,6 +28,16 @@ def read_tracks(
     min_confidence: float | None = None,
     scale: float = 1.0,
     flip_y: bool = False,
+    id_column: str | None = None,
+    time_column: str | Sequence[str] = (),
+    x_column: str | None = None,
+    y_column: str | None = None,
+    bout_column: str | None = None,
+    time_unit: TimeUnit | None = None,
+    date_order: DateOrder | None = None,
+    column_pairs: ColumnPairs | None = None,
+    degrees: bool = False,
+    sheet: str | Sequence[str] = (),
 ) -> TrackTable:
     """Read trackers' files into one table of `bout, time, id, role, x, y`.
 
@@ -43,9 +53,49 @@ def read_tracks(
         Samples below it are dropped.
     scale, flip_y
         Multiply the positions, and turn a picture's downward y upward. Otherwise they stay as they are.
+    id_column, x_column, y_column, bout_column
+        The columns to use, in place of those that their names suggest. An `id_column` of "none" means one animal.
+    time_column
+        The column of the time, or several, such as a date and a time of day.
+    time_unit
+        The unit of a time that is a bare number.
+    date_order
+        Whether 01/02/03 is day, month, year ("dmy"), or "mdy" or "ymd".
+    column_pairs
+        Whether pairs such as `a_x, a_y, b_x, b_y` are "animals", or the "keypoints" of one animal.
+    degrees
+        Whether x and y are longitude and latitude, though their names do not say so.
+    sheet
+        The sheet of a workbook to read, or several.
+
+    Returns
+    -------
+    TrackTable
+        Its `columns` says what each file's columns were taken for, and which were ignored.
     """
-    herders = [herder] if isinstance(herder, str) else list(herder)
-    return read_track_files(as_paths(files), Reading(fps, herders, keypoint, min_confidence, scale, flip_y))
+    options = TrackOptions(
+        fps=fps,
+        herders=_as_list(herder),
+        keypoint=keypoint,
+        min_confidence=min_confidence,
+        scale=scale,
+        flip_y=flip_y,
+        id_column=id_column,
+        time_columns=_as_list(time_column),
+        x_column=x_column,
+        y_column=y_column,
+        bout_column=bout_column,
+        time_unit=time_unit,
+        date_order=date_order,
+        column_pairs=column_pairs,
+        degrees=degrees,
+        sheets=_as_list(sheet),
+    )
+    return read_track_files(as_paths(files), options)
+
+
+def _as_list(names: str | Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
 
 
 def fit_herd(
@@ -101,4 +151,5 @@ def fit_herd(
     except HerdlabError as error:
         raise HerdlabError(f"{', '.join(found.formats)}: {error}") from None
     fit.figures["tracks"] = partial(tracks_figure, clean)
+    fit.columns.update(found.columns)
     return fit

@@ -2,20 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from agents.errors import HerdlabError
-from analysis.tracks import clocks, plain_tables, poses
-from analysis.tracks.cells import Cells
-from analysis.tracks.recording import MAX_SAMPLES, Reading, Recording, missing_extra
-from trials.files.tables import read_table
-from trials.files.text_files import MEGABYTE, read_bytes
+from analysis.tracks import clocks
+from analysis.tracks.columns.cells import label
+from analysis.tracks.date_orders import settle_dates
+from analysis.tracks.formats.recognising import read_track_file
+from analysis.tracks.options import TrackOptions
+from analysis.tracks.repeats import without_repeats
+from analysis.tracks.track_file import LOST, MAX_SAMPLES, ROLES, ColumnsUsed, TrackFile, missing_extra, too_many_samples
+from trials.files.tables import tidy
 
-MAX_BYTES = 200 * MEGABYTE
 COLUMNS = ["bout", "time", "id", "role", "x", "y"]
 _DOUBTFUL = 0.5
 _LARGEST = 1e12
@@ -33,12 +35,15 @@ class TrackTable:
         What each file was recognised as.
     dropped
         How many samples have no position, by the reason.
+    columns
+        For each file, which of its columns were taken for what, and which were ignored.
     """
 
     samples: pd.DataFrame
     formats: dict[str, str]
     dropped: dict[str, int]
     notes: list[str]
+    columns: dict[str, ColumnsUsed] = field(default_factory=dict)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -46,83 +51,73 @@ class TrackTable:
         return self.samples.dropna(subset="x").reset_index(drop=True)
 
 
-def read_track_files(paths: Sequence[Path], reading: Reading) -> TrackTable:
+def read_track_files(paths: Sequence[Path], options: TrackOptions) -> TrackTable:
     """Recognise each file by its content, and join them."""
-    recordings = [_recognised(path, reading) for path in dict.fromkeys(paths)]
-    if not recordings:
+    files = [file for path in dict.fromkeys(paths) for file in read_track_file(path, options)]
+    if not files:
         raise HerdlabError("name at least one file of tracks")
-    if sum(len(each.samples) for each in recordings) > MAX_SAMPLES:
-        raise HerdlabError(f"{paths[0]}: the tracks have more than the limit of {MAX_SAMPLES:,} samples")
-    for recording in recordings:
-        clocks.set_times(recording, reading.fps)
-        recording.samples["file"] = str(recording.path)
-        if reading.keypoint and recording.kind not in ("DeepLabCut", "Lightning Pose", "SLEAP"):
-            recording.notes.append("it has one point for each animal, so --keypoint is not used")
-    notes = [f"{each.path}: {note}" for each in recordings for note in each.notes]
-    samples, dropped = _joined(recordings), Counter[str]()
+    if sum(len(file.samples) for file in files) > MAX_SAMPLES:
+        raise too_many_samples(paths[0])
+    settle_dates(files, options.date_order)
+    for file in files:
+        clocks.set_times(file, options.fps)
+        file.samples["file"] = file.place
+        if options.keypoint and not file.has_keypoints:
+            file.notes.append("it has one point for each animal, so --keypoint is not used")
+    notes = [f"{file.place}: {note}" for file in files for note in file.notes]
+    dropped = Counter[str]()
+    samples = _without_left_out(_joined(files), dropped)
     _unify_ids(samples, notes)
-    _refuse_repeated_times(samples)
-    _drop_lost(samples, reading, dropped, notes)
+    samples = without_repeats(samples, files, dropped, notes)
+    _drop_lost(samples, options, dropped, notes)
     if samples.x.isna().all():
-        reasons = ", ".join(f"{count} {reason}" for reason, count in dropped.items())
-        raise HerdlabError(f"{paths[0]}: no sample has a position: {reasons}")
-    if recordings[0].kind == "Movebank":
+        reasons = ", ".join(f"{count} {reason}" for reason, count in (+dropped).items())
+        raise HerdlabError(f"{paths[0]}: no sample has a position: {reasons or 'it has no frames'}")
+    if files[0].in_degrees:
         notes.append(_to_metres(samples, paths[0]))
-    _set_roles(samples, reading.herders, notes)
-    samples["x"] *= reading.scale
-    samples["y"] *= -reading.scale if reading.flip_y else reading.scale
-    formats = {str(each.path): each.kind for each in recordings}
-    return TrackTable(samples[COLUMNS], formats, dict(+dropped), notes)
+    _set_roles(samples, options.herders, notes)
+    samples["x"] *= options.scale
+    samples["y"] *= -options.scale if options.flip_y else options.scale
+    formats, columns = {file.place: file.kind for file in files}, {file.place: file.columns for file in files}
+    return TrackTable(samples[COLUMNS], formats, dict(+dropped), notes, columns)
 
 
-def _recognised(path: Path, reading: Reading) -> Recording:
-    if read_bytes(path, MAX_BYTES).startswith(b"\x89HDF"):
-        return poses.read_sleap(path, reading)
-
-    def is_pose_header(names: list[str]) -> bool:
-        return {"coords", "x", "y"} <= set(names)
-
-    table = read_table(
-        path,
-        lambda names: is_pose_header(names) or plain_tables.is_header(names),
-        "positions: x and y, a pair such as dog_x and dog_y for each animal, or location-long and location-lat",
-        MAX_BYTES,
-        repeats_allowed=True,
-    )
-    cells = Cells(table)
-    return (
-        poses.read_deeplabcut(cells, reading) if is_pose_header(table.columns) else plain_tables.read_plain_table(cells)
-    )
-
-
-def _joined(recordings: list[Recording]) -> pd.DataFrame:
+def _joined(files: list[TrackFile]) -> pd.DataFrame:
     """Each file is a bout or several, except that files of one animal each may make up one."""
-    in_degrees = [each.kind == "Movebank" for each in recordings]
+    in_degrees = [file.in_degrees for file in files]
     if any(in_degrees) and not all(in_degrees):
-        raise HerdlabError(f"{recordings[in_degrees.index(True)].path}: degrees cannot be joined with other units")
-    stems = Counter(each.path.stem for each in recordings)
+        raise HerdlabError(f"{files[in_degrees.index(True)].place}: degrees cannot be joined with other units")
+    counts = Counter(file.name for file in files)
     names = [
-        each.video or "1"
-        if each.video is not None
-        else each.path.stem
-        if stems[each.path.stem] == 1
-        else str(each.path)
-        for each in recordings
+        file.video or "1" if file.video is not None else file.name if counts[file.name] == 1 else file.place
+        for file in files
     ]
-    for name, recording in zip(names, recordings, strict=True):
-        samples = recording.samples
-        if "bout" not in samples:
-            samples["bout"] = name if len(set(names)) > 1 else "1"
+    has_own_bouts = any("bout" in file.samples for file in files)
+    for name, file in zip(names, files, strict=True):
+        if "bout" not in file.samples:
+            file.samples["bout"] = name if len(set(names)) > 1 else "1"
         elif len(set(names)) > 1:
-            samples["bout"] = f"{name} " + samples.bout
-    samples = pd.concat([each.samples for each in recordings], ignore_index=True)
+            file.samples["bout"] = f"{name} " + file.samples.bout
+    samples = pd.concat([file.samples for file in files], ignore_index=True)
     if (absurd := samples.time.abs() > _LARGEST).any():
         first = samples[absurd].iloc[0]
         raise HerdlabError(f"{first.file}: row {first.row:.0f}: {first.time:g} is too large to be a time in seconds")
-    if all(in_degrees):
+    if all(file.long_running for file in files) and has_own_bouts:
+        samples["time"] = (samples.time - samples.groupby("bout").time.transform("min")).round(6)
+    elif all(file.long_running for file in files):
         clocks.split_at_pauses(samples)
+    elif all(file.from_midnight for file in files):
+        clocks.split_days(samples)
     samples = samples.assign(rank=pd.factorize(samples.bout)[0]).sort_values(["rank", "time"], kind="stable")
-    return samples.reindex(columns=[*COLUMNS, "confidence", "file", "row"]).reset_index(drop=True)
+    return samples.reindex(columns=[*COLUMNS, "confidence", "left_out", "file", "row"]).reset_index(drop=True)
+
+
+def _without_left_out(samples: pd.DataFrame, dropped: Counter[str]) -> pd.DataFrame:
+    """A row that its file marks as lost stays as a gap. One that is no animal's goes."""
+    samples.loc[samples.left_out == LOST, ["x", "y"]] = np.nan
+    gone = samples.left_out.notna() & (samples.left_out != LOST)
+    dropped.update(samples.left_out[gone])
+    return samples[~gone].reset_index(drop=True)
 
 
 def _unify_ids(samples: pd.DataFrame, notes: list[str]) -> None:
@@ -134,14 +129,8 @@ def _unify_ids(samples: pd.DataFrame, notes: list[str]) -> None:
             notes.append(f"{' and '.join(alike)} are taken for one animal")
 
 
-def _refuse_repeated_times(samples: pd.DataFrame) -> None:
-    if (twice := samples.duplicated(["bout", "role", "id", "time"])).any():
-        first = samples[twice].iloc[0]
-        raise HerdlabError(f"{first.file}: row {first.row:.0f}, column time: this ID has this time twice in its bout")
-
-
-def _drop_lost(samples: pd.DataFrame, reading: Reading, dropped: Counter[str], notes: list[str]) -> None:
-    least, points = reading.min_confidence, samples[["x", "y"]]
+def _drop_lost(samples: pd.DataFrame, options: TrackOptions, dropped: Counter[str], notes: list[str]) -> None:
+    least, points = options.min_confidence, samples[["x", "y"]]
     reasons = {
         "blank": points.isna().any(axis=1),
         "infinite": (points.abs() > _LARGEST).any(axis=1),
@@ -155,6 +144,8 @@ def _drop_lost(samples: pd.DataFrame, reading: Reading, dropped: Counter[str], n
     for (bout, animal), own in written_as_numbers.groupby(["bout", "id"], sort=False):
         notes.append(f"bout {bout}, {animal}: {len(own)} lost frame(s) of 0, 0 or inf, from {own.time.iloc[0]:g} s")
     samples.loc[lost, ["x", "y"]] = np.nan
+    if never_seen := [str(animal) for animal, gone in lost.groupby(samples.id, sort=False).all().items() if gone]:
+        notes.append(f"no position is left for {', '.join(never_seen[:30])}")
     if least is None and (doubtful := int((samples.confidence[~lost] < _DOUBTFUL).sum())):
         notes.append(f"{doubtful} samples have a confidence below {_DOUBTFUL}; --min-confidence drops such samples")
     elif least and samples.confidence.isna().all():
@@ -189,6 +180,7 @@ def _to_metres(samples: pd.DataFrame, path: Path) -> str:
 
 def _set_roles(samples: pd.DataFrame, herders: Sequence[str], notes: list[str]) -> None:
     ids, folded = list(samples.id.unique()), samples.id.str.casefold()
+    herders = [name if name in ids else label(tidy(name)) for name in herders]
     for name in herders:
         if name.casefold() not in set(folded):
             raise HerdlabError(f"{samples.file[0]}: no animal is called {name!r}; there are: {', '.join(ids[:30])}")
@@ -196,7 +188,7 @@ def _set_roles(samples: pd.DataFrame, herders: Sequence[str], notes: list[str]) 
     if herders:
         exact = samples.id.isin(herders) | folded.isin([name.casefold() for name in herders if name not in ids])
         roles = roles.mask(roles == "herder", "target").mask(exact, "herder")
-    elif (named := roles.isna() & (folded.map(plain_tables.ROLES) == "herder")).any():
+    elif (named := roles.isna() & (folded.map(ROLES) == "herder")).any():
         roles = roles.mask(named, "herder")
         notes.append(f"{', '.join(samples.id[named].unique())} is taken for the herder, by its name")
     samples["role"] = roles.where(roles.notna(), "target")

@@ -1,38 +1,72 @@
 """The commands for anyone's tracks of animals: tracks and fit-herd."""
 
+import inspect
+from collections.abc import Callable
 from dataclasses import asdict
+from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from agents.errors import HerdlabError
+from analysis.tracks.options import ColumnPairs, DateOrder, TimeUnit
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table
 
+if TYPE_CHECKING:
+    from analysis.tracks.track_file import ColumnsUsed
+
 app = typer.Typer(rich_markup_mode=None)
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Tracks, ours or a tracker's.")]
-Fps = Annotated[float | None, typer.Option(metavar="N", help="The frame rate, where time only counts frames.")]
-Herder = Annotated[list[str] | None, typer.Option(metavar="ID", help="The animal that herds. May be repeated.")]
-Keypoint = Annotated[str | None, typer.Option(metavar="NAME", help="The point that stands for an animal.")]
-MinConfidence = Annotated[float | None, typer.Option(metavar="P", help="Drop samples that are less sure.")]
-Scale = Annotated[float, typer.Option(help="Multiply positions, as by metres per pixel.")]
-FlipY = Annotated[bool, typer.Option("--flip-y", help="Turn a picture's downward y upward.")]
-_NOTES_SHOWN = 20
+_NOTES_SHOWN, _NAMES_SHOWN = 20, 24
+
+
+def _reading_flags(
+    fps: Annotated[
+        float | None, typer.Option(metavar="N", help="The frame rate, where time only counts frames.")
+    ] = None,
+    herder: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="The animal that herds. May be repeated.")
+    ] = None,
+    keypoint: Annotated[str | None, typer.Option(metavar="NAME", help="The point that stands for an animal.")] = None,
+    min_confidence: Annotated[float | None, typer.Option(metavar="P", help="Drop samples that are less sure.")] = None,
+    scale: Annotated[float, typer.Option(help="Multiply positions, as by metres per pixel.")] = 1.0,
+    flip_y: Annotated[bool, typer.Option("--flip-y", help="Turn a picture's downward y upward.")] = False,
+    id_column: Annotated[str | None, typer.Option(metavar="NAME", help="The animal's column, or none.")] = None,
+    time_column: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="The time's column. Repeat it for a date and a time.")
+    ] = None,
+    x_column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of x, or of longitude.")] = None,
+    y_column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of y, or of latitude.")] = None,
+    bout_column: Annotated[str | None, typer.Option(metavar="NAME", help="The column that tells bouts apart.")] = None,
+    time_unit: Annotated[TimeUnit | None, typer.Option(help="Of a time that is a bare number.")] = None,
+    date_order: Annotated[DateOrder | None, typer.Option(help="Of day, month and year in 01/02/03.")] = None,
+    column_pairs: Annotated[ColumnPairs | None, typer.Option(help="What a_x, a_y, b_x, b_y stand for.")] = None,
+    degrees: Annotated[bool, typer.Option("--degrees", help="x and y are longitude and latitude.")] = False,
+    sheet: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A workbook's sheet. May be repeated.")
+    ] = None,
+) -> None:
+    """The arguments of `read_tracks`, as flags."""
+
+
+def _with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Put those flags in place of a command's `**reading`, where Typer looks for them."""
+    *own, as_json, _ = inspect.signature(command).parameters.values()
+    shared = inspect.signature(_reading_flags).parameters.values()
+    vars(command)["__signature__"] = inspect.Signature([*own, *shared, as_json])
+    command.__annotations__ |= _reading_flags.__annotations__
+    return command
 
 
 @app.command()
+@_with_reading_flags
 def tracks(
-    context: typer.Context,
     files: Files,
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="A new file.")],
-    fps: Fps = None,
-    herder: Herder = None,
-    keypoint: Keypoint = None,
-    min_confidence: MinConfidence = None,
-    scale: Scale = 1.0,
-    flip_y: FlipY = False,
     as_json: flag.AsJson = False,
+    **reading: Any,
 ) -> None:
     """Turn trackers' files into one table of bout, time, id, role, x and y."""
     from herdlab.flocks import read_tracks
@@ -40,15 +74,16 @@ def tracks(
     from trials.files.storage import refuse_existing, write_exactly
 
     refuse_existing(out)
-    found = read_tracks(files, **_reading(context))
+    found = read_tracks(files, **reading)
     table = found.table.round({"time": 9})
     write_exactly(out, csv_text([table.columns, *table.itertuples(index=False)]))
     ids, herders = list(table.id.unique()), list(table.id[table.role == "herder"].unique())
     if as_json:
         counts = {"rows": len(table), "bouts": table.bout.nunique(), "ids": ids, "herders": herders}
-        print_json({"out": out, "formats": found.formats, **counts, "dropped": found.dropped, "notes": found.notes})
+        read = {"formats": found.formats, "columns": _columns_json(found.columns)}
+        print_json({"out": out, **read, **counts, "dropped": found.dropped, "notes": found.notes})
         return
-    print(*(f"{path}: {kind}" for path, kind in found.formats.items()), sep="\n")
+    _print_columns(found.columns, found.formats)
     print(f"{len(ids)} animal(s) in {table.bout.nunique()} bout(s): {', '.join(ids[:30])}")
     print(f"Herder: {', '.join(herders) or 'none; --herder names one'}")
     print(f"Dropped: {', '.join(f'{count} {reason}' for reason, count in found.dropped.items()) or 'nothing'}")
@@ -57,8 +92,8 @@ def tracks(
 
 
 @app.command("fit-herd")
+@_with_reading_flags
 def fit_herd(
-    context: typer.Context,
     files: Files,
     coefficients: Annotated[
         Literal["shared", "specific"], typer.Option(help="Over all bouts, or for each.")
@@ -77,13 +112,8 @@ def fit_herd(
     starts: Annotated[Literal["gate", "recorded"], typer.Option(help="What starts an animal in a replay.")] = "gate",
     assignments: flag.Assignments = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="For the tables and figures.")] = Path("herdlab-herd-fit"),
-    fps: Fps = None,
-    herder: Herder = None,
-    keypoint: Keypoint = None,
-    min_confidence: MinConfidence = None,
-    scale: Scale = 1.0,
-    flip_y: FlipY = False,
     as_json: flag.AsJson = False,
+    **reading: Any,
 ) -> None:
     """Fit the forces of Go et al. (2020) to tracks of a herded group."""
     import herdlab.flocks as flocks
@@ -106,7 +136,7 @@ def fit_herd(
         field=field,
         starts=starts,
         overrides=parse_assignments(assignments or ()),
-        **_reading(context),
+        **reading,
     )
     folder = claim_folder(out)
     for title, table in (("coefficients", done.coefficients), ("errors", done.errors)):
@@ -118,8 +148,10 @@ def fit_herd(
         save_figure(draw(), folder / f"{title}.png")
     if as_json:
         rows = done.coefficients.to_dict("records")
-        print_json({**done.means(), "coefficients": rows, "gaps": asdict(done.gaps), "out": folder})
+        read = {"gaps": asdict(done.gaps), "columns": _columns_json(done.columns)}
+        print_json({**done.means(), "coefficients": rows, **read, "out": folder})
         return
+    _print_columns(done.columns, {})
     print_table(list(done.coefficients.columns), done.coefficients.round(3).itertuples(index=False))
     print_table(("Mean error", ""), ((name, f"{value:.3f}") for name, value in done.means().items()))
     print(f"Gaps: {done.gaps.filled} samples filled, {done.gaps.left_out} left out.")
@@ -127,9 +159,25 @@ def fit_herd(
     print(f"The tables and figures are in {folder}")
 
 
-def _reading(context: typer.Context) -> dict[str, Any]:
-    given = {name: context.params[name] for name in ("fps", "keypoint", "min_confidence", "scale", "flip_y")}
-    return given | {"herder": context.params["herder"] or ()}
+def _columns_json(columns: dict[str, "ColumnsUsed"]) -> dict[str, object]:
+    return {place: asdict(used) for place, used in columns.items()}
+
+
+def _print_columns(columns: dict[str, "ColumnsUsed"], formats: dict[str, str]) -> None:
+    """Files in a row with the same columns share one account of them."""
+    for used, files in groupby(columns, columns.__getitem__):
+        print(*(f"{place}: {formats[place]}" if place in formats else place for place in files), sep="\n")
+        print(f"  Animal from: {_listed(used.animal) or f'no column, but the {used.animal_from}'}")
+        print(f"  Time from: {_listed(used.time) or 'no column; the frames are counted'}")
+        print(f"  Position from: {_listed(used.position)}")
+        if used.other:
+            print(f"  Also used: {_listed(used.other)}")
+        print(f"  Ignored: {_listed(used.ignored) or 'nothing'}")
+
+
+def _listed(names: list[str]) -> str:
+    more = f", and {len(names) - _NAMES_SHOWN} more, which --json lists" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
 
 
 def _print_notes(notes: list[str]) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from agents.compiled import Floats
 from agents.errors import HerdlabError
-from analysis.tracks.recording import MAX_SAMPLES
+from analysis.tracks.track_file import MAX_SAMPLES
 
 
 @dataclass(frozen=True, eq=False)

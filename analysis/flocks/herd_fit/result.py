@@ -1,7 +1,7 @@
 """A whole fit of a herd: coefficients, errors and figures."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from agents.errors import HerdlabError
 from analysis.flocks.herd_fit import model
 from analysis.flocks.herd_fit.bouts import Bout, Gaps
 from analysis.plots.charts import plain_axes
+from analysis.tracks.track_file import ColumnsUsed
 
 _MEANS = ("rmse_bl", "directional_error", "held_out_rmse_bl", "constant_velocity_rmse_bl")
 
@@ -30,12 +31,15 @@ class HerdFit:
         One row for each animal and bout. `held_out_rmse_bl` uses coefficients shared over the other bouts.
     figures
         By name, each drawn when it is called.
+    columns
+        For each file, which of its columns were taken for what, and which were ignored.
     """
 
     coefficients: pd.DataFrame
     errors: pd.DataFrame
     gaps: Gaps
     figures: dict[str, Callable[[], Figure]]
+    columns: dict[str, ColumnsUsed] = field(default_factory=dict)
 
     def means(self) -> dict[str, float]:
         """The mean of each kind of error; NaN for one that there is too little data for."""

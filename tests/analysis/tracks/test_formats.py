@@ -9,13 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import herdlab
-
-FRAMES = range(4)
-
-
-def lines(header, row):
-    return "\n".join([header, *(row.format(f=f, t=f / 10, a=10 + f, b=50 - f, c=f * 100) for f in FRAMES)]) + "\n"
-
+from tests.analysis.tracks.drive import assert_the_drive, lines, read
 
 POSE = (
     "scorer,{0},{0},{0},{0},{0},{0},{0},{0},{0}\nindividuals,Dog,Dog,Dog,Dog,Dog,Dog,Ewe,Ewe,Ewe\n"
@@ -36,19 +30,6 @@ FORMS = {
         for f, time in enumerate(["23:59:59.8", "23:59:59.9", "00:00:00.0", "00:00:00.1"])
     ),
 }
-
-
-def read(text, **options):
-    Path("t.csv").write_text(text, encoding="utf-8")
-    return herdlab.read_tracks("t.csv", **options)
-
-
-def assert_the_drive(table):
-    for animal, role, x, y in (("Dog", "herder", [10, 11, 12, 13], 5), ("Ewe", "target", [50, 49, 48, 47], 7)):
-        own = table[table.id == animal]
-        assert (own.x.tolist(), set(own.y), set(own.role)) == (x, {y}, {role})
-        assert (own.time - own.time.min()).tolist() == pytest.approx([0, 0.1, 0.2, 0.3])
-    assert (len(table), table.bout.nunique()) == (8, 1)
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -1,0 +1,1 @@
+"""Which of a table's columns hold the animal, the time and the position."""

@@ -1,0 +1,1 @@
+"""Each kind of file that trackers and collars write."""
