@@ -108,7 +108,7 @@ class Episodes:
         return distance_left(self.run.world.animals.resting_points())
 
 
-def _metadata(usual: dict[str, Any], ticks_per_step: int, render_mode: str | None) -> dict[str, Any]:
+def metadata_for(usual: dict[str, Any], ticks_per_step: int, render_mode: str | None) -> dict[str, Any]:
     """A picture is taken at each step, so their rate follows from the step's length."""
     if render_mode not in (None, *usual["render_modes"]):
         raise HerdlabError(f"unknown render_mode {render_mode!r}; there is: {', '.join(usual['render_modes'])}")
@@ -135,7 +135,7 @@ class HerdingEnv(gymnasium.Env[NDArray[Any], Any]):
         **options: Unpack[RunOptions],
     ) -> None:
         self._episodes = Episodes(trials, observation, action, ticks_per_step, options)
-        self.metadata = _metadata(self.metadata, ticks_per_step, render_mode)
+        self.metadata = metadata_for(self.metadata, ticks_per_step, render_mode)
         self.observation_space, self.action_space = self._episodes.senses.space, self._episodes.actions
         self.render_mode = render_mode
 
@@ -169,7 +169,7 @@ class TeamEnv(ParallelEnv):  # type: ignore[misc]
         **options: Unpack[RunOptions],
     ) -> None:
         self._episodes = Episodes(trials, observation, action, ticks_per_step, options)
-        self.metadata = _metadata(self.metadata, ticks_per_step, render_mode)
+        self.metadata = metadata_for(self.metadata, ticks_per_step, render_mode)
         self.possible_agents = [
             f"herder_{n + 1}" for n in range(max(len(setup.seats) for setup in self._episodes.setups))
         ]
