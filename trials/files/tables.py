@@ -28,6 +28,7 @@ _INVISIBLE = re.compile(
     r"|(?<![\u0600-\U0010ffff])[\u200c\u200d]+"  # Joiners are part of the spelling in Persian, Hindi and emoji.
 )
 _TYPOGRAPHY = {**dict.fromkeys("‐–—−", "-"), **dict.fromkeys("‘’", "'"), **dict.fromkeys("“”", '"')}
+_FULL_STOP = re.compile(r"""\.(?<=[^\W\d]\.)(?= *(?:[,;|"\t]|$))""", re.MULTILINE)
 _TOTALS = re.compile(r'[\s,;|"]*(grand total|totals?|sum|summe|gesamt|somme|totale|totaal|suma)[:"]*[,;|\s]', re.I)
 _BOOLEANS = {
     **dict.fromkeys(("true", "wahr", "vrai", "vero", "verdadero", "verdadeiro", "waar"), 1.0),
@@ -65,13 +66,15 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """The rows below the header, without blank ones, comments and repeats of the header.
 
-        A cell in full-width letters, or with a curly quote or dash, is spelt plainly if its column has it so too.
+        A cell with full-width letters, a curly quote, a dash or a closing full stop is spelt plainly if its column has
+        it so too.
         """
-        if _plainly(self.text) == self.text:
+        if _plainly(self.text) == self.text and not _FULL_STOP.search(self.text):
             yield from self._rows()
             return
         written = {(index, cell) for row in self._rows() for index, cell in enumerate(row.cells)}
-        twins = {(index, cell): plain for index, cell in written if (index, plain := _plainly(cell)) in written}
+        spellings = ((index, cell, _FULL_STOP.sub("", _plainly(cell))) for index, cell in written)
+        twins = {(index, cell): plain for index, cell, plain in spellings if (index, plain) in written}
         for row in self._rows():
             yield Row(row.number, [twins.get(place, place[1]) for place in enumerate(row.cells)])
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agents.compiled import Indices
+from agents.errors import HerdlabError
 from analysis.tracks.columns.cells import Cells
 from analysis.tracks.options import TrackOptions
 
@@ -24,13 +25,14 @@ _USUAL = (
     "trackid",
     "taglocalidentifier",
 )
-_SUFFIX = "(?:id|name|no|nr|num|number|identifier|index|idx|serial|serialnumber|code)"
+_SUFFIX = "(?:id|name|no|n°|nr|num|number|identifier|index|idx|serial|serialnumber|code)"
 _OF_AN_ANIMAL = re.compile(
     rf"(?:animal|individual|ind|subject|eartag)s?{_SUFFIX}?|(?:sheep|ewe|cow|horse|dog|goat|fish|mouse|bird){_SUFFIX}"
     "|identity|name"
 )
 _OF_A_DEVICE = re.compile(rf"(?:collar|device|tag|tracker|logger|serial){_SUFFIX}?|(?:unit|gps|taglocal){_SUFFIX}")
 _OF_A_TRACK = re.compile(rf"(?:object|particle|trajectory|track){_SUFFIX}?")
+_MAY_MARK_A_FIX = ("tag", "name")
 _CLEARLY_SMOOTHER, _FAR_SMOOTHER = 2, 4
 _MOST_COLUMNS_TRIED, _MOST_ROWS_TRIED = 60, 20_000
 
@@ -57,7 +59,8 @@ def id_candidates(cells: Cells, options: TrackOptions, times: "pd.Series[float]"
         column
         for pattern in (_OF_AN_ANIMAL, _OF_A_DEVICE, _OF_A_TRACK)
         for column in free
-        if column not in usual and pattern.fullmatch(cells.keys[column]) and cells.text(column).nunique() > 1
+        if column not in usual and pattern.fullmatch(cells.keys[column])
+        if cells.text(column).nunique() > 1 and cells.filled(column).all()
     ]
     found = [column for column in usual + others if cells.filled(column).any()] or usual[:1]
     counts_rows = len(times) > 2 and times.nunique() > 1
@@ -81,6 +84,8 @@ def choose_id(cells: Cells, candidates: list[int], samples: pd.DataFrame, option
         if (known := cells.find(key)) in candidates and known is not None:
             return known
     if len(candidates) == 1:
+        if cells.keys[first] in _MAY_MARK_A_FIX and not options.id_column:
+            _refuse_unless_needed(cells, first, samples)
         return first
     best, *others = _plausible(cells, [_split(cells, column, samples) for column in candidates], samples)
     if rivals := [other.column or 0 for other in others if not np.array_equal(other.codes, best.codes)]:
@@ -127,6 +132,18 @@ def advice_on_clashes(cells: Cells, chosen: int | None, samples: pd.DataFrame, n
     return f"there is no ID column to tell animals apart; {advice}" if lacks_id else advice
 
 
+def _refuse_unless_needed(cells: Cells, column: int, samples: pd.DataFrame) -> None:
+    """Some loggers have a `tag` that only says why a fix was taken."""
+    whole, split = _split(cells, None, samples), _split(cells, column, samples)
+    if not (whole.clashes or whole.mean_step > _CLEARLY_SMOOTHER * split.mean_step):
+        raise _may_be_an_id(cells, column, "may or may not tell animals apart")
+
+
+def _may_be_an_id(cells: Cells, column: int, doubt: str) -> HerdlabError:
+    name = repr(cells.titles[column])
+    return cells.header_error(None, f"{name} {doubt}; give --id-column {name}, or --id-column {NO_COLUMN}")
+
+
 def _refuse_hidden_id(cells: Cells, samples: pd.DataFrame) -> None:
     """Collars whose clocks never coincide would pass for one animal that darts to and fro."""
     if (whole := _split(cells, None, samples.head(_MOST_ROWS_TRIED))).clashes:
@@ -135,9 +152,9 @@ def _refuse_hidden_id(cells: Cells, samples: pd.DataFrame) -> None:
         has_tracks = np.bincount(split.codes).mean() >= 3 and split.mean_step > 0
         is_smoother = split.mean_step * _FAR_SMOOTHER < whole.mean_step
         if has_tracks and is_smoother and not _are_pieces_in_turn(split, whole, samples.head(_MOST_ROWS_TRIED)):
-            name = cells.titles[split.column or 0]
-            cause = f"there is no ID column, but {name!r} seems to tell animals apart"
-            raise cells.header_error(None, f"{cause}; give --id-column {name!r}, or --id-column {NO_COLUMN}")
+            raise _may_be_an_id(
+                cells, split.column or 0, "seems to tell animals apart, though it is not named as an ID"
+            )
 
 
 def _other_splits(cells: Cells, samples: pd.DataFrame) -> list[_Split]:

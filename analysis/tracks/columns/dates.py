@@ -14,6 +14,12 @@ from analysis.tracks.columns.timestamps import CERTAIN, content_of, days_of_part
 QUALIFIER = "utc|gmt|lmt|local|gps|gnss|rtc|fix|acquisition|study|trial|recording|video|elapsed|unix|epoch|iso|of|and"
 """Words that say whose time a column holds."""
 _DATE = re.compile(r"(?<!up)date|^(?:datum|fecha|data|dato|jour|d[ií]a|day)$")
+ANOTHER_EVENT = re.compile(
+    "birth|born|dob|deploy|captur|releas|start|(?<!cal)end|stop|load|receiv|recept|sent|transmi|creat|updat|export|scts"
+    "|duration|tofix|taken|sun|zone|offset"
+)
+"""Names of other times than that of the sample."""
+_OF_THE_ANIMAL = re.compile("birth|born|dob|deploy|releas")
 _PARTS = {
     "year": "year|yr|yyyy",
     "month": "month|mon",
@@ -81,8 +87,15 @@ class DateColumns:
         def own_words(column: int) -> str:
             return re.sub("date|time|hours?", "", self.cells.keys[column])
 
+        keys = self.cells.keys
         dates = [column for column in self.content if self.content[column] == "date"]
-        named = [column for column in dates if self.is_named_date(column)]
+        if not self._chosen_by_user:
+            dates = [column for column in dates if not _OF_THE_ANIMAL.search(keys[column])]
+        named = [
+            column
+            for column in dates
+            if self._chosen_by_user or (self.is_named_date(column) and not ANOTHER_EVENT.search(keys[column]))
+        ]
         matching = [column for column in named if own_words(column) == own_words(time)] or named
         if not matching and (date := self._date_of_parts()):
             return date

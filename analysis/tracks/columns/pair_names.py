@@ -37,6 +37,7 @@ def animal_and_keypoint(name: str) -> tuple[str, str]:
         last += 1
     start, stop = pieces[first].start(), pieces[last].end()
     animal = spaced[:start].rstrip("\0_.:- ") + spaced[stop:]
+    animal = "" if all(map(_SAYS_NOTHING.fullmatch, words_of(animal))) else animal
     return animal.replace("\0", "").strip("_.:- "), spaced[start:stop].replace("\0", "")
 
 
@@ -53,7 +54,7 @@ def meanings(cells: Cells, pairs: list[Pair], options: TrackOptions, has_id_colu
         return as_animals
     if any(re.fullmatch(r"inst\d+\.track", name) for name in cells.names):
         raise cells.header_error(None, "its columns follow SLEAP's instances, not its tracks; export the analysis CSV")
-    is_sleap = "frameidx" in cells.keys and any(name.endswith(".score") for name in cells.names)
+    is_sleap = "frameidx" in cells.keys and "track" in cells.keys and cells.names[pairs[0].x].endswith(".x")
     if options.column_pairs == "keypoints" or options.id_column not in (None, "none") or is_sleap:
         return as_keypoints
     bare = [" ".join(word for word in words_of(name) if not _SAYS_NOTHING.fullmatch(word)) for name in names]

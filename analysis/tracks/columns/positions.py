@@ -23,7 +23,7 @@ _GLUED_AXIS = (r"(?P<id>.+){0}", r"{0}(?P<id>.+)")
 _DEGREE_AXES = (("longitude", "latitude"), ("long", "lat"), ("lon", "lat"), ("lng", "lat"))
 _NOT_A_PLACE = re.compile(
     r"vel|velocity|speed|acc|accel|acceleration|accelerometer|gyro|gyroscope|mag|magnetometer|force|heading|direction"
-    r"|orientation|act|activity|error|err|std|sd|var|size|ecef|delta|displacement"
+    r"|orientation|rotation|quaternion|act|activity|error|err|std|sd|var|size|ecef|delta|displacement"
 )
 _NOT_A_PLACE_IF_GLUED = ("v", "a", "d", "min", "max")
 _MOST_MISFIT = 0.1
@@ -69,9 +69,10 @@ def find_pairs(cells: Cells, options: TrackOptions) -> list[Pair]:
     return [pair._replace(in_degrees=pair.in_degrees or options.degrees) for pair in found]
 
 
-def read_point(cells: Cells, pair: Pair) -> Point:
+def read_point(cells: Cells, pair: Pair, is_alone: bool) -> Point:
     """The positions in a pair of columns, with their confidences if the table has them."""
-    sure = cells.find(*(key_of(pair.name) + word for word in _CONFIDENCES))
+    prefixes = [key_of(pair.name), ""] if is_alone else [key_of(pair.name)]
+    sure = cells.find(*(prefix + word for prefix in prefixes for word in _CONFIDENCES))
     if sure is not None and not all(re.match(r"[-+.,]?\d", cell) for cell in cells.first_cells(sure)[:1]):
         sure = None
     x, y = _coordinates(cells, pair)
@@ -138,12 +139,12 @@ def _are_different_paths(cells: Cells, *pairs: Pair) -> bool:
         x, y = (np.where(np.isfinite(x) & np.isfinite(y) & ((x != 0) | (y != 0)), own, np.nan) for own in (x, y))
         paths.append(x * (np.cos(np.radians(pd.Series(y).median())) if pair.in_degrees else 1) + 1j * y)
     both = np.isfinite(paths[0]) & np.isfinite(paths[1])
-    if not both.any():
-        return bool(np.isfinite(paths[1]).any())
-    a, b = (path[both] - path[both][0] for path in paths)
-    if not b.any():
+    if len(np.unique(paths[1][np.isfinite(paths[1])])) < 2:
         return False  # The site's own latitude and longitude, on every row.
-    a, b = a - a.mean(), b - b.mean()
+    # Any two points fit any other two.
+    if both.sum() < min(3, len(both)):
+        return True
+    a, b = (path[both] - path[both].mean() for path in paths)
     shared = max(abs(np.vdot(a, b)), abs(np.vdot(a.conj(), b)))
     return bool(shared <= np.sqrt(1 - _MOST_MISFIT**2) * np.linalg.norm(a) * np.linalg.norm(b))
 

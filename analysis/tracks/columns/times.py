@@ -12,35 +12,31 @@ from agents.errors import HerdlabError
 from analysis.tracks.columns.cells import Cells
 from analysis.tracks.columns.clock import SECONDS_IN, Clock, agree
 from analysis.tracks.columns.counted_times import counted_clock, packed_time_of_day
-from analysis.tracks.columns.dates import QUALIFIER, DateColumns
+from analysis.tracks.columns.dates import ANOTHER_EVENT, QUALIFIER, DateColumns
 from analysis.tracks.columns.timestamps import DAY_S, read_moments
 from analysis.tracks.options import TrackOptions
 
-FRAMES = ("frame", "frames", "frameidx", "framenumber", "frameindex", "frameid", "frameno", "framenr", "framenum")
+_FRAMES = (
+    *("frame", "frames", "frameidx", "framenumber", "frameindex", "frameid", "frameno", "framenr", "framenum"),
+    *("imagenumber", "slice", "slicen°"),
+)
 _USUAL = ("seconds", "times", "secs", "time", "timems", "t", "timestamp", "datetime", "trialtime")
 _CLOCK = re.compile(
     rf"(?:{QUALIFIER})*(?:date|time|stamp|elapsed|epoch|utc|gmt|zeit|positiont)"
     rf"(?:{QUALIFIER}|date|time|stamp|{'|'.join(SECONDS_IN)})*"
 )
-_ANOTHER_EVENT = re.compile(
-    "birth|born|dob|deploy|captur|releas|start|end|stop|load|receiv|recept|sent|transmi|creat|updat|export|scts|duration"
-    "|tofix|taken|sun|zone|offset"
-)
-"""Names of other times than that of the sample."""
 
 
 def read_times(cells: Cells, options: TrackOptions, bouts: Indices, in_degrees: bool) -> tuple[pd.DataFrame, bool]:
     """Each row's number and its time or frame or both, and whether the times are times of day with their dates."""
     finder, found = _Finder(cells, options, bouts, in_degrees), {"row": cells.rows}
-    frame = next((column for key in FRAMES for column in finder.pool if cells.keys[column] == key), None)
+    frame = next((column for key in _FRAMES for column in finder.pool if cells.keys[column] == key), None)
     if frame is not None:
-        if not options.time_columns:
-            cells.refuse_twin(frame, "--time-column")
         found["frame"] = cells.numbers(frame, needed=True)
     clock = None if frame is not None and options.fps else finder.choose(found.get("frame"))
     if clock:
         found |= clock.readings()
-        cells.take("time", *clock.columns)
+        cells.take("time", *sorted(clock.columns))
         cells.notes += filter(None, [clock.note])
     elif frame is None:
         if in_degrees:
@@ -64,9 +60,9 @@ class _Finder:
         self.cells, self.options, self.bouts, self.in_degrees = cells, options, bouts, in_degrees
         self.chosen = bool(options.time_columns)
         self.pool = [cells.named(name) for name in options.time_columns] or [
-            column for column in cells.unused() if not _ANOTHER_EVENT.search(cells.keys[column])
+            column for column in cells.unused() if not ANOTHER_EVENT.search(cells.keys[column])
         ]
-        self.dates = DateColumns(cells, self.pool, self.chosen)
+        self.dates = DateColumns(cells, self.pool if self.chosen else cells.unused(), self.chosen)
         self.has_time_of_day = any(
             self.dates.content[column] == "time of day" for column in filter(self._is_usual, self.pool)
         )
@@ -113,7 +109,7 @@ class _Finder:
         found, fault = list[Clock](), None
         for column in sorted(self.pool, key=self._place_among_usual):
             is_part = in_parts and column in self.dates.parts.values()
-            if is_part or self.cells.keys[column] in FRAMES or self.dates.content[column] == "date":
+            if is_part or self.cells.keys[column] in _FRAMES or self.dates.content[column] == "date":
                 continue
             try:
                 clock = self._clock(column, frames)
@@ -136,7 +132,11 @@ class _Finder:
             return None
         if not cells.filled(column).any() and (frames is not None or not self._is_usual(column)):
             return None
-        if not self.chosen:
+        # Twins with different units or zones are rival clocks.
+        if (
+            not self.chosen
+            and len({cells.units[at] for at in self.pool if cells.names[at] == cells.names[column]}) == 1
+        ):
             cells.refuse_twin(column, "--time-column")
         if content == "date and time":
             return self.dates.with_milliseconds(self.dates.date(column))
@@ -163,6 +163,8 @@ class _Finder:
         dates = [
             column for column in self.pool if self.dates.content[column] == "date" and self._is_named_clock(column)
         ]
+        if len(dates) > 1 and (time := self.cells.find("time")) in dates and time is not None:
+            raise self.cells.error(0, time, f"{self.cells.text(time)[0][:40]!r} is not a time of day such as 09:30:05")
         dates = [column for column in dates if self.in_degrees or self._is_usual(column)]
         return self.dates.date(dates[0]) if dates else None
 

@@ -29,7 +29,10 @@ def read_plain_table(cells: Cells, options: TrackOptions) -> TrackFile:
     meanings = pair_names.meanings(cells, pairs, options, has_id_column=bool(candidates))
     if len({animal for animal, _ in meanings}) * len(shared) > MAX_SAMPLES:
         raise too_many_samples(cells.path)
-    poses: Poses = {meaning: positions.read_point(cells, pair) for meaning, pair in zip(meanings, pairs, strict=True)}
+    poses: Poses = {
+        meaning: positions.read_point(cells, pair, len(pairs) == 1)
+        for meaning, pair in zip(meanings, pairs, strict=True)
+    }
     poses, kept = _rows_of_one_keypoint(cells, poses, options) if list(poses) == [("", "")] else (poses, slice(None))
     bodies = one_point_each(cells.place, poses, options, cells.notes)
     for point in bodies.values():
@@ -66,10 +69,14 @@ def read_plain_table(cells: Cells, options: TrackOptions) -> TrackFile:
     if in_degrees:
         found.video = ""
     found.samples = found.samples[kept].reset_index(drop=True)
+    if not found.columns.time and column is not None:
+        _count_frames(found, cells)
+    if not in_degrees and _look_like_degrees(found.samples):
+        found.notes.append("if x and y are longitude and latitude, give --degrees")
     return found
 
 
-def heading(cells: Cells, key: str) -> str:
+def _heading(cells: Cells, key: str) -> str:
     """What a row above the header says, such as EthoVision's `Subject name`."""
     rows = ([cell for cell in row if cell] for row in cells.above)
     return next((row[1] for row in rows if len(row) > 1 and key_of(row[0]) == key), "")
@@ -160,9 +167,9 @@ def _name_one_animal(found: TrackFile, cells: Cells) -> None:
         if "wcentroid" in found.columns.position[0].lower():
             found.notes.append("the positions are the body's centroid, X#wcentroid and Y#wcentroid")
     elif found.kind == "EthoVision":
-        trial = heading(cells, "trialname") or (without_gz(found.path).stem if found.sheet else "")
-        found.video = f"{trial} {heading(cells, 'arenaname')}".strip()
-        if subject := heading(cells, "subjectname"):
+        trial = _heading(cells, "trialname") or (without_gz(found.path).stem if found.sheet else "")
+        found.video = f"{trial} {_heading(cells, 'arenaname')}".strip()
+        if subject := _heading(cells, "subjectname"):
             animal, found.columns = subject, replace(found.columns, animal_from="header")
     found.samples["id"] = animal
 
@@ -172,6 +179,27 @@ def _name_by_column(found: TrackFile, cells: Cells, column: int) -> None:
     ids = cells.labels(column, blanks_allowed=cells.keys[column] in ("track", "trackid"))
     if (blank := ids == "").all():
         ids, found.advice = ids.mask(blank, found.name), "no row has a track; run the tracker's tracking first"
+        found.columns = replace(found.columns, animal_from="file name", animal=[])
     elif blank.any():
         found.samples.loc[blank, "left_out"] = "without a track"
     found.samples["id"] = ids
+
+
+def _count_frames(found: TrackFile, cells: Cells) -> None:
+    """With no time, several animals' rows can be matched up only if none is missing."""
+    samples = found.samples
+    bouts = samples.bout if "bout" in samples else pd.Series("", samples.index)
+    sizes = samples.groupby([bouts, samples.id]).size().groupby(level=0)
+    if sizes.size().max() > 1:
+        if sizes.nunique().max() > 1:
+            cause = "there is no column for the time or the frame, and the animals have different numbers of rows"
+            raise cells.header_error(None, f"{cause}; name it with --time-column")
+        samples["frame"] = samples.groupby([bouts, samples.id]).cumcount().astype(np.float64)
+        found.notes.append("there is no column for the time, so each animal's rows are taken for its frames in turn")
+
+
+def _look_like_degrees(samples: pd.DataFrame) -> bool:
+    """No arena is so small, and so far from its origin."""
+    points = samples[["x", "y"]].where(np.isfinite(samples.x) & (samples.x != 0), axis=0)
+    spans, farthest = points.max() - points.min(), points.abs().max()
+    return bool(0 < spans.max() < 0.05 and farthest.x <= 180 and 5 < farthest.y <= 90)

@@ -26,6 +26,11 @@ DRIVES = {
     .replace("Ewe,10", "Ewe,9")
     .replace("Ewe,11", "Ewe,10"),
     "an animal and the pieces of its track": lines("time,id,track,x,y", "{t},Dog,9,{a},5\n{t},Ewe,{f},{b},7"),
+    "the frame twice": lines("frame,id,x,y,frame", "{f},Dog,{a},5,{f}.0\n{f},Ewe,{b},7,{f}"),
+    "FastTrack": lines(
+        "xHead,yHead,xBody,yBody,imageNumber,id,frames_lost", "1,1,{a},5,{f},Dog,0\n1,1,{b},7,{f},Ewe,0"
+    ),
+    "no time, and each animal in every frame": lines("id,x,y,frame_rate", "Dog,{a},5,10\nEwe,{b},7,10"),
     "trackpy": lines("y,x,mass,frame,particle", "5,{a},9,{f},Dog\n7,{b},9,{f},Ewe"),
     "TrackMate": lines(
         "LABEL,ID,TRACK_ID,POSITION_X,POSITION_Y,POSITION_T,FRAME\nLabel,Spot ID,Track ID,X,Y,T,Frame\n"
@@ -138,6 +143,7 @@ def test_an_accelerometers_x_and_y_are_not_taken_for_a_collars_position():
     text = "time,x,y,latitude,longitude\n" + "".join(f"0.{n},{n % 2},{n % 3},45,5.00{n}\n" for n in range(6))
     assert "'x' with 'y' and 'longitude' with 'latitude' give different paths" in refusal(text)
     assert np.ptp(read(text, x_column="longitude", y_column="latitude").table.x) == pytest.approx(5 * 78.85, 1e-3)
+    assert "different paths" in refusal("time,x,y,lat,lon\n0.1,1,2,45,5\n0.2,3,1,,\n0.3,2,2,45,5.1")
     assert "it is the longitude" in refusal(text, x_column="latitude", y_column="longitude")
 
 
@@ -145,6 +151,11 @@ def test_one_animals_body_parts_are_not_several_animals():
     for header, name in ((SLEAP.format("p", "thorax"), "ewe"), ("note,frame,n,head_x,head_y,m,back_x,back_y,o", "t")):
         found = read(lines(header, "ewe,{f},.9,1,1,.9,{a},5,.9"), fps=10)
         assert found.table[["id", "x"]].to_numpy().tolist() == [[name, x] for x in (10, 11, 12, 13)]
+
+
+def test_words_such_as_position_name_no_animal():
+    found = read(lines("time,Centre position X,Centre position Y,Head position X,Head position Y", "{t},{a},5,1,1"))
+    assert set(found.table.id) == {"t"}
 
 
 def test_sleaps_instances_without_a_track_are_counted():
@@ -168,7 +179,9 @@ def test_a_missing_id_column_is_named_with_any_that_could_serve():
 
 def test_collars_that_never_share_a_time_are_not_one_animal():
     text = lines("time,Tier,x,y", "{t},Dog,{a},5\n{t}5,Ewe,{b},7")
-    assert "'Tier' seems to tell animals apart; give --id-column 'Tier'" in refusal(text)
+    assert "'Tier' seems to tell animals apart, though it is not named as an ID; give --id-column 'Tier'" in refusal(
+        text
+    )
     assert set(read(text, id_column="none").table.id) == {"t"}
     assert set(read(text.replace("Tier", "CollarID")).table.id) == {"Dog", "Ewe"}
     assert set(read(lines("time,gait,x,y", "{t},walk,{a},5\n{t}5,run,{a}.5,5")).table.id) == {"t"}
@@ -178,6 +191,20 @@ def test_one_animal_in_two_paddocks_is_still_one():
     text = "time,Paddock,x,y\n" + "".join(f"{n}.5,p{n // 4},{n + 1000 * (n // 4)},5\n" for n in range(8))
     assert set(read(text).table.id) == {"t"}
     assert set(read(text.replace("Paddock", "id,track").replace(",p", ",ewe,p")).table.id) == {"ewe"}
+
+
+def test_animals_with_no_time_and_unequal_rows_are_refused():
+    assert "different numbers of rows" in refusal(lines("id,x,y", "Dog,{a},5\nEwe,{b},7") + "Dog,1,1", fps=10)
+
+
+def test_marks_on_one_loggers_fixes_are_not_animals():
+    text = "time,TAG,x,y\n" + "".join(f"0.{n},{'TC'[n == 3]},{n + 1},5\n" for n in range(6))
+    assert "'TAG' may or may not tell animals apart" in refusal(text)
+    assert set(read(text.replace(",T,", ",,")).table.id) == {"t"}
+
+
+def test_degrees_under_the_names_x_and_y_are_pointed_out():
+    assert "give --degrees" in read(lines("time,X,Y", "{t},4.800{f},43.5")).notes[0]
 
 
 def test_ax_is_an_animal_only_beside_bx():

@@ -47,6 +47,8 @@ def local(moment):
         ("Date,Time", "%Y-%m-%d 00:00:00,1899-12-30 %H:%M:%S"),
         ("Date,Time", lambda moment: f"{int(serial(moment))},{moment:%H:%M:%S}"),
         ("Date,Time", "%m/%d/%Y 12:00:00 AM,%I:%M:%S %p"),
+        ("calendar_date,time", "%Y-%m-%d,%H:%M:%S"),
+        ("Date & Time [Local],Date & Time [GMT]", lambda moment: f"{local(moment):%F %R},{moment:%F %R}"),
         ("Datum,Uhrzeit", "%d.%m.%Y,%H:%M:%S"),
         ("Day,Time", "%d,%H:%M:%S"),
         ("GMT Time", "%m/%d/%Y %I:%M:%S %p"),
@@ -130,6 +132,7 @@ def test_a_timestamp_that_has_lost_its_seconds_gives_the_date():
 
 def test_a_date_under_an_unknown_name_is_not_passed_over():
     text = collar("Päivä,Time", "%Y-%m-%d,%H:%M:%S")
+    assert "'Upload date' could be the date of 'Time'" in refusal(text.replace("Päivä", "Upload date"))
     assert "'Päivä' could be the date of 'Time'" in refusal(text)
     assert bouts_and_times(text, time_column=["Päivä", "Time"]) == TWO_BOUTS
 
@@ -201,6 +204,7 @@ def test_all_files_share_one_order_of_day_and_month():
         ("time,x,y\n59:57.1,1,1\n59:57.2,1,1", "a spreadsheet may have changed it"),
         ("time,x,y\n09:57,1,1\n09:58,1,1", "a spreadsheet may have changed it"),
         ("Month,Day,Time,lat,lon\n2,28,09:00:00,45,5\n3,1,09:00:00,45,5", "there is no column for the year"),
+        ("Date,Time,lat,lon\n14.5.2024,09.01.01,45,5", "row 2, column time: '09.01.01' is not a time of day"),
         ("lat,lon\n45,5\n45,5", "need a `timestamp` column"),
     ],
 )

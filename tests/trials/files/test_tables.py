@@ -57,6 +57,10 @@ def test_a_label_keeps_its_own_spelling(label):
     assert conditions(label, "cat") == [label, "cat"]
 
 
+def test_a_stray_full_stop_makes_no_new_label():
+    assert conditions("slow.", "etc.", "slow") == ["slow", "etc.", "slow"]
+
+
 def test_headers_and_ids_are_tidied_too():
     Path("e.csv").write_text("parti\u200bcipant,ｔｒｉａｌ,reason\nV0\u200b01\u00a0,2,fire\u00a0alarm\n", "utf-8")
     assert [(row.participant, row.trial, row.reason) for row in read_exclusions(Path("e.csv"))] == [
