@@ -15,12 +15,20 @@ from analysis.tracks.date_orders import settle_dates
 from analysis.tracks.formats.recognising import read_track_file
 from analysis.tracks.options import TrackOptions
 from analysis.tracks.repeats import without_repeats
-from analysis.tracks.track_file import LOST, MAX_SAMPLES, ROLES, ColumnsUsed, TrackFile, missing_extra, too_many_samples
+from analysis.tracks.track_file import (
+    LARGEST,
+    LOST,
+    MAX_SAMPLES,
+    ROLES,
+    ColumnsUsed,
+    TrackFile,
+    missing_extra,
+    too_many_samples,
+)
 from trials.files.tables import tidy
 
 COLUMNS = ["bout", "time", "id", "role", "x", "y"]
 _DOUBTFUL = 0.5
-_LARGEST = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +107,7 @@ def _joined(files: list[TrackFile]) -> pd.DataFrame:
         elif len(set(names)) > 1:
             file.samples["bout"] = f"{name} " + file.samples.bout
     samples = pd.concat([file.samples for file in files], ignore_index=True)
-    if (absurd := samples.time.abs() > _LARGEST).any():
+    if (absurd := samples.time.abs() > LARGEST).any():
         first = samples[absurd].iloc[0]
         raise HerdlabError(f"{first.file}: row {first.row:.0f}: {first.time:g} is too large to be a time in seconds")
     if all(file.long_running for file in files) and has_own_bouts:
@@ -133,7 +141,7 @@ def _drop_lost(samples: pd.DataFrame, options: TrackOptions, dropped: Counter[st
     least, points = options.min_confidence, samples[["x", "y"]]
     reasons = {
         "blank": points.isna().any(axis=1),
-        "infinite": (points.abs() > _LARGEST).any(axis=1),
+        "infinite": (points.abs() > LARGEST).any(axis=1),
         "at 0, 0": _false_origins(samples),
         f"below a confidence of {least}": samples.confidence < (least or -np.inf),
     }
@@ -156,7 +164,7 @@ def _false_origins(samples: pd.DataFrame) -> "pd.Series[bool]":
     """Trackers write 0, 0 for a lost animal. It is a real place only if the animal walks to it or from it."""
     false = (samples.x == 0) & (samples.y == 0)
     for _, own in samples[samples.id.isin(samples.id[false])].dropna(subset=["x", "y"]).groupby(["bout", "id"]):
-        zero, points = false[own.index].to_numpy(), own[["x", "y"]].to_numpy().clip(-_LARGEST, _LARGEST)
+        zero, points = false[own.index].to_numpy(), own[["x", "y"]].to_numpy().clip(-LARGEST, LARGEST)
         if zero.any() and (~zero).sum() > 1:
             stride = 3 * np.quantile(np.hypot(*np.diff(points[~zero], axis=0).T), 0.9)
             for start, stop in np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2):

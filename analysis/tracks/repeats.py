@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from agents.errors import HerdlabError
-from analysis.tracks.track_file import TrackFile
+from analysis.tracks.track_file import TrackFile, has_position
 
 _ONE_SAMPLE = ["bout", "role", "id", "time"]
 _ROWS_NAMED = 8
@@ -20,13 +20,13 @@ def without_repeats(
     twice = samples[samples.duplicated(_ONE_SAMPLE, keep=False)]
     if twice.empty:
         return samples
-    has_position = twice[["x", "y"]].abs().sum(axis=1, skipna=False).between(0, float("inf"), inclusive="neither")
-    placed = twice[has_position].drop_duplicates([*_ONE_SAMPLE, "x", "y"])
+    is_placed = has_position(twice.x.to_numpy(), twice.y.to_numpy())
+    placed = twice[is_placed].drop_duplicates([*_ONE_SAMPLE, "x", "y"])
     # A clock that never moves on is no repeated fix.
     suspects = placed if samples.time.nunique() > 1 else twice
     if (clash := suspects.duplicated(_ONE_SAMPLE)).any():
         raise _clash(suspects[clash].iloc[0], suspects, files)
-    best_first = pd.concat([twice[has_position], twice[~has_position]])
+    best_first = pd.concat([twice[is_placed], twice[~is_placed]])
     repeats = best_first[best_first.duplicated(_ONE_SAMPLE)].sort_index()
     dropped["repeated"] += len(repeats)
     for place, own in repeats.groupby("file", sort=False):

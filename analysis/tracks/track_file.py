@@ -8,13 +8,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from agents.compiled import Floats
+from agents.compiled import Flags, Floats
 from agents.errors import HerdlabError
 from trials.files.packed_files import without_gz
 from trials.files.text_files import MEGABYTE
 
 MAX_BYTES = 200 * MEGABYTE
 MAX_SAMPLES = 20_000_000
+LARGEST = 1e12
+"""Beyond it, a number stands for infinity."""
 LOST = "blank"
 """The reason for which a sample with no position is dropped."""
 ROLES = {
@@ -98,6 +100,11 @@ class Point(NamedTuple):
     confidence: Floats | None
     position_names: Sequence[str] = ()
     confidence_names: Sequence[str] = ()
+
+
+def has_position(x: Floats, y: Floats) -> Flags:
+    """Which samples are not marked as lost in any of the ways that trackers have: a blank, infinity, or 0, 0."""
+    return np.asarray((np.abs(x) < LARGEST) & (np.abs(y) < LARGEST) & ((x != 0) | (y != 0)))
 
 
 def place_of(path: Path, sheet: str) -> str:

@@ -10,6 +10,7 @@ from agents.compiled import Indices
 from agents.errors import HerdlabError
 from analysis.tracks.columns.cells import Cells
 from analysis.tracks.options import TrackOptions
+from analysis.tracks.track_file import has_position
 
 NO_COLUMN = "none"
 _USUAL = (
@@ -170,9 +171,7 @@ def _other_splits(cells: Cells, samples: pd.DataFrame) -> list[_Split]:
 
 def _split(cells: Cells, column: int | None, samples: pd.DataFrame) -> _Split:
     codes = np.zeros(len(samples), np.int64) if column is None else pd.factorize(cells.text(column))[0][: len(samples)]
-    seen = samples.assign(id=codes)[
-        np.isfinite(samples.x) & np.isfinite(samples.y) & ((samples.x != 0) | (samples.y != 0))
-    ]
+    seen = samples.assign(id=codes)[has_position(samples.x.to_numpy(), samples.y.to_numpy())]
     seen = seen.drop_duplicates(["group", "id", "moment", "x", "y"]).sort_values("moment", kind="stable")
     steps = seen.groupby(["group", "id"])[["x", "y"]].diff().dropna()
     mean_step = float(np.hypot(steps.x, steps.y).mean()) if len(steps) else np.inf

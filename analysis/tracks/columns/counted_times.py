@@ -18,7 +18,7 @@ _LEAST_STEP_S = 0.002
 
 def counted_clock(cells: Cells, column: int, options: TrackOptions, frames: Floats | None, in_degrees: bool) -> Clock:
     """The unit is the user's, or else the column's, or else what the numbers leave no doubt about."""
-    values = cells.numbers(column, needed=True)
+    values = cells.numbers(column, needed=True).clip(-1e30, 1e30)
     unit = options.time_unit or cells.units[column] or next(reversed(words_of(cells.titles[column])), "")
     if unit in ("frames", "frame"):
         return Clock([column], values, counts_frames=True, unit_is_known=False)

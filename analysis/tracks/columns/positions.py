@@ -11,7 +11,7 @@ from agents.compiled import Floats
 from agents.errors import HerdlabError
 from analysis.tracks.columns.cells import Cells, bare_name, key_of, words_of
 from analysis.tracks.options import TrackOptions
-from analysis.tracks.track_file import Point
+from analysis.tracks.track_file import Point, has_position
 from trials.files.tables import column_name
 
 _CONFIDENCES = ("confidence", "likelihood", "score", "probability", "conf")
@@ -136,7 +136,8 @@ def _are_different_paths(cells: Cells, *pairs: Pair) -> bool:
             x, y = cells.numbers(pair.x), cells.numbers(pair.y)
         except HerdlabError:
             return False
-        x, y = (np.where(np.isfinite(x) & np.isfinite(y) & ((x != 0) | (y != 0)), own, np.nan) for own in (x, y))
+        placed = has_position(x, y)
+        x, y = (np.where(placed, own, np.nan) for own in (x, y))
         paths.append(x * (np.cos(np.radians(pd.Series(y).median())) if pair.in_degrees else 1) + 1j * y)
     both = np.isfinite(paths[0]) & np.isfinite(paths[1])
     if len(np.unique(paths[1][np.isfinite(paths[1])])) < 2:

@@ -30,8 +30,8 @@ def refuse_pickles(data: bytes, path: Path) -> None:
     if data.startswith(_NPY_MARK):
         if re.search(rb"'\|?O\d*'", data[:1000].partition(b"\n")[0]):
             raise HerdlabError(
-                f"{path}: this .npy {_PICKLED}. idtracker.ai also saves its trajectories as CSV: give its "
-                "trajectories.csv, which the command idtrackerai_csv makes from this file"
+                f"{path}: this .npy {_PICKLED}. From idtracker.ai, export CSV or HDF5 instead: trajectories.csv "
+                "or trajectories.h5, which its command idtrackerai_format writes"
             )
         raise HerdlabError(f"{path}: an .npy array does not name its columns; save it as CSV with a header")
     if _PICKLE.match(data):
