@@ -207,6 +207,21 @@ def test_degrees_under_the_names_x_and_y_are_pointed_out():
     assert "give --degrees" in read(lines("time,X,Y", "{t},4.800{f},43.5")).notes[0]
 
 
+def test_an_id_that_puts_an_animal_in_two_places_is_ruled_out_however_close_they_are():
+    found = read(lines("time,id,animal,x,y", "{t},E1,Dog,{a},5\n{t},E1,Ewe,{a}.5,5"))
+    assert set(found.table.id) == {"Dog", "Ewe"}
+
+
+def test_an_id_that_only_numbers_the_rows_is_no_animal():
+    found = read(lines("id,time,x,y", "{f},{t},{a},5"))
+    assert (set(found.table.id), found.columns["t.csv"].ignored) == ({"t"}, ["id"])
+
+
+def test_animals_that_swap_collars_stay_themselves():
+    rows = (f"0.{n},{who},{(n // 2 + y) % 2},{n + 1},{y}\n" for n in range(4) for who, y in (("Dog", 1), ("Ewe", 2)))
+    assert read("time,animal,collar,x,y\n" + "".join(rows)).table.query("id == 'Dog'").y.tolist() == [1] * 4
+
+
 def test_ax_is_an_animal_only_beside_bx():
     assert set(read(lines("time,Ax,Ay,Bx,By", "{t},{a},5,{b},7")).table.id) == {"A", "B"}
     assert set(read(lines("time,ax,ay,dogx,dogy", "{t},{a},5,{b},7")).table.id) == {"dog"}

@@ -187,9 +187,10 @@ def test_day_and_month_are_guessed_only_where_the_days_follow_each_other_or_it_c
     assert "not all of its dates are month/day/year" in refusal(dates("14/05"), date_order="mdy")
 
 
-def test_all_files_share_one_order_of_day_and_month():
-    Path("dog.csv").write_text("time,lat,lon\n5/12/2024 23:59:58,45,5\n5/12/2024 23:59:59,45,5")
-    Path("ewe.csv").write_text("time,lat,lon\n5/12/2024 23:59:59,45,5\n5/13/2024 00:00:00,45,5")
+@pytest.mark.parametrize("day", [12, 3])
+def test_all_files_share_one_order_of_day_and_month(day):
+    Path("dog.csv").write_text(f"time,lat,lon\n5/{day}/2024 23:59:58,45,5\n5/{day}/2024 23:59:59,45,5")
+    Path("ewe.csv").write_text(f"time,lat,lon\n5/{day}/2024 23:59:59,45,5\n5/{day + 1}/2024 00:00:00,45,5")
     table = herdlab.read_tracks(["dog.csv", "ewe.csv"]).table
     assert (table.time.tolist(), table.bout.nunique()) == ([0, 1, 1, 2], 1)
 
