@@ -132,7 +132,11 @@ def _unify_ids(samples: pd.DataFrame, notes: list[str]) -> None:
     """IDs that differ only in letter case are one animal, unless both are there at one time."""
     spellings = pd.Series(samples.id.value_counts().index)
     for _, alike in spellings.groupby(spellings.str.casefold()):
-        if len(alike) > 1 and not samples[own := samples.id.isin(alike)].duplicated(["bout", "time"]).any():
+        if len(alike) == 1:
+            continue
+        own = samples.id.isin(alike)
+        # A repeated fix is no meeting of two animals.
+        if not samples[own].drop_duplicates(["bout", "time", "id"]).duplicated(["bout", "time"]).any():
             samples.loc[own, "id"] = alike.iloc[0]
             notes.append(f"{' and '.join(alike)} are taken for one animal")
 

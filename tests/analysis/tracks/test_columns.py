@@ -222,6 +222,10 @@ def test_animals_that_swap_collars_stay_themselves():
     assert read("time,animal,collar,x,y\n" + "".join(rows)).table.query("id == 'Dog'").y.tolist() == [1] * 4
 
 
+def test_a_repeated_fix_does_not_keep_two_spellings_of_an_id_apart():
+    assert set(read("time,id,x,y\n0.1,EWE,1,1\n0.2,ewe,2,1\n0.2,ewe,2,1\n0.3,ewe,3,1").table.id) == {"ewe"}
+
+
 def test_ax_is_an_animal_only_beside_bx():
     assert set(read(lines("time,Ax,Ay,Bx,By", "{t},{a},5,{b},7")).table.id) == {"A", "B"}
     assert set(read(lines("time,ax,ay,dogx,dogy", "{t},{a},5,{b},7")).table.id) == {"dog"}
