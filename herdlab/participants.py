@@ -7,12 +7,11 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 from trials.participants.erasure import erase_person
-from trials.participants.lookup import UnknownParticipantError, find_person, names_for
+from trials.participants.lookup import ErasedError, find_person
 from trials.participants.payments import Payment, Payments, payment_of, payments_in, write_payments
 from trials.participants.traces import traces_of
 from trials.study.design.loading import load_study, study_folder
-from trials.study.ledgers.withdrawals import read_withdrawals
-from trials.study.records import FOLDERS, owner_of
+from trials.study.records import owner_of
 
 
 @dataclass(frozen=True)
@@ -74,12 +73,8 @@ def erase(
     root = study_folder(folder)
     try:
         person = find_person(root, participant)
-    except UnknownParticipantError:
-        listed = read_withdrawals(root)
-        found = [listed.find(kind, name) for kind in FOLDERS for name in names_for(root, participant)]
-        if any(each and each.participant is None for each in found):
-            return None
-        raise
+    except ErasedError:
+        return None
     payment, traces = None, traces_of(root, person.participant, person.recruit_id)
     # A fault in the study file must not stand in the way of an erasure.
     with suppress(HerdlabError):

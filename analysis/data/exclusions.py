@@ -49,8 +49,13 @@ class Exclusion:
 
 def read_exclusions(path: Path) -> list[Exclusion]:
     """Load a table with `participant`, and optionally `trial`, `block` and `reason`."""
-    table = read_table(path, _is_header, "a participant column", MAX_SETTINGS_BYTES)
+    table = read_table(path, lambda names: "participant" in names, "a participant column", MAX_SETTINGS_BYTES)
     trial_column = next((name for name in ("trial", "trial_id") if name in table.columns), "trial")
+    # A misspelt `trial` must not turn one trial's exclusion into a whole participant's.
+    unknown = [name for name in table.columns if name not in ("participant", "block", "reason", "")]
+    if unknown and trial_column not in table.columns:
+        advice = "if it holds trials, call it trial, and otherwise add an empty column of that name"
+        raise table.error(table.header_row, unknown[0], f"this column is not known; {advice}")
     found = []
     for row in table.rows():
         cells = dict(zip(table.columns, row.cells, strict=False))
@@ -75,10 +80,3 @@ def whole_number_in(table: Table, row: Row, column: str) -> int | None:
     if not (number := table.number(row, table.columns.index(column))).is_integer():
         raise table.error(row.number, column, f"{number:g} is not a {column.removesuffix('_id')}'s ID")
     return int(number)
-
-
-def _is_header(names: list[str]) -> bool:
-    """A misspelt `trial` must not turn one trial's exclusion into a whole participant's."""
-    return "participant" in names and (
-        bool({"trial", "trial_id"} & set(names)) or set(names) <= {"participant", "block", "reason", ""}
-    )

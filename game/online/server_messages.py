@@ -156,13 +156,17 @@ class Leaving(Sent):
 
 
 class WaitingStep(_Step, Leaving):
-    """The end of a session. `may_go_on` is for a pilot, and `is_open` says that the next session can begin."""
+    """The end of a session. `may_go_on` is for a pilot, and `is_open` says that the next session can begin.
+
+    `words` ask them to come back, with {number} and {time} still to be filled in.
+    """
 
     kind: Literal["waiting"] = "waiting"
     session: int
     opens_at: AwareDatetime
     may_go_on: bool
     is_open: bool = False
+    words: str = ""
 
 
 class EndingStep(_Step, Leaving):

@@ -69,11 +69,11 @@ class StudyScreens:
             page.live_text(lambda: filled(self._labels.rest_wait, seconds=left()))
             page.run(until=lambda: not left() or None)
 
-    def send_home(self, step: Waiting, may_go_on: bool, code: str | None = None) -> bool:
+    def send_home(self, step: Waiting, may_go_on: bool, code: str | None = None, words: str = "") -> bool:
         """Tell them when to come back. Returns whether they go on at once instead, as a pilot may."""
         page = Page(self._window, self._backdrop, 700)
         page.title(step.title)
-        page.text(filled(self._labels.come_back, number=step.session, time=step.shown_time), 18)
+        page.text(filled(words or self._labels.come_back, number=step.session, time=step.shown_time), 18)
         if code:
             page.text(f"{self._labels.code} {code}", 20, ACCENT)
         page.space(8)

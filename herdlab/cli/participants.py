@@ -32,12 +32,12 @@ def payments(
         print_json(asdict(found))
         return
     if found.participants:
-        headings = ("Recruiter's ID", "Ending", "Code", "Minutes at work", "Minutes waiting", "Idle", "Bonus")
+        headings = ("Recruiter's ID", "Ending", "Codes", "Minutes at work", "Minutes waiting", "Idle", "Bonus")
         rows = (
             (
                 each.recruit_id,
                 each.ending,
-                each.code or "",
+                " ".join(dict.fromkeys([*each.codes_shown.split(), *filter(None, [each.code])])),
                 _shown(each.minutes_at_work, ".1f"),
                 _shown(each.minutes_waiting, ".1f"),
                 _shown(each.idle_share, ".0%"),
@@ -105,9 +105,7 @@ def _what_will_go(erasure: "Erasure") -> list[str]:
         )
     if payment := erasure.payment:
         bonus = f", with a bonus of {payment.bonus:.2f}" if payment.bonus else ""
-        lines.append(
-            f"Pay them first, as they also leave the list of payments. Their ending is {payment.ending}{bonus}."
-        )
+        lines.append(f"They also leave the list of payments, so note their state: {payment.ending}{bonus}.")
     return lines
 
 

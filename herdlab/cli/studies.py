@@ -73,7 +73,9 @@ def run(
         _print_progress([progress])
         print(f"The data is in {progress.folder}")
         if dry_run:
-            print(f"With reading, questions and breaks, expect about {done.estimated_session_s / 60:.0f} minutes.")
+            minutes = round(done.estimated_session_s / 60)
+            length_in_words = f"{minutes} minutes" if minutes > 1 else "a minute"
+            print(f"With reading, questions and breaks, expect about {length_in_words}.")
             print("People are often slower than the model, so run a pilot too.")
 
 

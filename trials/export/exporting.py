@@ -137,11 +137,14 @@ class _Selection:
                 self.rows.append({"log": len(self.rows) + 1, **tidy.identity(log), **facts, "file": path.name})
                 self.rows[-1] |= {"session": sidecar.context.get("session", 1), "group": sidecar.context.get("group")}
                 self.rows[-1]["people"] = " ".join(f"h{each.seat}={each.participant}" for each in sidecar.people)
+                self.rows[-1]["stand_ins"] = " ".join(f"h{seat}" for seat in sidecar.context.get("stand_ins", ()))
                 self.folders[path.resolve().parent.parent] = None
                 yield log
         self.result.trials, self.result.left_out = len(self.rows), dict(left_out)
         if not self.rows:
-            reasons = [f"{count} {reason}" for reason, count in left_out.items()] + self.result.unreadable[:5]
+            reasons = [f"{count} {reason}" for reason, count in left_out.items()] + list(
+                dict.fromkeys(self.result.unreadable)
+            )[:5]
             raise HerdlabError("there is nothing to export: " + "; ".join(reasons))
 
 

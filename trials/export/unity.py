@@ -10,6 +10,7 @@ import pandas as pd
 
 from trials.engine.setup import BOT, PERSON
 from trials.files.names import slug
+from trials.files.packed_files import without_gz
 from trials.files.storage import write_new
 from trials.logs.log import Log
 
@@ -20,7 +21,7 @@ def write_unity(logs: Iterable[Log], folder: Path) -> None:
     """Write each log under `Session<ID>/ExperimentData`."""
     played: Counter[str] = Counter()
     for log in logs:
-        sidecar, name = log.sidecar, log.path.with_suffix(".csv").name
+        sidecar, name = log.sidecar, without_gz(log.path).with_suffix(".csv").name
         who = "_".join(slug(part) for part in sidecar.participant.split("_"))
         played[who] += 1
         if sidecar.source != "unity":

@@ -9,6 +9,8 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.files.packed_files import GZIP_MARK, without_gz
 
+EXPORT_HEADER = "log,participant,source,"
+"""How the tables of an export begin."""
 _HEAD_BYTES = 16_384
 _TEXT = (".csv", ".tsv", ".txt")
 _OTHER_TABLES = (".xls", ".xlsb", ".ods", ".numbers")
@@ -57,6 +59,9 @@ def find_logs(sources: Iterable[Path]) -> list[Path]:
         closed: list[OSError] = []
         for folder, subfolders, names in os.walk(source, onerror=closed.append) if source.is_dir() else ():
             subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+            if Path(folder) != source and _is_an_export_in_a_study(Path(folder), names):
+                subfolders.clear()
+                continue
             paths += _logs_among([Path(folder, name) for name in sorted(names) if not name.startswith((".", "~$"))])
         paths += [Path(error.filename) for error in closed]
         for path in paths:
@@ -64,6 +69,13 @@ def find_logs(sources: Iterable[Path]) -> list[Path]:
     if not found:
         raise HerdlabError(f"{', '.join(map(str, sources))}: found no logs")
     return list(found.values())
+
+
+def _is_an_export_in_a_study(folder: Path, names: list[str]) -> bool:
+    """Its files would repeat the study's trials, and bring back those of someone who has withdrawn since."""
+    has_our_table = "trials.csv" in names and EXPORT_HEADER in head_of(folder / "trials.csv")[:100]
+    is_an_export = has_our_table or "dataset_description.json" in names
+    return is_an_export and any((parent / "study.toml").exists() for parent in folder.absolute().parents)
 
 
 def _logs_among(files: list[Path]) -> list[Path]:

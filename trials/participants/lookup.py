@@ -2,7 +2,6 @@
 
 import unicodedata
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 
 from agents.errors import HerdlabError
@@ -12,8 +11,8 @@ from trials.study.ledgers.withdrawals import read_withdrawals
 from trials.study.records import FOLDERS, Kind, participant_folders
 
 
-class UnknownParticipantError(HerdlabError):
-    """A study has nobody of that ID."""
+class ErasedError(HerdlabError):
+    """The person with that ID has been erased."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Person:
     folders: dict[Kind, Path]
 
 
-def names_for(study_folder: Path, given: str) -> list[str]:
+def _names_for(study_folder: Path, given: str) -> list[str]:
     """The IDs that a study would have for someone: the one given, and its pseudonym."""
     given = unicodedata.normalize("NFC", given.strip())
     server = read_server_file(study_folder / SERVER_FILE)
@@ -40,15 +39,18 @@ def find_person(study_folder: Path, given: str) -> Person:
     known |= {each.participant for each in read_withdrawals(study_folder).withdrawals if each.participant}
     if server := read_server_file(study_folder / SERVER_FILE):
         known |= {folder.partition("/")[2] for folder in server.keys.values()}
-    given, *pseudonyms = names_for(study_folder, given)
+    given, *pseudonyms = _names_for(study_folder, given)
     meant = ({given, *pseudonyms} & known) | {name for name, recruit in recruits.items() if given and recruit == given}
     if len(meant) > 1:
         raise HerdlabError(f"{study_folder}: {given!r} could mean {' or '.join(sorted(meant))}; give one of those")
     if not meant:
-        by_lower = {name.casefold(): name for name in (*known, *recruits.values())}
-        near = get_close_matches(given.casefold(), by_lower, 1, 0.8)
-        advice = f"; did you mean {by_lower[near[0]]!r}?" if near else ""
-        raise UnknownParticipantError(f"{study_folder}: there is no participant {given!r}{advice}")
+        # No other person's ID is suggested, as the next command may delete them.
+        near = [name for name in (*known, *recruits.values()) if name.casefold() == given.casefold()]
+        listed = read_withdrawals(study_folder)
+        if not near and any(listed.find(kind, name) for kind in FOLDERS for name in (given, *pseudonyms)):
+            raise ErasedError(f"{study_folder}: {given} was erased before")
+        advice = f"; did you mean {near[0]!r}?" if near else ""
+        raise HerdlabError(f"{study_folder}: there is no participant {given!r}{advice}")
     (name,) = meant
     own = {kind: folder for (kind, each), folder in folders.items() if each == name}
     return Person(name, recruits.get(name, given if name != given else ""), own)

@@ -16,6 +16,8 @@ from trials.participants.payments import BONUSES_FILE
 
 _ID_COLUMNS = ("participant", "recruit_id", "participant_id")
 _TABLES = (".csv", ".tsv", ".txt")
+_PACKED = (".gz", ".tgz", ".bz2", ".xz", ".zst", ".7z", ".rar")
+"""These are not looked into, and so may hold anything."""
 _MOST_UNPACKED = 20 * MEGABYTE
 
 
@@ -42,6 +44,8 @@ class Mentions:
             return True
         if not path.is_file() or not path.stat().st_size:
             return False
+        if path.suffix.lower() in _PACKED:
+            return True
         if zipfile.is_zipfile(path):
             return self._in_archive(path)
         with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:

@@ -36,6 +36,8 @@ class Payment:
         Their state. Unlike `status`, it tells `failed_check` from `screened_out`.
     code
         The completion code of that ending.
+    codes_shown
+        All that they were shown, such as that of an earlier session.
     """
 
     recruit_id: str
@@ -46,6 +48,7 @@ class Payment:
     minutes_waiting: float | None = None
     idle_share: float | None = None
     bonus: float | None = None
+    codes_shown: str = ""
 
 
 @dataclass
@@ -104,7 +107,7 @@ class _Table:
         self._currencies: Counter[str] = Counter()
 
     def add_record(self, record: Record) -> None:
-        name, attendance = record.enrolment.participant, record.attendance
+        name, attendance = record.enrolment.participant, record.attendance or record.estimated_attendance()
         if is_a_copy(record.folder):
             self._noted["a copy of a folder is not paid twice"].append(record.folder.name)
             return
@@ -112,22 +115,21 @@ class _Table:
         rates = record.enrolment.protocol.bonus or self._study.protocol.bonus
         if rates != self._study.protocol.bonus:
             self._noted["the bonus is at the rates that they began with, which have been changed since"].append(name)
-        if attendance is None:
+        if attendance.estimated:
             self._noted["the minutes at work are estimated from the times of their steps"].append(name)
         self._currencies.update([rates.currency] if rates else [])
-        state, worked_s = (
-            state_of(record, self._online),
-            attendance.worked_s if attendance else record.estimated_attendance().worked_s,
-        )
+        state, outcome = state_of(record, self._online), outcome_of(record)
+        due = None if outcome == "quit" else self._online.way_back(outcome).code
         self.rows[name] = Payment(
             self.recruits.get(name) or name,
             name,
             state,
-            self._online.way_back(outcome_of(record)).code if MEANINGS[state].code else None,
-            round(worked_s / 60, 2),
-            round(attendance.waited_s / 60, 2) if attendance else None,
+            attendance.codes.get(outcome, due),
+            round(attendance.worked_s / 60, 2),
+            None if attendance.estimated and not attendance.waited_s else round(attendance.waited_s / 60, 2),
             mean_idle_share(record, _idle_shares_in_logs(record) | record.idle_shares),
             float(record.bonus(rates)) if rates else 0.0,
+            " ".join(attendance.codes.values()),
         )
 
     def add_unread(self, name: str, state: State, why: str) -> None:

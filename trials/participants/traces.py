@@ -10,7 +10,7 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 from trials.files.text_files import read_text
-from trials.logs.folders import head_of
+from trials.logs.folders import EXPORT_HEADER, head_of
 from trials.participants.mentions import Mentions, without_rows_of
 from trials.participants.recruit_list import RECRUITS_FILE
 from trials.participants.server_file import read_server_file
@@ -19,7 +19,6 @@ from trials.study.groups import GROUP_FILE, read_group
 from trials.study.ledgers.withdrawals import WITHDRAWALS_FILE
 from trials.study.records import ENROLMENT_FILE, FOLDERS, LOG_FOLDER, PARTICIPANT_KEY, SUMMARY_FILE, owner_of
 
-_EXPORT_HEADER = "log,participant,source,"
 _RESULTS = {
     "report.html": ("tables/*.csv", "figures/*.png", "figures/*.pdf"),
     "trials.csv": ("samples.*", "answers.csv", "responses.csv", "participants.csv", "Session*/ExperimentData/*.csv"),
@@ -149,9 +148,9 @@ def _parts_of_a_result(path: Path) -> list[Path]:
     """If a file is the one by which a report or an export of ours is known: all of its files, with that one last."""
     if path.suffix == ".zip":
         with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(path) as archive:
-            return [path] if _EXPORT_HEADER.encode() in archive.open("trials.csv").read(100) else []
+            return [path] if EXPORT_HEADER.encode() in archive.open("trials.csv").read(100) else []
     if path.suffix == ".csv":
-        is_ours = _EXPORT_HEADER in head_of(path)[:100]
+        is_ours = EXPORT_HEADER in head_of(path)[:100]
     elif path.suffix == ".parquet":
         is_ours = Mentions(["turn_deg"]).in_file(path)
     else:

@@ -193,7 +193,9 @@ class Record:
         spans += [(datetime.fromisoformat(each.started_at).timestamp(), each.duration_s) for _, each in self.attempts]
         gaps = (later - start - lasted for (start, lasted), (later, _) in pairwise(sorted(spans)))
         worked_s = sum(gap for gap in gaps if 0 < gap <= _LONGEST_GAP_S) + sum(lasted for _, lasted in spans)
-        return Attendance(last_seen=datetime.fromtimestamp(sum(max(spans))).astimezone(), worked_s=round(worked_s, 2))
+        return Attendance(
+            last_seen=datetime.fromtimestamp(sum(max(spans))).astimezone(), worked_s=round(worked_s, 2), estimated=True
+        )
 
     def bonus(self, rates: Bonus) -> Decimal:
         """What they have earned so far. Practice earns nothing."""
@@ -267,7 +269,6 @@ def read_record(folder: Path) -> Record:
         list(_attempts(folder, enrolment.participant, group)),
         read_passed(folder),
         group,
-        read_attendance(folder),
         withdrawal=withdrawal_of(folder, enrolment.kind, enrolment.participant, enrolment.enrolled_at),
     )
     if group:
@@ -276,6 +277,11 @@ def read_record(folder: Path) -> Record:
     record.attempts.sort(key=lambda attempt: (attempt[1].outcome != "unfinished", -len(attempt[0].name)))
     once = {(sidecar.context["order"], sidecar.started_at): (path, sidecar) for path, sidecar in record.attempts}
     record.attempts = [once[key] for key in sorted(once)]
+    try:
+        record.attendance = read_attendance(folder)
+    except HerdlabError:
+        # It holds none of their data, so its loss must not cost them their ending.
+        record.attendance = record.estimated_attendance()
     return record
 
 

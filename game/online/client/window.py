@@ -195,7 +195,7 @@ class _Joined:
                 screens.rest(Resting("", step.title, texts.text_of(step.sheets), step.least_s))
             case WaitingStep():
                 if not screens.send_home(
-                    Waiting("", step.title, step.session, step.opens_at), step.may_go_on, step.code
+                    Waiting("", step.title, step.session, step.opens_at), step.may_go_on, step.code, step.words
                 ):
                     return "waiting"
         self._reply(step.id)

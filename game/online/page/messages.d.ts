@@ -293,6 +293,8 @@ export interface SentLabels {
   quit_group: string;
   code: string;
   quit_code: string;
+  declined_online: string;
+  come_back_together: string;
   reread: string;
   which_number: string;
   search: string;
@@ -386,6 +388,7 @@ export interface WaitingStep {
   opens_at: string;
   may_go_on: boolean;
   is_open: boolean;
+  words: string;
 }
 export type ClientMessage = Hello | Reply | Loaded | Inputs | Signal;
 export interface Display {

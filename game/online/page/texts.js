@@ -115,10 +115,11 @@ export function turnAway({ text, code, redirect }, labels) {
  */
 export function sendHome(step, labels, link, goOn) {
   const opens = new Date(Date.parse(step.opens_at) + 60_000);
-  const time = opens.toLocaleString([], { dateStyle: "full", timeStyle: "short" });
+  const day = opens.toLocaleDateString([], { dateStyle: "full" });
+  const time = `${opens.toLocaleTimeString([], { hour: "numeric", minute: "2-digit", timeZoneName: "short" })}, ${day}`;
   const onward = step.may_go_on ? "Pilot: go on now" : step.is_open && labels.next;
   const row = [...wayBack(step.redirect, labels), ...(onward ? [button(onward, goOn)] : [])];
-  const told = line(filled(labels.come_back, { number: step.session, time }));
+  const told = line(filled(step.words, { number: step.session, time }));
   const code = codeLine(step.code, labels.code);
   showCard(step.title, [told, ...ownLink(labels, link), code, row.length > 0 && buttons(...row)]);
 }

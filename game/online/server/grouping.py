@@ -144,11 +144,8 @@ class GroupCoordinator:
                 self._gatherings.pop(name, None)
             return None
         present = self._present(group)
-        if (
-            group.ended
-            or not present
-            or any(each.name in self._rooms.seats and each.trial.trial.players > 1 for each in present)
-        ):
+        rooms = (self._rooms.seats[name][0] for name in group.members if name in self._rooms.seats)
+        if group.ended or not present or any(room.step.trial.players > 1 for room in rooms):
             return self._end_calls(gathering)
         ready = [each for each in present if each.is_ready and each.trial.trial.players > 1]
         deadlines, now = self._deadlines(gathering, present, ready), self._clock.seconds()

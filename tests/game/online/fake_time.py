@@ -68,6 +68,7 @@ class Served:
 
     def __init__(self, folder, pilot=False):
         self.folder, self._kind, self.clock = folder, "pilot" if pilot else "participant", FakeClock()
+        self._polling = asyncio.Lock()
         self._start()
 
     def _start(self):
@@ -78,6 +79,9 @@ class Served:
         """Until no thread works for the server, and its tasks have all come to rest."""
         loop, quiet = asyncio.get_running_loop(), 0
         while quiet < 12:
+            if loop.working and not self._polling.locked():
+                # The real server also polls while a thread works, and so meets states that are half changed.
+                await self._poll()
             await asyncio.sleep(0.001 if loop.working else 0)
             quiet = 0 if loop.working else quiet + 1
 
@@ -87,8 +91,12 @@ class Served:
         self.server.rooms.advance()
         await self.settle()
         await self.watcher.poll()
-        await self.server.groups.poll()
+        await self._poll()
         await self.settle()
+
+    async def _poll(self):
+        async with self._polling:
+            await self.server.groups.poll()
 
     async def arrive(self, name=None, key=None, query=None, **hello):
         client = Client(query or ({"participant": name} if name else {}), key or secrets.token_hex(20))

@@ -35,7 +35,7 @@ def test_nothing_of_them_is_left_and_nothing_of_the_others_goes(cli, who, by_pse
     assert [each.recruit_id for each in herdlab.payments(folder).participants] == [
         each for each in RECRUITS if each != RECRUITS[who]
     ]
-    assert all(words in said for words in (RECRUITS[who], names[1 - who], "Pay them first"))
+    assert all(words in said for words in (RECRUITS[who], names[1 - who], "so note their state: complete"))
     assert "erased before" in cli.text("erase", folder, RECRUITS[who], "--yes")
 
 

@@ -55,7 +55,7 @@ def test_each_person_s_ending_time_and_bonus_and_the_lines_for_prolific(cli):
         (RECRUITS[0], "complete", "FIN1", pytest.approx(122.1 / 60, abs=0.006), 1, 1, 0.15),
         (RECRUITS[1], "complete", "FIN1", pytest.approx(2.1 / 60, abs=0.006), 0, 0, 0),
         (RECRUITS[2], "no_partner", "NOP4", 0, 5, None, 0.75),
-        (RECRUITS[3], "interrupted", "QUIT", 0, 3.33, None, 0.5),
+        (RECRUITS[3], "interrupted", None, 0, 3.33, None, 0.5),
     ]
     assert Path("pay/bonuses.csv").read_bytes() == f"{RECRUITS[0]},0.15\n{RECRUITS[2]},0.75\n".encode()
     assert pd.read_csv("pay/payments.csv").bonus.tolist() == [0.15, 0, 0.75, 0.5]

@@ -44,6 +44,26 @@ def test_the_logs_of_someone_who_withdrew_never_return(who, fate):
     ] == "withdrawn"
 
 
+def test_an_export_in_the_study_s_folder_neither_brings_them_back_nor_doubles_the_others():
+    folder, names = two_pairs()
+    for form in ("unity", "psych-ds"):
+        herdlab.export(folder, form, folder / "exports" / form)
+    herdlab.withdraw(folder, names[0])
+    done = herdlab.export(folder, "tidy", "after")
+    assert (done.trials, done.unreadable, herdlab.export(folder / "exports/unity", "tidy", "own").trials) == (2, [], 4)
+
+
+def test_a_lost_note_of_attendance_costs_nobody_their_ending():
+    folder, names = two_pairs()
+    (folder / "data" / names[0] / "attendance.json").write_text("")
+    found = herdlab.payments(folder)
+    assert (found.participants[0].ending, found.participants[0].code, "estimated" in found.notes[0]) == (
+        "complete",
+        "FIN1",
+        True,
+    )
+
+
 def test_someone_who_withdrew_cannot_begin_again_once_their_folder_is_gone(cli):
     folder, names = two_pairs()
     herdlab.withdraw(folder, names[0])

@@ -95,13 +95,15 @@ class Labels(BaseModel):
     id_missing: Phrase = "This link lacks a usable ID. Please open the study from where you signed up."
     partner_left: Phrase = "Your partner has left, so the study ends here"
     partner_note: Phrase = "We wait at most {time} more."
-    partner_away: Phrase = "A partner has left this page for now. We wait at most {time} more."
+    partner_away: Phrase = "A partner is not here at the moment. We wait at most {time} more."
     called: Phrase = "Your group is waiting. Please go on within {time}, or you lose your place."
     called_title: Phrase = "{time} Your group is waiting"
     quit_group_note: Phrase = "If you quit, you leave your group, and cannot come back."
     quit_group: Phrase = "You have left your group"
     code: Phrase = "Your code:"
     quit_code: Phrase = "If you will not come back, your code is:"
+    declined_online: Phrase = "Nothing has been stored."
+    come_back_together: Phrase = "Please come back for session {number} at {time}. Your group is asked to come then."
     reread: Phrase = "Read the instructions again"
     which_number: Phrase = "Which number do you mean?"
     search: Phrase = "Type to search"
@@ -116,22 +118,8 @@ class Labels(BaseModel):
         return str(own.get(name, own.get(similar, getattr(self, name))))
 
 
-LATER_LABELS = {
-    *("partner_left", "partner_note", "partner_away", "called", "called_title", "quit_group_note"),
-    *(
-        "quit_group",
-        "code",
-        "quit_code",
-        "reread",
-        "who",
-        "same_person",
-        "new_person",
-        "which_number",
-        "search",
-        "no_match",
-    ),
-}
-"""Those that a study of version 2 may have been written without."""
+LATER_LABELS = set(list(Labels.model_fields)[list(Labels.model_fields).index("partner_left") :])
+"""Those from `partner_left` on, which a study of version 2 may have been written without."""
 PLACEHOLDERS = {
     **dict.fromkeys(("question", "practice", "trial", "progress"), ("number", "total")),
     **dict.fromkeys(("contained", "timeout", "rest_wait", "hold"), ("seconds",)),
@@ -141,7 +129,7 @@ PLACEHOLDERS = {
     "trial_open": ("number",),
     **dict.fromkeys(("time_limit", "partner_note", "partner_away", "called", "called_title", "same_person"), ("time",)),
     "teammate": ("name",),
-    "come_back": ("number", "time"),
+    **dict.fromkeys(("come_back", "come_back_together"), ("number", "time")),
 }
 
 

@@ -25,6 +25,10 @@ class Attendance(Frozen):
         With the study in view: going through it, and waiting for other people.
     keys
         The SHA-256 of each secret key that opens their ID.
+    codes
+        The completion codes that they were shown, by outcome.
+    estimated
+        Whether some of their time was not measured.
     """
 
     format: Literal["herdlab-attendance"] = "herdlab-attendance"
@@ -34,6 +38,8 @@ class Attendance(Frozen):
     worked_s: float = Field(0, ge=0)
     waited_s: float = Field(0, ge=0)
     keys: tuple[str, ...] = ()
+    codes: dict[str, str] = {}
+    estimated: bool = False
 
 
 def read_attendance(folder: Path) -> Attendance | None:

@@ -55,7 +55,7 @@ class Admission:
         has_begun = self._roster.spelling_of(name) or (self._study.folder / FOLDERS[self._kind] / name).exists()
         withdrawal = read_withdrawals(self._study.folder).find(self._kind, name)
         if withdrawal and (withdrawal.erasing or not has_begun):
-            raise RefusalError(self._labels.withdrawn, "withdrawn")
+            raise RefusalError(self._labels.withdrawn, withdrawal.earned or "withdrawn")
         if not hello.fit:
             raise RefusalError(self._labels.unfit_device, None if has_begun else "device")
         if not has_begun:

@@ -6,7 +6,10 @@ from datetime import datetime
 
 from agents.errors import HerdlabError
 
-SERVER_FAULT = "The study's server has a fault, and has told the experimenter. What you finished is kept."
+SERVER_FAULT = (
+    "The study's server has a fault, and has told the experimenter. What you finished is kept. "
+    "Please open your link again in a minute. If that does not help, you can stop here."
+)
 
 
 class RefusalError(HerdlabError):
@@ -25,7 +28,7 @@ class FaultLog:
 
     def report(self, who: str, error: Exception) -> None:
         """Note a fault, unless it was noted within the last minute."""
-        words, now = f"{who}: {error}", datetime.now()
+        words, now = f"{who}: {str(error) or type(error).__name__}", datetime.now()
         if not any(said == words and (now - at).total_seconds() < 60 for at, said in self._recent):
             self._recent.append((now, words))
             logging.getLogger("herdlab").error("For %s", words, exc_info=not isinstance(error, HerdlabError) and error)

@@ -19,7 +19,7 @@ from trials.files.storage import StorageError
 from trials.study.design.loading import Study
 from trials.study.flow import Flow
 from trials.study.order import Order, next_step
-from trials.study.records import read_record
+from trials.study.records import Record, read_record
 from trials.study.status import outcome_of
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
@@ -98,6 +98,8 @@ class StepPresenter:
     def refuse(self, visitor: Visitor, words: str = SERVER_FAULT) -> None:
         """Tell someone that they cannot go on, through no fault of theirs, and give them the code for that."""
         visitor.ready_since = visitor.lobby_since = None
+        if visitor.record:
+            self._note_code(visitor.record, "fault")
         visitor.send(Refused(text=words, **dict(self.leaving("fault", visitor.claim))))
         if visitor.connection:
             visitor.connection.close("a fault", 1011)
@@ -105,19 +107,30 @@ class StepPresenter:
     async def _put_on_screen(self, visitor: Visitor, step: Step, circumstances: Circumstances) -> None:
         record = visitor.record
         visitor.step, visitor.ready_since, visitor.last_lobby = step, None, None
+        lacks_a_group = isinstance(step, Playing) and step.trial.players > 1 and not (record and record.group)
+        if not (lacks_a_group and visitor.connection):
+            visitor.lobby_since = None
+        elif visitor.lobby_since is None:
+            visitor.lobby_since = self._clock.seconds()
         if not visitor.is_present:
             # The last words have named the bonus, so nothing is added to it afterwards.
             visitor.unsaved_wait_s = 0.0
             visitor.call(Call())
+        if record and visitor.connection and isinstance(step, Ending | Waiting):
+            self._note_code(record, outcome_of(record))
         # Stored first, so that a place is free by the time that its holder is told.
         await self._save(visitor)
-        if isinstance(step, Playing) and step.trial.players > 1 and not (record and record.group):
-            if visitor.connection and visitor.lobby_since is None:
-                visitor.lobby_since = self._clock.seconds()
+        if lacks_a_group:
             return
-        visitor.lobby_since = None
         circumstances = replace(circumstances, rested_s=self._clock.seconds() - visitor.shown_at)
         visitor.send(self._serializer(visitor).message(step, circumstances))
+
+    def _note_code(self, record: Record, outcome: str) -> None:
+        """The study's codes may be changed later, and the list of payments must have those that were shown."""
+        if record.attendance and (code := self._online.way_back(outcome).code):
+            record.attendance = record.attendance.model_copy(
+                update={"codes": record.attendance.codes | {outcome: code}}
+            )
 
     def _take_time(self, visitor: Visitor) -> None:
         if record := visitor.record:
@@ -203,7 +216,7 @@ class StepPresenter:
             return replace(found, seat=step.trial.setup.trial.player_seat if seat is None else seat)
         if isinstance(step, Ending | Waiting):
             leaving = self.leaving(outcome_of(record) if record else "declined", visitor.claim)
-            return replace(found, leaving=leaving, in_group=False)
+            return replace(found, leaving=leaving, in_group=found.in_group and isinstance(step, Waiting))
         return found
 
     def _words_on_quitting(self, visitor: Visitor, flow: Flow) -> Ending:

@@ -72,6 +72,7 @@ class StepSerializer:
 
     def message(self, step: Step, now: Circumstances) -> AnyStep:
         """A step as it is sent."""
+        labels = self._protocol.labels
         shared: dict[str, Any] = {
             "id": self.id_of(step),
             "title": step.heading if isinstance(step, Asking) else step.title,
@@ -97,7 +98,7 @@ class StepSerializer:
                 )
             case Playing(trial=trial):
                 shown, old = trial.presentation, self._protocol.version == 1
-                briefing = briefing_of(self._protocol.labels, trial.setup, shown.teammate_name, task_alone=old)
+                briefing = briefing_of(labels, trial.setup, shown.teammate_name, task_alone=old)
                 return PlayingStep(
                     **shared,
                     briefing=SentBriefing(**briefing._asdict()),
@@ -112,8 +113,11 @@ class StepSerializer:
                     opens_at=step.opens_at,
                     may_go_on=now.is_pilot,
                     is_open=now.is_open,
+                    words=labels.own_or("come_back_together", "come_back") if now.in_group else labels.come_back,
                 )
             case Ending():
+                if step.reason == "declined":
+                    step = replace(step, text=labels.own_or("declined_online", "declined"))
                 sheets = self._sheets(self._with_the_code(step, now.leaving.code).text)
                 return EndingStep(**shared | dict(now.leaving), sheets=sheets, reason=step.reason)
 

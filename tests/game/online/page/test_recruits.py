@@ -44,7 +44,7 @@ def test_a_pair_study_goes_from_the_link_to_the_payment_file_with_one_partner_lo
         play(stayer, leaver)
         leaver.page.close()
         stayer.start(wait=False)
-        stayer.sees("A partner has left this page")
+        stayer.sees("A partner is not here")
         stayer.sees("Your partner has left, so the study ends here")
         shown = {RECRUITS[0]: (code_in(stayer), stayer.page.inner_text(".prose"))}
         stayer.page.close()

@@ -6,7 +6,7 @@ import pytest
 
 import herdlab
 from tests.game.online.fake_time import on_a_fake_clock
-from tests.game.online.served import ALONE, a_study
+from tests.game.online.served import ALONE, a_study, edit
 from trials.study.design.online import FALLBACKS, Online
 
 RECRUIT = {"PROLIFIC_PID": "5f1e2d3c4b5a69788796a5b4"}
@@ -116,6 +116,24 @@ async def test_a_reload_when_the_disk_is_full_still_gives_the_code(monkeypatch, 
         assert [each["code"] for each in again.heard if each["type"] != "labels"] == ["FIN1"] * 2
         assert "No space" in served.server.faults.lines()[0]
         assert (await served.arrive(query={"PROLIFIC_PID": "other"})).step["code"] == "FAULT"
+
+
+async def test_the_list_of_payments_has_the_codes_that_were_shown():
+    async with on_a_fake_clock(folder := a_study(THREE_DAYS, prolific(session_1="DAY1"), 0.02)) as served:
+        await served.play(client := await served.arrive(query=RECRUIT))
+        await served.vanish(client)
+        await served.vanish(await served.come_back(client))
+    (row,) = herdlab.payments(edit(folder, {"DAY1": "OTHER"})).participants
+    assert (row.ending, row.code, row.codes_shown) == ("interrupted", None, "DAY1")
+
+
+async def test_someone_who_was_erased_after_finishing_still_gets_that_code(cli):
+    async with on_a_fake_clock(folder := a_study(head=prolific())) as served:
+        await served.play(client := await served.arrive(query=RECRUIT))
+    herdlab.erase(folder, RECRUIT["PROLIFIC_PID"])
+    assert "was erased before" in cli.error("withdraw", folder, RECRUIT["PROLIFIC_PID"])
+    async with on_a_fake_clock(folder) as served:
+        assert (await served.come_back(client)).step["code"] == "FIN1"
 
 
 async def test_those_who_are_turned_away_get_a_code_too():

@@ -115,7 +115,7 @@ async def test_a_trial_does_not_start_without_someone_in_another_tab_and_the_oth
         await served.answer(here)
         await served.wait(10)
         assert (here.last("trial"), away.last("call")["title"]) == (None, "4:50 Your group is waiting")
-        assert here.last("lobby")["text"] == "A partner has left this page for now. We wait at most 4:50 more."
+        assert here.last("lobby")["text"] == "A partner is not here at the moment. We wait at most 4:50 more."
         await served.say(away, "visible")
         assert away.last("call")["title"] == ""
         await served.say(here, "loaded", run=here.last("trial")["run"])
@@ -235,6 +235,15 @@ async def test_a_partner_who_starts_and_never_loads_is_given_up():
             await served.say(patient, "loaded", run=patient.last("trial")["run"])
             await served.wait(61)
         assert served.states() == {"A": "left_group", "B": "no_partner"}
+
+
+async def test_a_group_is_told_to_meet_again_and_the_experimenter_is_warned(caplog):
+    later = '\n[[blocks]]\nname = "later"\nset = "team"\ntrials = [2]\nsession = 2\nsettings = { players = 2 }'
+    async with on_a_fake_clock(folder := a_study(PAIR + later)) as served:
+        await served.play(*(pair := await a_pair(served)))
+    assert "Your group is asked to come then" in pair[0].step["words"]
+    herdlab.dry_run_study(folder)
+    assert "a group must meet again" in caplog.text
 
 
 async def test_damage_in_one_folder_affects_only_its_owner():

@@ -47,6 +47,14 @@ async def test_a_group_shares_one_order_and_each_trial_counts_for_all():
     assert len(pd.read_csv("report/tables/quality.csv")) >= 4
 
 
+async def test_many_groups_reach_the_question_after_their_last_trial():
+    head = 'questions = [{ key = "fun", text = "Fun?", type = "scale", when = "after" }]'
+    async with site_of(a_study(PAIR, head, 0.2)) as site:
+        guests = [await site.guest() for _ in range(40)]
+        endings = await asyncio.gather(*(guest.reach("ending", [3]) for guest in guests))
+        assert ({each["reason"] for each in endings}, (await site.admin())["faults"]) == ({"complete"}, [])
+
+
 async def test_nothing_moves_before_every_seat_has_the_start():
     async with site_of(a_study(PAIR)) as site:
         guests = [await site.guest(name) for name in "AB"]

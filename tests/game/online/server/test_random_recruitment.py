@@ -16,7 +16,10 @@ from tests.game.online.served import a_study
 CODES = {"complete": "FIN", "no_partner": "NOP", "left_group": "LEF", "declined": "DEC", "screened_out": "OUT"}
 STUDY = """
 conditions = [{conditions}]
-questions = [{{ key = "age", text = "Age?", type = "number", eligible = {{ min = 18 }} }}]
+questions = [
+    {{ key = "age", text = "Age?", type = "number", eligible = {{ min = 18 }} }},
+    {{ key = "fun", text = "Fun?", type = "number", when = "after" }},
+]
 [texts]
 consent = "May we?"
 [online]
