@@ -119,6 +119,8 @@ def read_versioned_json(
 
 def check_version(found: object, supported: int, path: Path) -> None:
     """Refuse a file whose format version this release does not know."""
+    if isinstance(found, str) and found.isdigit():
+        raise HerdlabError(f"{path}: the format version is missing or wrong; write {found} without quotes")
     if not isinstance(found, int) or isinstance(found, bool) or found < 1:
         raise HerdlabError(f"{path}: the format version is missing or wrong; it should be {supported}")
     if found > supported:

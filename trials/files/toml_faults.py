@@ -69,6 +69,8 @@ def _odd_character(line: str, column: int) -> tuple[int, str] | None:
 
 
 def _cause(line: str, column: int, message: str) -> str:
+    if line.startswith("```"):
+        return "this row is a mark that came with copied text; delete it, and the one like it at the end"
     if "\\" in line[: column + 1] and message.startswith(("Unescaped", "Invalid hex", "Escaped")):
         return f"between double quotes a backslash has a meaning of its own; {WRITE_A_PATH}"
     if cause := next((cause for start, cause in _BY_MESSAGE if message.startswith(start)), None):

@@ -72,7 +72,9 @@ class RecruitList:
     def _read(self) -> None:
         stamp, columns, rows = self._stamp_now(), list(_COLUMNS), defaultdict(list)
         if stamp:
-            table = read_table(self._path, lambda names: "recruit_id" in names, ", ".join(_COLUMNS), MAX_SETTINGS_BYTES)
+            table = read_table(
+                self._path, {"participant", "recruit_id"}.issubset, ", ".join(_COLUMNS), MAX_SETTINGS_BYTES
+            )
             # A column that the experimenter has added is kept.
             columns += [name for name in table.columns if name and name not in columns]
             for row in table.rows():

@@ -76,6 +76,7 @@ def test_a_long_list_is_searched_whatever_the_case_and_accents():
         ('instructions = "Press "W" now"', "within a text"),
         ('instructions = """Never closed', "a quote is not closed"),
         ("[settings]", "there already"),
+        ("```toml", "came with copied text"),
     ],
 )
 def test_a_mistake_in_toml_shows_its_row_and_names_its_cause(row, cause):
