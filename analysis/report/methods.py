@@ -204,7 +204,9 @@ def _design(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         sizes = _listed(f"{name} ({_counted(_span(counts), 'trial')})" for name, counts in blocks.items())
         yield f"The blocks were {sizes}{', in an order counterbalanced by a Latin square' if is_balanced else ''}."
     else:
-        yield f"The number of trials for each was {_span(*blocks.values())}."
+        of_one_block = any(each.with_stand_ins or each.cut_short for each in scored)
+        where = f", in the block {next(iter(blocks))}" if of_one_block and next(iter(blocks)) else ""
+        yield f"The number of trials for each was {_span(*blocks.values())}{where}."
     if (sessions := len({each.sidecar.context.get("session", 1) for each in trials})) > 1:
         gap = f", at least {protocol.session_gap_h:g} h apart" if protocol and protocol.session_gap_h else ""
         yield f"There were {sessions} sessions{gap}."
