@@ -45,9 +45,10 @@ def beside(folder, pilot=False, port=0):
 
 
 @contextmanager
-def in_a_process(folder, *flags):
+def in_a_process(folder, *flags, **options):
     """Gives the process, and the addresses that it printed."""
-    with subprocess.Popen([*HERDLAB, "serve", folder, "--json", *map(str, flags)], stdout=subprocess.PIPE) as server:
+    command = [*HERDLAB, "serve", folder, "--json", *map(str, flags)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, **options) as server:
         try:
             yield server, json.loads(server.stdout.readline())
         finally:

@@ -8,6 +8,7 @@ import sys
 import time
 import zipfile
 from contextlib import AsyncExitStack
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 from types import SimpleNamespace
@@ -137,10 +138,9 @@ async def test_an_export_that_was_made_before_a_withdrawal_is_not_given_out():
 
 @needs_unix
 async def test_closing_the_terminal_stops_the_server_cleanly():
-    usual = signal.getsignal(signal.SIGHUP)
-    if usual == signal.SIG_IGN:
-        pytest.skip("the tests are run under nohup")
-    with in_a_process(folder := a_study(seconds=60), "--port", 0) as (server, addresses):
+    # The tests themselves may be run under nohup, which the server would inherit.
+    as_in_a_terminal = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)
+    with in_a_process(folder := a_study(seconds=60), "--port", 0, preexec_fn=as_in_a_terminal) as (server, addresses):
         async with AsyncExitStack() as stack:
             guest = await (await site_at(addresses, stack)).guest("P1")
             await guest.start(await guest.reach("playing"))
