@@ -158,6 +158,10 @@ class Cells:
             self._texts[column] = self._content[column].astype(str).fillna("")
         return self._texts[column]
 
+    def rewrite(self, column: int, text: "pd.Series[str]") -> None:
+        """Complete a column with what another says of it."""
+        self._content[column] = self._texts[column] = text
+
     def first_cells(self, column: int) -> list[str]:
         """A few filled cells from the top of a column, to tell what it holds."""
         cells: Any = self._content[column].to_numpy()[:200]

@@ -13,6 +13,7 @@ from analysis.tracks.columns.cells import Cells
 from analysis.tracks.columns.clock import SECONDS_IN, Clock, agree
 from analysis.tracks.columns.counted_times import counted_clock, packed_time_of_day
 from analysis.tracks.columns.dates import ANOTHER_EVENT, QUALIFIER, DateColumns
+from analysis.tracks.columns.half_days import join_half_days
 from analysis.tracks.columns.timestamps import DAY_S, read_moments
 from analysis.tracks.options import TrackOptions
 
@@ -29,6 +30,7 @@ _CLOCK = re.compile(
 
 def read_times(cells: Cells, options: TrackOptions, bouts: Indices, in_degrees: bool) -> tuple[pd.DataFrame, bool]:
     """Each row's number and its time or frame or both, and whether the times are times of day with their dates."""
+    join_half_days(cells)
     finder, found = _Finder(cells, options, bouts, in_degrees), {"row": cells.rows}
     frame = next((column for key in _FRAMES for column in finder.pool if cells.keys[column] == key), None)
     if frame is not None:

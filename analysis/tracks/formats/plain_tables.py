@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from agents.compiled import Floats
 from analysis.tracks.columns import animals, pair_names, positions
 from analysis.tracks.columns.cells import Cells, key_of
 from analysis.tracks.columns.times import read_times
@@ -15,6 +16,8 @@ from analysis.tracks.track_file import LOST, MAX_SAMPLES, ROLES, TrackFile, stac
 from trials.files.packed_files import without_gz
 
 _KEYPOINTS = ("keypoint", "keypoints", "bodypart", "bodyparts", "node")
+_FIX_STATUS = re.compile("fix|status|valid|^nav|quality")
+_FAILED_FIX = r"(?i)no[ _-]?(?:gps[ _-]?)?(?:fix|sat|gps|signal|position)|fail|invalid|time[d -]*out|not? acq"
 
 
 def read_plain_table(cells: Cells, options: TrackOptions) -> TrackFile:
@@ -40,6 +43,8 @@ def read_plain_table(cells: Cells, options: TrackOptions) -> TrackFile:
         cells.take("other", *map(cells.titles.index, point.confidence_names))
     _mark_left_out(cells, shared, in_degrees)
     point, is_wide = next(iter(bodies.values())), "" not in bodies
+    if in_degrees and not is_wide:
+        _mark_failed_fixes(cells, shared, point.y)
     groups = labels.groupby(list(labels)).ngroup() if len(labels.columns) else 0
     paths = pd.DataFrame({"group": groups, "moment": moments, "x": point.x, "y": point.y})
     column = None if is_wide else animals.choose_id(cells, candidates, paths, options)
@@ -134,10 +139,23 @@ def _mark_left_out(cells: Cells, shared: pd.DataFrame, in_degrees: bool) -> None
             shared.loc[marked, "left_out"] = "marked to ignore" if key == "ignore" else LOST
 
 
+def _mark_failed_fixes(cells: Cells, shared: pd.DataFrame, latitudes: Floats) -> None:
+    """A collar that finds no satellites may still write a position: its last one, or a pole."""
+    failed = np.abs(latitudes) == 90
+    for column in (each for each in cells.unused() if _FIX_STATUS.search(cells.keys[each])):
+        text = cells.text(column)
+        if (marked := text.isin([cell for cell in text.unique() if re.match(_FAILED_FIX, cell)])).any():
+            cells.take("other", column)
+            failed |= marked.to_numpy()
+    if failed.any():
+        shared.loc[failed, "left_out"] = LOST
+        cells.notes.append(f"{failed.sum()} fix(es) failed, and count as lost")
+
+
 def _kind(cells: Cells, is_wide: bool, has_id_column: bool, in_degrees: bool) -> str:
     keys = set(cells.keys)
     if in_degrees:
-        return "Movebank"
+        return "Movebank" if "locationlong" in keys else "latitude and longitude"
     if is_ethovision(cells):
         return "EthoVision"
     if is_wide:

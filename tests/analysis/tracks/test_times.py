@@ -38,6 +38,10 @@ def local(moment):
         ("Date,Time", "%Y-%m-%d,%H:%M:%S"),
         ("TIME,DATE", "%H:%M,%d.%m.%Y"),
         ("Date,Time", "%m/%d/%Y,%I:%M:%S %p"),
+        ("Date,Time,AM/PM", "%m/%d/%Y,%I:%M:%S,%p"),
+        ("Time stamp,Period", "%Y-%m-%d %I:%M:%S,%p"),
+        ("Date,Time,AM/PM", "%Y-%m-%d,%H:%M:%S,%p"),
+        ("Date,Hour,Minute,ampm", "%Y-%m-%d,%I,%M,%p"),
         ("Date,Time", "%d/%m/%y,%H:%M:%S"),
         ("Date,Time", "%y-%m-%d,%H:%M:%S"),
         ("Date,Time", "%Y/%m/%d,%H:%M:%S"),
@@ -217,3 +221,23 @@ def test_a_chosen_column_is_never_passed_over():
     text = lines("time,speed,x,y", "{t},{a}.5,1,1")
     assert "give different times" in refusal(text.replace("13.5", "99.5"), time_column=["time", "speed"])
     assert "column speed: this column cannot be read as a time" in refusal(text, time_column=["time", "speed"])
+
+
+@pytest.mark.parametrize(("header", "write"), [("Time,AM/PM", "%I:%M:%S,%p"), ("Hour,Minute,Half", "%I,%M,%p")])
+def test_one_o_clock_follows_noon_when_pm_has_a_column_of_its_own(header, write):
+    moments = [START + timedelta(minutes=59 + n) for n in range(4)]
+    found = read(collar(f"Date,{header}", f"%Y-%m-%d,{write}", moments)).table
+    assert (found.time.tolist(), found.y.is_monotonic_increasing) == ([0, 60, 120, 180], True)
+
+
+def test_a_pm_that_could_belong_to_two_times_is_refused():
+    text = collar("Half,Date,Time,UTC Time", "%p,%Y-%m-%d,%I:%M:%S,%I:%M:%S")
+    assert "move it to the right of its time" in refusal(text)
+
+
+@pytest.mark.parametrize("failed", ["45.001,5,No fix", "45.001,5,FAILED", "90,180,3D"])
+def test_a_fix_that_failed_is_lost(failed):
+    rows = ["45.000,5,3D", "45.001,5,2D", failed, "45.003,5,3D"]
+    found = read("timestamp,lat,lon,Fix\n" + "".join(f"2024-05-14 10:00:0{n},{row}\n" for n, row in enumerate(rows)))
+    assert found.table.dropna(subset="x").time.tolist() == [0, 1, 3]
+    assert ("1 fix(es) failed" in " ".join(found.notes), *found.formats.values()) == (True, "latitude and longitude")
