@@ -5,6 +5,7 @@ import unicodedata
 
 _PLACE = re.compile(r"\s*\(at (?:line (\d+), column (\d+)|end of document)\)")
 _CURLY = "“”„‟‘’‚‛«»＂＇"
+_RANGE = re.compile(r"(?:[\[,]|^)\s*\d+\s*(?:[-–—:]|\.\.+|to)\s*\d+\s*(?:[,\]]|$)")
 _SHOWN = 100
 WRITE_A_PATH = 'write a path with forward slashes, as in "sets/trials.csv", or in single quotes'
 _BY_VALUE = (
@@ -32,15 +33,33 @@ def toml_fault(text: str, error: Exception) -> str:
     """The row, the cause, and the row's text with a mark under the place."""
     if not (place := _PLACE.search(str(error))):
         return f"not valid TOML: {error}"
+    if text.startswith("{\\rtf"):
+        return "row 1: this is rich text; in your editor, choose plain text and save it again"
     message, lines = str(error)[: place.start()], text.split("\n")
     row = int(place[1]) if place[1] else _last_opening(lines, message)
+    column = int(place[2]) - 1 if place[2] else len(lines[row - 1])
+    if opening := _text_left_open(lines[:row]):
+        row, column, message = opening, len(lines[opening - 1]), "Unterminated"
     line = lines[row - 1]
-    column = int(place[2]) - 1 if place[2] else len(line)
-    column, cause = _odd_character(line, column) or (column, _cause(line, column, message))
+    if _RANGE.search(line.partition("#")[0]) and message.startswith("Unclosed array"):
+        cause = "a list cannot hold a range; write out every number, as in [6, 7, 8, 9]"
+    else:
+        column, cause = _odd_character(line, column) or (column, _cause(line, column, message))
     start = max(column - _SHOWN // 2, 0) if len(line) > _SHOWN else 0
     shown = "".join(each if each.isprintable() else " " for each in line[start : start + _SHOWN])
     marked = f"    {shown}\n    {' ' * (column - start)}^"
     return f"row {row}: not valid TOML: {cause} (line {row}, column {column + 1})\n{marked}"
+
+
+def _text_left_open(lines: list[str]) -> int | None:
+    """The row of a long text that runs on to where the next one begins."""
+    opened = None
+    for row, line in enumerate(lines, 1):
+        if opened and re.match(r'\s*[\w.-]+\s*=\s*"""', line):
+            return opened
+        if line.count('"""') % 2 and (opened or not line.lstrip().startswith("#")):
+            opened = None if opened else row
+    return None
 
 
 def _last_opening(lines: list[str], message: str) -> int:

@@ -40,7 +40,7 @@ def problems_of(error: ValidationError, kind: type[BaseModel] | None = None) -> 
         if item["type"] == "missing":
             cause = "this is missing"
         elif item["type"] == "extra_forbidden":
-            cause = "unknown key" + (nearest(place[-1], _keys_at(kind, place[:-1])) if kind else "")
+            cause = "unknown key" + (_where_it_belongs(kind, place) if kind else "")
         elif item["type"] == "literal_error":
             choices = re.findall(r"'([^']*)'", item.get("ctx", {})["expected"])
             advice = nearest(value, choices)
@@ -54,6 +54,16 @@ def problems_of(error: ValidationError, kind: type[BaseModel] | None = None) -> 
                 cause += f", not {repr(value)[:40]}"
         found.append(Problem(place, cause))
     return found
+
+
+def _where_it_belongs(kind: type[BaseModel], place: Place) -> str:
+    """In TOML, a key that is added at the end of a file lands in the last table."""
+    here, key = place[:-1], place[-1]
+    if key in _keys_at(kind, (*here, "settings")):
+        return "; it belongs in the table settings"
+    if key in kind.model_fields and not get_close_matches(str(key), _keys_at(kind, here), 1, 0.8):
+        return " here; it belongs at the top of the file, above the first [table]"
+    return nearest(key, _keys_at(kind, here))
 
 
 def _keys_at(kind: Any, place: Place) -> list[str]:

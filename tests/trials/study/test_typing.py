@@ -75,6 +75,8 @@ def test_a_long_list_is_searched_whatever_the_case_and_accents():
         ("trials = [1 2]", "a comma"),
         ('instructions = "Press "W" now"', "within a text"),
         ('instructions = """Never closed', "a quote is not closed"),
+        ("trials = [6-9]", "cannot hold a range"),
+        ("trials = [1, 6–9]", "cannot hold a range"),
         ("[settings]", "there already"),
         ("```toml", "came with copied text"),
     ],
@@ -85,6 +87,25 @@ def test_a_mistake_in_toml_shows_its_row_and_names_its_cause(row, cause):
     told, shown, _ = str(refusal.value).splitlines()
     assert ("study.toml: row 9: " in told, cause in told) == (True, True), told
     assert shown.strip() == row.replace("\u00a0", " ").replace("\u200b", " ")
+
+
+@pytest.mark.parametrize(
+    ("rest", "told"),
+    [
+        ('instructions = """Open\n\n[texts]\ndebrief = """\nThank you.\n"""', "row 10: not valid TOML: a quote is not"),
+        ("seed = 3", r"row 10, blocks\[1\].seed: unknown key here; it belongs at the top"),
+        ("time_limit_s = 3", "row 10, .*it belongs in the table settings"),
+    ],
+)
+def test_a_mistake_is_blamed_on_its_cause_and_not_on_what_follows(rest, told):
+    with pytest.raises(HerdlabError, match=told):
+        load_study(write_study(f'set = "single"\n{rest}'))
+
+
+def test_rich_text_is_named():
+    (write_study() / "study.toml").write_text("{\\rtf1\\ansi\nname = 1}")
+    with pytest.raises(HerdlabError, match="choose plain text"):
+        load_study("study")
 
 
 def test_a_windows_path_works_or_is_explained():
@@ -122,8 +143,9 @@ def test_a_fault_in_a_parameter_file_or_at_the_top_of_a_set_names_its_row(cli):
 
 
 def perturbed_study(rest, version):
+    values = {"cows": {"alpha": 5.0}, "dpmp-sca": {"k_g": 20.0}}
     trials = make_set(count=4)
-    changed = [each.model_copy(update={"parameters": {"cows": {"alpha": 5.0}}}) for each in trials.trials[2:]]
+    changed = [each.model_copy(update={"parameters": values}) for each in trials.trials[2:]]
     Path("study").mkdir(exist_ok=True)
     Path("study/set.toml").unlink(missing_ok=True)
     herdlab.save_trials(trials.model_copy(update={"trials": (*trials.trials[:2], *changed)}), "study/set.toml")
@@ -139,6 +161,9 @@ IN_TWO_BLOCKS = 'trials = [1, 2]\n[[blocks]]\nname = "later"\nset = "set.toml"\n
     [
         (ALPHA, "trials 1, 2 of main have the default; trials 3, 4 of main have 5.0"),
         (f'{IN_TWO_BLOCKS}[[conditions]]\nname = "a"\n{ALPHA}', "trials 3, 4 of later have 5.0"),
+        ('settings = { population = "merino" }', "the same alpha"),
+        ('settings = { teammates = 1, herder = "dpmp-embodied" }', "the same k_g"),
+        ('[[conditions]]\nname = "a"\nsettings = { herder = "still" }', "no trial of this condition has a teammate"),
         ('[texts]\ndebrief = "You get {bonus}."', "the study has no table [bonus]"),
         ('[bonus]\n[texts]\ndebrief = "You get {Bonus}."', "did you mean {bonus}"),
         ('instructions = "Hello, {name}."', "nothing is filled in for {name}"),
@@ -157,6 +182,7 @@ def test_version_2_warns_of_what_version_3_refuses(rest, told, caplog):
     "rest",
     [
         f"practice = 2\n{ALPHA}",
+        'settings = { population = "cows", teammates = 1, herder = "dpmp-sca" }',
         f"{IN_TWO_BLOCKS}{ALPHA}",
         ALPHA.replace("alpha", "beta").replace("14", "0.25"),
         "instructions = 'A set is written \\{one}.'",

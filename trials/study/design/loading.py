@@ -23,7 +23,7 @@ from trials.sets.checking import parameter_problems
 from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import TrialSet
 from trials.study.design.checks import faults, mistakes, unfilled_words
-from trials.study.design.erased_differences import erased_differences
+from trials.study.design.erased_differences import erased_differences, herders_with_no_seat
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Condition, Overrides, Protocol
 
@@ -206,6 +206,7 @@ def _doubts(study: Study) -> Iterator[Problem]:
         name: study.settings(Overrides(herder=name)).parameters for name in herders if name.lower().endswith(".toml")
     }
     yield from erased_differences(study.protocol, study.sets, fitted)
+    yield from herders_with_no_seat(study.protocol, study.sets)
     yield from unfilled_words(study.protocol)
 
 
