@@ -1,7 +1,7 @@
 """A folder of logs, digested and sorted into what is analysed and what is not, with the reasons."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -129,6 +129,7 @@ def load_dataset(
         entry.flags = sidecar.timing_problems() + [doubt for doubt, present in doubts.items() if present]
     _exclude_copies(read)
     notes += [f"{note}." for note in notes_on_copies(sources[0], paths, repeated)]
+    notes += _notes_on_the_list(exclusions, entries)
     return Dataset(entries, method, notes, kind, design)
 
 
@@ -153,6 +154,18 @@ def _reason(found: Digest, kind: str, exclusions: Sequence[Exclusion]) -> str:
     if sidecar.taken_over:
         return "a take-over of another log"
     return "unfinished" if sidecar.outcome == "unfinished" else ""
+
+
+def _notes_on_the_list(exclusions: Sequence[Exclusion], entries: list[Entry]) -> Iterator[str]:
+    if exclusions and (unused := exclusions[0].unused_columns):
+        yield f"These columns of the list of exclusions were not used: {', '.join(unused)}."
+    listed = {entry.path for entry in entries if entry.listed_because is not None}
+    kept = [entry.digest for entry in entries if entry.path in listed and entry.digest and not entry.excluded]
+    if partners := sorted({each.sidecar.participant for each in kept}):
+        yield (
+            f"The list of exclusions names only some of the players of {len({each.path for each in kept})} shared "
+            f"trial(s), which still count for {', '.join(partners)}. To leave a shared trial out, list all its players."
+        )
 
 
 def _exclude_copies(read: list[tuple[Entry, Digest]]) -> None:

@@ -88,7 +88,21 @@ def assigned(sidecars: Sequence[Sidecar], design: Sequence[Assignment]) -> list[
     for sidecar, context in zip(sidecars, contexts, strict=True):
         # A condition is a person's, and so also that of their trials which no row names.
         context |= {"condition": conditions[sidecar.participant]} if sidecar.participant in conditions else {}
+    _refuse_groups_across_conditions(design, contexts)
     return [each.model_copy(update={"context": context}) for each, context in zip(sidecars, contexts, strict=True)]
+
+
+def _refuse_groups_across_conditions(design: Sequence[Assignment], contexts: Sequence[Mapping[str, Any]]) -> None:
+    """A group counts once in a test, so it cannot be on both sides of one."""
+    conditions: dict[object, set[str]] = defaultdict(set)
+    for context in (each for each in contexts if each.get("condition")):
+        conditions[context.get("group")].add(context["condition"])
+    for row in (each for each in design if "group" in each.context):
+        if len(own := sorted(conditions[row.context["group"]])) > 1:
+            raise HerdlabError(
+                f"{row.place}: the group {row.context['group']!r} has people in the conditions {' and '.join(own)}; a "
+                "group is people who played together and count as one. To compare people, call the column condition"
+            )
 
 
 def _sets_meant(sidecars: Sequence[Sidecar], design: Sequence[Assignment]) -> dict[str, set[str]]:

@@ -1,14 +1,16 @@
 """Differences between conditions, blocks and sessions, with each participant or group counted once."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from analysis.design.observations import OF_TRIALS, SLOPE
 from analysis.measures.statistics import Difference, difference_of
 
 MOST_LEVELS_IN_PAIRS = 5
@@ -16,6 +18,7 @@ MOST_LEVELS_IN_PAIRS = 5
 _WITHIN = ("block", "session")
 _COLUMNS = ("measure", "factor", "a", "b", "difference", "ci_low", "ci_high", "p", "n", "p_holm")
 Scores: TypeAlias = "pd.Series[float]"
+Level = TypeVar("Level")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,10 @@ class Contrast:
     censored
         How many time-outs are among its trials.
     limits_differ
-        Whether trials timed out at one level, under a shorter limit than the other level had.
+        Whether trials timed out at one level, under a shorter limit than the other level had. It holds for
+        every measure of those trials.
+    blocks
+        Those that its scores come from.
     is_with_the_reference
         Whether its factor has so many levels that each is compared with the first alone, which is then `b`.
     """
@@ -42,9 +48,15 @@ class Contrast:
     paired: bool
     censored: int
     limits_differ: bool = False
+    blocks: tuple[str, ...] = ()
     is_with_the_reference: bool = False
 
     @property
+    def comparison(self) -> tuple[str, str, str]:
+        """What it shares with the other measures of the same two levels."""
+        return self.factor, self.a, self.b
+
+    @cached_property
     def units(self) -> tuple[Scores, Scores]:
         """For each level, each unit's score. Where it is paired, they are the same units."""
         first, second = (scores.groupby(level="unit").mean() for scores in self.people)
@@ -64,7 +76,7 @@ def contrasts_in(table: pd.DataFrame, written: Mapping[str, Sequence[str]] | Non
     measures = [own for _, own in table.groupby("measure", sort=False)]
     # A question's block that a design table has dealt out to others is no level beside those.
     played = table[table.measure == "success_rate"] if (table.measure == "success_rate").any() else table
-    blocks = [block for block in played.block.unique() if block]
+    blocks = in_order([block for block in played.block.unique() if block], (written or {}).get("block", ()))
     levels = {
         "condition": sorted(set(table.condition) - {""}),
         "block": blocks,
@@ -79,27 +91,37 @@ def contrasts_in(table: pd.DataFrame, written: Mapping[str, Sequence[str]] | Non
     for block in blocks if len(blocks) > 1 else ():
         alone = [own[own.block == block] for own in measures if own.block.nunique() > 1]
         found += [_between(own, f"condition in {block}", pair) for pair in pairs["condition"] for own in alone]
+    unequal = {each.comparison for each in found if each and each.limits_differ}
     return [
-        replace(each, is_with_the_reference=len(levels.get(each.factor, ())) > MOST_LEVELS_IN_PAIRS)
+        replace(
+            each,
+            limits_differ=each.limits_differ or (each.comparison in unequal and each.measure in (*OF_TRIALS, SLOPE)),
+            blocks=tuple(in_order(each.blocks, blocks)),
+            is_with_the_reference=len(levels.get(each.factor, ())) > MOST_LEVELS_IN_PAIRS,
+        )
         for each in found
         if each and all(map(len, each.units))
     ]
 
 
+def in_order(levels: Collection[Level], written: Iterable[Level]) -> list[Level]:
+    """Levels in the order in which they are written down, and then any others."""
+    return list(dict.fromkeys([*(level for level in written if level in levels), *levels]))
+
+
 def contrasts_table(contrasts: Sequence[Contrast]) -> pd.DataFrame:
     """A row for each. `p_holm` is corrected over all the tests of its factor."""
-    from statsmodels.stats.multitest import multipletests
-
     rows = [
         {name: getattr(each, name) for name in ("measure", "factor", "a", "b")}
         | each.test()._asdict()
         | {"censored": each.censored, "p_holm": math.nan, "limits_differ": each.limits_differ}
+        | {"blocks": ", ".join(each.blocks)}
         for each in contrasts
     ]
     if (table := pd.DataFrame(rows)).empty:
         return table
     for _, family in table.dropna(subset="p").groupby("factor"):
-        table.loc[family.index, "p_holm"] = multipletests(family.p, method="holm")[1]
+        table.loc[family.index, "p_holm"] = _holm(family.p)
     return table[[*_COLUMNS, *(name for name in table if name not in _COLUMNS)]]
 
 
@@ -109,10 +131,16 @@ def scores_table(table: pd.DataFrame) -> pd.DataFrame:
     return table.groupby(keys, sort=False).value.agg(score="mean", observations="size").reset_index()
 
 
+def _holm(p: Scores) -> Scores:
+    # statsmodels collects garbage on each call, which took longer than all the tests of a large design.
+    rising = p.sort_values()
+    return (rising * np.arange(len(p), 0, -1)).cummax().clip(upper=1)
+
+
 def _pairs(levels: Sequence[object], written: Sequence[object]) -> list[tuple[object, object]]:
     if len(levels) <= MOST_LEVELS_IN_PAIRS:
         return list(combinations(levels, 2))
-    reference, *others = dict.fromkeys([*(level for level in written if level in levels), *levels])
+    reference, *others = in_order(levels, written)
     return [(level, reference) for level in others]
 
 
@@ -174,4 +202,5 @@ def _contrast(
     censored = int(rows.censored.sum())
     by = [name for name in ("condition", *_WITHIN) if name in factor.partition(" in ")[0]]
     limits_differ = bool(censored) and any(_limits_differ(rows, name) for name in by)
-    return Contrast(rows.measure.iloc[0], factor, str(pair[0]), str(pair[1]), people, paired, censored, limits_differ)
+    blocks, (a, b) = tuple(filter(None, rows.block.unique())), map(str, pair)
+    return Contrast(rows.measure.iloc[0], factor, a, b, people, paired, censored, limits_differ, blocks)

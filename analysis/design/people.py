@@ -8,17 +8,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset, Entry
 from analysis.data.design_table import planned_block
 from analysis.data.digest import Digest
+from trials.files.packed_files import without_gz
 from trials.participants.copies import each_once
-from trials.study.records import ENROLMENT_FILE, Record, read_record
+from trials.study.records import DELETED_LOG, ENROLMENT_FILE, Record, read_record
 from trials.study.status import final_state
 
-_STATES = ("complete", "incomplete", "withdrawn", "screened_out", "no_partner", "left_group", "abandoned")
+_UNFINISHED = ("incomplete", "abandoned")
+_LOG_LOST = {
+    "unreadable": "unreadable",
+    "withdrawn": "shared with someone who withdrew",
+    "deleted": "shared with someone whose folder is gone",
+}
 _LEFT = {
     "withdrawn": "withdrew",
     "screened_out": "were screened out",
@@ -55,6 +59,8 @@ class Participant:
         The blocks that they left before the end, and those in which a model took a partner's seat.
     listed_because
         The reasons that the experimenter's list gives for leaving out trials of theirs.
+    missing
+        The positions of trials that they must have played, as they played later ones, but whose files are gone.
     """
 
     name: str
@@ -69,13 +75,15 @@ class Participant:
     stand_in_logs: set[Path] = field(default_factory=set)
     listed_because: list[str] = field(default_factory=list)
     reasons: Counter[str] = field(default_factory=Counter)
+    missing: set[int] = field(default_factory=set)
 
     @property
     def state(self) -> str:
         """How their study ended."""
         if self.record is None:
             return "incomplete" if self.cut_short else "complete"
-        return final_state(self.record)
+        state, remaining = final_state(self.record), {trial.order for trial in self.record.remaining}
+        return "complete" if self.missing and remaining == self.missing and state in _UNFINISHED else state
 
     @property
     def is_bot(self) -> bool:
@@ -125,47 +133,10 @@ def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
                 _count(person, entry, found)
             if not entry.excluded:
                 together[context.get("group") or entry.path].add(name)
+    _count_lost_logs(dataset, people.values())
     _join_units(people, list(together.values()))
     _mark_cut_short(list(people.values()))
     return dict(sorted(people.items()))
-
-
-def cells_table(people: list[Participant]) -> pd.DataFrame:
-    """A row for each condition and order of blocks, with its counts."""
-    cells: dict[tuple[str, str], list[Participant]] = defaultdict(list)
-    for person in people:
-        plan = person.record.enrolment.plan if person.record else ()
-        blocks = [trial.block for trial in plan if not trial.practice] or sorted(person.trials)
-        cells[person.condition, ", ".join(dict.fromkeys(blocks))].append(person)
-    rows = []
-    for (condition, order), members in sorted(cells.items()):
-        states, scored = Counter(person.state for person in members), [each for each in members if each.scored]
-        counts = {"participants": len(members), "analysed": len(scored), "units": len({each.unit for each in scored})}
-        drop_outs = len(members) - states["complete"] - states["screened_out"]
-        rows.append(
-            {"condition": condition, "blocks": order, **counts, "drop_outs": drop_outs}
-            | {state: states[state] for state in _STATES}
-        )
-    return pd.DataFrame(rows)
-
-
-def left_out_table(people: list[Participant]) -> pd.DataFrame:
-    """Everyone of whom something is left out of the contrasts, and why."""
-    rows = []
-    for person in people:
-        reasons = [f"{reason} ({count} of their logs)" for reason, count in person.reasons.items()]
-        if person.state in ("withdrawn", "screened_out"):
-            reasons = [person.state.replace("_", " ")]
-        else:
-            if person.cut_short:
-                reasons.append("did not finish " + (", ".join(sorted(person.cut_short)) or "the trials"))
-            if person.with_stand_ins:
-                reasons.append(f"a model stood in for a partner in {', '.join(sorted(person.with_stand_ins))}")
-        if reasons or not person.scored:
-            row = {"participant": person.name, "condition": person.condition}
-            why = "; ".join(reasons) or "no trial beyond practice"
-            rows.append(row | {"left_out": "in part" if person.scored else "wholly", "reason": why})
-    return pd.DataFrame(rows)
 
 
 def _count(person: Participant, entry: Entry, found: Digest) -> None:
@@ -185,6 +156,30 @@ def _count(person: Participant, entry: Entry, found: Digest) -> None:
             person.trials[block] += 1
         if "order" in context:
             person.places[context["order"]] = Place(block, context.get("session", 1), planned_block(context))
+
+
+def _count_lost_logs(dataset: Dataset, people: Iterable[Participant]) -> None:
+    """A trial whose log cannot be used was played all the same."""
+    lost = {_whatever_its_ending(each.path): each.excluded for each in dataset.entries if not each.digest}
+    for person in people:
+        if not (record := person.record):
+            continue
+        finished = record.finished
+        for path, sidecar in finished.values():
+            cause = "deleted" if path.name == DELETED_LOG else lost.get(_whatever_its_ending(path), "")
+            if (reason := _LOG_LOST.get(cause.partition(":")[0])) and not sidecar.context.get("practice"):
+                person.played[sidecar.context.get("block") or ""] += 1
+                person.reasons[reason] += 1
+        # Only a group's trials are ever passed over.
+        for trial in (each for each in record.remaining if each.order < max(finished, default=0) and each.players == 1):
+            person.missing.add(trial.order)
+            if not trial.practice:
+                person.played[trial.block] += 1
+                person.reasons["missing"] += 1
+
+
+def _whatever_its_ending(log: Path) -> Path:
+    return without_gz(log.absolute()).with_suffix("")
 
 
 def _records(dataset: Dataset, source: Path) -> list[Record]:
@@ -220,7 +215,8 @@ def _mark_cut_short(people: list[Participant]) -> None:
     usual = {cell: statistics.median(own) for cell, own in counts.items()}
     for person in people:
         if person.record:
-            planned = {trial.block for trial in person.record.remaining if not trial.practice}
+            left = (trial for trial in person.record.remaining if trial.order not in person.missing)
+            planned = {trial.block for trial in left if not trial.practice}
             # A design table may have dealt a block's trials out to other blocks.
             dealt_to = {place.block for place in person.places.values() if place.planned_block in planned}
             person.cut_short = planned | (dealt_to & person.trials.keys())

@@ -1,30 +1,32 @@
 """The report's first part: the design, its contrasts, and the methods to cite."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import combinations
 
 import pandas as pd
 
 from analysis.design import contrasts as tests
+from analysis.design.analysed import Analysed
 from analysis.design.observations import OF_TRIALS, SLOPE, answers_table
-from analysis.design.people import Participant, cells_table, left_out_table
 from analysis.report import contrast_figures
-from analysis.report.methods import Analysed, capped_in_words
+from analysis.report.people_tables import cells_table, left_out_table
+from analysis.report.phrases import capped_in_words, listed
 from analysis.report.writing import Section
 from trials.files.names import slug
 
-_MOST_FIGURES = 24
+_MOST_FIGURES, _MOST_NAMED = 24, 8
 _UNEQUAL_LIMITS = (
     "The time limits differ here, and trials timed out under the shorter one. So part of any difference in duration "
-    "or success comes from the limits themselves."
+    "or success comes from the limits themselves. So does one in the path measures, which lack the slowest trials."
 )
 _SHOWN = ["measure", "mean_a", "mean_b", "difference", "ci_low", "ci_high", "effect_size", "n", "p", "p_holm", "note"]
 
 
-def design(people: Mapping[str, Participant]) -> list[Section]:
+def design(analysed: Analysed) -> list[Section]:
     """The cells, and who was left out."""
-    everyone = list(people.values())
+    everyone = list(analysed.people.values())
     cells, left_out = cells_table(everyone), left_out_table(everyone)
     scored = [person for person in everyone if person.scored]
     text = f"{len(everyone)} took part, and {len(scored)} of them are in the results."
@@ -32,7 +34,7 @@ def design(people: Mapping[str, Participant]) -> list[Section]:
         text += f" Those who played together count once, so n is at most {units}."
     shown = cells.drop(columns=["units"] * (not grouped), errors="ignore")
     shown = shown[[name for name in shown if shown[name].astype(bool).any() or name == "drop_outs"]]
-    notes = []
+    notes = list(_doubts(analysed))
     if bots := [each.name for each in scored if each.is_bot]:
         notes.append(f"These are bots, so models and not people: {', '.join(bots)}.")
     if (unplaced := [each.name for each in scored if not each.condition]) and len(unplaced) < len(scored):
@@ -87,7 +89,7 @@ def results(analysed: Analysed) -> list[Section]:
     )
     comparisons: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, each in enumerate(contrasts):
-        comparisons[each.factor, each.a, each.b].append(index)
+        comparisons[each.comparison].append(index)
     if len(comparisons) > _MOST_FIGURES:
         opening.notes.append(
             f"The first {_MOST_FIGURES} of {len(comparisons)} comparisons are shown; the table has all."
@@ -99,7 +101,7 @@ def results(analysed: Analysed) -> list[Section]:
         figure = partial(contrast_figures.contrast_figure, [contrasts[index] for index in rows])
         title, text = _introduction(factor, a, b)
         name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
-        notes = [_UNEQUAL_LIMITS] if any(contrasts[index].limits_differ for index in rows) else []
+        notes = list(_cautions([contrasts[index] for index in rows]))
         parts.append(Section(title, text, notes, shown={"contrasts": own}, figures={name: figure}, minor=True))
     return parts
 
@@ -118,6 +120,47 @@ def answers(analysed: Analysed) -> list[Section]:
     )
     means = means.sort_values(["measure", "block", "condition"])
     return [Section("Answers", text, tables={"answers": table, "answer_means": means}, shown={"answer_means": means})]
+
+
+def _doubts(analysed: Analysed) -> Iterator[str]:
+    """What makes the design other than it seems."""
+    for version in analysed.versions[1:]:
+        yield (
+            f"The study was changed while it ran. For {_first_few(version.participants, ', ')}: "
+            f"{_first_few(version.changes, '; ')}. They are pooled with the earlier participants. To keep them apart, "
+            "use --exclude or --design."
+        )
+    blocks, conditions = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
+    for person in (each for each in analysed.scored if each.condition):
+        blocks[person.condition] |= person.scored_blocks
+        conditions[person.unit].add(person.condition)
+    if apart := [f"{a} and {b}" for a, b in combinations(sorted(blocks), 2) if not blocks[a] & blocks[b]]:
+        yield (
+            f"These conditions have no block in common, so their trials are not compared: {_first_few(apart, '; ')}. "
+            "To compare them, give their blocks one name in a table for --design."
+        )
+    if mixed := [unit for unit, own in conditions.items() if len(own) > 1]:
+        yield (
+            f"These played together in different conditions: {_first_few(mixed, '; ')}. The tests between conditions "
+            "take them for independent, which they are not."
+        )
+
+
+def _first_few(items: Sequence[str], between: str) -> str:
+    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
+    return between.join(items[:_MOST_NAMED]) + more
+
+
+def _cautions(contrasts: Sequence[tests.Contrast]) -> Iterator[str]:
+    """For the measures of one comparison."""
+    if any(each.limits_differ for each in contrasts):
+        yield _UNEQUAL_LIMITS
+    over: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for each in contrasts:
+        over[each.blocks] += [each.measure] * (each.measure in (*OF_TRIALS, SLOPE))
+    for blocks, measures in list(over.items())[1:]:
+        if measures:
+            yield f"The other blocks lack scores for {listed(measures)}, so these rest on {listed(blocks)} alone."
 
 
 def _all_of(analysed: Analysed) -> pd.DataFrame:

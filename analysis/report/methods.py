@@ -2,18 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-import pandas as pd
-
-from analysis.data.dataset import Dataset
 from analysis.data.digest import Digest
-from analysis.design.contrasts import Contrast
+from analysis.design.analysed import Analysed
+from analysis.design.contrasts import Contrast, in_order
 from analysis.design.observations import OF_TRIALS, SLOPE
-from analysis.design.people import Participant
-from analysis.measures.statistics import Difference
+from analysis.design.people import Participant, levels_as_written
 from analysis.plots.headings import rounded
+from analysis.report.phrases import capped_in_words, counted, limits_in_words, listed, span
 from trials.engine.setup import BOT, PERSON
 
 _ANIMALS = {"cows": "cows", "merino": "sheep", "foragers": "sheep", "harems": "horses", "mares": "horses"}
@@ -35,80 +32,18 @@ _SIZES = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 _MOST_NAMED = 8
 
 
-@dataclass(frozen=True)
-class Analysed:
-    """What went into the results, and what came out.
-
-    Attributes
-    ----------
-    outcomes, descriptions
-        The tables of observations: those that may be tested, and those that only describe the sample.
-    model
-        The herder that paths were compared with.
-    """
-
-    dataset: Dataset
-    people: dict[str, Participant]
-    outcomes: pd.DataFrame
-    descriptions: pd.DataFrame
-    contrasts: Sequence[Contrast]
-    model: str
-
-    @property
-    def scored(self) -> list[Participant]:
-        """Those who are in the results."""
-        return [each for each in self.people.values() if each.scored]
-
-    @property
-    def scored_trials(self) -> list[Digest]:
-        """Each player's part of each trial that is in them."""
-        return [
-            each
-            for each in self.dataset.usable()
-            if (person := self.people.get(each.sidecar.participant))
-            and (each.sidecar.context.get("block") or "") in person.scored_blocks
-        ]
-
-
 def methods_text(analysed: Analysed) -> str:
     """What a reader needs to know of the participants, the task, the design and the tests."""
     if not (trials := analysed.scored_trials):
         return " ".join([*_participants(analysed, trials), "There are no scored trials to describe."])
-    parts = (_participants, _sample, _task, _design, _trials_left_out, _measures, _tests)
+    parts = (_participants, _sample, _task, _design, _changes, _trials_left_out, _measures, _tests)
     return " ".join(sentence for part in parts for sentence in part(analysed, trials))
-
-
-def capped_in_words(trials: Iterable[Digest]) -> str:
-    """Such as "6 of 12 trials at 20 s in deadline". Empty if none timed out."""
-    logs = {each.path: each.sidecar for each in trials}.values()
-    cells = Counter((each.context.get("block") or "", each.time_limit_s, each.outcome == "timeout") for each in logs)
-    several = len({block for block, _, _ in cells}) > 1
-    parts = []
-    for (block, limit, timed_out), count in sorted(cells.items()):
-        if timed_out:
-            out_of, where = _counted(count + cells[block, limit, False], "trial"), f" in {block}" if several else ""
-            parts.append(f"{count} of {out_of} at {limit:g} s{where}")
-    return _listed(parts)
-
-
-def _listed(items: Iterable[object], last: str = "and") -> str:
-    *others, final = [str(item) for item in dict.fromkeys(items)] or [""]
-    return f"{', '.join(others)} {last} {final}" if others else final
-
-
-def _span(values: Iterable[float]) -> str:
-    low, high = min(values := list(values)), max(values)
-    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
-
-
-def _counted(count: int | str, noun: str) -> str:
-    return f"{count} {noun}{'' if str(count) == '1' else 's'}"
 
 
 def _participants(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
     everyone, scored = list(analysed.people.values()), analysed.scored
     left = Counter(each.why_not_scored for each in everyone if not each.scored)
-    reasons = _listed(f"{count} {why if count > 1 else why.replace('were ', 'was ', 1)}" for why, count in left.items())
+    reasons = listed(f"{count} {why if count > 1 else why.replace('were ', 'was ', 1)}" for why, count in left.items())
     yield f"We analysed {len(scored)} of {len(everyone)} {_WHO[analysed.dataset.kind]}{f'; {reasons}' if left else ''}."
     if bots := sum(each.is_bot for each in scored):
         yield f"The number of bots among them was {bots}."
@@ -123,33 +58,34 @@ def _sample(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
             parts.append(f"{measure} ({values.sum():g} of {len(values)})")
         else:
             spread = f", SD {rounded(values.std())}" if len(values) > 1 else ""
-            parts.append(f"{measure} (mean {rounded(values.mean())}{spread}, range {_span(values.round(2))})")
+            parts.append(f"{measure} (mean {rounded(values.mean())}{spread}, range {span(values.round(2))})")
     if parts:
         more = [f"{len(parts) - _MOST_NAMED} more"] if len(parts) > _MOST_NAMED else []
-        yield f"These answers describe the sample, and were not tested: {_listed(parts[:_MOST_NAMED] + more)}."
+        yield f"These answers describe the sample, and were not tested: {listed(parts[:_MOST_NAMED] + more)}."
 
 
 def _task(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
     sidecars = [each.sidecar for each in trials]
-    animals = _listed((_ANIMALS.get(each.population, "animals") for each in sidecars), "or")
-    count = _span(len(each.trial.targets) for each in sidecars)
+    animals = listed((_ANIMALS.get(each.population, "animals") for each in sidecars), "or")
+    count = span(len(each.trial.targets) for each in sidecars)
     versions = [each.software_version for each in sidecars if each.source != "unity"]
-    games = [f"Herdlab {_listed(versions)}, after bin Kamruddin et al. (2024)"] if versions else []
+    games = [f"Herdlab {listed(versions)}, after bin Kamruddin et al. (2024)"] if versions else []
     games += ["the game of bin Kamruddin et al. (2024)"] if len(versions) < len(sidecars) else []
-    views = _listed((each.display["view"] for each in sidecars if "view" in each.display), "or")
+    views = listed((each.display["view"] for each in sidecars if "view" in each.display), "or")
     in_a_browser = [any(p.client and p.client.kind == "browser" for p in each.people) for each in sidecars]
     where = ", in a web browser" if all(in_a_browser) else ", partly in a web browser" if any(in_a_browser) else ""
     yield (
-        f"The task, in {_listed(games, 'or')}, was to herd "
+        f"The task, in {listed(games, 'or')}, was to herd "
         f"{'one cow' if (count, animals) == ('1', 'cows') else f'{count} {animals}'} into a zone on a 120 × 90 m field"
         f"{f', in a {views} view' if views else ''}{where}. Positions were logged at 50 Hz."
     )
-    limits = _by_block((each, each.sidecar.time_limit_s) for each in trials if each.sidecar.source != "unity")
-    if spans := {block: _span(own) for block, own in limits.items()}:
-        by_block = _listed(f"{span} s in {block}" for block, span in spans.items())
-        yield f"The time limit was {by_block if len(set(spans.values())) > 1 else f'{_listed(spans.values())} s'}."
+    if limits := limits_in_words(trials):
+        yield f"The time limit was {limits}."
+    physics = {(each.population, each.physics) for each in sidecars}
+    if len(physics) > len({population for population, _ in physics}):
+        yield f"Trials differed in the animals' physics ({listed(sorted(name for _, name in physics), 'or')})."
     if teams := [each for each in trials if len(each.players) > 1]:
-        sizes = _listed(
+        sizes = listed(
             (_SIZES[size] if size < len(_SIZES) else size for size in sorted({len(each.players) for each in teams})),
             "or",
         )
@@ -160,14 +96,7 @@ def _task(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
     ]
     if mates := [(each, herder) for each, herder in mates if herder not in (PERSON, BOT)]:
         where = _in_which([each for each, _ in mates], trials)
-        yield f"Model teammates{where} were {_listed(sorted(herder for _, herder in mates), 'or')}."
-
-
-def _by_block(pairs: Iterable[tuple[Digest, float]]) -> dict[str, list[float]]:
-    found = defaultdict(list)
-    for trial, value in pairs:
-        found[trial.sidecar.context.get("block") or ""].append(value)
-    return found
+        yield f"Model teammates{where} were {listed(sorted(herder for _, herder in mates), 'or')}."
 
 
 def _in_which(some: list[Digest], trials: list[Digest]) -> str:
@@ -177,7 +106,7 @@ def _in_which(some: list[Digest], trials: list[Digest]) -> str:
     for name in ("block", "condition"):
         levels = dict.fromkeys(each.sidecar.context.get(name) for each in some)
         if sum(each.sidecar.context.get(name) in levels for each in trials) == len(set(some)):
-            return f" in the {name}{'s' if len(levels) > 1 else ''} {_listed(levels)}"
+            return f" in the {name}{'s' if len(levels) > 1 else ''} {listed(levels)}"
     return " in some trials"
 
 
@@ -187,13 +116,14 @@ def _design(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
     for person in (each for each in scored if each.condition):
         cells[person.condition].append(person)
     if len(cells) > 1:
-        conditions = _listed(f"{name} ({_size_of(cells[name])})" for name in sorted(cells))
+        conditions = listed(f"{name} ({_size_of(cells[name])})" for name in sorted(cells))
         yield f"The conditions {conditions} varied between participants."
     blocks: dict[str, list[int]] = defaultdict(list)
     for person in scored:
         for block in filter(person.scored_blocks.__contains__, person.trials):
             blocks[block].append(person.played[block])
     protocol = next((each.record.enrolment.protocol for each in scored if each.record), None)
+    planned = [each for each in protocol.blocks if each.name in blocks] if protocol else []
     if len(blocks) > 1:
         orders = {
             (each.condition, *dict.fromkeys(trial.block for trial in each.record.enrolment.plan))
@@ -201,20 +131,35 @@ def _design(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
             if each.record
         }
         is_balanced = protocol and protocol.block_order != "fixed" and len(orders) > len({order[0] for order in orders})
-        sizes = _listed(f"{name} ({_counted(_span(counts), 'trial')})" for name, counts in blocks.items())
+        written = in_order(blocks, levels_as_written(analysed.dataset, scored)["block"])
+        sizes = listed(f"{name} ({counted(span(blocks[name]), 'trial')})" for name in written)
         yield f"The blocks were {sizes}{', in an order counterbalanced by a Latin square' if is_balanced else ''}."
+        if is_balanced and (pinned := [each.name for each in planned if each.pinned]):
+            yield f"{'The block' if len(pinned) == 1 else 'The blocks'} {listed(pinned)} had a fixed place."
     else:
         of_one_block = any(each.with_stand_ins or each.cut_short for each in scored)
         where = f", in the block {next(iter(blocks))}" if of_one_block and next(iter(blocks)) else ""
-        yield f"The number of trials for each was {_span(*blocks.values())}{where}."
+        yield f"The number of trials for each was {span(*blocks.values())}{where}."
+    for name, until in ((each.name, each.until) for each in planned if each.until):
+        within = f", each within {until.within_s:g} s" if until.within_s else ""
+        yield (
+            f"The block {name} ended after {counted(until.contained, 'completed trial')} in a row{within}, or after "
+            f"{counted(until.max_trials, 'trial')}."
+        )
     if (sessions := len({each.sidecar.context.get("session", 1) for each in trials})) > 1:
         gap = f", at least {protocol.session_gap_h:g} h apart" if protocol and protocol.session_gap_h else ""
         yield f"There were {sessions} sessions{gap}."
 
 
+def _changes(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+    if len(versions := analysed.versions) > 1:
+        sizes = ", ".join(str(len(each.participants)) for each in versions)
+        yield f"The study was changed while it ran, and its {len(versions)} versions (n = {sizes}) were pooled."
+
+
 def _size_of(members: list[Participant]) -> str:
     units = len({each.unit for each in members})
-    return f"n = {len(members)}" + (f", in {_counted(units, 'group')}" if units < len(members) else "")
+    return f"n = {len(members)}" + (f", in {counted(units, 'group')}" if units < len(members) else "")
 
 
 def _trials_left_out(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
@@ -223,11 +168,11 @@ def _trials_left_out(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
     if any(each.practice and not each.excluded for each in entries):
         yield "Practice trials were not scored."
     if count := sum(bool(each.cut_short & each.trials.keys()) for each in analysed.scored):
-        yield f"Of {_counted(count, 'participant')}, a block that they did not finish was not scored."
+        yield f"Of {counted(count, 'participant')}, a block that they did not finish was not scored."
     if stood_in := {path for each in analysed.people.values() for path in each.stand_in_logs}:
         count = len(stood_in)
-        yield f"In {_counted(count, 'trial')} a model stood in for a missing partner; those blocks were not scored."
-    listed = {
+        yield f"In {counted(count, 'trial')} a model stood in for a missing partner; those blocks were not scored."
+    on_the_list = {
         each.path: each.listed_because
         for each in entries
         if each.listed_because is not None
@@ -235,21 +180,23 @@ def _trials_left_out(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         and each.digest
         and each.digest.sidecar.participant in names
     }
-    if listed:
-        reasons = Counter(reason or "no reason given" for reason in listed.values())
-        why = _listed(f"{reason}: {count}" if len(reasons) > 1 else reason for reason, count in reasons.items())
-        yield f"We excluded {_counted(len(listed), 'trial')} of the analysed participants ({why})."
+    if on_the_list:
+        reasons = Counter(reason or "no reason given" for reason in on_the_list.values())
+        why = listed(f"{reason}: {count}" if len(reasons) > 1 else reason for reason, count in reasons.items())
+        yield f"We excluded {counted(len(on_the_list), 'trial')} of the analysed participants ({why})."
     if unreadable := sum(each.excluded.startswith("unreadable") for each in entries):
-        yield f"{_counted(unreadable, 'log')} could not be read."
+        yield f"{counted(unreadable, 'log')} could not be read."
+    if missing := sum(each.reasons["missing"] for each in analysed.scored):
+        yield f"The files of {counted(missing, 'trial')} were missing."
     if withheld := sum(each.excluded.startswith(("withdrawn", "deleted")) for each in entries):
-        yield f"We left out {_counted(withheld, 'log')} in which someone who withdrew or was removed had played."
+        yield f"We left out {counted(withheld, 'log')} in which someone who withdrew or was removed had played."
 
 
 def _measures(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
     measured = list(analysed.outcomes.measure.unique())
     words = [words.format(model=analysed.model) for measure, words in _MEASURES.items() if measure in measured]
-    yield f"We measured {_listed(words)}."
-    if asked := _listed(each.partition(": ")[0] for each in measured if each not in (*OF_TRIALS, SLOPE)):
+    yield f"We measured {listed(words)}."
+    if asked := listed(each.partition(": ")[0] for each in measured if each not in (*OF_TRIALS, SLOPE)):
         yield f"We also scored the answers to {asked}."
     if capped := capped_in_words(trials):
         yield (
@@ -263,22 +210,27 @@ def _measures(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
 def _tests(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
     if not (tested := [(each, test) for each in analysed.contrasts if math.isfinite((test := each.test()).p)]):
         return
-    means = "over trials" + (" and then over blocks" if len(_by_block((each, 0) for each in trials)) > 1 else "")
+    means = "over trials" + (" and then over blocks" if any(len(each.blocks) > 1 for each, _ in tested) else "")
     yield f"Each participant's scores were averaged {means}."
     if any(each.unit != each.name for each in analysed.scored):
         yield "Members of a group were then averaged, so that the group was the unit of analysis."
     else:
         yield "The participant was the unit of analysis."
-    yield f"We compared {_listed(sorted({_test_in_words(each, test) for each, test in tested}))}."
+    by_t = sorted({_test_in_words(each) for each, test in tested if not test.is_exact})
+    if exact := sorted({f"{'the ' * each.paired}{test.test}" for each, test in tested if test.is_exact}):
+        by_t.append(f"scores that did not vary within a level by {listed(exact, 'or')}")
+    yield f"We compared {listed(by_t)}."
+    if len({(each.condition, frozenset(each.scored_blocks)) for each in analysed.scored}) > len(
+        {each.condition for each in analysed.scored}
+    ):
+        yield "Each contrast used the participants who had scores in all of its blocks."
     for factor, reference in {each.factor: each.b for each, _ in tested if each.is_with_the_reference}.items():
         yield f"Each other {factor} was compared with {reference} alone."
     yield "Tests were two-sided, and intervals are 95%."
     yield "The p values were also corrected by Holm's method within each factor."
 
 
-def _test_in_words(contrast: Contrast, test: Difference) -> str:
-    if test.is_exact:
-        return f"scores that did not vary within a level by {'the ' if contrast.paired else ''}{test.test}"
+def _test_in_words(contrast: Contrast) -> str:
     if contrast.paired:
         return f"{contrast.factor}s by the paired t-test (effect size Cohen's dz)"
     if "×" in contrast.factor:

@@ -7,12 +7,13 @@ from analysis.batch.workers import Workers
 from analysis.data.comparison import beside_a_model
 from analysis.data.dataset import Dataset
 from analysis.data.groups import group_by_start
+from analysis.design.analysed import Analysed
 from analysis.design.contrasts import contrasts_in
 from analysis.design.observations import descriptions, observations
 from analysis.design.people import levels_as_written, people_of
 from analysis.design.stand_ins import with_stand_ins_apart
 from analysis.report import design_sections, sections, trial_tables
-from analysis.report.methods import Analysed, methods_text
+from analysis.report.methods import methods_text
 from analysis.report.path_tables import Comparison
 from analysis.report.policy_sections import policies
 from analysis.report.team_tables import teams
@@ -48,7 +49,7 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
     contrasts = contrasts_in(observed, levels_as_written(dataset, everyone.values()))
     analysed = Analysed(dataset, everyone, observed, descriptions(everyone), contrasts, Path(herder).name)
     parts = [
-        *design_sections.design(everyone),
+        *design_sections.design(analysed),
         *design_sections.results(analysed),
         Section("Methods", methods_text(analysed)),
         *design_sections.answers(analysed),

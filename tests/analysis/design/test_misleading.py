@@ -193,3 +193,128 @@ def test_a_conflicted_copy_counts_once_is_named_and_does_not_outlive_a_withdrawa
     assert not any("V002" in path.read_text() for path in Path("second").iterdir())
     report_of("study")
     assert "V002" not in set(table("trials").participant)
+
+
+BALANCED = """
+version = 3
+name = "Balanced"
+block_order = "latin-square"
+conditions = [{ name = "long", settings = { time_limit_s = 90 } }, { name = "short", settings = { time_limit_s = 5 } }]
+blocks = [
+    { name = "zero", set = "single", trials = [1], pinned = true, until = { contained = 1, max_trials = 2 } },
+    { name = "young", set = "single", trials = [2, 3, 4] },
+    { name = "old", set = "single", trials = [5] },
+    { name = "next-day", set = "single", trials = [6], session = 2 },
+]
+"""
+
+
+@pytest.fixture(scope="module")
+def balanced(tmp_path_factory):
+    (folder := tmp_path_factory.mktemp("balanced")).joinpath("study.toml").write_text(BALANCED)
+    herdlab.simulate_participants(folder, 4, workers=ONE_CORE)
+    return folder
+
+
+def test_the_methods_name_limits_by_condition_and_blocks_as_the_study_has_them(balanced):
+    listed = "participant,block\nV001,young"
+    page = report_of(balanced, exclude=listed)
+    for words in (
+        "The time limit was 90 s for the condition long and 5 s for the condition short.",
+        "at 5 s in old for the condition short",
+        "were zero (1 to 2 trials), young (3 trials), old (1 trial) and next-day (1 trial), in an order",
+        "The block zero had a fixed place.",
+        "The block zero ended after 1 completed trial in a row, or after 2 trials.",
+        "Each contrast used the participants who had scores in all of its blocks.",
+    ):
+        assert words in page
+    rows = table("contrasts")
+    assert ("young", "old") in set(zip(rows.a, rows.b, strict=True))
+    assert rows.query("factor == 'condition' and measure == 'success_rate'").limits_differ.tolist() == [True]
+
+
+@pytest.mark.parametrize(
+    ("listed", "gone"),
+    [("session,trial\nV001,2,", [["next-day", 6]]), ("position,trial,Date\nV001,1,,today", [["zero", 1]])],
+)
+def test_a_list_of_exclusions_may_name_a_session_or_a_position(balanced, listed, gone):
+    report_of(balanced)
+    before = table("trials").set_index(["participant", "position"])
+    page = report_of(balanced, exclude=f"participant,{listed}")
+    after = table("trials").set_index(["participant", "position"])
+    assert before.drop(after.index)[["block", "trial"]].to_numpy().tolist() == gone
+    assert ("were not used: date" in page) == ("Date" in listed)
+
+
+@pytest.mark.parametrize(
+    ("listed", "told"),
+    [
+        ("trial,exclude\nV001,,yes\nV002,,no", "every row of this table is left out"),
+        ("trial,Block name\nV001,1,zero", "call it block"),
+        ("note\nV001,lag", "call it reason or delete it"),
+        ("session\nV001,3", "they have no session 3"),
+    ],
+)
+def test_a_list_of_exclusions_that_would_drop_more_than_it_means_is_refused(balanced, listed, told):
+    with pytest.raises(herdlab.HerdlabError, match=told):
+        report_of(balanced, exclude=f"participant,{listed}")
+
+
+def test_a_design_table_s_group_cannot_span_conditions(balanced):
+    with pytest.raises(herdlab.HerdlabError, match="row 2: the group 'control' has people in the conditions long and"):
+        report_of(balanced, design="participant,group\nV001,control\nV002,control")
+
+
+def test_a_log_that_is_lost_is_not_a_block_that_was_left(two_limits):
+    shutil.copytree(two_limits, "study")
+    for file in Path("study/virtual/V001/logs").glob("*_002_*"):
+        file.unlink()
+    next(Path("study/virtual/V002/logs").glob("*_003_*.csv")).write_text("damaged")
+    page = report_of("study")
+    assert table("left_out")[["participant", "reason"]].to_numpy().tolist() == [
+        ["V001", "missing (1 of their logs)"],
+        ["V002", "unreadable (1 of their logs)"],
+    ]
+    assert (contrast("duration_s", "condition").n, table("design").drop_outs.sum()) == (6, 0)
+    assert "1 log could not be read. The files of 1 trial were missing." in page
+    assert "free (2 trials)" in page
+
+
+def test_a_study_that_was_edited_as_it_ran_is_pooled_with_a_warning():
+    def more_take_part(rest):
+        herdlab.simulate_participants(
+            write_study(f'set = "single"\ntrials = [1]\n{rest}', version=2), 1, workers=ONE_CORE
+        )
+        return report_of("study")
+
+    more_take_part("")
+    assert "changed while it ran" not in more_take_part('[texts]\ndebrief = "Thank you."')
+    page = more_take_part('settings = { physics = "paper" }')
+    assert "For V003: blocks[1].settings.physics was not set, is now 'paper'." in page
+    assert ("2 versions (n = 2, 1) were pooled" in page, "differed in the animals' physics" in page) == (True, True)
+
+
+def test_conditions_with_no_block_in_common_are_named():
+    blocks = 'set = "single"\ntrials = [1]\nconditions = ["a"]\n[[blocks]]\nname = "other"\nset = "single"\n'
+    blocks += 'trials = [1]\nconditions = ["b"]'
+    folder = write_study(blocks, 'conditions = [{ name = "a" }, { name = "b" }]', 2)
+    herdlab.simulate_participants(folder, 4, workers=ONE_CORE)
+    assert "no block in common, so their trials are not compared: a and b" in report_of(folder)
+    report_of(folder, design="trial,block\n1,both")
+    assert contrast("duration_s", "condition").n == 4
+
+
+def test_a_measure_that_lacks_a_block_says_which_it_rests_on(two_limits):
+    assert "so these rest on free alone" in report_of(two_limits)
+    assert [contrast(each, "condition").blocks for each in ("duration_s", "pushes")] == ["free, deadline", "free"]
+
+
+def test_a_pair_that_is_parted_by_a_table_is_named():
+    async def a_pair(folder):
+        async with on_a_fake_clock(folder) as served:
+            await served.play(*[await served.arrive(name) for name in "AB"])
+
+    run(a_pair(folder := a_study('set = "team"\ntrials = [1]\nsettings = { players = 2 }')))
+    assert "1 shared trial(s), which still count for B" in report_of(folder, exclude="participant,trial\nA,1")
+    page = report_of(folder, design="participant,condition\nA,leads\nB,follows")
+    assert "played together in different conditions: A + B" in page

@@ -1,0 +1,64 @@
+"""Lists, ranges, counts and time limits, as a sentence has them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from analysis.data.digest import Digest
+from trials.logs.sidecar import Sidecar
+
+_FACTORS = ((), ("block",), ("condition",), ("block", "condition"))
+
+
+def listed(items: Iterable[object], last: str = "and") -> str:
+    """Such as "a, b and c", with each once."""
+    *others, final = [str(item) for item in dict.fromkeys(items)] or [""]
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def span(values: Iterable[float]) -> str:
+    """Such as "3" or "3 to 5"."""
+    low, high = min(values := list(values)), max(values)
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
+
+
+def counted(count: int | str, noun: str) -> str:
+    """Such as "1 trial" or "3 to 5 trials"."""
+    return f"{count} {noun}{'' if str(count) == '1' else 's'}"
+
+
+def limits_in_words(trials: Iterable[Digest]) -> str:
+    """Such as "120 s in free and 5 s in deadline". Empty if no log records its limit."""
+    sidecars = [each.sidecar for each in trials if each.sidecar.source != "unity"]
+    limits = _limits_by(sidecars, _what_sets_the_limit(sidecars))
+    return listed(f"{span(own)} s{where}" for where, own in limits.items())
+
+
+def capped_in_words(trials: Iterable[Digest]) -> str:
+    """Such as "6 of 12 trials at 20 s in deadline". Empty if none timed out."""
+    logs = list({each.path: each.sidecar for each in trials}.values())
+    factors = ["block"] * (len({each.context.get("block") or "" for each in logs}) > 1)
+    factors += ["condition"] * ("condition" in _what_sets_the_limit(logs))
+    cells = Counter((_where(each, factors), each.time_limit_s, each.outcome == "timeout") for each in logs)
+    return listed(
+        f"{count} of {counted(count + cells[where, limit, False], 'trial')} at {limit:g} s{where}"
+        for (where, limit, timed_out), count in sorted(cells.items())
+        if timed_out
+    )
+
+
+def _what_sets_the_limit(sidecars: Sequence[Sidecar]) -> Sequence[str]:
+    """The fewest factors that leave no two limits together, or else the block."""
+    deciding = (each for each in _FACTORS if all(len(own) == 1 for own in _limits_by(sidecars, each).values()))
+    return next(deciding, ("block",))
+
+
+def _limits_by(sidecars: Sequence[Sidecar], factors: Sequence[str]) -> dict[str, set[float]]:
+    found = defaultdict(set)
+    for sidecar in sidecars:
+        found[_where(sidecar, factors)].add(sidecar.time_limit_s)
+    return found
+
+
+def _where(sidecar: Sidecar, factors: Sequence[str]) -> str:
+    block, condition = (sidecar.context.get(name) if name in factors else None for name in ("block", "condition"))
+    return (f" in {block}" if block else "") + (f" for the condition {condition}" if condition else "")
