@@ -16,12 +16,12 @@ from herdlab.running import RunOptions, SetSource, settings_for, setups_for
 from trials.engine.setup import Seat, Setup
 from trials.files.spreadsheets import UTF8_MARK, csv_text, frame_csv
 from trials.files.storage import write_new
+from trials.participants import virtual
 from trials.runs.run import TrialResult
 from trials.sets.library import load_trials
 from trials.sets.trial import TrialSet
-from trials.study import virtual
 from trials.study.design.loading import load_study
-from trials.study.records import FOLDERS
+from trials.study.folders import FOLDERS
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from trials.participants.lookup import ErasedError, find_person
 from trials.participants.payments import Payment, Payments, payment_of, payments_in, write_payments
 from trials.participants.traces import traces_of
 from trials.study.design.loading import load_study, study_folder
-from trials.study.records import owner_of
+from trials.study.folders import owner_of
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,10 @@ from trials.participants.withdrawing import withdraw_person
 from trials.study.design.loading import Study, load_study
 from trials.study.design.recruiting import codes_in_words, recruiting_doubts
 from trials.study.flow import Flow
-from trials.study.records import FOLDERS, Kind
+from trials.study.folders import FOLDERS
 from trials.study.schedule import schedules
 from trials.study.session import Session
+from trials.study.states import Kind
 from trials.study.status import Progress, progress_of
 from trials.study.unattended import TrialProgress, run_unattended
 

@@ -16,8 +16,8 @@ from trials.logs.reader import read_log
 from trials.logs.sidecar import MOSTLY_IDLE
 from trials.participants.copies import notes_on_copies, repeated_logs
 from trials.participants.permission import states_behind, withheld
-from trials.study.records import Kind, main_kind
-from trials.study.states import MEANINGS, State
+from trials.study.folders import main_kind
+from trials.study.states import MEANINGS, Kind, State
 
 _FILES_FOR_WORKERS = 150
 _LEFT_OUT_AS: dict[State, str] = {

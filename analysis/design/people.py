@@ -14,7 +14,8 @@ from analysis.data.design_table import planned_block
 from analysis.data.digest import Digest
 from trials.files.packed_files import without_gz
 from trials.participants.copies import each_once
-from trials.study.records import DELETED_LOG, ENROLMENT_FILE, Record, read_record
+from trials.study.folders import ENROLMENT_FILE
+from trials.study.records import DELETED_LOG, Record, read_record
 from trials.study.status import final_state
 
 _UNFINISHED = ("incomplete", "abandoned")

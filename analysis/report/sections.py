@@ -12,7 +12,7 @@ from analysis.measures.traces import LEAST_FOR_BINARY
 from analysis.report import figures, trial_tables
 from analysis.report.path_tables import Comparison, path_tests
 from analysis.report.writing import Section
-from trials.study.records import FOLDERS
+from trials.study.folders import FOLDERS
 
 _TOO_FEW = f"Too few participants: this needs {LEAST_PARTICIPANTS} or more on the same"
 

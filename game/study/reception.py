@@ -12,8 +12,8 @@ from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
 from trials.study.design.protocol import Protocol
 from trials.study.flow import Flow
-from trials.study.records import Kind
 from trials.study.session import Session
+from trials.study.states import Kind
 
 _CHANGES_SHOWN = 6
 

@@ -20,7 +20,8 @@ from trials.logs.reader import read_log
 from trials.logs.sidecar import read_sidecar
 from trials.participants.copies import each_once, notes_on_copies, repeated_logs
 from trials.participants.permission import WITHHELD_BECAUSE, state_in, states_behind, withheld
-from trials.study.records import ENROLMENT_FILE, Record, main_kind, read_record
+from trials.study.folders import ENROLMENT_FILE, main_kind
+from trials.study.records import Record, read_record
 from trials.study.states import MEANINGS
 
 ExportFormat: TypeAlias = Literal["tidy", "parquet", "unity", "psych-ds"]

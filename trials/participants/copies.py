@@ -9,7 +9,8 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.logs.sidecar import Sidecar, read_sidecar
 from trials.study.design.loading import STUDY_FILE
-from trials.study.records import ENROLMENT_FILE, Record, copied_files, is_a_copy
+from trials.study.folders import ENROLMENT_FILE, copied_files, is_a_copy
+from trials.study.records import Record
 
 _SYNCED = re.compile(r"conflict|copy|kopie|copie|copia|\(\d+\)| \d$", re.IGNORECASE)
 _OF_A_STUDY = ("study.toml", "server.json", "recruits.csv", "withdrawals.json")

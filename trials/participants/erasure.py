@@ -23,6 +23,7 @@ from trials.participants.recruit_list import recruit_ids_in
 from trials.participants.server_file import read_server_file, write_server_file
 from trials.participants.traces import Traces, traces_of
 from trials.participants.withdrawing import list_as_withdrawn
+from trials.study.folders import ENROLMENT_FILE, LOG_FOLDER, SUMMARY_FILE, is_running, owner_of
 from trials.study.groups import GROUP_FILE, read_group
 from trials.study.ledgers.shared_trials import (
     SharedTrial,
@@ -31,7 +32,8 @@ from trials.study.ledgers.shared_trials import (
     write_shared_trials,
 )
 from trials.study.ledgers.withdrawals import note_erased, read_withdrawals
-from trials.study.records import DELETED_LOG, ENROLMENT_FILE, LOG_FOLDER, SUMMARY_FILE, Kind, is_running, owner_of
+from trials.study.records import DELETED_LOG
+from trials.study.states import Kind
 
 SERVER_LOCK = ".server.lock"
 _SERVER_PATIENCE_S, _POLL_S = 120.0, 0.1

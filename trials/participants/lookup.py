@@ -7,8 +7,9 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.participants.recruit_list import PROLIFIC_ID, recruit_ids_in
 from trials.participants.server_file import SERVER_FILE, read_server_file
+from trials.study.folders import FOLDERS, participant_folders
 from trials.study.ledgers.withdrawals import read_withdrawals
-from trials.study.records import FOLDERS, Kind, participant_folders
+from trials.study.states import Kind
 
 
 class ErasedError(HerdlabError):

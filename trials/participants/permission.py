@@ -7,7 +7,8 @@ from agents.errors import HerdlabError
 from trials.files.names import participant_id
 from trials.logs.sidecar import read_sidecar
 from trials.study.design.loading import STUDY_FILE
-from trials.study.records import ENROLMENT_FILE, FOLDERS, WITHDRAWN, read_enrolment, read_passed, withdrawal_of
+from trials.study.folders import ENROLMENT_FILE, FOLDERS
+from trials.study.records import WITHDRAWN, read_enrolment, read_passed, withdrawal_of
 from trials.study.responses import read_responses
 from trials.study.states import MEANINGS, State
 

@@ -15,9 +15,9 @@ from trials.participants.mentions import Mentions, without_rows_of
 from trials.participants.recruit_list import RECRUITS_FILE
 from trials.participants.server_file import read_server_file
 from trials.study.design.loading import STUDY_FILE
+from trials.study.folders import ENROLMENT_FILE, FOLDERS, LOG_FOLDER, PARTICIPANT_KEY, SUMMARY_FILE, owner_of
 from trials.study.groups import GROUP_FILE, read_group
 from trials.study.ledgers.withdrawals import WITHDRAWALS_FILE
-from trials.study.records import ENROLMENT_FILE, FOLDERS, LOG_FOLDER, PARTICIPANT_KEY, SUMMARY_FILE, owner_of
 
 _RESULTS = {
     "report.html": ("tables/*.csv", "figures/*.png", "figures/*.pdf"),

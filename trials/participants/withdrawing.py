@@ -7,9 +7,11 @@ from agents.errors import HerdlabError
 from trials.participants.lookup import Person
 from trials.study.design.loading import Study
 from trials.study.flow import Flow
+from trials.study.folders import FOLDERS
 from trials.study.ledgers.withdrawals import note_withdrawal
-from trials.study.records import FOLDERS, Kind, read_record
+from trials.study.records import read_record
 from trials.study.session import Session
+from trials.study.states import Kind
 from trials.study.status import Progress, damaged, earned_outcome, progress_of
 
 

@@ -8,8 +8,9 @@ from agents.errors import HerdlabError
 from trials.engine.setup import Seat
 from trials.runs.run import Recording
 from trials.study.design.questions import Answer
+from trials.study.folders import SIMULATED
 from trials.study.order import Order, next_step
-from trials.study.records import EARLY_DEBRIEF, ENDING, SIMULATED, WITHDRAWN
+from trials.study.records import EARLY_DEBRIEF, ENDING, WITHDRAWN
 from trials.study.session import Session
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 

@@ -8,7 +8,8 @@ from typing import Literal
 from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Answer, When
-from trials.study.records import QUIT_GROUP, SIMULATED, Departure, Record
+from trials.study.folders import SIMULATED
+from trials.study.records import QUIT_GROUP, Departure, Record
 from trials.study.responses import Response, Slot
 from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting

@@ -1,11 +1,8 @@
-"""A participant's folder: what it holds, and how far they have come. This module only reads."""
+"""What a participant's folder holds, and how far they have come. This module only reads."""
 
-import json
 import math
-import re
 from collections import Counter
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -13,11 +10,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from filelock import FileLock, Timeout
-
 from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
-from trials.files.names import participant_id
 from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
 from trials.logs.sidecar import Sidecar, read_sidecar
@@ -26,40 +20,20 @@ from trials.study.design.bonus import Bonus
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
-from trials.study.groups import GROUP_FILE, Group, read_group
-from trials.study.ledgers.attendance import ATTENDANCE_FILE, Attendance, read_attendance
-from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, read_shared_trials, shared_trials_in_summary
+from trials.study.folders import ENROLMENT_FILE, LOG_FOLDER, STEPS_FILE, SUMMARY_FILE
+from trials.study.groups import Group, read_group
+from trials.study.ledgers.attendance import Attendance, read_attendance
+from trials.study.ledgers.shared_trials import SharedTrial, read_shared_trials, shared_trials_in_summary
 from trials.study.ledgers.withdrawals import Withdrawal, read_withdrawals
-from trials.study.responses import ANSWERS_FILE, Response, read_responses
-from trials.study.states import GroupEnding
-from trials.study.states import Kind as Kind
+from trials.study.responses import Response, read_responses
+from trials.study.states import GroupEnding, Kind
 
-FOLDERS: dict[Kind, str] = {"participant": "data", "pilot": "pilot", "virtual": "virtual", "dry-run": "dry-runs"}
-SIMULATED = ("virtual", "dry-run")
 VERSION = 3
 STEPS_VERSION = 1
 WITHDRAWN, ENDING, EARLY_DEBRIEF, QUIT_GROUP = "withdrawn", "ending", "debrief-on-quitting", "quit-group"
 """Keys among the steps that are passed."""
-ENROLMENT_FILE = "participant.json"
-STEPS_FILE = "steps.json"
-SUMMARY_FILE = "summary.csv"
-LOCK_FILE = ".lock"
-LOG_FOLDER = "logs"
 DELETED_LOG = "(deleted)"
 """In place of the name of a shared log that is gone."""
-PARTICIPANT_KEY = re.compile(rb'"participant":\s*("(?:[^"\\]|\\.)*")')
-"""Finds an ID in one of our JSON files, even a damaged one."""
-_OWN_FILES = (
-    ENROLMENT_FILE,
-    STEPS_FILE,
-    SUMMARY_FILE,
-    ANSWERS_FILE,
-    GROUP_FILE,
-    ATTENDANCE_FILE,
-    SHARED_FILE,
-    "study.toml",
-)
-_LOG_NAME = re.compile(r"_trial-\d+(_\d+)?$")
 _LONGEST_GAP_S = 600
 _MAX_ENROLMENT_BYTES = 200 * MEGABYTE
 
@@ -230,35 +204,6 @@ def read_enrolment(folder: Path) -> Enrolment:
     return validated(Enrolment, with_names_marked(content, path), path)
 
 
-def owner_of(folder: Path) -> str | None:
-    """Whose folder this is, whatever it is called. It reads only the start of the enrolment."""
-    with suppress(OSError, ValueError), (folder / ENROLMENT_FILE).open("rb") as file:
-        return str(json.loads(found[1])) if (found := PARTICIPANT_KEY.search(file.read(4096))) else None
-    return None
-
-
-def is_a_copy(folder: Path) -> bool:
-    """Whether a folder is a second one of someone's, under another name."""
-    with suppress(HerdlabError):
-        original = folder.with_name(participant_id(owner_of(folder) or folder.name))
-        return original.is_dir() and not original.samefile(folder)
-    return False
-
-
-def copied_files(folder: Path) -> list[str]:
-    """A note for each second copy of a file in a participant's folder, as a syncing service makes them."""
-    found = []
-    for parent in (folder, folder / LOG_FOLDER):
-        paths = sorted(parent.glob("[!.]*.*"))
-        ours = [
-            path for path in paths if (path.name in _OWN_FILES if parent == folder else _LOG_NAME.search(path.stem))
-        ]
-        for path in sorted(set(paths) - set(ours)):
-            if first := next((each for each in ours if each.stem in path.stem and each.suffix == path.suffix), None):
-                found.append(f"{path.name} seems to be a copy of {first.name}, and may differ from it")
-    return found
-
-
 def read_record(folder: Path) -> Record:
     """Load a participant's folder."""
     enrolment, group = read_enrolment(folder), read_group(folder)
@@ -309,24 +254,3 @@ def _add_deleted_logs(record: Record, group: Group) -> None:
         if each.order not in finished and (planned := plan.get((each.block, each.repeat, each.trial_id))):
             sidecar = each.as_sidecar(planned, record.enrolment.participant, record.enrolment.context)
             record.attempts.append((record.folder / LOG_FOLDER / DELETED_LOG, sidecar))
-
-
-def is_running(folder: Path) -> bool:
-    """Whether some process has a participant's folder open for writing."""
-    if not (folder / LOCK_FILE).exists():
-        return False
-    try:
-        with FileLock(folder / LOCK_FILE, timeout=0):
-            return False
-    except OSError as error:
-        return isinstance(error, Timeout)
-
-
-def participant_folders(study_folder: Path, kind: Kind) -> Iterator[Path]:
-    """The folders of one kind of session, by name."""
-    return (path for path in sorted((study_folder / FOLDERS[kind]).glob("[!.]*")) if path.is_dir())
-
-
-def main_kind(present: Collection[str]) -> Kind:
-    """The kind of data to use: participants' if there is any, and otherwise the tests that there are."""
-    return next((kind for kind in FOLDERS if kind in present), "participant")

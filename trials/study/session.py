@@ -25,19 +25,21 @@ from trials.files.storage import (
 from trials.logs.sidecar import read_sidecar
 from trials.runs.run import Recording
 from trials.sets.toml_sets import toml_set_text
-from trials.study import records
+from trials.study import folders, records
 from trials.study.changes import changes_since
 from trials.study.design.counterbalance import cell_of, choose_cell, id_doubt
 from trials.study.design.loading import STUDY_FILE, Study
 from trials.study.design.plan import PlannedTrial, make_plan
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer
+from trials.study.folders import FOLDERS, LOCK_FILE, SUMMARY_FILE
 from trials.study.ledgers.attendance import Attendance, write_attendance
 from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, write_shared_trials
 from trials.study.ledgers.withdrawals import note_withdrawal, read_withdrawals
 from trials.study.order import next_step
-from trials.study.records import FOLDERS, LOCK_FILE, SUMMARY_FILE, Enrolment, Kind, Passed, Record
+from trials.study.records import Enrolment, Passed, Record
 from trials.study.responses import ANSWERS_FILE, Answers, Response, Slot
+from trials.study.states import Kind
 from trials.study.status import earned_outcome, taken_cells
 from trials.study.steps import Ending
 from trials.study.summary import summary_text
@@ -72,7 +74,7 @@ class Session:
         self._lock: FileLock | None = None
 
     def __enter__(self) -> Self:
-        for other in records.participant_folders(self.study.folder, self.kind):
+        for other in folders.participant_folders(self.study.folder, self.kind):
             if other.name != self.participant and other.name.casefold() == self.participant.casefold():
                 raise IdInUseError(f"there is a participant {other.name} already; IDs must differ in more than case")
         is_new = not self.folder.exists()
@@ -135,7 +137,7 @@ class Session:
 
     def doubt(self) -> str | None:
         """A warning about a new participant's ID."""
-        others = (folder.name for folder in records.participant_folders(self.study.folder, self.kind))
+        others = (folder.name for folder in folders.participant_folders(self.study.folder, self.kind))
         return None if self.record else id_doubt(self.study.protocol, self.participant, others)
 
     def enrol(self, consented: bool, player: Seat | None = None) -> None:
@@ -171,7 +173,7 @@ class Session:
     def note_passed(self, key: str) -> None:
         """Store that a text or a break is behind them."""
         passed = Passed(passed=self.enrolled_record.passed | {key: self.enrolled_record.passed.get(key, _now())})
-        replace_atomically(self.folder / records.STEPS_FILE, passed.model_dump_json(indent=2))
+        replace_atomically(self.folder / folders.STEPS_FILE, passed.model_dump_json(indent=2))
         self.enrolled_record.passed.update(passed.passed)
 
     def note_attendance(self, attendance: Attendance) -> None:
@@ -193,7 +195,7 @@ class Session:
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
         context = enrolment.context | step.model_dump(include={"order", "block", "practice", "repeat"})
         context |= {"session": step.session} if enrolment.protocol.version > 1 else {}
-        return Recording(self.folder / records.LOG_FOLDER / name, self.participant, context)
+        return Recording(self.folder / folders.LOG_FOLDER / name, self.participant, context)
 
     def note(self, log: Path | None) -> None:
         """Take a trial's log into the record and the summary."""
@@ -207,7 +209,7 @@ class Session:
     def _over(self) -> str | None:
         step, record = next_step(self.enrolled_record), self.enrolled_record
         # In version 2, someone whose last words were cut short may come back for them.
-        owed = self.protocol.version > 1 and self.kind not in records.SIMULATED and records.ENDING not in record.passed
+        owed = self.protocol.version > 1 and self.kind not in folders.SIMULATED and records.ENDING not in record.passed
         if not isinstance(step, Ending) or (owed and step.reason == "complete"):
             return None
         return {
@@ -219,7 +221,7 @@ class Session:
 
     def _enrolments(self) -> list[Enrolment]:
         found = []
-        for folder in records.participant_folders(self.study.folder, self.kind):
+        for folder in folders.participant_folders(self.study.folder, self.kind):
             # Another's damaged folder must not turn this participant away; `status` reports it.
             with suppress(HerdlabError):
                 found.append(records.read_enrolment(folder))
@@ -241,11 +243,11 @@ class Session:
             condition=condition.name if condition else None,
             protocol=protocol,
             sets=self.study.sets,
-            plan=make_plan(self.study, self.participant, cell, self.kind not in records.SIMULATED, player),
+            plan=make_plan(self.study, self.participant, cell, self.kind not in folders.SIMULATED, player),
         )
 
     def _write_copies(self, draft: Path, enrolment: Enrolment) -> None:
-        write_new(draft / records.ENROLMENT_FILE, enrolment.model_dump_json(indent=1))
+        write_new(draft / folders.ENROLMENT_FILE, enrolment.model_dump_json(indent=1))
         write_new(draft / STUDY_FILE, self.study.text)
         if self.attendance:
             write_attendance(self.attendance, draft)

@@ -16,29 +16,22 @@ from trials.study.changes import changes_since
 from trials.study.design.counterbalance import cell_count, cell_of
 from trials.study.design.loading import Study, load_study
 from trials.study.design.online import Online, session_outcome
-from trials.study.ledgers.attendance import ATTENDANCE_FILE
-from trials.study.ledgers.withdrawals import read_withdrawals
-from trials.study.order import next_step
-from trials.study.records import (
-    DELETED_LOG,
-    EARLY_DEBRIEF,
+from trials.study.folders import (
     ENROLMENT_FILE,
     FOLDERS,
-    WITHDRAWN,
-    Kind,
-    Record,
     copied_files,
     is_a_copy,
     is_running,
     main_kind,
     owner_of,
     participant_folders,
-    read_enrolment,
-    read_passed,
-    read_record,
 )
+from trials.study.ledgers.attendance import ATTENDANCE_FILE
+from trials.study.ledgers.withdrawals import read_withdrawals
+from trials.study.order import next_step
+from trials.study.records import DELETED_LOG, EARLY_DEBRIEF, WITHDRAWN, Record, read_enrolment, read_passed, read_record
 from trials.study.responses import read_responses
-from trials.study.states import MEANINGS, TALLIES, Meaning, State, Tally, reported
+from trials.study.states import MEANINGS, TALLIES, Kind, Meaning, State, Tally, reported
 from trials.study.steps import Ending, Waiting
 
 _ERASURE_UNFINISHED = "their erasure was cut short; run `herdlab erase` again"

@@ -28,7 +28,7 @@ from trials.files.storage import prepare_folder
 from trials.participants.erasure import SERVER_LOCK
 from trials.study.design.loading import Study
 from trials.study.design.recruiting import recruiting_doubts
-from trials.study.records import FOLDERS
+from trials.study.folders import FOLDERS
 
 _TICKING_S, _POLLING_S, _WATCHING_S = 0.005, 0.1, 0.25
 _FILES_EACH, _FILES_SPARE = 5, 64

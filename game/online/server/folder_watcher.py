@@ -14,8 +14,9 @@ from game.online.server_messages import Refused
 from trials.files.text_files import read_text
 from trials.participants.erasure import erasures_asked_for, finish_erasure
 from trials.study.design.loading import STUDY_FILE
+from trials.study.folders import FOLDERS, is_a_copy
 from trials.study.ledgers.withdrawals import Withdrawals, read_withdrawals
-from trials.study.records import FOLDERS, is_a_copy, read_record
+from trials.study.records import read_record
 from trials.study.status import outcome_of
 
 _LISTING_EVERY_S, _DESKS_EVERY_S, _RETRY_AFTER_S = 1.0, 5.0, 5.0

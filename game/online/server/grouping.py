@@ -19,8 +19,10 @@ from game.online.server_messages import Call, Lobby
 from trials.study.design.captions import clock as minutes_and_seconds
 from trials.study.design.labels import filled
 from trials.study.design.loading import Study
+from trials.study.folders import FOLDERS
 from trials.study.groups import Group, write_group
-from trials.study.records import FOLDERS, QUIT_GROUP, Kind
+from trials.study.records import QUIT_GROUP
+from trials.study.states import Kind
 from trials.study.steps import Resting, Waiting
 
 _MOST_INTERRUPTIONS = 10

@@ -12,11 +12,12 @@ from game.online.server.people.roster import Entry
 from trials.runs.run import rehearse
 from trials.study.design.loading import Study
 from trials.study.design.plan import make_plan
+from trials.study.folders import is_a_copy, participant_folders
 from trials.study.groups import Group, read_group, write_group
 from trials.study.ledgers.attendance import write_attendance
 from trials.study.ledgers.withdrawals import note_withdrawal
-from trials.study.records import Kind, Record, is_a_copy, participant_folders, read_record
-from trials.study.states import MEANINGS
+from trials.study.records import Record, read_record
+from trials.study.states import MEANINGS, Kind
 from trials.study.status import earned_outcome, state_of
 
 

@@ -18,8 +18,8 @@ from game.online.server.room_runner import RoomRunner
 from game.online.server.start_up import stored_entries
 from game.online.server_messages import Call, Leaving, Notice, OwnLabels, Refused, SentLabels
 from trials.study.design.loading import Study
-from trials.study.records import Kind
 from trials.study.session import IdInUseError
+from trials.study.states import Kind
 
 _SAVE_EVERY_S = 30.0
 """A kill of the server loses no more of anyone's time than this."""

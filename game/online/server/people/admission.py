@@ -14,10 +14,11 @@ from game.online.server.people.placement import cell_for_a_newcomer
 from game.online.server.people.roster import Entry, Roster
 from game.online.server.people.visitor import Visitor
 from trials.study.design.loading import Study
+from trials.study.folders import FOLDERS
 from trials.study.ledgers.attendance import Attendance
 from trials.study.ledgers.withdrawals import read_withdrawals
-from trials.study.records import FOLDERS, Kind
 from trials.study.session import Session
+from trials.study.states import Kind
 
 Result = TypeVar("Result")
 

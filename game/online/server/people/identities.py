@@ -12,7 +12,8 @@ from trials.files.names import participant_id
 from trials.participants.recruit_list import PROLIFIC_ID, RECRUIT_ID, RECRUITS_FILE, Recruit, RecruitList
 from trials.participants.server_file import SERVER_FILE, ServerFile, read_server_file, write_server_file
 from trials.study.design.online import Online
-from trials.study.records import FOLDERS, Kind
+from trials.study.folders import FOLDERS
+from trials.study.states import Kind
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.study.design.loading import Study
 from trials.study.ledgers.attendance import read_attendance
-from trials.study.records import Kind, Record, read_record
-from trials.study.states import MEANINGS, Meaning, State, Tally
+from trials.study.records import Record, read_record
+from trials.study.states import MEANINGS, Kind, Meaning, State, Tally
 from trials.study.status import Progress, abandoned_from, damaged, progress_of, state_of
 
 
