@@ -40,8 +40,8 @@ def herd(p: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Cho
     rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
     goal_x, goal_y = finishing.goal_point(p.offset if seen.coasts else seen.standoff, cow_x, cow_y, rest_x, rest_y)
     # The rest of a flock is no obstacle.
-    obstacles = _repelled_by(p, seen.animals, chosen, x, y, heading, 0.0) if seen.coasts else 0.0
-    obstacles = _repelled_by(p, seen.herders, seat, x, y, heading, obstacles)
+    obstacles = repelled_by(p, seen.animals, chosen, x, y, heading, 0.0) if seen.coasts else 0.0
+    obstacles = repelled_by(p, seen.herders, seat, x, y, heading, obstacles)
     mind.turn_rate = steering.next_turn_rate(p, x, y, heading, mind.turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles)
     forward, strafe, turn = finishing.pace(length(goal_x - x, goal_y - y)), 0.0, mind.turn_rate * DT
     if seen.coasts:
@@ -50,7 +50,8 @@ def herd(p: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Cho
 
 
 @compiled_inner
-def _repelled_by(p: Record, bodies: Floats, skipped: int, x: float, y: float, heading: float, total: float) -> float:
+def repelled_by(p: Record, bodies: Floats, skipped: int, x: float, y: float, heading: float, total: float) -> float:
+    """`total` plus the turn away from each body but one, rad/s²."""
     for i in range(len(bodies)):
         if i != skipped:
             total += steering.obstacle_repulsion(p, heading, bodies[i, 0] - x, bodies[i, 1] - y)

@@ -10,7 +10,9 @@ from agents.herders.sight import Sight
 
 _SOON_M = 4.0
 """It turns to a cow this long before coming within reach of it, as turning takes time."""
-_BOTH_IN_VIEW, _MOST_TRIM = math.radians(30), math.radians(25)
+_BOTH_IN_VIEW = math.radians(30)
+MOST_TRIM = math.radians(25)
+"""How far it will look away from its cow so as to steer with the mouse."""
 _STRIDING = 0.97
 """The share of full speed above which it is on its way, and not yet edging up to a cow."""
 
@@ -20,11 +22,18 @@ def turn_of_gaze(
     q: Record, memory: Memory, seen: Sight, seat: int, heading: float, chosen: int, way_x: float, way_y: float
 ) -> float:
     """This tick's turn, in degrees: eased in and out, and no faster than a mouse."""
-    body, limit = memory.body[0], math.radians(q.fastest_turn_deg_s)
-    wanted = min(max(_off_the_mark(memory, seen, seat, heading, chosen, way_x, way_y) / q.gaze_lag_s, -limit), limit)
-    # A quarter of the lag, which just keeps it from overshooting.
-    body.gaze_rate += (wanted - body.gaze_rate) * min(4 * DT / q.gaze_lag_s, 1.0)
+    body = memory.body[0]
+    body.gaze_rate = next_gaze_rate(q, body.gaze_rate, _off_the_mark(memory, seen, seat, heading, chosen, way_x, way_y))
     return math.degrees(body.gaze_rate * DT)
+
+
+@compiled_inner
+def next_gaze_rate(q: Record, rate: float, off_the_mark: float) -> float:
+    """The mouse's rate one tick later, in rad/s, given how many radians it has still to turn."""
+    limit = math.radians(q.fastest_turn_deg_s)
+    wanted = min(max(off_the_mark / q.gaze_lag_s, -limit), limit)
+    # A quarter of the lag, which just keeps it from overshooting.
+    return float(rate + (wanted - rate) * min(4 * DT / q.gaze_lag_s, 1.0))
 
 
 @compiled_inner
@@ -54,7 +63,7 @@ def _off_the_mark(
     if (body.forward or body.strafe) and length(way_x, way_y) > _STRIDING:
         # As players do, it trims its course with the mouse rather than by tapping keys.
         trim = wrap(bearing(way_x, way_y) - bearing(body.strafe, body.forward) - wanted)
-        wanted += min(max(trim, -_MOST_TRIM), _MOST_TRIM)
+        wanted += min(max(trim, -MOST_TRIM), MOST_TRIM)
     if nearest != NO_TARGET and nearest != mark:
         pushed = bearing(seen.animals[nearest, 0] - x, seen.animals[nearest, 1] - y)
         wanted = pushed + min(max(wrap(wanted - pushed), -_BOTH_IN_VIEW), _BOTH_IN_VIEW)
