@@ -4,9 +4,8 @@ import importlib
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -20,10 +19,10 @@ from analysis.data.dataset import load_dataset
 from analysis.data.design_table import read_design
 from analysis.data.digest import Method, OrderBy, Trim
 from analysis.data.exclusions import read_exclusions
-from analysis.fitting import cases, joint, staged, uncertainty
+from analysis.fitting import cases, joint, methods, uncertainty
 from analysis.fitting.choices import ChoiceFit, fit_choice_rule
-from analysis.fitting.objective import Objective, tied
-from analysis.fitting.result import Fit, TrialFit
+from analysis.fitting.methods import FitMethod
+from analysis.fitting.result import Fit
 from trials.engine.settings import make_settings
 from trials.engine.setup import preset
 from trials.files.storage import prepare_folder, refuse_existing, write_new
@@ -104,7 +103,7 @@ def fit(
     data: str | Path,
     out: str | Path | None = None,
     *,
-    method: Literal["paper", "joint"] = "joint",
+    method: FitMethod = "auto",
     participant: str | None = None,
     herder: str | Path = DEFAULT_HERDER,
     physics: str = "study",
@@ -124,25 +123,29 @@ def fit(
     ----------
     out
         A new `.toml` file, which then loads anywhere as a herder.
+    method
+        `stretches` fits short stretches of logs, `joint` searches over whole paths, and `paper` is the paper's search.
+        `auto` is `stretches` for logs. It is `joint` for mean-path files, and if an option of `joint` alone is changed.
     herder
         Where the search starts, and the values of all that it does not fit.
     physics
         The cows' preset for mean-path files. Logs say their own.
-    folds, restarts, generations
-        For `joint`: how many groups of trials are left out in turn (0 for none), and how hard to search.
+    folds
+        How many groups of trials are left out in turn; 0 for none. `paper` leaves none out.
+    restarts, generations
+        For `joint`: how hard to search.
     free
-        For `joint`: further terms to fit, such as `wall_gain`.
+        Further terms to fit, such as `wall_gain` or `reaction_delay_s`.
     bootstrap
-        How many resamples of the trials give the intervals; 0 for none.
+        0 for no intervals. For `joint` and `paper`, how many resamples of the trials give them.
+
+    Returns
+    -------
+    Fit
+        The values with their intervals, and the errors of whole paths before and after.
     """
-    if bootstrap and not uncertainty.LEAST_RESAMPLES <= bootstrap <= uncertainty.MOST_RESAMPLES:
-        raise HerdlabError(f"bootstrap is 0, or from {uncertainty.LEAST_RESAMPLES} to {uncertainty.MOST_RESAMPLES}")
-    if method not in ("paper", "joint") or min(restarts, generations) < 1 or min(seed, folds) < 0:
-        raise HerdlabError("the method is paper or joint; restarts and generations start at 1, and seed and folds at 0")
+    request = methods.Request(method, trim, free, folds, restarts, generations, seed, bootstrap)
     _prepare_herder_file(out)
-    if not set(free) <= joint.FURTHER.keys() or (free and method == "paper"):
-        raise HerdlabError(f"the further terms are {', '.join(joint.FURTHER)}, and only the joint method fits them")
-    search = joint.Search(restarts, generations, seed, {**joint.BOUNDS, **{name: joint.FURTHER[name] for name in free}})
     settings = make_settings(herder=herder)
     given = settings.parameters.get(settings.herder, {})
     base = herder_class(settings.herder).defaults.changed(given)
@@ -150,24 +153,12 @@ def fit(
         raise HerdlabError(f"only a DPMP herder can be fitted, and {herder} is not one")
     if participant is None and cases.mean_path_files(Path(data)):
         paths = cases.cases_from_files(Path(data), preset("cows", physics))
+        result = methods.fit_mean_paths(paths, settings.herder, base, request, workers)
     else:
         exclusions = [] if exclude is None else read_exclusions(Path(exclude))
-        paths = cases.cases_from_logs(load_dataset([Path(data)], Method(trim), workers, exclusions), participant)
-    drawn = uncertainty.resamples(paths, bootstrap, seed)
-    if method == "paper":
-        (values, refits), held_out = staged.fit_staged(paths, base, trim, seed, workers, drawn), None
-    else:
-        values, held_out = joint.fit_jointly(paths, base, trim, search, folds, workers)
-        refits = joint.refit_jointly(paths, drawn, base, trim, search, workers)
-    intervals = uncertainty.intervals_of(refits)
-    loose = uncertainty.not_pinned_down(intervals, staged.BOUNDS if method == "paper" else search.bounds)
-    values = {name: float(f"{value:.5g}") for name, value in values.items()}
-    objective = Objective(paths, base, trim)
-    errors = zip_longest(paths, objective.errors({}), objective.errors(values), held_out or ())
-    trials = [TrialFit(case.trial, before, after, unseen) for case, before, after, unseen in errors]
-    # Paths with no other cow say nothing of how to pass one, though the paper ties those values all the same.
-    found = tied(values) if method == "paper" or any(len(case.others) for case in paths) else values
-    result = Fit(settings.herder, method, trim, seed, {**given, **found}, trials, None, intervals, loose)
+        groups = cases.groups_to_fit(load_dataset([Path(data)], Method(trim), workers, exclusions), participant)
+        result = methods.fit_logs(groups, settings.herder, base, request, workers)
+    result = replace(result, parameters={**given, **result.parameters})
     return result if out is None else replace(result, file=write_new(Path(out), result.text()))
 
 

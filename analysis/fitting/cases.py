@@ -3,8 +3,10 @@
 import math
 import re
 import statistics
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,16 +16,27 @@ from agents.compiled import Floats
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset
 from analysis.data.digest import Digest
-from analysis.data.groups import LEAST_PARTICIPANTS, Route, group_by_start
+from analysis.data.groups import LEAST_PARTICIPANTS, Group, Route, group_by_start
 from analysis.measures.paths import POINTS, resample, starting_heading_deg
 from trials.files.numeric_tables import numeric_frame
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES
+from trials.logs.reader import read_log
+from trials.logs.sidecar import Sidecar
 from trials.sets.trial import HerderStart, Start, Trial
 
 _MEAN_PATH = re.compile(r"mean_human_trial_id_(\d+)\.(csv|xlsx)", re.IGNORECASE)
 _STARTS = re.compile(r"init_conds_trial_set\.(xlsx|csv)", re.IGNORECASE)
 _START_COLUMNS = ("trial_id", "p1xpos0", "p1zpos0", "p1heading0", "targetxpos0", "targetzpos0")
+_PLAYERS_FOR_EACH_START = 3
+
+
+class Team(NamedTuple):
+    """A trial with teammates: its sidecar, the fitted seat, and every seat's logged x, y and heading at each tick."""
+
+    sidecar: Sidecar
+    seat: int
+    poses: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +58,7 @@ class Case:
     others: Floats
     path: Floats
     physics: CowParameters
+    team: Team | None = None
 
     def as_a_trial(self, number: int) -> Trial:
         """Its start."""
@@ -79,22 +93,37 @@ def cases_from_files(source: Path, physics: CowParameters) -> list[Case]:
     return cases
 
 
-def cases_from_logs(dataset: Dataset, participant: str | None) -> list[Case]:
-    """The mean path of each route in a study, or one participant's own paths."""
+def groups_to_fit(dataset: Dataset, participant: str | None) -> list[Group]:
+    """The completed trials of cows, of a whole study or of one participant, by their start."""
     digests = [found for found in dataset.usable() if participant in (None, found.sidecar.participant)]
     if not digests:
         raise HerdlabError("there are no usable logs" + (f" of participant {participant!r}" if participant else ""))
+    groups = group_by_start(each for each in digests if each.whole and each.sidecar.population == DEFAULT_POPULATION)
+    if not groups:
+        raise HerdlabError("no log can be fitted: that needs a completed trial of cows, in which the player pushed one")
+    return groups
+
+
+def played_alone(groups: Sequence[Group]) -> list[Group]:
+    """Those with one herder."""
+    return [group for group in groups if len(group.sidecar.seats) == 1]
+
+
+def cases_of(groups: Sequence[Group]) -> list[Case]:
+    """The mean path of each route. A path in a team depends on the teammate's, so those are not averaged."""
     cases = []
-    for group in group_by_start(filter(_can_be_fitted, digests)):
-        least = min(LEAST_PARTICIPANTS, len(group.routes[0].members))
-        cases += [_case(group.label, route) for route in group.routes if len(route.members) >= least]
-    if not cases:
-        raise HerdlabError("no log can be fitted: that needs a completed trial of cows, by one herder")
+    for group in groups:
+        if len(group.sidecar.seats) > 1:
+            cases += [_case_in_a_team(group.label, member) for member in group.members[:_PLAYERS_FOR_EACH_START]]
+        else:
+            least = min(LEAST_PARTICIPANTS, len(group.routes[0].members))
+            cases += [_case(group.label, route) for route in group.routes if len(route.members) >= least]
     return cases
 
 
-def _can_be_fitted(found: Digest) -> bool:
-    return found.whole and found.sidecar.population == DEFAULT_POPULATION and len(found.sidecar.seats) == 1
+def _case_in_a_team(label: str, member: Digest) -> Case:
+    poses = np.ascontiguousarray(read_log(member.path).herders("x", "y", "heading_deg"))
+    return replace(_case(label, Route("", [member])), team=Team(member.sidecar, member.seat, poses))
 
 
 def _order_of_work(found: Digest) -> tuple[int, ...]:
@@ -108,7 +137,8 @@ def _case(label: str, route: Route) -> Case:
     order = statistics.mode(map(_order_of_work, route.members))
     cows = np.array([(start.x, start.y) for start in sidecar.trial.targets])[list(order)]
     # A model walks off as it faces, but people first turn on the spot.
-    heading = sidecar.trial.herders[0].heading_deg if sidecar.source == "simulated" else starting_heading_deg(path)
+    facing = sidecar.trial.herders[route.members[0].seat].heading_deg
+    heading = facing if sidecar.source == "simulated" else starting_heading_deg(path)
     physics = CowParameters().changed(sidecar.population_parameters)
     return Case(label, np.array([*path[0], heading, *cows[0]]), cows[1:], path, physics)
 

@@ -1,6 +1,6 @@
 """Our fit: all parameters at once, by a global search, with cross-validation over trials."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ from analysis.batch.workers import Workers
 from analysis.data.digest import Trim
 from analysis.fitting.cases import Case
 from analysis.fitting.objective import Objective
+from analysis.fitting.uncertainty import Bounds, left_out_in_turn
 
-Bounds = Mapping[str, tuple[float, float]]
 BOUNDS: Bounds = {
     "b": (1.5, 20),
     "k_g": (5, 150),
@@ -55,9 +55,7 @@ def fit_jointly(
 
     There are no such errors with fewer than two trials or folds.
     """
-    trials = list(dict.fromkeys(case.trial for case in cases))
-    folds = min(folds, len(trials))
-    left_out = [set(trials[fold::folds]) for fold in range(folds if folds > 1 else 0)]
+    left_out = left_out_in_turn(cases, folds)
     training = [[case for case in cases if case.trial not in held] for held in [set(), *left_out]]
     jobs = [(subset, restart) for subset in training for restart in range(search.restarts)]
     runs = list(workers.map(partial(_search, base=base, trim=trim, search=search), jobs, "Searching"))

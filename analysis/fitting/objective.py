@@ -6,15 +6,17 @@ import numpy as np
 
 from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION, herder_class
 from agents.compiled import Floats, compiled_lean
+from agents.field import length
 from agents.herders.dpmp.choosing import BY_POLICY
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.herders.embodied.parameters import BodyParameters
 from analysis.data.digest import Trim
-from analysis.fitting.cases import Case
+from analysis.fitting.cases import Case, Team
 from analysis.measures.paths import POINTS, dtw_error, resample
-from trials.engine.fused import COW_FIELDS, HERDER_FIELDS, INFLUENCED, NO_POSES, advance, row_width
+from trials.engine.fused import COW_FIELDS, HERDER_FIELDS, NO_POSES, advance, row_width
 from trials.engine.setup import Seat, Setup
-from trials.engine.worlds import Worlds, worlds_of
+from trials.engine.worlds import REPLAYED, Worlds, can_fuse, worlds_of
+from trials.runs.rerun import recorded_seats, with_seats
 
 _LONGEST_S, _FOR_EACH_OTHER_S, _NEVER_LONGER_S = 120, 40, 600
 
@@ -34,10 +36,12 @@ class Objective:
         self.cases = cases
         self._trim, self._points = trim, points
         self._starts = worlds_of([_setup(case, base) for case in cases])
-        # It takes the cows in the people's order, so that a wrong choice is not laid to its steering.
-        minds = self._starts.minds[:, 0]
-        minds["chooses"], minds["timing"], minds["planned"] = BY_POLICY, 0, self._starts.clocks["cows"]
-        self._starts.plans[:] = np.arange(self._starts.plans.shape[2])
+        for row, case in enumerate(cases):
+            if case.team:
+                _seat_teammates(self._starts, row, case.team)
+            else:
+                _fix_order(self._starts, row)
+        self._seats = [case.team.seat if case.team else 0 for case in cases]
         self._wanted = [resample(case.path, points) for case in cases]
         widest = max(row_width(self._starts, row) for row in range(len(cases)))
         self._rows = np.empty((self._starts.clocks["last_tick"].max() + 1, widest))
@@ -54,46 +58,87 @@ class Objective:
         """The herder's trimmed and resampled path in each case."""
         worlds = Worlds._make(array.copy() for array in self._starts)
         for name, value in tied(values).items():
-            worlds.steering[name] = value
-        return [
-            _path(worlds, row, self._rows, self._trim == "first-push", self._points) for row in range(len(self.cases))
-        ]
+            worlds.steering[name][range(len(self.cases)), self._seats] = value
+        return [self._path(worlds, row) for row in range(len(self.cases))]
+
+    def _path(self, worlds: Worlds, row: int) -> Floats:
+        team, rows, clock = self.cases[row].team, self._rows, worlds.clocks[row]
+        last = advance(worlds, row, len(rows) - 1, rows, team.poses if team else NO_POSES)
+        own, first_cow = 1 + HERDER_FIELDS * self._seats[row], 1 + HERDER_FIELDS * clock["seats"]
+        reach, first_push = worlds.physics[row]["influence_radius"], self._trim == "first-push"
+        end = _end_of_pushing(rows[: last + 1], own, first_cow, clock["cows"], reach, first_push)
+        return resample(rows[: end + 1, own : own + 2], self._points)
 
 
 def _setup(case: Case, herder: DpmpParameters) -> Setup:
     name = "dpmp-embodied" if isinstance(herder, BodyParameters) else DEFAULT_HERDER
+    seat = Seat(herder=name, parameters=herder.model_dump(include=set(herder_class(name).defaults.model_dump())))
+    time_limit_s = min(_LONGEST_S + _FOR_EACH_OTHER_S * len(case.others), _NEVER_LONGER_S)
+    if case.team:
+        return _setup_in_a_team(case.team, seat, case.start[2]).model_copy(update={"time_limit_s": time_limit_s})
     return Setup(
         set_name="fit",
         trial=case.as_a_trial(0),
         population=DEFAULT_POPULATION,
         physics="study",
         population_parameters=case.physics.model_dump(),
-        seats=(Seat(herder=name, parameters=herder.model_dump(include=set(herder_class(name).defaults.model_dump()))),),
-        time_limit_s=min(_LONGEST_S + _FOR_EACH_OTHER_S * len(case.others), _NEVER_LONGER_S),
+        seats=(seat,),
+        time_limit_s=time_limit_s,
         seed=0,
     )
 
 
-def _path(worlds: Worlds, row: int, rows: Floats, first_push: bool, points: int) -> Floats:
-    last = advance(worlds, row, len(rows) - 1, rows, NO_POSES)
-    return resample(rows[: _end_of_pushing(rows, last, worlds.clocks["cows"][row], first_push) + 1, 1:3], points)
+def _setup_in_a_team(team: Team, own: Seat, heading_deg: float) -> Setup:
+    seats, starts = list(team.sidecar.seats), list(team.sidecar.trial.herders)
+    for number in _replayed(team):
+        seats[number] = Seat(herder="still")
+    seats[team.seat], starts[team.seat] = own, starts[team.seat].model_copy(update={"heading_deg": float(heading_deg)})
+    trial = team.sidecar.trial.model_copy(update={"herders": tuple(starts)})
+    return with_seats(team.sidecar, seats).model_copy(update={"trial": trial})
+
+
+def _replayed(team: Team) -> list[int]:
+    """The teammates who walk as logged: people, and models that the fused loop cannot run."""
+    recorded = recorded_seats(team.sidecar, team.seat)
+    return [
+        number
+        for number, seat in enumerate(team.sidecar.seats)
+        if number != team.seat and (number in recorded or not can_fuse(with_seats(team.sidecar, [seat])))
+    ]
+
+
+def _seat_teammates(worlds: Worlds, row: int, team: Team) -> None:
+    """As in `compare`, the herder chooses its own cows, and in a person's seat it announces none."""
+    worlds.seats["kind"][row, _replayed(team)] = REPLAYED
+    worlds.seats["announces"][row, team.seat] = team.seat not in team.sidecar.person_seats
+
+
+def _fix_order(worlds: Worlds, row: int) -> None:
+    """Alone, it takes the cows in the people's order, so that choosing another does not count as a steering error."""
+    mind = worlds.minds[row, 0]
+    mind["chooses"], mind["timing"], mind["planned"] = BY_POLICY, 0, worlds.clocks["cows"][row]
+    worlds.plans[row, 0] = np.arange(worlds.plans.shape[2])
 
 
 @compiled_lean
-def _end_of_pushing(rows: Floats, last: int, cows: int, first_push: bool) -> int:
-    """The last row of the first push or of any. With no push, it is the last of all."""
+def _end_of_pushing(rows: Floats, own: int, first_cow: int, cows: int, reach: float, first_push: bool) -> int:
+    """The last row of the herder's first push or of any. With no push, it is the last of all.
+
+    `own` and `first_cow` are the columns of their x.
+    """
     end = -1
-    for tick in range(last + 1):
-        near = 0.0
-        for cow in range(cows):
-            near += rows[tick, 1 + HERDER_FIELDS + COW_FIELDS * cow + INFLUENCED]
+    for tick in range(len(rows)):
+        near = False
+        for at in range(first_cow, first_cow + COW_FIELDS * cows, COW_FIELDS):
+            near |= length(rows[tick, at] - rows[tick, own], rows[tick, at + 1] - rows[tick, own + 1]) < reach
         if near:
             end = tick
         elif first_push and end >= 0:
             break
-    return end if end > 0 else last
+    return end if end > 0 else len(rows) - 1
 
 
 def tied(values: Mapping[str, float]) -> dict[str, float]:
-    """Fitted values, with the zone's decays also given to other obstacles, as in the paper."""
-    return {**values, **{f"obstacle_{name}": values[name] for name in ("c5", "c6") if name in values}}
+    """Fitted values. As in the paper, other obstacles get the zone's decays, unless they have their own."""
+    shared = {f"obstacle_{name}": values[name] for name in ("c5", "c6") if name in values}
+    return {**values, **{name: value for name, value in shared.items() if name not in values}}

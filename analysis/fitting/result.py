@@ -26,10 +26,16 @@ class Fit:
 
     Attributes
     ----------
+    method
+        The one that was used: `stretches`, `joint` or `paper`.
+    trials
+        Their mean error is never worse after the fit than before it.
     intervals
-        Each fitted value's 95% bootstrap interval over trials. There are none with fewer than three trials.
+        Each fitted value's 95% interval, which always holds the value. There are none with fewer than three trials.
     not_pinned_down
         The values that the data leave wide open.
+    remarks
+        What the fit rests on, and anything that it did other than the usual.
     """
 
     herder: str
@@ -41,6 +47,7 @@ class Fit:
     file: Path | None = None
     intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
     not_pinned_down: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     def means(self) -> dict[str, float]:
         """The mean of each kind of error that there is."""
@@ -58,7 +65,12 @@ class Fit:
             "seed": self.seed,
         }
         notes |= {name: round(mean, 3) for name, mean in self.means().items()} | {"paths": len(self.trials)}
-        notes |= {"not_pinned_down": self.not_pinned_down, "intervals": self.intervals} if self.intervals else {}
+        if self.remarks:
+            notes["remarks"] = self.remarks
+        if self.intervals or self.not_pinned_down:
+            notes["not_pinned_down"] = self.not_pinned_down
+        if self.intervals:
+            notes["intervals"] = self.intervals
         return tomli_w.dumps(
             {
                 "version": PARAMETER_FILE_VERSION,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 import numpy as np
 
@@ -10,6 +11,14 @@ from analysis.fitting.cases import Case
 LEAST_TRIALS, LEAST_RESAMPLES, MOST_RESAMPLES, USUAL_RESAMPLES = 3, 10, 10_000, 40
 _WIDEST_RATIO = 3.0
 Intervals = dict[str, tuple[float, float]]
+Bounds = Mapping[str, tuple[float, float]]
+
+
+def left_out_in_turn(cases: Sequence[Case], folds: int) -> list[set[str]]:
+    """The trials of each fold of a cross-validation. There are none with fewer than two trials or folds."""
+    trials = list(dict.fromkeys(case.trial for case in cases))
+    folds = min(folds, len(trials))
+    return [set(trials[fold::folds]) for fold in range(folds if folds > 1 else 0)]
 
 
 def resamples(cases: Sequence[Case], count: int, seed: int) -> list[list[int]]:
@@ -28,11 +37,18 @@ def intervals_of(refits: Sequence[Mapping[str, float]]) -> Intervals:
     found = {}
     for name in refits[0] if refits else ():
         low, high = np.percentile([values[name] for values in refits], [2.5, 97.5])
-        found[name] = float(f"{low:.3g}"), float(f"{high:.3g}")
+        found[name] = float(low), float(high)
     return found
 
 
-def not_pinned_down(intervals: Intervals, bounds: Mapping[str, tuple[float, float]]) -> list[str]:
+def around(interval: tuple[float, float], value: float) -> tuple[float, float]:
+    """An interval stretched to take in a value, and rounded outward to three digits."""
+    ends = ((min(interval[0], value), ROUND_FLOOR), (max(interval[1], value), ROUND_CEILING))
+    low, high = (float(Context(3, way).create_decimal(repr(float(end)))) for end, way in ends)
+    return low, high
+
+
+def not_pinned_down(intervals: Intervals, bounds: Bounds) -> list[str]:
     """Those whose interval spans a factor of three or half of the range that was searched, or lies on its edge."""
     return [
         name

@@ -99,18 +99,23 @@ def analyze(
 def fit(
     data: Annotated[Path, typer.Argument(help="A study, logs, or a folder with the authors' mean-path files.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="A new .toml file, for --herder.")],
-    method: Annotated[Literal["paper", "joint"], typer.Option(help="Staged SLSQP, or all at once.")] = "joint",
+    method: Annotated[
+        Literal["auto", "stretches", "joint", "paper"],
+        typer.Option(help="auto is stretches for logs, and joint for mean paths or with an option of joint alone."),
+    ] = "auto",
     participant: Annotated[str | None, typer.Option(metavar="ID", help="Fit this person's own paths.")] = None,
     herder: Annotated[str, typer.Option(metavar="NAME", help="Where the search starts.")] = "dpmp-sca",
     physics: CowPhysics = "study",
     trim: Trim = "last-influence",
     exclude: Exclude = None,
-    folds: Annotated[int, typer.Option(help="joint: groups of trials to leave out in turn; 0 for none.")] = 8,
+    folds: Annotated[int, typer.Option(help="Groups of trials to leave out in turn; 0 for none.")] = 8,
     restarts: Annotated[int, typer.Option(help="joint: independent searches.")] = 2,
     generations: Annotated[int, typer.Option(help="joint: the length of each search.")] = 100,
     seed: int = 0,
-    free: Annotated[list[str] | None, typer.Option(metavar="NAME", help="joint: also fit this term of ours.")] = None,
-    bootstrap: Annotated[int, typer.Option(metavar="N", help="Resamples for the intervals; 0 for none.")] = 40,
+    free: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Also fit this, such as reaction_delay_s.")
+    ] = None,
+    bootstrap: Annotated[int, typer.Option(metavar="N", help="0 for no intervals. joint, paper: resamples.")] = 40,
     jobs: flag.Jobs = None,
     scheduler: flag.Scheduler = None,
     as_json: flag.AsJson = False,
@@ -150,12 +155,15 @@ def fit(
     print_table(
         ("Parameter", "Value", "95% interval", ""),
         (
-            (name, value, spans.get(name, ""), "not pinned down" * (name in done.not_pinned_down))
+            (name, value, spans.get(name, ""), "not pinned down" if name in done.not_pinned_down else "")
             for name, value in done.parameters.items()
         ),
     )
+    print(f"\nThe method is {done.method}.", *done.remarks, sep="\n")
+    if done.not_pinned_down:
+        print("These data leave the values marked 'not pinned down' wide open: do not interpret them.")
     if bootstrap and not spans:
-        print("There are no intervals: resampling needs three or more trials.")
+        print("There are no intervals: they need three or more trials.")
     print(f"Use it with --herder {done.file}")
 
 

@@ -7,7 +7,7 @@ import pytest
 import herdlab
 from analysis.data.dataset import load_dataset
 from analysis.data.digest import Method, digest
-from analysis.fitting.cases import cases_from_logs
+from analysis.fitting.cases import cases_of, groups_to_fit
 from analysis.fitting.objective import Objective
 from analysis.measures.paths import path_length
 from tests.support import make_setup
@@ -36,7 +36,7 @@ def test_a_joint_fit_recovers_a_simulated_herders_paths():
 
 def test_several_cows_are_fitted_over_whole_trials():
     herdlab.simulate("multi", only=[1, 3, 4, 5], overrides=TRUE, out="logs")
-    cases = cases_from_logs(load_dataset([Path("logs")], Method(), ONE_CORE), "dpmp-sca")
+    cases = cases_of(groups_to_fit(load_dataset([Path("logs")], Method(), ONE_CORE), "dpmp-sca"))
     assert min(path_length(case.path) for case in cases) > 120
     assert Objective(cases, herdlab.DpmpParameters(), "last-influence")(TRUE) < 1e-3
     means = herdlab.fit("logs", participant="dpmp-sca", folds=0, bootstrap=0, **SHORT_SEARCH).means()

@@ -1,0 +1,133 @@
+"""Choosing a method for the data, running it, and reporting on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from typing import Literal, TypeAlias, get_args
+
+from agents.errors import HerdlabError
+from agents.herders.dpmp.herder import DpmpParameters
+from analysis.batch.workers import Workers
+from analysis.data.digest import Trim
+from analysis.data.groups import Group
+from analysis.fitting import joint, staged, uncertainty
+from analysis.fitting.cases import Case, cases_of, played_alone
+from analysis.fitting.estimate import Estimate, vouched_for
+from analysis.fitting.objective import Objective, tied
+from analysis.fitting.result import Fit, TrialFit
+from analysis.fitting.stretches import method as stretches
+
+FitMethod: TypeAlias = Literal["auto", "stretches", "joint", "paper"]
+_FURTHER: dict[str, Sequence[str]] = {"stretches": stretches.FURTHER, "joint": tuple(joint.FURTHER), "paper": ()}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `herdlab.fit` that say how to fit. They are checked at once, so that no work is wasted."""
+
+    method: FitMethod
+    trim: Trim
+    free: Sequence[str]
+    folds: int
+    restarts: int
+    generations: int
+    seed: int
+    bootstrap: int
+
+    def __post_init__(self) -> None:
+        if self.bootstrap and not uncertainty.LEAST_RESAMPLES <= self.bootstrap <= uncertainty.MOST_RESAMPLES:
+            raise HerdlabError(f"bootstrap is 0, or from {uncertainty.LEAST_RESAMPLES} to {uncertainty.MOST_RESAMPLES}")
+        if self.method not in get_args(FitMethod):
+            raise HerdlabError(f"there is no method {self.method!r}; there are: {', '.join(get_args(FitMethod))}")
+        if min(self.restarts, self.generations) < 1 or min(self.seed, self.folds) < 0:
+            raise HerdlabError("restarts and generations start at 1, and seed and folds at 0")
+        known = dict.fromkeys(name for names in _FURTHER.values() for name in names)
+        if unknown := [name for name in self.free if name not in known]:
+            raise HerdlabError(f"{unknown[0]!r} cannot be freed; the further terms are {', '.join(known)}")
+        self.check_free(self.method_for_logs)
+
+    @property
+    def method_for_logs(self) -> str:
+        """`auto` is `stretches`, unless something is asked for that only `joint` has."""
+        usual = joint.Search()
+        tuned = (self.restarts, self.generations) != (usual.restarts, usual.generations)
+        only_joint = tuned or not set(self.free) <= set(stretches.FURTHER)
+        return self.method if self.method != "auto" else "joint" if only_joint else "stretches"
+
+    def check_free(self, method: str) -> None:
+        """Raise an error unless a method can fit all the further terms."""
+        for name in self.free:
+            if name not in _FURTHER[method]:
+                able = " or ".join(other for other, names in _FURTHER.items() if name in names)
+                why = ", which the other options call for," if self.method == "auto" else ""
+                raise HerdlabError(f"the method {method}{why} cannot fit {name}; {able} can")
+
+
+def fit_mean_paths(cases: Sequence[Case], herder: str, base: DpmpParameters, request: Request, workers: Workers) -> Fit:
+    """Fit to paths that come without times or cows."""
+    if request.method == "stretches" or not set(request.free) <= joint.FURTHER.keys():
+        wanted = "the method stretches" if request.method == "stretches" else stretches.DELAY
+        raise HerdlabError(f"{wanted} needs logs: mean-path files have no times, and do not say where the cow was")
+    return _fit_whole_paths("paper" if request.method == "paper" else "joint", cases, herder, base, request, workers)
+
+
+def fit_logs(groups: Sequence[Group], herder: str, base: DpmpParameters, request: Request, workers: Workers) -> Fit:
+    """Fit to completed trials of cows."""
+    method, remarks = request.method_for_logs, []
+    if method == "stretches":
+        cases = cases_of(groups)
+        task = stretches.Task(base, request.trim, request.free, request.folds, request.seed, bool(request.bootstrap))
+        try:
+            return _reported(
+                method, stretches.fit_stretches(groups, cases, task, workers), cases, herder, base, request
+            )
+        except stretches.TooFewStretchesError as error:
+            if request.method != "auto" or stretches.DELAY in request.free or not played_alone(groups):
+                raise
+            method, remarks = "joint", [f"The method stretches could not be used: {error}."]
+    if not (alone := played_alone(groups)):
+        raise HerdlabError(
+            f"the method {method} needs a completed trial by one herder; stretches can fit a team's seat"
+        )
+    if left_out := sum(len(group.members) for group in groups) - sum(len(group.members) for group in alone):
+        remarks.append(f"Paths with a teammate are left out ({left_out}): only the method stretches can fit them.")
+    done = _fit_whole_paths(method, cases_of(alone), herder, base, request, workers)
+    return replace(done, remarks=[*remarks, *done.remarks])
+
+
+def _fit_whole_paths(
+    method: str, cases: Sequence[Case], herder: str, base: DpmpParameters, request: Request, workers: Workers
+) -> Fit:
+    drawn, trim = uncertainty.resamples(cases, request.bootstrap, request.seed), request.trim
+    bounds = (
+        staged.BOUNDS if method == "paper" else {**joint.BOUNDS, **{key: joint.FURTHER[key] for key in request.free}}
+    )
+    if method == "paper":
+        (values, refits), held_out = staged.fit_staged(cases, base, trim, request.seed, workers, drawn), None
+    else:
+        search = joint.Search(request.restarts, request.generations, request.seed, bounds)
+        values, held_out = joint.fit_jointly(cases, base, trim, search, request.folds, workers)
+        refits = joint.refit_jointly(cases, drawn, base, trim, search, workers)
+    intervals = {name: uncertainty.around(own, values[name]) for name, own in uncertainty.intervals_of(refits).items()}
+    # Paths with no other cow say nothing of how to pass one, though the paper ties those values all the same.
+    values = tied(values) if method == "paper" or any(len(case.others) for case in cases) else values
+    found = Estimate(values, intervals, uncertainty.not_pinned_down(intervals, bounds), held_out or ())
+    return _reported(method, found, cases, herder, base, request)
+
+
+def _reported(
+    method: str, found: Estimate, cases: Sequence[Case], herder: str, base: DpmpParameters, request: Request
+) -> Fit:
+    found, before, after = vouched_for(found, base, Objective(cases, base, request.trim))
+    trials = [TrialFit(case.trial, *errors) for case, *errors in zip_longest(cases, before, after, found.held_out)]
+    return Fit(
+        herder,
+        method,
+        request.trim,
+        request.seed,
+        dict(found.values),
+        trials,
+        intervals=found.intervals,
+        not_pinned_down=found.not_pinned_down,
+        remarks=found.remarks,
+    )
