@@ -15,7 +15,7 @@ from trials.runs.rerun import model_log
 
 ONE_CORE = herdlab.Workers(1)
 TRUE = {"k_g": 30.0, "k_o": 230.0, "c2": 0.6, "c6": 0.3, "obstacle_c6": 0.3}
-SHORT_SEARCH = {"restarts": 1, "generations": 40, "workers": ONE_CORE}
+SHORT_SEARCH = {"method": "joint", "restarts": 1, "generations": 40, "workers": ONE_CORE}
 STARTS = [
     ((42, -22, -150), (21, -19)),
     ((-34, 28, -140), (-39, -19)),
@@ -34,7 +34,7 @@ def test_a_joint_fit_recovers_a_simulated_herders_paths():
     assert errors.mean() == pytest.approx(means["mean_fitted_m"], abs=1e-3)
 
 
-def test_several_cows_are_fitted_over_whole_trials():
+def test_a_joint_fit_takes_several_cows_over_whole_trials():
     herdlab.simulate("multi", only=[1, 3, 4, 5], overrides=TRUE, out="logs")
     cases = cases_of(groups_to_fit(load_dataset([Path("logs")], Method(), ONE_CORE), "dpmp-sca"))
     assert min(path_length(case.path) for case in cases) > 120
@@ -71,6 +71,13 @@ def test_the_papers_method_improves_on_its_start(cli, mean_paths):
     fit = cli.json("fit", mean_paths, "--out", "fit.toml", "--method", "paper", "--jobs", 1)
     assert fit["mean_fitted_m"] < fit["mean_before_m"] / 3
     assert "exists already" in cli.error("fit", mean_paths, "--out", "fit.toml")
+
+
+def test_mean_paths_are_fitted_jointly_by_default_and_never_by_stretches(cli, mean_paths):
+    for flags in (["--method", "stretches"], ["--free", "reaction_delay_s"]):
+        assert "needs logs" in cli.error("fit", mean_paths, "--out", "fit.toml", *flags)
+    fit = herdlab.fit(mean_paths, workers=ONE_CORE)
+    assert (fit.method, fit.means()["mean_fitted_m"] < 0.1) == ("joint", True)
 
 
 def test_reproduce_paths_finds_files_by_name(cli, mean_paths):

@@ -1,0 +1,183 @@
+"""The default fit of logs finds known values. Every player here is a model."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import herdlab
+from analysis.fitting.stretches import cutting
+from analysis.fitting.stretches.approaches import play_of
+from analysis.fitting.stretches.solver import Problem, solve
+from analysis.fitting.stretches.space import space_of
+from analysis.fitting.stretches.styles import FACING
+from benchmarks.known_herders import TEN, OnKeys, Unsteady, blur_places, true_values, write_logs
+from tests.analysis.design.test_seats import played
+
+ONE_CORE = herdlab.Workers(1)
+LOGS = Path("logs")
+PUBLISHED = herdlab.DpmpParameters().model_dump()
+KNOWN = {"b": 4.4, "k_g": 58.0, "c2": 0.31, "k_o": 140.0, "c3": 1.05, "c6": 0.12, "obstacle_c6": 0.12}
+RANDOM = true_values("dpmp-sca", np.random.default_rng(0))
+
+
+def fitted(data=LOGS, **options):
+    return herdlab.fit(data, **{"folds": 0, "workers": ONE_CORE} | options)
+
+
+def assert_recovered(parameters, changed, within=0.002, names=TEN):
+    true = PUBLISHED | changed
+    assert {name: parameters[name] for name in names} == pytest.approx({name: true[name] for name in names}, rel=within)
+
+
+def assert_mostly_covered(fit, true):
+    """One fit's misses come together, as its values trade off. `benchmarks.fitting` measures their rate."""
+    assert sum(fit.intervals[name][0] <= true[name] <= fit.intervals[name][1] for name in TEN) >= 8
+
+
+def edit_sidecars(folder, **changes):
+    for path in folder.glob("*.json"):
+        path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+def test_three_cow_logs_give_back_their_herder(cli):
+    write_logs(LOGS, range(1, 7), KNOWN)
+    fit = cli.json("fit", LOGS, "--out", "fit.toml", "--folds", 2, "--jobs", 1)
+    assert (fit["method"], fit["not_pinned_down"]) == ("stretches", [])
+    assert_recovered(fit["parameters"], KNOWN, names=(*TEN, "obstacle_c5", "obstacle_c6"))
+    for name, (low, high) in fit["intervals"].items():
+        assert low <= (PUBLISHED | KNOWN)[name] <= high < 1.03 * low
+    assert fit["mean_before_m"] > 3
+    assert max(fit["mean_fitted_m"], fit["mean_held_out_m"]) < 0.05
+    assert herdlab.compare(LOGS, "fit.toml", workers=ONE_CORE).dtw_error_m.max() < 0.05
+
+
+def test_it_reads_nothing_that_a_persons_log_lacks():
+    write_logs(LOGS, [1, 2, 3], RANDOM)
+    told = fitted(free=["reaction_delay_s"])
+    for path in LOGS.glob("*.csv"):
+        pd.read_csv(path).assign(h1_target=0, h1_goal_x=None, h1_goal_y=None).to_csv(path, index=False)
+    edit_sidecars(LOGS, seats=[{"herder": "person"}])
+    assert fitted(free=["reaction_delay_s"]) == told
+    assert_recovered(told.parameters, RANDOM)
+
+
+def test_one_cow_in_the_original_games_format_and_the_delay():
+    herdlab.simulate("single", only=[1, 2, 3, 4], overrides=RANDOM | {"reaction_delay_s": 0.8}, out=LOGS)
+    herdlab.export(LOGS, "unity", "unity")
+    fit = fitted("unity", free=["reaction_delay_s"])
+    assert_recovered(fit.parameters, RANDOM | {"reaction_delay_s": 0.8}, names=(*TEN, "reaction_delay_s"))
+    assert "obstacle_c5" not in fit.parameters
+
+
+def test_the_original_games_own_logs_are_fitted_without_false_confidence(data):
+    fit = fitted(data / "unity" / "logs", participant="4234")
+    assert fit.means()["mean_fitted_m"] <= fit.means()["mean_before_m"]
+    assert (fit.intervals, set(fit.not_pinned_down) >= set(TEN)) == ({}, True)
+
+
+@pytest.mark.parametrize("people", [["A"], ["A", "B"]])
+def test_a_seat_beside_a_model_or_another_seat(people):
+    for trial in (7, 8, 9):
+        played(trial, *people, k_g=30)
+    # Unlike people, these do not first turn on the spot, so the herder should start as they faced.
+    edit_sidecars(LOGS, source="simulated")
+    fit = fitted(participant=people[-1])
+    assert_recovered(fit.parameters, {"k_g": 30})
+    assert fit.means()["mean_fitted_m"] < 0.01
+
+
+def test_a_models_whole_paths_in_a_team_come_back():
+    herdlab.simulate("team", only=[1, 2, 3], overrides=KNOWN, out=LOGS)
+    assert fitted().means()["mean_fitted_m"] < 0.01
+
+
+def test_the_embodied_herder_and_its_delay_come_back_through_its_keys():
+    true = true_values("dpmp-embodied", np.random.default_rng(0)) | {"reaction_delay_s": 1.5}
+    write_logs(LOGS, [1, 2, 3, 4], true, "dpmp-embodied")
+    fit = fitted(herder="dpmp-embodied", free=["reaction_delay_s"])
+    assert_recovered(fit.parameters, true, within=0.01, names=(*TEN, "reaction_delay_s"))
+
+
+def test_an_unknown_hand_on_the_keys_gives_rough_values_and_says_so():
+    write_logs(LOGS, range(1, 7), RANDOM, hand=OnKeys)
+    fit = fitted()
+    assert "by keys" in " ".join(fit.remarks)
+    assert_mostly_covered(fit, RANDOM)
+    assert {"b", "k_g"} <= set(fit.not_pinned_down)
+    assert_recovered(fit.parameters, RANDOM, within=0.25, names=("c3", "c4", "c6", "offset"))
+    assert "by keys" in " ".join(fitted(herder="dpmp-embodied").remarks)
+
+
+def test_slips_of_the_hand_do_not_bias_the_values():
+    write_logs(LOGS, range(1, 9), RANDOM, hand=Unsteady)
+    fit = fitted()
+    assert_recovered(fit.parameters, RANDOM, within=0.06, names=("b", "k_g", "k_o"))
+    assert_mostly_covered(fit, RANDOM)
+    assert 1.03 < fit.intervals["k_g"][1] / fit.intervals["k_g"][0] < 1.3
+
+
+def test_errors_in_the_logged_places_do_not_either():
+    write_logs(LOGS, range(1, 6), RANDOM)
+    blur_places(LOGS, np.random.default_rng(0))
+    fit = fitted()
+    assert_mostly_covered(fit, RANDOM)
+    assert max(high / low for low, high in fit.intervals.values()) < 1.5
+
+
+@pytest.mark.parametrize("delay_s", [0.0, 1.3])
+def test_the_wait_between_cows_is_the_delay(delay_s):
+    write_logs(LOGS, [1, 2, 3], {"reaction_delay_s": delay_s})
+    fit = fitted(free=["reaction_delay_s"])
+    low, high = fit.intervals["reaction_delay_s"]
+    assert (fit.parameters["reaction_delay_s"], fit.not_pinned_down) == (delay_s, [])
+    assert low <= delay_s <= high <= low + 0.1
+
+
+def test_a_value_that_moves_nothing_is_not_pinned_down(cli):
+    herdlab.simulate("single", only=[1, 2, 3], overrides=KNOWN, out=LOGS)
+    printed = cli.text("fit", LOGS, "--out", "fit.toml", "--free", "wall_decay", "--folds", 0, "--jobs", 1)
+    assert [line.split()[0] for line in printed.splitlines() if line.rstrip().endswith("pinned down")] == ["wall_decay"]
+
+
+def test_a_term_that_is_switched_off_can_be_found():
+    herdlab.simulate("single", only=[1, 2, 3], overrides={"wall_gain": 1.0}, out=LOGS)
+    assert_recovered(fitted(free=["wall_gain"]).parameters, {"wall_gain": 1.0}, names=(*TEN, "wall_gain"))
+
+
+def test_a_value_beyond_its_bounds_is_not_pinned_down():
+    herdlab.simulate("single", only=[1, 2, 3], overrides={"c4": 0.0}, out=LOGS)
+    assert "c4" in fitted().not_pinned_down
+
+
+def test_several_people_give_their_average_and_intervals_that_show_how_they_differ():
+    gains = {"A": 30, "B": 40, "C": 54}
+    for name, k_g in gains.items():
+        herdlab.simulate("single", only=[1, 2], overrides={"k_g": k_g}, out=LOGS / name)
+        edit_sidecars(LOGS / name, participant=name)
+    fit, logs = fitted(), np.log(list(gains.values()))
+    assert_recovered(fit.parameters, {"k_g": math.exp(logs.mean())})
+    reach = 4.303 * logs.std(ddof=1) / math.sqrt(3)
+    assert fit.intervals["k_g"] == pytest.approx(np.exp([logs.mean() - reach, logs.mean() + reach]), rel=0.01)
+
+
+def test_a_trial_that_is_left_out_has_no_say_in_the_values_that_it_is_judged_by():
+    herdlab.simulate("single", only=[1, 3], overrides={"k_g": 36}, out=LOGS)
+    herdlab.simulate("single", only=[2, 4], overrides={"k_g": 52}, out=LOGS)
+    held_out = [trial.held_out_m for trial in fitted(folds=2).trials]
+    for k_g, own in ((52, slice(0, None, 2)), (36, slice(1, None, 2))):
+        Path(f"{k_g}.toml").write_text(f"[parameters.dpmp-sca]\nk_g = {k_g}\n")
+        errors = herdlab.compare(LOGS, f"{k_g}.toml", workers=ONE_CORE).dtw_error_m
+        assert held_out[own] == pytest.approx(errors[own].tolist(), abs=0.02)
+
+
+def test_a_stretch_that_is_given_the_wrong_cow_finds_the_right_one():
+    write_logs(LOGS, [1, 2], KNOWN)
+    space = space_of(herdlab.DpmpParameters(), [], with_obstacles=True)
+    plays = [play_of(herdlab.read_log(path), 0) for path in sorted(LOGS.glob("*.csv"))]
+    right = cutting.joined([cutting.cut(play, 0, FACING, space.body, 3, 100) for play in plays])
+    wrong = right._replace(cows=(right.cows + (np.arange(len(right.cows)) % 5 == 0)) % 3)
+    assert np.mean(solve(Problem(wrong, FACING, space), space.start).cows == right.cows) > 0.95
