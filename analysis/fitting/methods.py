@@ -44,7 +44,10 @@ class Request:
         known = dict.fromkeys(name for names in _FURTHER.values() for name in names)
         if unknown := [name for name in self.free if name not in known]:
             raise HerdlabError(f"{unknown[0]!r} cannot be freed; the further terms are {', '.join(known)}")
-        self.check_free(self.method_for_logs)
+        method, why = self.method_for_logs, ", which the other options call for," if self.method == "auto" else ""
+        if beyond := [name for name in self.free if name not in _FURTHER[method]]:
+            able = " or ".join(other for other, names in _FURTHER.items() if beyond[0] in names)
+            raise HerdlabError(f"the method {method}{why} cannot fit {beyond[0]}; {able} can")
 
     @property
     def method_for_logs(self) -> str:
@@ -53,14 +56,6 @@ class Request:
         tuned = (self.restarts, self.generations) != (usual.restarts, usual.generations)
         only_joint = tuned or not set(self.free) <= set(stretches.FURTHER)
         return self.method if self.method != "auto" else "joint" if only_joint else "stretches"
-
-    def check_free(self, method: str) -> None:
-        """Raise an error unless a method can fit all the further terms."""
-        for name in self.free:
-            if name not in _FURTHER[method]:
-                able = " or ".join(other for other, names in _FURTHER.items() if name in names)
-                why = ", which the other options call for," if self.method == "auto" else ""
-                raise HerdlabError(f"the method {method}{why} cannot fit {name}; {able} can")
 
 
 def fit_mean_paths(cases: Sequence[Case], herder: str, base: DpmpParameters, request: Request, workers: Workers) -> Fit:
@@ -78,9 +73,8 @@ def fit_logs(groups: Sequence[Group], herder: str, base: DpmpParameters, request
         cases = cases_of(groups)
         task = stretches.Task(base, request.trim, request.free, request.folds, request.seed, bool(request.bootstrap))
         try:
-            return _reported(
-                method, stretches.fit_stretches(groups, cases, task, workers), cases, herder, base, request
-            )
+            found = stretches.fit_stretches(groups, cases, task, workers)
+            return _reported(method, found, cases, herder, base, request)
         except stretches.TooFewStretchesError as error:
             if request.method != "auto" or stretches.DELAY in request.free or not played_alone(groups):
                 raise
@@ -99,9 +93,8 @@ def _fit_whole_paths(
     method: str, cases: Sequence[Case], herder: str, base: DpmpParameters, request: Request, workers: Workers
 ) -> Fit:
     drawn, trim = uncertainty.resamples(cases, request.bootstrap, request.seed), request.trim
-    bounds = (
-        staged.BOUNDS if method == "paper" else {**joint.BOUNDS, **{key: joint.FURTHER[key] for key in request.free}}
-    )
+    further = {name: joint.FURTHER[name] for name in request.free}
+    bounds = staged.BOUNDS if method == "paper" else {**joint.BOUNDS, **further}
     if method == "paper":
         (values, refits), held_out = staged.fit_staged(cases, base, trim, request.seed, workers, drawn), None
     else:

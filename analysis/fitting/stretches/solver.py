@@ -1,4 +1,8 @@
-"""Robust least squares on the logarithms of the values, with each stretch's starting state and cow found as well."""
+"""Robust least squares on the logarithms of the values, with each stretch's starting state and cow found as well.
+
+A state matters to its own stretch only. So each is solved apart, and a step of the values allows for the states
+following it. This is variable projection, and it keeps the system as small as the number of values.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,6 +25,7 @@ _LONGEST_STATE_STEP = np.array([1.0, 0.5, 3.0, 0.5, 1.0])
 _FINEST_M2 = 1e-10
 """Squared misses this small are the log's rounding."""
 _LEVELS_OFF = 20
+"""The loss flattens where the squared misses are this many times those of the trusted stretches."""
 _CLEARLY_BETTER = 3.0
 """Another cow takes over a stretch only if it makes the squared misses this many times smaller."""
 
@@ -85,6 +90,7 @@ class _Search:
         self._steering, self._body = space.base.record(DpmpParameters), space.body.record(BodyParameters)
         self._fitted, self._damping = problem.style.fitted_states, 1.0
         self._whitening = np.eye(problem.stretches.points.shape[1])
+        self._whitened_responses = np.empty(0)
         self._states = self._fresh_states(cows) if states is None else states
 
     def step(self) -> bool:
