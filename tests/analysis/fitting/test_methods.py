@@ -6,9 +6,14 @@ from pathlib import Path
 import pytest
 
 import herdlab
+from analysis.data.dataset import load_dataset
+from analysis.data.digest import Method
+from analysis.fitting.cases import cases_of, groups_to_fit
+from analysis.fitting.estimate import Estimate, vouched_for
+from analysis.fitting.objective import Objective
 from analysis.fitting.uncertainty import around
 from benchmarks.known_herders import TEN, OnKeys, write_logs
-from tests.analysis.fitting.test_stretches import KNOWN, LOGS, PUBLISHED, fitted
+from tests.analysis.fitting.test_stretches import KNOWN, LOGS, ONE_CORE, PUBLISHED, fitted
 from tests.support import make_set
 
 QUICK = {"joint": {"restarts": 1, "generations": 1, "bootstrap": 10}, "paper": {}, "stretches": {}}
@@ -34,8 +39,15 @@ def test_started_at_the_truth_every_method_stays_there(name, one_start):
     assert_vouched_for(fit)
     assert (fit.parameters, fit.means()["mean_fitted_m"] < 1e-4) == (true, True)
     assert "The starting values are kept" in tomllib.loads(Path("fit.toml").read_text())["notes"]["remarks"][-1]
-    # The paper's search cannot go above 250, and so disagrees with the start.
-    assert name != "paper" or "k_o" in fit.not_pinned_down
+
+
+def test_a_start_that_is_kept_against_the_search_is_not_pinned_down():
+    herdlab.simulate("single", only=[1], out=LOGS)
+    base, cases = herdlab.DpmpParameters(), cases_of(groups_to_fit(load_dataset([LOGS], Method(), ONE_CORE), None))
+    found = Estimate({"b": 3.6, "k_g": 50.0}, {"b": (3.4, 3.8), "k_g": (49.0, 51.0)})
+    kept = vouched_for(found, base, Objective(cases, base, "last-influence"))[0]
+    assert (kept.values, kept.not_pinned_down) == ({"b": 3.5, "k_g": 43.38}, ["k_g"])
+    assert kept.intervals == {"b": (3.4, 3.8), "k_g": (43.3, 51.0)}
 
 
 def test_an_estimate_lies_in_its_interval_where_the_resamples_miss_it(monkeypatch):

@@ -9,13 +9,19 @@ import pandas as pd
 import pytest
 
 import herdlab
-from analysis.fitting.stretches import cutting
+from analysis.fitting.stretches import cutting, method
 from analysis.fitting.stretches.approaches import play_of
+from analysis.fitting.stretches.jackknife import Spread
 from analysis.fitting.stretches.solver import Problem, solve
 from analysis.fitting.stretches.space import space_of
 from analysis.fitting.stretches.styles import FACING
+from analysis.fitting.stretches.waits import waits_of
 from benchmarks.known_herders import TEN, OnKeys, Unsteady, blur_places, true_values, write_logs
-from tests.analysis.design.test_seats import played
+from herdlab.running import setups_for
+from tests.analysis.design.test_seats import Scripted
+from trials.logs.sidecar import Person
+from trials.runs.fast import run_fast
+from trials.runs.run import Recording, TrialRun
 
 ONE_CORE = herdlab.Workers(1)
 LOGS = Path("logs")
@@ -79,13 +85,18 @@ def test_the_original_games_own_logs_are_fitted_without_false_confidence(data):
     assert (fit.intervals, set(fit.not_pinned_down) >= set(TEN)) == ({}, True)
 
 
-@pytest.mark.parametrize("people", [["A"], ["A", "B"]])
-def test_a_seat_beside_a_model_or_another_seat(people):
-    for trial in (7, 8, 9):
-        played(trial, *people, k_g=30)
+@pytest.mark.parametrize("gains", [{"A": 30}, {"A": 55, "B": 30}])
+def test_a_seat_beside_a_model_or_another_seat(gains):
+    people = tuple(Person(seat=seat, participant=name) for seat, name in enumerate(gains, 1))
+    for setup in setups_for("team", {"only": [7, 8, 9]}):
+        players = dict(enumerate(Scripted(herdlab.DpmpParameters(k_g=k_g)) for k_g in gains.values()))
+        recording = Recording(LOGS / f"{setup.trial.id}.csv", "A", {}, people=people)
+        with TrialRun(setup.with_people(len(people)), recording, players) as run:
+            while not run.over:
+                run.tick()
     # Unlike people, these do not first turn on the spot, so the herder should start as they faced.
     edit_sidecars(LOGS, source="simulated")
-    fit = fitted(participant=people[-1])
+    fit = fitted(participant=people[-1].participant)
     assert_recovered(fit.parameters, {"k_g": 30})
     assert fit.means()["mean_fitted_m"] < 0.01
 
@@ -137,6 +148,18 @@ def test_the_wait_between_cows_is_the_delay(delay_s):
     assert low <= delay_s <= high <= low + 0.1
 
 
+@pytest.mark.parametrize(("herder", "delay_s"), [("dpmp-sca", 0.14), ("dpmp-embodied", 1.0)])
+def test_looking_round_and_backing_off_do_not_spoil_the_waits(herder, delay_s):
+    options = {"herder": herder, "only": range(1, 9), "overrides": {"reaction_delay_s": delay_s}}
+    first, later = [], []
+    for setup in setups_for("multi", options):
+        log = herdlab.read_log(run_fast(setup, Recording.in_folder(LOGS, setup)).log)
+        waits = waits_of(play_of(log, 0), setup.make_herders()[0].parameters)
+        first, later = first + waits[:1], later + waits[1:]
+    assert first == pytest.approx([delay_s] * 8, abs=0.03)
+    assert np.mean(np.abs(np.subtract(later, delay_s)) < 0.03) > 0.75
+
+
 def test_a_value_that_moves_nothing_is_not_pinned_down(cli):
     herdlab.simulate("single", only=[1, 2, 3], overrides=KNOWN, out=LOGS)
     printed = cli.text("fit", LOGS, "--out", "fit.toml", "--free", "wall_decay", "--folds", 0, "--jobs", 1)
@@ -151,6 +174,13 @@ def test_a_term_that_is_switched_off_can_be_found():
 def test_a_value_beyond_its_bounds_is_not_pinned_down():
     herdlab.simulate("single", only=[1, 2, 3], overrides={"c4": 0.0}, out=LOGS)
     assert "c4" in fitted().not_pinned_down
+
+
+def test_nor_is_one_on_its_bound_however_narrow_its_interval():
+    space = space_of(herdlab.DpmpParameters(k_o=1200), [], with_obstacles=False)
+    spread = Spread(0.05**2 * np.eye(10), 7, np.zeros((10, 10)))
+    task = method.Task(space.base, "last-influence", [], 0, 0, True)
+    assert method._intervals(method._Mean(space.start, spread, None), space, task)[1] == ["k_o"]
 
 
 def test_several_people_give_their_average_and_intervals_that_show_how_they_differ():
