@@ -163,7 +163,7 @@ def fit(
     if done.not_pinned_down:
         print("These data leave the values marked 'not pinned down' wide open: do not interpret them.")
     if bootstrap and not spans:
-        print("There are no intervals: they need three or more trials.")
+        print("There are no intervals, as they need three or more trials. So treat every value as rough.")
     print(f"Use it with --herder {done.file}")
 
 

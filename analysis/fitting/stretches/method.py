@@ -150,8 +150,8 @@ def _basis(fits: Sequence[PersonFit], people: int) -> list[str]:
 def _caveats(mean: _Mean, moved: bool, task: Task, workers: Workers) -> list[str]:
     """Where the fit did other than the usual."""
     caveats = {
-        f"The best values for the stretches gave worse whole paths than the start. Of {_DRAWS} sets of values within "
-        "the intervals, these gave the closest.": moved,
+        f"The best values for the stretches gave worse whole paths than the start. Of {_DRAWS} sets of values near "
+        "them, these gave the closest.": moved,
         f"No wait before a cow could be timed, so {DELAY} is unchanged.": DELAY in task.free and not mean.delay,
         "The cluster was not used: this method runs where the logs are.": workers.scheduler,
     }

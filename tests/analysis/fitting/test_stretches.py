@@ -10,12 +10,12 @@ import pytest
 
 import herdlab
 from analysis.fitting.stretches import cutting, method
-from analysis.fitting.stretches.approaches import play_of
+from analysis.fitting.stretches.approaches import Play, play_of
 from analysis.fitting.stretches.jackknife import Spread
 from analysis.fitting.stretches.solver import Problem, solve
 from analysis.fitting.stretches.space import space_of
 from analysis.fitting.stretches.styles import FACING
-from analysis.fitting.stretches.waits import waits_of
+from analysis.fitting.stretches.waits import _under_way, waits_of
 from benchmarks.known_herders import TEN, OnKeys, Unsteady, blur_places, true_values, write_logs
 from herdlab.running import setups_for
 from tests.analysis.design.test_seats import Scripted
@@ -149,7 +149,7 @@ def test_the_wait_between_cows_is_the_delay(delay_s):
 
 
 @pytest.mark.parametrize(("herder", "delay_s"), [("dpmp-sca", 0.14), ("dpmp-embodied", 1.0)])
-def test_looking_round_and_backing_off_do_not_spoil_the_waits(herder, delay_s):
+def test_looking_round_and_letting_go_do_not_spoil_the_waits(herder, delay_s):
     options = {"herder": herder, "only": range(1, 9), "overrides": {"reaction_delay_s": delay_s}}
     first, later = [], []
     for setup in setups_for("multi", options):
@@ -158,6 +158,13 @@ def test_looking_round_and_backing_off_do_not_spoil_the_waits(herder, delay_s):
         first, later = first + waits[:1], later + waits[1:]
     assert first == pytest.approx([delay_s] * 8, abs=0.03)
     assert np.mean(np.abs(np.subtract(later, delay_s)) < 0.03) > 0.75
+
+
+def test_backing_away_from_a_cow_is_not_setting_off():
+    steps = np.repeat([(0, 0.1), (0, 0), (0.1, 0)], 50, axis=0)
+    path, cow = np.cumsum(steps, axis=0) + np.array([0, 25]), np.tile([0.0, 20.0], (150, 1, 1))
+    play = Play(path, np.zeros(150), np.empty((150, 0, 2)), cow, cow, np.zeros((150, 1), bool), herdlab.CowParameters())
+    assert _under_way(play).argmax() == pytest.approx(100, abs=1)
 
 
 def test_a_value_that_moves_nothing_is_not_pinned_down(cli):
