@@ -60,6 +60,11 @@ class Case:
     physics: CowParameters
     team: Team | None = None
 
+    @property
+    def name(self) -> str:
+        """Its trial, and in a team whose path it is."""
+        return f"{self.trial}, {self.team.sidecar.participant}" if self.team else self.trial
+
     def as_a_trial(self, number: int) -> Trial:
         """Its start."""
         x, y, heading, *first = self.start.tolist()

@@ -112,7 +112,7 @@ def _reported(
     method: str, found: Estimate, cases: Sequence[Case], herder: str, base: DpmpParameters, request: Request
 ) -> Fit:
     found, before, after = vouched_for(found, base, Objective(cases, base, request.trim))
-    trials = [TrialFit(case.trial, *errors) for case, *errors in zip_longest(cases, before, after, found.held_out)]
+    trials = [TrialFit(case.name, *errors) for case, *errors in zip_longest(cases, before, after, found.held_out)]
     return Fit(
         herder,
         method,

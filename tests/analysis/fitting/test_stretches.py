@@ -98,6 +98,7 @@ def test_a_seat_beside_a_model_or_another_seat(gains):
     edit_sidecars(LOGS, source="simulated")
     fit = fitted(participant=people[-1].participant)
     assert_recovered(fit.parameters, {"k_g": 30})
+    assert fit.trials[0].trial.endswith(f", {people[-1].participant}")
     assert fit.means()["mean_fitted_m"] < 0.01
 
 
