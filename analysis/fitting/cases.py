@@ -25,8 +25,8 @@ from trials.logs.reader import read_log
 from trials.logs.sidecar import Sidecar
 from trials.sets.trial import HerderStart, Start, Trial
 
-_MEAN_PATH = re.compile(r"mean_human_trial_id_(\d+)\.(csv|xlsx)", re.IGNORECASE)
-_STARTS = re.compile(r"init_conds_trial_set\.(xlsx|csv)", re.IGNORECASE)
+_MEAN_PATH = re.compile(r"mean_human_trial_id_(\d+)\.(csv|csv\.gz|xlsx)", re.IGNORECASE)
+_STARTS = re.compile(r"init_conds_trial_set\.(xlsx|csv|csv\.gz)", re.IGNORECASE)
 _START_COLUMNS = ("trial_id", "p1xpos0", "p1zpos0", "p1heading0", "targetxpos0", "targetzpos0")
 _PLAYERS_FOR_EACH_START = 3
 

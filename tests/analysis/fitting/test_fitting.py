@@ -1,3 +1,4 @@
+import gzip
 import math
 from pathlib import Path
 
@@ -81,6 +82,9 @@ def test_mean_paths_are_fitted_jointly_by_default_and_never_by_stretches(cli, me
 
 
 def test_reproduce_paths_finds_files_by_name(cli, mean_paths):
+    plain = Path("repo/fits/means/MEAN_HUMAN_Trial_ID_06.csv")
+    plain.with_suffix(".csv.gz").write_bytes(gzip.compress(plain.read_bytes()))
+    plain.unlink()
     assert cli.json("reproduce", "paths", "--data", mean_paths, "--herder", "true.toml")["mean_dtw_m"] < 1e-3
     assert Path("herdlab-figures/paths.png").exists()
     assert "found no observed-orders.csv" in cli.error("reproduce", "policies", "--data", mean_paths)
