@@ -127,10 +127,7 @@ class GroupCoordinator:
         size, now = queue[0].trial.trial.players, self._clock.seconds()
         for members in list(lobby.new_groups(queue, self._online, now)):
             if all(each.lobby_since is not None for each in members):
-                ended = len(members) < size and self._online.no_partner == "end"
-                plan = members[0].session.enrolled_record.enrolment.plan
-                self.adopt(Group.of([each.name for each in members], plan, ended))
-                await self._change(members[0].name, lambda group: group)
+                await self._form_group(members, ended=len(members) < size and self._online.no_partner == "end")
         waiting = [each for each in queue if each.lobby_since is not None and each.name not in self._gatherings]
         here = max(sum(each.visible for each in waiting), 1)
         for each in waiting:
@@ -138,6 +135,18 @@ class GroupCoordinator:
             each.tell_wait(
                 Lobby(title=labels.lobby, text=filled(labels.lobby_note, number=here, total=size, time=left))
             )
+
+    async def _form_group(self, members: list[Visitor], ended: bool) -> None:
+        plan = members[0].session.enrolled_record.enrolment.plan
+        self.adopt(Group.of([each.name for each in members], plan, ended))
+        # They are told one by one. Meanwhile no newcomer may be placed as a partner for the last of them.
+        for each in members:
+            each.is_being_grouped = True
+        try:
+            await self._change(members[0].name, lambda group: group)
+        finally:
+            for each in members:
+                each.is_being_grouped = False
 
     async def _attend_to(self, gathering: _Gathering) -> None:
         group = gathering.group

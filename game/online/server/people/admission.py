@@ -111,7 +111,7 @@ class Admission:
         unmatched = Counter(
             record.enrolment.cell
             for each in self.visitors.values()
-            if each.is_present and (record := each.record) and not record.group
+            if each.is_present and (record := each.record) and not (record.group or each.is_being_grouped)
             if each.visible or each.lobby_since is None
         )
         return cell_for_a_newcomer(self._study.protocol, name, self._roster.places_held(), unmatched)

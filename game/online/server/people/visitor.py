@@ -23,6 +23,8 @@ class Visitor:
         Held while their flow is used, which is on another thread so that no tick waits for the disk.
     ready_since, lobby_since
         When they pressed Start, and when they began to wait for a group.
+    is_being_grouped
+        Whether they have a new group that their record does not show yet.
     playing
         Whether they are in a room.
     is_leaving
@@ -42,6 +44,7 @@ class Visitor:
     visible: bool = True
     ready_since: float | None = None
     lobby_since: float | None = None
+    is_being_grouped: bool = False
     playing: bool = False
     is_leaving: bool = False
     unsaved_work_s: float = 0.0

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import herdlab
+from game.online.server.grouping import GroupCoordinator
 from tests.game.online.served import PAIR, a_study, error_of, logs_in, site_of, states_in
 
 CONSENT = '[texts]\nconsent = "May we?"\ninstructions = "Herd."\ndebrief = "It was about cows."\n'
@@ -27,6 +28,29 @@ async def test_ninety_who_arrive_at_once_are_each_in_one_group_of_balanced_condi
     everyone = herdlab.study_status(folder)
     assert Counter(each.condition for each in everyone) == {"a": 30, "b": 30, "c": 30}
     assert list(Counter((each.group, each.condition) for each in everyone).values()) == [2] * 45
+
+
+async def test_a_newcomer_is_not_placed_beside_someone_who_is_just_being_told_of_their_partner(monkeypatch):
+    told, half_told, go_on = [], asyncio.Event(), asyncio.Event()
+
+    async def tell(groups, visitor, real=GroupCoordinator._tell):
+        told.append(visitor)
+        if len(told) == 2:
+            half_told.set()
+            await go_on.wait()
+        await real(groups, visitor)
+
+    monkeypatch.setattr(GroupCoordinator, "_tell", tell)
+    folder = a_study(PAIR, f'conditions = [{{ name = "a" }}, {{ name = "b" }}]\n{CONSENT}')
+    async with site_of(folder) as site:
+        for name in "ABCD":
+            step = await (guest := await site.guest(name)).reach("reading")
+            await guest.answer(step)
+            if name == "B":
+                await half_told.wait()
+        go_on.set()
+    conditions = {each.participant: each.condition for each in herdlab.study_status(folder)}
+    assert conditions["A"] == conditions["B"] != conditions["C"] == conditions["D"]
 
 
 async def test_a_group_shares_one_order_and_each_trial_counts_for_all():
