@@ -24,7 +24,13 @@ def states_behind(log: Path) -> dict[str, State]:
     in_a_folder = (folder / ENROLMENT_FILE).exists()
     if not (in_a_folder or os.path.lexists(log.with_suffix(".json"))):
         return {}
-    sidecar = read_sidecar(log)
+    try:
+        sidecar = read_sidecar(log)
+    except HerdlabError:
+        if os.path.lexists(log):
+            raise
+        # That the log itself is gone matters more, and its reader says so.
+        return {}
     if not (in_a_folder or "study" in sidecar.context):
         return {}
     kind, found = sidecar.context.get("kind", "participant"), {}
