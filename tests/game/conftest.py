@@ -1,7 +1,10 @@
+import time
+
 import pygame
 import pytest
 
 from game.display.window import Window
+from game.loading.loader import Loader
 from game.views.compositor import Compositor
 
 
@@ -12,6 +15,7 @@ class ScriptedWindow(Window):
         super().__init__(pygame.display.set_mode(size, depth=32), fps)
         self.frames = 0
         self.stalled_s = 0.0
+        self.is_loading = False
         self.script = {}
         """Frame number to events, or to a function that is called then."""
 
@@ -19,6 +23,9 @@ class ScriptedWindow(Window):
         return self.frames / self.refresh_hz + self.stalled_s
 
     def present(self):
+        if self.is_loading:
+            # As a real screen does. A busy loop would starve the loading thread, and use up the frames.
+            time.sleep(1 / self.refresh_hz)
         self.frames += 1
         assert self.frames < 20_000, "the screen never ended"
         step = self.script.get(self.frames, [])
@@ -27,7 +34,13 @@ class ScriptedWindow(Window):
 
 
 @pytest.fixture
-def make_compositor():
+def make_compositor(monkeypatch):
+    def while_loading(loader, work, real=Loader.while_loading):
+        with monkeypatch.context() as patch:
+            patch.setattr(loader.window, "is_loading", True, raising=False)
+            return real(loader, work)
+
+    monkeypatch.setattr(Loader, "while_loading", while_loading)
     pygame.display.init()
     pygame.font.init()
 
