@@ -10,8 +10,8 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.participants.lookup import find_person
 from trials.participants.withdrawing import withdraw_person
+from trials.study.design.advice.recruiting import codes_in_words, recruiting_doubts
 from trials.study.design.loading import Study, load_study
-from trials.study.design.recruiting import codes_in_words, recruiting_doubts
 from trials.study.flow import Flow
 from trials.study.folders import FOLDERS
 from trials.study.schedule import schedules

@@ -4,10 +4,10 @@ from datetime import datetime
 from itertools import groupby
 from pathlib import Path
 
+from trials.study.design.advice.recruiting import possible_outcomes
 from trials.study.design.counterbalance import cell_of
 from trials.study.design.loading import Study
 from trials.study.design.plan import make_plan
-from trials.study.design.recruiting import possible_outcomes
 from trials.study.groups import Group
 from trials.study.order import Order
 from trials.study.records import Departure, Enrolment, Record

@@ -26,8 +26,8 @@ from game.online.server.start_up import compile_trials
 from game.online.server.study_server import StudyServer
 from trials.files.storage import prepare_folder
 from trials.participants.erasure import SERVER_LOCK
+from trials.study.design.advice.recruiting import recruiting_doubts
 from trials.study.design.loading import Study
-from trials.study.design.recruiting import recruiting_doubts
 from trials.study.folders import FOLDERS
 
 _TICKING_S, _POLLING_S, _WATCHING_S = 0.005, 0.1, 0.25

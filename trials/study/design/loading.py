@@ -22,8 +22,8 @@ from trials.files.validation import Place, Problem, joined, nearest, problems_of
 from trials.sets.checking import parameter_problems
 from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import TrialSet
+from trials.study.design.advice.erased_differences import erased_differences, herders_with_no_seat
 from trials.study.design.checks import faults, mistakes, unfilled_words
-from trials.study.design.erased_differences import erased_differences, herders_with_no_seat
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Condition, Overrides, Protocol
 
