@@ -9,6 +9,7 @@ REVISION may be a folder with a checkout, and DATA is one with the authors' mean
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -23,12 +24,14 @@ from benchmarks.known_herders import TEN, Hand, OnKeys, Unsteady, blur_places, t
 
 _HERE = Path(__file__).resolve().parent.parent
 _TRIALS, _OF, _CLOSE = 8, 24, 0.05
+_MOST_TIMES = 20
 # A small fit comes first, so that compiling is not timed.
 _FIT = """
-import json, sys, time, herdlab
+import json, signal, sys, time, herdlab
 one_core = herdlab.Workers(1)
 herdlab.fit(sys.argv[1], folds=0, bootstrap=0, workers=one_core, **json.loads(sys.argv[2]))
 began = time.process_time()
+signal.setitimer(signal.ITIMER_PROF, float(sys.argv[4]))
 fit = herdlab.fit(sys.argv[1], workers=one_core, **json.loads(sys.argv[3]))
 print(json.dumps({"s": time.process_time() - began, "method": fit.method, "intervals": fit.intervals} | fit.means()))
 """
@@ -80,9 +83,19 @@ def coverage() -> None:
     _report("Noise on each logged place", range(200, 240), blur=True)
 
 
-def _fitted_in(tree: Path, data: str | Path, warm_up: dict[str, int], **options: int) -> dict[str, float]:
-    command = [sys.executable, "-c", _FIT, str(Path(data).resolve()), json.dumps(warm_up), json.dumps(options)]
-    return json.loads(subprocess.check_output(command, cwd=tree, env=os.environ | {"PYTHONPATH": str(tree)}))
+def _fitted_in(
+    tree: Path, data: str | Path, warm_up: dict[str, int], limit_s: float = 0, **options: int
+) -> dict[str, float]:
+    """Empty if it was stopped at its limit of processor time."""
+    given = [str(Path(data).resolve()), json.dumps(warm_up), json.dumps(options), str(limit_s)]
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    done = subprocess.run(
+        [sys.executable, "-c", _FIT, *given], cwd=tree, env=environment, stdout=subprocess.PIPE, check=False
+    )
+    if done.returncode == -signal.SIGPROF:
+        return {}
+    done.check_returncode()
+    return json.loads(done.stdout)
 
 
 @contextmanager
@@ -97,17 +110,22 @@ def _checked_out(revision: str) -> Iterator[Path]:
 
 
 def speed(revision: str) -> None:
-    """One unsteady herder's 18 three-cow trials, with each release's defaults: 8 folds, and intervals."""
+    """One unsteady herder's 18 three-cow trials, with each release's defaults: 8 folds, and intervals.
+
+    The other release may need hours, so it is stopped once it has had 20 times as long as this one.
+    """
     with tempfile.TemporaryDirectory() as logs, _checked_out(revision) as other:
         write_logs(Path(logs), range(7, 25), true_values("dpmp-sca", np.random.default_rng(0)), hand=Unsteady)
-        then, now = _fitted_in(other, logs, {"generations": 1}), _fitted_in(_HERE, logs, {})
-    for name, fit in (("Then", then), ("Now", now)):
+        now = _fitted_in(_HERE, logs, {})
+        then = _fitted_in(other, logs, {"generations": 1}, _MOST_TIMES * now["s"])
+    for name, fit in (("Now", now), ("Then", then))[: 1 + bool(then)]:
         print(
             f"{name}: {fit['method']}, {fit['s']:.1f} s of processor time, {len(fit['intervals'])} intervals. "
             f"Whole paths: {fit['mean_before_m']:.2f} m before, {fit['mean_fitted_m']:.2f} m fitted, "
             f"{fit['mean_held_out_m']:.2f} m left out"
         )
-    print(f"It is {then['s'] / now['s']:.0f} times as fast.")
+    ratio = f"{then['s'] / now['s']:.0f}" if then else f"over {_MOST_TIMES}"
+    print(f"It is {ratio} times as fast.{'' if then else ' The other release was stopped before its end.'}")
 
 
 def mean_paths(revision: str, data: str) -> None:
