@@ -133,7 +133,8 @@ def main() -> None:
         print(
             f"{ROOMS} rooms with {SIZES[1]} enrolled and the experimenter's page open: "
             f"{1 - ticks['late'] / ticks['all']:.2%} of {ticks['all']} ticks under 20 ms late "
-            f"(the latest {ticks['latest_ms']} ms); {ticks['core']:.0f}% of a core"
+            f"(the latest {ticks['latest_ms']} ms); {ticks['core']:.0f}% of a core; "
+            f"the host withheld {ticks['stolen']:.0f}%"
         )
 
 

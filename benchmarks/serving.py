@@ -112,8 +112,11 @@ async def load(server: psutil.Process, addresses: dict[str, str], rooms: int) ->
         await asyncio.sleep(2)
         found: dict[str, Any] = {"first_mb": server.memory_info().rss / 1e6}
         server.cpu_percent()
+        psutil.cpu_times_percent(percpu=True)
         await asyncio.wait(walking, timeout=SECONDS - 5, return_when=asyncio.FIRST_COMPLETED)
         found |= {"core": server.cpu_percent(), "last_mb": server.memory_info().rss / 1e6}
+        # On a virtual machine, ticks are also late whenever the host gives the core to someone else.
+        found["stolen"] = psutil.cpu_times_percent(percpu=True)[server.cpu_affinity()[0]].steal
         await playing
         if watching:
             assert not watching.done(), watching.exception()
@@ -137,7 +140,8 @@ def main() -> None:
         print(
             f"{rooms} rooms, {logs} logs: {1 - ours['late'] / ours['all']:.2%} of {ours['all']} ticks under 20 ms late "
             f"(the latest {ours['latest_ms']} ms); {ours['first_mb']:.0f} to {ours['last_mb']:.0f} MB; "
-            f"{ours['core']:.0f}% of a core, {ours['core'] / peer['core']:.1f} times the echo's {peer['core']:.0f}%",
+            f"{ours['core']:.0f}% of a core, {ours['core'] / peer['core']:.1f} times the echo's {peer['core']:.0f}%; "
+            f"the host withheld {ours['stolen']:.0f}%",
             flush=True,
         )
 
