@@ -20,6 +20,7 @@ from trials.logs.unity import is_unity_header, read_unity_log
 
 MAX_LOG_BYTES = 1024 * MEGABYTE
 _BODY_COLUMN = re.compile(r"[ht]\d+_")
+_AIM_COLUMN = re.compile(r"h\d+_(target|goal_[xy])$")
 _WHOLE_SUFFIXES = ("_influenced", "_contained", "_target")
 
 
@@ -49,9 +50,14 @@ def _read_own(table: Table) -> Log:
     ):
         required += [f"{prefix}{number}_{field}" for number in range(1, len(starts) + 1) for field in fields]
     needed = {name for name in required if "_goal_" not in name}
+    # A model's aims may have been cut out, to make its log like a person's.
+    lacking = {name: np.nan if "_goal_" in name else 0 for name in required if _AIM_COLUMN.match(name)}
+    lacking = {name: blank for name, blank in lacking.items() if name not in table.columns}
     columns = list(dict.fromkeys(["time", *filter(_BODY_COLUMN.match, table.columns), *required]))
     unfinished = sidecar.outcome == "unfinished"
-    frame = numeric_frame(table, columns, lambda name: name not in needed, torn_end=unfinished)
+    present = [name for name in columns if name not in lacking]
+    frame = numeric_frame(table, present, lambda name: name not in needed, torn_end=unfinished)
+    frame = frame.assign(**lacking)[columns] if lacking else frame
     _check_ticks(table, frame)
     ticks = len(frame) - 1
     if unfinished:
