@@ -28,11 +28,11 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = error.strerror or str(error)
-        advice = (
-            "Raise the limit with `ulimit -n`"
-            if error.errno in _NO_FILES_LEFT
-            else "Free some space or choose another folder"
-        )
+        advice = "Free some space or choose another folder"
+        if error.errno in _NO_FILES_LEFT:
+            advice = "Raise the limit with `ulimit -n`"
+        elif isinstance(error, FileExistsError | NotADirectoryError):
+            advice = "A file is in the way, so choose another folder"
         raise StorageError(f"{path}: cannot be written: {cause}. {advice}.") from None
 
 
