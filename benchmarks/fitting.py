@@ -23,7 +23,7 @@ import herdlab
 from benchmarks.known_herders import TEN, Hand, OnKeys, Unsteady, blur_places, true_values, write_logs
 
 _HERE = Path(__file__).resolve().parent.parent
-_TRIALS, _OF, _CLOSE = 8, 24, 0.05
+_TRIALS, _OF, _CLOSE, _FAR_OFF = 8, 24, 0.05, 0.2
 _MOST_TIMES = 20
 # A small fit comes first, so that compiling is not timed.
 _FIT = """
@@ -57,6 +57,8 @@ def _report(title: str, seeds: range, herder: str = "dpmp-sca", hand: Hand | Non
     close = np.array(errors) <= _CLOSE
     print(f"{title}: all ten values are within {_CLOSE:.0%} for {close.all(axis=1).sum()} of {len(seeds)} herders.")
     print(f"The intervals hold {np.mean(covered):.1%} of {close.size} true values. {kept_start} fits kept their start.")
+    misleading = (np.array(errors) > _FAR_OFF) & ~np.array(covered) & ~np.array(loose)
+    print(f"{misleading.sum()} values are over {_FAR_OFF:.0%} off, outside their interval, and not marked.")
     rows = {
         "Median error, %": 100 * np.median(errors, axis=0),
         "Worst error, %": 100 * np.max(errors, axis=0),

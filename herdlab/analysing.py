@@ -144,7 +144,10 @@ def fit(
     Fit
         The values with their intervals, and the errors of whole paths before and after.
     """
-    request = methods.Request(method, trim, free, folds, restarts, generations, seed, bootstrap)
+    request = methods.Request(
+        method, trim, [free] if isinstance(free, str) else free, folds, restarts, generations, seed, bootstrap
+    )
+    cows = preset("cows", physics)
     _prepare_herder_file(out)
     settings = make_settings(herder=herder)
     given = settings.parameters.get(settings.herder, {})
@@ -152,12 +155,13 @@ def fit(
     if not isinstance(base, DpmpParameters):
         raise HerdlabError(f"only a DPMP herder can be fitted, and {herder} is not one")
     if participant is None and cases.mean_path_files(Path(data)):
-        paths = cases.cases_from_files(Path(data), preset("cows", physics))
+        paths = cases.cases_from_files(Path(data), cows)
         result = methods.fit_mean_paths(paths, settings.herder, base, request, workers)
     else:
         exclusions = [] if exclude is None else read_exclusions(Path(exclude))
-        groups = cases.groups_to_fit(load_dataset([Path(data)], Method(trim), workers, exclusions), participant)
-        result = methods.fit_logs(groups, settings.herder, base, request, workers)
+        dataset = load_dataset([Path(data)], Method(trim), workers, exclusions)
+        result = methods.fit_logs(cases.groups_to_fit(dataset, participant), settings.herder, base, request, workers)
+        result = replace(result, remarks=[*cases.left_out_in_words(dataset, participant), *result.remarks])
     result = replace(result, parameters={**given, **result.parameters})
     return result if out is None else replace(result, file=write_new(Path(out), result.text()))
 

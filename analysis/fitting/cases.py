@@ -28,7 +28,7 @@ from trials.sets.trial import HerderStart, Start, Trial
 _MEAN_PATH = re.compile(r"mean_human_trial_id_(\d+)\.(csv|csv\.gz|xlsx)", re.IGNORECASE)
 _STARTS = re.compile(r"init_conds_trial_set\.(xlsx|csv|csv\.gz)", re.IGNORECASE)
 _START_COLUMNS = ("trial_id", "p1xpos0", "p1zpos0", "p1heading0", "targetxpos0", "targetzpos0")
-_PLAYERS_FOR_EACH_START = 3
+_PLAYERS_FOR_EACH_START, _MOST_REASONS = 3, 10
 
 
 class Team(NamedTuple):
@@ -101,12 +101,36 @@ def cases_from_files(source: Path, physics: CowParameters) -> list[Case]:
 def groups_to_fit(dataset: Dataset, participant: str | None) -> list[Group]:
     """The completed trials of cows, of a whole study or of one participant, by their start."""
     digests = [found for found in dataset.usable() if participant in (None, found.sidecar.participant)]
-    if not digests:
-        raise HerdlabError("there are no usable logs" + (f" of participant {participant!r}" if participant else ""))
-    groups = group_by_start(each for each in digests if each.whole and each.sidecar.population == DEFAULT_POPULATION)
-    if not groups:
-        raise HerdlabError("no log can be fitted: that needs a completed trial of cows, in which the player pushed one")
-    return groups
+    if groups := group_by_start(each for each in digests if not _why_unfit(each)):
+        return groups
+    cause = (
+        "no log can be fitted: that needs a completed trial of cows, in which the player pushed one"
+        if digests
+        else "there are no usable logs" + (f" of participant {participant!r}" if participant else "")
+    )
+    raise HerdlabError("\n".join([cause, *left_out_in_words(dataset, participant)]))
+
+
+def left_out_in_words(dataset: Dataset, participant: str | None) -> list[str]:
+    """A sentence for each reason why logs are not fitted. An unreadable log may be anyone's."""
+    files: dict[str, list[str]] = {}
+    for entry in dataset.entries:
+        if entry.digest and participant not in (None, entry.digest.sidecar.participant):
+            continue
+        if reason := entry.excluded or "practice" * entry.practice or (entry.digest and _why_unfit(entry.digest)):
+            files.setdefault(reason, []).append(entry.path.name)
+    sentences = [
+        f"Left out: {names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)} ({reason})."
+        for reason, names in files.items()
+    ]
+    rest = sum(map(len, list(files.values())[_MOST_REASONS:]))
+    return sentences[:_MOST_REASONS] + [f"Left out for other reasons: {rest} more."] * bool(rest)
+
+
+def _why_unfit(found: Digest) -> str:
+    if found.sidecar.population != DEFAULT_POPULATION:
+        return "not a trial of cows"
+    return "" if found.whole else "the player pushed no cow" if found.idle else "not completed"
 
 
 def played_alone(groups: Sequence[Group]) -> list[Group]:

@@ -31,6 +31,11 @@ def as_saved(values: Mapping[str, float]) -> dict[str, float]:
     return {name: float(f"{value:.5g}") for name, value in values.items()}
 
 
+def in_words(values: Mapping[str, float]) -> str:
+    """For a remark."""
+    return ", ".join(f"{name} = {value:g}" for name, value in values.items())
+
+
 def vouched_for(
     found: Estimate, base: DpmpParameters, objective: Objective
 ) -> tuple[Estimate, list[float], list[float]]:
@@ -49,9 +54,8 @@ def _back_at_the_start(found: Estimate, base: DpmpParameters, error_m: float) ->
     # The search points one way and the whole paths another.
     disputed = [name for name, (low, high) in rounded.items() if not low <= start[name] <= high]
     remark = (
-        f"The starting values are kept, as the values found give worse whole paths ({error_m:.2f} m). Those were: "
-        + ", ".join(f"{name} = {value:g}" for name, value in found.values.items())
-        + "."
+        f"The starting values are kept, as the values found give worse whole paths ({error_m:.2f} m). "
+        f"Those were: {in_words(found.values)}."
     )
     loose = [name for name in start if name in found.not_pinned_down or name in disputed]
     return Estimate(start, rounded, loose, found.held_out, [*found.remarks, remark])

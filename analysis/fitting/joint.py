@@ -11,7 +11,7 @@ from agents.herders.dpmp.herder import DpmpParameters
 from analysis.batch.workers import Workers
 from analysis.data.digest import Trim
 from analysis.fitting.cases import Case
-from analysis.fitting.objective import Objective
+from analysis.fitting.objective import EitherOrder, Objective
 from analysis.fitting.uncertainty import Bounds, left_out_in_turn
 
 BOUNDS: Bounds = {
@@ -63,7 +63,7 @@ def fit_jointly(
         min(runs[at : at + search.restarts], key=lambda run: run[0])[1] for at in range(0, len(runs), search.restarts)
     ]
     held_out = [
-        Objective([case], base, trim)(values)
+        EitherOrder([case], base, trim)(values)
         for case in cases
         for held, values in zip(left_out, best[1:], strict=True)
         if case.trial in held

@@ -1,8 +1,9 @@
 """Choosing a method for the data, running it, and reporting on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
+from statistics import fmean
 from typing import Literal, TypeAlias, get_args
 
 from agents.errors import HerdlabError
@@ -13,12 +14,13 @@ from analysis.data.groups import Group
 from analysis.fitting import joint, staged, uncertainty
 from analysis.fitting.cases import Case, cases_of, played_alone
 from analysis.fitting.estimate import Estimate, vouched_for
-from analysis.fitting.objective import Objective, tied
+from analysis.fitting.objective import EitherOrder, tied
 from analysis.fitting.result import Fit, TrialFit
 from analysis.fitting.stretches import method as stretches
 
 FitMethod: TypeAlias = Literal["auto", "stretches", "joint", "paper"]
 _FURTHER: dict[str, Sequence[str]] = {"stretches": stretches.FURTHER, "joint": tuple(joint.FURTHER), "paper": ()}
+_NOTICEABLY_M = 0.01
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Request:
             raise HerdlabError(f"bootstrap is 0, or from {uncertainty.LEAST_RESAMPLES} to {uncertainty.MOST_RESAMPLES}")
         if self.method not in get_args(FitMethod):
             raise HerdlabError(f"there is no method {self.method!r}; there are: {', '.join(get_args(FitMethod))}")
+        if self.trim not in get_args(Trim):
+            raise HerdlabError(f"there is no trim {self.trim!r}; there are: {', '.join(get_args(Trim))}")
         if min(self.restarts, self.generations) < 1 or min(self.seed, self.folds) < 0:
             raise HerdlabError("restarts and generations start at 1, and seed and folds at 0")
         known = dict.fromkeys(name for names in _FURTHER.values() for name in names)
@@ -111,7 +115,7 @@ def _fit_whole_paths(
 def _reported(
     method: str, found: Estimate, cases: Sequence[Case], herder: str, base: DpmpParameters, request: Request
 ) -> Fit:
-    found, before, after = vouched_for(found, base, Objective(cases, base, request.trim))
+    found, before, after = vouched_for(found, base, EitherOrder(cases, base, request.trim))
     trials = [TrialFit(case.name, *errors) for case, *errors in zip_longest(cases, before, after, found.held_out)]
     return Fit(
         herder,
@@ -122,5 +126,16 @@ def _reported(
         trials,
         intervals=found.intervals,
         not_pinned_down=found.not_pinned_down,
-        remarks=found.remarks,
+        remarks=[*found.remarks, *_doubts(found, before, request)],
     )
+
+
+def _doubts(found: Estimate, before: Sequence[float], request: Request) -> Iterator[str]:
+    if not found.intervals:
+        cause = "as they need three or more trials" if request.bootstrap else "as none were asked for"
+        yield f"There are no intervals, {cause}. So treat every value as rough."
+    if found.held_out and (left_out := fmean(found.held_out)) > (at_start := fmean(before)) + _NOTICEABLY_M:
+        yield (
+            f"Warning: on trials that were left out, the fit did worse than its start ({left_out:.2f} m against "
+            f"{at_start:.2f} m). Do not expect it to predict other trials better."
+        )

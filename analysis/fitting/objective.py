@@ -30,16 +30,20 @@ class Objective:
         The values of the parameters that a call does not give.
     points
         How many points each path is compared at. A search may use fewer than the paper's 1000, for speed.
+    in_order
+        Whether a herder that is alone takes the cows in the people's order.
     """
 
-    def __init__(self, cases: Sequence[Case], base: DpmpParameters, trim: Trim, points: int = POINTS) -> None:
+    def __init__(
+        self, cases: Sequence[Case], base: DpmpParameters, trim: Trim, points: int = POINTS, in_order: bool = True
+    ) -> None:
         self.cases = cases
         self._trim, self._points = trim, points
         self._starts = worlds_of([_setup(case, base) for case in cases])
         for row, case in enumerate(cases):
             if case.team:
                 _seat_teammates(self._starts, row, case.team)
-            else:
+            elif in_order:
                 _fix_order(self._starts, row)
         self._seats = [case.team.seat if case.team else 0 for case in cases]
         self._wanted = [resample(case.path, points) for case in cases]
@@ -68,6 +72,27 @@ class Objective:
         reach, first_push = worlds.physics[row]["influence_radius"], self._trim == "first-push"
         end = _end_of_pushing(rows[: last + 1], own, first_cow, clock["cows"], reach, first_push)
         return resample(rows[: end + 1, own : own + 2], self._points)
+
+
+class EitherOrder(Objective):
+    """What a fit is judged by: the better of a run in the people's order of cows and one by the herder's own choice.
+
+    No fixed order can follow a player who leaves a cow and comes back to it, so even their true values would miss.
+    """
+
+    def __init__(self, cases: Sequence[Case], base: DpmpParameters, trim: Trim) -> None:
+        super().__init__(cases, base, trim)
+        self._with_a_choice = [row for row, case in enumerate(cases) if len(case.others) and not case.team]
+        own = [cases[row] for row in self._with_a_choice]
+        self._choosing = Objective(own, base, trim, in_order=False) if own else None
+
+    def errors(self, values: Mapping[str, float]) -> list[float]:
+        errors = super().errors(values)
+        for row, error in zip(
+            self._with_a_choice, self._choosing.errors(values) if self._choosing else (), strict=True
+        ):
+            errors[row] = min(errors[row], error)
+        return errors
 
 
 def _setup(case: Case, herder: DpmpParameters) -> Setup:

@@ -108,14 +108,14 @@ def fit(
     physics: CowPhysics = "study",
     trim: Trim = "last-influence",
     exclude: Exclude = None,
-    folds: Annotated[int, typer.Option(help="Groups of trials to leave out in turn; 0 for none.")] = 8,
+    folds: Annotated[int, typer.Option(help="Groups of trials to leave out in turn; under 2, none.")] = 8,
     restarts: Annotated[int, typer.Option(help="joint: independent searches.")] = 2,
     generations: Annotated[int, typer.Option(help="joint: the length of each search.")] = 100,
     seed: int = 0,
     free: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Also fit this, such as reaction_delay_s.")
     ] = None,
-    bootstrap: Annotated[int, typer.Option(metavar="N", help="0 for no intervals. joint, paper: resamples.")] = 40,
+    bootstrap: Annotated[int, typer.Option(metavar="N", help="0: no intervals. Or 10 to 10000 resamples.")] = 40,
     jobs: flag.Jobs = None,
     scheduler: flag.Scheduler = None,
     as_json: flag.AsJson = False,
@@ -161,9 +161,7 @@ def fit(
     )
     print(f"\nThe method is {done.method}.", *done.remarks, sep="\n")
     if done.not_pinned_down:
-        print("These data leave the values marked 'not pinned down' wide open: do not interpret them.")
-    if bootstrap and not spans:
-        print("There are no intervals, as they need three or more trials. So treat every value as rough.")
+        print("These data do not settle the values marked 'not pinned down': do not interpret them.")
     print(f"Use it with --herder {done.file}")
 
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Floats, Indices
+from agents.compiled import Flags, Floats, Indices
 from analysis.fitting.stretches.solver import Solution
 from analysis.fitting.uncertainty import LEAST_TRIALS
 
 _NORMAL_95 = 1.96
+_FLATTEST = 0.1
 
 
 class Spread(NamedTuple):
@@ -50,26 +51,36 @@ class Spread(NamedTuple):
 
 def spread_over_trials(solution: Solution, trials: Indices) -> Spread:
     """The jackknife: leave out each trial, and take one Newton step. `trials` numbers each stretch's, from 0."""
-    whole, count = _inverse_curvature(solution.curvatures), int(trials.max()) + 1
+    whole, count = _inverse_curvature(solution, trials >= 0), int(trials.max()) + 1
     if count < LEAST_TRIALS:
         return Spread(whole - whole @ whole, 0, whole)
     moves = [
-        _inverse_curvature(solution.curvatures[trials != trial]) @ solution.slopes[trials == trial].sum(axis=0)
+        _inverse_curvature(solution, trials != trial) @ solution.slopes[trials == trial].sum(axis=0)
         for trial in range(count)
     ]
     return Spread((count - 1) * np.cov(np.transpose(moves), bias=True), count - 1, whole)
 
 
 def spread_of_the_mean(points: Sequence[Floats], spreads: Sequence[Spread]) -> Spread:
-    """Of the mean of some people's points. With too few people to show how people differ, it is for these alone."""
+    """Of the mean of some people's points. Two cannot show how people differ, so it only takes in both of theirs."""
     count, held = len(points), np.mean([spread.held for spread in spreads], axis=0)
     if count >= LEAST_TRIALS:
         return Spread(np.cov(np.transpose(points)) / count, count - 1, held)
     sampled = np.sum([spread.sampled for spread in spreads], axis=0) / count**2
+    sampled += np.cov(np.transpose(points), bias=True)
     return Spread(sampled, min(spread.freedom for spread in spreads), held)
 
 
-def _inverse_curvature(curvatures: Floats) -> Floats:
-    """With the prior's, which is 1. The data's own counts as flat in any direction in which it bends down."""
-    sizes, directions = np.linalg.eigh(curvatures.sum(axis=0))
+def _inverse_curvature(solution: Solution, kept: Flags) -> Floats:
+    """Of some stretches' loss with the prior's, which is 1.
+
+    A robust loss can be flat or bend down at one point, though the stretches hold the values within a hair of it. So
+    in no direction does it count as flatter than a share of plain least squares.
+    """
+    sizes, directions = np.linalg.eigh(solution.plain_curvatures[kept].sum(axis=0))
+    lengths = np.sqrt(np.maximum(sizes, 1e-9))
+    scaled = directions / lengths
+    shares, axes = np.linalg.eigh(scaled.T @ solution.curvatures[kept].sum(axis=0) @ scaled)
+    back = directions * lengths @ axes
+    sizes, directions = np.linalg.eigh(back * np.maximum(shares, _FLATTEST) @ back.T)
     return np.asarray(directions / (np.maximum(sizes, 0) + 1) @ directions.T)

@@ -20,7 +20,7 @@ from trials.logs.reader import read_log
 LEAST_STRETCHES = 3
 _MOST_STRETCHES, _MOST_BODIES = 1000, 6000
 """More would add time and memory, and little else. Each log gives an equal share."""
-_BY_KEYS_FROM = 1 / 3
+_BY_KEYS_FROM, _MOST_OF_A_TRIAL = 1 / 3, 3 / 4
 _TRIMS_FROM, _TRIMS_WITHIN_M = 0.6, 0.003
 
 
@@ -39,6 +39,8 @@ class PersonFit(NamedTuple):
     ----------
     waits
         Before each of their cows, s.
+    passed_over
+        The trials in which most stretches fit so badly that they had no say.
     """
 
     point: Floats
@@ -47,6 +49,7 @@ class PersonFit(NamedTuple):
     style: Style
     stretches: int
     miss_m: float
+    passed_over: list[str]
 
 
 def fit_person(logs: Sequence[Played], space: Space, left_out: Sequence[set[str]]) -> list[PersonFit | None]:
@@ -63,9 +66,16 @@ def fit_person(logs: Sequence[Played], space: Space, left_out: Sequence[set[str]
             continue
         if not kept.all():
             problem, solution = solve_again(problem, solution, kept)
-        spread = spread_over_trials(solution, np.unique(trials[problem.stretches.logs], return_inverse=True)[1])
+        labels, of_stretch = np.unique(trials[problem.stretches.logs], return_inverse=True)
+        spread = spread_over_trials(solution, of_stretch)
+        without_say = np.bincount(of_stretch, solution.has_no_say) / np.bincount(of_stretch)
+        passed_over = [
+            each for each in dict.fromkeys(trials.tolist()) if each in labels[without_say > _MOST_OF_A_TRIAL]
+        ]
         own = [wait for log in np.flatnonzero(seen) for wait in waits[log]]
-        fits.append(PersonFit(solution.point, spread, own, problem.style, int(kept.sum()), solution.miss_m))
+        fits.append(
+            PersonFit(solution.point, spread, own, problem.style, int(kept.sum()), solution.miss_m, passed_over)
+        )
     return fits
 
 

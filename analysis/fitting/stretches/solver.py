@@ -26,6 +26,8 @@ _FINEST_M2 = 1e-10
 """Squared misses this small are the log's rounding."""
 _LEVELS_OFF = 20
 """The loss flattens where the squared misses are this many times those of the trusted stretches."""
+_UNSEEN_M = 0.001
+"""A stretch that misses by less than this fits well, however much better the others do."""
 _CLEARLY_BETTER = 3.0
 """Another cow takes over a stretch only if it makes the squared misses this many times smaller."""
 
@@ -45,6 +47,10 @@ class Solution(NamedTuple):
     ----------
     slopes, curvatures
         Of half of each stretch's loss, at that point.
+    plain_curvatures
+        What they would be if each stretch kept its weight.
+    has_no_say
+        The stretches that fit so badly that the loss is flat there.
     miss_m
         The root mean square miss of the median stretch.
     cows, states, shares
@@ -54,6 +60,8 @@ class Solution(NamedTuple):
     point: Floats
     slopes: Floats
     curvatures: Floats
+    plain_curvatures: Floats
+    has_no_say: Flags
     miss_m: float
     cows: Indices
     states: Floats
@@ -139,10 +147,13 @@ class _Search:
         slopes, curvatures = self._slopes_and_curvatures(misses, changes, scale)
         # A stretch that is pulled further off loses weight, so the loss is flatter than a step takes it to be.
         fading = 2 * _fading(squares, scale) / self._problem.style.worth
-        curvatures -= fading[:, None, None] * slopes[:, :, None] * slopes[:, None]
-        plain = self._misses(self._point, self._states, self._cows)
-        miss_m = float(np.sqrt(np.median((plain**2).mean(axis=1))))
-        return Solution(self._point, slopes, curvatures, miss_m, self._cows, self._states, self._shares)
+        faded = curvatures - fading[:, None, None] * slopes[:, :, None] * slopes[:, None]
+        misses_m2 = (self._misses(self._point, self._states, self._cows) ** 2).mean(axis=1)
+        has_no_say = (squares > _LEVELS_OFF * scale) & (misses_m2 > _UNSEEN_M**2)
+        miss_m = float(np.sqrt(np.median(misses_m2)))
+        return Solution(
+            self._point, slopes, faded, curvatures, has_no_say, miss_m, self._cows, self._states, self._shares
+        )
 
     def _misses(self, point: Floats, states: Floats, cows: Indices) -> Floats:
         for name, value in self._space.values(point).items():

@@ -66,7 +66,7 @@ def test_values_whose_whole_paths_are_worse_give_way_to_near_ones():
     write_logs(LOGS, [2, 3, 4], {}, hand=OnKeys)
     fit = fitted()
     assert_vouched_for(fit)
-    assert "these gave the closest" in fit.remarks[-1]
+    assert "these gave the closest. The stretches' own were: b = " in fit.remarks[-1]
     assert fit.means()["mean_fitted_m"] < fit.means()["mean_before_m"]
 
 
@@ -93,6 +93,31 @@ def test_the_whole_path_methods_say_that_they_leave_teams_out(cli):
     assert (len(fit.trials), "with a teammate are left out (1)" in fit.remarks[0]) == (1, True)
 
 
+def test_logs_that_are_left_out_are_named_with_their_reasons(cli):
+    herdlab.simulate("single", only=[1, 2, 3], out=LOGS)
+    herdlab.simulate("single", only=[4, 5], time_limit_s=15, out=LOGS)
+    (LOGS / "dpmp-sca_single_trial-03.csv").write_text("time,h1_x\n0,0\n")
+    told = cli.json("fit", LOGS, "--out", "fit.toml", "--folds", 0, "--jobs", 1)["remarks"]
+    assert told[0].startswith("Left out: dpmp-sca_single_trial-03.csv (unreadable: row 1, column h1_y")
+    assert told[1] == "Left out: dpmp-sca_single_trial-04.csv and 1 more (not completed)."
+    assert told[-1] == "There are no intervals, as they need three or more trials. So treat every value as rough."
+    Path("out.csv").write_text("participant,reason\ndpmp-sca,asleep\n")
+    refusal = cli.error("fit", LOGS, "--out", "other.toml", "--exclude", "out.csv", "--participant", "dpmp-sca")
+    assert "and 3 more (on the experimenter's list: asleep)" in refusal
+
+
+def test_a_fit_that_predicts_worse_than_its_start_says_so():
+    herdlab.simulate("single", only=[1, 3], overrides={"k_g": 36}, out=LOGS)
+    assert "did worse" not in " ".join(fitted(folds=2).remarks)
+    herdlab.simulate("single", only=[2, 4], overrides={"k_g": 52}, out=LOGS)
+    assert "the fit did worse than its start" in fitted(folds=2).remarks[-1]
+
+
+def test_an_unknown_trim_is_refused():
+    with pytest.raises(herdlab.HerdlabError, match="there is no trim 'x'"):
+        fitted(trim="x")
+
+
 @pytest.mark.parametrize(
     ("flags", "told"),
     [
@@ -102,6 +127,8 @@ def test_the_whole_path_methods_say_that_they_leave_teams_out(cli):
         (["--free", "reaction_delay_s", "--restarts", 5], "joint, which the other options call for, cannot fit"),
         (["--folds", -1], "seed and folds at 0"),
         (["--bootstrap", 3], "bootstrap is 0, or from 10"),
+        (["--physics", "nope"], "nope"),
+        (["--out", "logs/dpmp-sca_single_trial-01.csv/fit.toml"], "A file is in the way"),
         (["--herder", "still"], "only a DPMP herder"),
         (["--participant", "nobody"], "no usable logs of participant 'nobody'"),
         ([], "needs a completed trial"),

@@ -27,6 +27,7 @@ ONE_CORE = herdlab.Workers(1)
 LOGS = Path("logs")
 PUBLISHED = herdlab.DpmpParameters().model_dump()
 KNOWN = {"b": 4.4, "k_g": 58.0, "c2": 0.31, "k_o": 140.0, "c3": 1.05, "c6": 0.12, "obstacle_c6": 0.12}
+FAR = dict(zip(TEN, (7, 100, 0.25, 0.2, 80, 2.5, 0.12, 1.4, 0.07, 6.5), strict=True))
 RANDOM = true_values("dpmp-sca", np.random.default_rng(0))
 
 
@@ -68,6 +69,9 @@ def test_it_reads_nothing_that_a_persons_log_lacks():
         pd.read_csv(path).assign(h1_target=0, h1_goal_x=None, h1_goal_y=None).to_csv(path, index=False)
     edit_sidecars(LOGS, seats=[{"herder": "person"}])
     assert fitted(free=["reaction_delay_s"]) == told
+    for path in LOGS.glob("*.csv"):
+        pd.read_csv(path).drop(columns=["h1_target", "h1_goal_x", "h1_goal_y"]).to_csv(path, index=False)
+    assert fitted(free="reaction_delay_s") == told
     assert_recovered(told.parameters, RANDOM)
 
 
@@ -122,6 +126,41 @@ def test_an_unknown_hand_on_the_keys_gives_rough_values_and_says_so():
     assert {"b", "k_g"} <= set(fit.not_pinned_down)
     assert_recovered(fit.parameters, RANDOM, within=0.25, names=("c3", "c4", "c6", "offset"))
     assert "by keys" in " ".join(fitted(herder="dpmp-embodied").remarks)
+
+
+def test_what_keys_hide_is_never_pinned_down_and_nor_is_a_value_that_follows_its_start():
+    write_logs(LOGS, range(1, 7), {}, "dpmp-embodied")
+    assert {"b", "k_g", "k_o", "c2"} <= set(fitted(herder="dpmp-refit").not_pinned_down)
+    from_far_off = fitted()
+    assert from_far_off.parameters["offset"] > 1.2 * 6.86
+    assert "offset" in from_far_off.not_pinned_down
+
+
+def test_smoothed_places_still_give_narrow_intervals():
+    write_logs(LOGS, range(1, 7), KNOWN)
+    for path in LOGS.glob("*.csv"):
+        table = pd.read_csv(path)
+        table[["h1_x", "h1_y"]] = table[["h1_x", "h1_y"]].rolling(11, center=True, min_periods=1).mean()
+        table.to_csv(path, index=False)
+    fit = fitted()
+    assert_recovered(fit.parameters, KNOWN, within=0.01)
+    assert fit.not_pinned_down == []
+
+
+def test_trials_that_had_no_say_are_named():
+    write_logs(LOGS, [7, 8, 9], KNOWN)
+    assert "Warning" not in " ".join(fitted().remarks)
+    write_logs(LOGS, [3, 5], FAR)
+    fit = fitted()
+    assert_recovered(fit.parameters, KNOWN)
+    assert [each for each in fit.remarks if each.endswith("for dpmp-sca: 3, 5.")]
+
+
+def test_the_true_values_have_no_error_though_the_player_comes_back_to_a_cow():
+    write_logs(LOGS, [1, 2, 3], FAR)
+    fit = fitted()
+    assert_recovered(fit.parameters, FAR)
+    assert fit.means()["mean_fitted_m"] < 0.001
 
 
 def test_slips_of_the_hand_do_not_bias_the_values():
@@ -200,6 +239,15 @@ def test_several_people_give_their_average_and_intervals_that_show_how_they_diff
     assert_recovered(fit.parameters, {"k_g": math.exp(logs.mean())})
     reach = 4.303 * logs.std(ddof=1) / math.sqrt(3)
     assert fit.intervals["k_g"] == pytest.approx(np.exp([logs.mean() - reach, logs.mean() + reach]), rel=0.01)
+
+
+def test_the_intervals_of_two_people_take_in_both():
+    for name, k_g in {"A": 30, "B": 40}.items():
+        herdlab.simulate("single", only=[1, 2, 3], overrides={"k_g": k_g}, out=LOGS / name)
+        edit_sidecars(LOGS / name, participant=name)
+    fit = fitted()
+    assert fit.intervals["k_g"][0] < 30 < 40 < fit.intervals["k_g"][1]
+    assert "say nothing about other people" in " ".join(fit.remarks)
 
 
 def test_a_trial_that_is_left_out_has_no_say_in_the_values_that_it_is_judged_by():
