@@ -17,7 +17,7 @@ from pathlib import Path
 
 import aiohttp
 
-from benchmarks.serving import SECONDS, load, on_one_core, player
+from benchmarks.serving import SECONDS, beside_the_echo, load, on_one_core, player
 
 SIZES, REPEATS, AT_ONCE, ROOMS = (100, 10_000), 60, 100, 50
 _STUDY = """
@@ -130,12 +130,7 @@ def main() -> None:
         asyncio.run(compare([addresses for _, addresses in servers]))
         servers[0][0].terminate()
         ticks = asyncio.run(load(*servers[1], ROOMS))
-        print(
-            f"{ROOMS} rooms with {SIZES[1]} enrolled and the experimenter's page open: "
-            f"{1 - ticks['late'] / ticks['all']:.2%} of {ticks['all']} ticks under 20 ms late "
-            f"(the latest {ticks['latest_ms']} ms); {ticks['core']:.0f}% of a core; "
-            f"the host withheld {ticks['stolen']:.0f}%"
-        )
+    print(f"{ROOMS} rooms with {SIZES[1]} enrolled and the experimenter's page open:{beside_the_echo(ticks, ROOMS)}")
 
 
 if __name__ == "__main__":

@@ -28,18 +28,35 @@ settings = {{ players = 2, status = true, time_limit_s = {SECONDS} }}
 blocks = [{{ name = "main", set = "team", trials = [1] }}]
 """
 _ECHO = """
-import json, socket
+import asyncio, json, socket, time
 from aiohttp import web
+
+lines, ticks = set(), {"all": 0, "late": 0, "latest_ms": 0}
+
+async def tick():
+    due = time.monotonic()
+    while lines:
+        due += 0.02
+        await asyncio.sleep(due - time.monotonic())
+        late_ms = int(1000 * (time.monotonic() - due))
+        ticks.update(all=ticks["all"] + 1, late=ticks["late"] + (late_ms >= 20))
+        ticks["latest_ms"] = max(ticks["latest_ms"], late_ms)
+
+async def state(request):
+    return web.json_response({"ticks": ticks})
 
 async def echo(request):
     line = web.WebSocketResponse(compress=False)
     await line.prepare(request)
+    lines.add(line)
+    ticking = asyncio.create_task(tick()) if len(lines) == 1 else None
     async for message in line:
         await line.send_str(json.dumps(json.loads(message.data)))
+    lines.remove(line)
     return line
 
 application, listener = web.Application(), socket.create_server(("127.0.0.1", 0), backlog=1024)
-application.add_routes([web.get("/socket", echo)])
+application.add_routes([web.get("/socket", echo), web.get("/state", state)])
 print(json.dumps({"url": f"http://127.0.0.1:{listener.getsockname()[1]}/"}), flush=True)
 web.run_app(application, sock=listener, print=None)
 """
@@ -121,9 +138,24 @@ async def load(server: psutil.Process, addresses: dict[str, str], rooms: int) ->
         if watching:
             assert not watching.done(), watching.exception()
             watching.cancel()
-            async with http.get(addresses["admin_url"] + "state") as response:
-                found |= (await response.json())["ticks"]
+        async with http.get(addresses.get("admin_url", addresses["url"]) + "state") as response:
+            found |= (await response.json())["ticks"]
     return found
+
+
+def beside_the_echo(ours: dict[str, Any], rooms: int) -> str:
+    """Load the bare server too, whose one empty timer shows what the machine allows. Returns both in words."""
+    with on_one_core("-c", _ECHO) as served:
+        peer = asyncio.run(load(*served, rooms))
+    return (
+        "".join(
+            f"\n  {name}: {1 - own['late'] / own['all']:.2%} of {own['all']} ticks under 20 ms late "
+            f"(the latest {own['latest_ms']} ms); {own['first_mb']:.0f} to {own['last_mb']:.0f} MB; "
+            f"{own['core']:.0f}% of a core; the host withheld {own['stolen']:.0f}%"
+            for name, own in (("Ours", ours), ("The echo", peer))
+        )
+        + f"\n  Ours takes {ours['core'] / peer['core']:.1f} times the echo's processor time."
+    )
 
 
 def main() -> None:
@@ -135,15 +167,7 @@ def main() -> None:
             with on_one_core("-m", "herdlab", "serve", folder, "--pilot", "--port", "0", "--json") as served:
                 ours = asyncio.run(load(*served, rooms))
             logs = len(list(Path(folder).glob("pilot/*/logs/*.csv")))
-        with on_one_core("-c", _ECHO) as served:
-            peer = asyncio.run(load(*served, rooms))
-        print(
-            f"{rooms} rooms, {logs} logs: {1 - ours['late'] / ours['all']:.2%} of {ours['all']} ticks under 20 ms late "
-            f"(the latest {ours['latest_ms']} ms); {ours['first_mb']:.0f} to {ours['last_mb']:.0f} MB; "
-            f"{ours['core']:.0f}% of a core, {ours['core'] / peer['core']:.1f} times the echo's {peer['core']:.0f}%; "
-            f"the host withheld {ours['stolen']:.0f}%",
-            flush=True,
-        )
+        print(f"{rooms} rooms, {logs} logs:{beside_the_echo(ours, rooms)}", flush=True)
 
 
 if __name__ == "__main__":
