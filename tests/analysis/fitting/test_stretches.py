@@ -11,8 +11,8 @@ import pytest
 import herdlab
 from analysis.fitting.stretches import cutting, method
 from analysis.fitting.stretches.approaches import Play, play_of
-from analysis.fitting.stretches.jackknife import Spread
-from analysis.fitting.stretches.solver import Problem, solve
+from analysis.fitting.stretches.jackknife import Spread, spread_over_trials
+from analysis.fitting.stretches.solver import Problem, Solution, solve
 from analysis.fitting.stretches.space import space_of
 from analysis.fitting.stretches.styles import FACING
 from analysis.fitting.stretches.waits import _under_way, waits_of
@@ -267,3 +267,11 @@ def test_a_stretch_that_is_given_the_wrong_cow_finds_the_right_one():
     right = cutting.joined([cutting.cut(play, 0, FACING, space.body, 3, 100) for play in plays])
     wrong = right._replace(cows=(right.cows + (np.arange(len(right.cows)) % 5 == 0)) % 3)
     assert np.mean(solve(Problem(wrong, FACING, space), space.start).cows == right.cows) > 0.95
+
+
+@pytest.mark.parametrize("bend", [0, -50])
+def test_a_value_that_the_stretches_hold_has_a_narrow_interval_where_the_robust_loss_is_flat(bend):
+    plain, nothing = np.tile(1000 * np.eye(2), (4, 1, 1)), np.zeros(4)
+    robust = np.tile(np.diag([1000, bend]), (4, 1, 1))
+    solution = Solution(np.zeros(2), np.zeros((4, 2)), robust, plain, nothing > 0, 0, nothing, nothing, nothing)
+    assert spread_over_trials(solution, np.arange(4)).reach == pytest.approx([1.96 / 4001, 1.96 / 401])
