@@ -1,6 +1,7 @@
 """A study while it is served: its parts, and handing each client's messages to the part that they concern."""
 
 import asyncio
+import math
 from collections.abc import Coroutine
 from typing import Literal
 
@@ -21,8 +22,8 @@ from trials.study.design.loading import Study
 from trials.study.session import IdInUseError
 from trials.study.states import Kind
 
-_SAVE_EVERY_S = 30.0
-"""A kill of the server loses no more of anyone's time than this."""
+_SAVE_AFTER_S, _SAVE_WITHIN_S = 20.0, 10.0
+"""A kill of the server loses no more of anyone's time than their sum."""
 
 
 class StudyServer:
@@ -79,9 +80,12 @@ class StudyServer:
             connection.keep_alive()
         for visitor in self.visitors.values():
             visitor.count_time(now - self._timed_at)
-            if visitor.is_present and now - visitor.saved_at >= _SAVE_EVERY_S:
-                visitor.saved_at = now
-                self._spawn(self._save_time(visitor))
+        due = [each for each in self.visitors.values() if each.is_present and now - each.saved_at >= _SAVE_AFTER_S]
+        # A few at a time, as people who came together are due together, and so many files would hold up the ticks.
+        most = math.ceil(len(self.visitors) * (now - self._timed_at) / _SAVE_WITHIN_S)
+        for visitor in sorted(due, key=lambda each: each.saved_at)[:most]:
+            visitor.saved_at = now
+            self._spawn(self._save_time(visitor))
         self._timed_at = now
         self.roster.abandon_overdue(self.clock.now())
 

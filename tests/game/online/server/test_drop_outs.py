@@ -271,3 +271,15 @@ async def test_a_folder_that_is_deleted_or_added_while_serving_is_noticed():
         shutil.move("A", folder / "data/A")
         await served.wait(1)
         assert served.states() == states_in(folder) == {"A": "interrupted", "B": "running"}
+
+
+async def test_the_time_of_people_who_came_together_is_saved_a_few_at_a_time_and_within_half_a_minute():
+    async with on_a_fake_clock(folder := a_study()) as served:
+        for number in range(20):
+            await served.arrive(f"N{number}x")
+        saved = [0]
+        for _ in range(30):
+            await served.wait(1)
+            stored = [json.loads(path.read_text()) for path in folder.glob("data/*/attendance.json")]
+            saved.append(sum(each["worked_s"] > 0 for each in stored))
+    assert (saved[-1], pd.Series(saved).diff().max()) == (20, 2)
