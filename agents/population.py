@@ -84,11 +84,11 @@ class Population(ABC):
     @property
     def finished(self) -> bool:
         """Whether the trial is won."""
-        return bool(self.contained.all())
+        return bool(np.count_nonzero(self.contained) == len(self.contained))
 
     def progress(self) -> str:
         """How the trial stands, for the player."""
-        return f"{self.contained.sum()} of {len(self.contained)} herded"
+        return f"{np.count_nonzero(self.contained)} of {len(self.contained)} herded"
 
     def resting_points(self) -> Floats:
         """Where each animal would stop if it were left alone from now on."""
