@@ -9,7 +9,7 @@ import socket
 import sys
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 
@@ -139,11 +139,19 @@ def _stop_signals() -> list[signal.Signals]:
     return numbers
 
 
+def _give_way_to_ticks() -> None:
+    """This thread keeps its share of a busy core, but no longer breaks into a tick each time that the disk wakes it."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+
 def serve_until_stopped(study: Study, host: str, port: int, pilot: bool, ready: Callable[[Addresses], None]) -> None:
     """Serve until Ctrl-C, or the system asks the process to end."""
 
     async def main() -> None:
         stopped = asyncio.Event()
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(initializer=_give_way_to_ticks))
         async with serving(study, host, port, pilot) as addresses:
             # Collecting all that the imports left behind would hold up a tick or two.
             gc.collect()

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -166,3 +167,15 @@ async def test_with_few_open_files_the_limit_is_raised_or_the_start_says_what_fi
         finally:
             server.terminate()
         assert ("at most 38 people can be connected" in server.stderr.read()) == (limit == "-n 256")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's scheduler")
+async def test_the_threads_that_write_files_give_way_to_the_one_that_ticks():
+    with in_a_process(a_study(seconds=60), "--port", 0) as (server, addresses):
+        async with AsyncExitStack() as stack:
+            before = set(Path(f"/proc/{server.pid}/task").iterdir())
+            guest = await (await site_at(addresses, stack)).guest("P1")
+            await guest.start(await guest.reach("playing"))
+            writers = set(Path(f"/proc/{server.pid}/task").iterdir()) - before
+            assert {os.sched_getscheduler(int(thread.name)) for thread in writers} == {os.SCHED_BATCH}
+            assert os.sched_getscheduler(server.pid) == os.sched_getscheduler(0)
