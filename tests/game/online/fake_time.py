@@ -6,6 +6,7 @@ import secrets
 from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
 from types import SimpleNamespace
+from unittest import mock
 
 from aiohttp import WSMsgType
 
@@ -168,7 +169,10 @@ async def on_a_fake_clock(folder, pilot=False):
     loop.run_in_executor = counted
     served = Served(folder, pilot)
     try:
-        yield served
+        # A session opens at its last log's real start plus the trial's length, which passed only on the fake clock.
+        ahead = SimpleNamespace(now=lambda: datetime.now() + timedelta(seconds=served.clock.passed))
+        with mock.patch("trials.study.flow.datetime", ahead):
+            yield served
     finally:
         await served.server.stop()
         loop.run_in_executor = usual

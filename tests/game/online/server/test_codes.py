@@ -56,7 +56,7 @@ async def test_a_check_has_its_instructions_in_reach(reread):
 
 async def test_each_session_has_its_code_and_each_part_s_ids_are_kept():
     async with on_a_fake_clock(
-        folder := a_study(THREE_DAYS, prolific(session_1="DAY1", session_over="MORE"), 0.02)
+        folder := a_study(THREE_DAYS, prolific(session_1="DAY1", session_over="MORE"))
     ) as served:
         key, codes = "k" * 32, []
         for part in "abc":
@@ -72,7 +72,7 @@ async def test_each_session_has_its_code_and_each_part_s_ids_are_kept():
 
 
 async def test_someone_who_never_saw_a_session_s_code_is_not_taken_past_it():
-    async with on_a_fake_clock(folder := a_study(THREE_DAYS, prolific(session_1="DAY1"), 0.02)) as served:
+    async with on_a_fake_clock(folder := a_study(THREE_DAYS, prolific(session_1="DAY1"))) as served:
         await served.play(client := await served.arrive(query=RECRUIT))
         await served.vanish(client)
         next(folder.glob("data/*/steps.json")).unlink()
@@ -119,7 +119,7 @@ async def test_a_reload_when_the_disk_is_full_still_gives_the_code(monkeypatch, 
 
 
 async def test_the_list_of_payments_has_the_codes_that_were_shown():
-    async with on_a_fake_clock(folder := a_study(THREE_DAYS, prolific(session_1="DAY1"), 0.02)) as served:
+    async with on_a_fake_clock(folder := a_study(THREE_DAYS, prolific(session_1="DAY1"))) as served:
         await served.play(client := await served.arrive(query=RECRUIT))
         await served.vanish(client)
         await served.vanish(await served.come_back(client))
