@@ -14,7 +14,7 @@ import psutil
 from analysis.batch.workers import ALL_CORES
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all
-from trials.runs.run import Recording, run_headless
+from trials.runs.run import LogDestination, run_headless
 from trials.sets.library import load_trials
 
 PARTICIPANTS = 21
@@ -26,7 +26,7 @@ def simulate_participant(job: tuple[Path, int]) -> None:
     k_g, k_o, threshold = np.random.default_rng(number).uniform((38, 140, 12), (55, 200, 28)).tolist()
     settings = Settings(overrides={"k_g": k_g, "k_o": k_o, "collinear_deg": threshold})
     for order, setup in enumerate(resolve_all(load_trials("multi"), settings), 1):
-        run_headless(setup, Recording.in_folder(folder, setup, f"sim{number}", order=order))
+        run_headless(setup, LogDestination.in_folder(folder, setup, f"sim{number}", order=order))
 
 
 def measure(source: Path, out: Path) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from game.views.compositor import Compositor, Look
 from game.views.scene import Aids, Scene
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve_all
-from trials.runs.run import Recording, TrialRun, rehearse
+from trials.runs.run import LogDestination, TrialRun, rehearse
 from trials.sets.flock_starts import flock_trials
 
 _CASES = (
@@ -41,7 +41,10 @@ def main() -> None:
         (setup,) = resolve_all(trials, Settings(herder="outermost"))
         compositor.draw(Scene.of(rehearse(setup)), look, CAPTIONS)
         took, ticked, copied = [], [], []
-        with tempfile.TemporaryDirectory() as folder, TrialRun(setup, Recording.in_folder(Path(folder), setup)) as run:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            TrialRun(setup, LogDestination.in_folder(Path(folder), setup)) as run,
+        ):
             scene = Scene.of(run.world)
             for _ in range(ticks):
                 began = time.perf_counter()

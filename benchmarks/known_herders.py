@@ -12,7 +12,7 @@ from agents.catalogue import herder_class
 from agents.field import DT, bearing, wrap
 from agents.herder import Command, Herder, Observation
 from herdlab.running import setups_for
-from trials.runs.run import Recording, TrialRun
+from trials.runs.run import LogDestination, TrialRun
 
 TEN = ("b", "k_g", "c1", "c2", "k_o", "c3", "c4", "c5", "c6", "offset")
 SPREAD, OFFSET_SPREAD = 1.5, 1.1
@@ -88,7 +88,7 @@ def write_logs(
         herdlab.simulate("multi", out=folder, **options)
         return
     for setup in setups_for("multi", options):
-        with TrialRun(setup, Recording.in_folder(folder, setup)) as run:
+        with TrialRun(setup, LogDestination.in_folder(folder, setup)) as run:
             run.herders = [hand(model) for model in run.herders]
             while not run.over:
                 run.tick()

@@ -11,7 +11,7 @@ from trials.engine.setup import Setup, resolve_to_play
 from trials.engine.world import World
 from trials.files.names import GUEST, participant_id
 from trials.runs.fast import run_fast
-from trials.runs.run import DEFAULT_FOLDER, Recording, TrialResult, run_headless
+from trials.runs.run import DEFAULT_FOLDER, LogDestination, TrialResult, run_headless
 from trials.sets.library import DEFAULT_SET, load_trials
 from trials.sets.trial import TrialSet
 from trials.views import View
@@ -69,7 +69,7 @@ def simulate(
         See `RunOptions`.
     """
     return [
-        run_fast(setup) if out is None else run_headless(setup, Recording.in_folder(Path(out), setup))
+        run_fast(setup) if out is None else run_headless(setup, LogDestination.in_folder(Path(out), setup))
         for setup in progress(setups_for(trials, options))
     ]
 

@@ -68,12 +68,12 @@ PAPER = CowParameters(
 
 
 @compiled
-def push(p: Record, dx: float, dy: float) -> tuple[float, float]:
+def push(physics: Record, dx: float, dy: float) -> tuple[float, float]:
     """Eq. 6.1: the acceleration of a cow that lies (dx, dy) from a herder."""
     squared = dx * dx + dy * dy
-    if squared >= p.influence_radius**2 or squared < TINY:
+    if squared >= physics.influence_radius**2 or squared < TINY:
         return 0.0, 0.0
-    return p.alpha * dx / squared, p.alpha * dy / squared
+    return physics.alpha * dx / squared, physics.alpha * dy / squared
 
 
 @compiled
@@ -85,59 +85,61 @@ def _capped(x: float, y: float, cap: float) -> tuple[float, float]:
 
 
 @compiled
-def _roll(p: Record, x: float, v: float, reach: float) -> tuple[float, float]:
+def _roll(physics: Record, x: float, v: float, reach: float) -> tuple[float, float]:
     """Move along one axis. A wall stops the cow without a bounce, and then eases it away."""
     side = math.copysign(1.0, x)
     if abs(x) > reach - _CONTACT:
-        v -= side * p.wall_acceleration * DT
+        v -= side * physics.wall_acceleration * DT
     x += v * DT
     return (x, v) if abs(x) <= reach else (side * reach, 0.0)
 
 
 @compiled
 def advance_cow(
-    p: Record, x: float, y: float, vx: float, vy: float, ax: float, ay: float, touched: bool
+    physics: Record, x: float, y: float, vx: float, vy: float, ax: float, ay: float, touched: bool
 ) -> tuple[float, float, float, float]:
     """One tick of one cow under the summed push (ax, ay). Returns x, y, vx and vy."""
-    ax, ay = _capped(ax, ay, p.max_acceleration)
-    kept = 1 - (p.beta_zone if touched else p.beta) * DT
-    vx, vy = _capped((vx + ax * DT) * kept, (vy + ay * DT) * kept, p.max_speed)
-    x, vx = _roll(p, x, vx, HALF_WIDTH - RADIUS)
-    y, vy = _roll(p, y, vy, HALF_HEIGHT - RADIUS)
+    ax, ay = _capped(ax, ay, physics.max_acceleration)
+    kept = 1 - (physics.beta_zone if touched else physics.beta) * DT
+    vx, vy = _capped((vx + ax * DT) * kept, (vy + ay * DT) * kept, physics.max_speed)
+    x, vx = _roll(physics, x, vx, HALF_WIDTH - RADIUS)
+    y, vy = _roll(physics, y, vy, HALF_HEIGHT - RADIUS)
     return x, y, vx, vy
 
 
 @compiled
-def in_zone(p: Record, x: float, y: float) -> bool:
+def in_zone(physics: Record, x: float, y: float) -> bool:
     """Whether a cow centred here counts as inside the zone."""
-    return bool(x * x + y * y <= (p.zone_radius + p.zone_margin) ** 2)
+    return bool(x * x + y * y <= (physics.zone_radius + physics.zone_margin) ** 2)
 
 
 @compiled
-def contain(p: Record, x: float, y: float, vx: float, vy: float, was_contained: bool) -> tuple[float, float, bool]:
+def contain(
+    physics: Record, x: float, y: float, vx: float, vy: float, was_contained: bool
+) -> tuple[float, float, bool]:
     """The containment rule. Returns vx, vy and whether the cow is contained."""
-    if was_contained and p.stays_contained:
+    if was_contained and physics.stays_contained:
         return vx, vy, True
-    contained = in_zone(p, x, y) and length(vx, vy) < p.stop_speed
-    if contained and p.stays_contained:
+    contained = in_zone(physics, x, y) and length(vx, vy) < physics.stop_speed
+    if contained and physics.stays_contained:
         return 0.0, 0.0, True
     return vx, vy, contained
 
 
 @compiled
-def resting_point(p: Record, x: float, y: float, vx: float, vy: float, touched: bool) -> tuple[float, float]:
+def resting_point(physics: Record, x: float, y: float, vx: float, vy: float, touched: bool) -> tuple[float, float]:
     """Where a coasting cow stops: it loses β m/s per metre, and β changes where it meets the zone."""
     speed = length(vx, vy)
     if speed < TINY:
         return x, y
     ux, uy = vx / speed, vy / speed
-    distance = speed / (p.beta_zone if touched else p.beta)
+    distance = speed / (physics.beta_zone if touched else physics.beta)
     closest_after = -(x * ux + y * uy)
-    half_chord_squared = closest_after**2 - (x * x + y * y) + (p.zone_radius + p.zone_margin) ** 2
+    half_chord_squared = closest_after**2 - (x * x + y * y) + (physics.zone_radius + physics.zone_margin) ** 2
     if not touched and closest_after > 0 and half_chord_squared > 0:
         to_zone = max(closest_after - math.sqrt(half_chord_squared), 0.0)
         if to_zone < distance:
-            distance = to_zone + (speed - p.beta * to_zone) / p.beta_zone
+            distance = to_zone + (speed - physics.beta * to_zone) / physics.beta_zone
     return inside_walls(x + ux * distance, y + uy * distance, RADIUS)
 
 
@@ -161,7 +163,7 @@ def _collide(positions: Floats, velocities: Floats) -> None:
 
 @compiled_lean
 def step_cows(
-    p: Record,
+    physics: Record,
     positions: Floats,
     velocities: Floats,
     headings: Floats,
@@ -174,23 +176,23 @@ def step_cows(
         x, y = positions[i, 0], positions[i, 1]
         ax = ay = 0.0
         for seat in range(len(herders)):
-            push_x, push_y = push(p, x - herders[seat, 0], y - herders[seat, 1])
+            push_x, push_y = push(physics, x - herders[seat, 0], y - herders[seat, 1])
             ax, ay = ax + push_x, ay + push_y
         positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1] = advance_cow(
-            p, x, y, velocities[i, 0], velocities[i, 1], ax, ay, touched[i]
+            physics, x, y, velocities[i, 0], velocities[i, 1], ax, ay, touched[i]
         )
     _collide(positions, velocities)
     for i in range(len(positions)):
         x, y, vx, vy = positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1]
-        touched[i] |= in_zone(p, x, y)
-        velocities[i, 0], velocities[i, 1], contained[i] = contain(p, x, y, vx, vy, contained[i])
+        touched[i] |= in_zone(physics, x, y)
+        velocities[i, 0], velocities[i, 1], contained[i] = contain(physics, x, y, vx, vy, contained[i])
         if length(vx, vy) > _TURNING_SPEED:
             headings[i] = bearing(vx, vy)
 
 
 @compiled_lean
 def forecast(
-    p: Record,
+    physics: Record,
     positions: Floats,
     velocities: Floats,
     touched: Flags,
@@ -201,9 +203,12 @@ def forecast(
 ) -> None:
     """Fill in each cow's resting point, whether that is in the zone, and whether it is herded for good."""
     for i in range(len(positions)):
-        x, y = resting_point(p, positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1], touched[i])
+        x, y = resting_point(physics, positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1], touched[i])
         rest[i, 0], rest[i, 1] = x, y
-        settled[i], locked[i] = contained[i] or length(x, y) <= p.zone_radius, contained[i] and p.stays_contained
+        settled[i], locked[i] = (
+            contained[i] or length(x, y) <= physics.zone_radius,
+            contained[i] and physics.stays_contained,
+        )
 
 
 class Cows(Population):

@@ -55,13 +55,13 @@ class ForagerParameters(FlockParameters):
 
 
 @compiled
-def _steep(p: Record, excess: float) -> float:
-    return math.exp(min(excess / p.tau2, _LARGEST_EXPONENT)) - 1
+def _steep(model: Record, excess: float) -> float:
+    return math.exp(min(excess / model.tau2, _LARGEST_EXPONENT)) - 1
 
 
 @compiled
 def _force(
-    p: Record, a: int, x: int, y: int, patches: Indices, facing: Floats, threats: Floats, size: tuple[int, ...]
+    model: Record, a: int, x: int, y: int, patches: Indices, facing: Floats, threats: Floats, size: tuple[int, ...]
 ) -> tuple[float, float]:
     """E: the force on sheep `a` if it stood on a patch. With `threats`, herders and fences add to it."""
     sum_x = sum_y = 0.0
@@ -69,44 +69,51 @@ def _force(
         if b != a:
             dx, dy = float(patches[b, 0] - x), float(patches[b, 1] - y)
             distance = length(dx, dy)
-            strength = _steep(p, abs(distance - p.comfort))
+            strength = _steep(model, abs(distance - model.comfort))
             if distance == 0:
                 sum_x, sum_y = sum_x + strength * facing[a, 0], sum_y + strength * facing[a, 1]
             else:
-                strength = math.copysign(strength, distance - p.comfort) / distance
+                strength = math.copysign(strength, distance - model.comfort) / distance
                 sum_x, sum_y = sum_x + strength * dx, sum_y + strength * dy
     for seat in range(len(threats)):
         away_x, away_y = unit(x - threats[seat, 0], y - threats[seat, 1])
         strength = _steep(
-            p, max(p.influence_radius / PATCH_M - length(x - threats[seat, 0], y - threats[seat, 1]), 0.0)
+            model, max(model.influence_radius / PATCH_M - length(x - threats[seat, 0], y - threats[seat, 1]), 0.0)
         )
         sum_x, sum_y = sum_x + strength * away_x, sum_y + strength * away_y
     if len(threats):
-        sum_x += _steep(p, max(p.fence_range - x, 0.0)) - _steep(p, max(p.fence_range - (size[0] - 1 - x), 0.0))
-        sum_y += _steep(p, max(p.fence_range - y, 0.0)) - _steep(p, max(p.fence_range - (size[1] - 1 - y), 0.0))
+        sum_x += _steep(model, max(model.fence_range - x, 0.0)) - _steep(
+            model, max(model.fence_range - (size[0] - 1 - x), 0.0)
+        )
+        sum_y += _steep(model, max(model.fence_range - y, 0.0)) - _steep(
+            model, max(model.fence_range - (size[1] - 1 - y), 0.0)
+        )
     return sum_x, sum_y
 
 
 @compiled
-def _take_turn(p: Record, a: int, grass: Floats, patches: Indices, facing: Floats, threats: Floats) -> bool:
+def _take_turn(model: Record, a: int, grass: Floats, patches: Indices, facing: Floats, threats: Floats) -> bool:
     """The paper's modules A to D. Returns whether the sheep moved."""
     x, y, size = patches[a, 0], patches[a, 1], grass.shape
-    mu = p.mu_mixed if a >= len(patches) - p.mixed else p.mu
-    force_x, force_y = _force(p, a, x, y, patches, facing, threats, size)
+    mu = model.mu_mixed if a >= len(patches) - model.mixed else model.mu
+    force_x, force_y = _force(model, a, x, y, patches, facing, threats, size)
     force = math.hypot(force_x, force_y)
     if force <= mu * grass[x, y]:
         return False
     facing[a, 0], facing[a, 1] = force_x / force, force_y / force
     tempted, most_grass, least_force, richest, calmest = False, -1.0, math.inf, (x, y), (x, y)
-    for i in range(max(x - p.sight, 0), min(x + p.sight + 1, size[0])):
-        for j in range(max(y - p.sight, 0), min(y + p.sight + 1, size[1])):
-            if not 0 < (i - x) ** 2 + (j - y) ** 2 <= p.sight**2 or (i - x) * facing[a, 0] + (j - y) * facing[a, 1] < 0:
+    for i in range(max(x - model.sight, 0), min(x + model.sight + 1, size[0])):
+        for j in range(max(y - model.sight, 0), min(y + model.sight + 1, size[1])):
+            if (
+                not 0 < (i - x) ** 2 + (j - y) ** 2 <= model.sight**2
+                or (i - x) * facing[a, 0] + (j - y) * facing[a, 1] < 0
+            ):
                 continue
-            there_x, there_y = _force(p, a, i, j, patches, facing, threats, size)
+            there_x, there_y = _force(model, a, i, j, patches, facing, threats, size)
             there = math.hypot(there_x, there_y)
             if there < least_force:
                 least_force, calmest = there, (i, j)
-            if math.exp(grass[i, j] / p.tau1) - 1 >= mu * grass[x, y]:
+            if math.exp(grass[i, j] / model.tau1) - 1 >= mu * grass[x, y]:
                 tempted = True
                 if mu * grass[i, j] >= there and grass[i, j] > most_grass:
                     most_grass, richest = grass[i, j], (i, j)

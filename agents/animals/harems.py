@@ -81,18 +81,20 @@ class HaremParameters(FlockParameters):
 
 
 @compiled
-def affinity(p: Record, time_near: float) -> float:
+def affinity(model: Record, time_near: float) -> float:
     """Eq. 6."""
-    return float(1 + p.affinity * math.tanh(time_near / (2 * p.tau_affinity)))
+    return float(1 + model.affinity * math.tanh(time_near / (2 * model.tau_affinity)))
 
 
 @compiled
-def pair_force(p: Record, distance: float, repulsion: float, radius: float, attraction: float, reach: float) -> float:
+def pair_force(
+    model: Record, distance: float, repulsion: float, radius: float, attraction: float, reach: float
+) -> float:
     """Eq. 4: towards the other horse if positive."""
     if distance < radius:
         return repulsion * (distance - radius) / radius
     if radius + 1 <= distance <= reach:
-        return attraction * (distance - radius) / (max(reach - radius - 1, TINY) if p.printed_slope else radius)
+        return attraction * (distance - radius) / (max(reach - radius - 1, TINY) if model.printed_slope else radius)
     return 0.0
 
 
@@ -104,7 +106,7 @@ def attention(angle: float) -> float:
 
 @compiled
 def _from_others(
-    p: Record,
+    model: Record,
     i: int,
     grid: Grid,
     places: Floats,
@@ -118,7 +120,7 @@ def _from_others(
     leaders, sum_x, sum_y = len(owns), 0.0, 0.0
     ahead_x, ahead_y = unit(velocities[i, 0], velocities[i, 1])
     x, y = places[i, 0], places[i, 1]
-    count = within(grid, places[leaders:], x, y, max(p.range, p.radius), seen)
+    count = within(grid, places[leaders:], x, y, max(model.range, model.radius), seen)
     # Every leader, whose range can grow, and then the followers in range.
     for at in range(leaders + count):
         j = at if at < leaders else leaders + seen[at - leaders]
@@ -127,15 +129,17 @@ def _from_others(
         dx, dy = places[j, 0] - x, places[j, 1] - y
         distance = length(dx, dy)
         if j >= leaders:
-            attraction = p.attraction_lf if i < leaders else p.attraction_ff
-            force = pair_force(p, distance, p.repulsion, p.radius, attraction, p.range)
+            attraction = model.attraction_lf if i < leaders else model.attraction_ff
+            force = pair_force(model, distance, model.repulsion, model.radius, attraction, model.range)
         elif i < leaders:
-            radius = p.radius_ll * (p.harem_spacing if owns[i] or owns[j] else 1.0)
-            force = pair_force(p, distance, p.repulsion_ll, radius, p.attraction_ll, p.range_ll)
+            radius = model.radius_ll * (model.harem_spacing if owns[i] or owns[j] else 1.0)
+            force = pair_force(model, distance, model.repulsion_ll, radius, model.attraction_ll, model.range_ll)
         else:
-            bond = affinity(p, near[i, j]) if near[i, j] and distance < (1 + p.affinity) * p.range else 1.0
-            force = pair_force(p, distance, p.repulsion, p.radius, bond * p.attraction_fl, bond * p.range)
-            near[i, j] = near[i, j] + dt if distance <= p.range else max(near[i, j] - dt, 0.0)
+            bond = affinity(model, near[i, j]) if near[i, j] and distance < (1 + model.affinity) * model.range else 1.0
+            force = pair_force(
+                model, distance, model.repulsion, model.radius, bond * model.attraction_fl, bond * model.range
+            )
+            near[i, j] = near[i, j] + dt if distance <= model.range else max(near[i, j] - dt, 0.0)
         if force and distance >= TINY:
             force *= attention(math.acos(min(max((dx * ahead_x + dy * ahead_y) / distance, -1.0), 1.0))) / distance
             sum_x, sum_y = sum_x + force * dx, sum_y + force * dy
@@ -143,14 +147,18 @@ def _from_others(
 
 
 @compiled
-def _from_wall(p: Record, at: float, half: float) -> float:
+def _from_wall(model: Record, at: float, half: float) -> float:
     gap = half - abs(at)
-    return -math.copysign(p.wall * (1 + math.cos(math.pi * gap / p.wall_range)) / 2, at) if gap < p.wall_range else 0.0
+    return (
+        -math.copysign(model.wall * (1 + math.cos(math.pi * gap / model.wall_range)) / 2, at)
+        if gap < model.wall_range
+        else 0.0
+    )
 
 
 @compiled
 def _step(
-    p: Record, places: Floats, velocities: Floats, headings: Floats, near: Floats, harems: Indices,
+    model: Record, places: Floats, velocities: Floats, headings: Floats, near: Floats, harems: Indices,
     draws: Floats, dt: float, box: Floats, herders: Floats,
 ) -> None:  # fmt: skip
     leaders, new = near.shape[1], np.empty_like(velocities)
@@ -160,17 +168,17 @@ def _step(
     drift_x, drift_y = unit(velocities[:, 0].mean(), velocities[:, 1].mean())
     for i in range(len(places)):
         x, y, sin, cos = places[i, 0], places[i, 1], math.sin(headings[i]), math.cos(headings[i])
-        vx, vy = _from_others(p, i, grid, places, velocities, near, owns, seen, dt)
-        strayed = p.cohesion * max(length(centre_x - x, centre_y - y) / p.cohesion_radius - 1, 0.0)
+        vx, vy = _from_others(model, i, grid, places, velocities, near, owns, seen, dt)
+        strayed = model.cohesion * max(length(centre_x - x, centre_y - y) / model.cohesion_radius - 1, 0.0)
         home_x, home_y = unit(centre_x - x, centre_y - y)
-        away_x, away_y, _ = from_herders(x, y, herders, p.influence_radius / LENGTH_M)
-        speed, noise = p.leader_speed if i < leaders else p.follower_speed, p.noise * math.sqrt(_STEP / dt)
-        vx += speed * sin + strayed * (home_x + p.cohesion_lead * drift_x) + p.flight * away_x
-        vy += speed * cos + strayed * (home_y + p.cohesion_lead * drift_y) + p.flight * away_y
-        new[i, 0] = vx + _from_wall(p, x, box[0]) + noise * (2 * draws[i, 0] - 1)
-        new[i, 1] = vy + _from_wall(p, y, box[1]) + noise * (2 * draws[i, 1] - 1)
+        away_x, away_y, _ = from_herders(x, y, herders, model.influence_radius / LENGTH_M)
+        speed, noise = model.leader_speed if i < leaders else model.follower_speed, model.noise * math.sqrt(_STEP / dt)
+        vx += speed * sin + strayed * (home_x + model.cohesion_lead * drift_x) + model.flight * away_x
+        vy += speed * cos + strayed * (home_y + model.cohesion_lead * drift_y) + model.flight * away_y
+        new[i, 0] = vx + _from_wall(model, x, box[0]) + noise * (2 * draws[i, 0] - 1)
+        new[i, 1] = vy + _from_wall(model, y, box[1]) + noise * (2 * draws[i, 1] - 1)
         way_x, way_y = unit(new[i, 0], new[i, 1])
-        tau = p.leader_tau if i < leaders else p.follower_tau
+        tau = model.leader_tau if i < leaders else model.follower_tau
         headings[i] += dt / tau * math.asin(min(max(cos * way_x - sin * way_y, -1.0), 1.0))
     for i in range(len(places)):
         for axis in range(2):

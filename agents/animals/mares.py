@@ -84,9 +84,9 @@ class MareParameters(FlockParameters):
 
 
 @compiled
-def _stallion_near(p: Record, x: float, y: float, stallions: Floats) -> int:
+def _stallion_near(model: Record, x: float, y: float, stallions: Floats) -> int:
     """The nearest stallion in range, or -1."""
-    nearest, least = -1, p.influence_radius / BODY_LENGTH_M
+    nearest, least = -1, model.influence_radius / BODY_LENGTH_M
     for k in range(len(stallions)):
         distance = length(x - stallions[k, 0], y - stallions[k, 1])
         if distance < least:
@@ -95,25 +95,27 @@ def _stallion_near(p: Record, x: float, y: float, stallions: Floats) -> int:
 
 
 @compiled
-def forces(p: Record, places: Floats, velocities: Floats, stallions: Floats) -> Floats:
+def forces(model: Record, places: Floats, velocities: Floats, stallions: Floats) -> Floats:
     """(mares, 6, 2): each force as a unit vector or nothing. A mare whose place is NaN is not there."""
     count = len(places)
-    found, moving = np.zeros((count, 6, 2)), np.hypot(velocities[:, 0], velocities[:, 1]) > p.moving_speed
+    found, moving = np.zeros((count, 6, 2)), np.hypot(velocities[:, 0], velocities[:, 1]) > model.moving_speed
     centre_x, centre_y = np.nanmean(places[:, 0]), np.nanmean(places[:, 1])
     grid, near = grid_of(places), np.empty(count, np.int64)
     for i in range(count):
-        x, y, sums, nearest = places[i, 0], places[i, 1], found[i], p.sync_range
+        x, y, sums, nearest = places[i, 0], places[i, 1], found[i], model.sync_range
         if moving[i]:
             sums[0, 0], sums[0, 1] = velocities[i, 0], velocities[i, 1]
-        k = _stallion_near(p, x, y, stallions)
+        k = _stallion_near(model, x, y, stallions)
         if k >= 0:
             sums[1, 0], sums[1, 1] = x - stallions[k, 0], y - stallions[k, 1]
-        for j in near[: within(grid, places, x, y, max(p.repulsion_range, p.attraction_range, p.sync_range), near)]:
+        for j in near[
+            : within(grid, places, x, y, max(model.repulsion_range, model.attraction_range, model.sync_range), near)
+        ]:
             dx, dy = places[j, 0] - x, places[j, 1] - y
             distance = length(dx, dy)
-            if j != i and distance < max(p.repulsion_range, p.attraction_range):
+            if j != i and distance < max(model.repulsion_range, model.attraction_range):
                 to_x, to_y = unit(dx, dy)
-                force, sign = (2, -1) if distance < p.repulsion_range else (3, 1)
+                force, sign = (2, -1) if distance < model.repulsion_range else (3, 1)
                 sums[force, 0], sums[force, 1] = sums[force, 0] + sign * to_x, sums[force, 1] + sign * to_y
             if j != i and moving[j] and distance < nearest:
                 nearest, sums[4, 0], sums[4, 1] = distance, velocities[j, 0], velocities[j, 1]
@@ -125,22 +127,22 @@ def forces(p: Record, places: Floats, velocities: Floats, stallions: Floats) -> 
 
 @compiled
 def choose_velocities(
-    p: Record, coefficients: Floats, places: Floats, velocities: Floats, stallions: Floats, gate: Floats, dt: float
+    model: Record, coefficients: Floats, places: Floats, velocities: Floats, stallions: Floats, gate: Floats, dt: float
 ) -> None:
     """One update of `velocities`. Each row of `gate` is the age of a mare's word of the stallion, and her wait."""
-    pulls, ages = forces(p, places, velocities, stallions), gate[:, 0].copy()
-    moving = np.hypot(velocities[:, 0], velocities[:, 1]) > p.moving_speed
+    pulls, ages = forces(model, places, velocities, stallions), gate[:, 0].copy()
+    moving = np.hypot(velocities[:, 0], velocities[:, 1]) > model.moving_speed
     grid, near = grid_of(places), np.empty(len(places), np.int64)
     for i in range(len(places)):
         x, y, age = places[i, 0], places[i, 1], ages[i]
-        for j in near[: within(grid, places, x, y, p.sync_range, near)]:
-            if moving[j] and ages[j] < age and length(places[j, 0] - x, places[j, 1] - y) < p.sync_range:
+        for j in near[: within(grid, places, x, y, model.sync_range, near)]:
+            if moving[j] and ages[j] < age and length(places[j, 0] - x, places[j, 1] - y) < model.sync_range:
                 age = ages[j]
-        gate[i, 0] = 0.0 if _stallion_near(p, x, y, stallions) >= 0 else age + dt
+        gate[i, 0] = 0.0 if _stallion_near(model, x, y, stallions) >= 0 else age + dt
         # The margin keeps sums of thirtieths from deciding by their rounding.
-        gate[i, 1] = gate[i, 1] + dt if gate[i, 0] < p.memory_s - 1e-9 else 0.0
+        gate[i, 1] = gate[i, 1] + dt if gate[i, 0] < model.memory_s - 1e-9 else 0.0
         velocities[i] = 0.0
-        for force in range(6 if gate[i, 1] > p.delay_s + 1e-9 else 0):
+        for force in range(6 if gate[i, 1] > model.delay_s + 1e-9 else 0):
             velocities[i, 0] += coefficients[i, force] * pulls[i, force, 0]
             velocities[i, 1] += coefficients[i, force] * pulls[i, force, 1]
 

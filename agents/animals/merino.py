@@ -61,14 +61,14 @@ class MerinoParameters(FlockParameters):
 
 @compiled
 def _running_pull(
-    p: Record, i: int, positions: Floats, facing: Floats, gaits: Indices, near: Indices
+    model: Record, i: int, positions: Floats, facing: Floats, gaits: Indices, near: Indices
 ) -> tuple[float, float]:
     """W: align with running neighbours, and close up with all of them."""
     x = y = 0.0
     for j in near:
         dx, dy = positions[j, 0] - positions[i, 0], positions[j, 1] - positions[i, 1]
         to_x, to_y = unit(dx, dy)
-        closing = p.beta * min(1.0, (length(dx, dy) - p.r_e) / p.r_e)
+        closing = model.beta * min(1.0, (length(dx, dy) - model.r_e) / model.r_e)
         x += closing * to_x + (gaits[j] == RUNNING) * facing[j, 0]
         y += closing * to_y + (gaits[j] == RUNNING) * facing[j, 1]
     return x, y
@@ -83,7 +83,9 @@ def _facing(headings: Floats) -> Floats:
 
 
 @compiled
-def _decide(p: Record, positions: Floats, headings: Floats, gaits: Indices, stopped: Flags, draws: Floats) -> Indices:
+def _decide(
+    model: Record, positions: Floats, headings: Floats, gaits: Indices, stopped: Flags, draws: Floats
+) -> Indices:
     """Turn everyone, and return the gaits for the next step. All of it reads the state as it was."""
     count, facing, coming = len(positions), _facing(headings), gaits.copy()
     grid, found, nearby = grid_of(positions), np.empty(count, np.int64), np.empty(count, np.int64)
@@ -95,20 +97,27 @@ def _decide(p: Record, positions: Floats, headings: Floats, gaits: Indices, stop
             runners, stoppers = runners + (gaits[j] == RUNNING), stoppers + stopped[j]
         spacing = max(spacing, TINY)
         if gaits[i] == RUNNING:
-            x, y = _running_pull(p, i, positions, facing, gaits, near)
+            x, y = _running_pull(model, i, positions, facing, gaits, near)
             headings[i] = bearing(x, y) if x or y else headings[i]
-            if _fires((p.d_stop / spacing * (1 + p.alpha * stoppers)) ** p.delta / (p.tau_stop * count), draws[i, 1]):
+            if _fires(
+                (model.d_stop / spacing * (1 + model.alpha * stoppers)) ** model.delta / (model.tau_stop * count),
+                draws[i, 1],
+            ):
                 coming[i] = STILL
             continue
         x, y, others = 0.0, 0.0, 0
-        for j in nearby[: within(grid, positions, positions[i, 0], positions[i, 1], p.r0, nearby)]:
-            if (positions[j, 0] - positions[i, 0]) ** 2 + (positions[j, 1] - positions[i, 1]) ** 2 < p.r0**2:
+        for j in nearby[: within(grid, positions, positions[i, 0], positions[i, 1], model.r0, nearby)]:
+            if (positions[j, 0] - positions[i, 0]) ** 2 + (positions[j, 1] - positions[i, 1]) ** 2 < model.r0**2:
                 x, y, others = x + facing[j, 0], y + facing[j, 1], others + (gaits[j] == WALKING - gaits[i])
         if gaits[i] == WALKING:
-            headings[i] = bearing(x, y) + p.eta * math.pi * (2 * draws[i, 0] - 1)
-        if _fires((spacing / p.d_run * (1 + p.alpha * runners)) ** p.delta / (p.tau_run * count), draws[i, 1]):
+            headings[i] = bearing(x, y) + model.eta * math.pi * (2 * draws[i, 0] - 1)
+        if _fires(
+            (spacing / model.d_run * (1 + model.alpha * runners)) ** model.delta / (model.tau_run * count), draws[i, 1]
+        ):
             coming[i] = RUNNING
-        elif _fires((1 + p.alpha * others) / (p.tau_still if gaits[i] == WALKING else p.tau_walk), draws[i, 2]):
+        elif _fires(
+            (1 + model.alpha * others) / (model.tau_still if gaits[i] == WALKING else model.tau_walk), draws[i, 2]
+        ):
             coming[i] = WALKING - gaits[i]
     return coming
 
@@ -120,20 +129,24 @@ def _fires(rate: float, draw: float) -> bool:
 
 @compiled
 def _advance(
-    p: Record, positions: Floats, velocities: Floats, headings: Floats, gaits: Indices, seconds: float
+    model: Record, positions: Floats, velocities: Floats, headings: Floats, gaits: Indices, seconds: float
 ) -> None:
     for i in range(len(positions)):
-        speed = (0.0, p.walk_speed, p.run_speed)[gaits[i]]
+        speed = (0.0, model.walk_speed, model.run_speed)[gaits[i]]
         velocities[i, 0], velocities[i, 1] = speed * math.sin(headings[i]), speed * math.cos(headings[i])
         positions[i, 0] += seconds * velocities[i, 0]
         positions[i, 1] += seconds * velocities[i, 1]
 
 
 @compiled
-def _alarm(p: Record, positions: Floats, headings: Floats, gaits: Indices, coming: Indices, herders: Floats) -> None:
+def _alarm(
+    model: Record, positions: Floats, headings: Floats, gaits: Indices, coming: Indices, herders: Floats
+) -> None:
     """Ours: a sheep near a herder runs, with its flock but away from herders and fences."""
     alarmed = [
-        i for i in range(len(gaits)) if from_herders(positions[i, 0], positions[i, 1], herders, p.influence_radius)[2]
+        i
+        for i in range(len(gaits))
+        if from_herders(positions[i, 0], positions[i, 1], herders, model.influence_radius)[2]
     ]
     for i in alarmed:
         gaits[i] = coming[i] = RUNNING
@@ -144,11 +157,11 @@ def _alarm(p: Record, positions: Floats, headings: Floats, gaits: Indices, comin
     for i in alarmed:
         x, y = positions[i, 0], positions[i, 1]
         near = found[: neighbours_of(positions, grid, i, found, nearby)]
-        pull_x, pull_y = _running_pull(p, i, positions, facing, gaits, near)
-        away_x, away_y, _ = from_herders(x, y, herders, p.influence_radius)
-        away_x -= math.copysign(max(1 - (HALF_WIDTH - abs(x)) / p.fence_range, 0.0), x)
-        away_y -= math.copysign(max(1 - (HALF_HEIGHT - abs(y)) / p.fence_range, 0.0), y)
-        headings[i] = bearing(pull_x + p.gamma * away_x, pull_y + p.gamma * away_y)
+        pull_x, pull_y = _running_pull(model, i, positions, facing, gaits, near)
+        away_x, away_y, _ = from_herders(x, y, herders, model.influence_radius)
+        away_x -= math.copysign(max(1 - (HALF_WIDTH - abs(x)) / model.fence_range, 0.0), x)
+        away_y -= math.copysign(max(1 - (HALF_HEIGHT - abs(y)) / model.fence_range, 0.0), y)
+        headings[i] = bearing(pull_x + model.gamma * away_x, pull_y + model.gamma * away_y)
 
 
 @compiled

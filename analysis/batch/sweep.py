@@ -12,8 +12,8 @@ from filelock import FileLock, Timeout
 
 from agents.errors import HerdlabError
 from analysis.batch.workers import Workers
+from trials.engine.batch import can_fuse
 from trials.engine.setup import Setup
-from trials.engine.worlds import can_fuse
 from trials.files.storage import prepare_folder, writing
 from trials.files.text_files import MEGABYTE, check_version, read_text
 from trials.runs.fast import run_fast

@@ -11,8 +11,8 @@ from analysis.batch.workers import Workers
 from analysis.data.digest import Digest, Method, digest
 from analysis.data.groups import start_key
 from analysis.measures.paths import dtw_error
+from trials.engine.batch import can_fuse
 from trials.engine.setup import Setup
-from trials.engine.worlds import can_fuse
 from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.runs.rerun import model_log, model_seat, recorded_seats, with_seats

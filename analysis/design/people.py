@@ -15,7 +15,7 @@ from analysis.data.digest import Digest
 from trials.files.packed_files import without_gz
 from trials.participants.copies import each_once
 from trials.study.folders import ENROLMENT_FILE
-from trials.study.records import DELETED_LOG, Record, read_record
+from trials.study.records import DELETED_LOG, ParticipantRecord, read_record
 from trials.study.status import final_state
 
 _UNFINISHED = ("incomplete", "abandoned")
@@ -67,7 +67,7 @@ class Participant:
     name: str
     unit: str
     condition: str = ""
-    record: Record | None = None
+    record: ParticipantRecord | None = None
     trials: Counter[str] = field(default_factory=Counter)
     played: Counter[str] = field(default_factory=Counter)
     places: dict[int, Place] = field(default_factory=dict)
@@ -183,7 +183,7 @@ def _whatever_its_ending(log: Path) -> Path:
     return without_gz(log.absolute()).with_suffix("")
 
 
-def _records(dataset: Dataset, source: Path) -> list[Record]:
+def _records(dataset: Dataset, source: Path) -> list[ParticipantRecord]:
     holders = {entry.path.absolute().parent.parent for entry in dataset.entries}
     holders = {folder for folder in holders if (folder / ENROLMENT_FILE).exists()}
     beside = (

@@ -13,9 +13,9 @@ from agents.herders.embodied.parameters import BodyParameters
 from analysis.data.digest import Trim
 from analysis.fitting.cases import Case, Team
 from analysis.measures.paths import POINTS, dtw_error, resample
+from trials.engine.batch import REPLAYED, TrialBatch, batch_of, can_fuse
 from trials.engine.fused import COW_FIELDS, HERDER_FIELDS, NO_POSES, advance, row_width
 from trials.engine.setup import Seat, Setup
-from trials.engine.worlds import REPLAYED, Worlds, can_fuse, worlds_of
 from trials.runs.rerun import recorded_seats, with_seats
 
 _LONGEST_S, _FOR_EACH_OTHER_S, _NEVER_LONGER_S = 120, 40, 600
@@ -39,7 +39,7 @@ class Objective:
     ) -> None:
         self.cases = cases
         self._trim, self._points = trim, points
-        self._starts = worlds_of([_setup(case, base) for case in cases])
+        self._starts = batch_of([_setup(case, base) for case in cases])
         for row, case in enumerate(cases):
             if case.team:
                 _seat_teammates(self._starts, row, case.team)
@@ -60,16 +60,16 @@ class Objective:
 
     def paths(self, values: Mapping[str, float]) -> list[Floats]:
         """The herder's trimmed and resampled path in each case."""
-        worlds = Worlds._make(array.copy() for array in self._starts)
+        batch = TrialBatch._make(array.copy() for array in self._starts)
         for name, value in tied(values).items():
-            worlds.steering[name][range(len(self.cases)), self._seats] = value
-        return [self._path(worlds, row) for row in range(len(self.cases))]
+            batch.steering[name][range(len(self.cases)), self._seats] = value
+        return [self._path(batch, row) for row in range(len(self.cases))]
 
-    def _path(self, worlds: Worlds, row: int) -> Floats:
-        team, rows, clock = self.cases[row].team, self._rows, worlds.clocks[row]
-        last = advance(worlds, row, len(rows) - 1, rows, team.poses if team else NO_POSES)
+    def _path(self, batch: TrialBatch, row: int) -> Floats:
+        team, rows, clock = self.cases[row].team, self._rows, batch.clocks[row]
+        last = advance(batch, row, len(rows) - 1, rows, team.poses if team else NO_POSES)
         own, first_cow = 1 + HERDER_FIELDS * self._seats[row], 1 + HERDER_FIELDS * clock["seats"]
-        reach, first_push = worlds.physics[row]["influence_radius"], self._trim == "first-push"
+        reach, first_push = batch.physics[row]["influence_radius"], self._trim == "first-push"
         end = _end_of_pushing(rows[: last + 1], own, first_cow, clock["cows"], reach, first_push)
         return resample(rows[: end + 1, own : own + 2], self._points)
 
@@ -132,17 +132,17 @@ def _replayed(team: Team) -> list[int]:
     ]
 
 
-def _seat_teammates(worlds: Worlds, row: int, team: Team) -> None:
+def _seat_teammates(batch: TrialBatch, row: int, team: Team) -> None:
     """As in `compare`, the herder chooses its own cows, and in a person's seat it announces none."""
-    worlds.seats["kind"][row, _replayed(team)] = REPLAYED
-    worlds.seats["announces"][row, team.seat] = team.seat not in team.sidecar.person_seats
+    batch.seats["kind"][row, _replayed(team)] = REPLAYED
+    batch.seats["announces"][row, team.seat] = team.seat not in team.sidecar.person_seats
 
 
-def _fix_order(worlds: Worlds, row: int) -> None:
+def _fix_order(batch: TrialBatch, row: int) -> None:
     """Alone, it takes the cows in the people's order, so that choosing another does not count as a steering error."""
-    mind = worlds.minds[row, 0]
-    mind["chooses"], mind["timing"], mind["planned"] = BY_POLICY, 0, worlds.clocks["cows"][row]
-    worlds.plans[row, 0] = np.arange(worlds.plans.shape[2])
+    mind = batch.minds[row, 0]
+    mind["chooses"], mind["timing"], mind["planned"] = BY_POLICY, 0, batch.clocks["cows"][row]
+    batch.plans[row, 0] = np.arange(batch.plans.shape[2])
 
 
 @compiled_lean

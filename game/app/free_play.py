@@ -19,7 +19,7 @@ from game.views.compositor import Look
 from game.views.scene import Aids
 from trials.engine.setup import Setup
 from trials.files.storage import prepare_folder
-from trials.runs.run import Recording, TrialResult
+from trials.runs.run import LogDestination, TrialResult
 from trials.study.design.captions import briefing_of
 
 _RESULT_SHOWN_S = 5.0
@@ -47,11 +47,11 @@ class FreePlay:
                 replace(look, seat=setup.trial.player_seat),
             ):
                 return
-            recording = Recording.in_folder(folder, setup, participant, order=order)
+            destination = LogDestination.in_folder(folder, setup, participant, order=order)
             loop = TrialLoop(
                 compositor,
                 setup,
-                recording,
+                destination,
                 look,
                 Rules(title, self._preferences.sensitivity, sounds=self._preferences.sounds),
             )
@@ -70,8 +70,8 @@ class FreePlay:
         compositor, look = self._loader.compositor_for(setups), self._look(intents=True)
         for order, setup in enumerate(setups, 1):
             title = f"{setup.seats[0].herder}  ·  trial {order} of {len(setups)}"
-            recording = None if folder is None else Recording.in_folder(folder, setup, order=order)
-            played = TrialLoop(compositor, setup, recording, look, Rules(title)).run()
+            destination = None if folder is None else LogDestination.in_folder(folder, setup, order=order)
+            played = TrialLoop(compositor, setup, destination, look, Rules(title)).run()
             self.results.append(played.result)
             if played.result.outcome == "unfinished" or not self._show_briefly(linger(compositor, played), played):
                 return

@@ -17,7 +17,7 @@ from game.views.scene import Scene
 from trials.engine.setup import Setup
 from trials.engine.world import World
 from trials.logs.sidecar import Event, Pause, Timing
-from trials.runs.run import Recording, TrialResult, TrialRun
+from trials.runs.run import LogDestination, TrialResult, TrialRun
 from trials.study.design.captions import clock, hold_of, progress_of
 from trials.study.design.labels import Labels
 
@@ -68,14 +68,14 @@ class TrialLoop:
     """
 
     def __init__(
-        self, compositor: Compositor, setup: Setup, recording: Recording | None, look: Look, rules: Rules
+        self, compositor: Compositor, setup: Setup, destination: LogDestination | None, look: Look, rules: Rules
     ) -> None:
         self._compositor, self._window, self._look, self._rules = compositor, compositor.window, look, rules
         self._player = Keyboard(self._window.held, rules.sensitivity) if setup.person_seats else None
         look.seat = setup.person_seats[0] if self._player else 0
         self._sounds = rules.sounds and sounds.sound_works()
         people = {look.seat: self._player} if self._player else {}
-        self._run = TrialRun(setup, recording, people, self._display_notes())
+        self._run = TrialRun(setup, destination, people, self._display_notes())
         self._run.closing_notes = self._notes
         self._ticker = Ticker(self._window.now(), self._window.refresh_hz)
         self._pauses: list[Pause] = []

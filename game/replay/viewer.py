@@ -101,14 +101,14 @@ class Viewer:
         """Carry on from the moment shown, in the trial whose eyes we look through, and add the new log."""
         track = self._picture.seats[self.showing.eyes or 0][0]
         herder = self._replay.against[0] if self._replay.against else DEFAULT_HERDER
-        setup, recording = take_over(track.log, self.showing.time, herder, by_person, self._replay.out)
+        setup, destination = take_over(track.log, self.showing.time, herder, by_person, self._replay.out)
         compositor, title = self._loader.compositor_for([setup]), f"Taking over at {self.showing.time:.2f} s"
         view: View = "top-down" if self.showing.eyes is None and not by_person else "first-person"
         look, rules = Look(view, Aids(intents=not by_person)), Rules(title, self._sensitivity)
         briefing = briefing_of(self._window.labels, setup, task_alone=True)
         if by_person and not ask_ready(self._window, self._loader.backdrop, title, briefing, look):
             return
-        loop = TrialLoop(compositor, setup, recording, look, rules)
+        loop = TrialLoop(compositor, setup, destination, look, rules)
         try:
             loop.run()
         finally:

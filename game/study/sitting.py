@@ -84,7 +84,7 @@ class Sitting:
         compositor = self._compositor
         while not self._screens.ready(step):
             self._offer_to_leave()
-        loop = TrialLoop(compositor, step.trial.setup, self._flow.recording(step), *self._screens.shown_as(step))
+        loop = TrialLoop(compositor, step.trial.setup, self._flow.destination(step), *self._screens.shown_as(step))
         try:
             played = loop.run()
         finally:

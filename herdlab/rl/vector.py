@@ -26,9 +26,9 @@ from herdlab.rl.members import Single, VectorOfMembers
 from herdlab.rl.seats import FASTEST_TURN_DEG, TICKS_PER_STEP, ActionKind
 from herdlab.rl.senses import ObservationKind, write_senses
 from herdlab.running import RunOptions, SetSource
+from trials.engine.batch import DPMP, EMBODIED, TrialBatch, batch_of, can_fuse, seed_draws
 from trials.engine.fused import NO_POSES, NO_ROWS, advance, is_won
 from trials.engine.setup import Seat, Setup
-from trials.engine.worlds import DPMP, EMBODIED, Worlds, can_fuse, seed_draws, worlds_of
 from trials.runs.rerun import with_seats
 
 MOST_ENVIRONMENTS = 1_000_000
@@ -39,26 +39,26 @@ Step = tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any], dict[str, A
 
 @compiled_lean
 def _step_some(
-    worlds: Worlds, first: int, last: int, seats: Indices, actions: Floats, ticks: Indices, visible: bool,
+    batch: TrialBatch, first: int, last: int, seats: Indices, actions: Floats, ticks: Indices, visible: bool,
     observations: NDArray[np.float32], rewards: Floats, won: Flags, rows: Floats, poses: Floats,
 ) -> None:  # fmt: skip
     """With no ticks, an environment is only observed."""
     for row in range(first, last):
-        seat, count = seats[row], worlds.clocks[row].cows
-        if worlds.seats[row, seat].kind == DPMP:
-            worlds.minds[row, seat].chosen = int(actions[row, 0]) if 0 <= actions[row, 0] < count else NO_TARGET
+        seat, count = seats[row], batch.clocks[row].cows
+        if batch.seats[row, seat].kind == DPMP:
+            batch.minds[row, seat].chosen = int(actions[row, 0]) if 0 <= actions[row, 0] < count else NO_TARGET
         else:
             for control, scale in enumerate((1.0, 1.0, FASTEST_TURN_DEG)):
-                worlds.controls[row, seat, control] = scale * min(max(actions[row, control], -1.0), 1.0)
-        before = distance_left(worlds.rest[row, :count])
-        advance(worlds, row, ticks[row], rows, poses)
-        won[row] = is_won(worlds, row)
-        rewards[row] = reward_for(before, distance_left(worlds.rest[row, :count]), won[row]) if ticks[row] else 0.0
-        herders = worlds.herders[row, : worlds.clocks[row].seats]
+                batch.controls[row, seat, control] = scale * min(max(actions[row, control], -1.0), 1.0)
+        before = distance_left(batch.rest[row, :count])
+        advance(batch, row, ticks[row], rows, poses)
+        won[row] = is_won(batch, row)
+        rewards[row] = reward_for(before, distance_left(batch.rest[row, :count]), won[row]) if ticks[row] else 0.0
+        herders = batch.herders[row, : batch.clocks[row].seats]
         write_senses(
-            observations[row], worlds.positions.shape[1], visible, seat, herders,
-            worlds.headings_deg[row, seat], worlds.positions[row, :count], worlds.velocities[row, :count],
-            worlds.rest[row, :count], worlds.contained[row, :count],
+            observations[row], batch.positions.shape[1], visible, seat, herders,
+            batch.headings_deg[row, seat], batch.positions[row, :count], batch.velocities[row, :count],
+            batch.rest[row, :count], batch.contained[row, :count],
         )  # fmt: skip
 
 
@@ -86,13 +86,13 @@ class CowsVectorEnv(VectorOfMembers):
         self.single_observation_space, self.single_action_space = episodes.senses.space, episodes.actions
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
-        self._starts = worlds_of([_with_an_agent(setup, episodes.action) for setup in episodes.setups])
+        self._starts = batch_of([_with_an_agent(setup, episodes.action) for setup in episodes.setups])
         self._start_seats = np.array([setup.trial.player_seat for setup in episodes.setups])
         self._trial_ids = np.array([setup.trial.id for setup in episodes.setups])
         self._starts.minds["chooses"][np.arange(len(self._start_seats)), self._start_seats] = TOLD
         self._draws_at_random = (self._starts.seats["kind"] == EMBODIED).any()
         self._drawn = np.zeros(num_envs, np.int64)
-        self._worlds, self._ended = self._starts.taken(self._drawn), np.zeros(num_envs, np.bool_)
+        self._batch, self._ended = self._starts.taken(self._drawn), np.zeros(num_envs, np.bool_)
         self._started = np.zeros(num_envs, np.bool_)
 
     def reset(
@@ -121,7 +121,7 @@ class CowsVectorEnv(VectorOfMembers):
         ticks = self._episodes.ticks * ~self._ended
         self._begin(np.flatnonzero(self._ended))
         observations, rewards, won = self._run(given.reshape(self.num_envs, -1), ticks)
-        timed_out = ~won & (self._worlds.clocks["tick"] >= self._worlds.clocks["last_tick"])
+        timed_out = ~won & (self._batch.clocks["tick"] >= self._batch.clocks["last_tick"])
         self._ended = ended = won | timed_out
         final: dict[str, Any] = {}
         if self.autoreset_mode is AutoresetMode.SAME_STEP and ended.any():
@@ -146,7 +146,7 @@ class CowsVectorEnv(VectorOfMembers):
         return self._run_row(row, _numbers(action, self.single_action_space).reshape(1, -1), self._episodes.ticks)
 
     def _run_row(self, row: int, action: Floats, ticks: int) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        world, drawn = Worlds._make(array[row : row + 1] for array in self._worlds), self._drawn[row : row + 1]
+        world, drawn = TrialBatch._make(array[row : row + 1] for array in self._batch), self._drawn[row : row + 1]
         observation, reward, won = out = self._results(1)
         visible = self._episodes.senses.kind == "visible"
         _step_some(world, 0, 1, self._start_seats[drawn], action, np.array([ticks]), visible, *out, NO_ROWS, NO_POSES)
@@ -159,10 +159,10 @@ class CowsVectorEnv(VectorOfMembers):
             return
         drawn = [self._episodes.draw(self.generator(row)[0], options) for row in rows.tolist()]
         self._drawn[rows] = [index for index, _ in drawn]
-        for array, starts in zip(self._worlds, self._starts, strict=True):
+        for array, starts in zip(self._batch, self._starts, strict=True):
             array[rows] = starts[self._drawn[rows]]
         for row, (place, seed) in zip(rows.tolist(), drawn, strict=True) if self._draws_at_random else ():
-            seed_draws(self._worlds, row, self._episodes.setups[place].model_copy(update={"seed": seed}))
+            seed_draws(self._batch, row, self._episodes.setups[place].model_copy(update={"seed": seed}))
         self._ended = self._ended.copy()
         self._started[rows], self._ended[rows] = True, False
 
@@ -177,7 +177,7 @@ class CowsVectorEnv(VectorOfMembers):
         own, *others = pairwise(count * share // shares for share in range(shares + 1))
 
         def step(rows: tuple[int, int]) -> None:
-            _step_some(self._worlds, rows[0], rows[1], *shared)
+            _step_some(self._batch, rows[0], rows[1], *shared)
 
         pending = [_threads(os.getpid()).submit(step, rows) for rows in others]
         step(own)
@@ -190,15 +190,15 @@ class CowsVectorEnv(VectorOfMembers):
         shape = count, *(self.single_observation_space.shape or ())
         return np.empty(shape, np.float32), np.empty(count), np.empty(count, np.bool_)
 
-    def _facts(self, worlds: Worlds, drawn: Indices) -> dict[str, NDArray[Any]]:
+    def _facts(self, batch: TrialBatch, drawn: Indices) -> dict[str, NDArray[Any]]:
         return {
             "trial_id": self._trial_ids[drawn],
-            "time_s": worlds.clocks["tick"] / TICKS_PER_SECOND,
-            "contained": worlds.contained.sum(axis=1),
+            "time_s": batch.clocks["tick"] / TICKS_PER_SECOND,
+            "contained": batch.contained.sum(axis=1),
         }
 
     def _infos(self, mask: Flags) -> dict[str, Any]:
-        values = self._facts(self._worlds, self._drawn)
+        values = self._facts(self._batch, self._drawn)
         return {name: own * mask for name, own in values.items()} | {f"_{name}": mask.copy() for name in values}
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from trials.study.records import Record
+from trials.study.records import ParticipantRecord
 from trials.study.status import final_state, mean_idle_share
 
 Rows = list[Sequence[object]]
 
 
-def answer_rows(records: list[Record]) -> Rows:
+def answer_rows(records: list[ParticipantRecord]) -> Rows:
     """The last answers to the questions that are asked once."""
     rows: Rows = [("participant", "question", "answer")]
     for record in records:
@@ -18,7 +18,7 @@ def answer_rows(records: list[Record]) -> Rows:
     return rows
 
 
-def response_rows(records: list[Record]) -> Rows:
+def response_rows(records: list[ParticipantRecord]) -> Rows:
     """Every answer with its place, each attempt at a check included, and a row for each item of a matrix."""
     rows: Rows = [("participant", "condition", "session", "block", "order", "key", "answer", "response_time_s")]
     for record in records:
@@ -30,7 +30,7 @@ def response_rows(records: list[Record]) -> Rows:
     return rows
 
 
-def participant_rows(records: list[Record]) -> Rows:
+def participant_rows(records: list[ParticipantRecord]) -> Rows:
     """Who is in the export, and how their study ended."""
     rows: Rows = [("participant", "kind", "condition", "cell", "state", "group", "bot", "idle_share")]
     for record in records:

@@ -21,7 +21,7 @@ from trials.logs.sidecar import read_sidecar
 from trials.participants.copies import each_once, notes_on_copies, repeated_logs
 from trials.participants.permission import WITHHELD_BECAUSE, state_in, states_behind, withheld
 from trials.study.folders import ENROLMENT_FILE, main_kind
-from trials.study.records import Record, read_record
+from trials.study.records import ParticipantRecord, read_record
 from trials.study.states import MEANINGS
 
 ExportFormat: TypeAlias = Literal["tidy", "parquet", "unity", "psych-ds"]
@@ -98,7 +98,7 @@ class _Selection:
         self.rows: list[dict[str, Any]] = []
         self.folders: dict[Path, None] = {}
 
-    def records(self) -> list[Record]:
+    def records(self) -> list[ParticipantRecord]:
         """The participants of the logs so far, and those beside them who have answers but no log to export."""
         for parent in {folder.parent for folder in self.folders if (folder / ENROLMENT_FILE).exists()}:
             if parent.is_relative_to(self._source):

@@ -10,7 +10,7 @@ from agents.errors import HerdlabError
 from trials.logs.sidecar import Sidecar, read_sidecar
 from trials.study.design.loading import STUDY_FILE
 from trials.study.folders import ENROLMENT_FILE, copied_files, is_a_copy
-from trials.study.records import Record
+from trials.study.records import ParticipantRecord
 
 _SYNCED = re.compile(r"conflict|copy|kopie|copie|copia|\(\d+\)| \d$", re.IGNORECASE)
 _OF_A_STUDY = ("study.toml", "server.json", "recruits.csv", "withdrawals.json")
@@ -37,9 +37,9 @@ def copies_beside_the_study(study_folder: Path) -> list[str]:
     ]
 
 
-def each_once(records: list[Record]) -> list[Record]:
+def each_once(records: list[ParticipantRecord]) -> list[ParticipantRecord]:
     """Of the records of one enrolment, only that in the participant's own folder."""
-    best: dict[tuple[str, str], Record] = {}
+    best: dict[tuple[str, str], ParticipantRecord] = {}
     for record in sorted(
         records, key=lambda each: (each.folder.name != each.enrolment.participant, len(each.folder.parts))
     ):

@@ -17,7 +17,7 @@ from trials.participants.recruit_list import PROLIFIC_ID, RECRUIT_ID, RECRUITS_F
 from trials.study.design.loading import Study
 from trials.study.folders import FOLDERS, is_a_copy, main_kind, participant_folders
 from trials.study.ledgers.withdrawals import read_withdrawals
-from trials.study.records import Record, read_record
+from trials.study.records import ParticipantRecord, read_record
 from trials.study.states import MEANINGS, Kind, State
 from trials.study.status import mean_idle_share, outcome_of, state_of
 
@@ -107,7 +107,7 @@ class _Table:
         self._noted: dict[str, list[str]] = defaultdict(list)
         self._currencies: Counter[str] = Counter()
 
-    def add_record(self, record: Record) -> None:
+    def add_record(self, record: ParticipantRecord) -> None:
         name, attendance = record.enrolment.participant, record.attendance or record.estimated_attendance()
         if is_a_copy(record.folder):
             self._noted["a copy of a folder is not paid twice"].append(record.folder.name)
@@ -169,7 +169,7 @@ class _Table:
         return False
 
 
-def _idle_shares_in_logs(record: Record) -> dict[int, float]:
+def _idle_shares_in_logs(record: ParticipantRecord) -> dict[int, float]:
     """For the trials whose sidecar does not say, as at a desk."""
     found, known = {}, record.idle_shares
     for order, (path, sidecar) in record.finished.items():

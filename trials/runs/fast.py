@@ -6,52 +6,52 @@ import numpy as np
 
 from agents.compiled import Floats
 from agents.field import TICKS_PER_SECOND
+from trials.engine.batch import TrialBatch, batch_of, can_fuse
 from trials.engine.fused import NO_POSES, NO_ROWS, advance, outcome_of, row_width
 from trials.engine.setup import Setup
-from trials.engine.worlds import Worlds, can_fuse, worlds_of
 from trials.logs.sidecar import Sidecar
 from trials.logs.writer import LogWriter
-from trials.runs.run import Recording, TrialResult, reason_for, run_headless
+from trials.runs.run import LogDestination, TrialResult, reason_for, run_headless
 
 _VALUES_AT_ONCE = 250_000
 """A long trial of many cows is taken in pieces, so that it needs little memory and Ctrl-C is heard."""
 
 
-def run_fast(setup: Setup, recording: Recording | None = None) -> TrialResult:
+def run_fast(setup: Setup, destination: LogDestination | None = None) -> TrialResult:
     """Run a trial of model herders to its end."""
     if not can_fuse(setup):
-        return run_headless(setup, recording)
-    worlds = worlds_of([setup])
-    if recording is None:
-        ticks = max(4 * _VALUES_AT_ONCE // row_width(worlds), 1)
-        while advance(worlds, 0, ticks, NO_ROWS, NO_POSES) == ticks:
+        return run_headless(setup, destination)
+    batch = batch_of([setup])
+    if destination is None:
+        ticks = max(4 * _VALUES_AT_ONCE // row_width(batch), 1)
+        while advance(batch, 0, ticks, NO_ROWS, NO_POSES) == ticks:
             pass
-        return _result(setup, worlds, None)
-    sidecar = Sidecar.begin(setup, recording.participant, context=dict(recording.context))
-    writer = LogWriter(recording.path, sidecar, setup.make_world(), durable=False)
+        return _result(setup, batch, None)
+    sidecar = Sidecar.begin(setup, destination.participant, context=dict(destination.context))
+    writer = LogWriter(destination.path, sidecar, setup.make_world(), durable=False)
     try:
-        for rows in rows_of(worlds):
+        for rows in rows_of(batch):
             writer.append_rows(rows[1:])
     except BaseException as error:
         writer.close(stopped_by=reason_for(error))
         raise
-    result = _result(setup, worlds, writer)
-    writer.close(outcome=result.outcome, ticks=int(worlds.clocks["tick"][0]), duration_s=result.duration_s)
+    result = _result(setup, batch, writer)
+    writer.close(outcome=result.outcome, ticks=int(batch.clocks["tick"][0]), duration_s=result.duration_s)
     return result
 
 
-def rows_of(worlds: Worlds, poses: Floats = NO_POSES) -> Iterator[Floats]:
+def rows_of(batch: TrialBatch, poses: Floats = NO_POSES) -> Iterator[Floats]:
     """Run one trial to its end, and give its log's rows in pieces. Each piece begins with the last row before it."""
-    width = row_width(worlds)
+    width = row_width(batch)
     ticks, last = max(_VALUES_AT_ONCE // width, 1), np.zeros(width)
-    while outcome_of(worlds) == "unfinished":
+    while outcome_of(batch) == "unfinished":
         rows = np.empty((ticks + 1, width))
         rows[0] = last
-        rows = rows[: advance(worlds, 0, ticks, rows, poses) + 1]
+        rows = rows[: advance(batch, 0, ticks, rows, poses) + 1]
         last = rows[-1]
         yield rows
 
 
-def _result(setup: Setup, worlds: Worlds, writer: LogWriter | None) -> TrialResult:
-    duration_s = int(worlds.clocks["tick"][0]) / TICKS_PER_SECOND
-    return TrialResult(setup.trial.id, outcome_of(worlds), duration_s, writer.path if writer else None)
+def _result(setup: Setup, batch: TrialBatch, writer: LogWriter | None) -> TrialResult:
+    duration_s = int(batch.clocks["tick"][0]) / TICKS_PER_SECOND
+    return TrialResult(setup.trial.id, outcome_of(batch), duration_s, writer.path if writer else None)

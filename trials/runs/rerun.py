@@ -10,11 +10,11 @@ from agents.catalogue import is_loaded
 from agents.compiled import Floats
 from agents.field import DT
 from agents.herder import NO_TARGET
+from trials.engine.batch import REPLAYED, batch_of, can_fuse
 from trials.engine.fused import NO_POSES, outcome_of
 from trials.engine.settings import make_settings
 from trials.engine.setup import Seat, Setup, resolve
 from trials.engine.world import Outcome
-from trials.engine.worlds import REPLAYED, can_fuse, worlds_of
 from trials.logs.log import Log
 from trials.logs.rows import RowFormat
 from trials.logs.sidecar import Sidecar
@@ -62,11 +62,11 @@ def model_log(setup: Setup, herder: str | Path, seat: int | None = None, record:
 
 
 def _fused(setup: Setup, silent: int | None, replayed: list[int], poses: Floats) -> tuple[Floats, Outcome]:
-    worlds = worlds_of([setup])
-    worlds.seats["kind"][0, replayed] = REPLAYED
-    worlds.seats["announces"][0] = [seat != silent for seat in range(len(setup.seats))]
-    first, *later = rows_of(worlds, np.ascontiguousarray(poses))
-    return np.concatenate([first, *(rows[1:] for rows in later)]), outcome_of(worlds)
+    batch = batch_of([setup])
+    batch.seats["kind"][0, replayed] = REPLAYED
+    batch.seats["announces"][0] = [seat != silent for seat in range(len(setup.seats))]
+    first, *later = rows_of(batch, np.ascontiguousarray(poses))
+    return np.concatenate([first, *(rows[1:] for rows in later)]), outcome_of(batch)
 
 
 def _ticked(setup: Setup, silent: int | None, replayed: list[int], poses: Floats) -> tuple[Floats, Outcome]:

@@ -35,7 +35,7 @@ class TrialResult:
 
 
 @dataclass(frozen=True)
-class Recording:
+class LogDestination:
     """Where a trial is logged, under whose name, and what else its sidecar should say."""
 
     path: Path
@@ -59,7 +59,7 @@ class TrialRun:
 
     Parameters
     ----------
-    recording
+    destination
         None runs without a log.
     people
         The herder for each person's seat, by its number from 0.
@@ -75,7 +75,7 @@ class TrialRun:
     def __init__(
         self,
         setup: Setup,
-        recording: Recording | None = None,
+        destination: LogDestination | None = None,
         people: Mapping[int, Herder] | None = None,
         display: Mapping[str, Any] | None = None,
     ) -> None:
@@ -84,7 +84,7 @@ class TrialRun:
         self.herders = setup.make_herders(people=people)
         self.closing_notes: Callable[[], Mapping[str, Any]] = dict
         self.writer: LogWriter | None = None
-        self._recording = recording
+        self._destination = destination
         self._display = dict(display or {})
         if ":" in setup.population and self.world.animals.appearance != Population.appearance:
             # A replay must not import the population to learn how it looks.
@@ -92,17 +92,17 @@ class TrialRun:
         self._durable = bool(people)
 
     def __enter__(self) -> Self:
-        if recording := self._recording:
+        if destination := self._destination:
             sidecar = Sidecar.begin(
                 self.setup,
-                recording.participant,
-                recording.people,
-                context=dict(recording.context),
+                destination.participant,
+                destination.people,
+                context=dict(destination.context),
                 display=self._display,
-                taken_over=recording.taken_over,
+                taken_over=destination.taken_over,
             )
-            self.writer = LogWriter(recording.path, sidecar, self.world, self._durable)
-            for _ in recording.prelude(self.world):
+            self.writer = LogWriter(destination.path, sidecar, self.world, self._durable)
+            for _ in destination.prelude(self.world):
                 self.writer.append(self.world)
         return self
 
@@ -143,9 +143,9 @@ class TrialRun:
             self.writer.append(world)
 
 
-def run_headless(setup: Setup, recording: Recording | None = None) -> TrialResult:
+def run_headless(setup: Setup, destination: LogDestination | None = None) -> TrialResult:
     """Run a trial of model herders to its end, as fast as possible."""
-    with TrialRun(setup, recording) as run:
+    with TrialRun(setup, destination) as run:
         while not run.over:
             run.tick()
     return run.result

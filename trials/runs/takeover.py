@@ -12,12 +12,14 @@ from trials.logs.log import Log
 from trials.logs.sidecar import TakeOver
 from trials.runs.playback import follow
 from trials.runs.rerun import model_seat, with_seats
-from trials.runs.run import Recording
+from trials.runs.run import LogDestination
 from trials.sets.trial import MAX_TIME_LIMIT_S
 
 
-def take_over(log: Log, from_s: float, herder: str | Path, by_person: bool, folder: Path) -> tuple[Setup, Recording]:
-    """The set-up and the recording of a take-over. The new log repeats its source up to that moment.
+def take_over(
+    log: Log, from_s: float, herder: str | Path, by_person: bool, folder: Path
+) -> tuple[Setup, LogDestination]:
+    """The set-up of a take-over, and where it is logged. The new log repeats its source up to that moment.
 
     Parameters
     ----------
@@ -45,4 +47,4 @@ def take_over(log: Log, from_s: float, herder: str | Path, by_person: bool, fold
 
     who = slug(setup.seats[source.trial.player_seat].herder)
     name = f"{slug(source.participant)}_trial-{source.trial.id:02d}_taken-over-by-{who}.csv"
-    return setup, Recording(folder / name, who, {}, origin, prelude)
+    return setup, LogDestination(folder / name, who, {}, origin, prelude)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from agents.errors import HerdlabError
 from trials.engine.setup import Seat
-from trials.runs.run import Recording
+from trials.runs.run import LogDestination
 from trials.study.design.questions import Answer
 from trials.study.folders import SIMULATED
 from trials.study.order import Order, next_step
@@ -101,9 +101,9 @@ class Flow:
         self.session.note_passed(EARLY_DEBRIEF)
         return Order(self.session.record).ending("quit")
 
-    def recording(self, step: Playing) -> Recording:
+    def destination(self, step: Playing) -> LogDestination:
         """Where to log a trial."""
-        return self.session.recording(step.trial)
+        return self.session.destination(step.trial)
 
     def played(self, log: Path | None) -> None:
         """Take in a trial's log, finished or not."""

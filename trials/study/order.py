@@ -9,13 +9,13 @@ from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questions import Answer, When
 from trials.study.folders import SIMULATED
-from trials.study.records import QUIT_GROUP, Departure, Record
+from trials.study.records import QUIT_GROUP, Departure, ParticipantRecord
 from trials.study.responses import Response, Slot
 from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
 
 
-def next_step(record: Record) -> Step:
+def next_step(record: ParticipantRecord) -> Step:
     """The first step that a record does not show as done."""
     return next(Order(record).steps())
 
@@ -23,7 +23,7 @@ def next_step(record: Record) -> Step:
 class Order:
     """A participant's way through their study, as far as their record has settled it."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: ParticipantRecord) -> None:
         self._record, self._trials, self._finished = record, record.trials, record.finished
         self._protocol = record.enrolment.protocol
         self._labels, self._texts = self._protocol.labels, self._protocol.texts

@@ -71,7 +71,7 @@ class Passed(Frozen):
 
 
 @dataclass
-class Record:
+class ParticipantRecord:
     """A participant's folder as it is on the disk. The sidecars alone say which trials are done.
 
     Attributes
@@ -204,10 +204,10 @@ def read_enrolment(folder: Path) -> Enrolment:
     return validated(Enrolment, with_names_marked(content, path), path)
 
 
-def read_record(folder: Path) -> Record:
+def read_record(folder: Path) -> ParticipantRecord:
     """Load a participant's folder."""
     enrolment, group = read_enrolment(folder), read_group(folder)
-    record = Record(
+    record = ParticipantRecord(
         folder,
         enrolment,
         read_responses(folder),
@@ -244,7 +244,7 @@ def _attempts(folder: Path, participant: str, group: Group | None) -> Iterator[t
                 yield log, sidecar.as_seen_by(participant)
 
 
-def _add_deleted_logs(record: Record, group: Group) -> None:
+def _add_deleted_logs(record: ParticipantRecord, group: Group) -> None:
     """What they finished stays finished when a partner's folder goes, and takes the logs with it."""
     noted = read_shared_trials(record.folder)
     if noted is None and not all(any((record.folder.parent / name).glob("*.json")) for name in group.members):

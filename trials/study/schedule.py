@@ -10,12 +10,12 @@ from trials.study.design.loading import Study
 from trials.study.design.plan import make_plan
 from trials.study.groups import Group
 from trials.study.order import Order
-from trials.study.records import Departure, Enrolment, Record
+from trials.study.records import Departure, Enrolment, ParticipantRecord
 from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
 
 
-def example_record(study: Study, cell: int) -> Record:
+def example_record(study: Study, cell: int) -> ParticipantRecord:
     """That of someone in a cell who has just consented."""
     condition = cell_of(study.protocol, cell)[0]
     enrolment = Enrolment(
@@ -30,7 +30,7 @@ def example_record(study: Study, cell: int) -> Record:
         sets=study.sets,
         plan=make_plan(study, "example", cell, with_person=True),
     )
-    return Record(Path(), enrolment, [], [], {})
+    return ParticipantRecord(Path(), enrolment, [], [], {})
 
 
 def foreseen(study: Study, cell: int) -> list[Step]:

@@ -23,7 +23,7 @@ from trials.files.storage import (
     writing,
 )
 from trials.logs.sidecar import read_sidecar
-from trials.runs.run import Recording
+from trials.runs.run import LogDestination
 from trials.sets.toml_sets import toml_set_text
 from trials.study import folders, records
 from trials.study.changes import changes_since
@@ -37,7 +37,7 @@ from trials.study.ledgers.attendance import Attendance, write_attendance
 from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, write_shared_trials
 from trials.study.ledgers.withdrawals import note_withdrawal, read_withdrawals
 from trials.study.order import next_step
-from trials.study.records import Enrolment, Passed, Record
+from trials.study.records import Enrolment, ParticipantRecord, Passed
 from trials.study.responses import ANSWERS_FILE, Answers, Response, Slot
 from trials.study.states import Kind
 from trials.study.status import earned_outcome, taken_cells
@@ -67,7 +67,7 @@ class Session:
         self.study, self.kind, self._even_if_over = study, kind, even_if_over
         self.participant = participant_id(participant)
         self.folder = study.folder / FOLDERS[kind] / self.participant
-        self.record: Record | None = None
+        self.record: ParticipantRecord | None = None
         self.bot: str | None = None
         self.cell: int | None = None
         self.attendance: Attendance | None = None
@@ -120,7 +120,7 @@ class Session:
             self._lock.release()
 
     @property
-    def enrolled_record(self) -> Record:
+    def enrolled_record(self) -> ParticipantRecord:
         """The record of a participant who has been enrolled."""
         assert self.record is not None
         return self.record
@@ -189,13 +189,13 @@ class Session:
         record.withdrawal = read_withdrawals(self.study.folder).find(self.kind, self.participant, enrolled_at)
         self.note_passed(records.WITHDRAWN)
 
-    def recording(self, step: PlannedTrial) -> Recording:
+    def destination(self, step: PlannedTrial) -> LogDestination:
         """Where a step is logged."""
         enrolment = self.enrolled_record.enrolment
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
         context = enrolment.context | step.model_dump(include={"order", "block", "practice", "repeat"})
         context |= {"session": step.session} if enrolment.protocol.version > 1 else {}
-        return Recording(self.folder / folders.LOG_FOLDER / name, self.participant, context)
+        return LogDestination(self.folder / folders.LOG_FOLDER / name, self.participant, context)
 
     def note(self, log: Path | None) -> None:
         """Take a trial's log into the record and the summary."""
@@ -259,7 +259,7 @@ def _now() -> str:
     return datetime.now().astimezone().isoformat(timespec="milliseconds")
 
 
-def summarise(record: Record) -> None:
+def summarise(record: ParticipantRecord) -> None:
     """Bring up to date the files that only repeat the logs. If they cannot be written, the session goes on."""
     try:
         keep_shared_trials(record)
@@ -269,7 +269,7 @@ def summarise(record: Record) -> None:
         logging.getLogger("herdlab").warning("%s", error)
 
 
-def keep_shared_trials(record: Record) -> None:
+def keep_shared_trials(record: ParticipantRecord) -> None:
     """Note in their own folder each trial that they have finished in a group."""
     finished, idle_shares = record.finished, record.idle_shares
     together = (trial.order for trial in record.trials if trial.players > 1 and trial.order in finished)

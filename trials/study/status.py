@@ -29,7 +29,15 @@ from trials.study.folders import (
 from trials.study.ledgers.attendance import ATTENDANCE_FILE
 from trials.study.ledgers.withdrawals import read_withdrawals
 from trials.study.order import next_step
-from trials.study.records import DELETED_LOG, EARLY_DEBRIEF, WITHDRAWN, Record, read_enrolment, read_passed, read_record
+from trials.study.records import (
+    DELETED_LOG,
+    EARLY_DEBRIEF,
+    WITHDRAWN,
+    ParticipantRecord,
+    read_enrolment,
+    read_passed,
+    read_record,
+)
 from trials.study.responses import read_responses
 from trials.study.states import MEANINGS, TALLIES, Kind, Meaning, State, Tally, reported
 from trials.study.steps import Ending, Waiting
@@ -82,7 +90,7 @@ class Cell:
 
 
 def state_of(
-    record: Record, online: Online | None = None, present: bool | None = None, now: datetime | None = None
+    record: ParticipantRecord, online: Online | None = None, present: bool | None = None, now: datetime | None = None
 ) -> State:
     """The state that a participant is in.
 
@@ -105,23 +113,23 @@ def state_of(
     return "abandoned" if deadline and (now or datetime.now().astimezone()) >= deadline else "interrupted"
 
 
-def abandoned_from(record: Record, online: Online) -> datetime | None:
+def abandoned_from(record: ParticipantRecord, online: Online) -> datetime | None:
     """When someone who stays away counts as abandoned. Someone at a desk never does, as the experimenter is there."""
     return record.attendance.last_seen + timedelta(minutes=online.abandon_after_min) if record.attendance else None
 
 
-def final_state(record: Record) -> str:
+def final_state(record: ParticipantRecord) -> str:
     """How someone's study ended, as the export and the report say it. It is `incomplete` while it may go on."""
     state = state_of(record)
     return "incomplete" if MEANINGS[state].tally == "in_progress" else reported(state)
 
 
-def outcome_of(record: Record) -> str:
+def outcome_of(record: ParticipantRecord) -> str:
     """The key in `[online]` of the code that someone gets if they stop now."""
     return earned_outcome(record) or ("withdrawn" if record.departure == "withdrawn" else "quit")
 
 
-def earned_outcome(record: Record) -> str | None:
+def earned_outcome(record: ParticipantRecord) -> str | None:
     """The ending or the end of a session that they have reached. A withdrawal after it does not take its code away."""
     if record.withdrawal:
         return record.withdrawal.earned
@@ -225,7 +233,7 @@ def unfinished_erasures(study_folder: Path, listed: list[Progress]) -> Iterator[
             yield Progress(each.participant, each.kind, "withdrawn", folder, warnings=[_ERASURE_UNFINISHED])
 
 
-def progress_of(record: Record, study: Study, state: State | None = None) -> Progress:
+def progress_of(record: ParticipantRecord, study: Study, state: State | None = None) -> Progress:
     """The progress in one record. A server gives the `state`, as it knows who is there."""
     enrolment, done = record.enrolment, [sidecar for _, sidecar in record.finished.values()]
     return Progress(
@@ -246,14 +254,14 @@ def progress_of(record: Record, study: Study, state: State | None = None) -> Pro
     )
 
 
-def mean_idle_share(record: Record, by_order: Mapping[int, float]) -> float | None:
+def mean_idle_share(record: ParticipantRecord, by_order: Mapping[int, float]) -> float | None:
     """The idle share of those of someone's trials that have one, taken together."""
     lengths = {order: sidecar.duration_s for order, (_, sidecar) in record.finished.items() if order in by_order}
     total = sum(lengths.values())
     return round(sum(by_order[order] * length for order, length in lengths.items()) / total, 3) if total else None
 
 
-def _warnings(record: Record) -> Iterator[str]:
+def _warnings(record: ParticipantRecord) -> Iterator[str]:
     by_problem: dict[str, list[int]] = defaultdict(list)
     finished, debriefed = record.finished, record.passed.get(EARLY_DEBRIEF)
     for order, (path, sidecar) in finished.items():

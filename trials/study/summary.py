@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trials.files.spreadsheets import csv_text
-from trials.study.records import Record
+from trials.study.records import ParticipantRecord
 
 _CONTEXT = ("kind", "condition", "order", "block", "practice", "repeat")
 _TIMING = ("dropped_frames", "p99_ms", "lag_s")
@@ -26,7 +26,7 @@ _COLUMNS = (
 )
 
 
-def summary_text(record: Record) -> str:
+def summary_text(record: ParticipantRecord) -> str:
     """The table as CSV. It is made from the sidecars, so it can always be made again."""
     attempts = Counter(sidecar.context["order"] for _, sidecar in record.attempts)
     rows: list[Sequence[object]] = [_COLUMNS]

@@ -21,7 +21,7 @@ def run_unattended(flow: Flow, progress: TrialProgress = iter) -> list[TrialResu
     results, run = [], run_fast if flow.session.kind == "virtual" else run_headless
     for _ in progress(flow.session.enrolled_record.remaining):
         if isinstance(step := pass_screens(flow), Playing):
-            results.append(run(step.trial.setup, flow.recording(step)))
+            results.append(run(step.trial.setup, flow.destination(step)))
             flow.played(results[-1].log)
     pass_screens(flow)
     return results

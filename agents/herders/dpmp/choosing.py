@@ -30,27 +30,29 @@ def fresh_mind() -> Record:
 
 
 @compiled_inner
-def choose(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> None:
+def choose(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> None:
     """Bring `mind.chosen` up to date. `plan` has a place for each animal, and `marks` two rows of such, to work in."""
     if seen.coasts and mind.chosen != NO_TARGET:
-        let_go(p, mind, seen, seat)
-    if not is_due(p, mind, seen.time):
+        let_go(steering, mind, seen, seat)
+    if not is_due(steering, mind, seen.time):
         return
     if not seen.coasts:
         # A flock moves as one, so no animal is kept.
-        penned = _mark_rearmost(p, seen, marks[0, : len(seen.animals)]) < p.release_share * seen.zone_radius
-        mind.chosen = NO_TARGET if penned else select(p, mind, plan, marks, seen, seat)
+        penned = (
+            _mark_rearmost(steering, seen, marks[0, : len(seen.animals)]) < steering.release_share * seen.zone_radius
+        )
+        mind.chosen = NO_TARGET if penned else select(steering, mind, plan, marks, seen, seat)
     elif mind.chosen == NO_TARGET:
         mark_open(marks, seen, seat)
-        mind.chosen, mind.chosen_at_s = select(p, mind, plan, marks, seen, seat), seen.time
+        mind.chosen, mind.chosen_at_s = select(steering, mind, plan, marks, seen, seat), seen.time
 
 
 @compiled_inner
-def is_due(p: Record, mind: Record, time: float) -> bool:
+def is_due(steering: Record, mind: Record, time: float) -> bool:
     """Whether it is time to look for an animal. If so, the next time is set."""
     due = time + TINY >= mind.next_selection_s
     if due:
-        mind.next_selection_s = finishing.next_selection(time, p.selection_interval_s)
+        mind.next_selection_s = finishing.next_selection(time, steering.selection_interval_s)
     return bool(due)
 
 
@@ -62,25 +64,25 @@ def mark_open(marks: Flags, seen: Sight, seat: int) -> None:
 
 
 @compiled_inner
-def let_go(p: Record, mind: Record, seen: Sight, seat: int) -> None:
+def let_go(steering: Record, mind: Record, seen: Sight, seat: int) -> None:
     """Leave the chosen cow if it will get home by itself, is a teammate's, or has taken too long."""
     chosen = mind.chosen
-    released = finishing.is_released(p, seen.rest[chosen, 0], seen.rest[chosen, 1], seen.zone_radius)
+    released = finishing.is_released(steering, seen.rest[chosen, 0], seen.rest[chosen, 1], seen.zone_radius)
     if released or seen.contained[chosen] or teamwork.is_taken(seen, seat, chosen):
         mind.chosen, mind.given_up, mind.setbacks = NO_TARGET, NO_TARGET, 0
-    elif seen.time - mind.chosen_at_s > p.patience_s:
+    elif seen.time - mind.chosen_at_s > steering.patience_s:
         mind.chosen, mind.given_up, mind.setbacks = NO_TARGET, chosen, mind.setbacks + 1
         mind.next_selection_s = seen.time + finishing.STEP_BACK_S
 
 
 @compiled_inner
-def _mark_rearmost(p: Record, seen: Sight, candidates: Flags) -> float:
+def _mark_rearmost(steering: Record, seen: Sight, candidates: Flags) -> float:
     """Returns the distance of the farthest from the pen."""
     farthest = 0.0
     for i in range(len(candidates)):
         farthest = max(farthest, length(seen.animals[i, 0], seen.animals[i, 1]))
     for i in range(len(candidates)):
-        candidates[i] = length(seen.animals[i, 0], seen.animals[i, 1]) >= farthest - p.flock_depth_m
+        candidates[i] = length(seen.animals[i, 0], seen.animals[i, 1]) >= farthest - steering.flock_depth_m
     return farthest
 
 
@@ -95,7 +97,7 @@ def spare_given_up(mind: Record, candidates: Flags) -> None:
 
 
 @compiled_inner
-def select(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> int:
+def select(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> int:
     """One of the candidates in the first row of `marks`, or -1."""
     candidates = marks[0, : len(seen.animals)]
     spare_given_up(mind, candidates)
@@ -103,5 +105,5 @@ def select(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, se
         teamwork.keep_fair_share(seen, seat, candidates)
     x, y = seen.herders[seat, 0], seen.herders[seat, 1]
     if mind.chooses == BY_POLICY:
-        return follow_policy(mind, plan, x, y, seen.animals, candidates, marks[1], p.collinear_deg)
-    return successive_collinear_angle(x, y, seen.animals, candidates, p.collinear_deg)
+        return follow_policy(mind, plan, x, y, seen.animals, candidates, marks[1], steering.collinear_deg)
+    return successive_collinear_angle(x, y, seen.animals, candidates, steering.collinear_deg)

@@ -5,8 +5,9 @@ import math
 from agents.compiled import Flags, Floats, Indices, Record, compiled_inner
 from agents.field import DT, TINY, length
 from agents.herder import NO_TARGET
-from agents.herders.dpmp import detours, finishing, steering
+from agents.herders.dpmp import detours, finishing
 from agents.herders.dpmp.choosing import TOLD, choose
+from agents.herders.dpmp.steering import next_turn_rate, obstacle_repulsion
 from agents.herders.sight import Choice, Sight
 from agents.herders.teamwork import elbow_room
 
@@ -15,11 +16,13 @@ ELBOWING = 1.2
 
 
 @compiled_inner
-def decide(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> Choice:
+def decide(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> Choice:
     """Choose an animal, steer to a point behind it, bend the step if it would do harm, and keep clear of teammates."""
     if mind.chooses != TOLD:
-        choose(p, mind, plan, marks, seen, seat)
-    forward, strafe, turn_deg, target, goal_x, goal_y = herd(p, mind, seen, seat, math.radians(seen.headings_deg[seat]))
+        choose(steering, mind, plan, marks, seen, seat)
+    forward, strafe, turn_deg, target, goal_x, goal_y = herd(
+        steering, mind, seen, seat, math.radians(seen.headings_deg[seat])
+    )
     way_x, way_y = elbow_room(seen.herders, seat)
     if way_x or way_y:
         ahead, aside = finishing.sidestep(math.radians(seen.headings_deg[seat] + turn_deg), way_x, way_y)
@@ -28,33 +31,39 @@ def decide(p: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, se
 
 
 @compiled_inner
-def herd(p: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Choice:
+def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Choice:
     """Work the chosen animal, from a heading in radians. With none, back away from them all."""
     x, y, chosen = seen.herders[seat, 0], seen.herders[seat, 1], mind.chosen
-    reach = seen.influence_radius + p.clearance * seen.coasts
-    if chosen == NO_TARGET or (seen.coasts and seen.time - mind.chosen_at_s < p.reaction_delay_s):
+    reach = seen.influence_radius + steering.clearance * seen.coasts
+    if chosen == NO_TARGET or (seen.coasts and seen.time - mind.chosen_at_s < steering.reaction_delay_s):
         mind.turn_rate = 0.0
         forward, strafe = retreat(x, y, heading, seen.animals, reach)
         return forward, strafe, 0.0, NO_TARGET, math.nan, math.nan
     cow_x, cow_y = seen.animals[chosen, 0], seen.animals[chosen, 1]
     rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
-    goal_x, goal_y = finishing.goal_point(p.offset if seen.coasts else seen.standoff, cow_x, cow_y, rest_x, rest_y)
+    goal_x, goal_y = finishing.goal_point(
+        steering.offset if seen.coasts else seen.standoff, cow_x, cow_y, rest_x, rest_y
+    )
     # The rest of a flock is no obstacle.
-    obstacles = repelled_by(p, seen.animals, chosen, x, y, heading, 0.0) if seen.coasts else 0.0
-    obstacles = repelled_by(p, seen.herders, seat, x, y, heading, obstacles)
-    mind.turn_rate = steering.next_turn_rate(p, x, y, heading, mind.turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles)
+    obstacles = repelled_by(steering, seen.animals, chosen, x, y, heading, 0.0) if seen.coasts else 0.0
+    obstacles = repelled_by(steering, seen.herders, seat, x, y, heading, obstacles)
+    mind.turn_rate = next_turn_rate(steering, x, y, heading, mind.turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles)
     forward, strafe, turn = finishing.pace(length(goal_x - x, goal_y - y)), 0.0, mind.turn_rate * DT
     if seen.coasts:
-        forward, strafe = detours.adjust_step(p, mind, seen, x, y, heading + turn, forward, goal_x, goal_y, reach)
+        forward, strafe = detours.adjust_step(
+            steering, mind, seen, x, y, heading + turn, forward, goal_x, goal_y, reach
+        )
     return forward, strafe, math.degrees(turn), chosen, goal_x, goal_y
 
 
 @compiled_inner
-def repelled_by(p: Record, bodies: Floats, skipped: int, x: float, y: float, heading: float, total: float) -> float:
+def repelled_by(
+    steering: Record, bodies: Floats, skipped: int, x: float, y: float, heading: float, total: float
+) -> float:
     """`total` plus the turn away from each body but one, rad/s²."""
     for i in range(len(bodies)):
         if i != skipped:
-            total += steering.obstacle_repulsion(p, heading, bodies[i, 0] - x, bodies[i, 1] - y)
+            total += obstacle_repulsion(steering, heading, bodies[i, 0] - x, bodies[i, 1] - y)
     return total
 
 

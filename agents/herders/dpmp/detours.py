@@ -58,8 +58,8 @@ def _straight_to(x: float, y: float, goal_x: float, goal_y: float) -> tuple[floa
 
 
 @compiled
-def _is_cramped(p: Record, goal_x: float, goal_y: float, cow_x: float, cow_y: float) -> bool:
-    return bool(length(goal_x - cow_x, goal_y - cow_y) < _CRAMPED * p.offset)
+def _is_cramped(steering: Record, goal_x: float, goal_y: float, cow_x: float, cow_y: float) -> bool:
+    return bool(length(goal_x - cow_x, goal_y - cow_y) < _CRAMPED * steering.offset)
 
 
 @compiled_inner
@@ -75,7 +75,7 @@ def _might_disturb(seen: Sight, chosen: int, x: float, y: float, reach: float) -
 
 @compiled_inner
 def adjust_step(
-    p: Record,
+    steering: Record,
     mind: Record,
     seen: Sight,
     x: float,
@@ -94,7 +94,7 @@ def adjust_step(
     cows, rest, settled, locked = seen.animals, seen.rest, seen.settled, seen.locked
     chosen, setbacks = mind.chosen, mind.setbacks
     mind.detour = detour = mind.detour - (mind.detour > 0) + (mind.detour < 0)
-    cramped = _is_cramped(p, goal_x, goal_y, cows[chosen, 0], cows[chosen, 1])
+    cramped = _is_cramped(steering, goal_x, goal_y, cows[chosen, 0], cows[chosen, 1])
     direct = cramped or setbacks % 3 == 2
     if not (direct or _might_disturb(seen, chosen, x, y, reach)):
         return pace, 0.0

@@ -50,9 +50,9 @@ def pace(to_goal: float) -> float:
 
 
 @compiled
-def is_released(p: Record, rest_x: float, rest_y: float, zone_radius: float) -> bool:
+def is_released(steering: Record, rest_x: float, rest_y: float, zone_radius: float) -> bool:
     """Whether the cow will coast near enough to the zone's centre by itself."""
-    return bool(length(rest_x, rest_y) < p.release_share * zone_radius)
+    return bool(length(rest_x, rest_y) < steering.release_share * zone_radius)
 
 
 @compiled

@@ -9,9 +9,10 @@ from pydantic import Field, field_validator
 from agents.compiled import Flags, Indices, Record, compiled_lean
 from agents.field import DT
 from agents.herder import Command, Herder, Observation
-from agents.herders.dpmp import finishing, steering
 from agents.herders.dpmp.choosing import BY_POLICY, fresh_mind
 from agents.herders.dpmp.decision import decide
+from agents.herders.dpmp.finishing import FinishingParameters
+from agents.herders.dpmp.steering import SteeringParameters
 from agents.herders.policies import policy_named
 from agents.herders.selection import COLLINEAR_DEG
 from agents.herders.sight import Choice, Sight, parts_of_sight
@@ -20,7 +21,7 @@ from agents.parameters import Parameters
 LIVE_SCA = "sca"
 
 
-class DpmpParameters(finishing.FinishingParameters, steering.SteeringParameters):
+class DpmpParameters(FinishingParameters, SteeringParameters):
     """Steering, finishing and selection.
 
     Attributes
@@ -59,8 +60,8 @@ def mind_for(parameters: DpmpParameters) -> Record:
 
 
 @compiled_lean
-def _decide(p: Record, mind: Record, plan: Indices, marks: Flags, parts: Any, seat: int) -> Choice:
-    return decide(p, mind, plan, marks, Sight(*parts), seat)
+def _decide(steering: Record, mind: Record, plan: Indices, marks: Flags, parts: Any, seat: int) -> Choice:
+    return decide(steering, mind, plan, marks, Sight(*parts), seat)
 
 
 class DpmpHerder(Herder):

@@ -52,9 +52,11 @@ class SteeringParameters(Parameters):
 
 
 @compiled
-def attraction(p: Record, heading: float, dx: float, dy: float) -> float:
+def attraction(steering: Record, heading: float, dx: float, dy: float) -> float:
     """Eq. 6.2: the pull of a goal that lies (dx, dy) from the herder, rad/s²."""
-    return float(-p.k_g * wrap(heading - bearing(dx, dy)) * (math.exp(-p.c1 * length(dx, dy)) + p.c2))
+    return float(
+        -steering.k_g * wrap(heading - bearing(dx, dy)) * (math.exp(-steering.c1 * length(dx, dy)) + steering.c2)
+    )
 
 
 @compiled
@@ -65,28 +67,32 @@ def repulsion(heading: float, dx: float, dy: float, angle_decay: float, distance
 
 
 @compiled
-def obstacle_repulsion(p: Record, heading: float, dx: float, dy: float) -> float:
+def obstacle_repulsion(steering: Record, heading: float, dx: float, dy: float) -> float:
     """Eq. 6.7: the turn away from another cow or herder, rad/s²."""
-    return float(p.obstacle_gain * p.k_o * repulsion(heading, dx, dy, p.obstacle_c5, p.obstacle_c6))
+    return float(
+        steering.obstacle_gain * steering.k_o * repulsion(heading, dx, dy, steering.obstacle_c5, steering.obstacle_c6)
+    )
 
 
 @compiled
-def wall_repulsion(p: Record, x: float, y: float, heading: float) -> float:
+def wall_repulsion(steering: Record, x: float, y: float, heading: float) -> float:
     """Ours: the turn away from the nearest point of the nearer side wall and of the nearer end wall, rad/s²."""
     to_side, to_end = math.copysign(HALF_WIDTH, x) - x, math.copysign(HALF_HEIGHT, y) - y
-    both = repulsion(heading, to_side, 0.0, p.c5, p.wall_decay) + repulsion(heading, 0.0, to_end, p.c5, p.wall_decay)
-    return float(p.wall_gain * p.k_o * both)
+    both = repulsion(heading, to_side, 0.0, steering.c5, steering.wall_decay) + repulsion(
+        heading, 0.0, to_end, steering.c5, steering.wall_decay
+    )
+    return float(steering.wall_gain * steering.k_o * both)
 
 
 @compiled
-def approach_weight(p: Record, angle_deg: float) -> float:
+def approach_weight(steering: Record, angle_deg: float) -> float:
     """Eq. 6.4: ζ, which is 1 on the approach and fades once the herder is behind the cow."""
-    return 1 - 1 / (1 + math.exp(angle_deg - p.epsilon_deg))
+    return 1 - 1 / (1 + math.exp(angle_deg - steering.epsilon_deg))
 
 
 @compiled
 def next_turn_rate(
-    p: Record,
+    steering: Record,
     x: float,
     y: float,
     heading: float,
@@ -98,13 +104,13 @@ def next_turn_rate(
     from_obstacles: float,
 ) -> float:
     """Eq. 6.6, advanced by one tick: the new turn rate in rad/s."""
-    zeta = approach_weight(p, angle_at_zone(x, y, cow_x, cow_y))
+    zeta = approach_weight(steering, angle_at_zone(x, y, cow_x, cow_y))
     acceleration = (
-        -p.b * turn_rate
-        + attraction(p, heading, goal_x - x, goal_y - y)
-        + zeta * p.k_o * repulsion(heading, cow_x - x, cow_y - y, p.c3, p.c4)
-        + p.zone_gain * p.k_o * repulsion(heading, -x, -y, p.c5, p.c6)
+        -steering.b * turn_rate
+        + attraction(steering, heading, goal_x - x, goal_y - y)
+        + zeta * steering.k_o * repulsion(heading, cow_x - x, cow_y - y, steering.c3, steering.c4)
+        + steering.zone_gain * steering.k_o * repulsion(heading, -x, -y, steering.c5, steering.c6)
         + from_obstacles
-        + (zeta * wall_repulsion(p, x, y, heading) if p.wall_gain else 0.0)
+        + (zeta * wall_repulsion(steering, x, y, heading) if steering.wall_gain else 0.0)
     )
     return float(turn_rate + acceleration * DT)

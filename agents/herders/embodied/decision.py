@@ -20,45 +20,45 @@ _LONGEST_LOOK_S = 8.0
 
 @compiled_inner
 def decide(
-    p: Record, q: Record, mind: Record, plan: Indices, marks: Flags, memory: Memory, world: Sight, seat: int
+    steering: Record, body: Record, mind: Record, plan: Indices, marks: Flags, memory: Memory, world: Sight, seat: int
 ) -> Choice:
     """It stands and looks round until it has seen everyone, and then goes by what it believes. It announces nothing."""
-    body, heading = memory.body[0], math.radians(world.headings_deg[seat])
-    seen = perceive(q, memory, world, seat)
-    if not body.begun:
-        body.begun, body.course, body.pressed_at_s = 1, heading, seen.time
-    body.oriented = (
-        body.oriented
+    hands, heading = memory.hands[0], math.radians(world.headings_deg[seat])
+    seen = perceive(body, memory, world, seat)
+    if not hands.begun:
+        hands.begun, hands.course, hands.pressed_at_s = 1, heading, seen.time
+    hands.oriented = (
+        hands.oriented
         or _has_seen_all(memory, seen)
-        or seen.time - body.pressed_at_s > _LONGEST_LOOK_S + 360 / q.fastest_turn_deg_s
+        or seen.time - hands.pressed_at_s > _LONGEST_LOOK_S + 360 / body.fastest_turn_deg_s
     )
     way_x = way_y = 0.0
-    if body.oriented:
-        _choose(p, q, mind, plan, marks, memory, seen, seat)
-        forward, strafe, turn_deg = herd(p, mind, seen, seat, body.course)[:3]
-        if seen.coasts and _is_between_bursts(q, mind, body, seen, seat):
+    if hands.oriented:
+        _choose(steering, body, mind, plan, marks, memory, seen, seat)
+        forward, strafe, turn_deg = herd(steering, mind, seen, seat, hands.course)[:3]
+        if seen.coasts and _is_between_bursts(body, mind, hands, seen, seat):
             forward, strafe = retreat(
-                seen.herders[seat, 0], seen.herders[seat, 1], body.course, seen.animals, seen.influence_radius
+                seen.herders[seat, 0], seen.herders[seat, 1], hands.course, seen.animals, seen.influence_radius
             )
             turn_deg = mind.turn_rate = 0.0
-        body.course = wrap(body.course + math.radians(turn_deg))
-        way_y, way_x = finishing.sidestep(-body.course, strafe, forward)
+        hands.course = wrap(hands.course + math.radians(turn_deg))
+        way_y, way_x = finishing.sidestep(-hands.course, strafe, forward)
     aside_x, aside_y = teamwork.elbow_room(seen.herders, seat)
     way_x, way_y = way_x + ELBOWING * aside_x, way_y + ELBOWING * aside_y
     size = max(length(way_x, way_y), 1.0)
-    turn_deg = turn_of_gaze(q, memory, seen, seat, heading, mind.chosen, way_x, way_y)
-    press_keys(q, body, seen.time, heading + math.radians(turn_deg), way_x / size, way_y / size)
-    return float(body.forward), float(body.strafe), turn_deg, NO_TARGET, math.nan, math.nan
+    turn_deg = turn_of_gaze(body, memory, seen, seat, heading, mind.chosen, way_x, way_y)
+    press_keys(body, hands, seen.time, heading + math.radians(turn_deg), way_x / size, way_y / size)
+    return float(hands.forward), float(hands.strafe), turn_deg, NO_TARGET, math.nan, math.nan
 
 
 @compiled_inner
-def _is_between_bursts(q: Record, mind: Record, body: Record, seen: Sight, seat: int) -> bool:
+def _is_between_bursts(body: Record, mind: Record, hands: Record, seen: Sight, seat: int) -> bool:
     cow, x, y = mind.chosen, seen.herders[seat, 0], seen.herders[seat, 1]
     pushing = cow != NO_TARGET and length(seen.animals[cow, 0] - x, seen.animals[cow, 1] - y) < seen.influence_radius
-    body.pushed_s = body.pushed_s + DT if pushing else 0.0
-    if body.pushed_s > q.push_s:
-        body.looks_until_s = seen.time + q.look_s + DT
-    return bool(seen.time < body.looks_until_s)
+    hands.pushed_s = hands.pushed_s + DT if pushing else 0.0
+    if hands.pushed_s > body.push_s:
+        hands.looks_until_s = seen.time + body.look_s + DT
+    return bool(seen.time < hands.looks_until_s)
 
 
 @compiled_inner
@@ -72,38 +72,38 @@ def _has_seen_all(memory: Memory, seen: Sight) -> bool:
 
 @compiled_inner
 def _choose(
-    p: Record, q: Record, mind: Record, plan: Indices, marks: Flags, memory: Memory, seen: Sight, seat: int
+    steering: Record, body: Record, mind: Record, plan: Indices, marks: Flags, memory: Memory, seen: Sight, seat: int
 ) -> None:
     """Alone or with a flock it chooses as DPMP does. Beside a partner it draws by the fitted rule."""
     before = mind.chosen
     if not seen.coasts:
-        choosing.choose(p, mind, plan, marks, seen, seat)
+        choosing.choose(steering, mind, plan, marks, seen, seat)
         return
-    partner.guess_targets(p, memory, seen, seat)
+    partner.guess_targets(steering, memory, seen, seat)
     if before != NO_TARGET:
-        choosing.let_go(p, mind, seen, seat)
+        choosing.let_go(steering, mind, seen, seat)
         mind.chosen = mind.chosen if memory.flags[KNOWN, before] else NO_TARGET
-    if choosing.is_due(p, mind, seen.time) and mind.chosen == NO_TARGET:
+    if choosing.is_due(steering, mind, seen.time) and mind.chosen == NO_TARGET:
         choosing.mark_open(marks, seen, seat)
         for cow in range(len(seen.animals)):
             marks[0, cow] &= memory.flags[KNOWN, cow]
         if len(seen.herders) == 1:
-            mind.chosen = choosing.select(p, mind, plan, marks, seen, seat)
+            mind.chosen = choosing.select(steering, mind, plan, marks, seen, seat)
         else:
             choosing.spare_given_up(mind, marks[0, : len(seen.animals)])
-            mind.chosen = partner.draw_cow(q, memory, seen, seat, marks[0, : len(seen.animals)])
+            mind.chosen = partner.draw_cow(body, memory, seen, seat, marks[0, : len(seen.animals)])
         mind.chosen_at_s = seen.time
         if mind.chosen != NO_TARGET:
-            _set_course(p, mind, memory.body[0], seen, seat)
+            _set_course(steering, mind, memory.hands[0], seen, seat)
 
 
 @compiled_inner
-def _set_course(p: Record, mind: Record, body: Record, seen: Sight, seat: int) -> None:
+def _set_course(steering: Record, mind: Record, hands: Record, seen: Sight, seat: int) -> None:
     """With keys, nobody walks a loop to turn round."""
     cow = mind.chosen
     goal_x, goal_y = finishing.goal_point(
-        p.offset, seen.animals[cow, 0], seen.animals[cow, 1], seen.rest[cow, 0], seen.rest[cow, 1]
+        steering.offset, seen.animals[cow, 0], seen.animals[cow, 1], seen.rest[cow, 0], seen.rest[cow, 1]
     )
     direct = bearing(goal_x - seen.herders[seat, 0], goal_y - seen.herders[seat, 1])
-    if abs(wrap(direct - body.course)) > math.pi / 2:
-        body.course = direct
+    if abs(wrap(direct - hands.course)) > math.pi / 2:
+        hands.course = direct

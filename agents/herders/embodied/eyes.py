@@ -24,7 +24,7 @@ _MOTION_S, _CARRIED_ON_S = 0.3, 1.5
 
 
 @compiled_inner
-def perceive(q: Record, memory: Memory, world: Sight, seat: int) -> Sight:
+def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> Sight:
     """Take in what is in view, carry the rest on from memory, and return the world as it then believes it."""
     x, y, heading = world.herders[seat, 0], world.herders[seat, 1], math.radians(world.headings_deg[seat])
     sin, cos, count, seats = math.sin(heading), math.cos(heading), len(world.animals), len(world.herders)
@@ -51,7 +51,7 @@ def perceive(q: Record, memory: Memory, world: Sight, seat: int) -> Sight:
         if other == seat or in_view(there_x - x, there_y - y, sin, cos, VIEW_SLOPE):
             _watch(memory, other, there_x, there_y, world.time)
         else:
-            _recall(q, memory, other, world.time)
+            _recall(body, memory, other, world.time)
     return Sight(
         world.time, memory.mates[PLACE, :seats], world.headings_deg[:0], memory.guesses[:seats], animals[PLACE, :count],
         animals[VELOCITY, :count], animals[REST, :count], flags[CONTAINED, :count], flags[SETTLED, :count],
@@ -82,7 +82,7 @@ def _watch(memory: Memory, other: int, x: float, y: float, time: float) -> None:
 
 
 @compiled_inner
-def _recall(q: Record, memory: Memory, other: int, time: float) -> None:
+def _recall(body: Record, memory: Memory, other: int, time: float) -> None:
     mates, age = memory.mates, time - memory.mates_seen_at_s[other]
     ahead = min(age, _CARRIED_ON_S)
     x, y = inside_walls(
@@ -90,5 +90,5 @@ def _recall(q: Record, memory: Memory, other: int, time: float) -> None:
         mates[LAST_SEEN, other, 1] + ahead * mates[VELOCITY, other, 1],
         0.0,
     )
-    forgotten = memory.mates_seen_at_s[other] < 0 or age > q.partner_memory_s
+    forgotten = memory.mates_seen_at_s[other] < 0 or age > body.partner_memory_s
     mates[PLACE, other, 0], mates[PLACE, other, 1] = FAR_M if forgotten else x, y

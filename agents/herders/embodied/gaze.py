@@ -19,21 +19,23 @@ _STRIDING = 0.97
 
 @compiled_inner
 def turn_of_gaze(
-    q: Record, memory: Memory, seen: Sight, seat: int, heading: float, chosen: int, way_x: float, way_y: float
+    body: Record, memory: Memory, seen: Sight, seat: int, heading: float, chosen: int, way_x: float, way_y: float
 ) -> float:
     """This tick's turn, in degrees: eased in and out, and no faster than a mouse."""
-    body = memory.body[0]
-    body.gaze_rate = next_gaze_rate(q, body.gaze_rate, _off_the_mark(memory, seen, seat, heading, chosen, way_x, way_y))
-    return math.degrees(body.gaze_rate * DT)
+    hands = memory.hands[0]
+    hands.gaze_rate = next_gaze_rate(
+        body, hands.gaze_rate, _off_the_mark(memory, seen, seat, heading, chosen, way_x, way_y)
+    )
+    return math.degrees(hands.gaze_rate * DT)
 
 
 @compiled_inner
-def next_gaze_rate(q: Record, rate: float, off_the_mark: float) -> float:
+def next_gaze_rate(body: Record, rate: float, off_the_mark: float) -> float:
     """The mouse's rate one tick later, in rad/s, given how many radians it has still to turn."""
-    limit = math.radians(q.fastest_turn_deg_s)
-    wanted = min(max(off_the_mark / q.gaze_lag_s, -limit), limit)
+    limit = math.radians(body.fastest_turn_deg_s)
+    wanted = min(max(off_the_mark / body.gaze_lag_s, -limit), limit)
     # A quarter of the lag, which just keeps it from overshooting.
-    return float(rate + (wanted - rate) * min(4 * DT / q.gaze_lag_s, 1.0))
+    return float(rate + (wanted - rate) * min(4 * DT / body.gaze_lag_s, 1.0))
 
 
 @compiled_inner
@@ -41,7 +43,7 @@ def _off_the_mark(
     memory: Memory, seen: Sight, seat: int, heading: float, chosen: int, way_x: float, way_y: float
 ) -> float:
     """It watches the cow that it is after, and any that it is pushing. With none, it looks for what it has lost."""
-    body, x, y = memory.body[0], seen.herders[seat, 0], seen.herders[seat, 1]
+    hands, x, y = memory.hands[0], seen.herders[seat, 0], seen.herders[seat, 1]
     nearest, least, watched, lost = NO_TARGET, seen.influence_radius + _SOON_M * (chosen != NO_TARGET), NO_TARGET, False
     for i in range(len(seen.animals)):
         distance = length(seen.animals[i, 0] - x, seen.animals[i, 1] - y)
@@ -51,18 +53,18 @@ def _off_the_mark(
             nearest, least = i, distance
         if not seen.contained[i] and (watched == NO_TARGET or _wants_watching(seen, i, watched)):
             watched = i
-    if not body.oriented or (lost and chosen == NO_TARGET and nearest == NO_TARGET):
+    if not hands.oriented or (lost and chosen == NO_TARGET and nearest == NO_TARGET):
         # Towards the middle of the field first, where most of it is.
-        body.sweep = body.sweep or (1 if wrap(bearing(-x, -y) - heading) >= 0 else -1)
-        return float(body.sweep * math.pi)
-    body.sweep = 0
+        hands.sweep = hands.sweep or (1 if wrap(bearing(-x, -y) - heading) >= 0 else -1)
+        return float(hands.sweep * math.pi)
+    hands.sweep = 0
     mark = chosen if chosen != NO_TARGET else nearest if nearest != NO_TARGET else watched
     if mark == NO_TARGET:
         return 0.0
     wanted = bearing(seen.animals[mark, 0] - x, seen.animals[mark, 1] - y)
-    if (body.forward or body.strafe) and length(way_x, way_y) > _STRIDING:
+    if (hands.forward or hands.strafe) and length(way_x, way_y) > _STRIDING:
         # As players do, it trims its course with the mouse rather than by tapping keys.
-        trim = wrap(bearing(way_x, way_y) - bearing(body.strafe, body.forward) - wanted)
+        trim = wrap(bearing(way_x, way_y) - bearing(hands.strafe, hands.forward) - wanted)
         wanted += min(max(trim, -MOST_TRIM), MOST_TRIM)
     if nearest != NO_TARGET and nearest != mark:
         pushed = bearing(seen.animals[nearest, 0] - x, seen.animals[nearest, 1] - y)

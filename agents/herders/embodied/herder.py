@@ -20,9 +20,9 @@ class EmbodiedParameters(BodyParameters, DpmpParameters):
 
 @compiled_lean
 def _decide(
-    p: Record, q: Record, mind: Record, plan: Indices, marks: Flags, memory: Any, parts: Any, seat: int
+    steering: Record, body: Record, mind: Record, plan: Indices, marks: Flags, memory: Any, parts: Any, seat: int
 ) -> Choice:
-    return decide(p, q, mind, plan, marks, Memory(*memory), Sight(*parts), seat)
+    return decide(steering, body, mind, plan, marks, Memory(*memory), Sight(*parts), seat)
 
 
 class EmbodiedHerder(DpmpHerder):
@@ -40,6 +40,6 @@ class EmbodiedHerder(DpmpHerder):
         if sizes != (len(self._memory.seen_at_s), len(self._memory.guesses)):
             self._make_room(sizes[0])
             self._memory = blank_memory(*sizes)
-            self._memory.body["random"] = random_state(self.rng)
+            self._memory.hands["random"] = random_state(self.rng)
         own = self._record, self._body, self._mind[0], self._plan, self._marks, tuple(self._memory)
         return Command(*_decide(*own, parts_of_sight(observation), observation.seat))

@@ -14,35 +14,35 @@ _SETS_OFF, _STOPS = 0.6, 0.3
 
 
 @compiled_inner
-def press_keys(q: Record, body: Record, time: float, heading: float, way_x: float, way_y: float) -> None:
-    """Set `body.forward` and `body.strafe` to follow a velocity, given as a share of full speed.
+def press_keys(body: Record, hands: Record, time: float, heading: float, way_x: float, way_y: float) -> None:
+    """Set `hands.forward` and `hands.strafe` to follow a velocity, given as a share of full speed.
 
     Keys stay as they are until the herder has strayed from the path by `slack_m`, or is plainly going the wrong way.
     """
-    size = max(length(body.forward, body.strafe), 1.0)
+    size = max(length(hands.forward, hands.strafe), 1.0)
     # Turning a step into the field is the same sum as turning it out of it, with the axes swapped.
-    going_y, going_x = sidestep(-heading, body.strafe / size, body.forward / size)
+    going_y, going_x = sidestep(-heading, hands.strafe / size, hands.forward / size)
     kept = 1 - DT / _FORGIVING_S
-    body.owed_x = kept * body.owed_x + HERDER_SPEED * DT * (way_x - going_x)
-    body.owed_y = kept * body.owed_y + HERDER_SPEED * DT * (way_y - going_y)
+    hands.owed_x = kept * hands.owed_x + HERDER_SPEED * DT * (way_x - going_x)
+    hands.owed_y = kept * hands.owed_y + HERDER_SPEED * DT * (way_y - going_y)
     if length(way_x, way_y) < 0.05:
-        body.owed_x = body.owed_y = 0.0
-    if time - body.pressed_at_s < q.least_hold_s - TINY:
+        hands.owed_x = hands.owed_y = 0.0
+    if time - hands.pressed_at_s < body.least_hold_s - TINY:
         return
     want_x, want_y = (
-        way_x + body.owed_x / (HERDER_SPEED * _MAKING_UP_S),
-        way_y + body.owed_y / (HERDER_SPEED * _MAKING_UP_S),
+        way_x + hands.owed_x / (HERDER_SPEED * _MAKING_UP_S),
+        way_y + hands.owed_y / (HERDER_SPEED * _MAKING_UP_S),
     )
-    urge, walking = length(want_x, want_y), bool(body.forward or body.strafe)
-    forward, strafe = body.forward, body.strafe
+    urge, walking = length(want_x, want_y), bool(hands.forward or hands.strafe)
+    forward, strafe = hands.forward, hands.strafe
     if urge < (_STOPS if walking else _SETS_OFF) or want_x * way_x + want_y * way_y <= 0:
         forward = strafe = 0
     elif (
         want_x * going_x + want_y * going_y < _WRONG_WAY * urge
-        or abs(body.owed_x * going_y - body.owed_y * going_x) > q.slack_m
+        or abs(hands.owed_x * going_y - hands.owed_y * going_x) > body.slack_m
     ):
         ahead, aside = sidestep(heading, want_x, want_y)
         angle = round(math.atan2(aside, ahead) / (math.pi / 4)) * math.pi / 4
         forward, strafe = round(math.cos(angle)), round(math.sin(angle))
-    if forward != body.forward or strafe != body.strafe:
-        body.forward, body.strafe, body.pressed_at_s = forward, strafe, time
+    if forward != hands.forward or strafe != hands.strafe:
+        hands.forward, hands.strafe, hands.pressed_at_s = forward, strafe, time

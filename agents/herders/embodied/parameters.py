@@ -52,7 +52,7 @@ class BodyParameters(Parameters):
     temperature: float = Field(0.1, ge=0, le=100)
 
 
-BODY = np.dtype(
+HANDS = np.dtype(
     [
         *((name, np.int64) for name in ("random", "begun", "oriented", "forward", "strafe", "sweep")),
         *((name, np.float64) for name in ("course", "gaze_rate", "pressed_at_s", "owed_x", "owed_y")),
@@ -70,15 +70,15 @@ class Memory(NamedTuple):
 
     Attributes
     ----------
-    body
-        One `BODY` record.
+    hands
+        One `HANDS` record.
     seen_at_s, mates_seen_at_s
         When each animal and herder was last in view; -1 for never.
     guesses
         The animal that each teammate seems to be after, and to be nearer to having.
     """
 
-    body: NDArray[Any]
+    hands: NDArray[Any]
     animals: Floats
     flags: Flags
     seen_at_s: Floats
@@ -90,7 +90,7 @@ class Memory(NamedTuple):
 def blank_memory(animals: int, herders: int, leading: tuple[int, ...] = ()) -> Memory:
     """Of a field that it has not seen. `leading` makes an array of such memories."""
     return Memory(
-        np.zeros((*leading, 1), BODY),
+        np.zeros((*leading, 1), HANDS),
         np.zeros((*leading, 3, animals, 2)),
         np.zeros((*leading, 4, animals), np.bool_),
         np.full((*leading, animals), -1.0),

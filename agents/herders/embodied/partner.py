@@ -39,10 +39,17 @@ def terms_of(
 
 
 @compiled_inner
-def draw_cow(q: Record, memory: Memory, seen: Sight, seat: int, candidates: Flags) -> int:
+def draw_cow(body: Record, memory: Memory, seen: Sight, seat: int, candidates: Flags) -> int:
     """A conditional logit: the candidate whose weighted terms, with Gumbel noise, are the highest."""
-    body, mates, best, highest = memory.body[0], memory.mates[LAST_SEEN], NO_TARGET, -math.inf
-    weights = (q.own_distance, q.own_angle, q.partner_distance, q.partner_angle, q.zone_distance, q.screened)
+    hands, mates, best, highest = memory.hands[0], memory.mates[LAST_SEEN], NO_TARGET, -math.inf
+    weights = (
+        body.own_distance,
+        body.own_angle,
+        body.partner_distance,
+        body.partner_angle,
+        body.zone_distance,
+        body.screened,
+    )
     for cow in range(len(candidates)):
         if not candidates[cow]:
             continue
@@ -58,15 +65,15 @@ def draw_cow(q: Record, memory: Memory, seen: Sight, seat: int, candidates: Flag
                     total += weights[term] * terms[term]
                 appeal = min(appeal, total)
         # Lehmer's generator, whose whole state is one number in the herder's record.
-        body.random = body.random * 48271 % RANDOM_STATES
-        appeal -= q.temperature * math.log(-math.log(body.random / RANDOM_STATES))
+        hands.random = hands.random * 48271 % RANDOM_STATES
+        appeal -= body.temperature * math.log(-math.log(hands.random / RANDOM_STATES))
         if appeal > highest:
             best, highest = cow, appeal
     return best
 
 
 @compiled_inner
-def guess_targets(p: Record, memory: Memory, seen: Sight, seat: int) -> None:
+def guess_targets(steering: Record, memory: Memory, seen: Sight, seat: int) -> None:
     """A walking partner is after the nearest cow that they are heading to get behind. It is theirs if they are nearer.
 
     A guess is kept while they are out of view, for as long as they are remembered.
@@ -81,7 +88,7 @@ def guess_targets(p: Record, memory: Memory, seen: Sight, seat: int) -> None:
         guess, least, lead = NO_TARGET, math.inf, 0.0
         for cow in range(len(seen.animals) if other != seat and length(vx, vy) > _WALKING else 0):
             goal_x, goal_y = goal_point(
-                p.offset, seen.animals[cow, 0], seen.animals[cow, 1], seen.rest[cow, 0], seen.rest[cow, 1]
+                steering.offset, seen.animals[cow, 0], seen.animals[cow, 1], seen.rest[cow, 0], seen.rest[cow, 1]
             )
             distance = length(goal_x - x, goal_y - y)
             # A guess is dropped only once they walk away from it.

@@ -39,11 +39,11 @@ def velocities_of(bout: Bout) -> Floats:
     return np.concatenate([steps[:1], steps])
 
 
-def equations(bout: Bout, p: Record) -> dict[str, Equations]:
+def equations(bout: Bout, mares: Record) -> dict[str, Equations]:
     """Each animal's rows, from the frames in which it moves before and after, and every herder is seen."""
     before = velocities_of(bout)
-    pulls = np.array([forces(p, *frame) for frame in zip(bout.targets, before, bout.herders, strict=True)])[1:-1]
-    moving = np.linalg.norm(before, axis=2) > p["moving_speed"]
+    pulls = np.array([forces(mares, *frame) for frame in zip(bout.targets, before, bout.herders, strict=True)])[1:-1]
+    moving = np.linalg.norm(before, axis=2) > mares["moving_speed"]
     usable = moving[1:-1] & moving[2:] & np.isfinite(bout.herders[1:-1].sum(axis=(1, 2)))[:, None]
     return {
         animal: Equations(pulls[rows, i].swapaxes(1, 2).reshape(-1, 6), before[2:][rows, i].ravel())
@@ -68,7 +68,7 @@ def solve(parts: Iterable[Mapping[str, Equations]], used: Sequence[int]) -> dict
     return found
 
 
-def replay(bout: Bout, coefficients: Mapping[str, Floats], p: Record, gated: bool) -> Errors:
+def replay(bout: Bout, coefficients: Mapping[str, Floats], mares: Record, gated: bool) -> Errors:
     """Run all the animals from their first sighting, with the recorded herders.
 
     An animal with no coefficients follows its record, and has no error. If not `gated`, an animal moves in the
@@ -77,20 +77,20 @@ def replay(bout: Bout, coefficients: Mapping[str, Floats], p: Record, gated: boo
     known = np.array([animal in coefficients for animal in bout.ids])
     table = np.array([coefficients.get(animal, np.zeros(6)) for animal in bout.ids])
     recorded, (firsts, velocities) = velocities_of(bout), _setting_off(bout)
-    under_way = np.hypot(*velocities.T) > _UNDER_WAY * p["moving_speed"]
+    under_way = np.hypot(*velocities.T) > _UNDER_WAY * mares["moving_speed"]
     recorded[firsts, np.arange(len(firsts))] *= under_way[:, None]
     paths = _run(
-        p, table, known, bout.targets, recorded, bout.herders, closed_gates(len(known)), 1 / bout.rate_hz, gated
+        mares, table, known, bout.targets, recorded, bout.herders, closed_gates(len(known)), 1 / bout.rate_hz, gated
     )
-    return _errors(bout, np.where(known[:, None], paths, np.nan), p["moving_speed"])
+    return _errors(bout, np.where(known[:, None], paths, np.nan), mares["moving_speed"])
 
 
-def constant_velocity(bout: Bout, p: Record) -> Errors:
+def constant_velocity(bout: Bout, mares: Record) -> Errors:
     """The baseline: each animal keeps the velocity of its first half second."""
     first, velocities = _setting_off(bout)
     seconds = (np.arange(len(bout.targets))[:, None] - first) / bout.rate_hz
     paths = bout.targets[first, np.arange(len(first))] + seconds[..., None] * velocities
-    return _errors(bout, paths, p["moving_speed"])
+    return _errors(bout, paths, mares["moving_speed"])
 
 
 def _setting_off(bout: Bout) -> tuple[Indices, Floats]:
@@ -105,7 +105,7 @@ def _setting_off(bout: Bout) -> tuple[Indices, Floats]:
 
 @compiled
 def _run(
-    p: Record, table: Floats, known: Floats, targets: Floats, recorded: Floats, herders: Floats, gate: Floats,
+    mares: Record, table: Floats, known: Floats, targets: Floats, recorded: Floats, herders: Floats, gate: Floats,
     dt: float, gated: bool,
 ) -> Floats:  # fmt: skip
     paths, velocities = np.full_like(targets, np.nan), np.zeros_like(targets[0])
@@ -113,13 +113,13 @@ def _run(
         for i in range(len(known)):
             if np.isnan(paths[frame, i, 0]) or not known[i]:
                 paths[frame, i], velocities[i] = targets[frame, i], recorded[frame, i]
-                if math.hypot(velocities[i, 0], velocities[i, 1]) > p.moving_speed:
+                if math.hypot(velocities[i, 0], velocities[i, 1]) > mares.moving_speed:
                     gate[i, 0], gate[i, 1] = 0.0, math.inf
             if not gated and frame + 1 < len(targets):
-                resting = math.hypot(recorded[frame + 1, i, 0], recorded[frame + 1, i, 1]) <= p.moving_speed
+                resting = math.hypot(recorded[frame + 1, i, 0], recorded[frame + 1, i, 1]) <= mares.moving_speed
                 gate[i, 0], gate[i, 1] = 0.0, -math.inf if resting else math.inf
         if frame + 1 < len(targets):
-            choose_velocities(p, table, paths[frame], velocities, herders[frame], gate, dt)
+            choose_velocities(mares, table, paths[frame], velocities, herders[frame], gate, dt)
             paths[frame + 1] = paths[frame] + dt * velocities
     return paths
 

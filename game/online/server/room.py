@@ -74,10 +74,10 @@ class Room:
         self._trips_before = {seat: len(each.round_trips_ms) if each else 0 for seat, each in self._connections.items()}
         self._may_begin, self._over = asyncio.Event(), asyncio.Event()
         self._fault: Exception | None = None
-        recording = first.session.recording(self.step.trial)
-        recording = replace(recording, context={**recording.context, **context}, people=self._people())
+        destination = first.session.destination(self.step.trial)
+        destination = replace(destination, context={**destination.context, **context}, people=self._people())
         shown = self._shown.model_dump(exclude={"feedback", "sensitivity"}, exclude_none=True)
-        self.run = TrialRun(setup, recording, self._seats, shown)
+        self.run = TrialRun(setup, destination, self._seats, shown)
         self.run.closing_notes = lambda: {"people": self._people(), "pauses": tuple(self._pauses)}
 
     async def play(self) -> TrialResult:

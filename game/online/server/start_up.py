@@ -16,7 +16,7 @@ from trials.study.folders import is_a_copy, participant_folders
 from trials.study.groups import Group, read_group, write_group
 from trials.study.ledgers.attendance import write_attendance
 from trials.study.ledgers.withdrawals import note_withdrawal
-from trials.study.records import Record, read_record
+from trials.study.records import ParticipantRecord, read_record
 from trials.study.states import MEANINGS, Kind
 from trials.study.status import earned_outcome, state_of
 
@@ -56,7 +56,7 @@ def _even_out_groups(folders: list[Path]) -> None:
                     write_group(group, first.parent)
 
 
-def _bring_up_to_date(record: Record, study: Study, was_served: bool) -> None:
+def _bring_up_to_date(record: ParticipantRecord, study: Study, was_served: bool) -> None:
     """Give a folder of an earlier release what this one relies on."""
     enrolment = record.enrolment
     if record.departure == "withdrawn" and not record.withdrawal:

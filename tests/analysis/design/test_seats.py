@@ -13,7 +13,7 @@ from trials.engine.settings import Settings
 from trials.engine.setup import resolve
 from trials.logs.sidecar import Person
 from trials.runs.rerun import model_log
-from trials.runs.run import Recording, TrialRun
+from trials.runs.run import LogDestination, TrialRun
 
 
 class Scripted(herdlab.DpmpHerder):
@@ -27,13 +27,13 @@ def played(trial_id, *names, k_g=43.38, **context):
     trials = herdlab.load_trials("team")
     setup = resolve(trials, trials.trials[trial_id - 1], Settings()).with_people(len(names))
     people = tuple(Person(seat=seat + 1, participant=name) for seat, name in enumerate(names))
-    recording = Recording(Path("logs", f"{names[0]}-{trial_id}.csv"), names[0], context, people=people)
+    destination = LogDestination(Path("logs", f"{names[0]}-{trial_id}.csv"), names[0], context, people=people)
     with TrialRun(
-        setup, recording, {seat: Scripted(herdlab.DpmpParameters(k_g=k_g)) for seat in range(len(names))}
+        setup, destination, {seat: Scripted(herdlab.DpmpParameters(k_g=k_g)) for seat in range(len(names))}
     ) as run:
         while not run.over:
             run.tick()
-    return herdlab.read_log(recording.path)
+    return herdlab.read_log(destination.path)
 
 
 @pytest.mark.parametrize("trial_id", [7, 8, 9, 10])

@@ -10,7 +10,7 @@ import herdlab
 from agents.herder import Bystander, Command
 from tests.analysis.report.test_analyze import ONE_CORE, table
 from tests.support import make_setup
-from trials.runs.run import Recording, TrialRun, run_headless
+from trials.runs.run import LogDestination, TrialRun, run_headless
 
 SLOW_TEAMMATE = """
 format = "herdlab-study"
@@ -93,7 +93,7 @@ def plain_logs():
         for order in (1, 2):
             setup = make_setup([(0, -30 + order, 0)], overrides={"k_g": 35 + 3 * number}, time_limit_s=60)
             setup = setup.model_copy(update={"trial": setup.trial.model_copy(update={"id": order})})
-            run_headless(setup, Recording(Path(f"logs/{number}-{order}.csv"), f"0{number}", {}))
+            run_headless(setup, LogDestination(Path(f"logs/{number}-{order}.csv"), f"0{number}", {}))
 
 
 def test_plain_logs_take_their_design_from_a_table_however_it_was_saved(plain_logs, cli):
@@ -126,7 +126,7 @@ def test_a_wrong_design_table_is_explained(plain_logs, cli, text, told):
 def test_giving_up_is_a_failure_with_no_short_path_and_idleness_is_kept(plain_logs):
     for name, person in {"quitter": GivesUp(), "idler": Bystander()}.items():
         setup = make_setup([(0, -29, 0)], with_person=True, time_limit_s=60)
-        with TrialRun(setup, Recording(Path(f"logs/{name}.csv"), name, {}), {0: person}) as run:
+        with TrialRun(setup, LogDestination(Path(f"logs/{name}.csv"), name, {}), {0: person}) as run:
             while not run.over:
                 run.tick()
     assert herdlab.analyze("logs", "out", workers=ONE_CORE).excluded == {}

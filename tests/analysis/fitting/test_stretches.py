@@ -21,7 +21,7 @@ from herdlab.running import setups_for
 from tests.analysis.design.test_seats import Scripted
 from trials.logs.sidecar import Person
 from trials.runs.fast import run_fast
-from trials.runs.run import Recording, TrialRun
+from trials.runs.run import LogDestination, TrialRun
 
 ONE_CORE = herdlab.Workers(1)
 LOGS = Path("logs")
@@ -94,8 +94,8 @@ def test_a_seat_beside_a_model_or_another_seat(gains):
     people = tuple(Person(seat=seat, participant=name) for seat, name in enumerate(gains, 1))
     for setup in setups_for("team", {"only": [7, 8, 9]}):
         players = dict(enumerate(Scripted(herdlab.DpmpParameters(k_g=k_g)) for k_g in gains.values()))
-        recording = Recording(LOGS / f"{setup.trial.id}.csv", "A", {}, people=people)
-        with TrialRun(setup.with_people(len(people)), recording, players) as run:
+        destination = LogDestination(LOGS / f"{setup.trial.id}.csv", "A", {}, people=people)
+        with TrialRun(setup.with_people(len(people)), destination, players) as run:
             while not run.over:
                 run.tick()
     # Unlike people, these do not first turn on the spot, so the herder should start as they faced.
@@ -193,7 +193,7 @@ def test_looking_round_and_letting_go_do_not_spoil_the_waits(herder, delay_s):
     options = {"herder": herder, "only": range(1, 9), "overrides": {"reaction_delay_s": delay_s}}
     first, later = [], []
     for setup in setups_for("multi", options):
-        log = herdlab.read_log(run_fast(setup, Recording.in_folder(LOGS, setup)).log)
+        log = herdlab.read_log(run_fast(setup, LogDestination.in_folder(LOGS, setup)).log)
         waits = waits_of(play_of(log, 0), setup.make_herders()[0].parameters)
         first, later = first + waits[:1], later + waits[1:]
     assert first == pytest.approx([delay_s] * 8, abs=0.03)

@@ -15,7 +15,7 @@ from tests.support import make_setup
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve
 from trials.runs.rerun import model_log
-from trials.runs.run import Recording, run_headless
+from trials.runs.run import LogDestination, run_headless
 from trials.sets.separation import starts_of
 
 ONE_CORE = herdlab.Workers(1)
@@ -31,7 +31,7 @@ def study(tmp_path_factory):
         settings = Settings(herder=f"dpmp-{policy}", overrides={"k_g": 42 + 2 * number})
         for order, trial_id in enumerate((8, 9, 13, 14, 20, 22), 1):
             setup = resolve(trials, trials.trials[trial_id - 1], settings)
-            run_headless(setup, Recording(folder / f"{number}-{order}.csv", participant, {"order": order}))
+            run_headless(setup, LogDestination(folder / f"{number}-{order}.csv", participant, {"order": order}))
     return folder
 
 

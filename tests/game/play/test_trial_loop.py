@@ -13,16 +13,16 @@ from game.views.scene import Aids
 from herdlab import Command, read_log, verify
 from tests.game.events import down, mouse, tap, up
 from tests.support import make_setup
-from trials.runs.run import Recording
+from trials.runs.run import LogDestination
 from trials.study.design.labels import Labels
 
 
 def play(compositor, script, seconds=1, rules=None, **starts):
     setup = make_setup(**starts, with_person=True, time_limit_s=seconds)
     compositor.window.script = script
-    recording = Recording.in_folder(Path(), setup, "0007")
+    destination = LogDestination.in_folder(Path(), setup, "0007")
     return read_log(
-        TrialLoop(compositor, setup, recording, Look("first-person", Aids()), rules or Rules()).run().result.log
+        TrialLoop(compositor, setup, destination, Look("first-person", Aids()), rules or Rules()).run().result.log
     )
 
 
@@ -149,7 +149,7 @@ def test_sounds_are_logged_only_if_they_can_be_heard(make_compositor, monkeypatc
     played, play = [], sounds.play
     monkeypatch.setattr(sounds, "play", lambda name: played.append(name) or play(name))
     setup, look = make_setup(with_person=True, time_limit_s=0.1), Look("top-down", Aids())
-    loop = TrialLoop(make_compositor(), setup, Recording.in_folder(Path("logs"), setup), look, Rules(sounds=True))
+    loop = TrialLoop(make_compositor(), setup, LogDestination.in_folder(Path("logs"), setup), look, Rules(sounds=True))
     log = herdlab.read_log(loop.run().result.log)
     pygame.mixer.quit()
     assert (played, log.sidecar.display["sounds"]) == (heard, bool(heard))

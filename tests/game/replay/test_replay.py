@@ -11,7 +11,7 @@ from game.replay.viewer import Viewer
 from herdlab.replaying import prepare_replay
 from tests.game.events import down, tap
 from tests.support import make_set
-from trials.runs.run import Recording, run_headless
+from trials.runs.run import LogDestination, run_headless
 
 
 @pytest.fixture
@@ -83,7 +83,7 @@ def test_a_log_in_the_originals_form_is_taken_over_with_its_velocities(log):
 
 def test_pictures_and_films_need_no_display(cli, log):
     setup = herdlab.read_log(log).sidecar
-    run_headless(setup, Recording(log.with_name("other.csv"), "second", {}))
+    run_headless(setup, LogDestination(log.with_name("other.csv"), "second", {}))
     for name in ("a.png", "a.gif", "a.mp4"):
         cli.text("replay", log.parent, "--against", "dpmp-furthest-angle", "--save", name, "--speed", 20)
     ghost = (np.abs(np.asarray(Image.open("a.png"))[50:620, :900].astype(int) - (196, 104, 240)).sum(axis=2) < 9).sum()

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import herdlab
 from agents.herders.policies import POLICIES
 from tests.support import SAMPLES, make_setup
-from trials.engine.worlds import can_fuse
+from trials.engine.batch import can_fuse
 from trials.runs import fast, rerun
-from trials.runs.run import Recording, run_headless
+from trials.runs.run import LogDestination, run_headless
 
 places = st.tuples(st.floats(-59, 59), st.floats(-44, 44))
 NAMES = [*["dpmp-embodied"] * 10, "dpmp-sca", "dpmp-refit", "still", *(f"dpmp-{policy}" for policy in POLICIES)]
@@ -43,7 +43,7 @@ def test_fused_and_ticked_trials_give_the_same_rows(herders, cows, physics, sile
 def test_a_fused_log_is_the_ticked_one_byte_for_byte_also_in_pieces(monkeypatch):
     monkeypatch.setattr(fast, "_VALUES_AT_ONCE", 5000)
     setup = make_setup([(0, -30, 0), (30, 30, 90)], [(20, 10), (-25, 5), (3, 35)])
-    logs = [run(setup, Recording(Path("log.csv"), "A", {"order": 1})).log for run in (fast.run_fast, run_headless)]
+    logs = [run(setup, LogDestination(Path("log.csv"), "A", {"order": 1})).log for run in (fast.run_fast, run_headless)]
     assert logs[0].read_bytes() == logs[1].read_bytes()
     fused, ticked = (herdlab.read_log(log).sidecar.model_dump(exclude={"started_at"}) for log in logs)
     assert fused == ticked

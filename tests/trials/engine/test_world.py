@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from agents.catalogue import HERDERS, POPULATIONS
 from herdlab import Command, HerdlabError, verify
 from tests.support import make_setup
-from trials.runs.run import Recording, run_headless
+from trials.runs.run import LogDestination, run_headless
 
 
 @pytest.mark.parametrize(
@@ -59,6 +59,6 @@ def test_the_time_limit_is_a_whole_number_of_ticks():
 def test_every_herder_runs_with_every_population_and_repeats_itself(tmp_path, herder, population):
     targets = [(22, 10), (24, 13), (26, 9), (27, 12)]
     setup = make_setup([(30, 15, 0), (-9, 20, 0)], targets, herder=herder, population=population, time_limit_s=4)
-    first, second = (run_headless(setup, Recording.in_folder(tmp_path, setup)).log for _ in range(2))
+    first, second = (run_headless(setup, LogDestination.in_folder(tmp_path, setup)).log for _ in range(2))
     assert first.read_bytes() == second.read_bytes()
     assert verify(first).max_target_error_m == 0

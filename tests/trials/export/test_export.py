@@ -25,7 +25,7 @@ def study():
             session.enrol(consented=False)
             session.answer("comment", "=1+1")
             for step in session.record.remaining:
-                run_headless(step.setup, session.recording(step))
+                run_headless(step.setup, session.destination(step))
     return folder
 
 

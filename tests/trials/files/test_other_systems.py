@@ -16,7 +16,7 @@ from agents.herder import Bystander
 from tests.support import make_setup, write_study
 from trials.files import storage
 from trials.files.disk import check_disk
-from trials.runs.run import Recording, TrialRun
+from trials.runs.run import LogDestination, TrialRun
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_code_in_an_unwritable_folder_is_cached_elsewhere_or_not_at_all(denied, 
 def test_a_slow_sync_does_not_hold_the_descriptor_that_the_game_writes_to(monkeypatch):
     synced, began = [], threading.Event()
     setup = make_setup(with_person=True)
-    with TrialRun(setup, Recording.in_folder(Path("logs"), setup, "a"), {0: Bystander()}) as run:
+    with TrialRun(setup, LogDestination.in_folder(Path("logs"), setup, "a"), {0: Bystander()}) as run:
         monkeypatch.setattr(
             os, "fsync", lambda descriptor: synced.append((descriptor, os.fstat(descriptor))) or began.set()
         )

@@ -15,7 +15,7 @@ from tests.support import SAMPLES, make_set, make_setup
 from trials.files.names import participant_id
 from trials.files.storage import StorageError
 from trials.logs.digits import WIDEST, write_row
-from trials.runs.run import Recording, TrialRun
+from trials.runs.run import LogDestination, TrialRun
 
 NEAR = {"herders": [(28, 0, -90)], "targets": [(20, 0)]}
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -28,7 +28,7 @@ def log_path():
 
 def running(**settings):
     setup = make_setup(**NEAR, with_person=True, **settings)
-    return TrialRun(setup, Recording.in_folder(Path("logs"), setup, "0007"), {0: Bystander()})
+    return TrialRun(setup, LogDestination.in_folder(Path("logs"), setup, "0007"), {0: Bystander()})
 
 
 def test_a_log_has_a_row_for_each_tick_and_says_what_was_run():

@@ -6,7 +6,7 @@ import pytest
 import herdlab
 from tests.support import SAMPLES, make_setup
 from trials.logs.sidecar import Person
-from trials.runs.run import Recording, TrialRun
+from trials.runs.run import LogDestination, TrialRun
 
 THREE_SEATS = ((0, -30, 0), (10, -30, 0), (20, -30, 0))
 
@@ -24,7 +24,7 @@ def play(people, names):
     setup = make_setup(THREE_SEATS, time_limit_s=0.2).with_people(len(people))
     with TrialRun(
         setup,
-        Recording(
+        LogDestination(
             Path("log.csv"), "pair", {}, people=tuple(Person(seat=n + 1, participant=who) for n, who in names.items())
         ),
         people,

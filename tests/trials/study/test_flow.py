@@ -36,7 +36,7 @@ def take(flow, step, finish=True):
             flow.answer(step, "no" if wrong else made_up_answer(step.question, random.Random(0)))
         case Playing():
             setup = step.trial.setup
-            with TrialRun(setup, flow.recording(step), dict.fromkeys(setup.person_seats, Idle())) as run:
+            with TrialRun(setup, flow.destination(step), dict.fromkeys(setup.person_seats, Idle())) as run:
                 while finish and not run.over:
                     run.tick()
             flow.played(run.result.log)

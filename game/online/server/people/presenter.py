@@ -19,7 +19,7 @@ from trials.files.storage import StorageError
 from trials.study.design.loading import Study
 from trials.study.flow import Flow
 from trials.study.order import Order, next_step
-from trials.study.records import Record, read_record
+from trials.study.records import ParticipantRecord, read_record
 from trials.study.status import outcome_of
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
@@ -125,7 +125,7 @@ class StepPresenter:
         circumstances = replace(circumstances, rested_s=self._clock.seconds() - visitor.shown_at)
         visitor.send(self._serializer(visitor).message(step, circumstances))
 
-    def _note_code(self, record: Record, outcome: str) -> None:
+    def _note_code(self, record: ParticipantRecord, outcome: str) -> None:
         """The study's codes may be changed later, and the list of payments must have those that were shown."""
         if record.attendance and (code := self._online.way_back(outcome).code):
             record.attendance = record.attendance.model_copy(

@@ -11,7 +11,7 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.study.design.loading import Study
 from trials.study.ledgers.attendance import read_attendance
-from trials.study.records import Record, read_record
+from trials.study.records import ParticipantRecord, read_record
 from trials.study.states import MEANINGS, Kind, Meaning, State, Tally
 from trials.study.status import Progress, abandoned_from, damaged, progress_of, state_of
 
@@ -34,7 +34,7 @@ class Entry:
     keys: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, record: Record, study: Study, now: datetime, present: bool | None = None) -> "Entry":
+    def of(cls, record: ParticipantRecord, study: Study, now: datetime, present: bool | None = None) -> "Entry":
         """The entry that a record gives."""
         online = study.protocol.online
         state = state_of(record, online, present, now)

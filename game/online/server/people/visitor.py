@@ -8,7 +8,7 @@ from game.online.server.people.connection import ClientConnection
 from game.online.server.people.identities import Claim
 from game.online.server_messages import Call, Lobby, ServerMessage
 from trials.study.flow import Flow
-from trials.study.records import Record
+from trials.study.records import ParticipantRecord
 from trials.study.session import Session
 from trials.study.steps import Ending, Playing, Step, Waiting
 
@@ -59,7 +59,7 @@ class Visitor:
         return self.claim.participant
 
     @property
-    def record(self) -> Record | None:
+    def record(self) -> ParticipantRecord | None:
         """None before consent."""
         return self.session.record
 

@@ -27,7 +27,7 @@ _SEAT = np.dtype(
 )
 
 
-class Worlds(NamedTuple):
+class TrialBatch(NamedTuple):
     """Each array has a row for each trial, and then room for the most seats or cows that any has.
 
     The last seven are the parts of an embodied herder's `Memory`.
@@ -52,8 +52,8 @@ class Worlds(NamedTuple):
     settled: Flags
     locked: Flags
     marks: Flags
-    embodiments: NDArray[Any]
     bodies: NDArray[Any]
+    hands: NDArray[Any]
     remembered: Floats
     remembered_flags: Flags
     seen_at_s: Floats
@@ -61,9 +61,9 @@ class Worlds(NamedTuple):
     mates_seen_at_s: Floats
     guesses: Indices
 
-    def taken(self, rows: Sequence[int] | Indices) -> "Worlds":
+    def taken(self, rows: Sequence[int] | Indices) -> "TrialBatch":
         """A copy of some rows."""
-        return Worlds._make(array[rows] for array in self)
+        return TrialBatch._make(array[rows] for array in self)
 
 
 def can_fuse(setup: Setup) -> bool:
@@ -75,14 +75,14 @@ def can_fuse(setup: Setup) -> bool:
     return built_in and all(issubclass(herder_class(name), DpmpHerder | Bystander) for name in names)
 
 
-def worlds_of(setups: Sequence[Setup]) -> Worlds:
+def batch_of(setups: Sequence[Setup]) -> TrialBatch:
     """Trials at time 0."""
     count, seats, cows = (
         len(setups),
         max(len(each.seats) for each in setups),
         max(len(each.trial.targets) for each in setups),
     )
-    worlds = Worlds(
+    batch = TrialBatch(
         np.zeros(count, _CLOCK),
         np.zeros(count, layout_of(CowParameters)),
         np.zeros((count, seats), _SEAT),
@@ -107,32 +107,32 @@ def worlds_of(setups: Sequence[Setup]) -> Worlds:
     )
     for row, setup in enumerate(setups):
         trial = setup.trial
-        worlds.clocks[row] = 0, last_tick_of(setup.time_limit_s), len(setup.seats), len(trial.targets)
-        worlds.physics[row] = _physics(setup.physics, json.dumps(setup.population_parameters))
-        worlds.positions[row, : len(trial.targets)] = [(start.x, start.y) for start in trial.targets]
+        batch.clocks[row] = 0, last_tick_of(setup.time_limit_s), len(setup.seats), len(trial.targets)
+        batch.physics[row] = _physics(setup.physics, json.dumps(setup.population_parameters))
+        batch.positions[row, : len(trial.targets)] = [(start.x, start.y) for start in trial.targets]
         for number, (seat, start) in enumerate(zip(setup.seats, trial.herders, strict=True)):
-            worlds.herders[row, number], worlds.headings_deg[row, number] = (start.x, start.y), start.heading_deg
-            _seat_model(worlds, row, number, seat)
-        seed_draws(worlds, row, setup)
-    return worlds
+            batch.herders[row, number], batch.headings_deg[row, number] = (start.x, start.y), start.heading_deg
+            _seat_model(batch, row, number, seat)
+        seed_draws(batch, row, setup)
+    return batch
 
 
-def seed_draws(worlds: Worlds, row: int, setup: Setup) -> None:
+def seed_draws(batch: TrialBatch, row: int, setup: Setup) -> None:
     """Give the herders who draw at random their own streams of a trial's seed."""
-    for number, kind in enumerate(worlds.seats["kind"][row].tolist()):
+    for number, kind in enumerate(batch.seats["kind"][row].tolist()):
         if kind == EMBODIED:
-            worlds.bodies["random"][row, number] = random_state(setup.rng_of_seat(number))
+            batch.hands["random"][row, number] = random_state(setup.rng_of_seat(number))
 
 
-def _seat_model(worlds: Worlds, row: int, number: int, seat: Seat) -> None:
+def _seat_model(batch: TrialBatch, row: int, number: int, seat: Seat) -> None:
     """Put a model in a seat, with a fresh mind."""
     parameters = _parameters(seat.herder, json.dumps(seat.parameters))
     kind = DPMP if isinstance(parameters, DpmpParameters) else HOLDING
     if isinstance(parameters, BodyParameters):
-        kind, worlds.embodiments[row, number] = EMBODIED, parameters.record(BodyParameters)
-    worlds.seats[row, number] = kind, True, NO_TARGET, np.nan, np.nan
+        kind, batch.bodies[row, number] = EMBODIED, parameters.record(BodyParameters)
+    batch.seats[row, number] = kind, True, NO_TARGET, np.nan, np.nan
     if isinstance(parameters, DpmpParameters):
-        worlds.steering[row, number], worlds.minds[row, number] = (
+        batch.steering[row, number], batch.minds[row, number] = (
             parameters.record(DpmpParameters),
             mind_for(parameters)[0],
         )
