@@ -7,9 +7,9 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from agents.compiled import Floats, Indices
-from agents.field import DT
+from agents.field import DT, Field
 from agents.parameters import Parameters
-from agents.population import Population
+from agents.population import Population, field_of
 
 NO_TARGET = -1
 
@@ -63,6 +63,11 @@ class Observation(NamedTuple):
     def time(self) -> float:
         """Seconds since the trial began."""
         return self.tick * DT
+
+    @property
+    def field(self) -> Field:
+        """The field that the trial is played on."""
+        return field_of(self.animals)
 
 
 class Herder(ABC):

@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
+import pydantic
 from numpy.typing import NDArray
-from pydantic import Field
 
 from agents.compiled import Flags, Floats
+from agents.field import STANDARD_FIELD, Field
 from agents.parameters import Parameters
 
 
@@ -23,8 +25,8 @@ class PopulationParameters(Parameters):
         d_i: an animal reacts to a herder nearer than this, m.
     """
 
-    zone_radius: float = Field(4.0, gt=0, le=40)
-    influence_radius: float = Field(10.0, gt=0, le=150)
+    zone_radius: float = pydantic.Field(4.0, gt=0, le=40)
+    influence_radius: float = pydantic.Field(10.0, gt=0, le=150)
 
 
 class Population(ABC):
@@ -53,6 +55,7 @@ class Population(ABC):
     """How far behind an animal a herder should stand to move it."""
     spread_m: float = 8.0
     """How far from its flock's centre an animal may be without counting as a stray."""
+    _given_field = STANDARD_FIELD
 
     def __init__(self, starts: Floats, parameters: PopulationParameters, rng: np.random.Generator) -> None:
         self.parameters = parameters
@@ -61,6 +64,19 @@ class Population(ABC):
         self.velocities: Floats = np.zeros_like(self.positions)
         self.headings: Floats = np.zeros(len(starts))
         self.contained: Flags = np.zeros(len(starts), np.bool_)
+
+    @classmethod
+    def on(cls, field: Field, starts: Floats, parameters: PopulationParameters, rng: np.random.Generator) -> Self:
+        """The animals on a field. It is set before `__init__` runs, whose arguments subclasses rely on."""
+        animals = cls.__new__(cls)
+        animals._given_field = field
+        cls.__init__(animals, starts, parameters, rng)
+        return animals
+
+    @cached_property
+    def field(self) -> Field:
+        """The field that they are on."""
+        return self._given_field
 
     @classmethod
     def task(cls, count: int) -> str:
@@ -105,3 +121,8 @@ class Population(ABC):
     def own_state(self) -> Mapping[str, NDArray[Any]]:
         """Further (n,) numeric arrays to log, by column suffix."""
         return {}
+
+
+def field_of(animals: Population) -> Field:
+    """Their field, even if a user's population has another use for the name `field`."""
+    return animals._given_field

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, compiled, compiled_lean
-from agents.field import DT, HERDER_RADIUS, HERDER_SPEED, inside_walls, length, overlap
+from agents.compiled import Flags, Floats, Record, compiled, compiled_lean
+from agents.field import DT, HERDER_RADIUS, inside_walls, length, overlap
 
 DECIMALS = 6
 """Logs keep this many decimals. Commands are rounded to it first, so a log holds them exactly."""
@@ -21,38 +21,41 @@ def as_logged(value: float) -> float:
 
 @compiled
 def walk(
-    x: float, y: float, heading_deg: float, forward: float, strafe: float, turn_deg: float
+    field: Record, x: float, y: float, heading_deg: float, forward: float, strafe: float, turn_deg: float
 ) -> tuple[float, float, float]:
     """Turn, then take one tick's step. Returns the new x, y and heading in [-180, 180)."""
     heading_deg += turn_deg
     heading_deg -= 360.0 * math.floor(heading_deg / 360.0 + 0.5)
     if not (forward or strafe):
-        return *inside_walls(x, y, HERDER_RADIUS), heading_deg
-    stride = HERDER_SPEED * DT / max(length(forward, strafe), 1.0)
+        return *inside_walls(field, x, y, HERDER_RADIUS), heading_deg
+    stride = field.herder_speed * DT / max(length(forward, strafe), 1.0)
     heading = math.radians(heading_deg)
     sin, cos = math.sin(heading), math.cos(heading)
     x += stride * (forward * sin + strafe * cos)
     y += stride * (forward * cos - strafe * sin)
-    x, y = inside_walls(x, y, HERDER_RADIUS)
+    x, y = inside_walls(field, x, y, HERDER_RADIUS)
     return x, y, heading_deg
 
 
 @compiled
-def step_aside(x: float, y: float, body_x: float, body_y: float, body_radius: float) -> tuple[float, float]:
+def step_aside(
+    field: Record, x: float, y: float, body_x: float, body_y: float, body_radius: float
+) -> tuple[float, float]:
     """Move a herder out of an animal's body. Herders never shove animals."""
     depth, out_x, out_y = overlap(x - body_x, y - body_y, HERDER_RADIUS + body_radius)
-    return inside_walls(x + depth * out_x, y + depth * out_y, HERDER_RADIUS)
+    return inside_walls(field, x + depth * out_x, y + depth * out_y, HERDER_RADIUS)
 
 
 @compiled_lean
 def move_herders(
-    positions: Floats, headings_deg: Floats, controls: Floats, targets: Floats, target_radius: float
+    field: Record, positions: Floats, headings_deg: Floats, controls: Floats, targets: Floats, target_radius: float
 ) -> None:
     """Apply each seat's (forward, strafe, turn) in place. `controls` is left as it will be logged."""
     for seat in range(len(positions)):
         for column in range(3):
             controls[seat, column] = as_logged(controls[seat, column])
         positions[seat, 0], positions[seat, 1], headings_deg[seat] = walk(
+            field,
             positions[seat, 0],
             positions[seat, 1],
             headings_deg[seat],
@@ -61,24 +64,24 @@ def move_herders(
             controls[seat, 2],
         )
     for _ in range(_SEPARATION_PASSES):
-        if not _separate(positions, targets, target_radius):
+        if not _separate(field, positions, targets, target_radius):
             break
 
 
 @compiled_lean
-def _separate(positions: Floats, targets: Floats, target_radius: float) -> bool:
+def _separate(field: Record, positions: Floats, targets: Floats, target_radius: float) -> bool:
     moved = False
     for seat in range(len(positions)):
         x, y = positions[seat, 0], positions[seat, 1]
         for other in range(seat):
             depth, out_x, out_y = overlap(x - positions[other, 0], y - positions[other, 1], 2 * HERDER_RADIUS)
             shift_x, shift_y = depth * out_x / 2, depth * out_y / 2
-            x, y = inside_walls(x + shift_x, y + shift_y, HERDER_RADIUS)
+            x, y = inside_walls(field, x + shift_x, y + shift_y, HERDER_RADIUS)
             positions[other, 0], positions[other, 1] = inside_walls(
-                positions[other, 0] - shift_x, positions[other, 1] - shift_y, HERDER_RADIUS
+                field, positions[other, 0] - shift_x, positions[other, 1] - shift_y, HERDER_RADIUS
             )
         for target in range(len(targets)):
-            x, y = step_aside(x, y, targets[target, 0], targets[target, 1], target_radius)
+            x, y = step_aside(field, x, y, targets[target, 0], targets[target, 1], target_radius)
         moved = moved or x != positions[seat, 0] or y != positions[seat, 1]
         positions[seat, 0], positions[seat, 1] = x, y
     return moved

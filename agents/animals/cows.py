@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from agents.compiled import Flags, Floats, Record, compiled, compiled_lean
-from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, TINY, bearing, inside_walls, length, overlap
-from agents.population import Population, PopulationParameters
+from agents.field import DT, TINY, bearing, inside_walls, length, nearer_wall, overlap
+from agents.population import Population, PopulationParameters, field_of
 
 RADIUS = 0.5
 _ROLLING = 5 / 7
@@ -85,25 +85,25 @@ def _capped(x: float, y: float, cap: float) -> tuple[float, float]:
 
 
 @compiled
-def _roll(physics: Record, x: float, v: float, reach: float) -> tuple[float, float]:
+def _roll(physics: Record, x: float, v: float, low: float, high: float) -> tuple[float, float]:
     """Move along one axis. A wall stops the cow without a bounce, and then eases it away."""
-    side = math.copysign(1.0, x)
-    if abs(x) > reach - _CONTACT:
+    side, stop = nearer_wall(x, low, high)
+    if side * x > side * stop - _CONTACT:
         v -= side * physics.wall_acceleration * DT
     x += v * DT
-    return (x, v) if abs(x) <= reach else (side * reach, 0.0)
+    return (x, v) if low <= x <= high else (min(max(x, low), high), 0.0)
 
 
 @compiled
 def advance_cow(
-    physics: Record, x: float, y: float, vx: float, vy: float, ax: float, ay: float, touched: bool
+    physics: Record, field: Record, x: float, y: float, vx: float, vy: float, ax: float, ay: float, touched: bool
 ) -> tuple[float, float, float, float]:
     """One tick of one cow under the summed push (ax, ay). Returns x, y, vx and vy."""
     ax, ay = _capped(ax, ay, physics.max_acceleration)
     kept = 1 - (physics.beta_zone if touched else physics.beta) * DT
     vx, vy = _capped((vx + ax * DT) * kept, (vy + ay * DT) * kept, physics.max_speed)
-    x, vx = _roll(physics, x, vx, HALF_WIDTH - RADIUS)
-    y, vy = _roll(physics, y, vy, HALF_HEIGHT - RADIUS)
+    x, vx = _roll(physics, x, vx, field.left + RADIUS, field.right - RADIUS)
+    y, vy = _roll(physics, y, vy, field.bottom + RADIUS, field.top - RADIUS)
     return x, y, vx, vy
 
 
@@ -127,7 +127,9 @@ def contain(
 
 
 @compiled
-def resting_point(physics: Record, x: float, y: float, vx: float, vy: float, touched: bool) -> tuple[float, float]:
+def resting_point(
+    physics: Record, field: Record, x: float, y: float, vx: float, vy: float, touched: bool
+) -> tuple[float, float]:
     """Where a coasting cow stops: it loses β m/s per metre, and β changes where it meets the zone."""
     speed = length(vx, vy)
     if speed < TINY:
@@ -140,11 +142,11 @@ def resting_point(physics: Record, x: float, y: float, vx: float, vy: float, tou
         to_zone = max(closest_after - math.sqrt(half_chord_squared), 0.0)
         if to_zone < distance:
             distance = to_zone + (speed - physics.beta * to_zone) / physics.beta_zone
-    return inside_walls(x + ux * distance, y + uy * distance, RADIUS)
+    return inside_walls(field, x + ux * distance, y + uy * distance, RADIUS)
 
 
 @compiled_lean
-def _collide(positions: Floats, velocities: Floats) -> None:
+def _collide(field: Record, positions: Floats, velocities: Floats) -> None:
     """Part overlapping cows, and take away their closing speed: equal masses, no bounce."""
     for i in range(len(positions)):
         for j in range(i):
@@ -155,7 +157,7 @@ def _collide(positions: Floats, velocities: Floats) -> None:
             parting = (velocities[i, 0] - velocities[j, 0]) * nx + (velocities[i, 1] - velocities[j, 1]) * ny
             for cow, share in ((i, 0.5), (j, -0.5)):
                 positions[cow, 0], positions[cow, 1] = inside_walls(
-                    positions[cow, 0] + share * depth * nx, positions[cow, 1] + share * depth * ny, RADIUS
+                    field, positions[cow, 0] + share * depth * nx, positions[cow, 1] + share * depth * ny, RADIUS
                 )
                 velocities[cow, 0] -= share * min(parting, 0.0) * nx
                 velocities[cow, 1] -= share * min(parting, 0.0) * ny
@@ -164,6 +166,7 @@ def _collide(positions: Floats, velocities: Floats) -> None:
 @compiled_lean
 def step_cows(
     physics: Record,
+    field: Record,
     positions: Floats,
     velocities: Floats,
     headings: Floats,
@@ -179,9 +182,9 @@ def step_cows(
             push_x, push_y = push(physics, x - herders[seat, 0], y - herders[seat, 1])
             ax, ay = ax + push_x, ay + push_y
         positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1] = advance_cow(
-            physics, x, y, velocities[i, 0], velocities[i, 1], ax, ay, touched[i]
+            physics, field, x, y, velocities[i, 0], velocities[i, 1], ax, ay, touched[i]
         )
-    _collide(positions, velocities)
+    _collide(field, positions, velocities)
     for i in range(len(positions)):
         x, y, vx, vy = positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1]
         touched[i] |= in_zone(physics, x, y)
@@ -193,6 +196,7 @@ def step_cows(
 @compiled_lean
 def forecast(
     physics: Record,
+    field: Record,
     positions: Floats,
     velocities: Floats,
     touched: Flags,
@@ -203,7 +207,9 @@ def forecast(
 ) -> None:
     """Fill in each cow's resting point, whether that is in the zone, and whether it is herded for good."""
     for i in range(len(positions)):
-        x, y = resting_point(physics, positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1], touched[i])
+        x, y = resting_point(
+            physics, field, positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1], touched[i]
+        )
         rest[i, 0], rest[i, 1] = x, y
         settled[i], locked[i] = (
             contained[i] or length(x, y) <= physics.zone_radius,
@@ -223,7 +229,7 @@ class Cows(Population):
 
     def __init__(self, starts: Floats, parameters: CowParameters, rng: np.random.Generator) -> None:
         super().__init__(starts, parameters, rng)
-        self._record = parameters.record()
+        self._record, self._field = parameters.record(), field_of(self).record
         self.touched: Flags = np.zeros(len(starts), np.bool_)
         self._outlook: tuple[Floats, Flags, Flags] | None = None
 
@@ -232,7 +238,16 @@ class Cows(Population):
         return f"{super().task(count)} A cow moves away when you come near, and counts once it stops in the zone."
 
     def step(self, herders: Floats) -> None:
-        step_cows(self._record, self.positions, self.velocities, self.headings, self.touched, self.contained, herders)
+        step_cows(
+            self._record,
+            self._field,
+            self.positions,
+            self.velocities,
+            self.headings,
+            self.touched,
+            self.contained,
+            herders,
+        )
         self._outlook = None
 
     def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:
@@ -256,5 +271,7 @@ class Cows(Population):
         """Herders ask several times in each tick."""
         if self._outlook is None:
             self._outlook = np.empty_like(self.positions), np.empty_like(self.touched), np.empty_like(self.touched)
-            forecast(self._record, self.positions, self.velocities, self.touched, self.contained, *self._outlook)
+            forecast(
+                self._record, self._field, self.positions, self.velocities, self.touched, self.contained, *self._outlook
+            )
         return self._outlook

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from agents.compiled import Floats, compiled
-from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, TINY, length
+from agents.field import DT, TINY, length
 from agents.population import Population, PopulationParameters
 
 State = Mapping[str, NDArray[Any]]
@@ -114,6 +114,3 @@ def from_herders(x: float, y: float, herders: Floats, reach: float) -> tuple[flo
             sum_x, sum_y = sum_x + (1 - distance / reach) * away_x, sum_y + (1 - distance / reach) * away_y
             alarmed = True
     return sum_x, sum_y, alarmed
-
-
-FIELD = np.array([HALF_WIDTH, HALF_HEIGHT])

@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from agents.animals.flock import FIELD, Flock, FlockParameters, Published, State, unit
+from agents.animals.flock import Flock, FlockParameters, Published, State, unit
 from agents.compiled import Floats, Indices, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, length
-from agents.population import PopulationParameters
+from agents.population import PopulationParameters, field_of
 from agents.walking import within_reach
 
 PATCH_M = 0.1
@@ -126,7 +126,10 @@ def _take_turn(model: Record, a: int, grass: Floats, patches: Indices, facing: F
 
 
 class PublishedForagers(Published):
-    """On the paper's 60 m meadow, from near its centre, unless another meadow's `size` and `starts` are given."""
+    """On the paper's 60 m meadow, from near its centre, unless another meadow's `size` and `starts` are given.
+
+    `middle` is the patch whose corner is at the origin. By default it is the meadow's middle.
+    """
 
     usual_count, usual_duration_s, step_s = 8, 1000.0, 1.0
 
@@ -137,8 +140,10 @@ class PublishedForagers(Published):
         rng: np.random.Generator,
         starts: Floats | None = None,
         size: tuple[int, int] = _MEADOW,
+        middle: tuple[int, int] | None = None,
     ) -> None:
-        self._record, self._bite, self.middle = parameters.record(), parameters.bite, np.array(size) // 2
+        self._record, self._bite = parameters.record(), parameters.bite
+        self.middle = np.array(size) // 2 if middle is None else np.array(middle)
         self.grass = rng.uniform(0, parameters.max_grass, size)
         offsets = (
             rng.integers(-_START_PATCHES, _START_PATCHES + 1, (count, 2))
@@ -197,11 +202,15 @@ class Foragers(Flock):
     body_radius, time_limit_s = 0.3, 180.0
     standoff_m, spread_m = 7.0, 4.0
     parameters: ForagerParameters
-    MEADOW: ClassVar[tuple[int, int]] = (round(2 * FIELD[0] / PATCH_M), round(2 * FIELD[1] / PATCH_M))
 
     def __init__(self, starts: Floats, parameters: ForagerParameters, rng: np.random.Generator) -> None:
         super().__init__(starts, parameters, rng)
-        self.sheep = PublishedForagers(len(starts), parameters, rng, starts, self.MEADOW)
+        field = field_of(self)
+        # Only whole patches, and a margin so that 45 m are 450 of them.
+        left, right, bottom, top = (int(abs(wall) / PATCH_M + 1e-6) for wall in (*field.x, *field.y))
+        self.sheep = PublishedForagers(
+            len(starts), parameters, rng, starts, (left + right, bottom + top), (left, bottom)
+        )
         self.headings[:] = self.sheep.headings
         self._turn_ticks = TICKS_PER_SECOND * np.arange(len(starts)) // len(starts)
         self._gliding: Indices = np.zeros(len(starts), np.int64)

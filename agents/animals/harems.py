@@ -10,11 +10,11 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from agents.animals.flock import FIELD, Flock, FlockParameters, Published, State, from_herders, unit
+from agents.animals.flock import Flock, FlockParameters, Published, State, from_herders, unit
 from agents.animals.grid import Grid, grid_of, within
 from agents.compiled import Floats, Indices, Record, compiled
-from agents.field import DT, TINY, length
-from agents.population import PopulationParameters
+from agents.field import DT, TINY, length, nearer_wall
+from agents.population import PopulationParameters, field_of
 
 LENGTH_M, TIME_S = 0.182, 0.436
 _STEP = 0.1
@@ -147,10 +147,11 @@ def _from_others(
 
 
 @compiled
-def _from_wall(model: Record, at: float, half: float) -> float:
-    gap = half - abs(at)
+def _from_wall(model: Record, at: float, low: float, high: float) -> float:
+    side, wall = nearer_wall(at, low, high)
+    gap = side * (wall - at)
     return (
-        -math.copysign(model.wall * (1 + math.cos(math.pi * gap / model.wall_range)) / 2, at)
+        -math.copysign(model.wall * (1 + math.cos(math.pi * gap / model.wall_range)) / 2, side)
         if gap < model.wall_range
         else 0.0
     )
@@ -175,15 +176,15 @@ def _step(
         speed, noise = model.leader_speed if i < leaders else model.follower_speed, model.noise * math.sqrt(_STEP / dt)
         vx += speed * sin + strayed * (home_x + model.cohesion_lead * drift_x) + model.flight * away_x
         vy += speed * cos + strayed * (home_y + model.cohesion_lead * drift_y) + model.flight * away_y
-        new[i, 0] = vx + _from_wall(model, x, box[0]) + noise * (2 * draws[i, 0] - 1)
-        new[i, 1] = vy + _from_wall(model, y, box[1]) + noise * (2 * draws[i, 1] - 1)
+        new[i, 0] = vx + _from_wall(model, x, box[0, 0], box[0, 1]) + noise * (2 * draws[i, 0] - 1)
+        new[i, 1] = vy + _from_wall(model, y, box[1, 0], box[1, 1]) + noise * (2 * draws[i, 1] - 1)
         way_x, way_y = unit(new[i, 0], new[i, 1])
         tau = model.leader_tau if i < leaders else model.follower_tau
         headings[i] += dt / tau * math.asin(min(max(cos * way_x - sin * way_y, -1.0), 1.0))
     for i in range(len(places)):
         for axis in range(2):
             velocities[i, axis] = new[i, axis]
-            places[i, axis] = min(max(places[i, axis] + dt * new[i, axis], -box[axis]), box[axis])
+            places[i, axis] = min(max(places[i, axis] + dt * new[i, axis], box[axis, 0]), box[axis, 1])
     _assign(near, harems)
 
 
@@ -214,13 +215,13 @@ class PublishedHarems(Published):
         self.near, self.leading = np.zeros((count, leaders)), np.arange(count) < leaders
         self.harems: Indices = np.where(self.leading, np.arange(1, count + 1), 0).astype(np.int64)
         self.positions = self.places * LENGTH_M
-        self._box = np.full(2, _BOX)
+        self._box = np.array([(-_BOX, _BOX)] * 2)
 
     def step(self) -> None:
         self.advance(_STEP, self._box, _NOBODY)
 
     def advance(self, dt: float, box: Floats, herders: Floats) -> None:
-        """One step of any length, in a box of these half-sides, with herders at these places."""
+        """One step of any length, in a box with these (2, 2) limits of x and y, with herders at these places."""
         draws = self._rng.random(self.places.shape)
         _step(
             self._record, self.places, self.velocities, self.headings, self.near, self.harems, draws, dt, box, herders
@@ -247,13 +248,14 @@ class Harems(Flock):
         own = as_in_the_game(parameters, len(starts))
         self._herd = herd = PublishedHarems(len(starts), own, rng, self.positions)
         self.headings, self.spread_m = herd.headings, own.cohesion_radius * LENGTH_M + 2
-        leaders = herd.near.shape[1]
+        field, leaders = field_of(self), herd.near.shape[1]
+        self._box = (np.array([field.x, field.y]) + np.array([1, -1]) * self.body_radius) / LENGTH_M
         gaps = np.linalg.norm(herd.places[leaders:, None] - herd.places[:leaders], axis=2)
         herd.near[leaders:] = (gaps <= own.range) * (1 - 0.1 * gaps / own.range) * own.acquainted_s / TIME_S
         _assign(herd.near, herd.harems)
 
     def move(self, herders: Floats) -> None:
-        self._herd.advance(DT / TIME_S, (FIELD - self.body_radius) / LENGTH_M, herders / LENGTH_M)
+        self._herd.advance(DT / TIME_S, self._box, herders / LENGTH_M)
         self.velocities[:] = (self._herd.positions - self.positions) / DT
         self.positions[:] = self._herd.positions
 

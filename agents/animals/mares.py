@@ -14,7 +14,7 @@ from agents.animals.flock import Flock, FlockParameters, Published, State, unit
 from agents.animals.grid import grid_of, within
 from agents.compiled import Floats, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, inside_walls, length, overlap
-from agents.population import PopulationParameters
+from agents.population import PopulationParameters, field_of
 
 BODY_LENGTH_M = 10 / 9
 """Ours: the paper gives none, and this makes its 9 BL the game's 10 m."""
@@ -201,7 +201,7 @@ class PublishedMares(Published):
 
 
 @compiled
-def _walk(positions: Floats, velocities: Floats, headings: Floats, margin: float) -> None:
+def _walk(field: Record, positions: Floats, velocities: Floats, headings: Floats, margin: float) -> None:
     """Ours: mares keep a metre apart, and within the fence."""
     positions += velocities * DT
     for i in range(len(positions)):
@@ -210,7 +210,7 @@ def _walk(positions: Floats, velocities: Floats, headings: Floats, margin: float
             for mare, share in ((i, depth / 2), (j, -depth / 2)):
                 positions[mare, 0], positions[mare, 1] = positions[mare, 0] + share * x, positions[mare, 1] + share * y
     for i in range(len(positions)):
-        positions[i, 0], positions[i, 1] = inside_walls(positions[i, 0], positions[i, 1], margin)
+        positions[i, 0], positions[i, 1] = inside_walls(field, positions[i, 0], positions[i, 1], margin)
         if velocities[i, 0] or velocities[i, 1]:
             headings[i] = bearing(velocities[i, 0], velocities[i, 1])
 
@@ -240,7 +240,7 @@ class Mares(Flock):
                 self._record, self._coefficients, places, self._in_lengths, stallions, self._gate, 1 / RATE_HZ
             )
             self.velocities[:] = self._in_lengths * BODY_LENGTH_M
-        _walk(self.positions, self.velocities, self.headings, self.body_radius)
+        _walk(field_of(self).record, self.positions, self.velocities, self.headings, self.body_radius)
 
     def own_state(self) -> State:
         return {"gait": np.hypot(*self._in_lengths.T) > self._record["moving_speed"]}

@@ -11,8 +11,8 @@ from agents.animals.flock import Flock, FlockParameters, Published, State, from_
 from agents.animals.grid import grid_of, within
 from agents.animals.voronoi import neighbours_of
 from agents.compiled import Flags, Floats, Indices, Record, compiled
-from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, TICKS_PER_SECOND, TINY, bearing, length
-from agents.population import PopulationParameters
+from agents.field import DT, TICKS_PER_SECOND, TINY, bearing, length, nearer_wall
+from agents.population import PopulationParameters, field_of
 
 STILL, WALKING, RUNNING = range(3)
 _AREA_PER_SHEEP = 0.75
@@ -140,7 +140,7 @@ def _advance(
 
 @compiled
 def _alarm(
-    model: Record, positions: Floats, headings: Floats, gaits: Indices, coming: Indices, herders: Floats
+    model: Record, field: Record, positions: Floats, headings: Floats, gaits: Indices, coming: Indices, herders: Floats
 ) -> None:
     """Ours: a sheep near a herder runs, with its flock but away from herders and fences."""
     alarmed = [
@@ -159,18 +159,24 @@ def _alarm(
         near = found[: neighbours_of(positions, grid, i, found, nearby)]
         pull_x, pull_y = _running_pull(model, i, positions, facing, gaits, near)
         away_x, away_y, _ = from_herders(x, y, herders, model.influence_radius)
-        away_x -= math.copysign(max(1 - (HALF_WIDTH - abs(x)) / model.fence_range, 0.0), x)
-        away_y -= math.copysign(max(1 - (HALF_HEIGHT - abs(y)) / model.fence_range, 0.0), y)
+        away_x -= _towards_a_wall(model, x, field.left, field.right)
+        away_y -= _towards_a_wall(model, y, field.bottom, field.top)
         headings[i] = bearing(pull_x + model.gamma * away_x, pull_y + model.gamma * away_y)
 
 
 @compiled
-def _mirror(positions: Floats, headings: Floats) -> None:
+def _towards_a_wall(model: Record, at: float, low: float, high: float) -> float:
+    side, wall = nearer_wall(at, low, high)
+    return float(side * max(1 - side * (wall - at) / model.fence_range, 0.0))
+
+
+@compiled
+def _mirror(field: Record, positions: Floats, headings: Floats) -> None:
     """Reflect at the fence. Clamping would line sheep up."""
     for i in range(len(positions)):
-        for axis, reach in enumerate((HALF_WIDTH, HALF_HEIGHT)):
-            if abs(positions[i, axis]) > reach:
-                positions[i, axis] = math.copysign(2 * reach, positions[i, axis]) - positions[i, axis]
+        for axis, (low, high) in enumerate(((field.left, field.right), (field.bottom, field.top))):
+            if not low <= positions[i, axis] <= high:
+                positions[i, axis] = 2 * nearer_wall(positions[i, axis], low, high)[1] - positions[i, axis]
                 headings[i] = axis * math.pi - headings[i]
 
 
@@ -228,13 +234,13 @@ class Merino(Flock):
         self._tick = 0
 
     def move(self, herders: Floats) -> None:
-        sheep = self._sheep
+        sheep, field = self._sheep, field_of(self).record
         if self._tick % TICKS_PER_SECOND == 0:
             sheep.decide()
         if self._tick % _ALARM_EVERY == 0:
-            _alarm(sheep.record, self.positions, self.headings, sheep.gaits, sheep.coming, herders)
+            _alarm(sheep.record, field, self.positions, self.headings, sheep.gaits, sheep.coming, herders)
         sheep.advance(DT)
-        _mirror(self.positions, self.headings)
+        _mirror(field, self.positions, self.headings)
         self._tick += 1
 
     def own_state(self) -> State:

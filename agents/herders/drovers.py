@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from agents.compiled import Floats
-from agents.field import DT, HERDER_RADIUS, HERDER_SPEED, TINY, inside_walls, wrap
+from agents.field import DT, HERDER_RADIUS, TINY, inside_walls, wrap
 from agents.herder import NO_TARGET, Command, Herder, Observation
 from agents.herders.dpmp.finishing import sidestep
 from agents.parameters import Parameters
@@ -56,9 +56,9 @@ class Drover(Herder):
             point = watched = animals.positions[np.hypot(*(animals.positions - here).T).argmin()]
             behind = here - point
         x, y = point + standoff * behind / max(math.hypot(*behind), TINY)
-        goal = inside_walls(x, y, HERDER_RADIUS)
+        goal = inside_walls(observation.field.record, x, y, HERDER_RADIUS)
         way = goal - here
-        way /= max(math.hypot(*way), HERDER_SPEED * DT)
+        way /= max(math.hypot(*way), observation.field.herder_speed * DT)
         heading = math.radians(observation.headings_deg[observation.seat])
         turn = _LOOK_RATE * DT * wrap(math.atan2(*(watched - here)) - heading)
         return Command(*sidestep(heading + turn, way[0], way[1]), math.degrees(turn), target, *goal)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from agents.compiled import Flags, Floats, Indices
+from agents.compiled import Flags, Floats, Indices, Record
 from agents.herder import Observation
 
 Choice = tuple[float, float, float, int, float, float]
@@ -26,6 +26,7 @@ class Sight(NamedTuple):
     influence_radius: float
     standoff: float
     coasts: bool
+    field: Record
 
 
 def parts_of_sight(observation: Observation) -> tuple[object, ...]:
@@ -46,4 +47,5 @@ def parts_of_sight(observation: Observation) -> tuple[object, ...]:
         float(animals.parameters.influence_radius),
         float(animals.standoff_m),
         animals.coasts,
+        observation.field.record,
     )

@@ -7,14 +7,15 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from agents.compiled import Flags, Floats, compiled_lean
+from agents.compiled import Flags, Floats, Record, compiled_lean
 from agents.errors import HerdlabError
-from agents.field import HALF_HEIGHT, HALF_WIDTH, HERDER_SPEED, VIEW_SLOPE, in_view
+from agents.field import VIEW_SLOPE, in_view
 from agents.herder import Observation
 
 ObservationKind: TypeAlias = Literal["state", "visible", "pixels"]
 SCALE_M = 150.0
-"""Distances are divided by this, the field's diagonal."""
+"""Distances are divided by this, the standard field's diagonal."""
+_SCALE_M_S = 10.0
 OWN_FIELDS, TARGET_FIELDS, TEAMMATE_FIELDS = 7, 8, 3
 _PIXELS = (128, 64)
 
@@ -54,6 +55,7 @@ class Senses:
         seen = (observation.herders, observation.headings_deg[observation.seat], animals.positions, animals.velocities)
         write_senses(
             sensed,
+            observation.field.record,
             self._targets,
             self.kind == "visible",
             observation.seat,
@@ -66,7 +68,7 @@ class Senses:
 
 @compiled_lean
 def write_senses(
-    out: NDArray[np.float32], room: int, visible: bool, seat: int, herders: Floats, heading_deg: float,
+    out: NDArray[np.float32], field: Record, room: int, visible: bool, seat: int, herders: Floats, heading_deg: float,
     positions: Floats, velocities: Floats, rest: Floats, contained: Flags,
 ) -> None:  # fmt: skip
     """Fill a vector that has `room` for so many targets. With `visible`, all that is out of view stays 0."""
@@ -79,7 +81,8 @@ def write_senses(
     for at in range(len(out)):
         out[at] = 0
     if not visible:
-        out[0], out[1], out[2], out[3] = x / HALF_WIDTH, y / HALF_HEIGHT, sin, cos
+        out[0], out[1] = _between(x, field.left, field.right), _between(y, field.bottom, field.top)
+        out[2], out[3] = sin, cos
     if not visible or in_view(-x, -y, sin, cos, VIEW_SLOPE):
         out[4], out[5] = _own_frame(-x, -y, sin, cos, SCALE_M)
         out[6] = 1
@@ -87,7 +90,7 @@ def write_senses(
         at, dx, dy = OWN_FIELDS + TARGET_FIELDS * i, positions[i, 0] - x, positions[i, 1] - y
         if not visible or in_view(dx, dy, sin, cos, VIEW_SLOPE):
             out[at], out[at + 1] = _own_frame(dx, dy, sin, cos, SCALE_M)
-            out[at + 2], out[at + 3] = _own_frame(velocities[i, 0], velocities[i, 1], sin, cos, 2 * HERDER_SPEED)
+            out[at + 2], out[at + 3] = _own_frame(velocities[i, 0], velocities[i, 1], sin, cos, _SCALE_M_S)
             out[at + 4], out[at + 5] = _own_frame(rest[i, 0] - x, rest[i, 1] - y, sin, cos, SCALE_M)
             out[at + 6], out[at + 7] = contained[i], 1
     for other in range(len(herders)):
@@ -96,6 +99,12 @@ def write_senses(
         if other != seat and at < len(out) and (not visible or in_view(dx, dy, sin, cos, VIEW_SLOPE)):
             out[at], out[at + 1] = _own_frame(dx, dy, sin, cos, SCALE_M)
             out[at + 2] = 1
+
+
+@compiled_lean
+def _between(at: float, low: float, high: float) -> float:
+    """From -1 at one wall to 1 at the other."""
+    return (at - (low + high) / 2) / ((high - low) / 2)
 
 
 @compiled_lean

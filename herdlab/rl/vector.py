@@ -56,7 +56,7 @@ def _step_some(
         rewards[row] = reward_for(before, distance_left(batch.rest[row, :count]), won[row]) if ticks[row] else 0.0
         herders = batch.herders[row, : batch.clocks[row].seats]
         write_senses(
-            observations[row], batch.positions.shape[1], visible, seat, herders,
+            observations[row], batch.fields[batch.clocks[row].field], batch.positions.shape[1], visible, seat, herders,
             batch.headings_deg[row, seat], batch.positions[row, :count], batch.velocities[row, :count],
             batch.rest[row, :count], batch.contained[row, :count],
         )  # fmt: skip
@@ -146,7 +146,7 @@ class CowsVectorEnv(VectorOfMembers):
         return self._run_row(row, _numbers(action, self.single_action_space).reshape(1, -1), self._episodes.ticks)
 
     def _run_row(self, row: int, action: Floats, ticks: int) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        world, drawn = TrialBatch._make(array[row : row + 1] for array in self._batch), self._drawn[row : row + 1]
+        world, drawn = self._batch.taken(slice(row, row + 1)), self._drawn[row : row + 1]
         observation, reward, won = out = self._results(1)
         visible = self._episodes.senses.kind == "visible"
         _step_some(world, 0, 1, self._start_seats[drawn], action, np.array([ticks]), visible, *out, NO_ROWS, NO_POSES)
@@ -159,8 +159,7 @@ class CowsVectorEnv(VectorOfMembers):
             return
         drawn = [self._episodes.draw(self.generator(row)[0], options) for row in rows.tolist()]
         self._drawn[rows] = [index for index, _ in drawn]
-        for array, starts in zip(self._batch, self._starts, strict=True):
-            array[rows] = starts[self._drawn[rows]]
+        self._batch.restart(rows, self._starts, self._drawn[rows])
         for row, (place, seed) in zip(rows.tolist(), drawn, strict=True) if self._draws_at_random else ():
             seed_draws(self._batch, row, self._episodes.setups[place].model_copy(update={"seed": seed}))
         self._ended = self._ended.copy()

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from agents.animals.cows import CowParameters
 from agents.catalogue import DEFAULT_POPULATION, herder_class
 from agents.compiled import Flags, Floats, Indices, Record
+from agents.field import RECORD
 from agents.herder import NO_TARGET, Bystander
 from agents.herders.dpmp.choosing import MIND
 from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters, mind_for
@@ -21,7 +22,7 @@ from trials.engine.world import last_tick_of
 
 HOLDING, DPMP, EMBODIED, REPLAYED = range(4)
 """What is in a seat: its `controls` as they stand, a model, or a record of poses."""
-_CLOCK = np.dtype([(name, np.int64) for name in ("tick", "last_tick", "seats", "cows")])
+_CLOCK = np.dtype([(name, np.int64) for name in ("tick", "last_tick", "seats", "cows", "field")])
 _SEAT = np.dtype(
     [("kind", np.int64), ("announces", np.int64), ("target", np.int64), ("goal_x", np.float64), ("goal_y", np.float64)]
 )
@@ -30,9 +31,11 @@ _SEAT = np.dtype(
 class TrialBatch(NamedTuple):
     """Each array has a row for each trial, and then room for the most seats or cows that any has.
 
-    The last seven are the parts of an embodied herder's `Memory`.
+    `fields` alone has a row for each different field, and a trial's clock says which is its own. The last seven are
+    the parts of an embodied herder's `Memory`.
     """
 
+    fields: NDArray[Any]
     clocks: NDArray[Any]
     physics: NDArray[Any]
     seats: NDArray[Any]
@@ -61,9 +64,14 @@ class TrialBatch(NamedTuple):
     mates_seen_at_s: Floats
     guesses: Indices
 
-    def taken(self, rows: Sequence[int] | Indices) -> "TrialBatch":
-        """A copy of some rows."""
-        return TrialBatch._make(array[rows] for array in self)
+    def taken(self, rows: Indices | slice) -> "TrialBatch":
+        """A copy of some trials, or a view of a slice of them."""
+        return TrialBatch._make([self.fields, *(array[rows] for array in self[1:])])
+
+    def restart(self, rows: Indices, starts: "TrialBatch", chosen: Indices) -> None:
+        """Fill some rows afresh from the batch that this one was taken from."""
+        for array, fresh in zip(self[1:], starts[1:], strict=True):
+            array[rows] = fresh[chosen]
 
 
 def can_fuse(setup: Setup) -> bool:
@@ -82,7 +90,9 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
         max(len(each.seats) for each in setups),
         max(len(each.trial.targets) for each in setups),
     )
+    fields = {field: place for place, field in enumerate(dict.fromkeys(each.field for each in setups))}
     batch = TrialBatch(
+        np.array([field.record for field in fields], RECORD),
         np.zeros(count, _CLOCK),
         np.zeros(count, layout_of(CowParameters)),
         np.zeros((count, seats), _SEAT),
@@ -107,7 +117,13 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
     )
     for row, setup in enumerate(setups):
         trial = setup.trial
-        batch.clocks[row] = 0, last_tick_of(setup.time_limit_s), len(setup.seats), len(trial.targets)
+        batch.clocks[row] = (
+            0,
+            last_tick_of(setup.time_limit_s),
+            len(setup.seats),
+            len(trial.targets),
+            fields[setup.field],
+        )
         batch.physics[row] = _physics(setup.physics, json.dumps(setup.population_parameters))
         batch.positions[row, : len(trial.targets)] = [(start.x, start.y) for start in trial.targets]
         for number, (seat, start) in enumerate(zip(setup.seats, trial.herders, strict=True)):

@@ -43,7 +43,7 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
         (ticks, seats, 3): x, y and heading for the seats that are replayed. They stay at the last.
     """
     clock, physics = batch.clocks[row], batch.physics[row]
-    seats, count = clock.seats, clock.cows
+    seats, count, field = clock.seats, clock.cows, batch.fields[clock.field]
     herders, headings_deg, controls = (
         batch.herders[row, :seats],
         batch.headings_deg[row, :seats],
@@ -59,12 +59,12 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
     if len(rows) and clock.tick == 0:
         _write_row(batch, row, rows[0], rows[0])
     for taken in range(ticks + 1):
-        cows.forecast(physics, positions, velocities, touched, contained, rest, settled, locked)
+        cows.forecast(physics, field, positions, velocities, touched, contained, rest, settled, locked)
         if taken == ticks or clock.tick >= clock.last_tick or is_won(batch, row):
             return taken
         seen = Sight(
             clock.tick * DT, herders, headings_deg, claims, positions, velocities, rest, contained,
-            settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True,
+            settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True, field,
         )  # fmt: skip
         for number in range(seats):
             seat = batch.seats[row, number]
@@ -77,8 +77,8 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
                     choice = embodied.decide(steering, body, mind, plan, batch.marks[row], memory, seen, number)
                 controls[number, 0], controls[number, 1], controls[number, 2] = choice[:3]
                 seat.target, seat.goal_x, seat.goal_y = choice[3] if seat.announces else NO_TARGET, choice[4], choice[5]
-        cows.step_cows(physics, positions, velocities, headings, touched, contained, herders)
-        move_herders(herders, headings_deg, controls, positions, cows.RADIUS)
+        cows.step_cows(physics, field, positions, velocities, headings, touched, contained, herders)
+        move_herders(field, herders, headings_deg, controls, positions, cows.RADIUS)
         clock.tick += 1
         for number in range(seats):
             claims[number] = batch.seats[row, number].target
@@ -135,5 +135,5 @@ def row_width(batch: TrialBatch, row: int = 0) -> int:
 
 def outcome_of(batch: TrialBatch, row: int = 0) -> Outcome:
     """How one trial stands."""
-    tick, last_tick, _, count = batch.clocks[row].tolist()
+    tick, last_tick, _, count, _ = batch.clocks[row].tolist()
     return "contained" if batch.contained[row, :count].all() else "timeout" if tick >= last_tick else "unfinished"

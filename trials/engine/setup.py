@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
+from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from agents.animals.flock import Flock
 from agents.catalogue import DEFAULT_POPULATION, herder_class, population_class
 from agents.errors import HerdlabError
-from agents.field import inside_walls
+from agents.field import STANDARD_FIELD, Field, inside_walls
 from agents.herder import Herder
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
@@ -40,12 +41,22 @@ class Setup(Frozen):
     seats: tuple[Seat, ...]
     time_limit_s: TimeLimit
     seed: int
+    field: Field = STANDARD_FIELD
+
+    @model_serializer(mode="wrap")
+    def _without_the_standard_field(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So the sidecars and the sweeps' keys of trials on it are those of earlier releases."""
+        content: dict[str, Any] = dump(self)
+        if self.field == STANDARD_FIELD:
+            content.pop("field", None)
+        return content
 
     def make_world(self) -> World:
         """The world at time 0."""
         kind = population_class(self.population)
         parameters = preset(self.population, self.physics).changed(self.population_parameters)
-        animals = kind(np.array([(start.x, start.y) for start in self.trial.targets]), parameters, self._rng(0))
+        places = np.array([(start.x, start.y) for start in self.trial.targets])
+        animals = kind.on(self.field, places, parameters, self._rng(0))
         starts = np.array([(start.x, start.y, start.heading_deg) for start in self.trial.herders])
         return World(starts, animals, self.time_limit_s)
 
@@ -70,7 +81,8 @@ class Setup(Frozen):
         for number, start in enumerate(herders):
             if math.hypot(start.x, start.y) < radius:
                 side = bearing + 0.3 * number
-                x, y = inside_walls(-(radius + _BEHIND_M) * math.sin(side), -(radius + _BEHIND_M) * math.cos(side), 1.0)
+                behind = -(radius + _BEHIND_M)
+                x, y = inside_walls(self.field.record, behind * math.sin(side), behind * math.cos(side), 1.0)
                 place = {"x": round(x, 2), "y": round(y, 2), "heading_deg": round(math.degrees(bearing), 1)}
                 herders[number] = start.model_copy(update=place)
         return self.model_copy(update={"trial": self.trial.model_copy(update={"herders": tuple(herders)})})

@@ -10,7 +10,7 @@ from agents.compiled import Flags, Floats, Indices
 from agents.errors import HerdlabError
 from agents.field import DT, TICKS_PER_SECOND
 from agents.herder import NO_TARGET, Command, Observation
-from agents.population import Population
+from agents.population import Population, field_of
 from agents.walking import move_herders, within_reach
 
 Outcome: TypeAlias = Literal["contained", "timeout", "unfinished"]
@@ -35,12 +35,15 @@ class World:
 
     Attributes
     ----------
+    field
+        The field that the animals were put on.
     commands, controls
         The last step's commands, and their (m, 3) forward, strafe and turn as they were applied.
     """
 
     def __init__(self, herder_starts: Floats, animals: Population, time_limit_s: float) -> None:
         self.animals = animals
+        self.field = field_of(animals)
         self.tick = 0
         self.last_tick = last_tick_of(time_limit_s)
         self.herders: Floats = np.array(herder_starts[:, :2], np.float64, order="C")
@@ -79,7 +82,8 @@ class World:
         self._claims = np.array([command.target for command in commands], np.int64)
         before = self.herders.copy()
         self.animals.step(before)
-        move_herders(self.herders, self.headings_deg, self.controls, self.animals.positions, self.animals.body_radius)
+        bodies = self.animals.positions, self.animals.body_radius
+        move_herders(self.field.record, self.herders, self.headings_deg, self.controls, *bodies)
         self.herder_velocities = (self.herders - before) / DT
         self.tick += 1
 

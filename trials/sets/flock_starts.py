@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from agents.animals import foragers, harems, mares, merino
-from agents.animals.flock import FIELD, Published
+from agents.animals.flock import Published
 from agents.compiled import Floats
 from agents.errors import HerdlabError
+from agents.field import STANDARD_FIELD
 from trials.sets.checking import default_population
 from trials.sets.trial import MAX_TARGETS, MAX_TRIALS, HerderStart, Start, Trial, TrialSet
 
@@ -67,11 +68,12 @@ def flock_trials(population: str, count: int, *, animals: int | None = None, see
         )
     usual, spread, place = _FLOCKS[population]
     reach = default_population(population).zone_radius + 1
+    lowest, highest = np.array([STANDARD_FIELD.x, STANDARD_FIELD.y]).T + np.array([[1], [-1]])
     trials = []
     for number in range(1, count + 1):
         rng = np.random.default_rng([seed, number])
         shape, centre = spread(animals or usual, rng), place(rng)
-        points = np.clip(shape - shape.mean(axis=0) + centre, 1 - FIELD, FIELD - 1)
+        points = np.clip(shape - shape.mean(axis=0) + centre, lowest, highest)
         points *= np.maximum(reach / np.hypot(*points.T), 1)[:, None]
         herder = HerderStart(x=0, y=0, heading_deg=round(math.degrees(math.atan2(*centre)), 1))
         trials.append(

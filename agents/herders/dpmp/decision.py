@@ -42,12 +42,14 @@ def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float)
     cow_x, cow_y = seen.animals[chosen, 0], seen.animals[chosen, 1]
     rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
     goal_x, goal_y = finishing.goal_point(
-        steering.offset if seen.coasts else seen.standoff, cow_x, cow_y, rest_x, rest_y
+        seen.field, steering.offset if seen.coasts else seen.standoff, cow_x, cow_y, rest_x, rest_y
     )
     # The rest of a flock is no obstacle.
     obstacles = repelled_by(steering, seen.animals, chosen, x, y, heading, 0.0) if seen.coasts else 0.0
     obstacles = repelled_by(steering, seen.herders, seat, x, y, heading, obstacles)
-    mind.turn_rate = next_turn_rate(steering, x, y, heading, mind.turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles)
+    mind.turn_rate = next_turn_rate(
+        steering, seen.field, x, y, heading, mind.turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles
+    )
     forward, strafe, turn = finishing.pace(length(goal_x - x, goal_y - y)), 0.0, mind.turn_rate * DT
     if seen.coasts:
         forward, strafe = detours.adjust_step(

@@ -7,7 +7,7 @@ herder's step when that is about to happen. They never change its heading, and o
 import math
 
 from agents.compiled import Record, compiled, compiled_inner
-from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, HERDER_RADIUS, HERDER_SPEED, TINY, length
+from agents.field import DT, HERDER_RADIUS, TINY, length
 from agents.herders.dpmp.finishing import sidestep
 from agents.herders.sight import Sight
 
@@ -21,8 +21,8 @@ _BY_THE_WALL = 1.0
 
 
 @compiled
-def _to_wall(x: float, y: float) -> float:
-    return min(HALF_WIDTH - abs(x), HALF_HEIGHT - abs(y)) - HERDER_RADIUS
+def _to_wall(field: Record, x: float, y: float) -> float:
+    return float(min(field.right - x, x - field.left, field.top - y, y - field.bottom) - HERDER_RADIUS)
 
 
 @compiled
@@ -32,9 +32,9 @@ def pushes_astray(dx: float, dy: float, rest_x: float, rest_y: float, least_cosi
 
 
 @compiled
-def intrudes(dx: float, dy: float, way_x: float, way_y: float, reach: float) -> bool:
+def intrudes(field: Record, dx: float, dy: float, way_x: float, way_y: float, reach: float) -> bool:
     """Whether a step would end within `reach` of a cow that lies (dx, dy) away, without clearly leaving it."""
-    step_x, step_y = way_x * HERDER_SPEED * DT, way_y * HERDER_SPEED * DT
+    step_x, step_y = way_x * field.herder_speed * DT, way_y * field.herder_speed * DT
     return length(dx - step_x, dy - step_y) < min(reach, length(dx, dy) + length(step_x, step_y) / 2)
 
 
@@ -46,12 +46,12 @@ def bend(way_x: float, way_y: float, degrees: float) -> tuple[float, float]:
 
 
 @compiled
-def _straight_to(x: float, y: float, goal_x: float, goal_y: float) -> tuple[float, float]:
+def _straight_to(field: Record, x: float, y: float, goal_x: float, goal_y: float) -> tuple[float, float]:
     """The way to a goal. If it is on a wall, reach that wall first, so as to arrive behind the cow."""
     gap_x, gap_y = goal_x - x, goal_y - y
-    if abs(goal_x) >= HALF_WIDTH - HERDER_RADIUS:
+    if not field.left + HERDER_RADIUS < goal_x < field.right - HERDER_RADIUS:
         gap_x *= 10
-    if abs(goal_y) >= HALF_HEIGHT - HERDER_RADIUS:
+    if not field.bottom + HERDER_RADIUS < goal_y < field.top - HERDER_RADIUS:
         gap_y *= 10
     size = max(length(gap_x, gap_y), TINY)
     return gap_x / size, gap_y / size
@@ -67,7 +67,7 @@ def _might_disturb(seen: Sight, chosen: int, x: float, y: float, reach: float) -
     """A quick test, which most ticks fail: then no step needs bending."""
     for i in range(len(seen.animals)):
         dx, dy = seen.animals[i, 0] - x, seen.animals[i, 1] - y
-        near = not seen.locked[i] and length(dx, dy) < reach + 2 * HERDER_SPEED * DT
+        near = not seen.locked[i] and length(dx, dy) < reach + 2 * seen.field.herder_speed * DT
         if near and (i != chosen or pushes_astray(dx, dy, seen.rest[i, 0], seen.rest[i, 1], 0.0)):
             return True
     return False
@@ -100,7 +100,7 @@ def adjust_step(
         return pace, 0.0
     way_x, way_y = pace * math.sin(heading), pace * math.cos(heading)
     if direct:
-        way_x, way_y = _straight_to(x, y, goal_x, goal_y)
+        way_x, way_y = _straight_to(seen.field, x, y, goal_x, goal_y)
         way_x, way_y = pace * way_x, pace * way_y
     for degrees in range(0, 361, _TURN_STEP_DEG):
         for side in (1, -1):
@@ -110,14 +110,14 @@ def adjust_step(
             free = True
             for i in range(len(cows)):
                 dx, dy = cows[i, 0] - x, cows[i, 1] - y
-                if locked[i] or not intrudes(dx, dy, step_x, step_y, reach):
+                if locked[i] or not intrudes(seen.field, dx, dy, step_x, step_y, reach):
                     continue
                 if i == chosen:
                     least_cosine = _CAREFUL_COSINE if direct and not cramped else 0.0
                     free &= not pushes_astray(dx, dy, rest[i, 0], rest[i, 1], least_cosine)
                 elif length(goal_x - cows[i, 0], goal_y - cows[i, 1]) > reach and setbacks % 3 == 0:
                     free &= not (settled[i] or pushes_astray(dx, dy, rest[i, 0], rest[i, 1], 0.0))
-            if degrees == 0 and (free or _to_wall(x, y) < _BY_THE_WALL):
+            if degrees == 0 and (free or _to_wall(seen.field, x, y) < _BY_THE_WALL):
                 return sidestep(heading, way_x, way_y) if direct else (pace, 0.0)
             if free:
                 mind.detour = side * _COMMITMENT_TICKS

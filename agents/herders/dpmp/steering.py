@@ -5,7 +5,7 @@ import math
 from pydantic import Field
 
 from agents.compiled import Record, compiled
-from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, angle_at_zone, bearing, length, wrap
+from agents.field import DT, angle_at_zone, bearing, length, nearer_wall, wrap
 from agents.parameters import Parameters
 
 
@@ -75,9 +75,9 @@ def obstacle_repulsion(steering: Record, heading: float, dx: float, dy: float) -
 
 
 @compiled
-def wall_repulsion(steering: Record, x: float, y: float, heading: float) -> float:
+def wall_repulsion(steering: Record, field: Record, x: float, y: float, heading: float) -> float:
     """Ours: the turn away from the nearest point of the nearer side wall and of the nearer end wall, rad/s²."""
-    to_side, to_end = math.copysign(HALF_WIDTH, x) - x, math.copysign(HALF_HEIGHT, y) - y
+    to_side, to_end = nearer_wall(x, field.left, field.right)[1] - x, nearer_wall(y, field.bottom, field.top)[1] - y
     both = repulsion(heading, to_side, 0.0, steering.c5, steering.wall_decay) + repulsion(
         heading, 0.0, to_end, steering.c5, steering.wall_decay
     )
@@ -93,6 +93,7 @@ def approach_weight(steering: Record, angle_deg: float) -> float:
 @compiled
 def next_turn_rate(
     steering: Record,
+    field: Record,
     x: float,
     y: float,
     heading: float,
@@ -111,6 +112,6 @@ def next_turn_rate(
         + zeta * steering.k_o * repulsion(heading, cow_x - x, cow_y - y, steering.c3, steering.c4)
         + steering.zone_gain * steering.k_o * repulsion(heading, -x, -y, steering.c5, steering.c6)
         + from_obstacles
-        + (zeta * wall_repulsion(steering, x, y, heading) if steering.wall_gain else 0.0)
+        + (zeta * wall_repulsion(steering, field, x, y, heading) if steering.wall_gain else 0.0)
     )
     return float(turn_rate + acceleration * DT)

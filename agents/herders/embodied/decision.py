@@ -12,7 +12,7 @@ from agents.herders.embodied import partner
 from agents.herders.embodied.eyes import perceive
 from agents.herders.embodied.gaze import turn_of_gaze
 from agents.herders.embodied.keys import press_keys
-from agents.herders.embodied.parameters import KNOWN, Memory
+from agents.herders.embodied.parameters import CONTAINED, KNOWN, LOCKED, PLACE, REST, SETTLED, VELOCITY, Memory
 from agents.herders.sight import Choice, Sight
 
 _LONGEST_LOOK_S = 8.0
@@ -24,7 +24,14 @@ def decide(
 ) -> Choice:
     """It stands and looks round until it has seen everyone, and then goes by what it believes. It announces nothing."""
     hands, heading = memory.hands[0], math.radians(world.headings_deg[seat])
-    seen = perceive(body, memory, world, seat)
+    perceive(body, memory, world, seat)
+    # The world as it believes it. Numba cannot return this from a function, as it holds the field's record.
+    count, seats, animals, flags = len(world.animals), len(world.herders), memory.animals, memory.flags
+    seen = Sight(
+        world.time, memory.mates[PLACE, :seats], world.headings_deg[:0], memory.guesses[:seats], animals[PLACE, :count],
+        animals[VELOCITY, :count], animals[REST, :count], flags[CONTAINED, :count], flags[SETTLED, :count],
+        flags[LOCKED, :count], world.zone_radius, world.influence_radius, world.standoff, world.coasts, world.field,
+    )  # fmt: skip
     if not hands.begun:
         hands.begun, hands.course, hands.pressed_at_s = 1, heading, seen.time
     hands.oriented = (
@@ -47,7 +54,9 @@ def decide(
     way_x, way_y = way_x + ELBOWING * aside_x, way_y + ELBOWING * aside_y
     size = max(length(way_x, way_y), 1.0)
     turn_deg = turn_of_gaze(body, memory, seen, seat, heading, mind.chosen, way_x, way_y)
-    press_keys(body, hands, seen.time, heading + math.radians(turn_deg), way_x / size, way_y / size)
+    press_keys(
+        body, hands, seen.field.herder_speed, seen.time, heading + math.radians(turn_deg), way_x / size, way_y / size
+    )
     return float(hands.forward), float(hands.strafe), turn_deg, NO_TARGET, math.nan, math.nan
 
 
@@ -102,7 +111,7 @@ def _set_course(steering: Record, mind: Record, hands: Record, seen: Sight, seat
     """With keys, nobody walks a loop to turn round."""
     cow = mind.chosen
     goal_x, goal_y = finishing.goal_point(
-        steering.offset, seen.animals[cow, 0], seen.animals[cow, 1], seen.rest[cow, 0], seen.rest[cow, 1]
+        seen.field, steering.offset, seen.animals[cow, 0], seen.animals[cow, 1], seen.rest[cow, 0], seen.rest[cow, 1]
     )
     direct = bearing(goal_x - seen.herders[seat, 0], goal_y - seen.herders[seat, 1])
     if abs(wrap(direct - hands.course)) > math.pi / 2:

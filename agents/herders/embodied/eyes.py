@@ -24,8 +24,8 @@ _MOTION_S, _CARRIED_ON_S = 0.3, 1.5
 
 
 @compiled_inner
-def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> Sight:
-    """Take in what is in view, carry the rest on from memory, and return the world as it then believes it."""
+def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> None:
+    """Take in what is in view, and carry the rest on from memory."""
     x, y, heading = world.herders[seat, 0], world.herders[seat, 1], math.radians(world.headings_deg[seat])
     sin, cos, count, seats = math.sin(heading), math.cos(heading), len(world.animals), len(world.herders)
     animals, flags = memory.animals, memory.flags
@@ -51,12 +51,7 @@ def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> Sight:
         if other == seat or in_view(there_x - x, there_y - y, sin, cos, VIEW_SLOPE):
             _watch(memory, other, there_x, there_y, world.time)
         else:
-            _recall(body, memory, other, world.time)
-    return Sight(
-        world.time, memory.mates[PLACE, :seats], world.headings_deg[:0], memory.guesses[:seats], animals[PLACE, :count],
-        animals[VELOCITY, :count], animals[REST, :count], flags[CONTAINED, :count], flags[SETTLED, :count],
-        flags[LOCKED, :count], world.zone_radius, world.influence_radius, world.standoff, world.coasts,
-    )  # fmt: skip
+            _recall(body, world.field, memory, other, world.time)
 
 
 @compiled_inner
@@ -82,10 +77,11 @@ def _watch(memory: Memory, other: int, x: float, y: float, time: float) -> None:
 
 
 @compiled_inner
-def _recall(body: Record, memory: Memory, other: int, time: float) -> None:
+def _recall(body: Record, field: Record, memory: Memory, other: int, time: float) -> None:
     mates, age = memory.mates, time - memory.mates_seen_at_s[other]
     ahead = min(age, _CARRIED_ON_S)
     x, y = inside_walls(
+        field,
         mates[LAST_SEEN, other, 0] + ahead * mates[VELOCITY, other, 0],
         mates[LAST_SEEN, other, 1] + ahead * mates[VELOCITY, other, 1],
         0.0,

@@ -3,7 +3,7 @@
 import math
 
 from agents.compiled import Record, compiled_inner
-from agents.field import DT, HERDER_SPEED, TINY, length
+from agents.field import DT, TINY, length
 from agents.herders.dpmp.finishing import sidestep
 
 _MAKING_UP_S, _FORGIVING_S = 0.5, 2.0
@@ -14,8 +14,10 @@ _SETS_OFF, _STOPS = 0.6, 0.3
 
 
 @compiled_inner
-def press_keys(body: Record, hands: Record, time: float, heading: float, way_x: float, way_y: float) -> None:
-    """Set `hands.forward` and `hands.strafe` to follow a velocity, given as a share of full speed.
+def press_keys(
+    body: Record, hands: Record, speed: float, time: float, heading: float, way_x: float, way_y: float
+) -> None:
+    """Set `hands.forward` and `hands.strafe` to follow a velocity, given as a share of the full `speed`.
 
     Keys stay as they are until the herder has strayed from the path by `slack_m`, or is plainly going the wrong way.
     """
@@ -23,15 +25,15 @@ def press_keys(body: Record, hands: Record, time: float, heading: float, way_x: 
     # Turning a step into the field is the same sum as turning it out of it, with the axes swapped.
     going_y, going_x = sidestep(-heading, hands.strafe / size, hands.forward / size)
     kept = 1 - DT / _FORGIVING_S
-    hands.owed_x = kept * hands.owed_x + HERDER_SPEED * DT * (way_x - going_x)
-    hands.owed_y = kept * hands.owed_y + HERDER_SPEED * DT * (way_y - going_y)
+    hands.owed_x = kept * hands.owed_x + speed * DT * (way_x - going_x)
+    hands.owed_y = kept * hands.owed_y + speed * DT * (way_y - going_y)
     if length(way_x, way_y) < 0.05:
         hands.owed_x = hands.owed_y = 0.0
     if time - hands.pressed_at_s < body.least_hold_s - TINY:
         return
     want_x, want_y = (
-        way_x + hands.owed_x / (HERDER_SPEED * _MAKING_UP_S),
-        way_y + hands.owed_y / (HERDER_SPEED * _MAKING_UP_S),
+        way_x + hands.owed_x / (speed * _MAKING_UP_S),
+        way_y + hands.owed_y / (speed * _MAKING_UP_S),
     )
     urge, walking = length(want_x, want_y), bool(hands.forward or hands.strafe)
     forward, strafe = hands.forward, hands.strafe

@@ -88,7 +88,12 @@ def guess_targets(steering: Record, memory: Memory, seen: Sight, seat: int) -> N
         guess, least, lead = NO_TARGET, math.inf, 0.0
         for cow in range(len(seen.animals) if other != seat and length(vx, vy) > _WALKING else 0):
             goal_x, goal_y = goal_point(
-                steering.offset, seen.animals[cow, 0], seen.animals[cow, 1], seen.rest[cow, 0], seen.rest[cow, 1]
+                seen.field,
+                steering.offset,
+                seen.animals[cow, 0],
+                seen.animals[cow, 1],
+                seen.rest[cow, 0],
+                seen.rest[cow, 1],
             )
             distance = length(goal_x - x, goal_y - y)
             # A guess is dropped only once they walk away from it.

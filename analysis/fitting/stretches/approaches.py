@@ -117,7 +117,9 @@ def play_of(log: Log, seat: int) -> Play:
         np.unwrap(np.radians(log.herders("heading_deg")[:, seat, 0])),
         np.delete(herders, seat, axis=1),
         cows,
-        _resting_points(physics.record(), np.ascontiguousarray(log.targets("x", "y", "vx", "vy"))),
+        _resting_points(
+            physics.record(), log.sidecar.field.record, np.ascontiguousarray(log.targets("x", "y", "vx", "vy"))
+        ),
         log.targets("contained")[..., 0] > 0,
         physics,
     )
@@ -139,12 +141,12 @@ def wrapped(angles: Floats) -> Floats:
 
 
 @compiled
-def _resting_points(physics: Record, states: Floats) -> Floats:
+def _resting_points(physics: Record, field: Record, states: Floats) -> Floats:
     rest = np.empty((states.shape[0], states.shape[1], 2))
     for cow in range(states.shape[1]):
         touched = False
         for row in range(len(states)):
             x, y, vx, vy = states[row, cow, 0], states[row, cow, 1], states[row, cow, 2], states[row, cow, 3]
             touched |= in_zone(physics, x, y)
-            rest[row, cow, 0], rest[row, cow, 1] = resting_point(physics, x, y, vx, vy, touched)
+            rest[row, cow, 0], rest[row, cow, 1] = resting_point(physics, field, x, y, vx, vy, touched)
     return rest

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.compiled import Flags, Floats, Indices
+from agents.field import STANDARD_FIELD
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.herders.embodied.parameters import BodyParameters
 from analysis.fitting.stretches import noise
@@ -160,7 +161,19 @@ class _Search:
             self._steering[name] = value
         own, misses = self._problem.stretches, np.empty(self._problem.stretches.points.shape[:2])
         lags = self._problem.style.lags
-        walk(self._steering, self._body, lags, cows, states, own.points, own.rights, own.bodies, own.rests, misses)
+        walk(
+            self._steering,
+            self._body,
+            STANDARD_FIELD.record,
+            lags,
+            cows,
+            states,
+            own.points,
+            own.rights,
+            own.bodies,
+            own.rests,
+            misses,
+        )
         return misses
 
     def _whitened(self, point: Floats, states: Floats, cows: Indices) -> Floats:

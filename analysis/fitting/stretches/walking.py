@@ -3,7 +3,7 @@
 import math
 
 from agents.compiled import Floats, Indices, Record, compiled_lean
-from agents.field import DT, HERDER_SPEED, length, wrap
+from agents.field import DT, length, wrap
 from agents.herders.dpmp.decision import repelled_by
 from agents.herders.dpmp.finishing import goal_point, pace
 from agents.herders.dpmp.steering import next_turn_rate
@@ -15,6 +15,7 @@ from analysis.fitting.stretches.styles import COURSE, MOUSE_RATE, SIDEWAYS, TRAV
 def walk(
     steering: Record,
     body: Record,
+    field: Record,
     lags: bool,
     cows: Indices,
     states: Floats,
@@ -37,14 +38,16 @@ def walk(
         for at in range(1, points.shape[1]):
             for tick in range((at - 1) * every, at * every):
                 cow_x, cow_y, rest = bodies[i, tick, cow, 0], bodies[i, tick, cow, 1], rests[i, tick, cow]
-                goal_x, goal_y = goal_point(steering.offset, cow_x, cow_y, rest[0], rest[1])
+                goal_x, goal_y = goal_point(field, steering.offset, cow_x, cow_y, rest[0], rest[1])
                 obstacles = repelled_by(steering, bodies[i, tick], cow, x, y, course, 0.0)
-                turn_rate = next_turn_rate(steering, x, y, course, turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles)
+                turn_rate = next_turn_rate(
+                    steering, field, x, y, course, turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles
+                )
                 course += turn_rate * DT
                 if lags:
                     mouse_rate = next_gaze_rate(body, mouse_rate, wrap(course - travel))
-                    travel, step = travel + mouse_rate * DT, HERDER_SPEED * DT
+                    travel, step = travel + mouse_rate * DT, field.herder_speed * DT
                 else:
-                    travel, step = course, HERDER_SPEED * DT * pace(length(goal_x - x, goal_y - y))
+                    travel, step = course, field.herder_speed * DT * pace(length(goal_x - x, goal_y - y))
                 x, y = x + step * math.sin(travel), y + step * math.cos(travel)
             misses[i, at] = (x - points[i, at, 0]) * rights[i, at, 0] + (y - points[i, at, 1]) * rights[i, at, 1]

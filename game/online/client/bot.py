@@ -36,7 +36,7 @@ class Bot:
         self.played: list[Prediction] = []
         # Compiled now, and not while a partner waits.
         rehearse(setup)
-        walk(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        walk(setup.field.record, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
     def take_part(self, link: Link) -> str:
         """Go on to the last words, and return why they were the last."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from agents.field import STANDARD_FIELD
 from agents.walking import walk
 from game.display.style import ACCENT, INK, MUTED
 from game.display.window import Withdrew
@@ -216,7 +217,7 @@ class _Joined:
 
     @cached_property
     def _compositor(self) -> Compositor:
-        self._loader.while_loading(lambda: walk(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
+        self._loader.while_loading(lambda: walk(STANDARD_FIELD.record, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
         return self._loader.compositor_for([])
 
     def _play(self, step: PlayingStep, screens: StudyScreens, texts: _RemoteTexts) -> ServerMessage | None:

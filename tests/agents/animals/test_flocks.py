@@ -64,7 +64,7 @@ def test_ticked_foragers_equal_stepped_ones(seed):
     starts, parameters = rng(seed).uniform(-1.2, 1.2, (8, 2)), ForagerParameters()
     ticked, stepped = (
         Foragers(starts, parameters, rng(seed)),
-        PublishedForagers(8, parameters, rng(seed), starts, Foragers.MEADOW),
+        PublishedForagers(8, parameters, rng(seed), starts, (1200, 900)),
     )
     for _ in range(1000):
         stepped.step()

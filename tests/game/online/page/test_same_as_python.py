@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 
+from agents.field import STANDARD_FIELD
 from agents.walking import walk
 from game.online.server.art import measurements
 from game.views.figures import figure_for
@@ -30,7 +31,7 @@ def test_walk(page):
         return cases.map((row) => walk(field, row.slice(0, 3), ...row.slice(3)));
     }"""
     walked = page.evaluate(script, [measurements()["field"], cases.tolist()])
-    np.testing.assert_allclose(walked, [walk(*case) for case in cases], rtol=0, atol=1e-11)
+    np.testing.assert_allclose(walked, [walk(STANDARD_FIELD.record, *case) for case in cases], rtol=0, atol=1e-11)
 
 
 def test_typed_numbers(page):
