@@ -12,14 +12,13 @@ from game.display.style import MUTED
 from game.loading.loader import Loader
 from game.play.ready import ask_ready
 from game.play.result import linger, show_result
-from game.play.trial_loop import Played, Rules, TrialLoop
+from game.play.trial_loop import Played, Rules, TrialLoop, look_of
 from game.screens.card import Backdrop
 from game.screens.page import Button, Page
-from game.views.compositor import Look
-from game.views.scene import Aids
 from trials.engine.setup import Setup
 from trials.files.storage import prepare_folder
 from trials.runs.run import LogDestination, TrialResult
+from trials.settings.declaration import Presentation
 from trials.study.design.captions import briefing_of
 
 _RESULT_SHOWN_S = 5.0
@@ -35,7 +34,7 @@ class FreePlay:
     def play(self, setups: Sequence[Setup], participant: str, folder: Path) -> None:
         """Let a person play each trial, and log it."""
         prepare_folder(folder)
-        compositor, look, first = self._loader.compositor_for(setups), self._look(intents=False), len(self.results)
+        compositor, look, first = self._loader.compositor_for(setups), look_of(self._shown), len(self.results)
         for order, setup in enumerate(setups, 1):
             setup = setup.starting_outside_the_pen()
             title = f"Trial {order} of {len(setups)}"
@@ -48,13 +47,7 @@ class FreePlay:
             ):
                 return
             destination = LogDestination.in_folder(folder, setup, participant, order=order)
-            loop = TrialLoop(
-                compositor,
-                setup,
-                destination,
-                look,
-                Rules(title, self._preferences.sensitivity, sounds=self._preferences.sounds),
-            )
+            loop = TrialLoop(compositor, setup, destination, look, Rules(title, self._shown))
             try:
                 played = loop.run()
             finally:
@@ -67,7 +60,7 @@ class FreePlay:
 
     def watch(self, setups: Sequence[Setup], folder: Path | None = None) -> None:
         """Show the model playing each trial. It is logged only if a folder is given."""
-        compositor, look = self._loader.compositor_for(setups), self._look(intents=True)
+        compositor, look = self._loader.compositor_for(setups), look_of(self._shown, intents=True)
         for order, setup in enumerate(setups, 1):
             title = f"{setup.seats[0].herder}  ·  trial {order} of {len(setups)}"
             destination = None if folder is None else LogDestination.in_folder(folder, setup, order=order)
@@ -80,9 +73,10 @@ class FreePlay:
         end = self._window.now() + _RESULT_SHOWN_S
         return show_result(self._window, field, played, until=lambda: self._window.now() > end or None)
 
-    def _look(self, intents: bool) -> Look:
-        chosen = self._preferences
-        return Look(chosen.view, Aids(chosen.minimap, chosen.influence_ring, intents, chosen.palette))
+    @property
+    def _shown(self) -> Presentation:
+        saved = self._preferences.model_dump(include=set(Presentation.model_fields))
+        return Presentation(**saved, status=True, feedback="path")
 
     def _sum_up(self, results: Sequence[TrialResult], folder: Path) -> None:
         times = [result.duration_s for result in results if result.outcome == "contained"]

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, computed_field
 
 from agents.parameters import Value
+from trials.settings.declaration import Presentation
 from trials.study.design.labels import Labels
-from trials.study.design.plan import Presentation
 from trials.study.design.questions import Answer, QuestionForm
 from trials.study.steps import Reason
 

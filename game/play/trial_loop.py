@@ -1,7 +1,7 @@
 """One trial in the window: input, ticks, drawing and pauses."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,12 @@ from game.play.keyboard import DEGREES_PER_COUNT, Keyboard
 from game.play.ticker import Ticker
 from game.screens.pause import ask_to_resume
 from game.views.compositor import Captions, Compositor, Look
-from game.views.scene import Scene
+from game.views.scene import Aids, Scene
 from trials.engine.setup import Setup
 from trials.engine.world import World
 from trials.logs.sidecar import Event, Pause, Timing
 from trials.runs.run import LogDestination, TrialResult, TrialRun
+from trials.settings.declaration import Presentation
 from trials.study.design.captions import clock, hold_of, progress_of
 from trials.study.design.labels import Labels
 
@@ -33,22 +34,27 @@ class Rules:
     ----------
     title
         The caption that says which trial this is.
+    shown
+        The trial's settings.
     free
         Whether keys may switch the view and the aids.
-    status
-        Whether the time and the count of herded animals are shown.
-    sounds
-        Whether a herded cow and the end are heard.
     as_version_1
         Keep the screens that a study of version 1 was written for.
     """
 
     title: str = ""
-    sensitivity: float = 1.0
+    shown: Presentation = Presentation(status=True)  # noqa: RUF009 - it is frozen
     free: bool = True
-    status: bool = True
-    sounds: bool = False
     as_version_1: bool = False
+
+
+def look_of(shown: Presentation, seat: int = 0, intents: bool = False) -> Look:
+    """How a trial is drawn at its start. Each field of `Look` and `Aids` takes the setting of its name."""
+
+    def settings_for(record: type) -> dict[str, Any]:
+        return {each.name: getattr(shown, each.name) for each in fields(record) if hasattr(shown, each.name)}
+
+    return Look(**settings_for(Look), aids=Aids(**settings_for(Aids), intents=intents), seat=seat)
 
 
 class Played(NamedTuple):
@@ -71,9 +77,9 @@ class TrialLoop:
         self, compositor: Compositor, setup: Setup, destination: LogDestination | None, look: Look, rules: Rules
     ) -> None:
         self._compositor, self._window, self._look, self._rules = compositor, compositor.window, look, rules
-        self._player = Keyboard(self._window.held, rules.sensitivity) if setup.person_seats else None
+        self._player = Keyboard(self._window.held, rules.shown.sensitivity) if setup.person_seats else None
         look.seat = setup.person_seats[0] if self._player else 0
-        self._sounds = rules.sounds and sounds.sound_works()
+        self._sounds = rules.shown.sounds and sounds.sound_works()
         people = {look.seat: self._player} if self._player else {}
         self._run = TrialRun(setup, destination, people, self._display_notes())
         self._run.closing_notes = self._notes
@@ -188,12 +194,12 @@ class TrialLoop:
         return {
             "view": self._look.view,
             **asdict(self._look.aids),
-            "status": self._rules.status,
+            "status": self._rules.shown.status,
             "sounds": self._sounds,
             **{name: value for name in ("teammate_name", "teammate_colour") if (value := getattr(self._look, name))},
             "size_px": list(self._window.size),
             "vsync": self._window.vsync,
-            "degrees_per_mouse_count": round(DEGREES_PER_COUNT * self._rules.sensitivity, 6),
+            "degrees_per_mouse_count": round(DEGREES_PER_COUNT * self._rules.shown.sensitivity, 6),
         }
 
 
@@ -204,8 +210,8 @@ def captions_of(labels: Labels, world: World, rules: Rules, watching: bool = Fal
         hints.append("H  next herder")
     return Captions(
         rules.title,
-        clock(world.time) if rules.status else "",
-        progress_of(labels, world, with_timer=rules.as_version_1) if rules.status else "",
+        clock(world.time) if rules.shown.status else "",
+        progress_of(labels, world, with_timer=rules.as_version_1) if rules.shown.status else "",
         "      ·      ".join([*hints, labels.pause_hint]),
         None if rules.as_version_1 else hold_of(labels, world),
     )

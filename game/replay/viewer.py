@@ -21,6 +21,7 @@ from trials.logs.reader import read_log
 from trials.runs.rerun import model_log
 from trials.runs.run import DEFAULT_FOLDER, TrialResult
 from trials.runs.takeover import take_over
+from trials.settings.declaration import Presentation
 from trials.study.design.captions import briefing_of
 from trials.views import View
 
@@ -104,7 +105,8 @@ class Viewer:
         setup, destination = take_over(track.log, self.showing.time, herder, by_person, self._replay.out)
         compositor, title = self._loader.compositor_for([setup]), f"Taking over at {self.showing.time:.2f} s"
         view: View = "top-down" if self.showing.eyes is None and not by_person else "first-person"
-        look, rules = Look(view, Aids(intents=not by_person)), Rules(title, self._sensitivity)
+        shown = Presentation(sensitivity=self._sensitivity, status=True)
+        look, rules = Look(view, Aids(intents=not by_person)), Rules(title, shown)
         briefing = briefing_of(self._window.labels, setup, task_alone=True)
         if by_person and not ask_ready(self._window, self._loader.backdrop, title, briefing, look):
             return

@@ -10,17 +10,16 @@ from game.display.typesetting import stacked
 from game.display.window import Window
 from game.play.ready import ask_ready
 from game.play.result import show_result
-from game.play.trial_loop import Played, Rules
+from game.play.trial_loop import Played, Rules, look_of
 from game.screens.card import Backdrop
 from game.screens.page import Button, Page
 from game.screens.prose import strips_of
 from game.screens.reading import marked_up_screens, plain_screens, read_through
 from game.study.questionnaire import Questionnaire, StudyTexts
 from game.views.compositor import Look
-from game.views.scene import Aids
+from trials.settings.declaration import Presentation
 from trials.study.design.captions import briefing_of
 from trials.study.design.labels import filled
-from trials.study.design.plan import Presentation
 from trials.study.steps import Consent, Ending, Playing, Reading, Resting, Waiting
 
 
@@ -82,9 +81,7 @@ class StudyScreens:
 
     def look_and_rules(self, title: str, shown: Presentation, seat: int) -> tuple[Look, Rules]:
         """How a trial is shown."""
-        aids = Aids(shown.minimap, shown.influence_ring, palette=shown.palette)
-        look = Look(shown.view, aids, seat, shown.teammate_name, shown.teammate_colour)
-        return look, Rules(title, shown.sensitivity, False, shown.status, shown.sounds, self.as_version_1)
+        return look_of(shown, seat), Rules(title, shown, False, self.as_version_1)
 
     def shown_as(self, step: Playing) -> tuple[Look, Rules]:
         """The same, for a trial that is played here."""

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import WrapValidator
+from pydantic import AfterValidator, WrapValidator
 
 from agents.catalogue import GuardedName, is_loaded
 from trials.code.trust import admit
+from trials.files.names import portable_path
 
 _NAMING_KEYS = ("herder", "population")
 _WITHOUT_NAMES = ("trial", "trials")
@@ -14,7 +15,7 @@ _DEEPEST = 8
 
 
 class NamedInFile(GuardedName):
-    """A `module:Class` from the file `source`."""
+    """A `module:Class`, or the path of a herder's parameter file, from the file `source`."""
 
     source: Path
 
@@ -28,7 +29,9 @@ class NamedInFile(GuardedName):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # What this process has admitted, its workers need not ask about.
-        return (str, (self[:],)) if is_loaded(self) else (NamedInFile, (self[:], self.source))
+        if is_loaded(self) and not is_a_file(self):
+            return str, (self[:],)
+        return NamedInFile, (self[:], self.source)
 
     def admit(self) -> None:
         admit(self, self.source)
@@ -37,9 +40,26 @@ class NamedInFile(GuardedName):
 ModelName = Annotated[str, WrapValidator(lambda name, check: name if isinstance(name, NamedInFile) else check(name))]
 
 
+def _portable(name: str) -> str:
+    return NamedInFile(portable_path(name), name.source) if isinstance(name, NamedInFile) else portable_path(name)
+
+
+HerderName = Annotated[ModelName, AfterValidator(_portable)]
+
+
+def is_a_file(herder: str | Path) -> bool:
+    """Whether a herder is given as a parameter file."""
+    return str(herder).lower().endswith(".toml")
+
+
+def path_of(herder: str) -> Path:
+    """Where a herder's parameter file is: it is named from the folder of the file that names it."""
+    return herder.source.parent / herder[:] if isinstance(herder, NamedInFile) else Path(herder)
+
+
 def named_in(source: Path, name: str) -> str:
     """A model's name as a file gave it."""
-    return NamedInFile(name, source) if ":" in name else name
+    return NamedInFile(name, source) if ":" in name or is_a_file(name) else name
 
 
 def with_names_marked(content: Any, source: Path, depth: int = 0) -> Any:

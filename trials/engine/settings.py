@@ -1,26 +1,42 @@
-"""What a user may choose for a run, from flags or from a parameter file."""
+"""What a user may choose for a run, from flags or a parameter file, and the layers of one trial's settings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from pydantic import Field, ValidationError
 
-from agents.catalogue import DEFAULT_HERDER
+from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
 from agents.errors import HerdlabError
 from agents.parameters import Value
-from trials.code.names import ModelName, with_names_marked
+from trials.code.names import ModelName, is_a_file, path_of, with_names_marked
 from trials.files.tables import parse_number
 from trials.files.text_files import check_version, parse_toml, read_text
 from trials.files.toml_rows import told_by_row
-from trials.files.validation import joined, problems_of, validated
+from trials.files.validation import Frozen, joined, problems_of, validated
 from trials.sets.checking import parameter_problems
-from trials.sets.trial import ByModel, Frozen, TimeLimit
+from trials.sets.trial import Trial, TrialSet
+from trials.settings.declaration import ByModel, Overrides, TimeLimit
+from trials.settings.layers import Layer, ResolvedSettings
 
 PARAMETER_FILE_VERSION = 1
 
 
-class Settings(Frozen):
-    """Choices for a run. None leaves a choice to the trial set or the population.
+class ParameterFile(Frozen):
+    """What a parameter file may say. Its keys mean what those of `Settings` do."""
+
+    herder: ModelName = DEFAULT_HERDER
+    population: ModelName | None = None
+    physics: str | None = None
+    time_limit_s: TimeLimit | None = None
+    seed: int = Field(0, ge=0, lt=2**63)
+    parameters: ByModel = {}
+    overrides: dict[str, Value] = {}
+
+
+class Settings(ParameterFile, Overrides):
+    """Choices for a run, which beat those of any file of trials. It may have any setting.
 
     Attributes
     ----------
@@ -34,54 +50,70 @@ class Settings(Frozen):
         Values by bare name, or as `herder.NAME` or `population.NAME`. They override all others.
     """
 
-    herder: ModelName = DEFAULT_HERDER
-    population: ModelName | None = None
-    physics: str | None = None
-    time_limit_s: TimeLimit | None = None
-    seed: int = Field(0, ge=0, lt=2**63)
-    parameters: ByModel = {}
-    overrides: dict[str, Value] = {}
+    @property
+    def layer(self) -> Layer:
+        """The settings that were chosen."""
+        return Layer("flag", {name: value for name, value in self.given().items() if name in self.model_fields_set})
 
 
 def make_settings(
     *,
     herder: str | Path | None = None,
-    population: str | None = None,
-    physics: str | None = None,
-    time_limit_s: float | None = None,
-    seed: int | None = None,
     parameter_file: str | Path | None = None,
     overrides: Mapping[str, Value] | None = None,
+    **others: Any,
 ) -> Settings:
-    """Combine arguments with parameter files. Arguments win. `herder` may itself be such a file."""
-    from_file = Settings() if parameter_file is None else read_parameter_file(Path(parameter_file))
+    """Combine arguments with parameter files. Arguments win, unless they are None. `herder` may itself be a file."""
+    from_file = ParameterFile() if parameter_file is None else read_parameter_file(Path(parameter_file))
     content = from_file.model_dump(exclude_unset=True)
-    if herder is not None and str(herder).lower().endswith(".toml"):
+    if herder is not None and is_a_file(herder):
         fitted = read_parameter_file(Path(herder))
         herder = fitted.herder
         values = {**fitted.parameters.get(herder, {}), **from_file.parameters.get(herder, {})}
         content["parameters"] = {**from_file.parameters, herder: values}
-    given = {
-        "herder": herder and str(herder),
-        "population": population,
-        "physics": physics,
-        "time_limit_s": time_limit_s,
-        "seed": seed,
-        "overrides": {**from_file.overrides, **(overrides or {})},
-    }
+    given = {**others, "herder": herder and str(herder), "overrides": {**from_file.overrides, **(overrides or {})}}
     return validated(Settings, {**content, **{key: value for key, value in given.items() if value is not None}})
 
 
-def read_parameter_file(path: Path) -> Settings:
+def trial_settings(trial_set: TrialSet, trial: Trial, stronger: Sequence[Layer]) -> ResolvedSettings:
+    """One trial's settings: its set's and its own, under those of a study or of the flags."""
+    of_the_set: dict[str, Any] = {"parameters": trial_set.parameters}
+    if trial_set.population != DEFAULT_POPULATION:
+        of_the_set["population"] = trial_set.population
+    if trial_set.time_limit_s:
+        of_the_set["time_limit_s"] = trial_set.time_limit_s
+    weaker = [Layer("set", of_the_set), Layer(f"trial {trial.id}", {"parameters": trial.parameters})]
+    return ResolvedSettings.of(_with_the_herders_file_read([*weaker, *stronger], len(weaker)))
+
+
+def _with_the_herders_file_read(layers: list[Layer], position: int) -> list[Layer]:
+    """If the herder is a file: the model that it names, and its values as a layer of their own at `position`."""
+    index = max((index for index, layer in enumerate(layers) if "herder" in layer.values), default=None)
+    if index is None or not is_a_file(name := layers[index].values["herder"]):
+        return layers
+    fitted, naming = read_parameter_file(path_of(name)), layers[index]
+    layers[index] = naming._replace(values=naming.values | {"herder": fitted.herder})
+    values = {"parameters": {fitted.herder: fitted.parameters.get(fitted.herder, {})}}
+    layers.insert(min(index, position), Layer(f"{name}, named in {naming.source}", values))
+    return layers
+
+
+def read_parameter_file(path: Path) -> ParameterFile:
     """Load a TOML file of settings. A `[notes]` table is for people, and is passed over."""
-    content = parse_toml(text := read_text(path), path)
+    return _parameter_file(read_text(path), path)
+
+
+@lru_cache(maxsize=16)
+def _parameter_file(text: str, path: Path) -> ParameterFile:
+    """Cached, as every trial of a study may name the same file."""
+    content = parse_toml(text, path)
     check_version(content.pop("version", PARAMETER_FILE_VERSION), PARAMETER_FILE_VERSION, path)
     content.pop("notes", None)
     try:
-        settings = Settings.model_validate(with_names_marked(content, path))
+        settings = ParameterFile.model_validate(with_names_marked(content, path))
         problems = list(parameter_problems(settings.parameters, ("parameters",)))
     except ValidationError as error:
-        problems = problems_of(error, Settings)
+        problems = problems_of(error, ParameterFile)
     if problems:
         raise joined(told_by_row(problems, text, path))
     return settings

@@ -14,9 +14,10 @@ from agents.field import STANDARD_FIELD, Field, inside_walls
 from agents.herder import Herder
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
-from trials.engine.settings import Settings
+from trials.engine.settings import Settings, trial_settings
 from trials.engine.world import World
-from trials.sets.trial import Frozen, TimeLimit, Trial, TrialSet
+from trials.sets.trial import Frozen, Trial, TrialSet
+from trials.settings.declaration import TimeLimit, TrialSettings
 
 PERSON, BOT = "person", "bot"
 """A bot is a model that plays over the network, where a person would."""
@@ -118,30 +119,35 @@ def preset(population: str, physics: str) -> Any:
 
 
 def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_person: bool = False) -> Setup:
-    """Settle a trial's parameters: defaults, then the set's, the trial's, the file's and the flags'."""
+    """A trial outside a study: with the defaults, then the set's values, the trial's, the file's and the flags'."""
+    chosen = trial_settings(trial_set, trial, [settings.layer])
+    return setup_of(trial_set.name, trial, chosen, settings.seed, settings.overrides).with_people(int(with_person))
+
+
+def setup_of(
+    set_name: str, trial: Trial, chosen: TrialSettings, seed: int = 0, overrides: Mapping[str, Value] | None = None
+) -> Setup:
+    """A trial with its settings, and a model in every seat. `overrides` are parameters by their bare names."""
     # First, as the user may have named a module here that the set names too.
-    herder = herder_class(settings.herder)
-    population = settings.population or trial_set.population
-    kind = population_class(population)
-    physics = settings.physics or next(iter(kind.presets))
-    defaults = {"population": preset(population, physics), "herder": herder.defaults}
-    overrides = _sorted_overrides(settings.overrides, defaults)
-    values = {}
-    for role, model in (("population", population), ("herder", settings.herder)):
-        merged: dict[str, Value] = {}
-        for layer in (trial_set.parameters, trial.parameters, settings.parameters):
-            merged |= layer.get(model, {})
-        values[role] = defaults[role].changed(merged | overrides[role]).model_dump(mode="json")
+    herder = herder_class(chosen.herder)
+    kind = population_class(chosen.population)
+    physics = chosen.physics or next(iter(kind.presets))
+    defaults = {"population": preset(chosen.population, physics), "herder": herder.defaults}
+    by_role = _sorted_overrides(overrides or {}, defaults)
+    values = {
+        role: defaults[role].changed(chosen.parameters.get(model, {}) | by_role[role]).model_dump(mode="json")
+        for role, model in (("population", chosen.population), ("herder", chosen.herder))
+    }
     return Setup(
-        set_name=trial_set.name,
+        set_name=set_name,
         trial=trial,
-        population=population,
+        population=chosen.population,
         physics=physics,
         population_parameters=values["population"],
-        seats=(Seat(herder=settings.herder, parameters=values["herder"]),) * len(trial.herders),
-        time_limit_s=settings.time_limit_s or trial_set.time_limit_s or kind.time_limit_s,
-        seed=settings.seed,
-    ).with_people(int(with_person))
+        seats=(Seat(herder=chosen.herder, parameters=values["herder"]),) * len(trial.herders),
+        time_limit_s=chosen.time_limit_s or kind.time_limit_s,
+        seed=seed,
+    )
 
 
 def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = False) -> list[Setup]:
@@ -155,18 +161,23 @@ def resolve_to_play(
     """Some trials of a set, unless the values that will be played put a start inside the zone."""
     setups = [resolve(trial_set, trial, settings, with_person=with_person) for trial in trials]
     for setup in setups:
-        radius = setup.population_parameters["zone_radius"]
-        inside = [start for start in setup.trial.targets if math.hypot(start.x, start.y) <= radius]
-        # A cow there is herded at once. A flock is not, unless all of it is there.
-        if inside and (setup.population == DEFAULT_POPULATION or len(inside) == len(setup.trial.targets)):
-            raise HerdlabError(
-                f"trial {setup.trial.id} of {trial_set.name}: the target at ({inside[0].x:g}, {inside[0].y:g}) starts "
-                f"inside the zone, whose radius is {radius:g} m with these settings"
-            )
+        check_playable(setup)
     return setups
 
 
-def _sorted_overrides(overrides: dict[str, Value], defaults: dict[str, Parameters]) -> dict[str, dict[str, Value]]:
+def check_playable(setup: Setup) -> None:
+    """Raise an error if the values that will be played put a start inside the zone."""
+    radius = setup.population_parameters["zone_radius"]
+    inside = [start for start in setup.trial.targets if math.hypot(start.x, start.y) <= radius]
+    # A cow there is herded at once. A flock is not, unless all of it is there.
+    if inside and (setup.population == DEFAULT_POPULATION or len(inside) == len(setup.trial.targets)):
+        raise HerdlabError(
+            f"trial {setup.trial.id} of {setup.set_name}: the target at ({inside[0].x:g}, {inside[0].y:g}) starts "
+            f"inside the zone, whose radius is {radius:g} m with these settings"
+        )
+
+
+def _sorted_overrides(overrides: Mapping[str, Value], defaults: dict[str, Parameters]) -> dict[str, dict[str, Value]]:
     known = {role: type(parameters).model_fields for role, parameters in defaults.items()}
     by_role: dict[str, dict[str, Value]] = {role: {} for role in defaults}
     for key, value in overrides.items():

@@ -19,7 +19,7 @@ from trials.files.tables import Table
 from trials.files.validation import key_path, problems_of
 from trials.logs.log import Log
 from trials.logs.sidecar import Sidecar
-from trials.sets.trial import MAX_TIME_LIMIT_S
+from trials.settings.declaration import MAX_TIME_LIMIT_S
 
 _FILE_NAME = re.compile(
     r"session(?P<participant>.*?)_+trialIdentifier(?P<id>\d{1,9})(_trialOrder(?P<order>\d+))?", re.I

@@ -13,7 +13,7 @@ from trials.logs.sidecar import TakeOver
 from trials.runs.playback import follow
 from trials.runs.rerun import model_seat, with_seats
 from trials.runs.run import LogDestination
-from trials.sets.trial import MAX_TIME_LIMIT_S
+from trials.settings.declaration import MAX_TIME_LIMIT_S
 
 
 def take_over(

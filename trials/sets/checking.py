@@ -12,7 +12,8 @@ from agents.field import HALF_HEIGHT, HALF_WIDTH
 from agents.parameters import Parameters
 from agents.population import PopulationParameters
 from trials.files.validation import Place, Problem, joined, problems_of
-from trials.sets.trial import ByModel, Trial, TrialSet
+from trials.sets.trial import Trial, TrialSet
+from trials.settings.declaration import ByModel
 
 _NEAR_WALL_M = 3.0
 

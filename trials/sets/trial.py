@@ -1,28 +1,18 @@
 """Trials and trial sets: where everyone starts."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from agents.catalogue import DEFAULT_POPULATION
 from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from agents.parameters import Value
+from trials.files.validation import Frozen as Frozen
+from trials.settings.declaration import MAX_HERDERS as MAX_HERDERS
+from trials.settings.declaration import ByModel, TimeLimit
 
 MAX_TRIALS = 10_000
-MAX_HERDERS = 16
 MAX_TARGETS = 2_000
-MAX_TIME_LIMIT_S = 7_200
-
-TimeLimit = Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S)]
-ByModel = dict[str, dict[str, Value]]
-"""Parameter values under the name of the herder or population that they are for."""
-
-
-class Frozen(BaseModel):
-    """A checked record that allows no unknown keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Start(Frozen):

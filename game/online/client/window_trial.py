@@ -30,15 +30,15 @@ class WindowTrial:
     def __init__(self, compositor: Compositor, link: Link, start: TrialStart, look: Look, rules: Rules) -> None:
         self._compositor, self._window, self._link = compositor, compositor.window, link
         self._look, self._rules, self._own = replace(look, seat=start.seat), rules, Prediction(start, link.send)
-        self._keyboard = Keyboard(self._window.held, rules.sensitivity)
-        self._sounds = rules.sounds and sounds.sound_works()
+        self._keyboard = Keyboard(self._window.held, rules.shown.sensitivity)
+        self._sounds = rules.shown.sounds and sounds.sound_works()
         self._scene = self._seen(None, 0.0)
         self._trail, self._trail_tick = [self._scene], 0
         self._ending: ServerMessage | None = None
 
     def run(self) -> tuple[ServerMessage | None, Played]:
         """Returns the message that ended the trial, or None if they quit."""
-        window, gain = self._window, DEGREES_PER_COUNT * self._rules.sensitivity
+        window, gain = self._window, DEGREES_PER_COUNT * self._rules.shown.sensitivity
         self._draw()
         display = Display(
             size_px=window.size, degrees_per_mouse_count=gain, raw_mouse=sys.platform != "darwin", sounds=self._sounds
@@ -109,7 +109,7 @@ class WindowTrial:
         if own.tick >= self._trail_tick + _TRAIL_EVERY:
             self._trail.append(self._scene)
             self._trail_tick = own.tick
-        middle = clock(own.tick * DT) * rules.status if own.running else labels.get_ready
+        middle = clock(own.tick * DT) * rules.shown.status if own.running else labels.get_ready
         self._compositor.draw(
             self._scene,
             self._look,

@@ -14,6 +14,7 @@ from herdlab import Command, read_log, verify
 from tests.game.events import down, mouse, tap, up
 from tests.support import make_setup
 from trials.runs.run import LogDestination
+from trials.settings.declaration import Presentation
 from trials.study.design.labels import Labels
 
 
@@ -76,7 +77,7 @@ def test_the_mouse_turns_by_its_counts_and_never_leaps_after_a_capture(make_comp
         25: tap("space"),
         26: [mouse(700)],
     }
-    log = play(make_compositor(size=size), script, rules=Rules(sensitivity=2))
+    log = play(make_compositor(size=size), script, rules=Rules(shown=Presentation(sensitivity=2)))
     assert log.table.h1_heading_deg.iloc[-1] == pytest.approx(20)
 
 
@@ -139,8 +140,8 @@ def test_a_flocks_timer_shows_even_without_the_status():
     world = make_setup([(40, 40, 0)], [(1, 1)], population="foragers").make_world()
     for _ in range(75):
         world.step([Command()])
-    assert captions_of(Labels(), world, Rules(status=False)).hold == ("Hold them: 1.5 s", 0.5)
-    assert captions_of(Labels(), world, Rules(status=False, as_version_1=True)).hold is None
+    assert captions_of(Labels(), world, Rules(shown=Presentation(status=False))).hold == ("Hold them: 1.5 s", 0.5)
+    assert captions_of(Labels(), world, Rules(shown=Presentation(status=False), as_version_1=True)).hold is None
 
 
 @pytest.mark.parametrize(("driver", "heard"), [("dummy", ["timeout"]), ("absent", [])])
@@ -149,7 +150,13 @@ def test_sounds_are_logged_only_if_they_can_be_heard(make_compositor, monkeypatc
     played, play = [], sounds.play
     monkeypatch.setattr(sounds, "play", lambda name: played.append(name) or play(name))
     setup, look = make_setup(with_person=True, time_limit_s=0.1), Look("top-down", Aids())
-    loop = TrialLoop(make_compositor(), setup, LogDestination.in_folder(Path("logs"), setup), look, Rules(sounds=True))
+    loop = TrialLoop(
+        make_compositor(),
+        setup,
+        LogDestination.in_folder(Path("logs"), setup),
+        look,
+        Rules(shown=Presentation(sounds=True)),
+    )
     log = herdlab.read_log(loop.run().result.log)
     pygame.mixer.quit()
     assert (played, log.sidecar.display["sounds"]) == (heard, bool(heard))

@@ -12,20 +12,21 @@ from pydantic import ValidationError
 
 from agents.catalogue import HERDERS, POPULATIONS, is_loaded, population_class
 from agents.errors import HerdlabError
-from trials.code.names import with_names_marked
-from trials.engine.settings import Settings, make_settings
-from trials.engine.setup import resolve, resolve_to_play
+from trials.code.names import is_a_file, with_names_marked
+from trials.engine.settings import trial_settings
+from trials.engine.setup import check_playable, setup_of
 from trials.files.storage import write_exactly
 from trials.files.text_files import MEGABYTE, check_version, parse_toml, read_bytes, read_text
 from trials.files.toml_rows import told_by_row
-from trials.files.validation import Place, Problem, joined, nearest, problems_of
+from trials.files.validation import Problem, joined, nearest, problems_of
 from trials.sets.checking import parameter_problems
 from trials.sets.library import built_in_names, load_trials
-from trials.sets.trial import TrialSet
+from trials.sets.trial import Trial, TrialSet
+from trials.settings.layers import DEFAULT, Layer, ResolvedSettings
 from trials.study.design.advice.erased_differences import erased_differences, herders_with_no_seat
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
-from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Condition, Overrides, Protocol
+from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Protocol
 
 STUDY_FILE = "study.toml"
 TEMPLATES = ("single", "multi", "policy-validation", "team", "trust", "two-day", "comprehension", "pair")
@@ -59,21 +60,16 @@ class Study:
         protocol = self.protocol
         levels = protocol.levels().values()
         names = [block.set for block in protocol.blocks if block.set.lower() not in built_in_names()]
-        names += [herder for level in levels if (herder := level.herder or "").lower().endswith(".toml")]
+        names += [level.herder for level in levels if is_a_file(level.herder or "")]
         return list(
             dict.fromkeys(names + list(protocol.pictures()) + [protocol.font] * (protocol.font not in BUILT_IN))
         )
 
-    def settings(self, chosen: Overrides) -> Settings:
-        """The part of the settings that the world and the models depend on."""
-        is_file = chosen.herder and chosen.herder.lower().endswith(".toml")
-        base = make_settings(
-            herder=self.origin / str(chosen.herder) if is_file else chosen.herder,
-            population=chosen.population,
-            physics=chosen.physics,
-            time_limit_s=chosen.time_limit_s,
-        )
-        return base.model_copy(update={"parameters": Overrides(parameters=base.parameters).under(chosen).parameters})
+    def settings(self, block: Block, condition: Condition | None, trial: Trial) -> ResolvedSettings:
+        """All the settings of one trial."""
+        layers = self.protocol.layers(block, condition)
+        by_version = {"palette": "clear"} if self.protocol.version > 1 else {"start_in_pen": True}
+        return trial_settings(self.sets[block.name], trial, [Layer(DEFAULT, by_version), *layers])
 
 
 def init_study(folder: str | Path, template: str = "single") -> Path:
@@ -184,12 +180,7 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
     for index, block in enumerate(protocol.blocks):
         for condition in (each for each in protocol.conditions or [None] if block.is_for(each)):
             try:
-                trial_set = study.sets[block.name]
-                settings = study.settings(study.protocol.overrides(block, condition))
-                if to_run or (is_loaded(settings.herder) and is_loaded(settings.population or trial_set.population)):
-                    resolve(trial_set, trial_set.trials[0], settings)
-                if to_run:
-                    resolve_to_play(trial_set, trial_set.trials, settings)
+                _check_the_trials(study, block, condition, to_run)
             except HerdlabError as error:
                 yield _blamed(study, index, condition, str(error))
     try:
@@ -200,12 +191,18 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
         yield Problem(("font",), str(error))
 
 
+def _check_the_trials(study: Study, block: Block, condition: Condition | None, to_run: bool) -> None:
+    trial_set = study.sets[block.name]
+    for trial in trial_set.trials if to_run else trial_set.trials[:1]:
+        chosen = study.settings(block, condition, trial)
+        if to_run:
+            check_playable(setup_of(trial_set.name, trial, chosen))
+        elif is_loaded(chosen.herder) and is_loaded(chosen.population):
+            setup_of(trial_set.name, trial, chosen)
+
+
 def _doubts(study: Study) -> Iterator[Problem]:
-    herders = {level.herder for level in study.protocol.levels().values() if level.herder}
-    fitted = {
-        name: study.settings(Overrides(herder=name)).parameters for name in herders if name.lower().endswith(".toml")
-    }
-    yield from erased_differences(study.protocol, study.sets, fitted)
+    yield from erased_differences(study.protocol, study.sets)
     yield from herders_with_no_seat(study.protocol, study.sets)
     yield from unfilled_words(study.protocol)
 
@@ -213,15 +210,15 @@ def _doubts(study: Study) -> Iterator[Problem]:
 def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -> Problem:
     """A block's fault, at the setting that it quotes if there is one."""
     protocol, block = study.protocol, study.protocol.blocks[index]
-    own: list[Place] = [("blocks", index, "settings"), ("settings",)]
-    own[1:1] = [("conditions", protocol.conditions.index(condition), "settings")] if condition else []
-    population = study.protocol.overrides(block, condition).population or study.sets[block.name].population
+    layers = protocol.layers(block, condition)[::-1]
+    named = (layer.values["population"] for layer in layers if "population" in layer.values)
+    population = next(named, study.sets[block.name].population)
     presets = list(population_class(population).presets) if population in POPULATIONS else []
-    for place in own:
-        if "inside the zone" in cause and "zone_radius" in protocol.levels()[place].parameters.get(population, {}):
+    for _, values, place in layers:
+        if "inside the zone" in cause and "zone_radius" in values.get("parameters", {}).get(population, {}):
             return Problem((*place, "parameters", population, "zone_radius"), cause)
         for key, known in (("herder", list(HERDERS)), ("population", list(POPULATIONS)), ("physics", presets)):
-            if (value := getattr(protocol.levels()[place], key)) and (repr(value) in cause or f"{value}:" in cause):
+            if (value := values.get(key)) and (repr(value) in cause or f"{value}:" in cause):
                 advice = nearest(value, known)
                 return Problem((*place, key), cause + advice * ("?" in advice))
     return Problem(("blocks", index), cause)

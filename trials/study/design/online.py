@@ -7,11 +7,9 @@ from urllib.parse import quote
 
 from pydantic import AfterValidator, Field, model_validator
 
-from trials.files.validation import nearest
+from trials.files.validation import AnyCase, nearest
 from trials.sets.trial import Frozen
-from trials.study.design.questions import AnyCase
 
-MAX_PLAYERS = 8
 FALLBACKS: dict[str, tuple[str, ...]] = {
     "finished": (),
     "session_over": (),

@@ -4,33 +4,17 @@ import math
 import random
 from collections.abc import Iterator
 from itertools import islice
-from typing import Literal
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from trials.engine.setup import Seat, Setup, resolve
+from trials.engine.setup import Seat, Setup, setup_of
 from trials.sets.trial import Frozen, HerderStart, Trial
+from trials.settings.declaration import Presentation
 from trials.study.design.counterbalance import cell_of
 from trials.study.design.loading import Study
 from trials.study.design.protocol import Block, Until
-from trials.views import Palette, View
 
 _TEAMMATE_CLEARANCE = 20.0
-
-
-class Presentation(Frozen):
-    """What the participant sees, with the defaults of an experiment: no aids and no feedback."""
-
-    view: View = "first-person"
-    minimap: bool = False
-    influence_ring: bool = False
-    status: bool = False
-    feedback: Literal["none", "time", "path"] = "none"
-    sensitivity: float = 1.0
-    palette: Palette = "original"
-    sounds: bool = False
-    teammate_name: str | None = None
-    teammate_colour: str | None = None
 
 
 class PlannedTrial(Frozen):
@@ -74,27 +58,22 @@ def make_plan(
     steps: list[PlannedTrial] = []
     for block in blocks:
         rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
-        chosen, trial_set = study.protocol.overrides(block, condition), study.sets[block.name]
-        settings = study.settings(chosen)
-        presentation = Presentation(**chosen.model_dump(include=set(Presentation.model_fields), exclude_none=True))
-        players = chosen.players or 1
-        modern = study.protocol.version > 1
-        if modern and chosen.palette is None:
-            presentation = presentation.model_copy(update={"palette": "clear"})
+        trial_set, modern = study.sets[block.name], study.protocol.version > 1
         sequence = islice(_sequence(block, list(trial_set.trials), rng), block.length(len(trial_set.trials)))
         for index, (trial, repeat) in enumerate(sequence):
             counted = index - block.practice
             rests = block.break_every and counted > 0 and counted % block.break_every == 0
-            seeded = settings.model_copy(update={"seed": rng.getrandbits(32)})
+            chosen, seed = study.settings(block, condition, trial), rng.getrandbits(32)
+            players = chosen.players
             team = _with_players(trial, players, chosen.teammates, study.protocol.seed)
-            models = resolve(trial_set, team, seeded)
+            models = setup_of(trial_set.name, team, chosen, seed)
             setup = models.with_people(players * with_person)
-            if modern and not chosen.start_in_pen:
+            if not chosen.start_in_pen:
                 setup = setup.starting_outside_the_pen()
             own = player
             if modern and not (with_person or player):
                 # The study's `herder` is its teammate, who may be made to play badly.
-                own = resolve(trial_set, team, seeded.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
+                own = setup_of(trial_set.name, team, chosen.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
             seats = (own if own and n in team.seats_for(players) else seat for n, seat in enumerate(setup.seats))
             opens_block = bool(steps) and not index and steps[-1].session == block.session
             steps.append(
@@ -104,7 +83,7 @@ def make_plan(
                     practice=counted < 0,
                     repeat=repeat,
                     break_s=block.break_s if rests or (block.break_before and opens_block) else None,
-                    presentation=presentation,
+                    presentation=chosen.presentation,
                     setup=setup.model_copy(update={"seats": tuple(seats)}),
                     session=block.session,
                     players=players,

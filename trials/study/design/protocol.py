@@ -1,20 +1,19 @@
 """What a `study.toml` says."""
 
-from difflib import get_close_matches
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from trials.code.names import ModelName
 from trials.files.names import portable_path
-from trials.files.validation import Place
-from trials.sets.trial import MAX_HERDERS, ByModel, Frozen, TimeLimit
+from trials.files.validation import AnyCase, Frozen, Place
+from trials.settings.declaration import Overrides as Overrides
+from trials.settings.declaration import TimeLimit
+from trials.settings.layers import Layer, ResolvedSettings
 from trials.study.design.bonus import Bonus
 from trials.study.design.labels import LATER_LABELS, Labels
 from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
-from trials.study.design.online import MAX_PLAYERS, Online
-from trials.study.design.questions import AnyCase, Question
-from trials.views import Palette, View
+from trials.study.design.online import Online
+from trials.study.design.questions import Question
 
 FORMAT = "herdlab-study"
 VERSION = 3
@@ -23,46 +22,6 @@ MAX_SESSION_TRIALS = 2_000
 Name = Annotated[str, Field(min_length=1, max_length=60)]
 FileName = Annotated[str, AfterValidator(portable_path)]
 Text = Annotated[str, Field(max_length=50_000)]
-
-
-def _as_hex(colour: str) -> str:
-    from PIL import ImageColor
-
-    try:
-        return "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(colour.strip()))
-    except ValueError:
-        near = get_close_matches(colour.lower(), ImageColor.colormap, 1)
-        raise ValueError(f'a colour is written like "#e69f00" or "{near[0] if near else "orange"}"') from None
-
-
-class Overrides(Frozen):
-    """Settings of the study, a condition or a block. None leaves one as the level above has it."""
-
-    view: Annotated[View | None, AnyCase] = None
-    physics: Annotated[str | None, AnyCase] = None
-    population: ModelName | None = None
-    time_limit_s: TimeLimit | None = None
-    minimap: bool | None = None
-    influence_ring: bool | None = None
-    status: bool | None = None
-    feedback: Annotated[Literal["none", "time", "path"] | None, AnyCase] = None
-    sensitivity: float | None = Field(None, ge=0.1, le=5)
-    teammates: int | None = Field(None, ge=0, lt=MAX_HERDERS)
-    herder: Annotated[ModelName, AfterValidator(portable_path)] | None = None
-    parameters: ByModel = {}
-    teammate_name: Annotated[str, Field(min_length=1, max_length=30)] | None = None
-    teammate_colour: Annotated[str, AfterValidator(_as_hex)] | None = None
-    palette: Annotated[Palette | None, AnyCase] = None
-    sounds: bool | None = None
-    players: int | None = Field(None, ge=1, le=MAX_PLAYERS)
-    start_in_pen: bool | None = None
-
-    def under(self, stronger: "Overrides") -> "Overrides":
-        """These settings, except where `stronger` has its own."""
-        models = self.parameters | stronger.parameters
-        changes: dict[str, Any] = stronger.model_dump(exclude_none=True)
-        changes["parameters"] = {model: self.parameters.get(model, {}) | models[model] for model in models}
-        return self.model_copy(update=changes)
 
 
 class Condition(Frozen):
@@ -158,9 +117,18 @@ class Protocol(Frozen):
     conditions: tuple[Condition, ...] = Field((), max_length=50)
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=50)
 
-    def overrides(self, block: Block, condition: Condition | None) -> Overrides:
-        """A block's settings beat a condition's, which beat the study's."""
-        return self.settings.under(condition.settings if condition else Overrides()).under(block.settings)
+    def layers(self, block: Block, condition: Condition | None) -> list[Layer]:
+        """What the study says of a block's trials: a block's settings beat a condition's, which beat the study's."""
+        layers = [Layer("study", self.settings.given(), ("settings",))]
+        if condition:
+            place = ("conditions", self.conditions.index(condition), "settings")
+            layers.append(Layer(f"condition {condition.name}", condition.settings.given(), place))
+        place = ("blocks", self.blocks.index(block), "settings")
+        return [*layers, Layer(f"block {block.name}", block.settings.given(), place)]
+
+    def overrides(self, block: Block, condition: Condition | None) -> ResolvedSettings:
+        """The same as one record, without what the block's set says."""
+        return ResolvedSettings.of(self.layers(block, condition))
 
     @property
     def has_groups(self) -> bool:
@@ -169,7 +137,7 @@ class Protocol(Frozen):
 
     def group_sizes(self, condition: Condition | None) -> set[int]:
         """How many people play together in those blocks of a condition that are not played alone."""
-        return {self.overrides(block, condition).players or 1 for block in self.blocks if block.is_for(condition)} - {1}
+        return {self.overrides(block, condition).players for block in self.blocks if block.is_for(condition)} - {1}
 
     def sessions(self, condition: Condition | None) -> list[int]:
         """The numbers of a condition's sessions, in order."""

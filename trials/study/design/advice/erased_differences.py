@@ -4,30 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from agents.catalogue import DEFAULT_HERDER
+from trials.code.names import is_a_file, path_of
+from trials.engine.settings import read_parameter_file, trial_settings
 from trials.files.validation import Place, Problem
-from trials.sets.trial import ByModel, Trial, TrialSet
-from trials.study.design.protocol import Block, Condition, Overrides, Protocol
+from trials.sets.trial import Trial, TrialSet
+from trials.settings.declaration import TrialSettings
+from trials.study.design.protocol import Block, Condition, Protocol
 
 _SHOWN = 4
 _Key = tuple[Place, str, str | None]
 
 
-def erased_differences(
-    protocol: Protocol, sets: Mapping[str, TrialSet], fitted: Mapping[str, ByModel]
-) -> Iterator[Problem]:
-    """Each setting that gives one value to trials which their sets give several.
-
-    Parameters
-    ----------
-    fitted
-        The values in each herder's file that the study names, by the file's name.
-    """
+def erased_differences(protocol: Protocol, sets: Mapping[str, TrialSet]) -> Iterator[Problem]:
+    """Each setting that gives one value to trials which their sets give several."""
     trials_by_value: dict[_Key, dict[object, list[tuple[str, int]]]] = defaultdict(lambda: defaultdict(list))
     for condition in protocol.conditions or [None]:
         for block in (each for each in protocol.blocks if each.is_for(condition)):
             trial_set, given = sets[block.name], _varied_by(sets[block.name])
             for trial in trial_set.trials[block.practice :]:
-                for place, name, own in _replaced(protocol, condition, block, trial_set, trial, fitted, given):
+                for place, name, own in _replaced(protocol, condition, block, trial_set, trial, given):
                     trials_by_value[place, name, condition.name if condition else None][own].append(
                         (block.name, trial.id)
                     )
@@ -45,39 +40,44 @@ def _replaced(
     block: Block,
     trial_set: TrialSet,
     trial: Trial,
-    fitted: Mapping[str, ByModel],
     given: Mapping[str, set[str]],
 ) -> Iterator[tuple[Place, str, object]]:
     """For each of a trial's own values that the study replaces: where it does, the value's name, and the value."""
-    chosen, levels = protocol.overrides(block, condition), protocol.levels()
-    places: list[Place] = [("blocks", protocol.blocks.index(block), "settings"), ("settings",)]
-    places[1:1] = [("conditions", protocol.conditions.index(condition), "settings")] if condition else []
+    chosen = trial_settings(trial_set, trial, protocol.layers(block, condition))
 
-    def place_of(setting: str) -> Place:
-        return next((*place, setting) for place in places if getattr(levels[place], setting) is not None)
+    def place_of(*key: str) -> Place:
+        """Empty unless study.toml decides it."""
+        return (*layer.place, *key) if (layer := chosen.layer_of(*key)) and layer.place else ()
 
-    from_file = fitted.get(chosen.herder or "", {})
-    in_play = [chosen.population or trial_set.population]
+    of_the_study = protocol.overrides(block, condition)
+    in_play = [chosen.population]
     if has_teammates := _has_a_model(chosen, trial):
-        in_play += list(from_file) or [chosen.herder or DEFAULT_HERDER]
+        in_play.append(chosen.herder)
     for model in in_play:
         own = trial_set.parameters.get(model, {}) | trial.parameters.get(model, {})
-        for name in from_file.get(model, {}) | chosen.parameters.get(model, {}):
-            setters = [place for place in places if name in levels[place].parameters.get(model, {})]
-            yield (*setters[0], "parameters", model, name) if setters else place_of("herder"), name, own.get(name)
+        for name in chosen.parameters.get(model, {}):
+            if place := place_of("parameters", model, name):
+                yield place, name, own.get(name)
+            elif is_a_file(of_the_study.herder) and name in _in_the_file(of_the_study.herder, model):
+                yield place_of("herder"), name, own.get(name)
     for model, names in given.items():
         values = trial_set.parameters.get(model, {}) | trial.parameters.get(model, {})
         lost = {name: values.get(name) for name in sorted(names)}
         # Values are kept by model, so those for a model that another replaces are never used.
-        if chosen.population not in (None, model) and model == trial_set.population:
+        if model == trial_set.population != chosen.population:
             yield from ((place_of("population"), name, value) for name, value in lost.items())
-        elif chosen.herder and model == DEFAULT_HERDER and has_teammates and model not in in_play:
+        elif model == DEFAULT_HERDER and has_teammates and model not in in_play:
             yield from ((place_of("herder"), name, value) for name, value in lost.items())
-    if chosen.time_limit_s and trial_set.time_limit_s:
+    if place_of("time_limit_s") and trial_set.time_limit_s:
         yield place_of("time_limit_s"), "time limit", trial_set.time_limit_s
-    if chosen.teammates is not None:
+    if place_of("teammates"):
         # Within one set alone, as to give a set for one herder a teammate is what this setting is for.
         yield place_of("teammates"), f"number of herders in {trial_set.name}", len(trial.herders)
+
+
+def _in_the_file(herder: str, model: str) -> Mapping[str, object]:
+    fitted = read_parameter_file(path_of(herder))
+    return fitted.parameters.get(model, {}) if model == fitted.herder else {}
 
 
 def _varied_by(trial_set: TrialSet) -> dict[str, set[str]]:
@@ -103,10 +103,10 @@ def herders_with_no_seat(protocol: Protocol, sets: Mapping[str, TrialSet]) -> It
             yield Problem(("conditions", index, "settings", "herder"), cause)
 
 
-def _has_a_model(chosen: Overrides, trial: Trial) -> bool:
+def _has_a_model(chosen: TrialSettings, trial: Trial) -> bool:
     if chosen.teammates is not None:
-        return chosen.teammates > 0 or (chosen.players or 1) > 1
-    return len(trial.herders) > 1 or (chosen.players or 1) > 1
+        return chosen.teammates > 0 or chosen.players > 1
+    return len(trial.herders) > 1 or chosen.players > 1
 
 
 def _named(trials: list[tuple[str, int]]) -> str:

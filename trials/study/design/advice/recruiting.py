@@ -49,7 +49,7 @@ def recruiting_doubts(protocol: Protocol) -> Iterator[str]:
             yield f"max_participants is not a whole number of groups of {size}, so the last places stay empty"
     for condition in protocol.conditions or [None]:
         own = (block for block in protocol.blocks if block.is_for(condition))
-        if len({block.session for block in own if (protocol.overrides(block, condition).players or 1) > 1}) > 1:
+        if len({block.session for block in own if protocol.overrides(block, condition).players > 1}) > 1:
             yield "a group must meet again for a later session, and a member who is over lobby_wait_s late is given up"
             break
     if online.recruiter != "prolific":

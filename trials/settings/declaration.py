@@ -1,0 +1,116 @@
+"""Every setting, declared once: its type, its limits and its default, and whether a client may be told it."""
+
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, create_model
+
+from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
+from agents.parameters import Value
+from trials.code.names import HerderName, ModelName
+from trials.files.validation import AnyCase, Frozen, Place
+from trials.views import Palette, View
+
+MAX_HERDERS = 16
+MAX_PLAYERS = 8
+MAX_TIME_LIMIT_S = 7_200
+
+TimeLimit = Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S)]
+ByModel = dict[str, dict[str, Value]]
+"""Parameter values under the name of the herder or population that they are for."""
+
+
+def _as_hex(colour: str) -> str:
+    from PIL import ImageColor
+
+    try:
+        return "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(colour.strip()))
+    except ValueError:
+        near = get_close_matches(colour.lower(), ImageColor.colormap, 1)
+        raise ValueError(f'a colour is written like "#e69f00" or "{near[0] if near else "orange"}"') from None
+
+
+class Presentation(Frozen):
+    """The settings of what a player sees and hears. The server sends a client these, and no others.
+
+    The defaults are those of an experiment: no aids and no feedback.
+    """
+
+    view: Annotated[View, AnyCase] = "first-person"
+    minimap: bool = False
+    influence_ring: bool = False
+    status: bool = False
+    feedback: Annotated[Literal["none", "time", "path"], AnyCase] = "none"
+    sensitivity: float = Field(1.0, ge=0.1, le=5)
+    palette: Annotated[Palette, AnyCase] = "original"
+    sounds: bool = False
+    teammate_name: Annotated[str, Field(min_length=1, max_length=30)] | None = None
+    teammate_colour: Annotated[str, AfterValidator(_as_hex)] | None = None
+
+
+class TrialSettings(Presentation):
+    """All settings. Those that are declared here stay on the server.
+
+    Attributes
+    ----------
+    physics, time_limit_s
+        None leaves them to the population.
+    teammates
+        None leaves a trial the seats that its set gives it.
+    herder
+        The model in every seat that no person takes: a name, `module:Class` or a parameter file.
+    """
+
+    physics: Annotated[str, AnyCase] | None = None
+    population: ModelName = DEFAULT_POPULATION
+    time_limit_s: TimeLimit | None = None
+    teammates: int | None = Field(None, ge=0, lt=MAX_HERDERS)
+    herder: HerderName = DEFAULT_HERDER
+    parameters: ByModel = {}
+    players: int = Field(1, ge=1, le=MAX_PLAYERS)
+    start_in_pen: bool = False
+
+    @property
+    def presentation(self) -> Presentation:
+        """The part that a client may be told."""
+        return Presentation.model_construct(**{name: getattr(self, name) for name in Presentation.model_fields})
+
+
+def _with_every_setting_optional() -> Any:
+    fields: dict[str, Any] = {}
+    for name, declared in TrialSettings.model_fields.items():
+        kind = declared.rebuild_annotation()
+        fields[name] = (kind, {}) if name == "parameters" else (kind | None, None)
+    return create_model("OptionalSettings", __base__=Frozen, **fields)
+
+
+class Overrides(_with_every_setting_optional()):  # type: ignore[misc]
+    """A table of settings, as a user writes it. It has every key of `TrialSettings`, and None for those left out."""
+
+    def given(self) -> dict[str, Any]:
+        """The settings that it has a value for."""
+        return {name: value for name in TrialSettings.model_fields if (value := getattr(self, name)) not in (None, {})}
+
+    def by_key(self) -> dict[Place, Any]:
+        """The same, with each parameter as a value of its own: `("view",)`, or `("parameters", "cows", "alpha")`."""
+        return by_key(self.given())
+
+    def under(self, stronger: "Overrides") -> Self:
+        """These settings, except where `stronger` has its own."""
+        return self.model_copy(update=merged(self.given(), stronger.given()))  # type: ignore[no-any-return]
+
+
+def merged(weaker: dict[str, Any], stronger: dict[str, Any]) -> dict[str, Any]:
+    """Two tables of settings as one. Parameters are replaced one by one."""
+    parameters = dict(weaker.get("parameters", {}))
+    for model, values in stronger.get("parameters", {}).items():
+        parameters[model] = parameters.get(model, {}) | values
+    return weaker | stronger | {"parameters": parameters}
+
+
+def by_key(settings: dict[str, Any]) -> dict[Place, Any]:
+    """A table of settings, with each parameter as a value of its own."""
+    found: dict[Place, Any] = {(name,): value for name, value in settings.items() if name != "parameters"}
+    for model, values in settings.get("parameters", {}).items():
+        found |= {("parameters", model, name): value for name, value in values.items()}
+    return found
