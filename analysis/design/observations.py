@@ -48,11 +48,8 @@ def answers_table(people: Mapping[str, Participant]) -> pd.DataFrame:
         for _, question, response, block, session in _answers(person) if person.places else ():
             place = (person.name, person.condition, session, block, response.order)
             score, rest = question.score(response.answer), (response.response_time_s, response.order)
-            if question.type == "matrix":
-                rows += [(*place, key, answer, None, *rest) for key, answer in response.rows(question)]
-                rows.append((*place, question.key, score, score, *rest))
-            else:
-                rows += [(*place, key, answer, score, *rest) for key, answer in response.rows(question)]
+            cells = question.rules.scored_cells(question.key, response.answer, score)
+            rows += [(*place, *cell, *rest) for cell in cells]
     return pd.DataFrame(rows, columns=[*_ANSWER_COLUMNS, "position"], dtype=object)
 
 
@@ -110,8 +107,7 @@ def _of_answers(answers: Iterable[_Answered]) -> Iterator[tuple[object, ...]]:
         if not question.options:
             yield key, *place, question.score(response.answer), False
         elif response.answer is not None:
-            # The second of two options would only repeat the first.
-            options = question.options[: 1 if question.type == "choice" and len(question.options) == 2 else None]
+            options = question.rules.compared_options
             for option in (each for each in options if not question.is_searched or (question.key, each) in picked):
                 yield f"{key}: {option}", *place, option in _picked(response.answer), False
 

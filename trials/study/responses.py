@@ -7,6 +7,7 @@ from typing import Literal
 from trials.files.text_files import read_versioned_json
 from trials.files.validation import validated
 from trials.sets.trial import Frozen
+from trials.study.design.question_types import as_one_cell
 from trials.study.design.questions import Answer, Question
 
 ANSWERS_FILE = "answers.json"
@@ -41,11 +42,10 @@ class Response(Slot):
 
     def rows(self, question: Question | None) -> Iterator[tuple[str, object]]:
         """Its keys and values for a table: one for each item of a matrix."""
-        if question and question.type == "matrix":
-            given = self.answer if isinstance(self.answer, dict) else {}
-            yield from ((f"{self.key}.{item}", given.get(item)) for item in question.items)
+        if question:
+            yield from question.rules.cells(self.key, self.answer)
         else:
-            yield self.key, "; ".join(self.answer) if isinstance(self.answer, list) else self.answer
+            yield self.key, as_one_cell(self.answer)
 
 
 class Answers(Frozen):

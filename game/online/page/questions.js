@@ -8,18 +8,41 @@ import { readAll } from "./texts.js";
 
 /**
  * @typedef {import("./types.js").Answer} Answer
+ * @typedef {import("./types.js").Labels} Labels
  * @typedef {import("./types.js").Question} Question
  * @typedef {{element: HTMLElement, read: () => Answer | undefined, draft?: () => Answer, readings?: () => number[]}} Field
  *   `read` gives undefined for a wrong entry, and `draft` then gives it as it is. `readings` are all the numbers
  *   that it may mean.
  */
 
+/**
+ * @typedef {object} Widget How one type of question is shown.
+ * @property {(question: Question, given: Answer, labels: Labels) => Field} field
+ * @property {(question: Question) => string} [style] The card's classes.
+ * @property {(labels: Labels) => string} [hint] The words under the question.
+ * @property {(labels: Labels, question: Question) => string} [complaint] Those for an answer that is not accepted.
+ */
+
 const [LETTERS_A_LINE, MOST_LISTED] = [1000, 40];
+
+/** @type {Record<Question["type"], Widget>} */
+const WIDGETS = {
+  text: { field: typed },
+  number: { field: typedNumber, complaint: (labels, { limits }) => filled(labels.number_needed, { limits }) },
+  choice: { field: (...shown) => options(...shown, true) },
+  multiple: { field: (...shown) => options(...shown, false), hint: (labels) => labels.pick_any },
+  scale: { field: scale, style: (question) => (hasManyPoints(question) ? "wide many" : "") },
+  slider: { field: slider },
+  matrix: {
+    field: (question, given) => matrix(question, /** @type {Record<string, number>} */ (given ?? {})),
+    style: (question) => (hasManyPoints(question) ? "wide many" : "wide"),
+  },
+};
 
 /**
  * Ask a question, and any before it that they go back to.
  * @param {import("./messages.js").AskingStep} step
- * @param {import("./types.js").Labels} labels
+ * @param {Labels} labels
  * @param {import("./storage.js").Drafts} drafts
  * @param {(id: string, answer: Answer, seconds: number) => void} store
  */
@@ -29,7 +52,8 @@ export function ask(step, labels, drafts, store) {
   const show = (at) => {
     const [own, began] = [asked[at], performance.now()];
     const { question } = own;
-    const field = fieldFor(question, drafts.get(own.id) ?? own.given, labels);
+    const widget = WIDGETS[question.type];
+    const field = widget.field(question, drafts.get(own.id) ?? own.given, labels);
     const complaint = make("p", { className: "complaint", role: "alert" });
     /** @param {Answer} answer */
     const give = (answer) => {
@@ -45,7 +69,7 @@ export function ask(step, labels, drafts, store) {
       "form",
       { noValidate: true },
       text,
-      question.type === "multiple" && line(labels.pick_any, "muted"),
+      widget.hint !== undefined && line(widget.hint(labels), "muted"),
       field.element,
       complaint,
       buttons(
@@ -67,13 +91,9 @@ export function ask(step, labels, drafts, store) {
         return showCard(labels.which_number, content, { style: "narrow" });
       }
       if (answer !== undefined && (answer !== null || !question.required)) return give(answer);
-      const numeric = question.type === "number";
-      complaint.textContent = numeric
-        ? filled(labels.number_needed, { limits: question.limits })
-        : labels.answer_needed;
+      complaint.textContent = widget.complaint?.(labels, question) ?? labels.answer_needed;
     };
-    const many = (question.max ?? 0) - (question.min ?? 0) > 10 && ["scale", "matrix"].includes(question.type);
-    const style = many ? "wide many" : question.type === "matrix" ? "wide" : "";
+    const style = widget.style?.(question) ?? "";
     const showForm = () => showCard(own.title, [form], { style, titleStyle: "muted" });
     showForm();
   };
@@ -83,17 +103,15 @@ export function ask(step, labels, drafts, store) {
 /**
  * @param {Question} question
  * @param {Answer} given
- * @param {import("./types.js").Labels} labels
  * @returns {Field}
  */
-function fieldFor(question, given, labels) {
-  if (question.type === "text" || question.type === "number") return typed(question, given);
-  if (question.type === "slider") return slider(question, given);
-  if (question.type === "matrix") return matrix(question, /** @type {Record<string, number>} */ (given ?? {}));
-  if (question.type !== "scale") return options(question, given, labels);
-  const scale = points(question, "scale", given);
-  return { element: make("fieldset", {}, scale.element, ends(question)), read: scale.read };
+function scale(question, given) {
+  const { element, read } = points(question, "scale", given);
+  return { element: make("fieldset", {}, element, ends(question)), read };
 }
+
+/** @param {Question} question */
+const hasManyPoints = (question) => (question.max ?? 0) - (question.min ?? 0) > 10;
 
 /** @param {Question} question */
 function ends(question) {
@@ -112,24 +130,30 @@ function typed(question, given) {
     question.lines > 1
       ? make("textarea", { ...shared, rows: question.lines })
       : make("input", { ...shared, type: "text", autocomplete: "off" });
-  const [least, most] = [question.min ?? -1e299, question.max ?? 1e299];
-  const readings = () =>
-    question.type === "number" ? readingsOf(element.value).filter((number) => number >= least && number <= most) : [];
-  const read = () => {
-    const text = element.value.trim();
-    return !text || question.type === "text" ? text || null : readings()[0];
-  };
-  return { element, read, readings, draft: () => element.value };
+  return { element, read: () => element.value.trim() || null, draft: () => element.value };
 }
 
 /**
  * @param {Question} question
  * @param {Answer} given
- * @param {import("./types.js").Labels} labels
  * @returns {Field}
  */
-function options(question, given, labels) {
-  const [alone, picked] = [question.type === "choice", /** @type {unknown[]} */ ([given].flat())];
+function typedNumber(question, given) {
+  const field = typed(question, given);
+  const [least, most] = [question.min ?? -1e299, question.max ?? 1e299];
+  const readings = () => readingsOf(String(field.draft?.())).filter((number) => number >= least && number <= most);
+  return { ...field, readings, read: () => (field.read() === null ? null : readings()[0]) };
+}
+
+/**
+ * @param {Question} question
+ * @param {Answer} given
+ * @param {Labels} labels
+ * @param {boolean} alone Whether only one can be picked.
+ * @returns {Field}
+ */
+function options(question, given, labels, alone) {
+  const picked = /** @type {unknown[]} */ ([given].flat());
   const inputs = question.options.map((value) =>
     make("input", { type: alone ? "radio" : "checkbox", name: "option", value, checked: picked.includes(value) }),
   );
@@ -151,7 +175,7 @@ const searchable = (text) =>
 /**
  * A line to type in, the options that match it, and what is picked.
  * @param {HTMLLabelElement[]} rows
- * @param {import("./types.js").Labels} labels
+ * @param {Labels} labels
  */
 function searched(rows, labels) {
   const box = make("input", {

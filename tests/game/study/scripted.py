@@ -6,12 +6,11 @@ import time
 from trials.study.order import Order, next_step
 from trials.study.records import read_record
 from trials.study.steps import Asking, Ending, Waiting
-from trials.study.unattended import made_up_answer
 
 
 def keys_for(step, may_go_back):
     question = step.question
-    answer = made_up_answer(question, random.Random(0))
+    answer = question.made_up_answer(random.Random(0))
     if question.type in ("text", "number"):
         return [*str(answer).strip("()"), *["Tab"] * (question.lines > 1) * (1 + may_go_back), "Return"]
     if question.type in ("choice", "multiple"):

@@ -16,7 +16,6 @@ from trials.study.design.loading import load_study
 from trials.study.flow import Flow
 from trials.study.session import Session
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Waiting
-from trials.study.unattended import made_up_answer
 
 
 class Idle(Herder):
@@ -33,7 +32,7 @@ def take(flow, step, finish=True):
             flow.proceed(step)
         case Asking():
             wrong = step.attempt < step.question.attempts
-            flow.answer(step, "no" if wrong else made_up_answer(step.question, random.Random(0)))
+            flow.answer(step, "no" if wrong else step.question.made_up_answer(random.Random(0)))
         case Playing():
             setup = step.trial.setup
             with TrialRun(setup, flow.destination(step), dict.fromkeys(setup.person_seats, Idle())) as run:

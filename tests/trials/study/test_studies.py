@@ -127,7 +127,7 @@ def test_a_fault_in_a_study_is_named(block, head, message):
     ("typed", "answer"), [(" 23 ", 23), ("20,5", 20.5), ("17", None), ("true", None), ("=1+1", None)]
 )
 def test_a_number_is_read_as_people_type_it(typed, answer):
-    assert Question(key="age", text="?", type="number", min=18).answers_from(typed) == (
+    assert Question(key="age", text="?", type="number", min=18).rules.answers_from(typed) == (
         [] if answer is None else [answer]
     )
 

@@ -45,7 +45,7 @@ def test_a_typed_number_has_one_reading_or_two_or_none():
 
 
 def test_a_reading_outside_the_limits_is_not_offered():
-    assert Question(key="height", text="?", type="number", max=3).answers_from("1,750") == [1.75]
+    assert Question(key="height", text="?", type="number", max=3).rules.answers_from("1,750") == [1.75]
 
 
 def test_a_long_list_is_searched_whatever_the_case_and_accents():

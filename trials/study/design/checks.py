@@ -10,6 +10,7 @@ from trials.sets.trial import MAX_HERDERS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
 from trials.study.design.labels import PLACEHOLDERS
 from trials.study.design.protocol import Overrides, Protocol
+from trials.study.design.question_types import KEYS_OF_SOME_TYPES, types_with
 from trials.study.design.questions import Question
 
 _SINCE_VERSION_2 = {
@@ -19,18 +20,6 @@ _SINCE_VERSION_2 = {
     "Condition": {"instructions"},
     "Block": {"conditions", "session", "until"},
     "Question": {"blocks", "step", "lines", "items", "reverse", "correct", "attempts", "reread", "eligible"},
-}
-_TYPES_WITH = {
-    "low": ("scale", "slider", "matrix"),
-    "high": ("scale", "slider", "matrix"),
-    "min": ("number", "scale", "slider", "matrix"),
-    "max": ("number", "scale", "slider", "matrix"),
-    "step": ("slider",),
-    "lines": ("text",),
-    "items": ("matrix",),
-    "reverse": ("matrix",),
-    "correct": ("choice", "multiple", "text", "number", "scale", "slider"),
-    "eligible": ("choice", "multiple", "number", "scale", "slider"),
 }
 _LAST_WORDS = ("debrief", "screened_out", "failed_check", "no_partner", "partner_left", "left_group")
 _NEEDS_VERSION_2 = "this needs version = 2 at the top of the file"
@@ -82,9 +71,10 @@ def faults(protocol: Protocol) -> Iterator[Problem]:
 def mistakes(protocol: Protocol) -> Iterator[Problem]:
     """What does nothing, or not what it seems to. Version 2 refuses these, and version 1 warns of them."""
     for index, question in enumerate(protocol.questions):
-        for key, types in _TYPES_WITH.items():
-            if key in question.model_fields_set and question.type not in types:
-                cause = f'a question of the type {question.type} has no {key}; did you mean type = "{types[0]}"?'
+        for key in KEYS_OF_SOME_TYPES:
+            if key in question.model_fields_set and key not in question.rules.keys:
+                meant = types_with(key)[0]
+                cause = f'a question of the type {question.type} has no {key}; did you mean type = "{meant}"?'
                 yield Problem(("questions", index, key), cause)
                 break
         if "attempts" in question.model_fields_set and question.correct is None:
@@ -147,15 +137,14 @@ def _check_faults(place: Place, question: Question) -> Iterator[Problem]:
     correct, rule = question.correct, question.eligible
     if not question.required:
         yield Problem((*place, "required"), "a check cannot be skipped; remove required = false")
-    numeric = question.type in ("number", "scale", "slider")
+    numeric = question.rules.is_numeric
     if correct is not None and (numeric != isinstance(correct, float) or correct == ()):
         yield Problem((*place, "correct"), f"it should be {'a number' if numeric else 'text in quotes'}")
     elif isinstance(correct, float):
-        if not question.accepts(correct) or (question.type == "slider" and question.on_the_slider(correct) != correct):
+        if not question.rules.can_be_given(correct):
             yield Problem((*place, "correct"), f"{correct:g} cannot be given as an answer")
     elif correct is not None and question.options:
-        named = (correct,) if isinstance(correct, str) else correct
-        yield from _unknown((*place, "correct"), "option", named, list(question.options))
+        yield from _unknown((*place, "correct"), "option", question.right_texts, list(question.options))
     if rule is None:
         return
     if numeric != (rule.min is not None or rule.max is not None) or numeric == bool(rule.options):
@@ -163,7 +152,9 @@ def _check_faults(place: Place, question: Question) -> Iterator[Problem]:
         yield Problem((*place, "eligible"), f"it should look like eligible = {example}")
     elif not numeric:
         yield from _unknown((*place, "eligible"), "option", rule.options, list(question.options))
-    elif not any(question.accepts(end) and question.is_eligible(end) for end in (rule.min, rule.max, *question.ends)):
+    elif not any(
+        question.accepts(end) and question.is_eligible(end) for end in (rule.min, rule.max, *question.rules.ends)
+    ):
         yield Problem((*place, "eligible"), "no answer between min and max is eligible")
 
 
@@ -172,7 +163,7 @@ def _too_new(record: BaseModel, place: Place) -> Iterator[Problem]:
         if key in record.model_fields_set and key in _SINCE_VERSION_2.get(type(record).__name__, ()):
             yield Problem((*place, key), _NEEDS_VERSION_2)
         elif isinstance(record, Question) and key in ("type", "when"):
-            if value in ("slider", "matrix", "multiple") or value.startswith("after-"):
+            if record.rules.since_version > 1 if key == "type" else value.startswith("after-"):
                 yield Problem((*place, key), _NEEDS_VERSION_2)
         elif isinstance(value, BaseModel):
             yield from _too_new(value, (*place, key))

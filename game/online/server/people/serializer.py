@@ -30,7 +30,6 @@ from trials.study.design.markdown import Picture
 from trials.study.design.protocol import Protocol
 from trials.study.design.questions import Answer, QuestionForm
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
-from trials.study.unattended import made_up_answer
 
 
 def picture_address(file: str, token: Callable[[str], str]) -> str:
@@ -133,12 +132,10 @@ class StepSerializer:
 
     def _asked(self, step: Asking, given: Answer) -> Asked:
         question = step.question
-        form = question.model_dump(include=set(QuestionForm.model_fields))
-        if question.type in ("scale", "matrix", "slider"):
-            form |= dict(zip(("min", "max"), question.ends, strict=True))
+        form = question.model_dump(include=set(QuestionForm.model_fields)) | question.rules.shown_ends
         if self._client == "bot":
             # Only a pilot server has bots, and they must pass its checks.
-            given = made_up_answer(question, random.Random())
+            given = question.made_up_answer(random.Random())
         sheets = self._sheets(question.text)
         return Asked(id=self.id_of(step), title=step.heading, sheets=sheets, question=SentQuestion(**form), given=given)
 
