@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 import pygame
 
+from agents.field import STANDARD_FIELD
 from game.display.window import Window
 from game.views.compositor import Captions, Compositor, Look
 from game.views.scene import PASTURE_COWS, PASTURE_VIEWER, Aids, Bodies, Scene
@@ -20,8 +21,8 @@ class Preload:
     def __init__(self, size: tuple[int, int]) -> None:
         self._window = Window(pygame.Surface(size, 0, 32))
         self.compositor = Compositor(self._window)
-        self._scene = scene = Scene(0.0, _standing(PASTURE_VIEWER), _standing(PASTURE_COWS), "cow", 4.0, 10.0)
-        self.compositor.draw(scene, Look("first-person", Aids()), Captions())
+        self._scene = Scene(0.0, _standing(PASTURE_VIEWER), _standing(PASTURE_COWS), "cow", 4.0, 10.0, STANDARD_FIELD)
+        self.compositor.draw(self._scene, Look("first-person", Aids()), Captions())
         view = self._window.surface.subsurface(self.compositor.first_person.area)
         cropped = self._window.surface.get_rect().fit(view.get_rect())
         self.pasture = pygame.transform.smoothscale(view.subsurface(cropped), size)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, computed_field
 
+from agents import field as fields
 from agents.parameters import Value
 from trials.settings.declaration import Presentation
 from trials.study.design.labels import Labels
@@ -25,6 +26,12 @@ class SentLabels(Labels):
 
 class SentPresentation(Presentation):
     """What the participant sees in a trial."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class SentField(fields.Field):
+    """The field of a trial."""
 
     model_config = ConfigDict(extra="ignore")
 
@@ -232,6 +239,7 @@ class TrialStart(Sent):
     zone_radius: float
     influence_radius: float
     posts: list[list[float]]
+    field: SentField = SentField()
     state: State
     population: str | None = None
     parameters: dict[str, Value] | None = None

@@ -92,6 +92,7 @@ class Track:
             self._appearance,
             parameters["zone_radius"],
             parameters["influence_radius"],
+            self.log.sidecar.field,
             tuple(
                 Intent(seat, int(target) - 1, (x, y)) for seat, (target, x, y) in enumerate(chosen) if target and x == x
             ),

@@ -60,11 +60,12 @@ class Compositor:
         self.top_down = TopDownView(window.surface.get_rect().inflate(0, -2 * window.px(_BAR)))
         corner = pygame.Rect(0, 0, window.px(240), window.px(181))
         corner.bottomright = self.first_person.area.inflate(-window.px(24), -window.px(24)).bottomright
-        self._minimap = TopDownView(corner)
+        self._minimap = TopDownView(corner, anchor="bottomright")
 
     def draw(self, scene: Scene, look: Look, captions: Captions) -> None:
         """Draw a whole frame."""
         surface, scene = self.window.surface, look.coloured(scene)
+        self.top_down.fit(scene.field)
         view = self.first_person if look.view == "first-person" else self.top_down
         self._clear_around(view.area)
         view.draw(surface, scene, look.seat, look.aids)

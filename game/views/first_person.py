@@ -10,6 +10,7 @@ from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG
 from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, WHITE, ZONE, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
+from game.views.figures.parts import COARSEST_FROM_M
 from game.views.figures.post import POST, posts_round
 from game.views.render import grass, marks, sky, walls
 from game.views.render.camera import SUN, Camera
@@ -58,12 +59,12 @@ class FirstPersonView:
         ]
         clear = aids.palette == "clear"
         groups += ghost_figures(scene) + [(POST, posts_round(scene.zone_radius))] * clear
-        columns = walls.cast_walls(eye, *self.area.size)
+        columns = walls.cast_walls(eye, np.array([*scene.field.x, *scene.field.y]), *self.area.size)
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
         arranged: list[Arranged] = []
 
         def pose() -> None:
-            solids = np.concatenate([figure.solids(bodies, camera) for figure, bodies in groups])
+            solids = np.concatenate([figure.solids(bodies, camera, 1.0, COARSEST_FROM_M) for figure, bodies in groups])
             arranged.append(self._canvas.arrange(solids, camera))
 
         def draw_sky() -> None:

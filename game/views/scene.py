@@ -1,14 +1,16 @@
 """What there is to draw at one moment, apart from how it is drawn."""
 
+import dataclasses
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agents.compiled import Floats
+from agents.field import Field
 from agents.herder import NO_TARGET
 from game.display.style import Colour, seat_colour
 from trials.engine.world import World
@@ -54,7 +56,7 @@ class Bodies:
     speeds: Floats
     travelled: Floats
     colours: Floats | None = None
-    state: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    state: Mapping[str, NDArray[Any]] = dataclasses.field(default_factory=dict)
     opacity: float = 1.0
 
     def tints(self, natural: Colour | Floats) -> Floats:
@@ -102,10 +104,11 @@ class Scene:
     appearance: str
     zone_radius: float
     influence_radius: float
+    field: Field
     intents: tuple[Intent, ...] = ()
     ghosts: tuple[tuple[Bodies, Bodies], ...] = ()
     """The herders and the animals of other worlds, shown in this one."""
-    bites: Floats = field(default_factory=lambda: NO_BITES)
+    bites: Floats = dataclasses.field(default_factory=lambda: NO_BITES)
     """(n, 2), each place where grass has been eaten."""
 
     @classmethod
@@ -125,7 +128,7 @@ class Scene:
                 colours,
             ),
             Bodies(animals.positions.copy(), animals.headings.copy(), speeds, 0 * speeds, state=state),
-            (animals.appearance, animals.parameters.zone_radius, animals.parameters.influence_radius),
+            (animals.appearance, animals.parameters.zone_radius, animals.parameters.influence_radius, world.field),
             before,
             tuple(
                 Intent(seat, command.target, (command.goal_x, command.goal_y))
@@ -140,7 +143,7 @@ class Scene:
         time: float,
         herders: Bodies,
         animals: Bodies,
-        kind: tuple[str, float, float],
+        kind: tuple[str, float, float, Field],
         before: Self | None,
         intents: tuple[Intent, ...] = (),
     ) -> Self:

@@ -32,6 +32,7 @@ class Snapshots:
             animals.appearance,
             animals.parameters.zone_radius,
             animals.parameters.influence_radius,
+            observation.field,
         )
         self._view.draw(self._surface, scene, observation.seat, Aids())
         return np.ascontiguousarray(pygame.surfarray.array3d(self._surface).swapaxes(0, 1))

@@ -1,13 +1,15 @@
 """The field from above, with +y up: the top-down view, the minimap and pictures of paths."""
 
+import itertools
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pygame
 
 from agents.compiled import Floats
-from agents.field import HALF_HEIGHT, HALF_WIDTH, HORIZONTAL_FOV_DEG
+from agents.field import HORIZONTAL_FOV_DEG, STANDARD_FIELD, Field
 from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, NIGHT, WHITE, ZONE, Colour, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
@@ -28,27 +30,38 @@ _FEW_ANIMALS = 5
 
 
 class TopDownView:
-    """Draws the whole field as large as fits within `bounds`.
+    """Draws the whole field as large as fits within `bounds`, at their middle or at another `anchor` of a rectangle.
 
     Attributes
     ----------
     area
-        The part of the surface that it fills.
+        The part of the surface that it fills. Like `scale`, it follows the field that was last drawn or fitted.
     scale
         Pixels per metre.
     """
 
-    def __init__(self, bounds: pygame.Rect) -> None:
-        outer = pygame.Vector2(HALF_WIDTH + _WALL_M, HALF_HEIGHT + _WALL_M) * 2
-        self.scale = min(bounds.width / outer.x, bounds.height / outer.y)
-        self.area = pygame.Rect((0, 0), outer * self.scale)
-        self.area.center = bounds.center
+    def __init__(self, bounds: pygame.Rect, anchor: str = "center") -> None:
+        self._bounds, self._anchor = bounds, anchor
+        self._usual_area = _fitted(STANDARD_FIELD, bounds)[0]
+        self._walls: tuple[tuple[float, float], ...] = ()
+        self.fit(STANDARD_FIELD)
+
+    def fit(self, field: Field) -> None:
+        """Take the area and the scale that suit a field's walls."""
+        if self._walls == (field.x, field.y):
+            return
+        self._walls, self._centre, self._relative_size = (field.x, field.y), field.centre, _relative_size(field)
+        self.area, self.scale = _fitted(field, self._bounds)
+        setattr(self.area, self._anchor, getattr(self._usual_area, self._anchor))
         self._canvas = Canvas(self.area)
-        self._camera = Camera(np.array([0, ALTITUDE, 0]), LOOKING_DOWN, self.scale * ALTITUDE)
+        altitude = ALTITUDE * max(self._relative_size, 1.0)
+        position = np.array([field.centre[0], altitude, field.centre[1]])
+        self._camera = Camera(position, LOOKING_DOWN, self.scale * altitude)
+        self._enlarged = max(min(_FIGURE_PX_PER_M / self.scale, _MOST_ENLARGED * self._relative_size), 1.0)
         self._bite = pygame.Surface((max(round(0.45 * self.scale), 1),) * 2, 0, 32)
         self._bite.fill(BARE_EARTH)
         self._bite.set_alpha(70)
-        self._fields: dict[tuple[float, bool], pygame.Surface] = {}
+        self._ground: tuple[tuple[float, bool], pygame.Surface] | None = None
 
     def draw(
         self,
@@ -59,17 +72,18 @@ class TopDownView:
         trails: Sequence[tuple[Floats, Colour, float]] = (),
     ) -> None:
         """Draw a scene, with the field of view of `seat`. `trails` are (n, 2) paths, with widths in metres."""
+        self.fit(scene.field)
         sheet = self._canvas.spare
-        sheet.blit(self._field(scene.zone_radius, aids.palette == "clear"))
+        sheet.blit(self._ground_with(scene.zone_radius, aids.palette == "clear"))
         if len(scene.bites):
             sheet.fblits([(self._bite, corner) for corner in (self._at(scene.bites) - self._bite.width / 2).tolist()])
         for path, colour, width in trails:
             if len(path) > 1:
                 points = self._at(path).tolist()
-                pygame.draw.lines(sheet, colour, False, points, max(round(self.scale * width), 1))
+                pygame.draw.lines(sheet, colour, False, points, max(round(self.scale * self._relative_size * width), 1))
         if seat is not None:
             self._draw_gaze(sheet, scene.herders.positions[seat], scene.herders.headings[seat])
-        enlarged = min(max(_FIGURE_PX_PER_M / self.scale, 1.0), _MOST_ENLARGED)
+        enlarged = self._enlarged
         body = self.scale * enlarged
         for herders in (*(ghost for ghost, _ in scene.ghosts), scene.herders):
             for point, colour in zip(self._at(herders.positions).tolist(), herders.tints(INK).tolist(), strict=True):
@@ -92,9 +106,10 @@ class TopDownView:
             (HERDER, scene.herders),
             *ghost_figures(scene),
         ]
+        in_a_flock = (enlarged * max(self._relative_size, 1.0)) ** 0.5
         solids = np.concatenate(
             [
-                figure.solids(bodies, self._camera, enlarged**0.5 if crowded and figure is not HERDER else enlarged)
+                figure.solids(bodies, self._camera, in_a_flock if crowded and figure is not HERDER else enlarged)
                 for figure, bodies in groups
             ]
         )
@@ -104,14 +119,14 @@ class TopDownView:
     def above(self, scene: Scene, seat: int, other: int) -> pygame.Vector2:
         """A point on the surface just above a herder."""
         x, y = self._at(scene.herders.positions[other])
-        return self.area.topleft + pygame.Vector2(x, y - 0.8 * min(_FIGURE_PX_PER_M, _MOST_ENLARGED * self.scale))
+        return self.area.topleft + pygame.Vector2(x, y - 0.8 * self._enlarged * self.scale)
 
     def _at(self, points: Floats) -> Floats:
         """Metres to pixels within the area."""
-        return np.asarray(points * (self.scale, -self.scale) + np.array(self.area.size) / 2 - 0.5)
+        return np.asarray((points - self._centre) * (self.scale, -self.scale) + np.array(self.area.size) / 2 - 0.5)
 
     def _draw_gaze(self, sheet: pygame.Surface, position: Floats, heading: float) -> None:
-        reach = round(9 * self.scale)
+        reach = round(9 * self._relative_size * self.scale)
         fan = pygame.Surface((2 * reach, 2 * reach), pygame.SRCALPHA)
         angles = heading + math.radians(HORIZONTAL_FOV_DEG / 2) * np.linspace(-1, 1, 13)
         rim = np.stack([np.sin(angles), -np.cos(angles)], axis=1)
@@ -122,13 +137,18 @@ class TopDownView:
         sheet.blit(fan, (centre - reach).tolist())
         pygame.draw.aaline(sheet, INK, centre.tolist(), (centre + rim[6] * reach * 0.6).tolist())
 
-    def _field(self, zone_radius: float, clear: bool) -> pygame.Surface:
-        if (zone_radius, clear) not in self._fields:
+    @cached_property
+    def _turf(self) -> pygame.Surface:
+        """A square that tiles."""
+        shades = np.tile(grass.make_grass().level(8), (2, 2)) * 0.75 + 22
+        turf = pygame.surfarray.make_surface(grass.grass_colours(shades).astype(np.uint8))
+        return pygame.transform.smoothscale(turf.convert(self._canvas.spare), (self._usual_area.width,) * 2)
+
+    def _ground_with(self, zone_radius: float, clear: bool) -> pygame.Surface:
+        if self._ground is None or self._ground[0] != (zone_radius, clear):
             sheet = self._canvas.spare.copy()
-            shades = np.tile(grass.make_grass().level(8), (2, 2)) * 0.75 + 22
-            turf = pygame.surfarray.make_surface(grass.grass_colours(shades).astype(np.uint8))
-            turf = pygame.transform.smoothscale(turf.convert(sheet), (self.area.width, self.area.width))
-            sheet.blit(turf)
+            for corner in itertools.product(*(range(0, side, self._turf.width) for side in self.area.size)):
+                sheet.blit(self._turf, corner)
             tint = pygame.Surface(self.area.size, pygame.SRCALPHA)
             centre = self._at(np.zeros(2)).tolist()
             pygame.draw.circle(tint, (*CLEAR_ZONE, 185) if clear else (*ZONE, 130), centre, zone_radius * self.scale)
@@ -139,8 +159,21 @@ class TopDownView:
                 pygame.draw.aacircle(
                     sheet, WHITE, centre, zone_radius * self.scale + 1, max(round(0.4 * self.scale), 2)
                 )
-            wall = round(_WALL_M * self.scale)
+            wall = max(round(_WALL_M * self._relative_size * self.scale), 1)
             pygame.draw.rect(sheet, NIGHT, sheet.get_rect(), wall + 1)
             pygame.draw.rect(sheet, _WALL, sheet.get_rect(), wall)
-            self._fields[zone_radius, clear] = sheet
-        return self._fields[zone_radius, clear]
+            self._ground = (zone_radius, clear), sheet
+        return self._ground[1]
+
+
+def _relative_size(field: Field) -> float:
+    """Its size beside the standard field's. Walls, marks and figures grow with it, and so look alike on any field."""
+    return max(side / usual for side, usual in zip(field.size, STANDARD_FIELD.size, strict=True))
+
+
+def _fitted(field: Field, bounds: pygame.Rect) -> tuple[pygame.Rect, float]:
+    outer = pygame.Vector2(field.size).elementwise() + 2 * _WALL_M * _relative_size(field)
+    scale = min(bounds.width / outer.x, bounds.height / outer.y)
+    area = pygame.Rect((0, 0), outer * scale)
+    area.size = max(area.width, 1), max(area.height, 1)
+    return area.move_to(center=bounds.center), scale

@@ -64,7 +64,7 @@ class Bot:
             start.parameters if known and start.parameters else radii
         )
         rng, model = np.random.default_rng(), herder_class(self._seat.herder)
-        animals = kind(np.array(start.state.animals)[:, :2], parameters, rng)
+        animals = kind.on(start.field, np.array(start.state.animals)[:, :2], parameters, rng)
         herder, own = model(model.defaults.changed(self._seat.parameters), rng), Prediction(start, link.send)
 
         def observe() -> Observation:

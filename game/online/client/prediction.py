@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from agents.compiled import Floats
-from agents.field import DT, STANDARD_FIELD
+from agents.field import DT
 from agents.walking import walk
 from game.online.client.link import ReceivedGo
 from game.online.messages import MOST_AHEAD, TICKS_PER_MESSAGE, Inputs, Move
@@ -112,7 +112,8 @@ class Prediction:
 
     def _walk(self, move: Move) -> None:
         x, y, _ = self.earlier = self.pose
-        self.pose = walk(STANDARD_FIELD.record, float(x), float(y), float(move[2]), float(move[0]), float(move[1]), 0.0)
+        forward, strafe, heading = map(float, move)
+        self.pose = walk(self.start.field.record, float(x), float(y), heading, forward, strafe, 0.0)
 
     def _flush(self) -> None:
         if self._unsent:

@@ -139,6 +139,6 @@ class WindowTrial:
                 np.zeros(len(animals)),
                 state=state,
             ),
-            (own.start.appearance, own.start.zone_radius, own.start.influence_radius),
+            (own.start.appearance, own.start.zone_radius, own.start.influence_radius, own.start.field),
             before,
         )

@@ -193,6 +193,7 @@ export interface RoomView {
   zone_radius: number;
   influence_radius: number;
   posts: Array<Array<number>>;
+  field: SentField;
   state: State;
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;
@@ -202,6 +203,11 @@ export interface SentBriefing {
   task: string;
   time_limit: string;
   team: string;
+}
+export interface SentField {
+  x: [number, number];
+  y: [number, number];
+  herder_speed: number;
 }
 export interface SentLabels {
   consent: string;
@@ -369,6 +375,7 @@ export interface TrialStart {
   zone_radius: number;
   influence_radius: number;
   posts: Array<Array<number>>;
+  field: SentField;
   state: State;
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;

@@ -11,6 +11,7 @@
  * @typedef {import("./messages.js").SentQuestion} Question
  * @typedef {import("./messages.js").SentPresentation} Presentation
  * @typedef {import("./messages.js").PlayingStep} PlayingStep
+ * @typedef {import("./messages.js").SentField} Field
  * @typedef {import("./messages.js").State} State
  * @typedef {import("./messages.js").TrialStart} Start
  * @typedef {(message: import("./messages.js").ClientMessage) => void} Send
@@ -18,7 +19,7 @@
  */
 
 /**
- * @typedef {{halfWidth: number, halfHeight: number, dt: number, speed: number, herderRadius: number}} Field
+ * @typedef {{dt: number, herderRadius: number}} Physics
  * @typedef {Record<"centre" | "radii" | "colour" | "pivot" | "axes", number[]>} PartVectors
  * @typedef {PartVectors & Record<"shape" | "joint" | "tinted" | "detail", number>} Part
  * @typedef {Record<"walking" | "running" | "stride" | "grazing_angle", number>} Gaits
@@ -29,7 +30,9 @@
 
 /**
  * @typedef {object} Art The desktop's own measurements and figures.
- * @property {Field} field
+ * @property {Field} standardField
+ * @property {Physics} physics
+ * @property {number} coarsestFromM
  * @property {number[]} fovDeg
  * @property {number} eyeHeight
  * @property {number[][]} pasture

@@ -27,13 +27,9 @@ def measurements() -> dict[str, Any]:
         for palette in ("clear", "original")
     }
     return {
-        "field": {
-            "halfWidth": field.HALF_WIDTH,
-            "halfHeight": field.HALF_HEIGHT,
-            "dt": field.DT,
-            "speed": field.HERDER_SPEED,
-            "herderRadius": field.HERDER_RADIUS,
-        },
+        "standardField": field.STANDARD_FIELD.model_dump(mode="json"),
+        "physics": {"dt": field.DT, "herderRadius": field.HERDER_RADIUS},
+        "coarsestFromM": parts.COARSEST_FROM_M,
         "fovDeg": [field.HORIZONTAL_FOV_DEG, field.VERTICAL_FOV_DEG],
         "pasture": PASTURE_VIEWER + PASTURE_COWS,
         "eyeHeight": EYE_HEIGHT,

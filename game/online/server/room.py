@@ -17,7 +17,7 @@ from game.online.messages import TICKS_PER_MESSAGE, Inputs, Loaded
 from game.online.server.people.clock import Clock
 from game.online.server.people.visitor import Visitor
 from game.online.server.remote_seat import RemoteSeat
-from game.online.server_messages import Go, Hurry, Result, State, TrialStart
+from game.online.server_messages import Go, Hurry, Result, SentField, State, TrialStart
 from game.views.figures.post import posts_round
 from trials.engine.setup import Setup
 from trials.logs.sidecar import Client, Pause, Person
@@ -118,6 +118,7 @@ class Room:
             zone_radius=radius,
             influence_radius=animals.parameters.influence_radius,
             posts=posts_round(radius).positions.round(3).tolist(),
+            field=SentField(**setup.field.model_dump()),
             state=self.state(),
             population=setup.population if with_physics else None,
             parameters=setup.population_parameters if with_physics else None,

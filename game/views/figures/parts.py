@@ -16,6 +16,8 @@ from game.views.scene import Bodies
 Vector: TypeAlias = tuple[float, float, float]
 JOINT, PIVOT, TINTED, DETAIL = SOLID_FIELDS, SOLID_FIELDS + 1, SOLID_FIELDS + 4, SOLID_FIELDS + 5
 _WIDEST_SLOPE, _LARGEST_BODY_M = 1.15, 3.0
+COARSEST_FROM_M = 150.0
+"""Seen from a herder, a body loses no more parts beyond this depth, or it would vanish on a large field."""
 ACCENT_TINT = (-1, -1, -1)
 """As a part's colour: each body's second tint."""
 
@@ -76,12 +78,13 @@ class Figure:
     shadow_radius: float
     motion: Mapping[str, object]
 
-    def solids(self, bodies: Bodies, camera: Camera, scale: float = 1.0) -> Floats:
+    def solids(self, bodies: Bodies, camera: Camera, scale: float = 1.0, coarsest_from_m: float = 1e9) -> Floats:
         """Every visible part of every body, in the camera's frame."""
         pose = self.pose(bodies)
         angles = np.array(pose.angles, np.float64, order="C")
         tints = np.array([pose.tints, pose.tints if pose.accents is None else pose.accents], np.float64)
-        return _place(self.parts, bodies.positions, bodies.headings, angles, tints, *camera, scale, bodies.opacity)
+        placed = bodies.positions, bodies.headings, angles, tints
+        return _place(self.parts, *placed, *camera, scale, bodies.opacity, coarsest_from_m)
 
 
 def table(parts: Sequence[Part]) -> Floats:
@@ -124,6 +127,7 @@ def _place(
     focal: float,
     scale: float,
     opacity: float,
+    coarsest_from_m: float,
 ) -> Floats:
     solids = np.empty((len(positions) * len(parts), SOLID_FIELDS))
     turned, origin = np.empty((3, 3)), np.empty(3)
@@ -138,7 +142,7 @@ def _place(
         if abs(origin[0]) > _WIDEST_SLOPE * origin[2] + _LARGEST_BODY_M * scale:
             continue
         for part in parts:
-            if part[DETAIL] * scale * focal < origin[2]:
+            if part[DETAIL] * scale * focal < min(origin[2], coarsest_from_m):
                 continue
             solid = solids[count]
             count += 1

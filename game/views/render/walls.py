@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agents.compiled import Floats, compiled_fast, compiled_fast_inner
-from agents.field import HALF_HEIGHT, HALF_WIDTH, WALL_HEIGHT
+from agents.field import WALL_HEIGHT
 from game.views.render.pixels import (
     EYE_HEIGHT,
     FAR,
@@ -43,16 +43,19 @@ def _block_shade(along: float, footprint: float) -> float:
 
 
 @compiled_fast
-def cast_walls(eye: Floats, width: int, height: int) -> Singles:
-    """For each column: the wall's top and bottom row, its scale both ways, and three shades."""
+def cast_walls(eye: Floats, walls: Floats, width: int, height: int) -> Singles:
+    """For each column: the wall's top and bottom row, its scale both ways, and three shades.
+
+    `walls` are where the left, right, bottom and top one stand.
+    """
     x, y, heading, focal = eye[0], eye[1], eye[2], eye[3]
     sin, cos = math.sin(heading), math.cos(heading)
     columns = np.empty((7, width), np.float32)
     for column in range(width):
         across = (column + 0.5 - width / 2) / focal
         dx, dy = sin + across * cos, cos - across * sin
-        to_side = (HALF_WIDTH - (x if dx > 0 else -x)) / max(abs(dx), 1e-9)
-        to_end = (HALF_HEIGHT - (y if dy > 0 else -y)) / max(abs(dy), 1e-9)
+        to_side = (walls[1] - x if dx > 0 else x - walls[0]) / max(abs(dx), 1e-9)
+        to_end = (walls[3] - y if dy > 0 else y - walls[2]) / max(abs(dy), 1e-9)
         depth = max(min(to_side, to_end), 0.05)
         if to_side < to_end:
             along, slant, light = y + depth * dy, abs(dx), 0.47 if dx > 0 else 0.39

@@ -4,10 +4,12 @@ import numpy as np
 import pygame
 import pytest
 
+from agents.field import Field
 from game.views.first_person import FirstPersonView
 from game.views.render.canvas import Canvas
 from game.views.scene import Aids, Scene
 from game.views.top_down import TopDownView
+from tests.game.views.scenes import picture_of, scene_on
 from tests.support import make_setup
 
 SIZE = (1920, 1080)
@@ -110,3 +112,30 @@ def test_skipping_what_a_flock_hides_leaves_the_picture_as_it_is(monkeypatch):
     monkeypatch.setattr(Canvas, "arrange", without_cover)
     assert (np.abs(picture([(20, -30, 0)], targets) - culled).max(axis=2) > 8).sum() < 20
     assert covered[0] > 5000
+
+
+def picture_on(field, view, herder, cow, size=SIZE):
+    return picture_of(scene_on(field, [herder], [cow]), view, size)
+
+
+@pytest.mark.parametrize("herder", [(0, 5, 0), (20, 0, 90), (0, -70, 180), (-190, 0, 270)])
+def test_each_wall_stands_where_the_field_says(herder):
+    column = picture_on(Field(x=(-200, 30), y=(-80, 15)), FirstPersonView(SIZE), herder, (-100, -50))[970]
+    grey = np.flatnonzero((np.ptp(column, axis=1) < 8) & (column[:, 0] > 40) & (column[:, 0] < 180))
+    assert grey.max() == pytest.approx(540 + 1.5 * FOCAL / 10, abs=2)
+
+
+def test_a_cow_shows_from_across_a_large_field():
+    field, view = Field(x=(-500, 500), y=(-500, 500)), FirstPersonView(SIZE)
+    assert bright_change(*(picture_on(field, view, (50, -200, 0), (50, y)) for y in (200, -300))).any()
+
+
+@pytest.mark.parametrize("field", [Field(x=(-500, 20), y=(-30, 40)), Field(x=(-12, 8), y=(-10, 500))])
+def test_top_down_fits_a_field_of_any_shape(field):
+    view = TopDownView(pygame.Rect(0, 0, 800, 600))
+    cows = [(field.x[0] + 5, field.y[1] - 5)]
+    frames = [picture_of(scene_on(field, [(5, 5, 0)], shown), view, (800, 600)) for shown in (cows, [])]
+    columns, rows = np.nonzero(bright_change(*frames))
+    assert max(view.area.width / 800, view.area.height / 600) == pytest.approx(1, abs=0.005)
+    expected = (400, 300) + view.scale * np.subtract(cows[0], field.centre) * (1, -1)
+    assert [columns.mean(), rows.mean()] == pytest.approx(expected, abs=6)

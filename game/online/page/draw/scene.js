@@ -23,6 +23,7 @@
  * @property {boolean} clear Whether the palette is the one that colour-blind people can see too.
  * @property {number} zone
  * @property {number} reach
+ * @property {import("../types.js").Field} field
  */
 
 const [TURN_RATE, MOST_BITES] = [7, 5000];
@@ -68,6 +69,7 @@ export function sceneOf(art, start, shown, rows, before) {
     clear: shown.palette === "clear",
     zone: start.zone_radius,
     reach: start.influence_radius,
+    field: start.field,
   };
   return { time: rows.time, seat, herders, animals, own: rows.own, bites, ...look };
 }
@@ -81,6 +83,6 @@ export function pasture(art) {
   /** @param {number[]} pose */
   const standing = ([x, y, heading]) => ({ x, y, heading, speed: 0, travelled: 0 });
   const [viewer, ...cows] = art.pasture.map(standing);
-  const look = { posts: [], appearance: "cow", clear: false, zone: 4, reach: 10 };
+  const look = { posts: [], appearance: "cow", clear: false, zone: 4, reach: 10, field: art.standardField };
   return { time: 0, seat: 0, herders: [viewer], animals: cows, own: {}, bites: [], ...look };
 }

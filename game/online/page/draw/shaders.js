@@ -17,7 +17,8 @@ out vec4 colour;
 uniform sampler2D grass, sky;
 uniform vec4 eye;      // x, height, y, heading
 uniform vec4 wall;     // height, block, course, cap
-uniform vec4 field;    // half width, half height, the grass's tile, the sky's top
+uniform vec4 walls;    // left, bottom, right, top
+uniform vec3 sizes;    // the grass's tile, the sky's top, the tile from above
 uniform vec4 zone, edge;
 uniform vec4 marks;    // the zone's radius, its edge's width, the ring's radius, whether it is seen from above
 uniform vec3 haze;
@@ -33,8 +34,8 @@ float pixelAlong(vec2 ray, vec2 footprint) {
 }
 
 vec3 ground(vec2 at, vec2 footprint) {
-  float level = log2(max(footprint.y * 0.75, footprint.x) * 2048.0 / field.z);
-  vec3 shade = marks.w > 0.0 ? textureLod(grass, at / (field.z * 3.0), 4.0).rgb : textureLod(grass, at / field.z, level).rgb;
+  float level = log2(max(footprint.y * 0.75, footprint.x) * 2048.0 / sizes.x);
+  vec3 shade = marks.w > 0.0 ? textureLod(grass, at / sizes.z, 4.0).rgb : textureLod(grass, at / sizes.x, level).rgb;
   float radius = length(at), pixel = pixelAlong(at, footprint);
   shade = mix(shade, zone.rgb, zone.a * band(radius, -marks.x, marks.x, pixel));
   shade = mix(shade, edge.rgb, edge.a * band(radius, marks.x - marks.y, marks.x, pixel));
@@ -61,21 +62,21 @@ float stone(float along, float up, float pixel, float footprint) {
 
 void main() {
   if (marks.w > 0.0) {
-    vec2 beyond = abs(slope) - field.xy;
-    colour = vec4(max(beyond.x, beyond.y) > 0.0 ? vec3(0.5, 0.51, 0.525) : ground(slope, vec2(1.0 / focal)), 1);
+    vec2 at = slope + (walls.xy + walls.zw) / 2.0, beyond = max(walls.xy - at, at - walls.zw);
+    colour = vec4(max(beyond.x, beyond.y) > 0.0 ? vec3(0.5, 0.51, 0.525) : ground(at, vec2(1.0 / focal)), 1);
     return;
   }
   vec2 ray = facing + slope.x * vec2(facing.y, -facing.x);
-  vec2 toWalls = (field.xy - eye.xz * sign(ray)) / max(abs(ray), 1e-6);
+  vec2 toWalls = mix(eye.xz - walls.xy, walls.zw - eye.xz, step(0.0, ray)) / max(abs(ray), 1e-6);
   float depth = max(min(toWalls.x, toWalls.y), 0.05), up = eye.y + slope.y * depth, pixel = depth / focal;
   float cover = band(up, 0.0, wall.x, pixel);
   vec3 shade = vec3(0);
   if (cover < 1.0 && slope.y > 0.0) {
-    vec2 place = vec2((eye.w + atan(slope.x)) / 6.2831853, slope.y / length(ray) / field.w);
+    vec2 place = vec2((eye.w + atan(slope.x)) / 6.2831853, slope.y / length(ray) / sizes.y);
     shade = textureLod(sky, vec2(place.x, clamp(place.y, 0.002, 0.998)), 0.0).rgb;
   } else if (cover < 1.0) {
     float far = eye.y / max(-slope.y, 1e-4);
-    shade = mix(ground(eye.xz + far * ray, vec2(far, far * far / eye.y) / focal), haze, far / 540.0);
+    shade = mix(ground(eye.xz + far * ray, vec2(far, far * far / eye.y) / focal), haze, min(far, 150.0) / 540.0);
   }
   if (cover > 0.0) {
     bool side = toWalls.x < toWalls.y;

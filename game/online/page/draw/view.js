@@ -3,7 +3,7 @@
 import { byId, css, fetchJson } from "../dom.js";
 import { place, pose } from "./figures.js";
 import { CUBE, Mesh, SQUARE, sphere, TUBE } from "./gl.js";
-import { disc, drawMap, gaze, nameTag, WALL_M } from "./map.js";
+import { disc, drawMap, gaze, layoutOf, nameTag } from "./map.js";
 import { DISCS, RIM, SCENERY, SOLIDS } from "./shaders.js";
 
 /**
@@ -110,10 +110,9 @@ export class View {
    * @returns {Lens}
    */
   #lens(scene, above, cover, widest) {
-    const { field, fovDeg, eyeHeight } = this.art;
-    let span = above
-      ? [field.halfWidth + WALL_M, field.halfHeight + WALL_M]
-      : fovDeg.map((angle) => Math.tan((angle * Math.PI) / 360));
+    const { fovDeg, eyeHeight } = this.art;
+    const layout = layoutOf(this.art, scene.field);
+    let span = above ? layout.span : fovDeg.map((angle) => Math.tan((angle * Math.PI) / 360));
     const room = [innerWidth / span[0], (innerHeight * (cover ? 1 : 1 - BARS)) / span[1]];
     if (cover) span = [innerWidth, innerHeight].map((side) => side / Math.max(...room));
     const size = span.map((side) => side * (cover ? Math.max(...room) : Math.min(...room)));
@@ -128,10 +127,18 @@ export class View {
       Object.assign(canvas.style, { width: `${size[0]}px`, height: `${size[1]}px` });
     }
     const focal = this.canvas.width / 2 / span[0];
-    if (above)
-      return { camera: [1 / span[0], 0, 0, 0, 0, 0, -0.05, 0, 0, 1 / span[1], 0, 0, 0, 0, 0, 1], span, focal, above };
+    if (above) {
+      const [shift, rise] = [layout.centre.map((at, axis) => -at / span[axis]), -0.05 / Math.max(layout.size, 1)];
+      return {
+        camera: [1 / span[0], 0, 0, 0, 0, 0, rise, 0, 0, 1 / span[1], 0, 0, ...shift, 0, 1],
+        span,
+        focal,
+        above,
+      };
+    }
+    const far = FAR_M * Math.max(layout.size, 1);
     const { x, y, heading } = scene.herders[scene.seat];
-    const [sin, cos, slope] = [Math.sin(heading), Math.cos(heading), (FAR_M + NEAR_M) / (FAR_M - NEAR_M)];
+    const [sin, cos, slope] = [Math.sin(heading), Math.cos(heading), (far + NEAR_M) / (far - NEAR_M)];
     const ahead = [sin, 0, cos, -x * sin - y * cos];
     const rows = [
       [cos, 0, -sin, y * sin - x * cos].map((value) => value / span[0]),
@@ -150,6 +157,7 @@ export class View {
   #paint(scene, shown, lens) {
     const [{ gl, art }, { camera }, { x, y, heading }] = [this, lens, scene.herders[scene.seat]];
     const [red, white] = [unit(scene.clear ? art.colours.clearZone : art.colours.zone), [1, 1, 1]];
+    const [{ field }, { size }] = [scene, layoutOf(art, scene.field)];
     const { near, far, discs } = this.#bodies(scene, lens);
     gl.viewport(0, 0, this.canvas.width, this.canvas.height);
     gl.depthMask(true);
@@ -162,13 +170,14 @@ export class View {
       eye: [x, art.eyeHeight, y, heading],
       facing: [Math.sin(heading), Math.cos(heading)],
       wall: art.wall,
-      field: [art.field.halfWidth, art.field.halfHeight, art.tileM, art.skyTop],
+      walls: [field.x[0], field.y[0], field.x[1], field.y[1]],
+      sizes: [art.tileM, art.skyTop, 3 * art.tileM * size],
       haze: unit(art.haze),
       zone: [...red, scene.clear ? 0.72 : 0.5],
       edge: scene.clear ? [...white, 1] : [...red, 0.8],
       marks: [
         scene.zone,
-        scene.clear || lens.above ? 0.35 : 0.12,
+        lens.above ? 0.35 * size : scene.clear ? 0.35 : 0.12,
         shown?.influence_ring ? scene.reach : 0,
         Number(lens.above),
       ],
@@ -192,7 +201,7 @@ export class View {
    * @param {Lens} lens
    */
   #bodies(scene, { camera, span, focal, above }) {
-    const { figures, sun, colours } = this.art;
+    const [{ figures, sun, colours, coarsestFromM }, { size }] = [this.art, layoutOf(this.art, scene.field)];
     const palette = scene.clear ? "clear" : "original";
     const animal = figures[`${scene.appearance}/${palette}`] ?? figures[`cow/${palette}`];
     const posts = (scene.clear && !above ? scene.posts : []).map(([x, y]) => ({
@@ -203,7 +212,7 @@ export class View {
       travelled: 0,
     }));
     // From above, bodies would be specks. Enlarged as much as a lone cow, a flock would merge into one blot.
-    const enlarged = above ? Math.min(Math.max((46 * span[0]) / this.marks.clientWidth, 1), 4.5) : 1;
+    const enlarged = above ? Math.max(Math.min((46 * span[0]) / this.marks.clientWidth, 4.5 * size), 1) : 1;
     const [near, far] = /** @type {number[][][]} */ ([
       [[], []],
       [[], []],
@@ -221,12 +230,13 @@ export class View {
       [figures.herder, scene.herders],
       [figures.post, posts],
     ])) {
-      const scale = figure === animal && bodies.length > 5 ? Math.sqrt(enlarged) : enlarged;
+      const scale =
+        above && figure === animal && bodies.length > 5 ? Math.sqrt(enlarged * Math.max(size, 1)) : enlarged;
       for (const [index, body] of bodies.entries()) {
         const depth = camera[3] * body.x + camera[11] * body.y + camera[15];
         const across = Math.abs(camera[0] * body.x + camera[8] * body.y + camera[12]);
         if (!above && (body === scene.herders[scene.seat] || across > depth + 3)) continue;
-        const pixel = Math.max(depth, 0) / focal;
+        const pixel = Math.min(Math.max(depth, 0), coarsestFromM) / focal;
         place(
           scale / pixel > 2 * ROUND_PX ? near : far,
           figure,
@@ -249,7 +259,7 @@ export class View {
    * @param {Lens} lens
    */
   #mark(scene, shown, { camera, span, above }) {
-    const { width, height } = this.marks;
+    const [{ width, height }, { size, centre }] = [this.marks, layoutOf(this.art, scene.field)];
     const wanted = above || shown?.minimap || shown?.teammate_name;
     this.marks.style.opacity = wanted ? "1" : "0";
     if (!wanted) return;
@@ -257,17 +267,18 @@ export class View {
     pen.clearRect(0, 0, width, height);
     if (above) {
       pen.setTransform(width / 2 / span[0], 0, 0, -height / 2 / span[1], width / 2, height / 2);
-      gaze(pen, this.art, scene.herders[scene.seat]);
+      pen.translate(-centre[0], -centre[1]);
+      gaze(pen, this.art, scene.herders[scene.seat], size);
       for (const herder of scene.herders) {
-        disc(pen, herder, 2.3, null, "#f0eee4");
-        disc(pen, herder, 1.85, null, css(herder.colour ?? []));
+        disc(pen, herder, 2.3 * size, null, "#f0eee4", size);
+        disc(pen, herder, 1.85 * size, null, css(herder.colour ?? []), size);
       }
       pen.resetTransform();
     } else if (shown?.minimap) {
-      drawMap(this.marks, this.art, scene, { area: [0.803 * width, height - 0.151 * width, 0.1875 * width] });
+      drawMap(this.marks, this.art, scene, { corner: [0.9905 * width, height - 0.009456 * width, 0.1875 * width] });
     }
     for (const [seat, { x, y }] of scene.herders.entries()) {
-      const point = [x, HAT_M, y + (above ? 3 : 0), 1];
+      const point = [x, HAT_M, y + (above ? 3 * size : 0), 1];
       const [across, up, , depth] = [0, 1, 2, 3].map((row) =>
         point.reduce((sum, value, at) => sum + value * camera[4 * at + row], 0),
       );

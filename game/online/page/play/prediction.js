@@ -19,12 +19,12 @@ export class Prediction {
   #unsent = [];
 
   /**
-   * @param {import("../types.js").Field} field
+   * @param {import("../types.js").Physics} physics
    * @param {import("../types.js").Start} start
    * @param {import("../types.js").Send} send
    */
-  constructor(field, start, send) {
-    this.field = field;
+  constructor(physics, start, send) {
+    this.physics = physics;
     this.start = start;
     this.send = send;
     this.state = start.state;
@@ -54,17 +54,17 @@ export class Prediction {
    */
   advance(now, controls) {
     if (this.origin === null) return;
-    const owed = Math.floor((now - this.origin) / this.field.dt) - this.tick;
+    const owed = Math.floor((now - this.origin) / this.physics.dt) - this.tick;
     const room = this.start.together ? LONGEST_CATCH_UP : MOST_AHEAD - this.#unacknowledged.length;
     const made = Math.min(owed, LONGEST_CATCH_UP, room);
     // After a long stall a group's world has gone on, while one that is played alone has waited.
     if (made < owed && this.start.together) {
       this.#flush();
       this.tick += owed - made;
-    } else this.origin += (owed - made) * this.field.dt;
+    } else this.origin += (owed - made) * this.physics.dt;
     for (let count = 0; count < made; count++) {
       const [forward, strafe, turn] = controls();
-      const heading = walk(this.field, this.pose, 0, 0, turn)[2];
+      const heading = walk(this.physics, this.start.field, this.pose, 0, 0, turn)[2];
       /** @type {Move} */
       const move = [forward, strafe, Math.round(heading * 1e6) / 1e6];
       this.#unacknowledged.push({ tick: this.tick++, move });
@@ -79,7 +79,7 @@ export class Prediction {
    * @param {number} now
    */
   rows(now) {
-    const { dt } = this.field;
+    const { dt } = this.physics;
     const share = this.origin === null ? 0 : Math.min(Math.max((now - this.origin) / dt - this.tick, 0), 1);
     const ahead = Math.min(Math.max((this.tick - 1 + share - this.state.tick) * dt, 0), FURTHEST_GUESS_S);
     const herders = this.state.herders.map(([x, y, heading, vx, vy]) => [
@@ -104,7 +104,7 @@ export class Prediction {
   /** @param {number[]} move */
   #walk([forward, strafe, heading]) {
     this.earlier = this.pose;
-    this.pose = walk(this.field, [this.pose[0], this.pose[1], heading], forward, strafe, 0);
+    this.pose = walk(this.physics, this.start.field, [this.pose[0], this.pose[1], heading], forward, strafe, 0);
   }
 
   #flush() {

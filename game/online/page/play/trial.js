@@ -34,7 +34,7 @@ export class Trial {
     this.setting = setting;
     this.labels = labels;
     this.send = send;
-    this.own = new Prediction(view.art.field, start, send);
+    this.own = new Prediction(view.art.physics, start, send);
     this.scene = sceneOf(view.art, start, setting.shown, this.own.rows(0), null);
     controls.counts = 0;
     [byId("title").textContent, byId("hint").textContent] = [setting.title, labels.pause_hint];

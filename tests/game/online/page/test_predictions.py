@@ -45,9 +45,9 @@ def in_python():
 def predicted(request):
     if request.param == "python":
         return in_python()
-    script = """async ([field, start, state, now]) => {
+    script = """async ([physics, start, state, now]) => {
         const { Prediction } = await import("./play/prediction.js");
-        const own = new Prediction(field, start, () => {});
+        const own = new Prediction(physics, start, () => {});
         own.handleMessage({ type: "go" }, 0);
         own.advance(now, () => [1, 0, 0]);
         own.handleMessage(state, now);
@@ -58,7 +58,7 @@ def predicted(request):
     }"""
     with beside(a_study()) as site:
         page = request.getfixturevalue("open_tab")(site.url).page
-        return page.evaluate(script, [measurements()["field"], START.model_dump(), LATE_STATE.model_dump(), NOW])
+        return page.evaluate(script, [measurements()["physics"], START.model_dump(), LATE_STATE.model_dump(), NOW])
 
 
 def test_inputs_are_replayed_animals_are_carried_forwards_and_hurrying_makes_inputs_earlier(predicted):

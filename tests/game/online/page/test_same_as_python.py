@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from agents.field import STANDARD_FIELD
+from agents.field import STANDARD_FIELD, Field
 from agents.walking import walk
 from game.online.server.art import measurements
 from game.views.figures import figure_for
@@ -22,16 +22,17 @@ def page(open_tab):
         yield open_tab(site.url).page
 
 
-def test_walk(page):
+@pytest.mark.parametrize("field", [STANDARD_FIELD, Field(x=(-20, 55), y=(-40, 8), herder_speed=9)])
+def test_walk(page, field):
     rng = np.random.default_rng(0)
     cases = rng.uniform(-1, 1, (2000, 6)) * [61, 46, 180, 1, 1, 400]
     cases[:500, 3:5] = cases[:500, 3:5].round()
-    script = """async ([field, cases]) => {
+    script = """async ([physics, field, cases]) => {
         const { walk } = await import("./play/walk.js");
-        return cases.map((row) => walk(field, row.slice(0, 3), ...row.slice(3)));
+        return cases.map((row) => walk(physics, field, row.slice(0, 3), ...row.slice(3)));
     }"""
-    walked = page.evaluate(script, [measurements()["field"], cases.tolist()])
-    np.testing.assert_allclose(walked, [walk(STANDARD_FIELD.record, *case) for case in cases], rtol=0, atol=1e-11)
+    walked = page.evaluate(script, [measurements()["physics"], field.model_dump(mode="json"), cases.tolist()])
+    np.testing.assert_allclose(walked, [walk(field.record, *case) for case in cases], rtol=0, atol=1e-11)
 
 
 def test_typed_numbers(page):

@@ -8,7 +8,7 @@ import aiohttp
 import numpy as np
 import pytest
 
-from agents.field import HERDER_SPEED
+from agents.field import STANDARD_FIELD
 from game.online import messages
 from tests.game.online.served import Guest, a_study, from_template, logs_in, site_of, states_in
 
@@ -142,7 +142,9 @@ async def test_a_client_can_neither_walk_faster_nor_speed_up_time():
         step, began = await guest.reach("playing"), time.monotonic()
         await guest.play(await guest.start(step), move=(1, 1, 0), ticks=100)
         assert time.monotonic() - began >= 1
-    assert np.linalg.norm(logs_in(folder)[0].herders("vx", "vy"), axis=2).max() == pytest.approx(HERDER_SPEED, abs=1e-3)
+    assert np.linalg.norm(logs_in(folder)[0].herders("vx", "vy"), axis=2).max() == pytest.approx(
+        STANDARD_FIELD.herder_speed, abs=1e-3
+    )
 
 
 async def test_the_limits_on_rate_connections_and_idle_time(monkeypatch):
