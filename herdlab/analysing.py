@@ -17,8 +17,8 @@ from analysis.data import pairs
 from analysis.data.comparison import comparison_rows
 from analysis.data.dataset import load_dataset
 from analysis.data.design_table import read_design
-from analysis.data.digest import Method, OrderBy, Trim
 from analysis.data.exclusions import read_exclusions
+from analysis.data.trial_summary import Method, OrderBy, Trim
 from analysis.fitting import cases, joint, methods, uncertainty
 from analysis.fitting.choices import ChoiceFit, fit_choice_rule
 from analysis.fitting.methods import FitMethod
@@ -28,7 +28,7 @@ from trials.engine.setup import preset
 from trials.files.storage import prepare_folder, refuse_existing, write_new
 
 if TYPE_CHECKING:
-    from analysis.report.whole import Analysis
+    from analysis.report.build import Analysis
     from analysis.reproductions.result import Reproduction
 
 _FLOCKS = ("merino", "foragers", "harems", "mares")
@@ -54,13 +54,15 @@ def compare(
     """
     method = Method(trim, order_by)
     entries = load_dataset(as_paths(logs), method, workers).entries
-    faults = [f"{entry.path}: {entry.excluded}" for entry in entries if not entry.digest]
+    faults = [f"{entry.path}: {entry.excluded}" for entry in entries if not entry.summary]
     if len(faults) == len(entries):
         raise HerdlabError("\n".join(faults[:10]))
     for fault in faults:
         logging.getLogger("herdlab").warning("Skipped %s", fault)
     herders = [against] if isinstance(against, str | Path) else against
-    return pd.DataFrame(comparison_rows([entry.digest for entry in entries if entry.digest], herders, method, workers))
+    return pd.DataFrame(
+        comparison_rows([entry.summary for entry in entries if entry.summary], herders, method, workers)
+    )
 
 
 def analyze(
@@ -88,13 +90,13 @@ def analyze(
     design
         A table of conditions, blocks, sessions and groups, for logs that do not say.
     """
-    from analysis.report.whole import write_analysis
+    from analysis.report.build import write_analysis
 
     herder_class(make_settings(herder=against).herder)
     exclusions = [] if exclude is None else read_exclusions(Path(exclude))
     cells = [] if design is None else read_design(Path(design))
     dataset = load_dataset([Path(source)], Method(trim, order_by), workers, exclusions, practice, cells)
-    if not any(entry.digest for entry in dataset.entries):
+    if not any(entry.summary for entry in dataset.entries):
         raise HerdlabError("\n".join(f"{entry.path}: {entry.excluded}" for entry in dataset.entries[:10]))
     return write_analysis(dataset, Path(source), Path(out), against, workers)
 

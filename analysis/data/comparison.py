@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from agents.catalogue import DEFAULT_POPULATION
 from analysis.batch.workers import Workers
-from analysis.data.digest import Digest, Method, digest
 from analysis.data.groups import start_key
+from analysis.data.trial_summary import Method, TrialSummary, summarise
 from analysis.measures.paths import dtw_error
 from trials.engine.batch import can_fuse
 from trials.engine.setup import Setup
@@ -31,12 +31,12 @@ class Rerun(NamedTuple):
     record: Path | None = None
 
     @classmethod
-    def of(cls, found: Digest, herder: str | Path) -> "Rerun":
+    def of(cls, trial: TrialSummary, herder: str | Path) -> "Rerun":
         """In the place of one player."""
-        return cls(found.sidecar, herder, found.seat, found.path if recorded_seats(found.sidecar, found.seat) else None)
+        return cls(trial.sidecar, herder, trial.seat, trial.path if recorded_seats(trial.sidecar, trial.seat) else None)
 
 
-def model_digests(jobs: Sequence[Rerun], method: Method, workers: Workers) -> list[Digest]:
+def model_summaries(jobs: Sequence[Rerun], method: Method, workers: Workers) -> list[TrialSummary]:
     """Run each model on its start."""
     # Any question about code is put here, as a worker has nobody to ask.
     kinds = {(job.setup.population, job.herder): job for job in jobs}.values()
@@ -45,71 +45,73 @@ def model_digests(jobs: Sequence[Rerun], method: Method, workers: Workers) -> li
     # A worker has loaded none of the user's modules, so it would replay their teammates.
     local = replace(local, jobs=1) if any(":" in seat.herder for job in jobs for seat in job.setup.seats) else local
     least = _FUSED_FOR_WORKERS if all(map(can_fuse, alone)) else _RUNS_FOR_WORKERS
-    return list(local.map(partial(_model_digest, method=method), jobs, "Running the model", least))
+    return list(local.map(partial(_model_summary, method=method), jobs, "Running the model", least))
 
 
-def beside_a_model(digests: Sequence[Digest], herder: str | Path, method: Method, workers: Workers) -> list[Row]:
+def beside_a_model(
+    summaries: Sequence[TrialSummary], herder: str | Path, method: Method, workers: Workers
+) -> list[Row]:
     """For each player, the measures of a model in their seat, and their error from its path."""
-    keys = [_key(found, herder) for found in digests]
-    starts = dict(zip(keys, digests, strict=True))
-    runs = model_digests([Rerun.of(found, herder) for found in starts.values()], method, workers)
+    keys = [_key(trial, herder) for trial in summaries]
+    starts = dict(zip(keys, summaries, strict=True))
+    runs = model_summaries([Rerun.of(trial, herder) for trial in starts.values()], method, workers)
     models = dict(zip(starts, runs, strict=True))
-    return [_beside(found, models[key]) for found, key in zip(digests, keys, strict=True)]
+    return [_beside(trial, models[key]) for trial, key in zip(summaries, keys, strict=True)]
 
 
-def measures_row(found: Digest) -> Row:
+def measures_row(trial: TrialSummary) -> Row:
     """A log's own measures."""
-    sidecar = found.sidecar
+    sidecar = trial.sidecar
     row: Row = {"participant": sidecar.participant, "source": sidecar.source, "trial": sidecar.trial.id}
     return (
         row
-        | {"outcome": sidecar.outcome, "order": found.order_text, **found.measures}
-        | {"seat": found.seat + 1, "pushes": found.pushes}
+        | {"outcome": sidecar.outcome, "order": trial.order_text, **trial.measures}
+        | {"seat": trial.seat + 1, "pushes": trial.pushes}
     )
 
 
 def comparison_rows(
-    digests: Sequence[Digest], against: Sequence[str | Path], method: Method, workers: Workers
+    summaries: Sequence[TrialSummary], against: Sequence[str | Path], method: Method, workers: Workers
 ) -> list[Row]:
     """One row for each player of each log, and each model. With no model, one for each player."""
-    models = [beside_a_model(digests, herder, method, workers) for herder in against]
+    models = [beside_a_model(summaries, herder, method, workers) for herder in against]
     rows = []
-    for index, found in enumerate(digests):
-        row = {"log": str(found.path), **measures_row(found)}
+    for index, trial in enumerate(summaries):
+        row = {"log": str(trial.path), **measures_row(trial)}
         rows += [row | model[index] for model in models] or [row]
     return rows
 
 
 def replay_notes(logs: Sequence[Log]) -> list[str]:
     """For the replay viewer: each log's order, and its path's error from the first log's."""
-    digests = [digest(log) for log in logs]
+    summaries = [summarise(log) for log in logs]
     notes = []
-    for found in digests:
-        parts = [f"order {found.order_text}"] if len(found.order) > 1 and found.order_text else []
-        parts.append(f"path {found.measures['path_length_m']:.0f} m")
-        if found is not digests[0]:
-            parts.append(f"error {dtw_error(found.points, digests[0].points):.1f} m")
+    for trial in summaries:
+        parts = [f"order {trial.order_text}"] if len(trial.order) > 1 and trial.order_text else []
+        parts.append(f"path {trial.measures['path_length_m']:.0f} m")
+        if trial is not summaries[0]:
+            parts.append(f"error {dtw_error(trial.points, summaries[0].points):.1f} m")
         notes.append(", ".join(parts))
     return notes
 
 
-def _key(found: Digest, herder: str | Path) -> tuple[Hashable, ...]:
+def _key(trial: TrialSummary, herder: str | Path) -> tuple[Hashable, ...]:
     """Equal for players in whose seats a model would do the same."""
-    sidecar = found.sidecar
+    sidecar = trial.sidecar
     starts = tuple((round(start.x, 1), round(start.y, 1), round(start.heading_deg)) for start in sidecar.trial.herders)
-    others = [seat for number, seat in enumerate(sidecar.seats) if number != found.seat]
+    others = [seat for number, seat in enumerate(sidecar.seats) if number != trial.seat]
     names = [str(herder), *(seat.herder for seat in others)]
     seed = None if sidecar.population == DEFAULT_POPULATION and set(names) <= _NEVER_RANDOM else sidecar.seed
-    company = str(others), found.seat, found.seat in sidecar.person_seats, Rerun.of(found, herder).record
+    company = str(others), trial.seat, trial.seat in sidecar.person_seats, Rerun.of(trial, herder).record
     return *start_key(sidecar), starts, *company, seed, sidecar.time_limit_s, str(sidecar.population_parameters)
 
 
-def _model_digest(job: Rerun, method: Method) -> Digest:
+def _model_summary(job: Rerun, method: Method) -> TrialSummary:
     record = read_log(job.record) if job.record else None
-    return digest(model_log(job.setup, job.herder, job.seat, record), method, job.seat)
+    return summarise(model_log(job.setup, job.herder, job.seat, record), method, job.seat)
 
 
-def _beside(found: Digest, model: Digest) -> Row:
+def _beside(trial: TrialSummary, model: TrialSummary) -> Row:
     shown = ("outcome", "order", "duration_s", "navigation_time_s", "path_length_m")
     theirs = {f"model_{name}": value for name, value in measures_row(model).items() if name in shown}
-    return {"model": model.sidecar.participant, **theirs, "dtw_error_m": dtw_error(found.points, model.points)}
+    return {"model": model.sidecar.participant, **theirs, "dtw_error_m": dtw_error(trial.points, model.points)}

@@ -1,4 +1,4 @@
-"""A folder of logs, digested and sorted into what is analysed and what is not, with the reasons."""
+"""A folder of logs, summarised and sorted into what is analysed and what is not, with the reasons."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,8 +9,8 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from analysis.batch.workers import Workers
 from analysis.data.design_table import Assignment, assigned
-from analysis.data.digest import Digest, Method, digest, measured_seats
 from analysis.data.exclusions import Exclusion
+from analysis.data.trial_summary import Method, TrialSummary, measured_seats, summarise
 from trials.logs.folders import find_logs
 from trials.logs.reader import read_log
 from trials.logs.sidecar import MOSTLY_IDLE
@@ -46,7 +46,7 @@ class Entry:
     """
 
     path: Path
-    digest: Digest | None
+    summary: TrialSummary | None
     excluded: str = ""
     practice: bool = False
     flags: list[str] = field(default_factory=list)
@@ -63,10 +63,10 @@ class Dataset:
     kind: Kind = "participant"
     design: Sequence[Assignment] = ()
 
-    def usable(self, with_practice: bool = False) -> list[Digest]:
+    def usable(self, with_practice: bool = False) -> list[TrialSummary]:
         """The logs that are not excluded."""
         kept = (entry for entry in self.entries if not entry.excluded and (with_practice or not entry.practice))
-        return [entry.digest for entry in kept if entry.digest]
+        return [entry.summary for entry in kept if entry.summary]
 
 
 def load_dataset(
@@ -93,35 +93,35 @@ def load_dataset(
         if entry.path in repeated and not entry.excluded:
             entry.excluded = f"a copy of {repeated[entry.path].name}"
     if design:
-        digests = [(entry, entry.digest) for entry in entries if entry.digest]
-        for (entry, found), sidecar in zip(
-            digests, assigned([each.sidecar for _, each in digests], design), strict=True
+        summaries = [(entry, entry.summary) for entry in entries if entry.summary]
+        for (entry, trial), sidecar in zip(
+            summaries, assigned([each.sidecar for _, each in summaries], design), strict=True
         ):
-            entry.digest = replace(found, sidecar=sidecar)
-    read = [(entry, entry.digest) for entry in entries if entry.digest]
+            entry.summary = replace(trial, sidecar=sidecar)
+    read = [(entry, entry.summary) for entry in entries if entry.summary]
     for exclusion in exclusions:
-        if not any(exclusion.covers(found.sidecar) for _, found in read):
-            raise exclusion.unmatched([found.sidecar for _, found in read])
-    kinds = {found.sidecar.context.get("kind", "participant") for _, found in read}
+        if not any(exclusion.covers(trial.sidecar) for _, trial in read):
+            raise exclusion.unmatched([trial.sidecar for _, trial in read])
+    kinds = {trial.sidecar.context.get("kind", "participant") for _, trial in read}
     kind = main_kind(kinds)
     notes = [] if kind == "participant" else [f"There are no participants yet, so this is {kind} data."]
     last_ids: dict[int, int] = defaultdict(int)
-    for _, found in read:
-        trial = found.sidecar.trial
-        if found.sidecar.source == "unity":
-            last_ids[len(trial.targets)] = max(last_ids[len(trial.targets)], trial.id)
-    for entry, found in read:
-        sidecar, last_id = found.sidecar, last_ids[len(found.sidecar.trial.targets)]
+    for _, trial in read:
+        start = trial.sidecar.trial
+        if trial.sidecar.source == "unity":
+            last_ids[len(start.targets)] = max(last_ids[len(start.targets)], start.id)
+    for entry, trial in read:
+        sidecar, last_id = trial.sidecar, last_ids[len(trial.sidecar.trial.targets)]
         guessed = last_id // 4 if sidecar.source == "unity" and last_id >= _FULL_SET else -1
         entry.practice = sidecar.context.get(
             "practice", sidecar.trial.id <= (guessed if practice is None else practice)
         )
-        entry.excluded = entry.excluded or _reason(found, kind, exclusions)
+        entry.excluded = entry.excluded or _reason(trial, kind, exclusions)
         if entry.excluded.startswith(_LISTED):
             entry.listed_because = entry.excluded.removeprefix(_LISTED).removeprefix(": ")
         doubts = {
             "timed out": sidecar.outcome == "timeout",
-            "idle: the player never came near a target": found.idle,
+            "idle: the player never came near a target": trial.idle,
             f"a player was idle for over {MOSTLY_IDLE:.0%} of it": max(sidecar.idle_shares.values(), default=0)
             > MOSTLY_IDLE,
             "a model stood in for a partner": sidecar.context.get("stand_ins"),
@@ -139,14 +139,14 @@ def _read(path: Path, method: Method) -> list[Entry]:
             return [Entry(path, None, _LEFT_OUT_AS[state])]
         log = read_log(path)
         reasons = {name: _LEFT_OUT_AS[state] for name, state in states.items() if not MEANINGS[state].analysed}
-        digests = (digest(log, method, seat) for seat in measured_seats(log.sidecar))
-        return [Entry(path, each, reasons.get(each.sidecar.participant, "")) for each in digests]
+        summaries = (summarise(log, method, seat) for seat in measured_seats(log.sidecar))
+        return [Entry(path, each, reasons.get(each.sidecar.participant, "")) for each in summaries]
     except HerdlabError as error:
         return [Entry(path, None, "unreadable: " + str(error).removeprefix(f"{path}: "))]
 
 
-def _reason(found: Digest, kind: str, exclusions: Sequence[Exclusion]) -> str:
-    sidecar = found.sidecar
+def _reason(trial: TrialSummary, kind: str, exclusions: Sequence[Exclusion]) -> str:
+    sidecar = trial.sidecar
     if listed := next((exclusion for exclusion in exclusions if exclusion.covers(sidecar)), None):
         return _LISTED + (f": {listed.reason}" if listed.reason else "")
     if (own_kind := sidecar.context.get("kind", kind)) != kind:
@@ -160,7 +160,7 @@ def _notes_on_the_list(exclusions: Sequence[Exclusion], entries: list[Entry]) ->
     if exclusions and (unused := exclusions[0].unused_columns):
         yield f"These columns of the list of exclusions were not used: {', '.join(unused)}."
     listed = {entry.path for entry in entries if entry.listed_because is not None}
-    kept = [entry.digest for entry in entries if entry.path in listed and entry.digest and not entry.excluded]
+    kept = [entry.summary for entry in entries if entry.path in listed and entry.summary and not entry.excluded]
     if partners := sorted({each.sidecar.participant for each in kept}):
         yield (
             f"The list of exclusions names only some of the players of {len({each.path for each in kept})} shared "
@@ -168,10 +168,10 @@ def _notes_on_the_list(exclusions: Sequence[Exclusion], entries: list[Entry]) ->
         )
 
 
-def _exclude_copies(read: list[tuple[Entry, Digest]]) -> None:
+def _exclude_copies(read: list[tuple[Entry, TrialSummary]]) -> None:
     """A backup folder within the data must not count anyone twice."""
     seen: dict[tuple[object, ...], Path] = {}
-    for entry, found in read:
-        identity = (found.sidecar.participant, found.seat, found.sidecar.started_at, hash(found.points.tobytes()))
+    for entry, trial in read:
+        identity = (trial.sidecar.participant, trial.seat, trial.sidecar.started_at, hash(trial.points.tobytes()))
         if not entry.excluded and (first := seen.setdefault(identity, entry.path)) != entry.path:
             entry.excluded = f"a copy of {first.name}"

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from agents.compiled import Floats
-from analysis.data.digest import Digest
+from analysis.data.trial_summary import TrialSummary
 from analysis.measures.paths import band_width, dtw_error
 from trials.logs.sidecar import Sidecar
 
@@ -24,7 +24,7 @@ class Route:
     """Those who took the same order of targets, and the same way round the zone to each."""
 
     name: str
-    members: list[Digest]
+    members: list[TrialSummary]
 
     @property
     def participants(self) -> int:
@@ -51,7 +51,7 @@ class Route:
         """Each member's DTW error from the mean path, m."""
         return np.array([dtw_error(member.points, self.mean) for member in self.members])
 
-    def outliers(self) -> list[Digest]:
+    def outliers(self) -> list[TrialSummary]:
         """Those whose error is over 3.5 robust standard deviations above the median."""
         if len(self.members) < _OUTLIER_LEAST:
             return []
@@ -61,11 +61,11 @@ class Route:
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class TrialsByStart:
     """Everyone's logs of one start under one condition, and their routes, the commonest first."""
 
     label: str
-    members: list[Digest]
+    members: list[TrialSummary]
     routes: list[Route]
 
     @property
@@ -96,14 +96,14 @@ def start_key(sidecar: Sidecar) -> tuple[Hashable, ...]:
     return trial.id, len(trial.herders), sidecar.population, sidecar.physics, targets
 
 
-def group_by_start(digests: Iterable[Digest]) -> list[Group]:
+def group_by_start(summaries: Iterable[TrialSummary]) -> list[TrialsByStart]:
     """Group logs. A label names the block and condition only where the trial's ID is not enough."""
-    members: dict[tuple[Hashable, ...], list[Digest]] = defaultdict(list)
-    for found in digests:
-        context = found.sidecar.context
+    members: dict[tuple[Hashable, ...], list[TrialSummary]] = defaultdict(list)
+    for trial in summaries:
+        context = trial.sidecar.context
         members[
-            context.get("block") or "", context.get("condition") or "", *start_key(found.sidecar), found.seat
-        ].append(found)
+            context.get("block") or "", context.get("condition") or "", *start_key(trial.sidecar), trial.seat
+        ].append(trial)
     keys = sorted(members, key=lambda key: (*key[:4], key[-1]))
     blocks, conditions = ({key[part] for key in keys} for part in (0, 1))
     used: Counter[str] = Counter()
@@ -114,20 +114,20 @@ def group_by_start(digests: Iterable[Digest]) -> list[Group]:
         label = " ".join(str(part) for part in parts if part != "")
         used[label] += 1
         groups.append(
-            Group(label + (f" ({used[label]})" if used[label] > 1 else ""), members[key], _routes(members[key]))
+            TrialsByStart(label + (f" ({used[label]})" if used[label] > 1 else ""), members[key], _routes(members[key]))
         )
     return groups
 
 
-def _routes(members: list[Digest]) -> list[Route]:
-    by_order: dict[str, list[Digest]] = defaultdict(list)
+def _routes(members: list[TrialSummary]) -> list[Route]:
+    by_order: dict[str, list[TrialSummary]] = defaultdict(list)
     for member in members:
         by_order[member.order_text if len(member.sidecar.trial.targets) > 1 else ""].append(member)
     routes = [route for order, alike in by_order.items() for route in _split(order, alike, 0)]
     return sorted(routes, key=lambda route: -len(route.members))
 
 
-def _split(name: str, alike: list[Digest], leg: int) -> Iterator[Route]:
+def _split(name: str, alike: list[TrialSummary], leg: int) -> Iterator[Route]:
     """Split by the way round the zone on one leg, and then on each later one."""
     if any(leg >= len(member.swept_deg) for member in alike):
         yield Route(name or "all", alike)

@@ -71,9 +71,9 @@ def pairs_in_files(source: Path, trials: str | Path | None = None) -> list[PairT
 
 def pairs_in_logs(dataset: Dataset) -> list[PairTrial]:
     """From logs of cows in which both seats are players'."""
-    logs = {found.path: found for found in dataset.usable()}
+    logs = {trial.path: trial for trial in dataset.usable()}
     return [
-        PairTrial(found.sidecar.participant, found.sidecar.trial, found.sidecar.duration_s, found.team_pushes)
-        for found in logs.values()
-        if len(found.players) == len(found.sidecar.seats) == 2 and found.sidecar.population == DEFAULT_POPULATION
+        PairTrial(trial.sidecar.participant, trial.sidecar.trial, trial.sidecar.duration_s, trial.team_pushes)
+        for trial in logs.values()
+        if len(trial.players) == len(trial.sidecar.seats) == 2 and trial.sidecar.population == DEFAULT_POPULATION
     ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from analysis.data.dataset import Dataset
-from analysis.data.digest import Digest
+from analysis.data.trial_summary import TrialSummary
 from analysis.design.contrasts import Contrast
 from analysis.design.people import Participant
 from trials.study.changes import changes_to_the_task
@@ -48,7 +48,7 @@ class Analysed:
         return [each for each in self.people.values() if each.scored]
 
     @property
-    def scored_trials(self) -> list[Digest]:
+    def scored_trials(self) -> list[TrialSummary]:
         """Each player's part of each trial that is in them."""
         return [
             each

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset, Entry
 from analysis.data.design_table import planned_block
-from analysis.data.digest import Digest
+from analysis.data.trial_summary import TrialSummary
 from trials.files.packed_files import without_gz
 from trials.participants.copies import each_once
 from trials.study.folders import ENROLMENT_FILE
@@ -125,13 +125,13 @@ def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
     }
     together: dict[object, set[str]] = defaultdict(set)
     for entry in dataset.entries:
-        if (found := entry.digest) and found.sidecar.context.get("kind", dataset.kind) == dataset.kind:
-            name, context = found.sidecar.participant, found.sidecar.context
+        if (trial := entry.summary) and trial.sidecar.context.get("kind", dataset.kind) == dataset.kind:
+            name, context = trial.sidecar.participant, trial.sidecar.context
             person = people.setdefault(name, Participant(name, name))
             person.condition = context.get("condition") or person.condition
-            if found.seat == found.players[0] or len(found.sidecar.seated) > 1:
+            if trial.seat == trial.players[0] or len(trial.sidecar.seated) > 1:
                 # A virtual participant fills every seat of a team, and has still played one trial.
-                _count(person, entry, found)
+                _count(person, entry, trial)
             if not entry.excluded:
                 together[context.get("group") or entry.path].add(name)
     _count_lost_logs(dataset, people.values())
@@ -140,10 +140,10 @@ def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
     return dict(sorted(people.items()))
 
 
-def _count(person: Participant, entry: Entry, found: Digest) -> None:
-    context, is_a_copy = found.sidecar.context, entry.excluded.startswith("a copy")
+def _count(person: Participant, entry: Entry, trial: TrialSummary) -> None:
+    context, is_a_copy = trial.sidecar.context, entry.excluded.startswith("a copy")
     block = context.get("block") or ""
-    if not (entry.practice or is_a_copy or found.sidecar.outcome == "unfinished"):
+    if not (entry.practice or is_a_copy or trial.sidecar.outcome == "unfinished"):
         person.played[block] += 1
     if entry.excluded:
         # Leaving out a copy takes nothing from its owner.
@@ -161,7 +161,7 @@ def _count(person: Participant, entry: Entry, found: Digest) -> None:
 
 def _count_lost_logs(dataset: Dataset, people: Iterable[Participant]) -> None:
     """A trial whose log cannot be used was played all the same."""
-    lost = {_whatever_its_ending(each.path): each.excluded for each in dataset.entries if not each.digest}
+    lost = {_whatever_its_ending(each.path): each.excluded for each in dataset.entries if not each.summary}
     for person in people:
         if not (record := person.record):
             continue

@@ -12,9 +12,9 @@ def with_stand_ins_apart(dataset: Dataset) -> Dataset:
 
 
 def _apart(entry: Entry) -> Entry:
-    if not (entry.digest and (context := entry.digest.sidecar.context).get("stand_ins")):
+    if not (entry.summary and (context := entry.summary.sidecar.context).get("stand_ins")):
         return entry
     block = context.get("block") or ""
     changes = {"block": f"{block} (with a stand-in)", "meant_block": block, "planned_block": planned_block(context)}
-    sidecar = entry.digest.sidecar.model_copy(update={"context": context | changes})
-    return replace(entry, digest=replace(entry.digest, sidecar=sidecar))
+    sidecar = entry.summary.sidecar.model_copy(update={"context": context | changes})
+    return replace(entry, summary=replace(entry.summary, sidecar=sidecar))

@@ -15,8 +15,8 @@ from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Floats
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset
-from analysis.data.digest import Digest
-from analysis.data.groups import LEAST_PARTICIPANTS, Group, Route, group_by_start
+from analysis.data.groups import LEAST_PARTICIPANTS, Route, TrialsByStart, group_by_start
+from analysis.data.trial_summary import TrialSummary
 from analysis.measures.paths import POINTS, resample, starting_heading_deg
 from trials.files.numeric_tables import numeric_frame
 from trials.files.tables import read_table
@@ -98,14 +98,14 @@ def cases_from_files(source: Path, physics: CowParameters) -> list[Case]:
     return cases
 
 
-def groups_to_fit(dataset: Dataset, participant: str | None) -> list[Group]:
+def groups_to_fit(dataset: Dataset, participant: str | None) -> list[TrialsByStart]:
     """The completed trials of cows, of a whole study or of one participant, by their start."""
-    digests = [found for found in dataset.usable() if participant in (None, found.sidecar.participant)]
-    if groups := group_by_start(each for each in digests if not _why_unfit(each)):
+    summaries = [trial for trial in dataset.usable() if participant in (None, trial.sidecar.participant)]
+    if groups := group_by_start(each for each in summaries if not _why_unfit(each)):
         return groups
     cause = (
         "no log can be fitted: that needs a completed trial of cows, in which the player pushed one"
-        if digests
+        if summaries
         else "there are no usable logs" + (f" of participant {participant!r}" if participant else "")
     )
     raise HerdlabError("\n".join([cause, *left_out_in_words(dataset, participant)]))
@@ -115,9 +115,9 @@ def left_out_in_words(dataset: Dataset, participant: str | None) -> list[str]:
     """A sentence for each reason why logs are not fitted. An unreadable log may be anyone's."""
     files: dict[str, list[str]] = {}
     for entry in dataset.entries:
-        if entry.digest and participant not in (None, entry.digest.sidecar.participant):
+        if entry.summary and participant not in (None, entry.summary.sidecar.participant):
             continue
-        if reason := entry.excluded or "practice" * entry.practice or (entry.digest and _why_unfit(entry.digest)):
+        if reason := entry.excluded or "practice" * entry.practice or (entry.summary and _why_unfit(entry.summary)):
             files.setdefault(reason, []).append(entry.path.name)
     sentences = [
         f"Left out: {names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)} ({reason})."
@@ -127,18 +127,18 @@ def left_out_in_words(dataset: Dataset, participant: str | None) -> list[str]:
     return sentences[:_MOST_REASONS] + [f"Left out for other reasons: {rest} more."] * bool(rest)
 
 
-def _why_unfit(found: Digest) -> str:
-    if found.sidecar.population != DEFAULT_POPULATION:
+def _why_unfit(trial: TrialSummary) -> str:
+    if trial.sidecar.population != DEFAULT_POPULATION:
         return "not a trial of cows"
-    return "" if found.whole else "the player pushed no cow" if found.idle else "not completed"
+    return "" if trial.whole else "the player pushed no cow" if trial.idle else "not completed"
 
 
-def played_alone(groups: Sequence[Group]) -> list[Group]:
+def played_alone(groups: Sequence[TrialsByStart]) -> list[TrialsByStart]:
     """Those with one herder."""
     return [group for group in groups if len(group.sidecar.seats) == 1]
 
 
-def cases_of(groups: Sequence[Group]) -> list[Case]:
+def cases_of(groups: Sequence[TrialsByStart]) -> list[Case]:
     """The mean path of each route. A path in a team depends on the teammate's, so those are not averaged."""
     cases = []
     for group in groups:
@@ -150,15 +150,15 @@ def cases_of(groups: Sequence[Group]) -> list[Case]:
     return cases
 
 
-def _case_in_a_team(label: str, member: Digest) -> Case:
+def _case_in_a_team(label: str, member: TrialSummary) -> Case:
     poses = np.ascontiguousarray(read_log(member.path).herders("x", "y", "heading_deg"))
     return replace(_case(label, Route("", [member])), team=Team(member.sidecar, member.seat, poses))
 
 
-def _order_of_work(found: Digest) -> tuple[int, ...]:
+def _order_of_work(trial: TrialSummary) -> tuple[int, ...]:
     """The cows by when each got its longest push. The first touch may be an accident on the way to another."""
-    longest = {push.target: push.start_s for push in sorted(found.team_pushes, key=lambda push: push.duration_s)}
-    return tuple(sorted(range(len(found.sidecar.trial.targets)), key=lambda cow: longest.get(cow, math.inf)))
+    longest = {push.target: push.start_s for push in sorted(trial.team_pushes, key=lambda push: push.duration_s)}
+    return tuple(sorted(range(len(trial.sidecar.trial.targets)), key=lambda cow: longest.get(cow, math.inf)))
 
 
 def _case(label: str, route: Route) -> Case:

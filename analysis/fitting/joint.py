@@ -9,7 +9,7 @@ import numpy as np
 from agents.compiled import Floats
 from agents.herders.dpmp.herder import DpmpParameters
 from analysis.batch.workers import Workers
-from analysis.data.digest import Trim
+from analysis.data.trial_summary import Trim
 from analysis.fitting.cases import Case
 from analysis.fitting.objective import EitherOrder, Objective
 from analysis.fitting.uncertainty import Bounds, left_out_in_turn

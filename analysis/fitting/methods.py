@@ -9,8 +9,8 @@ from typing import Literal, TypeAlias, get_args
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
 from analysis.batch.workers import Workers
-from analysis.data.digest import Trim
-from analysis.data.groups import Group
+from analysis.data.groups import TrialsByStart
+from analysis.data.trial_summary import Trim
 from analysis.fitting import joint, staged, uncertainty
 from analysis.fitting.cases import Case, cases_of, played_alone
 from analysis.fitting.estimate import Estimate, vouched_for
@@ -70,7 +70,9 @@ def fit_mean_paths(cases: Sequence[Case], herder: str, base: DpmpParameters, req
     return _fit_whole_paths("paper" if request.method == "paper" else "joint", cases, herder, base, request, workers)
 
 
-def fit_logs(groups: Sequence[Group], herder: str, base: DpmpParameters, request: Request, workers: Workers) -> Fit:
+def fit_logs(
+    groups: Sequence[TrialsByStart], herder: str, base: DpmpParameters, request: Request, workers: Workers
+) -> Fit:
     """Fit to completed trials of cows."""
     method, remarks = request.method_for_logs, []
     if method == "stretches":

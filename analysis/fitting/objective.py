@@ -10,7 +10,7 @@ from agents.field import length
 from agents.herders.dpmp.choosing import BY_POLICY
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.herders.embodied.parameters import BodyParameters
-from analysis.data.digest import Trim
+from analysis.data.trial_summary import Trim
 from analysis.fitting.cases import Case, Team
 from analysis.measures.paths import POINTS, dtw_error, resample
 from trials.engine.batch import REPLAYED, TrialBatch, batch_of, can_fuse

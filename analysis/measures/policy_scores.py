@@ -21,7 +21,7 @@ class Decision(NamedTuple):
     starts
         The herder's start, and then the targets'.
     when_contained
-        As in `Digest`. None where there is no log, so that the dynamic policies cannot be scored.
+        As in `TrialSummary`. None where there is no log, so that the dynamic policies cannot be scored.
     """
 
     participant: str

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from agents.field import HALF_HEIGHT, HALF_WIDTH
-from analysis.data.groups import Group
+from analysis.data.groups import TrialsByStart
 from analysis.plots.charts import MODEL_COLOUR, plain_axes
 from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_panels
 from analysis.report.path_tables import Comparison
@@ -145,7 +145,7 @@ def thresholds_figure(curves: pd.DataFrame, published_deg: float) -> Figure:
     return figure
 
 
-def _draw_start(axes: Axes, group: Group) -> None:
+def _draw_start(axes: Axes, group: TrialsByStart) -> None:
     draw_field(axes, group.sidecar.population_parameters["zone_radius"])
     draw_starts(axes, group.sidecar.trial)
     axes.set_title(_text(f"Trial {group.label}, n = {group.participants}"), fontsize=9, y=1)

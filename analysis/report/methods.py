@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from analysis.data.digest import Digest
+from analysis.data.trial_summary import TrialSummary
 from analysis.design.analysed import Analysed
 from analysis.design.contrasts import Contrast, in_order
 from analysis.design.observations import OF_TRIALS, SLOPE
@@ -40,7 +40,7 @@ def methods_text(analysed: Analysed) -> str:
     return " ".join(sentence for part in parts for sentence in part(analysed, trials))
 
 
-def _participants(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _participants(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     everyone, scored = list(analysed.people.values()), analysed.scored
     left = Counter(each.why_not_scored for each in everyone if not each.scored)
     reasons = listed(f"{count} {why if count > 1 else why.replace('were ', 'was ', 1)}" for why, count in left.items())
@@ -51,7 +51,7 @@ def _participants(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         yield f"{'All' if all(simulated) else 'Some'} trials were played by models, not people."
 
 
-def _sample(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _sample(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     parts = []
     for measure, values in analysed.descriptions.groupby("measure", sort=False).value:
         if ": " in str(measure):
@@ -64,7 +64,7 @@ def _sample(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         yield f"These answers describe the sample, and were not tested: {listed(parts[:_MOST_NAMED] + more)}."
 
 
-def _task(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _task(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     sidecars = [each.sidecar for each in trials]
     animals = listed((_ANIMALS.get(each.population, "animals") for each in sidecars), "or")
     count = span(len(each.trial.targets) for each in sidecars)
@@ -99,7 +99,7 @@ def _task(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         yield f"Model teammates{where} were {listed(sorted(herder for _, herder in mates), 'or')}."
 
 
-def _in_which(some: list[Digest], trials: list[Digest]) -> str:
+def _in_which(some: list[TrialSummary], trials: list[TrialSummary]) -> str:
     """Where some of the trials were, unless they are all."""
     if len(set(some)) == len(trials):
         return ""
@@ -110,7 +110,7 @@ def _in_which(some: list[Digest], trials: list[Digest]) -> str:
     return " in some trials"
 
 
-def _design(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _design(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     scored = analysed.scored
     cells: dict[str, list[Participant]] = defaultdict(list)
     for person in (each for each in scored if each.condition):
@@ -151,7 +151,7 @@ def _design(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         yield f"There were {sessions} sessions{gap}."
 
 
-def _changes(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _changes(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     if len(versions := analysed.versions) > 1:
         sizes = ", ".join(str(len(each.participants)) for each in versions)
         yield f"The study was changed while it ran, and its {len(versions)} versions (n = {sizes}) were pooled."
@@ -162,7 +162,7 @@ def _size_of(members: list[Participant]) -> str:
     return f"n = {len(members)}" + (f", in {counted(units, 'group')}" if units < len(members) else "")
 
 
-def _trials_left_out(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _trials_left_out(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     """Of those who are in the results. The others have been accounted for."""
     entries, names = analysed.dataset.entries, {each.name for each in analysed.scored}
     if any(each.practice and not each.excluded for each in entries):
@@ -177,8 +177,8 @@ def _trials_left_out(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         for each in entries
         if each.listed_because is not None
         and not each.practice
-        and each.digest
-        and each.digest.sidecar.participant in names
+        and each.summary
+        and each.summary.sidecar.participant in names
     }
     if on_the_list:
         reasons = Counter(reason or "no reason given" for reason in on_the_list.values())
@@ -192,7 +192,7 @@ def _trials_left_out(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         yield f"We left out {counted(withheld, 'log')} in which someone who withdrew or was removed had played."
 
 
-def _measures(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _measures(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     measured = list(analysed.outcomes.measure.unique())
     words = [words.format(model=analysed.model) for measure, words in _MEASURES.items() if measure in measured]
     yield f"We measured {listed(words)}."
@@ -207,7 +207,7 @@ def _measures(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
         yield "No trial timed out."
 
 
-def _tests(analysed: Analysed, trials: list[Digest]) -> Iterator[str]:
+def _tests(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     if not (tested := [(each, test) for each in analysed.contrasts if math.isfinite((test := each.test()).p)]):
         return
     means = "over trials" + (" and then over blocks" if any(len(each.blocks) > 1 for each, _ in tested) else "")

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.batch.workers import Workers
-from analysis.data.comparison import Rerun, Row, model_digests
-from analysis.data.digest import Digest, Method
-from analysis.data.groups import LEAST_PARTICIPANTS, Group, Route
+from analysis.data.comparison import Rerun, Row, model_summaries
+from analysis.data.groups import LEAST_PARTICIPANTS, Route, TrialsByStart
+from analysis.data.trial_summary import Method, TrialSummary
 from analysis.measures.paths import coverage, dtw_error, starting_heading_deg
 from analysis.measures.statistics import paired_t_test, t_test
 from analysis.measures.traces import TraceMap
@@ -24,21 +24,21 @@ BY_PARTICIPANT = "paired, by participant"
 class Comparison:
     """The groups, and the model's run for each route that has a mean path and for each group's commonest."""
 
-    groups: list[Group]
-    models: dict[Route, Digest]
+    groups: list[TrialsByStart]
+    models: dict[Route, TrialSummary]
 
     @classmethod
-    def run(cls, groups: list[Group], herder: str | Path, method: Method, workers: Workers) -> "Comparison":
+    def run(cls, groups: list[TrialsByStart], herder: str | Path, method: Method, workers: Workers) -> "Comparison":
         """As in the paper, the model sets off the way that the mean path does: people first turn on the spot."""
         routes = [route for group in groups for route in group.routes if route.enough or route is group.routes[0]]
-        runs = model_digests(
+        runs = model_summaries(
             [Rerun.of(route.members[0], herder)._replace(setup=_facing_along(route)) for route in routes],
             method,
             workers,
         )
         return cls(groups, dict(zip(routes, runs, strict=True)))
 
-    def routes(self) -> Iterator[tuple[Group, Route]]:
+    def routes(self) -> Iterator[tuple[TrialsByStart, Route]]:
         """The routes that have a mean path."""
         return ((group, route) for group in self.groups for route in group.routes if route.enough)
 
@@ -77,12 +77,12 @@ class Comparison:
             rows.append(row | group.cell)
         return pd.DataFrame(rows)
 
-    def trace_maps(self) -> list[tuple[Group, TraceMap]]:
+    def trace_maps(self) -> list[tuple[TrialsByStart, TraceMap]]:
         """The map of each group that has the people for one."""
         enough = (group for group in self.groups if group.participants >= LEAST_PARTICIPANTS)
         return [(group, TraceMap.of([member.bins for member in group.members])) for group in enough]
 
-    def _measures(self, group: Group, route: Route) -> Row:
+    def _measures(self, group: TrialsByStart, route: Route) -> Row:
         model = self.models[route]
         row: Row = {"trial": group.label, "route": route.name, "participants": route.participants}
         row["same_order"] = model.order_text == route.members[0].order_text

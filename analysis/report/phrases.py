@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from analysis.data.digest import Digest
+from analysis.data.trial_summary import TrialSummary
 from trials.logs.sidecar import Sidecar
 
 _FACTORS = ((), ("block",), ("condition",), ("block", "condition"))
@@ -26,14 +26,14 @@ def counted(count: int | str, noun: str) -> str:
     return f"{count} {noun}{'' if str(count) == '1' else 's'}"
 
 
-def limits_in_words(trials: Iterable[Digest]) -> str:
+def limits_in_words(trials: Iterable[TrialSummary]) -> str:
     """Such as "120 s in free and 5 s in deadline". Empty if no log records its limit."""
     sidecars = [each.sidecar for each in trials if each.sidecar.source != "unity"]
     limits = _limits_by(sidecars, _what_sets_the_limit(sidecars))
     return listed(f"{span(own)} s{where}" for where, own in limits.items())
 
 
-def capped_in_words(trials: Iterable[Digest]) -> str:
+def capped_in_words(trials: Iterable[TrialSummary]) -> str:
     """Such as "6 of 12 trials at 20 s in deadline". Empty if none timed out."""
     logs = list({each.path: each.sidecar for each in trials}.values())
     factors = ["block"] * (len({each.context.get("block") or "" for each in logs}) > 1)

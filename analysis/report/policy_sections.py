@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from agents.herders.selection import COLLINEAR_DEG
 from analysis.data.dataset import Dataset
-from analysis.data.digest import MOST_ORDERED, Digest
 from analysis.data.groups import cell_of
+from analysis.data.trial_summary import MOST_ORDERED, TrialSummary
 from analysis.measures import policy_scores
 from analysis.measures.policy_scores import Decision
 from analysis.plots.charts import bars_figure
@@ -22,15 +22,15 @@ _TITLE, _MOST_SERIES = "Selection policies", 6
 
 def policies(dataset: Dataset) -> list[Section]:
     """Each condition and block is scored apart."""
-    several = [found for found in dataset.usable() if len(found.sidecar.trial.targets) > 1]
-    ordered = [found for found in several if not found.is_flock or len(found.sidecar.trial.targets) <= MOST_ORDERED]
+    several = [trial for trial in dataset.usable() if len(trial.sidecar.trial.targets) > 1]
+    ordered = [trial for trial in several if not trial.is_flock or len(trial.sidecar.trial.targets) <= MOST_ORDERED]
     cells: dict[tuple[str, ...], list[Decision]] = defaultdict(list)
     partial_orders = []
-    for found in ordered:
-        if len(found.order) == len(found.sidecar.trial.targets):
-            cells[tuple(cell_of(found.sidecar).values())].append(_decision(found))
+    for trial in ordered:
+        if len(trial.order) == len(trial.sidecar.trial.targets):
+            cells[tuple(cell_of(trial.sidecar).values())].append(_decision(trial))
         else:
-            partial_orders.append(found)
+            partial_orders.append(trial)
     notes = _why_left_out(partial_orders)
     if not cells:
         none = f"No trial has an order to predict: that needs several cows, or up to {MOST_ORDERED} other animals."
@@ -58,17 +58,17 @@ def policies(dataset: Dataset) -> list[Section]:
     ]
 
 
-def _decision(found: Digest) -> Decision:
-    trial = found.sidecar.trial
-    starts = np.array([(start.x, start.y) for start in (trial.herders[found.seat], *trial.targets)])
-    return Decision(found.sidecar.participant, starts, found.order, found.when_contained)
+def _decision(trial: TrialSummary) -> Decision:
+    herders, targets = trial.sidecar.trial.herders, trial.sidecar.trial.targets
+    starts = np.array([(start.x, start.y) for start in (herders[trial.seat], *targets)])
+    return Decision(trial.sidecar.participant, starts, trial.order, trial.when_contained)
 
 
-def _why_left_out(digests: list[Digest]) -> list[str]:
-    shared = sum(any(push.seat != found.seat for push in found.team_pushes) for found in digests)
+def _why_left_out(summaries: list[TrialSummary]) -> list[str]:
+    shared = sum(any(push.seat != trial.seat for push in trial.team_pushes) for trial in summaries)
     reasons = {
         "the player shared the animals with a teammate, and these policies are for a lone herder. See Teams": shared,
-        "the player never took some target": len(digests) - shared,
+        "the player never took some target": len(summaries) - shared,
     }
     return [
         f"{count} of the players' trials have no whole order, because {why}." for why, count in reasons.items() if count

@@ -6,17 +6,17 @@ import pandas as pd
 
 from analysis.data.comparison import Row
 from analysis.data.dataset import Dataset
-from analysis.data.digest import Digest
+from analysis.data.trial_summary import TrialSummary
 from analysis.measures.pushes import first_targets, handovers, owners
 from analysis.report.writing import Section
 
 
 def teams(dataset: Dataset) -> list[Section]:
     """Nothing, if everyone played alone."""
-    logs = {found.path: found for found in dataset.usable() if len(found.sidecar.seats) > 1}
+    logs = {trial.path: trial for trial in dataset.usable() if len(trial.sidecar.seats) > 1}
     if not logs:
         return []
-    table = pd.DataFrame(row for found in logs.values() for row in _rows(found))
+    table = pd.DataFrame(row for trial in logs.values() for row in _rows(trial))
     means = table.groupby(["condition", "block", "seat", "herder"]).agg(
         trials=("trial", "size"),
         push_share=("push_share", "mean"),
@@ -34,20 +34,20 @@ def teams(dataset: Dataset) -> list[Section]:
     return [Section("Teams", text, tables={"teams": table, "team_means": shown}, shown={"team_means": shown})]
 
 
-def _rows(found: Digest) -> Iterator[Row]:
-    sidecar, pushes = found.sidecar, found.team_pushes
+def _rows(trial: TrialSummary) -> Iterator[Row]:
+    sidecar, pushes = trial.sidecar, trial.team_pushes
     first, owner, taken = first_targets(pushes), owners(pushes), handovers(pushes)
-    total, singly = sum(push.duration_s for push in pushes), not found.is_flock
+    total, singly = sum(push.duration_s for push in pushes), not trial.is_flock
     for seat, filled_by in enumerate(sidecar.seats):
         own = [push.duration_s for push in pushes if push.seat == seat]
         owned = [str(cow + 1) for cow, by in owner.items() if by == seat and singly]
         yield {
-            "file": found.path.name,
+            "file": trial.path.name,
             "condition": sidecar.context.get("condition") or "",
             "block": sidecar.context.get("block") or "",
             "trial": sidecar.trial.id,
             "seat": seat + 1,
-            "participant": sidecar.seated.get(seat, sidecar.participant * (seat in found.players)),
+            "participant": sidecar.seated.get(seat, sidecar.participant * (seat in trial.players)),
             "herder": filled_by.herder,
             "push_time_s": round(sum(own), 2),
             "push_share": sum(own) / total if total else float("nan"),
@@ -56,6 +56,6 @@ def _rows(found: Digest) -> Iterator[Row]:
             "owned_cows": " ".join(owned),
             "owned_count": len(owned) if singly else float("nan"),
             "handovers": taken[seat] if singly else float("nan"),
-            "distance_kept_m": found.distances_kept_m[seat],
+            "distance_kept_m": trial.distances_kept_m[seat],
             "position": sidecar.as_seen_by(sidecar.seated.get(seat, "")).context.get("order"),
         }

@@ -9,8 +9,8 @@ import pandas as pd
 
 from analysis.data.comparison import Row, measures_row
 from analysis.data.dataset import Dataset
-from analysis.data.digest import Digest
-from analysis.data.groups import Group, cell_of
+from analysis.data.groups import TrialsByStart, cell_of
+from analysis.data.trial_summary import TrialSummary
 
 _LONE_AMONG = 6
 _OF_THE_MODEL = ("model_duration_s", "model_navigation_time_s", "model_path_length_m")
@@ -18,9 +18,9 @@ _OF_A_WHOLE_PATH = ("navigation_time_s", "path_length_m", "corral_time_s", "corr
 PHASES = ("approach_time_s", "approach_length_m", "corral_time_s", "corral_length_m", "first_influence_angle_deg")
 
 
-def flag_outliers(dataset: Dataset, groups: list[Group]) -> None:
+def flag_outliers(dataset: Dataset, groups: list[TrialsByStart]) -> None:
     """Note unusual paths on their entries. They stay in the analysis."""
-    entries = {entry.digest: entry for entry in dataset.entries}
+    entries = {entry.summary: entry for entry in dataset.entries}
     for group in groups:
         for route in group.routes:
             for member in route.outliers():
@@ -34,19 +34,19 @@ def quality(dataset: Dataset, root: Path) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "file": entry.path.relative_to(root).as_posix() if root in entry.path.parents else entry.path.name,
-            "participant": entry.digest.sidecar.participant if entry.digest else "",
-            "trial": str(entry.digest.sidecar.trial.id) if entry.digest else "",
+            "participant": entry.summary.sidecar.participant if entry.summary else "",
+            "trial": str(entry.summary.sidecar.trial.id) if entry.summary else "",
             "use": "excluded" if entry.excluded else "practice" if entry.practice else "analysed",
             "reason": entry.excluded,
             "flags": "; ".join(entry.flags),
-            "seat": str(entry.digest.seat + 1) if entry.digest else "",
-            "position": str(entry.digest.sidecar.context.get("order", "")) if entry.digest else "",
+            "seat": str(entry.summary.seat + 1) if entry.summary else "",
+            "position": str(entry.summary.sidecar.context.get("order", "")) if entry.summary else "",
         }
         for entry in dataset.entries
     )
 
 
-def trials(dataset: Dataset, groups: list[Group], models: Mapping[Digest, Row]) -> pd.DataFrame:
+def trials(dataset: Dataset, groups: list[TrialsByStart], models: Mapping[TrialSummary, Row]) -> pd.DataFrame:
     """The measures of every trial that is not excluded. `position` counts each participant's trials from 1.
 
     A trial that timed out has no whole path, so it has none of the measures that would reward giving up.
@@ -57,29 +57,29 @@ def trials(dataset: Dataset, groups: list[Group], models: Mapping[Digest, Row]) 
         for route in group.routes
         for index, member in enumerate(route.members)
     }
-    practice = {entry.digest for entry in dataset.entries if entry.practice}
+    practice = {entry.summary for entry in dataset.entries if entry.practice}
     played: Counter[tuple[object, ...]] = Counter()
     rows = []
-    for found in sorted(
+    for trial in sorted(
         dataset.usable(with_practice=True),
         key=lambda each: (each.sidecar.participant, each.sidecar.context.get("order", 0), each.sidecar.started_at),
     ):
-        context, cell, model = found.sidecar.context, cell_of(found.sidecar), models.get(found, {})
-        overall = (found.sidecar.participant, found.seat * (not found.sidecar.people))
+        context, cell, model = trial.sidecar.context, cell_of(trial.sidecar), models.get(trial, {})
+        overall = (trial.sidecar.participant, trial.seat * (not trial.sidecar.people))
         played.update([overall, in_block := (*overall, cell["block"])])
-        row = measures_row(found) | cell
+        row = measures_row(trial) | cell
         own = {name: row.pop(name) for name in ("seat", "pushes")}
-        row |= {"position": context.get("order", played[overall]), "practice": found in practice}
-        row |= {"targets": len(found.sidecar.trial.targets), "route": "", "dtw_from_mean_m": math.nan}
-        if found in routes:
-            route, index = routes[found]
+        row |= {"position": context.get("order", played[overall]), "practice": trial in practice}
+        row |= {"targets": len(trial.sidecar.trial.targets), "route": "", "dtw_from_mean_m": math.nan}
+        if trial in routes:
+            route, index = routes[trial]
             row |= {"route": route.name} | ({"dtw_from_mean_m": route.errors[index]} if route.enough else {})
-        row |= {"file": found.path.name, **own, "session": context.get("session", 1), "group": context.get("group", "")}
-        row |= {"trial_in_block": played[in_block], "idle": found.idle, "model_outcome": model.get("model_outcome", "")}
+        row |= {"file": trial.path.name, **own, "session": context.get("session", 1), "group": context.get("group", "")}
+        row |= {"trial_in_block": played[in_block], "idle": trial.idle, "model_outcome": model.get("model_outcome", "")}
         row |= {name: model.get(name, math.nan) for name in _OF_THE_MODEL} | {
             "model_error_m": model.get("dtw_error_m", math.nan)
         }
-        rows.append(row | dict.fromkeys(_OF_A_WHOLE_PATH * (found.sidecar.outcome != "contained"), math.nan))
+        rows.append(row | dict.fromkeys(_OF_A_WHOLE_PATH * (trial.sidecar.outcome != "contained"), math.nan))
     return pd.DataFrame(rows)
 
 

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from agents.compiled import Floats
 from analysis.batch.workers import Workers
-from analysis.data.comparison import Rerun, model_digests
-from analysis.data.digest import Method
+from analysis.data.comparison import Rerun, model_summaries
+from analysis.data.trial_summary import Method
 from analysis.fitting.cases import Case, cases_from_files
 from analysis.measures.paths import dtw_error
 from analysis.plots.charts import MODEL_COLOUR
@@ -27,7 +27,7 @@ def reproduce_paths(data: Path, herder: str | Path, physics: str, workers: Worke
     cases = cases_from_files(data, preset("cows", physics))
     starts = TrialSet(name="mean-paths", trials=tuple(map(_trial, cases)))
     setups = resolve_all(starts, Settings(physics=physics))
-    runs = model_digests([Rerun(setup, herder) for setup in setups], Method(), workers)
+    runs = model_summaries([Rerun(setup, herder) for setup in setups], Method(), workers)
     errors = [dtw_error(run.points, case.path) for run, case in zip(runs, cases, strict=True)]
     mean, name = float(np.mean(errors)), runs[0].sidecar.participant
     standard_error = float(np.std(errors, ddof=1) / np.sqrt(len(errors))) if len(errors) > 1 else np.nan

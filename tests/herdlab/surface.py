@@ -27,7 +27,7 @@ def describe():
     """One entry for each name, parameter, field, command and flag."""
     from analysis.batch.sweep import Sweep
     from analysis.flocks.herd_fit.result import HerdFit
-    from analysis.report.whole import Analysis
+    from analysis.report.build import Analysis
     from analysis.reproductions.result import Reproduction
     from trials.logs.sidecar import Sidecar
 

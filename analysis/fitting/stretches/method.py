@@ -12,8 +12,8 @@ from agents.compiled import Floats
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
 from analysis.batch.workers import Workers
-from analysis.data.digest import Trim
-from analysis.data.groups import Group
+from analysis.data.groups import TrialsByStart
+from analysis.data.trial_summary import Trim
 from analysis.fitting.cases import Case
 from analysis.fitting.estimate import Estimate, as_saved, in_words
 from analysis.fitting.objective import EitherOrder, Objective
@@ -57,7 +57,7 @@ class _Mean(NamedTuple):
     delay: tuple[float, tuple[float, float]] | None
 
 
-def fit_stretches(groups: Sequence[Group], cases: Sequence[Case], task: Task, workers: Workers) -> Estimate:
+def fit_stretches(groups: Sequence[TrialsByStart], cases: Sequence[Case], task: Task, workers: Workers) -> Estimate:
     """Fit each person, and take the mean. `cases` are their whole paths, by which the result is judged.
 
     One fit to everyone's stretches would pick out whoever it could explain best, and pass over the rest.

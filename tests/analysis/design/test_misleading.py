@@ -43,7 +43,7 @@ def two_limits(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
-    monkeypatch.setattr("analysis.report.whole.write_report", without_figures)
+    monkeypatch.setattr("analysis.report.build.write_report", without_figures)
 
 
 def without_figures(folder, title, facts, notes, sections, workers):

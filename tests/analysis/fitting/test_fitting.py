@@ -7,7 +7,7 @@ import pytest
 
 import herdlab
 from analysis.data.dataset import load_dataset
-from analysis.data.digest import Method, digest
+from analysis.data.trial_summary import Method, summarise
 from analysis.fitting.cases import cases_of, groups_to_fit
 from analysis.fitting.objective import Objective
 from analysis.measures.paths import path_length
@@ -61,7 +61,7 @@ def mean_paths():
     Path("repo/fits/means").mkdir(parents=True)
     Path("true.toml").write_text("[parameters.dpmp-sca]\nc1 = 0.3\nc2 = 0.7\n")
     (x, y, heading), cow = STARTS[0]
-    points = digest(model_log(make_setup([(x, y, heading)], [cow]), "true.toml")).points
+    points = summarise(model_log(make_setup([(x, y, heading)], [cow]), "true.toml")).points
     pd.DataFrame(points, columns=["P1xpos", "P1zpos"]).to_csv("repo/fits/means/MEAN_HUMAN_Trial_ID_06.csv")
     start = {"Trial_ID": 6, "P1xpos0": x, "P1zpos0": y, "P1Heading0": math.radians(90 - heading)}
     pd.DataFrame([start | {"Targetxpos0": cow[0], "Targetzpos0": cow[1]}]).to_excel("repo/init_conds_trial_set.xlsx")

@@ -7,7 +7,7 @@ import pytest
 
 import herdlab
 from analysis.data.dataset import load_dataset
-from analysis.data.digest import Method
+from analysis.data.trial_summary import Method
 from analysis.fitting.cases import cases_of, groups_to_fit
 from analysis.fitting.estimate import Estimate, vouched_for
 from analysis.fitting.objective import Objective

@@ -7,8 +7,8 @@ import pytest
 
 import herdlab
 from agents.herders.policies import POLICIES, SCA
-from analysis.data.digest import Method, digest
 from analysis.data.groups import group_by_start
+from analysis.data.trial_summary import Method, summarise
 from analysis.measures.policy_scores import Decision, matching_policies, policy_scores
 from tests.agents.herders.test_dpmp import polar
 from tests.support import make_setup
@@ -94,7 +94,7 @@ def test_a_log_is_nearest_to_the_model_with_its_own_policy(study, cli):
 
 def test_routes_round_both_sides_are_split_and_a_stray_is_flagged():
     def run(y):
-        return digest(model_log(make_setup([(-35, y, 90)], [(25, 0)]), "dpmp-sca"))
+        return summarise(model_log(make_setup([(-35, y, 90)], [(25, 0)]), "dpmp-sca"))
 
     (group,) = group_by_start([run(y) for y in (3, 3.5, 4, 4.5, 30, -3)])
     assert [(route.name, len(route.members)) for route in group.routes] == [("clockwise", 5), ("anticlockwise", 1)]
@@ -106,7 +106,7 @@ def test_phases_and_both_trims_by_hand():
     log = model_log(make_setup([(40, 0, -90)], [(20, 0)], time_limit_s=4), "still")
     log.table["h1_x"] -= 5 * log.table.time
     log.table["t1_influenced"] = log.table.time.between(2, 2.5) | log.table.time.between(3, 3.5)
-    whole, first = (digest(log, Method(trim)).measures for trim in ("last-influence", "first-push"))
+    whole, first = (summarise(log, Method(trim)).measures for trim in ("last-influence", "first-push"))
     assert list(whole.values()) == pytest.approx([4, 3.5, 17.5, 2, 10, 1.5, 7.5, 0])
     assert first["path_length_m"] == pytest.approx(12.5)
 
@@ -119,9 +119,9 @@ def test_dynamic_policies_on_a_log_with_a_known_answer():
         log.table.loc[pushed, f"t{number}_influenced"] = 1
         log.table.loc[contained:, f"t{number}_contained"] = 1
     log.table.loc[10:, ["h1_x", "h1_y"]] = polar((-110, 30))[0]
-    found = digest(log)
-    assert found.order == (0, 2, 1)
-    matches = matching_policies(Decision("", starts_of(log.sidecar.trial), found.order, found.when_contained))
+    trial = summarise(log)
+    assert trial.order == (0, 2, 1)
+    matches = matching_policies(Decision("", starts_of(log.sidecar.trial), trial.order, trial.when_contained))
     assert set(matches) == {f"dynamic-{pick}-{by}" for pick in ("closest", "collinear") for by in ("angle", "distance")}
     later = dict.fromkeys(range(3), np.vstack([polar((60, 30)), cows]))
     assert POLICIES["dynamic-furthest-angle"].order(np.array([0, 35.0]), cows, when_contained=later) == (2, 0, 1)

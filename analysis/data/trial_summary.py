@@ -39,7 +39,7 @@ class Method:
 
 
 @dataclass(frozen=True, eq=False)
-class Digest:
+class TrialSummary:
     """One player's seat in one trial.
 
     Attributes
@@ -118,7 +118,7 @@ def measured_seats(sidecar: Sidecar) -> list[int]:
     return sidecar.person_seats or meant or [sidecar.trial.player_seat]
 
 
-def digest(log: Log, method: Method = Method(), seat: int | None = None) -> Digest:
+def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> TrialSummary:
     """Measure one seat of a log, by default its first player's."""
     seat = measured_seats(log.sidecar)[0] if seat is None else seat
     herders, targets = log.herders(), log.targets()
@@ -151,7 +151,7 @@ def digest(log: Log, method: Method = Method(), seat: int | None = None) -> Dige
     }
     measures = {"duration_s": log.sidecar.duration_s, "navigation_time_s": end * DT}
     measures["path_length_m"] = path_length(path[: end + 1])
-    return Digest(
+    return TrialSummary(
         log.path,
         log.sidecar.as_seen_by(who).model_copy(update={"participant": who}),
         resample(path[: end + 1], POINTS),

@@ -39,10 +39,10 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
     """Write into `out`, or beside it under a numbered name if it holds anything."""
     dataset = with_stand_ins_apart(dataset)
     usable = dataset.usable()
-    groups = group_by_start(found for found in usable if found.whole)
+    groups = group_by_start(trial for trial in usable if trial.whole)
     trial_tables.flag_outliers(dataset, groups)
     comparison = Comparison.run(groups, herder, dataset.method, workers)
-    completed = [found for found in usable if found.sidecar.outcome == "contained"]
+    completed = [trial for trial in usable if trial.sidecar.outcome == "contained"]
     models = dict(zip(completed, beside_a_model(completed, herder, dataset.method, workers), strict=True))
     trials, everyone = trial_tables.trials(dataset, groups, models), people_of(dataset, source)
     observed = observations(trials, everyone)
@@ -62,11 +62,11 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
         sections.traces(comparison),
         sections.quality(dataset, source),
     ]
-    people, logs = len({found.sidecar.participant for found in usable}), {found.path: found.sidecar for found in usable}
+    people, logs = len({trial.sidecar.participant for trial in usable}), {trial.path: trial.sidecar for trial in usable}
     notes = list(dataset.notes)
     if simulated := sum(sidecar.source == "simulated" for sidecar in logs.values()):
         notes.append(f"{simulated} of the {len(logs)} trials are simulated: a model played them, not a person.")
-    name = next((found.sidecar.context["study"] for found in usable if "study" in found.sidecar.context), None)
+    name = next((trial.sidecar.context["study"] for trial in usable if "study" in trial.sidecar.context), None)
     facts = (
         f"Participants: {people}. Trials: {len(logs)}. Model: {Path(herder).name}. "
         f"Paths end at the {dataset.method.trim.replace('-', ' ')}. Herdlab {__version__}."
