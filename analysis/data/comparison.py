@@ -11,6 +11,7 @@ from analysis.batch.workers import Workers
 from analysis.data.groups import start_key
 from analysis.data.trial_summary import Method, TrialSummary, summarise
 from analysis.measures.paths import dtw_error
+from analysis.measures.trial_measures import BESIDE_THE_MODEL
 from trials.engine.batch import can_fuse
 from trials.engine.setup import Setup
 from trials.logs.log import Log
@@ -63,11 +64,10 @@ def measures_row(trial: TrialSummary) -> Row:
     """A log's own measures."""
     sidecar = trial.sidecar
     row: Row = {"participant": sidecar.participant, "source": sidecar.source, "trial": sidecar.trial.id}
-    return (
-        row
-        | {"outcome": sidecar.outcome, "order": trial.order_text, **trial.measures}
-        | {"seat": trial.seat + 1, "pushes": trial.pushes}
-    )
+    cells = list((row | {"outcome": sidecar.outcome, "order": trial.order_text, **trial.measures}).items())
+    # Users' scripts may go by the columns' places.
+    cells.insert([name for name, _ in cells].index("pushes"), ("seat", trial.seat + 1))
+    return dict(cells)
 
 
 def comparison_rows(
@@ -112,6 +112,6 @@ def _model_summary(job: Rerun, method: Method) -> TrialSummary:
 
 
 def _beside(trial: TrialSummary, model: TrialSummary) -> Row:
-    shown = ("outcome", "order", "duration_s", "navigation_time_s", "path_length_m")
+    shown = ("outcome", "order", *BESIDE_THE_MODEL)
     theirs = {f"model_{name}": value for name, value in measures_row(model).items() if name in shown}
     return {"model": model.sidecar.participant, **theirs, "dtw_error_m": dtw_error(trial.points, model.points)}

@@ -10,10 +10,10 @@ import numpy as np
 
 from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Flags, Floats
-from agents.field import DT, angle_at_zone
-from analysis.measures.paths import POINTS, path_length, resample, swept_deg
+from analysis.measures.paths import POINTS, resample, swept_deg
 from analysis.measures.pushes import Push, distances_kept, pushes_of
 from analysis.measures.traces import bin_counts
+from analysis.measures.trial_measures import SeatInPlay, measures_of
 from trials.logs.log import Log
 from trials.logs.sidecar import Sidecar
 
@@ -51,7 +51,7 @@ class TrialSummary:
     points
         The trimmed path, resampled.
     measures
-        Lengths, times and angles, under their column names.
+        Those of `trial_measures.py` that a log alone gives, by name.
     order
         The targets in the order they were taken, from 0. Any never taken are missing.
     swept_deg
@@ -81,11 +81,6 @@ class TrialSummary:
     def is_flock(self) -> bool:
         """Whether the animals are pushed as one."""
         return _is_flock(self.sidecar)
-
-    @property
-    def pushes(self) -> int:
-        """How many were its own."""
-        return sum(push.seat == self.seat for push in self.team_pushes)
 
     @property
     def whole(self) -> bool:
@@ -142,20 +137,13 @@ def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> T
     influenced = {int(target): int(near[:, target].argmax()) for target in np.flatnonzero(near.any(axis=0))}
     rows = influenced if method.order_by == "influence" else contained
     arrivals = [0, *sorted(influenced.values())[: MOST_ORDERED if targets.shape[1] <= MOST_ORDERED else 1]]
-    phases = {
-        "approach_time_s": first * DT,
-        "approach_length_m": path_length(path[: first + 1]),
-        "corral_time_s": (end - first) * DT,
-        "corral_length_m": path_length(path[first : end + 1]),
-        "first_influence_angle_deg": angle_at_zone(*path[first], *targets[first, distances[first].argmin()]),
-    }
-    measures = {"duration_s": log.sidecar.duration_s, "navigation_time_s": end * DT}
-    measures["path_length_m"] = path_length(path[: end + 1])
+    own_pushes = sum(push.seat == seat for push in pushes)
+    played = SeatInPlay(path, targets, first, end, log.sidecar.duration_s, own_pushes, is_idle=not len(pushing))
     return TrialSummary(
         log.path,
         log.sidecar.as_seen_by(who).model_copy(update={"participant": who}),
         resample(path[: end + 1], POINTS),
-        measures | (phases if len(pushing) else dict.fromkeys(phases, math.nan)),
+        measures_of(played),
         tuple(sorted(rows, key=lambda target: (rows[target], distances[rows[target], target]))),
         tuple(swept_deg(path[start : stop + 1]) for start, stop in pairwise(arrivals)),
         bin_counts(path[: end + 1]),

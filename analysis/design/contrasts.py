@@ -10,8 +10,8 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from analysis.design.observations import OF_TRIALS, SLOPE
 from analysis.measures.statistics import Difference, difference_of
+from analysis.measures.trial_measures import CONTRASTED
 
 MOST_LEVELS_IN_PAIRS = 5
 """With more, each level is compared with the first alone."""
@@ -95,7 +95,7 @@ def contrasts_in(table: pd.DataFrame, written: Mapping[str, Sequence[str]] | Non
     return [
         replace(
             each,
-            limits_differ=each.limits_differ or (each.comparison in unequal and each.measure in (*OF_TRIALS, SLOPE)),
+            limits_differ=each.limits_differ or (each.comparison in unequal and each.measure in CONTRASTED),
             blocks=tuple(in_order(each.blocks, blocks)),
             is_with_the_reference=len(levels.get(each.factor, ())) > MOST_LEVELS_IN_PAIRS,
         )

@@ -3,17 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from analysis.design.people import Participant
+from analysis.measures.trial_measures import CONTRASTED
 from trials.study.design.questions import Answer, Question
 from trials.study.responses import Response
 
-OF_TRIALS = ("success_rate", "duration_s", "path_length_m", "pushes", "model_error_m")
-SLOPE = "learning_slope_s"
 COLUMNS = ("measure", "unit", "participant", "condition", "block", "session", "value", "censored")
-_LEAST_FOR_A_SLOPE = 3
 _ANSWER_COLUMNS = ("participant", "condition", "session", "block", "order", "key", "answer", "score", "response_time_s")
 
 
@@ -60,16 +57,16 @@ def _table(rows: list[tuple[object, ...]]) -> pd.DataFrame:
 def _of_trials(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Iterator[tuple[object, ...]]:
     if trials.empty:
         return
-    counted = trials[~trials.practice].assign(success_rate=lambda rows: rows.outcome == "contained")
+    counted = trials[~trials.practice]
     for (name, block, session), own in counted.groupby(["participant", "block", "session"], sort=False):
         if block not in (person := people[str(name)]).scored_blocks:
             continue
         place = (person.unit, name, person.condition, block, session)
-        for measure in OF_TRIALS:
-            censored = ~own.success_rate & (measure == "duration_s")
-            yield from ((measure, *place, *pair) for pair in zip(own[measure], censored, strict=True))
-        if own.trial_in_block.nunique() >= _LEAST_FOR_A_SLOPE:
-            yield SLOPE, *place, round(np.polyfit(own.trial_in_block, own.duration_s, 1)[0], 9), False
+        for measure in (each for each in CONTRASTED.values() if not each.of_block):
+            values = measure.of_trials(own) if measure.of_trials else own[measure.name]
+            censored = (own.outcome != "contained") & measure.is_censored
+            yield from ((measure.name, *place, *pair) for pair in zip(values, censored, strict=True))
+        yield from ((each.name, *place, each.of_block(own), False) for each in CONTRASTED.values() if each.of_block)
 
 
 def _scored_answers(people: Mapping[str, Participant]) -> Iterator[_Answered]:
@@ -102,7 +99,7 @@ def _of_answers(answers: Iterable[_Answered]) -> Iterator[tuple[object, ...]]:
     answers = list(answers)
     picked = {(each.question.key, option) for each in answers for option in _picked(each.response.answer)}
     for person, question, response, block, session in answers:
-        key = f"answer_{question.key}" if question.key in (*OF_TRIALS, SLOPE) else question.key
+        key = f"answer_{question.key}" if question.key in CONTRASTED else question.key
         place = (person.unit, person.name, person.condition, block, session)
         if not question.options:
             yield key, *place, question.score(response.answer), False

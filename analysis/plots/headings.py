@@ -2,6 +2,8 @@
 
 import math
 
+from analysis.measures.trial_measures import BY_NAME
+
 _WORDS = {
     "rad_per_m": "(rad/m)",
     "per_m": "(per m)",
@@ -22,11 +24,12 @@ _SYMBOLS |= {
     "mean_a": "First",
     "mean_b": "Second",
 }
-_SYMBOLS |= {"learning_slope_s": "Learning slope (s a trial)", "model_error_m": "Error from the model (m)"}
 
 
 def heading(column: str) -> str:
     """`path_length_m` as "Path length (m)"."""
+    if column in BY_NAME:
+        return BY_NAME[column].label
     if column in _SYMBOLS:
         return _SYMBOLS[column]
     text = f"_{column}_"

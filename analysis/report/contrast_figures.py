@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from analysis.design.contrasts import Contrast
 from analysis.measures.statistics import interval_of_mean
+from analysis.measures.trial_measures import CONTRASTED
 from analysis.plots.field import HERDER_COLOURS
 from analysis.plots.headings import heading, rounded
 
@@ -87,7 +88,7 @@ def _sheet(count: int, panel_height: float, bottom: float) -> tuple[Figure, list
 
 
 def _title(axes: Axes, measure: str, result: str) -> None:
-    if measure == "success_rate" and axes.get_ylim()[0] > -0.1:
+    if measure in CONTRASTED and CONTRASTED[measure].is_share and axes.get_ylim()[0] > -0.1:
         axes.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1])
     axes.set_title(
         textwrap.shorten(heading(measure), 32, placeholder="…"), fontsize=10, y=1.1, weight="bold", parse_math=False

@@ -9,7 +9,8 @@ import pandas as pd
 
 from analysis.design import contrasts as tests
 from analysis.design.analysed import Analysed
-from analysis.design.observations import OF_TRIALS, SLOPE, answers_table
+from analysis.design.observations import answers_table
+from analysis.measures.trial_measures import CONTRASTED
 from analysis.report import contrast_figures
 from analysis.report.people_tables import cells_table, left_out_table
 from analysis.report.phrases import capped_in_words, listed
@@ -110,7 +111,7 @@ def answers(analysed: Analysed) -> list[Section]:
     """The questionnaire's means. Its tests are among the results."""
     if (table := answers_table(analysed.people)).empty:
         return []
-    asked = (observed := _all_of(analysed))[~observed.measure.isin([*OF_TRIALS, SLOPE])]
+    asked = (observed := _all_of(analysed))[~observed.measure.isin(list(CONTRASTED))]
     scores = tests.scores_table(asked).groupby(["measure", "condition", "block"], sort=False).score
     means = scores.agg(participants="size", mean="mean", sd="std", least="min", most="max").reset_index()
     text = (
@@ -157,7 +158,7 @@ def _cautions(contrasts: Sequence[tests.Contrast]) -> Iterator[str]:
         yield _UNEQUAL_LIMITS
     over: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for each in contrasts:
-        over[each.blocks] += [each.measure] * (each.measure in (*OF_TRIALS, SLOPE))
+        over[each.blocks] += [each.measure] if each.measure in CONTRASTED else []
     for blocks, measures in list(over.items())[1:]:
         if measures:
             yield f"The other blocks lack scores for {listed(measures)}, so these rest on {listed(blocks)} alone."

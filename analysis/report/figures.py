@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from agents.field import HALF_HEIGHT, HALF_WIDTH
 from analysis.data.groups import TrialsByStart
+from analysis.measures.trial_measures import LEARNING_CURVES, PHASES
 from analysis.plots.charts import MODEL_COLOUR, plain_axes
 from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_panels
 from analysis.report.path_tables import Comparison
@@ -26,26 +27,28 @@ def learning_figure(trials: pd.DataFrame) -> Figure:
     """Means with one standard error, in a column for each block. Practice is shaded."""
     blocks = list(trials.sort_values("position").groupby("block", sort=False))[:_MOST_BLOCKS]
     conditions = sorted(trials.condition.unique())
-    figure = Figure(figsize=(10, 5), layout="constrained")
+    figure = Figure(figsize=(10, 2.5 * len(LEARNING_CURVES)), layout="constrained")
     widths = [own.trial_in_block.max() + 1 for _, own in blocks]
-    grid = figure.subplots(2, len(blocks), sharex="col", sharey="row", squeeze=False, width_ratios=widths)
-    for row, name, label in zip(grid, ("duration_s", "path_length_m"), ("Time (s)", "Path length (m)"), strict=True):
+    grid = figure.subplots(
+        len(LEARNING_CURVES), len(blocks), sharex="col", sharey="row", squeeze=False, width_ratios=widths
+    )
+    for row, measure in zip(grid, LEARNING_CURVES, strict=True):
         for axes, (block, own) in zip(row, blocks, strict=True):
             for position in own.trial_in_block[own.practice].unique():
                 axes.axvspan(position - 0.5, position + 0.5, color="#eeeeee", linewidth=0)
             for condition, rows in own.groupby("condition"):
                 index = conditions.index(condition)
                 # A group's trial counts once.
-                by_trial = rows.groupby(["trial_in_block", "file"])[name].mean()
+                by_trial = rows.groupby(["trial_in_block", "file"])[measure.name].mean()
                 values = by_trial.groupby("trial_in_block").agg(["mean", "sem"])
                 look = {"color": HERDER_COLOURS[index % len(HERDER_COLOURS)], "marker": "o", "markersize": 3}
                 axes.errorbar(values.index + 0.06 * index, values["mean"], values["sem"].fillna(0), **look)
             axes.spines[["top", "right"]].set_visible(False)
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
             axes.set(xlim=(0.5, own.trial_in_block.max() + 0.5))
-            if name == "duration_s":
+            if measure is LEARNING_CURVES[0]:
                 axes.set_title(_text(str(block)), fontsize=10)
-        row[0].set(ylabel=label, ylim=(0, None))
+        row[0].set(ylabel=measure.axis, ylim=(0, None))
     figure.supxlabel("Trial of the block", fontsize=10)
     if len(conditions) > 1:
         keys = [
@@ -106,20 +109,22 @@ def traces_figure(comparison: Comparison) -> Figure:
 def phases_figure(trials: pd.DataFrame) -> Figure:
     """How long each phase took, and how well aligned the herder was between them, in each condition and block."""
     cells = list(trials[~trials.practice & ~trials.idle].groupby(["block", "condition"]))[:_MOST_CELLS]
-    figure, panels = plain_axes(10, 1.1 + 0.42 * len(cells), 3)
-    for axes, name, label in zip(
-        panels,
-        ("approach_time_s", "corral_time_s", "first_influence_angle_deg"),
-        ("Approach (s)", "Corral (s)", "Angle at first influence (°)"),
-        strict=True,
-    ):
+    shown = [measure for measure in PHASES if measure.axis]
+    figure, panels = plain_axes(10, 1.1 + 0.42 * len(cells), len(shown))
+    for axes, measure in zip(panels, shown, strict=True):
         for place, (_, own) in enumerate(cells):
             spread = place + np.linspace(-0.3, 0.3, len(own) + 2)[1:-1]
             axes.plot(
-                own[name], spread, ".", color=HERDER_COLOURS[0], alpha=0.4, markeredgewidth=0, rasterized=len(own) > 500
+                own[measure.name],
+                spread,
+                ".",
+                color=HERDER_COLOURS[0],
+                alpha=0.4,
+                markeredgewidth=0,
+                rasterized=len(own) > 500,
             )
-            axes.plot([own[name].median()] * 2, [place - 0.4, place + 0.4], color="black")
-        axes.set(xlabel=label, xlim=(0, None), ylim=(len(cells) - 0.5, -0.5), yticks=[])
+            axes.plot([own[measure.name].median()] * 2, [place - 0.4, place + 0.4], color="black")
+        axes.set(xlabel=measure.axis, xlim=(0, None), ylim=(len(cells) - 0.5, -0.5), yticks=[])
     if len(cells) > 1:
         panels[0].set_yticks(range(len(cells)), [_text(cell_name(*cell)) for cell, _ in cells])
     return figure

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from analysis.data.trial_summary import TrialSummary
 from analysis.design.analysed import Analysed
 from analysis.design.contrasts import Contrast, in_order
-from analysis.design.observations import OF_TRIALS, SLOPE
 from analysis.design.people import Participant, levels_as_written
+from analysis.measures.trial_measures import CONTRASTED
 from analysis.plots.headings import rounded
 from analysis.report.phrases import capped_in_words, counted, limits_in_words, listed, span
 from trials.engine.setup import BOT, PERSON
@@ -19,14 +19,6 @@ _WHO = {
     "pilot": "pilot participants",
     "virtual": "virtual participants",
     "dry-run": "dry runs",
-}
-_MEASURES = {
-    "success_rate": "the share of trials completed",
-    "duration_s": "their duration",
-    SLOPE: "its linear slope over a block",
-    "path_length_m": "the length of the path",
-    "pushes": "the number of pushes",
-    "model_error_m": "the path's dynamic time warping error from that of the model herder {model} in the same seat",
 }
 _SIZES = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 _MOST_NAMED = 8
@@ -194,9 +186,9 @@ def _trials_left_out(analysed: Analysed, trials: list[TrialSummary]) -> Iterator
 
 def _measures(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     measured = list(analysed.outcomes.measure.unique())
-    words = [words.format(model=analysed.model) for measure, words in _MEASURES.items() if measure in measured]
+    words = [each.words.format(model=analysed.model) for name, each in CONTRASTED.items() if name in measured]
     yield f"We measured {listed(words)}."
-    if asked := listed(each.partition(": ")[0] for each in measured if each not in (*OF_TRIALS, SLOPE)):
+    if asked := listed(each.partition(": ")[0] for each in measured if each not in CONTRASTED):
         yield f"We also scored the answers to {asked}."
     if capped := capped_in_words(trials):
         yield (

@@ -17,6 +17,8 @@ from analysis.measures.traces import TraceMap
 from trials.engine.setup import Setup
 
 _COMPARISON_PERCENTILE = 90
+_OF_TABLE_1 = ("path_length_m", "navigation_time_s")
+"""The measures that the paper chose."""
 BY_PARTICIPANT = "paired, by participant"
 
 
@@ -86,7 +88,7 @@ class Comparison:
         model = self.models[route]
         row: Row = {"trial": group.label, "route": route.name, "participants": route.participants}
         row["same_order"] = model.order_text == route.members[0].order_text
-        for name in ("path_length_m", "navigation_time_s"):
+        for name in _OF_TABLE_1:
             values = np.array([member.measures[name] for member in route.members])
             row |= {
                 f"{name}_mean": values.mean(),
@@ -132,7 +134,7 @@ def path_tests(measures: pd.DataFrame, trials: pd.DataFrame, units: Mapping[str,
         ("the paper's: unpaired, by route", t_test, routes, ("{}_mean", "{}_model")),
     ):
         for (condition, block), own in table.groupby(["condition", "block"]) if len(table) else ():
-            for name in ("path_length_m", "navigation_time_s"):
+            for name in _OF_TABLE_1:
                 pairs = own[[column.format(name) for column in columns]]
                 pairs = pairs.groupby(own.participant.map(units)).mean() if title == BY_PARTICIPANT else pairs
                 people, model = pairs.to_numpy().T.tolist()

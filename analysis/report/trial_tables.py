@@ -11,11 +11,11 @@ from analysis.data.comparison import Row, measures_row
 from analysis.data.dataset import Dataset
 from analysis.data.groups import TrialsByStart, cell_of
 from analysis.data.trial_summary import TrialSummary
+from analysis.measures.trial_measures import BESIDE_THE_MODEL, LEARNING_CURVES, MEASURES, PHASES
 
 _LONE_AMONG = 6
-_OF_THE_MODEL = ("model_duration_s", "model_navigation_time_s", "model_path_length_m")
-_OF_A_WHOLE_PATH = ("navigation_time_s", "path_length_m", "corral_time_s", "corral_length_m", "pushes", "model_error_m")
-PHASES = ("approach_time_s", "approach_length_m", "corral_time_s", "corral_length_m", "first_influence_angle_deg")
+_OF_THE_MODEL = [f"model_{name}" for name in BESIDE_THE_MODEL]
+_OF_A_WHOLE_PATH = [measure.name for measure in MEASURES if measure.needs_completion]
 
 
 def flag_outliers(dataset: Dataset, groups: list[TrialsByStart]) -> None:
@@ -79,7 +79,7 @@ def trials(dataset: Dataset, groups: list[TrialsByStart], models: Mapping[TrialS
         row |= {name: model.get(name, math.nan) for name in _OF_THE_MODEL} | {
             "model_error_m": model.get("dtw_error_m", math.nan)
         }
-        rows.append(row | dict.fromkeys(_OF_A_WHOLE_PATH * (trial.sidecar.outcome != "contained"), math.nan))
+        rows.append(row if trial.sidecar.outcome == "contained" else row | dict.fromkeys(_OF_A_WHOLE_PATH, math.nan))
     return pd.DataFrame(rows)
 
 
@@ -92,10 +92,7 @@ def learning(table: pd.DataFrame) -> pd.DataFrame:
         by_position.agg(
             participants=("participant", "nunique"),
             practice_share=("practice", "mean"),
-            duration_s_mean=("duration_s", "mean"),
-            duration_s_sem=("duration_s", "sem"),
-            path_length_m_mean=("path_length_m", "mean"),
-            path_length_m_sem=("path_length_m", "sem"),
+            **{f"{each.name}_{how}": (each.name, how) for each in LEARNING_CURVES for how in ("mean", "sem")},
         )
         .reset_index("block")
         .pipe(lambda means: means.assign(block=means.pop("block")))
@@ -112,5 +109,5 @@ def phases(table: pd.DataFrame) -> pd.DataFrame:
         {"measure": name, **dict(zip(names, own[name].quantile([0.25, 0.5, 0.75]), strict=True))}
         | {"condition": condition, "block": block}
         for (condition, block), own in table[~table.practice].groupby(["condition", "block"])
-        for name in PHASES
+        for name in (measure.name for measure in PHASES)
     )

@@ -5,10 +5,13 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import herdlab
+from analysis.measures import trial_measures
+from analysis.measures.trial_measures import Measure
 from analysis.report.writing import write_report
 from tests.analysis.report.test_analyze import ONE_CORE, table
 from tests.game.online.fake_time import on_a_fake_clock
@@ -318,3 +321,17 @@ def test_a_pair_that_is_parted_by_a_table_is_named():
     assert "1 shared trial(s), which still count for B" in report_of(folder, exclude="participant,trial\nA,1")
     page = report_of(folder, design="participant,condition\nA,leads\nB,follows")
     assert "played together in different conditions: A + B" in page
+
+
+def test_one_entry_puts_a_measure_in_the_tables_the_contrasts_and_the_methods(two_limits, monkeypatch):
+    new = Measure(
+        "farthest_m", "Farthest out (m)", lambda seat: np.hypot(*seat.path.T).max(), words="how far they went"
+    )
+    monkeypatch.setattr(trial_measures, "MEASURES", (*trial_measures.MEASURES, new))
+    for index in (trial_measures.BY_NAME, trial_measures.CONTRASTED):
+        monkeypatch.setitem(index, new.name, new)
+    report = report_of(two_limits)
+    assert "and how far they went." in report
+    assert "Farthest out (m)" in report
+    fast = table("trials").query("condition == 'fast' and not practice")
+    assert contrast("farthest_m", "condition").mean_a == pytest.approx(fast.farthest_m.mean(), rel=1e-4)

@@ -107,7 +107,7 @@ def test_phases_and_both_trims_by_hand():
     log.table["h1_x"] -= 5 * log.table.time
     log.table["t1_influenced"] = log.table.time.between(2, 2.5) | log.table.time.between(3, 3.5)
     whole, first = (summarise(log, Method(trim)).measures for trim in ("last-influence", "first-push"))
-    assert list(whole.values()) == pytest.approx([4, 3.5, 17.5, 2, 10, 1.5, 7.5, 0])
+    assert list(whole.values()) == pytest.approx([4, 3.5, 17.5, 2, 10, 1.5, 7.5, 0, 1])
     assert first["path_length_m"] == pytest.approx(12.5)
 
 
