@@ -146,7 +146,7 @@ def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> T
         measures_of(played),
         tuple(sorted(rows, key=lambda target: (rows[target], distances[rows[target], target]))),
         tuple(swept_deg(path[start : stop + 1]) for start, stop in pairwise(arrivals)),
-        bin_counts(path[: end + 1]),
+        bin_counts(path[: end + 1], log.sidecar.field),
         {target: np.vstack([path[row], targets[row]]) for target, row in contained.items()},
         seat,
         tuple(pushes),

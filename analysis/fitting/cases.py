@@ -14,6 +14,7 @@ from agents.animals.cows import CowParameters
 from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Floats
 from agents.errors import HerdlabError
+from agents.field import STANDARD_FIELD, Field
 from analysis.data.dataset import Dataset
 from analysis.data.groups import LEAST_PARTICIPANTS, Route, TrialsByStart, group_by_start
 from analysis.data.trial_summary import TrialSummary
@@ -51,6 +52,8 @@ class Case:
         The herder's x, y and heading in degrees, and the cow's x and y.
     others
         (n, 2), the other cows, in the order in which they are taken.
+    field
+        A log's own. The authors' files are of the standard one.
     """
 
     trial: str
@@ -58,6 +61,7 @@ class Case:
     others: Floats
     path: Floats
     physics: CowParameters
+    field: Field = STANDARD_FIELD
     team: Team | None = None
 
     @property
@@ -169,7 +173,7 @@ def _case(label: str, route: Route) -> Case:
     facing = sidecar.trial.herders[route.members[0].seat].heading_deg
     heading = facing if sidecar.source == "simulated" else starting_heading_deg(path)
     physics = CowParameters().changed(sidecar.population_parameters)
-    return Case(label, np.array([*path[0], heading, *cows[0]]), cows[1:], path, physics)
+    return Case(label, np.array([*path[0], heading, *cows[0]]), cows[1:], path, physics, sidecar.field)
 
 
 def _read_path(path: Path) -> Floats:

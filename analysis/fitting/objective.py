@@ -110,6 +110,7 @@ def _setup(case: Case, herder: DpmpParameters) -> Setup:
         seats=(seat,),
         time_limit_s=time_limit_s,
         seed=0,
+        field=case.field,
     )
 
 

@@ -7,18 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.compiled import Flags, Floats
-from agents.field import HALF_HEIGHT, HALF_WIDTH
+from agents.field import Field
 
 BIN_M = 5.0
-_EDGES = [np.arange(-half, half + 1, BIN_M) for half in (HALF_WIDTH, HALF_HEIGHT)]
 _THRESHOLD, _THRESHOLD_PARTICIPANTS = 10.0, 21
 LEAST_FOR_BINARY = 11
 """With fewer people the threshold is under the 50 samples of one walk across a bin, so each path makes its own map."""
 
 
-def bin_counts(path: Floats) -> Floats:
+def bin_edges(field: Field) -> list[Floats]:
+    """Along x and along y. They are multiples of 5 m from the zone's centre, and reach to the walls or just beyond."""
+    spans = (range(math.floor(low / BIN_M), math.ceil(high / BIN_M) + 1) for low, high in (field.x, field.y))
+    return [np.array([BIN_M * step for step in span]) for span in spans]
+
+
+def bin_counts(path: Floats, field: Field) -> Floats:
     """How many of a path's 50 Hz samples fall in each 5 m bin, indexed by x and then y."""
-    return np.asarray(np.histogram2d(path[:, 0], path[:, 1], _EDGES)[0], np.float64)
+    return np.asarray(np.histogram2d(path[:, 0], path[:, 1], bin_edges(field))[0], np.float64)
 
 
 class TraceMap(NamedTuple):

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from agents.errors import HerdlabError
-from agents.field import HALF_HEIGHT, HALF_WIDTH
+from agents.field import STANDARD_FIELD, Field
 from trials.files.storage import write_new
 from trials.logs.log import Log
 from trials.sets.checking import zone_radius
@@ -24,9 +24,9 @@ MOST_NUMBERED = 12
 _PANELS_PER_ROW, _PANELS_PER_SHEET, _MOST_SHEETS = 5, 30, 20
 
 
-def draw_field(axes: Axes, zone_radius: float) -> None:
+def draw_field(axes: Axes, field: Field, zone_radius: float) -> None:
     """The walls and the zone, to scale."""
-    axes.set(xlim=(-HALF_WIDTH, HALF_WIDTH), ylim=(-HALF_HEIGHT, HALF_HEIGHT), xticks=[], yticks=[], aspect="equal")
+    axes.set(xlim=field.x, ylim=field.y, xticks=[], yticks=[], aspect="equal")
     axes.set_facecolor("#f3f7ee")
     axes.add_patch(Circle((0, 0), zone_radius, facecolor="#e82c2855", edgecolor="#e82c28", linewidth=0.6))
 
@@ -48,7 +48,7 @@ def paths_figure(logs: Sequence[Log]) -> Figure:
     figure, panels = field_panels(len(logs))
     for axes, log in zip(panels, logs, strict=True):
         sidecar = log.sidecar
-        draw_field(axes, sidecar.population_parameters["zone_radius"])
+        draw_field(axes, sidecar.field, sidecar.population_parameters["zone_radius"])
         for path in log.targets().swapaxes(0, 1):
             axes.plot(*path.T, color=TARGET_COLOUR, linewidth=0.9, marker="o", markevery=[0], markersize=3)
         for seat, path in enumerate(log.herders().swapaxes(0, 1)):
@@ -71,7 +71,7 @@ def contact_sheets(trial_set: TrialSet) -> Iterator[Figure]:
         trials = trial_set.trials[first : first + _PANELS_PER_SHEET]
         figure, panels = field_panels(len(trials))
         for axes, trial in zip(panels, trials, strict=True):
-            draw_field(axes, zone_radius(trial_set, trial))
+            draw_field(axes, STANDARD_FIELD, zone_radius(trial_set, trial))
             draw_starts(axes, trial, with_headings=True)
             axes.set_title(f"Trial {trial.id}", fontsize=9, y=1)
             axes.set_xlabel(textwrap.fill(trial.label[:90], 42), fontsize=7, parse_math=False)

@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from agents.field import HALF_HEIGHT, HALF_WIDTH
 from analysis.data.groups import TrialsByStart
+from analysis.measures.traces import bin_edges
 from analysis.measures.trial_measures import LEARNING_CURVES, PHASES
 from analysis.plots.charts import MODEL_COLOUR, plain_axes
 from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_panels
@@ -20,7 +20,6 @@ MOST_PANELS = 60
 _MEAN_COLOURS = ("#0072b2", "#009e73", "#cc79a7", "#e69f00")
 _BAND_COLOURS = ("#c2dbec", "#c0e6db", "#efd9e6", "#f7e5bd")
 _THINNED, _MOST_BLOCKS, _MOST_CELLS = 8, 8, 30
-_EXTENT = (-HALF_WIDTH, HALF_WIDTH, -HALF_HEIGHT, HALF_HEIGHT)
 
 
 def learning_figure(trials: pd.DataFrame) -> Figure:
@@ -91,10 +90,12 @@ def traces_figure(comparison: Comparison) -> Figure:
     figure, panels = field_panels(len(maps))
     for axes, (group, heat) in zip(panels, maps, strict=True):
         _draw_start(axes, group)
-        axes.imshow(heat.weighted.T, cmap="Blues", origin="lower", extent=_EXTENT, vmax=1.3 * heat.weighted.max())
+        xs, ys = bin_edges(group.sidecar.field)
+        extent = (xs[0], xs[-1], ys[0], ys[-1])
+        axes.imshow(heat.weighted.T, cmap="Blues", origin="lower", extent=extent, vmax=1.3 * heat.weighted.max())
         if heat.binary.any():
             fine = np.kron(heat.binary.T, np.ones((6, 6)))
-            axes.contour(fine, [0.5], colors="#08306b", linewidths=0.6, origin="lower", extent=_EXTENT)
+            axes.contour(fine, [0.5], colors="#08306b", linewidths=0.6, origin="lower", extent=extent)
         axes.plot(*comparison.models[group.routes[0]].points.T, color=MODEL_COLOUR, linewidth=1.3)
     keys = [
         Patch(color="#6baed6", label="Weighted map (darker: more time)"),
@@ -151,7 +152,7 @@ def thresholds_figure(curves: pd.DataFrame, published_deg: float) -> Figure:
 
 
 def _draw_start(axes: Axes, group: TrialsByStart) -> None:
-    draw_field(axes, group.sidecar.population_parameters["zone_radius"])
+    draw_field(axes, group.sidecar.field, group.sidecar.population_parameters["zone_radius"])
     draw_starts(axes, group.sidecar.trial)
     axes.set_title(_text(f"Trial {group.label}, n = {group.participants}"), fontsize=9, y=1)
 

@@ -64,11 +64,12 @@ def _task(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     games = [f"Herdlab {listed(versions)}, after bin Kamruddin et al. (2024)"] if versions else []
     games += ["the game of bin Kamruddin et al. (2024)"] if len(versions) < len(sidecars) else []
     views = listed((each.display["view"] for each in sidecars if "view" in each.display), "or")
+    sizes = listed(("{:g} × {:g}".format(*each.field.size) for each in sidecars), "or")
     in_a_browser = [any(p.client and p.client.kind == "browser" for p in each.people) for each in sidecars]
     where = ", in a web browser" if all(in_a_browser) else ", partly in a web browser" if any(in_a_browser) else ""
     yield (
         f"The task, in {listed(games, 'or')}, was to herd "
-        f"{'one cow' if (count, animals) == ('1', 'cows') else f'{count} {animals}'} into a zone on a 120 × 90 m field"
+        f"{'one cow' if (count, animals) == ('1', 'cows') else f'{count} {animals}'} into a zone on a {sizes} m field"
         f"{f', in a {views} view' if views else ''}{where}. Positions were logged at 50 Hz."
     )
     if limits := limits_in_words(trials):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from agents.catalogue import population_class
 from agents.compiled import Floats
-from agents.field import DT, HERDER_SPEED
+from agents.field import DT
 from analysis.batch.workers import Workers
 from analysis.reproductions.result import Reproduction
 from trials.engine.settings import Settings
@@ -135,5 +135,5 @@ def reaction_s(population: str, seed: int) -> float:
         crossed += bool(crossed or near.any())
         if (near & (animals.velocities @ way > 0) & (np.hypot(*animals.velocities.T) > 1)).any():
             break
-        herder += way / np.hypot(*way) * HERDER_SPEED * DT
+        herder += way / np.hypot(*way) * animals.field.herder_speed * DT
     return crossed * DT

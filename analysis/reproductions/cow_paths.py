@@ -55,7 +55,7 @@ def _trial(case: Case) -> Trial:
 def _figure(cases: list[Case], paths: list[Floats], errors: list[float], name: str) -> Figure:
     figure, panels = field_panels(len(cases))
     for axes, case, path, error in zip(panels, cases, paths, errors, strict=True):
-        draw_field(axes, case.physics.zone_radius)
+        draw_field(axes, case.field, case.physics.zone_radius)
         draw_starts(axes, _trial(case))
         lines = axes.plot(*case.path.T, color=HERDER_COLOURS[0]) + axes.plot(*path.T, "--", color=MODEL_COLOUR)
         axes.set_title(f"Trial {case.trial}: {error:.2f} m", fontsize=9)

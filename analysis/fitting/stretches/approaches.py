@@ -9,7 +9,7 @@ import numpy as np
 
 from agents.animals.cows import CowParameters, in_zone, resting_point
 from agents.compiled import Flags, Floats, Indices, Record, compiled
-from agents.field import DT, HALF_HEIGHT, HALF_WIDTH, HERDER_SPEED, angle_at_zone
+from agents.field import DT, Field, angle_at_zone
 from agents.herder import NO_TARGET
 from analysis.measures.pushes import pushes_of
 from trials.logs.log import Log
@@ -17,7 +17,8 @@ from trials.logs.log import Log
 HALF_CHORD = 5
 """A velocity is taken over this many ticks each way. The original game's speed flickers from tick to tick."""
 KEY_STEP = math.pi / 4
-_STRIDING = 0.7 * HERDER_SPEED
+_STRIDING = 0.7
+"""A share of the full speed."""
 _LEAST_GAIN_M, _BEHIND_DEG = 1.0, 20.0
 _LONGEST_APPROACH_TICKS = 1500
 """This takes a player half-way round the field. Before that, they were after something else."""
@@ -51,6 +52,7 @@ class Play:
     rest: Floats
     contained: Flags
     physics: CowParameters
+    field: Field
 
     @cached_property
     def velocities(self) -> Floats:
@@ -94,10 +96,10 @@ class Play:
         near = self.distances < self.physics.influence_radius + _BEYOND_REACH_M
         near[rows, cow] = self.distances[rows, cow] < self.physics.influence_radius
         steering = (
-            (sizes(self.velocities) > _STRIDING)
+            (sizes(self.velocities) > _STRIDING * self.field.herder_speed)
             & (sizes(self.rest[rows, cow]) > self.physics.zone_radius)
             & ~(near & ~self.contained).any(axis=1)
-            & (np.abs(self.path) < np.subtract((HALF_WIDTH, HALF_HEIGHT), _OFF_THE_WALL_M)).all(axis=1)
+            & (np.abs(self.path - self.field.centre) < np.divide(self.field.size, 2) - _OFF_THE_WALL_M).all(axis=1)
             & (sizes(self.mates - self.path[:, None]) > _CLEAR_OF_MATES_M).all(axis=1)
         )
         return np.where(steering, cow, NO_TARGET)
@@ -122,6 +124,7 @@ def play_of(log: Log, seat: int) -> Play:
         ),
         log.targets("contained")[..., 0] > 0,
         physics,
+        log.sidecar.field,
     )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.compiled import Floats
+from agents.field import RECORD
 from agents.herder import NO_TARGET
 from analysis.fitting.stretches import cutting
 from analysis.fitting.stretches.approaches import Play, play_of
@@ -104,4 +105,4 @@ def _problem(plays: Sequence[Play], style: Style, space: Space) -> Problem:
     room = max(play.cows.shape[1] + play.mates.shape[1] for play in plays)
     most = -(-min(_MOST_STRETCHES, _MOST_BODIES // room) // len(plays))
     parts = [cutting.cut(play, log, style, space.body, room, most) for log, play in enumerate(plays)]
-    return Problem(cutting.joined(parts), style, space)
+    return Problem(cutting.joined(parts), style, space, np.array([play.field.record for play in plays], RECORD))

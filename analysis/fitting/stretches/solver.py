@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats, Indices
-from agents.field import STANDARD_FIELD
+from agents.compiled import Flags, Floats, Indices, Record
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.herders.embodied.parameters import BodyParameters
 from analysis.fitting.stretches import noise
@@ -34,11 +33,12 @@ _CLEARLY_BETTER = 3.0
 
 
 class Problem(NamedTuple):
-    """What is to be fitted."""
+    """What is to be fitted. `fields` has a record for each log."""
 
     stretches: Stretches
     style: Style
     space: Space
+    fields: Record
 
 
 class Solution(NamedTuple):
@@ -164,7 +164,8 @@ class _Search:
         walk(
             self._steering,
             self._body,
-            STANDARD_FIELD.record,
+            self._problem.fields,
+            own.logs,
             lags,
             cows,
             states,

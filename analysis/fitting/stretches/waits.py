@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from agents.compiled import Flags
-from agents.field import DT, HERDER_SPEED, HORIZONTAL_FOV_DEG, TINY
+from agents.field import DT, HORIZONTAL_FOV_DEG, TINY
 from agents.herders.dpmp.finishing import is_released, next_selection
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.herders.embodied.parameters import BodyParameters
@@ -75,5 +75,5 @@ def _under_way(play: Play) -> Flags:
     away = np.abs(wrapped(bearings(play.path[:, None] - play.cows) - play.courses[:, None])) < _BACKING_OFF
     backing = (away & (play.distances < play.physics.influence_radius + _BACKING_ROOM_M)).any(axis=1)
     # Over the chord, the speed is half of the full one just as a walk begins.
-    walking = (sizes(play.velocities) > 0.45 * HERDER_SPEED) & ~backing
+    walking = (sizes(play.velocities) > 0.45 * play.field.herder_speed) & ~backing
     return np.asarray(sliding_window_view(walking, _UNDER_WAY_TICKS).all(axis=1))

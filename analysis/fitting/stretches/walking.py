@@ -15,7 +15,8 @@ from analysis.fitting.stretches.styles import COURSE, MOUSE_RATE, SIDEWAYS, TRAV
 def walk(
     steering: Record,
     body: Record,
-    field: Record,
+    fields: Record,
+    logs: Indices,
     lags: bool,
     cows: Indices,
     states: Floats,
@@ -31,7 +32,7 @@ def walk(
     """
     every = bodies.shape[1] // (points.shape[1] - 1)
     for i in range(len(cows)):
-        cow, state = cows[i], states[i]
+        field, cow, state = fields[logs[i]], cows[i], states[i]
         x, y = points[i, 0, 0] + state[SIDEWAYS] * rights[i, 0, 0], points[i, 0, 1] + state[SIDEWAYS] * rights[i, 0, 1]
         course, turn_rate, travel, mouse_rate = state[COURSE], state[TURN_RATE], state[TRAVEL], state[MOUSE_RATE]
         misses[i, 0] = state[SIDEWAYS]

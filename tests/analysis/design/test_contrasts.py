@@ -4,6 +4,7 @@ import pingouin
 import pytest
 from scipy import stats
 
+from agents.field import Field
 from analysis.design import contrasts
 from analysis.design.contrasts import contrasts_in, contrasts_table
 from analysis.measures.statistics import paired_t_test
@@ -145,7 +146,8 @@ def test_scores_that_cannot_be_tested_say_why():
 @pytest.mark.parametrize("people", [3, 10])
 def test_few_paths_that_never_meet_get_no_binary_trace(people):
     paths = [
-        bin_counts(np.column_stack([np.arange(-50, 50, 0.1), np.full(1000, 5 * lane - 42)])) for lane in range(people)
+        bin_counts(np.column_stack([np.arange(-50, 50, 0.1), np.full(1000, 5 * lane - 42)]), Field())
+        for lane in range(people)
     ]
     assert np.isnan(TraceMap.of(paths).traces(paths[0])[0])
     assert TraceMap.of([paths[0]] * 11).traces(paths[0])[0] == pytest.approx(1)

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import herdlab
+from agents.field import Field
 from analysis.fitting.stretches import cutting, method
 from analysis.fitting.stretches.approaches import Play, play_of
 from analysis.fitting.stretches.jackknife import Spread, spread_over_trials
@@ -203,7 +204,8 @@ def test_looking_round_and_letting_go_do_not_spoil_the_waits(herder, delay_s):
 def test_backing_away_from_a_cow_is_not_setting_off():
     steps = np.repeat([(0, 0.1), (0, 0), (0.1, 0)], 50, axis=0)
     path, cow = np.cumsum(steps, axis=0) + np.array([0, 25]), np.tile([0.0, 20.0], (150, 1, 1))
-    play = Play(path, np.zeros(150), np.empty((150, 0, 2)), cow, cow, np.zeros((150, 1), bool), herdlab.CowParameters())
+    mates, contained = np.empty((150, 0, 2)), np.zeros((150, 1), bool)
+    play = Play(path, np.zeros(150), mates, cow, cow, contained, herdlab.CowParameters(), Field())
     assert _under_way(play).argmax() == pytest.approx(100, abs=1)
 
 
@@ -266,7 +268,8 @@ def test_a_stretch_that_is_given_the_wrong_cow_finds_the_right_one():
     plays = [play_of(herdlab.read_log(path), 0) for path in sorted(LOGS.glob("*.csv"))]
     right = cutting.joined([cutting.cut(play, 0, FACING, space.body, 3, 100) for play in plays])
     wrong = right._replace(cows=(right.cows + (np.arange(len(right.cows)) % 5 == 0)) % 3)
-    assert np.mean(solve(Problem(wrong, FACING, space), space.start).cows == right.cows) > 0.95
+    problem = Problem(wrong, FACING, space, np.array([Field().record]))
+    assert np.mean(solve(problem, space.start).cows == right.cows) > 0.95
 
 
 @pytest.mark.parametrize("bend", [0, -50])

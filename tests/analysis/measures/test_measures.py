@@ -7,6 +7,7 @@ from dtaidistance import dtw_ndim
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agents.field import Field
 from analysis.measures import paths
 from analysis.measures.statistics import bayes_factor, t_test
 from analysis.measures.traces import TraceMap, bin_counts
@@ -76,5 +77,8 @@ def test_the_band_and_its_coverage_by_hand():
 
 
 def test_traces_by_hand():
-    usual, stray = bin_counts(np.full((9, 2), 1.0)), bin_counts(np.array([[1.0, 1]] * 7 + [[-58, 44]]))
+    usual, stray = (
+        bin_counts(np.full((9, 2), 1.0), Field()),
+        bin_counts(np.array([[1.0, 1]] * 7 + [[-58, 44]]), Field()),
+    )
     assert TraceMap.of([usual] * 10 + [stray]).traces(stray) == pytest.approx((0.5, (97**0.5 + 1) / 2))
