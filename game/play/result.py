@@ -44,15 +44,18 @@ def show_result(
     played: Played,
     with_paths: bool = True,
     until: Callable[[], Hashable] = lambda: None,
-    as_version_1: bool = False,
+    plain: bool = False,
 ) -> bool:
-    """Show a trial's time and paths, to one side of the field. Returns True to go on, and False to quit."""
-    page = Page(window, backdrop, 600) if as_version_1 else Page(window, backdrop, 470, left=36)
+    """Show a trial's time and paths, to one side of the field. Returns True to go on, and False to quit.
+
+    A `plain` result stands in the middle, and has no names on its map.
+    """
+    page = Page(window, backdrop, 600) if plain else Page(window, backdrop, 470, left=36)
     outcome = played.result.outcome
     title = result_of(window.labels, outcome, played.result.duration_s)
     page.title(title, colour=ACCENT if outcome == "contained" else ALARM)
     if with_paths:
-        page.picture(_chart(window, played, page.inner_width, named=not as_version_1))
+        page.picture(_chart(window, played, page.inner_width, named=not plain))
     page.space(4)
     page.buttons(Button(window.labels.proceed, True, primary=True), Button(window.labels.leave, False))
     return bool(page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: False}, until))

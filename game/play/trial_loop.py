@@ -38,14 +38,14 @@ class Rules:
         The trial's settings.
     free
         Whether keys may switch the view and the aids.
-    as_version_1
-        Keep the screens that a study of version 1 was written for.
+    hold_timer_in_status
+        Whether a flock's hold timer is a part of the status line, in place of a bar of its own.
     """
 
     title: str = ""
     shown: Presentation = Presentation(status=True)  # noqa: RUF009 - it is frozen
     free: bool = True
-    as_version_1: bool = False
+    hold_timer_in_status: bool = False
 
 
 def look_of(shown: Presentation, seat: int = 0, intents: bool = False) -> Look:
@@ -211,7 +211,7 @@ def captions_of(labels: Labels, world: World, rules: Rules, watching: bool = Fal
     return Captions(
         rules.title,
         clock(world.time) if rules.shown.status else "",
-        progress_of(labels, world, with_timer=rules.as_version_1) if rules.shown.status else "",
+        progress_of(labels, world, with_timer=rules.hold_timer_in_status) if rules.shown.status else "",
         "      ·      ".join([*hints, labels.pause_hint]),
-        None if rules.as_version_1 else hold_of(labels, world),
+        None if rules.hold_timer_in_status else hold_of(labels, world),
     )

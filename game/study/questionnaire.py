@@ -14,6 +14,7 @@ from game.study.question_widgets import WIDGETS
 from trials.study.design.labels import Labels
 from trials.study.design.markdown import Sheet
 from trials.study.design.questions import Answer, QuestionForm
+from trials.study.design.versions import Conventions
 from trials.study.steps import Reading
 
 BACK: Final = ("back",)
@@ -24,7 +25,7 @@ class StudyTexts(Protocol):
     """What the screens need of a study, which may be on a server."""
 
     @property
-    def version(self) -> int: ...
+    def conventions(self) -> Conventions: ...
 
     @property
     def labels(self) -> Labels: ...
@@ -49,7 +50,7 @@ Asking = TypeVar("Asking", bound=Prompt)
 
 
 class Questionnaire:
-    """Asks one question at a time. In a study of version 1, a click on a choice or a scale answers it at once.
+    """Asks one question at a time.
 
     `tell` shows a text, for a check whose instructions may be read again.
     """
@@ -83,7 +84,7 @@ class Questionnaire:
         self._head(page, step, widget.hint(labels))
         back = [Button(labels.back, BACK)] if may_go_back else []
         skip = [] if question.required else [Button(labels.skip, _SKIP)]
-        if self._protocol.version == 1 and widget.add_buttons and not question.is_searched:
+        if self._protocol.conventions.one_click_answers and widget.add_buttons and not question.is_searched:
             widget.add_buttons(page, question)
             return _answer_by_one_click(page, back + skip)
         typed, complaint = widget.is_typed, [""]
@@ -122,7 +123,7 @@ class Questionnaire:
     def _head(self, page: Page, step: Prompt, hint: str | None) -> None:
         text = step.question.text
         page.text(step.heading, 15, MUTED)
-        if self._protocol.version == 1:
+        if self._protocol.conventions.plain_texts:
             page.title(text, 24 if len(text) < 150 else 17)
         else:
             parts = [part for sheet in self._protocol.sheets(text) for part in sheet]

@@ -9,14 +9,14 @@ from game.display.style import ACCENT
 from game.display.typesetting import stacked
 from game.display.window import Window
 from game.play.ready import ask_ready
-from game.play.result import show_result
+from game.play.result import linger, show_result
 from game.play.trial_loop import Played, Rules, look_of
 from game.screens.card import Backdrop
 from game.screens.page import Button, Page
 from game.screens.prose import strips_of
 from game.screens.reading import marked_up_screens, plain_screens, read_through
 from game.study.questionnaire import Questionnaire, StudyTexts
-from game.views.compositor import Look
+from game.views.compositor import Compositor, Look
 from trials.settings.declaration import Presentation
 from trials.study.design.captions import briefing_of
 from trials.study.design.labels import filled
@@ -28,12 +28,12 @@ class StudyScreens:
 
     def __init__(self, window: Window, backdrop: Backdrop, protocol: StudyTexts, folder: Path) -> None:
         self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
-        self._labels, self.as_version_1 = protocol.labels, protocol.version == 1
+        self._labels, self._conventions = protocol.labels, protocol.conventions
         self.questionnaire = Questionnaire(window, backdrop, protocol, folder, self.tell)
 
     def screenfuls(self, text: str) -> list[pygame.Surface]:
         """A text as it is dealt out over screens."""
-        if self.as_version_1:
+        if self._conventions.plain_texts:
             return plain_screens(self._window, text)
         return marked_up_screens(self._window, self._protocol.sheets(text), self._folder)
 
@@ -56,7 +56,7 @@ class StudyScreens:
         while True:
             waiting, page = left(), Page(self._window, self._backdrop, 640)
             page.title(step.title)
-            if self.as_version_1:
+            if self._conventions.plain_texts:
                 page.text(step.text[:1000])
             else:
                 parts = [part for sheet in self._protocol.sheets(step.text) for part in sheet]
@@ -81,7 +81,7 @@ class StudyScreens:
 
     def look_and_rules(self, title: str, shown: Presentation, seat: int) -> tuple[Look, Rules]:
         """How a trial is shown."""
-        return look_of(shown, seat), Rules(title, shown, False, self.as_version_1)
+        return look_of(shown, seat), Rules(title, shown, False, self._conventions.hold_timer_in_status)
 
     def shown_as(self, step: Playing) -> tuple[Look, Rules]:
         """The same, for a trial that is played here."""
@@ -90,12 +90,18 @@ class StudyScreens:
     def ready(self, step: Playing) -> bool:
         """Returns True to start, and False to quit."""
         look = self.shown_as(step)[0]
-        briefing = briefing_of(self._labels, step.trial.setup, look.teammate_name, task_alone=self.as_version_1)
+        briefing = briefing_of(
+            self._labels, step.trial.setup, look.teammate_name, self._conventions.briefs_the_task_alone
+        )
         return ask_ready(self._window, self._backdrop, step.title, briefing, look)
+
+    def behind_the_result(self, compositor: Compositor, played: Played) -> Backdrop | None:
+        """The field as a trial left it, after a moment's stay on it. None if the study's results are plain."""
+        return None if self._conventions.plain_results else linger(compositor, played)
 
     def result(self, shown: Presentation, played: Played, field: Backdrop | None) -> bool:
         """Give the feedback that the study allows. Returns True to go on, and False to quit."""
         feedback, backdrop = shown.feedback, field or self._backdrop
         return feedback == "none" or show_result(
-            self._window, backdrop, played, feedback == "path", as_version_1=self.as_version_1
+            self._window, backdrop, played, feedback == "path", plain=self._conventions.plain_results
         )

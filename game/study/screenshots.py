@@ -167,7 +167,7 @@ class _StudyTour:
         yield f"{name} trial", partial(self._compositor.draw, shown[0], look, shown[1])
         paths = (np.array([getattr(each, kind).positions for each in scenes]) for kind in ("herders", "animals"))
         played = Played(run.result, look.coloured(scene), next(paths), next(paths), look)
-        field = None if self._screens.as_version_1 else field_behind(self._compositor, played)
+        field = None if self._study.protocol.conventions.plain_results else field_behind(self._compositor, played)
         if step.trial.presentation.feedback != "none":
             yield f"{name} result", partial(self._screens.result, step.trial.presentation, played, field)
 

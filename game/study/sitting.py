@@ -4,7 +4,6 @@ from functools import cached_property
 
 from game.display.window import Withdrew
 from game.loading.loader import Loader
-from game.play.result import linger
 from game.play.trial_loop import TrialLoop
 from game.screens.pause import ask_to_resume
 from game.study.screens import StudyScreens
@@ -92,7 +91,7 @@ class Sitting:
         if played.result.outcome == "unfinished":
             raise Quit
         if not self._screens.result(
-            step.trial.presentation, played, None if self._screens.as_version_1 else linger(compositor, played)
+            step.trial.presentation, played, self._screens.behind_the_result(compositor, played)
         ):
             self._offer_to_leave()
 

@@ -163,7 +163,7 @@ def _write(format: ExportFormat, selection: _Selection, logs: Iterable[Log], fol
     records = selection.records()
     if answers and format == "psych-ds":
         tables = {psych_ds.ANSWERS_FILE: answer_rows(records)}
-        if any(record.enrolment.protocol.version > 1 for record in records):
+        if any(record.enrolment.protocol.conventions.has_repeated_questions for record in records):
             tables[psych_ds.RESPONSES_FILE] = response_rows(records)
         for path, rows in tables.items():
             write_new(folder / path, csv_text(rows, for_people))

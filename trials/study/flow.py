@@ -94,7 +94,7 @@ class Flow:
     def quit(self) -> Ending | None:
         """The debrief for someone who stops partway, and may not come back. The record notes that they saw it."""
         protocol = self.session.protocol
-        if not (self.session.record and protocol.version > 1 and protocol.texts.debrief):
+        if not (self.session.record and protocol.conventions.debriefs_on_quitting and protocol.texts.debrief):
             return None
         if isinstance(self.next(), Ending):
             return None

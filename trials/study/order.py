@@ -157,7 +157,7 @@ class Order:
         return Slot(session=trial.session, block=trial.block, order=order)
 
     def _group(self, when: When, slot: Slot) -> list[Asking]:
-        if self._record.enrolment.kind in SIMULATED and self._protocol.version == 1:
+        if self._record.enrolment.kind in SIMULATED and not self._protocol.conventions.models_answer_questions:
             return []
         # After the study's instructions come the questions that name no block; elsewhere those are for every block.
         everywhere = when != "after-instructions" or slot.block is None

@@ -194,7 +194,7 @@ class Session:
         enrolment = self.enrolled_record.enrolment
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
         context = enrolment.context | step.model_dump(include={"order", "block", "practice", "repeat"})
-        context |= {"session": step.session} if enrolment.protocol.version > 1 else {}
+        context |= {"session": step.session} if enrolment.protocol.conventions.has_sessions else {}
         return LogDestination(self.folder / folders.LOG_FOLDER / name, self.participant, context)
 
     def note(self, log: Path | None) -> None:
@@ -208,8 +208,8 @@ class Session:
 
     def _over(self) -> str | None:
         step, record = next_step(self.enrolled_record), self.enrolled_record
-        # In version 2, someone whose last words were cut short may come back for them.
-        owed = self.protocol.version > 1 and self.kind not in folders.SIMULATED and records.ENDING not in record.passed
+        may_resume = self.protocol.conventions.ending_can_be_resumed and self.kind not in folders.SIMULATED
+        owed = may_resume and records.ENDING not in record.passed
         if not isinstance(step, Ending) or (owed and step.reason == "complete"):
             return None
         return {

@@ -37,7 +37,6 @@ from game.online.server_messages import (
     WaitingStep,
 )
 from game.play.ready import ask_ready
-from game.play.result import linger
 from game.screens.page import Page
 from game.screens.pause import ask_to_resume
 from game.study.screens import StudyScreens
@@ -49,19 +48,20 @@ from trials.study.design.fonts import BUILT_IN, font_path
 from trials.study.design.labels import Labels
 from trials.study.design.markdown import Paragraph, Picture, Run, Sheet
 from trials.study.design.questions import Answer, QuestionForm
+from trials.study.design.versions import Conventions, conventions_of
 from trials.study.steps import Consent, Ending, Reading, Resting, Waiting
 
 _SHEETS: TypeAdapter[Sheets] = TypeAdapter(Sheets)
 
 
 class _RemoteTexts:
-    """A server sends texts as pages. Here each stands as its JSON, or for version 1 as its plain words."""
+    """A server sends texts as pages. Here each stands as its JSON, or as its words if texts are plain."""
 
-    def __init__(self, link: Link, labels: Labels, folder: Path, version: int) -> None:
-        self._link, self.labels, self._folder, self.version = link, labels, folder, version
+    def __init__(self, link: Link, labels: Labels, folder: Path, conventions: Conventions) -> None:
+        self._link, self.labels, self._folder, self.conventions = link, labels, folder, conventions
 
     def text_of(self, sheets: Sheets) -> str:
-        if self.version > 1:
+        if not self.conventions.plain_texts:
             return _SHEETS.dump_json(sheets).decode()
         return "".join(run[0] for part in sheets[0] if isinstance(part, SentParagraph) for run in part.runs)
 
@@ -165,7 +165,7 @@ class _Joined:
         return found[0]
 
     def _screens(self, step: AnyStep) -> tuple[StudyScreens, _RemoteTexts]:
-        texts = _RemoteTexts(self._link, self._labels, self._folder, step.version)
+        texts = _RemoteTexts(self._link, self._labels, self._folder, conventions_of(step.version))
         self._window.in_group = step.in_group
         return StudyScreens(self._window, self._loader.backdrop, texts, self._folder), texts
 
@@ -234,9 +234,7 @@ class _Joined:
         if played.result.outcome == "unfinished":
             words = [[SentParagraph(runs=[(self._labels.interrupted, False, False)])]]
             screens.tell(texts.reading(Text(title="", sheets=words)))
-        elif not screens.result(
-            step.presentation, played, None if screens.as_version_1 else linger(compositor, played)
-        ):
+        elif not screens.result(step.presentation, played, screens.behind_the_result(compositor, played)):
             self._offer_to_leave()
         return ending
 

@@ -126,7 +126,8 @@ class Room:
 
     def state(self) -> State:
         """The world now."""
-        world, labels, old = self.run.world, self._protocol.labels, self._protocol.version == 1
+        world, labels = self.run.world, self._protocol.labels
+        timer_in_status = self._protocol.conventions.hold_timer_in_status
         animals, own = world.animals, world.animals.own_state()
         herders, moving = np.empty((len(world.herders), 5)), np.empty((len(animals.positions), 6))
         herders[:, :2], herders[:, 2], herders[:, 3:] = world.herders, world.headings_deg, world.herder_velocities
@@ -138,8 +139,8 @@ class Room:
             herders=herders.round(4).tolist(),
             animals=moving.round(3).tolist(),
             own={name: (own[name] * 1).round(3).tolist() for name in _DRAWN_STATE if name in own},
-            progress=progress_of(labels, world, with_timer=old) if self._shown.status else "",
-            hold=None if old else hold_of(labels, world),
+            progress=progress_of(labels, world, timer_in_status) if self._shown.status else "",
+            hold=None if timer_in_status else hold_of(labels, world),
         )
 
     def result(self) -> Result:

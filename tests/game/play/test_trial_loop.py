@@ -141,7 +141,7 @@ def test_a_flocks_timer_shows_even_without_the_status():
     for _ in range(75):
         world.step([Command()])
     assert captions_of(Labels(), world, Rules(shown=Presentation(status=False))).hold == ("Hold them: 1.5 s", 0.5)
-    assert captions_of(Labels(), world, Rules(shown=Presentation(status=False), as_version_1=True)).hold is None
+    assert captions_of(Labels(), world, Rules(shown=Presentation(status=False), hold_timer_in_status=True)).hold is None
 
 
 @pytest.mark.parametrize(("driver", "heard"), [("dummy", ["timeout"]), ("absent", [])])

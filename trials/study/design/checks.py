@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from pydantic import BaseModel
-
 from trials.files.validation import Place, Problem, nearest
 from trials.sets.trial import MAX_HERDERS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
@@ -12,17 +10,9 @@ from trials.study.design.labels import PLACEHOLDERS
 from trials.study.design.protocol import Overrides, Protocol
 from trials.study.design.question_types import KEYS_OF_SOME_TYPES, types_with
 from trials.study.design.questions import Question
+from trials.study.design.versions import too_new
 
-_SINCE_VERSION_2 = {
-    "Protocol": {"session_gap_h"},
-    "Overrides": {"teammate_name", "teammate_colour", "start_in_pen"},
-    "Texts": {"screened_out"},
-    "Condition": {"instructions"},
-    "Block": {"conditions", "session", "until"},
-    "Question": {"blocks", "step", "lines", "items", "reverse", "correct", "attempts", "reread", "eligible"},
-}
 _LAST_WORDS = ("debrief", "screened_out", "failed_check", "no_partner", "partner_left", "left_group")
-_NEEDS_VERSION_2 = "this needs version = 2 at the top of the file"
 
 
 def faults(protocol: Protocol) -> Iterator[Problem]:
@@ -40,8 +30,8 @@ def faults(protocol: Protocol) -> Iterator[Problem]:
             chosen = protocol.overrides(block, condition)
             if (chosen.players or 1) + (chosen.teammates or 0) > MAX_HERDERS:
                 yield Problem(("blocks", index), f"players and teammates together may be at most {MAX_HERDERS}")
-    if protocol.version == 1:
-        yield from _too_new(protocol, ())
+    yield from too_new(protocol, protocol.version)
+    if not protocol.conventions.checks_the_design:
         return
     conditions = [each.name for each in protocol.conditions]
     for index, block in enumerate(protocol.blocks):
@@ -156,17 +146,3 @@ def _check_faults(place: Place, question: Question) -> Iterator[Problem]:
         question.accepts(end) and question.is_eligible(end) for end in (rule.min, rule.max, *question.rules.ends)
     ):
         yield Problem((*place, "eligible"), "no answer between min and max is eligible")
-
-
-def _too_new(record: BaseModel, place: Place) -> Iterator[Problem]:
-    for key, value in record:
-        if key in record.model_fields_set and key in _SINCE_VERSION_2.get(type(record).__name__, ()):
-            yield Problem((*place, key), _NEEDS_VERSION_2)
-        elif isinstance(record, Question) and key in ("type", "when"):
-            if record.rules.since_version > 1 if key == "type" else value.startswith("after-"):
-                yield Problem((*place, key), _NEEDS_VERSION_2)
-        elif isinstance(value, BaseModel):
-            yield from _too_new(value, (*place, key))
-        elif isinstance(value, tuple):
-            for index, part in enumerate(value):
-                yield from _too_new(part, (*place, key, index)) if isinstance(part, BaseModel) else ()

@@ -22,7 +22,7 @@ from trials.files.validation import Problem, joined, nearest, problems_of
 from trials.sets.checking import parameter_problems
 from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import Trial, TrialSet
-from trials.settings.layers import DEFAULT, Layer, ResolvedSettings
+from trials.settings.layers import ResolvedSettings
 from trials.study.design.advice.erased_differences import erased_differences, herders_with_no_seat
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
@@ -68,8 +68,7 @@ class Study:
     def settings(self, block: Block, condition: Condition | None, trial: Trial) -> ResolvedSettings:
         """All the settings of one trial."""
         layers = self.protocol.layers(block, condition)
-        by_version = {"palette": "clear"} if self.protocol.version > 1 else {"start_in_pen": True}
-        return trial_settings(self.sets[block.name], trial, [Layer(DEFAULT, by_version), *layers])
+        return trial_settings(self.sets[block.name], trial, [self.protocol.conventions.defaults, *layers])
 
 
 def init_study(folder: str | Path, template: str = "single") -> Path:
@@ -126,10 +125,10 @@ def load_study(source: str | Path, to_run: bool = True) -> Study:
     try:
         study = Study(folder, text, Protocol.model_validate(with_names_marked(content, path)), {}, folder)
         problems = [*faults(study.protocol), *_load_sets(study)] or list(_problems(study, to_run))
-        # Each later version refuses what the ones before only warn of.
-        (problems if content["version"] >= 2 else warnings).extend(mistakes(study.protocol))
+        conventions = study.protocol.conventions
+        (problems if conventions.refuses_mistakes else warnings).extend(mistakes(study.protocol))
         if to_run and not problems:
-            (problems if content["version"] >= 3 else warnings).extend(_doubts(study))
+            (problems if conventions.refuses_doubts else warnings).extend(_doubts(study))
     except ValidationError as error:
         problems = problems_of(error, Protocol)
     if problems:

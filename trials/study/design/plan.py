@@ -58,7 +58,7 @@ def make_plan(
     steps: list[PlannedTrial] = []
     for block in blocks:
         rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
-        trial_set, modern = study.sets[block.name], study.protocol.version > 1
+        trial_set = study.sets[block.name]
         sequence = islice(_sequence(block, list(trial_set.trials), rng), block.length(len(trial_set.trials)))
         for index, (trial, repeat) in enumerate(sequence):
             counted = index - block.practice
@@ -71,7 +71,7 @@ def make_plan(
             if not chosen.start_in_pen:
                 setup = setup.starting_outside_the_pen()
             own = player
-            if modern and not (with_person or player):
+            if not (with_person or player or study.protocol.conventions.herder_plays_dry_runs):
                 # The study's `herder` is its teammate, who may be made to play badly.
                 own = setup_of(trial_set.name, team, chosen.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
             seats = (own if own and n in team.seats_for(players) else seat for n, seat in enumerate(setup.seats))

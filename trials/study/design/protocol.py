@@ -14,6 +14,7 @@ from trials.study.design.labels import LATER_LABELS, Labels
 from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
 from trials.study.design.online import Online
 from trials.study.design.questions import Question
+from trials.study.design.versions import Conventions, conventions_of
 
 FORMAT = "herdlab-study"
 VERSION = 3
@@ -97,7 +98,7 @@ class Texts(Frozen):
 
 
 class Protocol(Frozen):
-    """A whole study. One of `version` 1 has plain texts, and keeps the screens that it was written for."""
+    """A whole study. What its `version` means for it is in `conventions`."""
 
     version: int = 1
     name: Annotated[str, Field(min_length=1, max_length=200)]
@@ -116,6 +117,11 @@ class Protocol(Frozen):
     questions: tuple[Question, ...] = Field((), max_length=200)
     conditions: tuple[Condition, ...] = Field((), max_length=50)
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=50)
+
+    @property
+    def conventions(self) -> Conventions:
+        """All that follows from its version. It is not stored, so a participant's copy stays as it was written."""
+        return conventions_of(self.version)
 
     def layers(self, block: Block, condition: Condition | None) -> list[Layer]:
         """What the study says of a block's trials: a block's settings beat a condition's, which beat the study's."""
@@ -158,19 +164,20 @@ class Protocol(Frozen):
 
     def pictures(self) -> dict[str, Place]:
         """The files that the texts show, each with a place that names it."""
-        texts = self.long_texts() if self.version > 1 else {}
+        texts = {} if self.conventions.plain_texts else self.long_texts()
         return {file: place for place, text in texts.items() if "![" in text for file in pictures_in(text)}
 
     def sheets(self, text: str) -> list[Sheet]:
         """A text as pages."""
-        return sheets_of(text) if self.version > 1 else [[Paragraph((Run(text.strip()),))]]
+        return [[Paragraph((Run(text.strip()),))]] if self.conventions.plain_texts else sheets_of(text)
 
     def shown_text(self) -> str:
         """All that a participant may read in the study's own words."""
         parts = [*self.long_texts().values(), *(level.teammate_name or "" for level in self.levels().values())]
         # A study cannot have chosen its font for the labels that came after it.
         parts += filter(None, self.labels.model_dump(exclude_defaults=True).values())
-        parts += filter(None, self.labels.model_dump(exclude=LATER_LABELS).values() if self.version > 1 else ())
+        if self.conventions.checks_the_font_for_default_labels:
+            parts += filter(None, self.labels.model_dump(exclude=LATER_LABELS).values())
         parts.append(self.bonus.currency if self.bonus else "")
         for question in self.questions:
             parts += [*question.options, *question.items.values(), question.low, question.high]

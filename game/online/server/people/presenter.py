@@ -227,8 +227,9 @@ class StepPresenter:
             return Ending("quit", flow.session.protocol.labels.debrief, "")
         self._unless_the_disk_is_full(visitor, flow.quit)
         ending = Order(record).ending(record.group_ending or "quit")
-        # A study of version 1 gives no debrief to someone who may come back.
-        return replace(ending, text="") if ending.reason == "quit" and flow.session.protocol.version == 1 else ending
+        if ending.reason == "quit" and not flow.session.protocol.conventions.debriefs_on_quitting:
+            return replace(ending, text="")
+        return ending
 
     def _store(self, visitor: Visitor, message: Reply, flow: Flow) -> None:
         id_of = self._serializer(visitor).id_of

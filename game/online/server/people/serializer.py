@@ -96,8 +96,8 @@ class StepSerializer:
                     **shared, sheets=self._sheets(step.text), least_s=max(step.least_s - now.rested_s, 0)
                 )
             case Playing(trial=trial):
-                shown, old = trial.presentation, self._protocol.version == 1
-                briefing = briefing_of(labels, trial.setup, shown.teammate_name, task_alone=old)
+                shown, task_alone = trial.presentation, self._protocol.conventions.briefs_the_task_alone
+                briefing = briefing_of(labels, trial.setup, shown.teammate_name, task_alone)
                 return PlayingStep(
                     **shared,
                     briefing=SentBriefing(**briefing._asdict()),

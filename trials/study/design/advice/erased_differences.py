@@ -90,8 +90,8 @@ def _varied_by(trial_set: TrialSet) -> dict[str, set[str]]:
 
 
 def herders_with_no_seat(protocol: Protocol, sets: Mapping[str, TrialSet]) -> Iterator[Problem]:
-    """Conditions that choose a teammate who never plays. In version 1, `herder` also plays the dry runs."""
-    for index, condition in enumerate(protocol.conditions if protocol.version > 1 else ()):
+    """Conditions that choose a teammate who never plays."""
+    for index, condition in enumerate(() if protocol.conventions.herder_plays_dry_runs else protocol.conditions):
         blocks = [
             (protocol.overrides(each, condition), sets[each.name]) for each in protocol.blocks if each.is_for(condition)
         ]
