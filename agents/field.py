@@ -123,6 +123,11 @@ class Field(Walls):
     sight_m: SightRange | None = None
     herder_speed: HerderSpeed = 5.0
 
+    @property
+    def has_barriers(self) -> bool:
+        """Whether it has an obstacle or a fence."""
+        return bool(self.obstacles or self.fences)
+
     @cached_property
     def record(self) -> Record:
         """The same as a numpy record, which is how compiled functions take a field."""

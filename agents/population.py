@@ -1,5 +1,6 @@
 """What every species offers to the world, the herders, the log and the screen."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
@@ -49,6 +50,7 @@ class Population(ABC):
     plural: ClassVar[str] = "animals"
     body_radius: ClassVar[float] = 0.5
     time_limit_s: ClassVar[float] = 300.0
+    largest_field_m2: ClassVar[float] = math.inf
     coasts: ClassVar[bool] = False
     """Whether each animal goes its own way once pushed, so that it is herded alone and then let go."""
     standoff_m: float = 7.0

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from agents.barriers import slide
 from agents.compiled import Flags, Floats, Record, compiled, compiled_lean
 from agents.field import DT, HERDER_RADIUS, inside_walls, length, overlap
 
@@ -26,15 +27,17 @@ def walk(
     """Turn, then take one tick's step. Returns the new x, y and heading in [-180, 180)."""
     heading_deg += turn_deg
     heading_deg -= 360.0 * math.floor(heading_deg / 360.0 + 0.5)
-    if not (forward or strafe):
-        return *inside_walls(field, x, y, HERDER_RADIUS), heading_deg
-    stride = field.herder_speed * DT / max(length(forward, strafe), 1.0)
-    heading = math.radians(heading_deg)
-    sin, cos = math.sin(heading), math.cos(heading)
-    x += stride * (forward * sin + strafe * cos)
-    y += stride * (forward * cos - strafe * sin)
-    x, y = inside_walls(field, x, y, HERDER_RADIUS)
-    return x, y, heading_deg
+    to_x, to_y = x, y
+    if forward or strafe:
+        stride = field.herder_speed * DT / max(length(forward, strafe), 1.0)
+        heading = math.radians(heading_deg)
+        sin, cos = math.sin(heading), math.cos(heading)
+        to_x += stride * (forward * sin + strafe * cos)
+        to_y += stride * (forward * cos - strafe * sin)
+    to_x, to_y = inside_walls(field, to_x, to_y, HERDER_RADIUS)
+    if field.barrier_count:
+        to_x, to_y = slide(field, x, y, to_x, to_y, HERDER_RADIUS)
+    return to_x, to_y, heading_deg
 
 
 @compiled
@@ -48,10 +51,20 @@ def step_aside(
 
 @compiled_lean
 def move_herders(
-    field: Record, positions: Floats, headings_deg: Floats, controls: Floats, targets: Floats, target_radius: float
+    field: Record,
+    positions: Floats,
+    headings_deg: Floats,
+    controls: Floats,
+    targets: Floats,
+    target_radius: float,
+    before: Floats,
 ) -> None:
-    """Apply each seat's (forward, strafe, turn) in place. `controls` is left as it will be logged."""
+    """Apply each seat's (forward, strafe, turn) in place.
+
+    `controls` is left as it will be logged. `before` is room to work in, with a row for each seat.
+    """
     for seat in range(len(positions)):
+        before[seat, 0], before[seat, 1] = positions[seat, 0], positions[seat, 1]
         for column in range(3):
             controls[seat, column] = as_logged(controls[seat, column])
         positions[seat, 0], positions[seat, 1], headings_deg[seat] = walk(
@@ -66,6 +79,11 @@ def move_herders(
     for _ in range(_SEPARATION_PASSES):
         if not _separate(field, positions, targets, target_radius):
             break
+    # Making room for another body must not put a herder through a barrier either.
+    for seat in range(len(positions) if field.barrier_count else 0):
+        positions[seat, 0], positions[seat, 1] = slide(
+            field, before[seat, 0], before[seat, 1], positions[seat, 0], positions[seat, 1], HERDER_RADIUS
+        )
 
 
 @compiled_lean

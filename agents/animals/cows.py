@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from agents.barriers import hold_back, nearest_barrier, slide
 from agents.compiled import Flags, Floats, Record, compiled, compiled_lean
 from agents.field import DT, TINY, bearing, inside_walls, length, nearer_wall, overlap
 from agents.population import Population, PopulationParameters, field_of
@@ -41,7 +42,7 @@ class CowParameters(PopulationParameters):
     stays_contained
         Whether a contained cow stops dead and counts from then on.
     wall_acceleration
-        The push of a wall on a cow that touches it, m/s².
+        The push of a wall, an obstacle or a fence on a cow that touches it, m/s².
     """
 
     alpha: float = Field(20 * _ROLLING, ge=0, le=1000)
@@ -98,10 +99,17 @@ def _roll(physics: Record, x: float, v: float, low: float, high: float) -> tuple
 def advance_cow(
     physics: Record, field: Record, x: float, y: float, vx: float, vy: float, ax: float, ay: float, touched: bool
 ) -> tuple[float, float, float, float]:
-    """One tick of one cow under the summed push (ax, ay). Returns x, y, vx and vy."""
+    """One tick of one cow under the summed push (ax, ay). Returns x, y, vx and vy.
+
+    A barrier eases it away as a wall does, but does not yet stop it.
+    """
     ax, ay = _capped(ax, ay, physics.max_acceleration)
     kept = 1 - (physics.beta_zone if touched else physics.beta) * DT
     vx, vy = _capped((vx + ax * DT) * kept, (vy + ay * DT) * kept, physics.max_speed)
+    if field.barrier_count:
+        gap, away_x, away_y = nearest_barrier(field, x, y)
+        if gap < RADIUS + _CONTACT:
+            vx, vy = vx + away_x * physics.wall_acceleration * DT, vy + away_y * physics.wall_acceleration * DT
     x, vx = _roll(physics, x, vx, field.left + RADIUS, field.right - RADIUS)
     y, vy = _roll(physics, y, vy, field.bottom + RADIUS, field.top - RADIUS)
     return x, y, vx, vy
@@ -142,7 +150,8 @@ def resting_point(
         to_zone = max(closest_after - math.sqrt(half_chord_squared), 0.0)
         if to_zone < distance:
             distance = to_zone + (speed - physics.beta * to_zone) / physics.beta_zone
-    return inside_walls(field, x + ux * distance, y + uy * distance, RADIUS)
+    rest_x, rest_y = inside_walls(field, x + ux * distance, y + uy * distance, RADIUS)
+    return slide(field, x, y, rest_x, rest_y, RADIUS) if field.barrier_count else (rest_x, rest_y)
 
 
 @compiled_lean
@@ -173,10 +182,11 @@ def step_cows(
     touched: Flags,
     contained: Flags,
     herders: Floats,
+    before: Floats,
 ) -> None:
-    """One tick of all the cows, given where the herders are at its start."""
+    """One tick of all the cows, given where the herders are at its start. `before` is room for the cows' places."""
     for i in range(len(positions)):
-        x, y = positions[i, 0], positions[i, 1]
+        before[i, 0], before[i, 1] = x, y = positions[i, 0], positions[i, 1]
         ax = ay = 0.0
         for seat in range(len(herders)):
             push_x, push_y = push(physics, x - herders[seat, 0], y - herders[seat, 1])
@@ -185,6 +195,8 @@ def step_cows(
             physics, field, x, y, velocities[i, 0], velocities[i, 1], ax, ay, touched[i]
         )
     _collide(field, positions, velocities)
+    if field.barrier_count:
+        hold_back(field, before, positions, velocities, RADIUS)
     for i in range(len(positions)):
         x, y, vx, vy = positions[i, 0], positions[i, 1], velocities[i, 0], velocities[i, 1]
         touched[i] |= in_zone(physics, x, y)
@@ -238,16 +250,8 @@ class Cows(Population):
         return f"{super().task(count)} A cow moves away when you come near, and counts once it stops in the zone."
 
     def step(self, herders: Floats) -> None:
-        step_cows(
-            self._record,
-            self._field,
-            self.positions,
-            self.velocities,
-            self.headings,
-            self.touched,
-            self.contained,
-            herders,
-        )
+        state = self.positions, self.velocities, self.headings, self.touched, self.contained
+        step_cows(self._record, self._field, *state, herders, np.empty_like(self.positions))
         self._outlook = None
 
     def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:

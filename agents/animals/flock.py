@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from agents.compiled import Floats, compiled
+from agents.barriers import hold_back
+from agents.compiled import Flags, Floats, compiled
 from agents.field import DT, TINY, length
-from agents.population import Population, PopulationParameters
+from agents.population import Population, PopulationParameters, field_of
 
 State = Mapping[str, NDArray[Any]]
 
@@ -72,8 +73,18 @@ class Flock(Population):
     def move(self, herders: Floats) -> None:
         """Advance the animals by one tick."""
 
+    def turn_aside(self, held: Flags, wished: Floats) -> None:
+        """Let the animals that a barrier has stopped react. `wished` are the velocities that all had before that."""
+        self.headings[held] = np.arctan2(*self.velocities[held].T)
+
     def step(self, herders: Floats) -> None:
+        field, before = field_of(self), self.positions.copy()
         self.move(herders)
+        if field.has_barriers:
+            reached, wished = self.positions.copy(), self.velocities.copy()
+            hold_back(field.record, before, self.positions, self.velocities, self.body_radius)
+            if (held := (self.positions != reached).any(axis=1)).any():
+                self.turn_aside(held, wished)
         self.contained[:] = np.hypot(*self.positions.T) <= self.parameters.zone_radius
         self._ticks_inside = self._ticks_inside + 1 if self.contained.all() else 0
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from agents.animals.flock import Flock, FlockParameters, Published, State, unit
+from agents.barriers import slide
 from agents.compiled import Floats, Indices, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, length
 from agents.population import PopulationParameters, field_of
@@ -145,16 +146,18 @@ class PublishedForagers(Published):
         self._record, self._bite = parameters.record(), parameters.bite
         self.middle = np.array(size) // 2 if middle is None else np.array(middle)
         self.grass = rng.uniform(0, parameters.max_grass, size)
-        offsets = (
-            rng.integers(-_START_PATCHES, _START_PATCHES + 1, (count, 2))
-            if starts is None
-            else np.floor(starts / PATCH_M)
-        )
-        self.patches: Indices = np.clip(self.middle + offsets, 0, np.array(size) - 1).astype(np.int64)
+        if starts is None:
+            starts = (rng.integers(-_START_PATCHES, _START_PATCHES + 1, (count, 2)) + 0.5) * PATCH_M
+        self.patches = self.patches_at(starts)
         self.headings = rng.uniform(-np.pi, np.pi, count)
         self.facing = np.stack([np.sin(self.headings), np.cos(self.headings)], axis=1)
         self.eaten = np.zeros(count)
         self.positions = self.centres()
+
+    def patches_at(self, points: Floats) -> Indices:
+        """The patch that each point lies on, or the nearest one."""
+        patches = np.clip(self.middle + np.floor(points / PATCH_M), 0, np.array(self.grass.shape) - 1)
+        return np.asarray(patches, np.int64)
 
     def centres(self) -> Floats:
         """The centre of each sheep's patch, m."""
@@ -201,6 +204,8 @@ class Foragers(Flock):
     appearance = noun = plural = "sheep"
     body_radius, time_limit_s = 0.3, 180.0
     standoff_m, spread_m = 7.0, 4.0
+    # Its grass takes 800 bytes for each square metre.
+    largest_field_m2 = 250_000.0
     parameters: ForagerParameters
 
     def __init__(self, starts: Floats, parameters: ForagerParameters, rng: np.random.Generator) -> None:
@@ -214,7 +219,7 @@ class Foragers(Flock):
         self.headings[:] = self.sheep.headings
         self._turn_ticks = TICKS_PER_SECOND * np.arange(len(starts)) // len(starts)
         self._gliding: Indices = np.zeros(len(starts), np.int64)
-        self._tick = 0
+        self._goals, self._tick = self.sheep.centres(), 0
 
     def move(self, herders: Floats) -> None:
         sheep, due = self.sheep, self._turn_ticks == self._tick % TICKS_PER_SECOND
@@ -225,10 +230,18 @@ class Foragers(Flock):
             if due[a]:
                 sheep.eat(a)
             self._gliding[a] = sheep.decide(a, threats if alarmed[a] else _NOBODY)
-        _glide(
-            self.positions, self.velocities, self.headings, sheep.centres(), self._gliding, self.parameters.glide_speed
-        )
+            if self._gliding[a]:
+                self._set_off(a)
+        _glide(self.positions, self.velocities, self.headings, self._goals, self._gliding, self.parameters.glide_speed)
         self._tick += 1
+
+    def _set_off(self, a: int) -> None:
+        """Ours: a sheep that cannot reach the patch that it has chosen takes the one where a barrier leaves it."""
+        sheep, field = self.sheep, field_of(self)
+        self._goals[a] = x, y = sheep.centres()[a]
+        if field.has_barriers:
+            self._goals[a] = slide(field.record, self.positions[a, 0], self.positions[a, 1], x, y, self.body_radius)
+            sheep.patches[a] = sheep.patches_at(self._goals[a])
 
     def own_state(self) -> State:
         return self.sheep.own_state()

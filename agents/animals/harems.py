@@ -12,7 +12,7 @@ from pydantic import Field
 
 from agents.animals.flock import Flock, FlockParameters, Published, State, from_herders, unit
 from agents.animals.grid import Grid, grid_of, within
-from agents.compiled import Floats, Indices, Record, compiled
+from agents.compiled import Flags, Floats, Indices, Record, compiled
 from agents.field import DT, TINY, length, nearer_wall
 from agents.population import PopulationParameters, field_of
 
@@ -258,6 +258,11 @@ class Harems(Flock):
         self._herd.advance(DT / TIME_S, self._box, herders / LENGTH_M)
         self.velocities[:] = (self._herd.positions - self.positions) / DT
         self.positions[:] = self._herd.positions
+
+    def turn_aside(self, held: Flags, wished: Floats) -> None:
+        super().turn_aside(held, wished)
+        self._herd.places[held] = self.positions[held] / LENGTH_M
+        self._herd.velocities[held] = self.velocities[held] * TIME_S / LENGTH_M
 
     def own_state(self) -> State:
         return self._herd.own_state()

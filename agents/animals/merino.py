@@ -10,6 +10,7 @@ from pydantic import Field
 from agents.animals.flock import Flock, FlockParameters, Published, State, from_herders, unit
 from agents.animals.grid import grid_of, within
 from agents.animals.voronoi import neighbours_of
+from agents.barriers import nearest_barrier
 from agents.compiled import Flags, Floats, Indices, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, TINY, bearing, length, nearer_wall
 from agents.population import PopulationParameters, field_of
@@ -161,6 +162,10 @@ def _alarm(
         away_x, away_y, _ = from_herders(x, y, herders, model.influence_radius)
         away_x -= _towards_a_wall(model, x, field.left, field.right)
         away_y -= _towards_a_wall(model, y, field.bottom, field.top)
+        gap, out_x, out_y = nearest_barrier(field, x, y)
+        if gap < model.fence_range:
+            urge = 1 - gap / model.fence_range
+            away_x, away_y = away_x + urge * out_x, away_y + urge * out_y
         headings[i] = bearing(pull_x + model.gamma * away_x, pull_y + model.gamma * away_y)
 
 
@@ -242,6 +247,10 @@ class Merino(Flock):
         sheep.advance(DT)
         _mirror(field, self.positions, self.headings)
         self._tick += 1
+
+    def turn_aside(self, held: Flags, wished: Floats) -> None:
+        # Reflected, as at a wall.
+        self.headings[held] = np.arctan2(*(2 * self.velocities - wished)[held].T)
 
     def own_state(self) -> State:
         return self._sheep.own_state()

@@ -55,6 +55,7 @@ class TrialBatch(NamedTuple):
     settled: Flags
     locked: Flags
     marks: Flags
+    scratch: Floats
     bodies: NDArray[Any]
     hands: NDArray[Any]
     remembered: Floats
@@ -112,6 +113,7 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
         np.zeros((count, cows), np.bool_),
         np.zeros((count, cows), np.bool_),
         np.zeros((count, 2, cows), np.bool_),
+        np.zeros((count, max(seats, cows), 2)),
         np.zeros((count, seats), layout_of(BodyParameters)),
         *blank_memory(cows, seats, (count, seats)),
     )

@@ -77,8 +77,8 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
                     choice = embodied.decide(steering, body, mind, plan, batch.marks[row], memory, seen, number)
                 controls[number, 0], controls[number, 1], controls[number, 2] = choice[:3]
                 seat.target, seat.goal_x, seat.goal_y = choice[3] if seat.announces else NO_TARGET, choice[4], choice[5]
-        cows.step_cows(physics, field, positions, velocities, headings, touched, contained, herders)
-        move_herders(field, herders, headings_deg, controls, positions, cows.RADIUS)
+        cows.step_cows(physics, field, positions, velocities, headings, touched, contained, herders, batch.scratch[row])
+        move_herders(field, herders, headings_deg, controls, positions, cows.RADIUS, batch.scratch[row])
         clock.tick += 1
         for number in range(seats):
             claims[number] = batch.seats[row, number].target

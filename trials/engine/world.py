@@ -6,9 +6,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from agents.barriers import hold_back
 from agents.compiled import Flags, Floats, Indices
 from agents.errors import HerdlabError
-from agents.field import DT, TICKS_PER_SECOND
+from agents.field import DT, STANDARD_FIELD, TICKS_PER_SECOND
 from agents.herder import NO_TARGET, Command, Observation
 from agents.population import Population, field_of
 from agents.walking import move_herders, within_reach
@@ -44,6 +45,8 @@ class World:
     def __init__(self, herder_starts: Floats, animals: Population, time_limit_s: float) -> None:
         self.animals = animals
         self.field = field_of(animals)
+        # On the standard field a user's animals have always been free to leave, and their logs must still verify.
+        self._confines = self.field.has_barriers or (self.field.x, self.field.y) != (STANDARD_FIELD.x, STANDARD_FIELD.y)
         self.tick = 0
         self.last_tick = last_tick_of(time_limit_s)
         self.herders: Floats = np.array(herder_starts[:, :2], np.float64, order="C")
@@ -81,9 +84,9 @@ class World:
         self.controls = np.array([command[:3] for command in commands], np.float64)
         self._claims = np.array([command.target for command in commands], np.int64)
         before = self.herders.copy()
-        self.animals.step(before)
-        bodies = self.animals.positions, self.animals.body_radius
-        move_herders(self.field.record, self.herders, self.headings_deg, self.controls, *bodies)
+        self._step_animals(before)
+        among = self.animals.positions, self.animals.body_radius, before.copy()
+        move_herders(self.field.record, self.herders, self.headings_deg, self.controls, *among)
         self.herder_velocities = (self.herders - before) / DT
         self.tick += 1
 
@@ -95,6 +98,21 @@ class World:
         self.herders[:], self.headings_deg[:], self.herder_velocities = herders[:, :2], herders[:, 2], herders[:, 3:]
         self.animals.place(targets[:, :2], targets[:, 2:4], np.radians(targets[:, 4]), targets[:, 5] > 0)
         self.tick += 1
+
+    def _step_animals(self, herders: Floats) -> None:
+        """Walls and barriers stop even a population that knows nothing of them."""
+        animals = self.animals
+        if not self._confines:
+            animals.step(herders)
+            return
+        before, was_contained = animals.positions.copy(), animals.contained.copy()
+        animals.step(herders)
+        reached = animals.positions.copy()
+        hold_back(self.field.record, before, animals.positions, animals.velocities, animals.body_radius)
+        if (held := (animals.positions != reached).any(axis=1)).any():
+            # A leap into the zone that was cut short does not count.
+            short = held & (np.hypot(*animals.positions.T) > animals.parameters.zone_radius)
+            animals.contained[short] &= was_contained[short]
 
     def _check(self, commands: Sequence[Command]) -> None:
         if len(commands) != len(self.herders):
