@@ -63,6 +63,11 @@ def compiled_lean(function: Function) -> Function:
     return _compile(function, nogil=True, _nrt=False)
 
 
+def compiled_allocating(function: Function) -> Function:
+    """One that makes arrays, even when it is called by a lean one."""
+    return _compile(function, nogil=True, _nrt=True)
+
+
 def compiled_inner(function: Function) -> Function:
     """A lean one that Python must never call. Leaving out its entry from Python shortens the first start."""
     return _compile(function, nogil=True, _nrt=False, no_cpython_wrapper=True)

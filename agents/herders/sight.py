@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from agents.compiled import Flags, Floats, Indices, Record
 from agents.herder import Observation
+from agents.herders.routes import RouteMap
 
 Choice = tuple[float, float, float, int, float, float]
 """The fields of a `Command`."""
@@ -27,9 +28,10 @@ class Sight(NamedTuple):
     standoff: float
     coasts: bool
     field: Record
+    routes: RouteMap
 
 
-def parts_of_sight(observation: Observation) -> tuple[object, ...]:
+def parts_of_sight(observation: Observation, routes: RouteMap) -> tuple[object, ...]:
     """A `Sight`'s fields. A plain tuple enters compiled code several times as quickly as a named one."""
     animals = observation.animals
     return (
@@ -48,4 +50,5 @@ def parts_of_sight(observation: Observation) -> tuple[object, ...]:
         float(animals.standoff_m),
         animals.coasts,
         observation.field.record,
+        routes,
     )

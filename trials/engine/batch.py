@@ -11,17 +11,21 @@ from numpy.typing import NDArray
 from agents.animals.cows import CowParameters
 from agents.catalogue import DEFAULT_POPULATION, herder_class
 from agents.compiled import Flags, Floats, Indices, Record
-from agents.field import RECORD
+from agents.errors import HerdlabError
+from agents.field import RECORD, Field
 from agents.herder import NO_TARGET, Bystander
 from agents.herders.dpmp.choosing import MIND
 from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters, mind_for
 from agents.herders.embodied.parameters import BodyParameters, blank_memory, random_state
+from agents.herders.routes import RouteMap, route_map
 from agents.parameters import Parameters, layout_of
 from trials.engine.setup import Seat, Setup, preset
 from trials.engine.world import last_tick_of
 
 HOLDING, DPMP, EMBODIED, REPLAYED = range(4)
 """What is in a seat: its `controls` as they stand, a model, or a record of poses."""
+_SHARED = 2
+_MOST_ROUTE_BYTES = 2**31
 _CLOCK = np.dtype([(name, np.int64) for name in ("tick", "last_tick", "seats", "cows", "field")])
 _SEAT = np.dtype(
     [("kind", np.int64), ("announces", np.int64), ("target", np.int64), ("goal_x", np.float64), ("goal_y", np.float64)]
@@ -31,11 +35,12 @@ _SEAT = np.dtype(
 class TrialBatch(NamedTuple):
     """Each array has a row for each trial, and then room for the most seats or cows that any has.
 
-    `fields` alone has a row for each different field, and a trial's clock says which is its own. The last seven are
-    the parts of an embodied herder's `Memory`.
+    Only `fields` and `routes` have a row for each different field instead, and a trial's clock says which is its own.
+    The last seven are the parts of an embodied herder's `Memory`.
     """
 
     fields: NDArray[Any]
+    routes: RouteMap
     clocks: NDArray[Any]
     physics: NDArray[Any]
     seats: NDArray[Any]
@@ -67,11 +72,11 @@ class TrialBatch(NamedTuple):
 
     def taken(self, rows: Indices | slice) -> "TrialBatch":
         """A copy of some trials, or a view of a slice of them."""
-        return TrialBatch._make([self.fields, *(array[rows] for array in self[1:])])
+        return TrialBatch._make([*self[:_SHARED], *(array[rows] for array in self[_SHARED:])])
 
     def restart(self, rows: Indices, starts: "TrialBatch", chosen: Indices) -> None:
         """Fill some rows afresh from the batch that this one was taken from."""
-        for array, fresh in zip(self[1:], starts[1:], strict=True):
+        for array, fresh in zip(self[_SHARED:], starts[_SHARED:], strict=True):
             array[rows] = fresh[chosen]
 
 
@@ -94,6 +99,7 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
     fields = {field: place for place, field in enumerate(dict.fromkeys(each.field for each in setups))}
     batch = TrialBatch(
         np.array([field.record for field in fields], RECORD),
+        _route_maps(list(fields), any(issubclass(herder_class(name), DpmpHerder) for name in _herders_in(setups))),
         np.zeros(count, _CLOCK),
         np.zeros(count, layout_of(CowParameters)),
         np.zeros((count, seats), _SEAT),
@@ -133,6 +139,26 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
             _seat_model(batch, row, number, seat)
         seed_draws(batch, row, setup)
     return batch
+
+
+def _herders_in(setups: Sequence[Setup]) -> set[str]:
+    return {seat.herder for setup in setups for seat in setup.seats}
+
+
+def _route_maps(fields: Sequence[Field], are_needed: bool) -> RouteMap:
+    """Each field's map, filled up with infinities."""
+    maps, most = [], 0
+    for field in fields if are_needed else ():
+        maps.append(route_map(field))
+        most = max(most, len(maps[-1]))
+        if 4 * len(fields) * most**2 > _MOST_ROUTE_BYTES:
+            raise HerdlabError(
+                f"the routes on {len(fields)} fields like these need over 2 GB; use fewer trials at once"
+            )
+    routes = np.full((len(fields), most, most + 2), np.inf, np.float32)
+    for padded, own in zip(routes, maps, strict=False):
+        padded[: len(own), : len(own) + 2] = own
+    return routes
 
 
 def seed_draws(batch: TrialBatch, row: int, setup: Setup) -> None:

@@ -64,7 +64,7 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
             return taken
         seen = Sight(
             clock.tick * DT, herders, headings_deg, claims, positions, velocities, rest, contained,
-            settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True, field,
+            settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True, field, batch.routes[clock.field],
         )  # fmt: skip
         for number in range(seats):
             seat = batch.seats[row, number]

@@ -16,8 +16,12 @@ LIVE, BY_POLICY, TOLD = range(3)
 MIND = np.dtype(
     [
         *((name, np.int64) for name in ("chooses", "timing", "measure", "pick", "planned")),
-        *((name, np.int64) for name in ("chosen", "given_up", "setbacks", "detour")),
+        *((name, np.int64) for name in ("chosen", "given_up", "setbacks", "detour", "planned_for")),
         *((name, np.float64) for name in ("turn_rate", "next_selection_s", "chosen_at_s")),
+        *(
+            (name, np.float64)
+            for name in ("plans_at_s", "waypoint_x", "waypoint_y", "via_x", "via_y", "careful_until_s")
+        ),
     ]
 )
 
@@ -25,7 +29,7 @@ MIND = np.dtype(
 def fresh_mind() -> Record:
     """At the start of a trial, as an array of one record."""
     mind = np.zeros(1, MIND)
-    mind["chosen"] = mind["given_up"] = NO_TARGET
+    mind["chosen"] = mind["given_up"] = mind["planned_for"] = NO_TARGET
     return mind
 
 

@@ -7,7 +7,8 @@ from agents.field import DT, TINY, length
 from agents.herder import NO_TARGET
 from agents.herders.dpmp import detours, finishing
 from agents.herders.dpmp.choosing import TOLD, choose
-from agents.herders.dpmp.steering import next_turn_rate, obstacle_repulsion
+from agents.herders.dpmp.planning import plan_drive
+from agents.herders.dpmp.steering import next_turn_rate, obstacle_repulsion, repulsion_of_obstacles
 from agents.herders.sight import Choice, Sight
 from agents.herders.teamwork import elbow_room
 
@@ -40,20 +41,39 @@ def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float)
         forward, strafe = retreat(x, y, heading, seen.animals, reach)
         return forward, strafe, 0.0, NO_TARGET, math.nan, math.nan
     cow_x, cow_y = seen.animals[chosen, 0], seen.animals[chosen, 1]
-    rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
-    goal_x, goal_y = finishing.goal_point(
-        seen.field, steering.offset if seen.coasts else seen.standoff, cow_x, cow_y, rest_x, rest_y
-    )
+    field, offset = seen.field, steering.offset if seen.coasts else seen.standoff
+    if field.barrier_count:
+        aim_x, aim_y, goal_x, goal_y = plan_drive(offset, mind, seen, seat)
+    else:
+        aim_x = aim_y = 0.0
+        rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
+        goal_x, goal_y = finishing.goal_point(field, offset, cow_x, cow_y, rest_x, rest_y)
+    on_a_route = field.barrier_count and not math.isnan(mind.via_x)
+    next_x, next_y = (mind.via_x, mind.via_y) if on_a_route else (goal_x, goal_y)
     # The rest of a flock is no obstacle.
     obstacles = repelled_by(steering, seen.animals, chosen, x, y, heading, 0.0) if seen.coasts else 0.0
     obstacles = repelled_by(steering, seen.herders, seat, x, y, heading, obstacles)
+    if field.obstacle_count:
+        # Ours: one that lies beyond the goal is not in the way, and would keep the herder from arriving.
+        obstacles += repulsion_of_obstacles(steering, field, x, y, heading, length(next_x - x, next_y - y))
     mind.turn_rate = next_turn_rate(
-        steering, seen.field, x, y, heading, mind.turn_rate, goal_x, goal_y, cow_x, cow_y, obstacles
+        steering, field, x, y, heading, mind.turn_rate, next_x, next_y, cow_x, cow_y, obstacles, aim_x, aim_y
     )
-    forward, strafe, turn = finishing.pace(length(goal_x - x, goal_y - y)), 0.0, mind.turn_rate * DT
-    if seen.coasts:
+    forward, strafe = 1.0 if on_a_route else finishing.pace(length(goal_x - x, goal_y - y)), 0.0
+    turn = mind.turn_rate * DT
+    if seen.coasts or field.barrier_count:
         forward, strafe = detours.adjust_step(
-            steering, mind, seen, x, y, heading + turn, forward, goal_x, goal_y, reach
+            steering,
+            mind,
+            seen,
+            x,
+            y,
+            heading + turn,
+            forward,
+            (goal_x, goal_y),
+            (next_x, next_y),
+            (aim_x, aim_y),
+            reach,
         )
     return forward, strafe, math.degrees(turn), chosen, goal_x, goal_y
 

@@ -6,6 +6,7 @@ herder's step when that is about to happen. They never change its heading, and o
 
 import math
 
+from agents.barriers import first_contact, nearest_barrier
 from agents.compiled import Record, compiled, compiled_inner
 from agents.field import DT, HERDER_RADIUS, TINY, length
 from agents.herders.dpmp.finishing import sidestep
@@ -17,17 +18,23 @@ _TURN_STEP_DEG = 5
 _CRAMPED = 0.75
 _CAREFUL_COSINE = math.cos(math.radians(35))
 _BY_THE_WALL = 1.0
-"""A herder whose body is this near a wall may pass cows closely: there is no other way round, m."""
+"""A herder whose body is this near a wall or a barrier may pass cows closely: there is no other way, m."""
+_LOOKS_AHEAD_M = 0.5
+Point = tuple[float, float]
 
 
 @compiled
 def _to_wall(field: Record, x: float, y: float) -> float:
-    return float(min(field.right - x, x - field.left, field.top - y, y - field.bottom) - HERDER_RADIUS)
+    to_wall = min(field.right - x, x - field.left, field.top - y, y - field.bottom)
+    return float(min(to_wall, nearest_barrier(field, x, y)[0]) - HERDER_RADIUS)
 
 
 @compiled
 def pushes_astray(dx: float, dy: float, rest_x: float, rest_y: float, least_cosine: float) -> bool:
-    """Whether pushing a cow that lies (dx, dy) away is too far off the line from its resting point to the zone."""
+    """Whether pushing a cow that lies (dx, dy) away is too far off the line from its resting point to its aim.
+
+    The resting point is measured from the aim, which is the zone unless a barrier is in the way.
+    """
     return -(dx * rest_x + dy * rest_y) < least_cosine * length(dx, dy) * length(rest_x, rest_y)
 
 
@@ -63,12 +70,12 @@ def _is_cramped(steering: Record, goal_x: float, goal_y: float, cow_x: float, co
 
 
 @compiled_inner
-def _might_disturb(seen: Sight, chosen: int, x: float, y: float, reach: float) -> bool:
+def _might_disturb(seen: Sight, chosen: int, x: float, y: float, aim: Point, reach: float) -> bool:
     """A quick test, which most ticks fail: then no step needs bending."""
     for i in range(len(seen.animals)):
         dx, dy = seen.animals[i, 0] - x, seen.animals[i, 1] - y
         near = not seen.locked[i] and length(dx, dy) < reach + 2 * seen.field.herder_speed * DT
-        if near and (i != chosen or pushes_astray(dx, dy, seen.rest[i, 0], seen.rest[i, 1], 0.0)):
+        if near and (i != chosen or pushes_astray(dx, dy, seen.rest[i, 0] - aim[0], seen.rest[i, 1] - aim[1], 0.0)):
             return True
     return False
 
@@ -82,26 +89,31 @@ def adjust_step(
     y: float,
     heading: float,
     pace: float,
-    goal_x: float,
-    goal_y: float,
+    goal: Point,
+    next_point: Point,
+    aim: Point,
     reach: float,
 ) -> tuple[float, float]:
     """Returns forward and strafe. `mind.detour` counts the ticks left on a detour, signed by its side.
 
-    The herder walks straight to its goal if a wall leaves little room behind the cow. Setbacks in a row change
-    its tactics in turn: it stops sparing other cows, which may have hemmed it in, and then it also walks straight.
+    The herder is on its way to `goal`, by way of `next_point`, so as to drive the cow at `aim`. It walks straight if a
+    wall leaves little room behind the cow, or if it has just run into a barrier. Setbacks in a row change its tactics
+    in turn: it stops sparing other cows, which may have hemmed it in, and then it also walks straight.
     """
     cows, rest, settled, locked = seen.animals, seen.rest, seen.settled, seen.locked
-    chosen, setbacks = mind.chosen, mind.setbacks
+    chosen, setbacks, (goal_x, goal_y) = mind.chosen, mind.setbacks, goal
     mind.detour = detour = mind.detour - (mind.detour > 0) + (mind.detour < 0)
     cramped = _is_cramped(steering, goal_x, goal_y, cows[chosen, 0], cows[chosen, 1])
-    direct = cramped or setbacks % 3 == 2
-    if not (direct or _might_disturb(seen, chosen, x, y, reach)):
+    careful = setbacks % 3 == 2 and not cramped
+    direct = cramped or careful or seen.time < mind.careful_until_s
+    if not (direct or _might_disturb(seen, chosen, x, y, aim, reach)):
         return pace, 0.0
     way_x, way_y = pace * math.sin(heading), pace * math.cos(heading)
     if direct:
-        way_x, way_y = _straight_to(seen.field, x, y, goal_x, goal_y)
+        way_x, way_y = _straight_to(seen.field, x, y, *next_point)
         way_x, way_y = pace * way_x, pace * way_y
+    if not seen.coasts:
+        return sidestep(heading, way_x, way_y) if seen.time < mind.careful_until_s else (pace, 0.0)
     for degrees in range(0, 361, _TURN_STEP_DEG):
         for side in (1, -1):
             if side * detour < 0:
@@ -113,13 +125,14 @@ def adjust_step(
                 if locked[i] or not intrudes(seen.field, dx, dy, step_x, step_y, reach):
                     continue
                 if i == chosen:
-                    least_cosine = _CAREFUL_COSINE if direct and not cramped else 0.0
-                    free &= not pushes_astray(dx, dy, rest[i, 0], rest[i, 1], least_cosine)
+                    least_cosine = _CAREFUL_COSINE if careful else 0.0
+                    free &= not pushes_astray(dx, dy, rest[i, 0] - aim[0], rest[i, 1] - aim[1], least_cosine)
                 elif length(goal_x - cows[i, 0], goal_y - cows[i, 1]) > reach and setbacks % 3 == 0:
                     free &= not (settled[i] or pushes_astray(dx, dy, rest[i, 0], rest[i, 1], 0.0))
             if degrees == 0 and (free or _to_wall(seen.field, x, y) < _BY_THE_WALL):
                 return sidestep(heading, way_x, way_y) if direct else (pace, 0.0)
-            if free:
+            ahead_x, ahead_y = x + _LOOKS_AHEAD_M * step_x, y + _LOOKS_AHEAD_M * step_y
+            if free and first_contact(seen.field, x, y, ahead_x, ahead_y, HERDER_RADIUS)[0] >= 1:
                 mind.detour = side * _COMMITMENT_TICKS
                 return sidestep(heading, step_x, step_y)
     mind.detour = 0

@@ -37,7 +37,7 @@ class FinishingParameters(Parameters):
 
 @compiled
 def goal_point(field: Record, offset: float, x: float, y: float, rest_x: float, rest_y: float) -> tuple[float, float]:
-    """The point `offset` behind a cow, along its resting point's bearing from the zone."""
+    """The point `offset` behind a cow, along its resting point's bearing from where it is driven to."""
     rest_distance = max(length(rest_x, rest_y), TINY)
     goal_x, goal_y = x + offset * rest_x / rest_distance, y + offset * rest_y / rest_distance
     return inside_walls(field, goal_x, goal_y, HERDER_RADIUS)

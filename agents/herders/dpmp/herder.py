@@ -14,6 +14,7 @@ from agents.herders.dpmp.decision import decide
 from agents.herders.dpmp.finishing import FinishingParameters
 from agents.herders.dpmp.steering import SteeringParameters
 from agents.herders.policies import policy_named
+from agents.herders.routes import RouteFinder
 from agents.herders.selection import COLLINEAR_DEG
 from agents.herders.sight import Choice, Sight, parts_of_sight
 from agents.parameters import Parameters
@@ -74,10 +75,11 @@ class DpmpHerder(Herder):
         super().__init__(parameters, rng)
         self._record, self._mind = self.parameters.record(DpmpParameters), mind_for(self.parameters)
         self._plan, self._marks = np.empty(0, np.int64), np.empty((2, 0), np.bool_)
+        self._routes = RouteFinder()
 
     def command(self, observation: Observation) -> Command:
         self._make_room(len(observation.animals.positions))
-        parts = parts_of_sight(observation)
+        parts = parts_of_sight(observation, self._routes.on(observation.field))
         return Command(*_decide(self._record, self._mind[0], self._plan, self._marks, parts, observation.seat))
 
     def warm_up(self, observation: Observation) -> None:

@@ -68,10 +68,23 @@ def repulsion(heading: float, dx: float, dy: float, angle_decay: float, distance
 
 @compiled
 def obstacle_repulsion(steering: Record, heading: float, dx: float, dy: float) -> float:
-    """Eq. 6.7: the turn away from another cow or herder, rad/s²."""
+    """Eq. 6.7: the turn away from another cow or herder, or from the nearest point of an obstacle, rad/s²."""
     return float(
         steering.obstacle_gain * steering.k_o * repulsion(heading, dx, dy, steering.obstacle_c5, steering.obstacle_c6)
     )
+
+
+@compiled
+def repulsion_of_obstacles(steering: Record, field: Record, x: float, y: float, heading: float, within: float) -> float:
+    """Eq. 6.7, summed over the field's obstacles whose edge is `within` a distance, rad/s²."""
+    total = 0.0
+    for index in range(field.obstacle_count):
+        dx, dy = field.barriers[index, 0] - x, field.barriers[index, 1] - y
+        to_edge = length(dx, dy) - field.barriers[index, 4]
+        if 0 < to_edge < within:
+            share = to_edge / length(dx, dy)
+            total += obstacle_repulsion(steering, heading, share * dx, share * dy)
+    return total
 
 
 @compiled
@@ -103,9 +116,11 @@ def next_turn_rate(
     cow_x: float,
     cow_y: float,
     from_obstacles: float,
+    aim_x: float = 0.0,
+    aim_y: float = 0.0,
 ) -> float:
-    """Eq. 6.6, advanced by one tick: the new turn rate in rad/s."""
-    zeta = approach_weight(steering, angle_at_zone(x, y, cow_x, cow_y))
+    """Eq. 6.6, advanced by one tick: the new turn rate in rad/s. As published, the aim for the cow is the zone."""
+    zeta = approach_weight(steering, angle_at_zone(x - aim_x, y - aim_y, cow_x - aim_x, cow_y - aim_y))
     acceleration = (
         -steering.b * turn_rate
         + attraction(steering, heading, goal_x - x, goal_y - y)

@@ -31,6 +31,7 @@ def decide(
         world.time, memory.mates[PLACE, :seats], world.headings_deg[:0], memory.guesses[:seats], animals[PLACE, :count],
         animals[VELOCITY, :count], animals[REST, :count], flags[CONTAINED, :count], flags[SETTLED, :count],
         flags[LOCKED, :count], world.zone_radius, world.influence_radius, world.standoff, world.coasts, world.field,
+        world.routes,
     )  # fmt: skip
     if not hands.begun:
         hands.begun, hands.course, hands.pressed_at_s = 1, heading, seen.time

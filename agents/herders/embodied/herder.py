@@ -42,4 +42,5 @@ class EmbodiedHerder(DpmpHerder):
             self._memory = blank_memory(*sizes)
             self._memory.hands["random"] = random_state(self.rng)
         own = self._record, self._body, self._mind[0], self._plan, self._marks, tuple(self._memory)
-        return Command(*_decide(*own, parts_of_sight(observation), observation.seat))
+        parts = parts_of_sight(observation, self._routes.on(observation.field))
+        return Command(*_decide(*own, parts, observation.seat))

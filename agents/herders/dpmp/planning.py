@@ -1,0 +1,79 @@
+"""Our rules that take the DPMP herder and its cow round obstacles and fences. On an open field none is used.
+
+The paper's herder drives a cow straight at the zone. Here it drives it at one waypoint after another.
+"""
+
+import math
+
+from agents.barriers import barrier_at, crosses, nearest_barrier, slide
+from agents.compiled import Record, compiled, compiled_inner
+from agents.field import HERDER_RADIUS, TINY, length
+from agents.herders.dpmp.finishing import goal_point
+from agents.herders.routes import next_waypoint
+from agents.herders.sight import Sight
+
+_EVERY_S = 0.2
+_LOOKS_AHEAD_S = 1.0
+"""A route begins where the cow will be by then, so that it keeps the side of a rock that it is making for."""
+_OVERRUN_M = 8.0
+"""How far past a waypoint the cow may be sent rolling."""
+_ON_COURSE_M = 1.5
+_TOUCHING_M, _CAREFUL_S = 0.3, 2.0
+
+
+@compiled_inner
+def plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> tuple[float, float, float, float]:
+    """The point at which to drive the chosen animal, and the point behind it at which to stand."""
+    field, chosen = seen.field, mind.chosen
+    x, y, rest_x, rest_y = seen.animals[chosen, 0], seen.animals[chosen, 1], seen.rest[chosen, 0], seen.rest[chosen, 1]
+    due = seen.time >= mind.plans_at_s or mind.planned_for != chosen
+    if due:
+        share = min(
+            length(seen.velocities[chosen, 0], seen.velocities[chosen, 1])
+            * _LOOKS_AHEAD_S
+            / max(length(rest_x - x, rest_y - y), TINY),
+            1.0,
+        )
+        soon_x, soon_y = x + share * (rest_x - x), y + share * (rest_y - y)
+        mind.waypoint_x, mind.waypoint_y, _ = next_waypoint(field, seen.routes, soon_x, soon_y, 0.0, 0.0)
+        mind.plans_at_s, mind.planned_for = seen.time + _EVERY_S, chosen
+    aim_x, aim_y = mind.waypoint_x, mind.waypoint_y
+    if aim_x or aim_y:
+        distance = max(length(aim_x - x, aim_y - y), TINY)
+        way_x, way_y = (aim_x - x) / distance, (aim_y - y) / distance
+        rolls, drifts = (rest_x - x) * way_x + (rest_y - y) * way_y, (rest_x - x) * way_y - (rest_y - y) * way_x
+        # Never short of the resting point, or the herder would run round to brake the cow.
+        beyond = max(distance + _OVERRUN_M, rolls + _ON_COURSE_M)
+        aim_x, aim_y = x + beyond * way_x, y + beyond * way_y
+        if rolls > distance + _OVERRUN_M - 2 * _ON_COURSE_M and abs(drifts) * distance < _ON_COURSE_M * rolls:
+            offset = max(offset, seen.influence_radius + 0.5)
+    goal_x, goal_y = goal_point(field, offset, x, y, rest_x - aim_x, rest_y - aim_y)
+    goal_x, goal_y = slide(field, x, y, goal_x, goal_y, HERDER_RADIUS)
+    if due:
+        plan_walk(mind, seen, seat, goal_x, goal_y)
+    return aim_x, aim_y, goal_x, goal_y
+
+
+@compiled_inner
+def plan_walk(mind: Record, seen: Sight, seat: int, goal_x: float, goal_y: float) -> None:
+    """Set `mind.via_x` and `via_y` to a point to walk to first, or to NaN.
+
+    Steering deals with obstacles, so it takes a route only past a fence, or after it has run into something.
+    """
+    field, x, y = seen.field, seen.herders[seat, 0], seen.herders[seat, 1]
+    if nearest_barrier(field, x, y)[0] < HERDER_RADIUS + _TOUCHING_M:
+        mind.careful_until_s = seen.time + _CAREFUL_S
+    mind.via_x = mind.via_y = math.nan
+    if seen.time < mind.careful_until_s or _is_fenced_off(field, x, y, goal_x, goal_y):
+        via_x, via_y, _ = next_waypoint(field, seen.routes, x, y, goal_x, goal_y)
+        if via_x != goal_x or via_y != goal_y:
+            mind.via_x, mind.via_y = via_x, via_y
+
+
+@compiled
+def _is_fenced_off(field: Record, x: float, y: float, goal_x: float, goal_y: float) -> bool:
+    for index in range(field.obstacle_count, field.barrier_count):
+        ax, ay, bx, by, _ = barrier_at(field, index)
+        if crosses(ax, ay, bx, by, x, y, goal_x, goal_y):
+            return True
+    return False
