@@ -7,15 +7,18 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from agents.barriers import slide
 from agents.compiled import Floats
 from agents.field import DT, HERDER_RADIUS, TINY, inside_walls, wrap
 from agents.herder import NO_TARGET, Command, Herder, Observation
 from agents.herders.dpmp.finishing import sidestep
+from agents.herders.routes import RouteFinder, next_waypoint
 from agents.parameters import Parameters
 
 _LOOK_RATE = 4.0
 """The herder turns to watch its animal at this rate, in 1/s. Its facing moves nothing."""
 _FAN_RAD = 0.6
+_PEN = np.zeros(2)
 
 
 class DroverParameters(Parameters):
@@ -39,6 +42,8 @@ class Drover(Herder):
     defaults: ClassVar[Parameters] = DroverParameters()
     parameters: DroverParameters
 
+    _routes: RouteFinder | None = None
+
     @abstractmethod
     def aim(self, observation: Observation, places: Floats) -> tuple[int, Floats, Floats]:
         """Of the animals at `places`: the one to herd, the point to stand behind, and the way that is behind."""
@@ -57,11 +62,21 @@ class Drover(Herder):
             behind = here - point
         x, y = point + standoff * behind / max(math.hypot(*behind), TINY)
         goal = inside_walls(observation.field.record, x, y, HERDER_RADIUS)
-        way = goal - here
+        if observation.field.has_barriers:
+            goal = slide(observation.field.record, watched[0], watched[1], *goal, HERDER_RADIUS)
+        way = self.next_point(observation, here, np.array(goal)) - here
         way /= max(math.hypot(*way), observation.field.herder_speed * DT)
         heading = math.radians(observation.headings_deg[observation.seat])
         turn = _LOOK_RATE * DT * wrap(math.atan2(*(watched - here)) - heading)
         return Command(*sidestep(heading + turn, way[0], way[1]), math.degrees(turn), target, *goal)
+
+    def next_point(self, observation: Observation, start: Floats, end: Floats = _PEN) -> Floats:
+        """Where to make for on the way from one point to another: the end itself, unless a barrier lies between."""
+        field = observation.field
+        if not field.has_barriers:
+            return end
+        self._routes = self._routes or RouteFinder()
+        return np.array(next_waypoint(field.record, self._routes.on(field), start[0], start[1], end[0], end[1])[:2])
 
 
 class Outermost(Drover):
@@ -69,7 +84,7 @@ class Outermost(Drover):
 
     def aim(self, observation: Observation, places: Floats) -> tuple[int, Floats, Floats]:
         index = _farthest(places, observation.seat)
-        return index, places[index], places[index]
+        return index, places[index], places[index] - self.next_point(observation, places[index])
 
 
 class Strombom(Drover):
@@ -79,9 +94,11 @@ class Strombom(Drover):
         centre = places.mean(axis=0)
         stray = _farthest(places - centre, observation.seat)
         if math.dist(places[stray], centre) > (self.parameters.spread_m or observation.animals.spread_m):
-            return stray, places[stray], places[stray] - centre
+            return stray, places[stray], places[stray] - self.next_point(observation, places[stray], centre)
         # A team fans out behind the flock.
-        angle = math.atan2(*centre) + _FAN_RAD * (observation.seat - (len(observation.herders) - 1) / 2)
+        angle = math.atan2(*(centre - self.next_point(observation, centre))) + _FAN_RAD * (
+            observation.seat - (len(observation.herders) - 1) / 2
+        )
         behind = np.array([math.sin(angle), math.cos(angle)])
         depths = (places - centre) @ behind
         return int(depths.argmax()), centre + depths.max() * behind, behind

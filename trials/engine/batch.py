@@ -1,6 +1,7 @@
 """Trials of cows and built-in herders as plain arrays, for the fused loop."""
 
 import json
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -16,7 +17,9 @@ from agents.field import RECORD, Field
 from agents.herder import NO_TARGET, Bystander
 from agents.herders.dpmp.choosing import MIND
 from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters, mind_for
+from agents.herders.embodied.herder import EmbodiedHerder
 from agents.herders.embodied.parameters import BodyParameters, blank_memory, random_state
+from agents.herders.embodied.searching import grid_of_spots
 from agents.herders.routes import RouteMap, route_map
 from agents.parameters import Parameters, layout_of
 from trials.engine.setup import Seat, Setup, preset
@@ -36,7 +39,7 @@ class TrialBatch(NamedTuple):
     """Each array has a row for each trial, and then room for the most seats or cows that any has.
 
     Only `fields` and `routes` have a row for each different field instead, and a trial's clock says which is its own.
-    The last seven are the parts of an embodied herder's `Memory`.
+    The last eight are the parts of an embodied herder's `Memory`.
     """
 
     fields: NDArray[Any]
@@ -69,6 +72,7 @@ class TrialBatch(NamedTuple):
     mates: Floats
     mates_seen_at_s: Floats
     guesses: Indices
+    searched: Flags
 
     def taken(self, rows: Indices | slice) -> "TrialBatch":
         """A copy of some trials, or a view of a slice of them."""
@@ -97,9 +101,12 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
         max(len(each.trial.targets) for each in setups),
     )
     fields = {field: place for place, field in enumerate(dict.fromkeys(each.field for each in setups))}
+    herders = [herder_class(name) for name in {seat.herder for setup in setups for seat in setup.seats}]
+    searches = any(issubclass(kind, EmbodiedHerder) for kind in herders)
+    spots = max(math.prod(grid_of_spots(field.record)) for field in fields) if searches else 0
     batch = TrialBatch(
         np.array([field.record for field in fields], RECORD),
-        _route_maps(list(fields), any(issubclass(herder_class(name), DpmpHerder) for name in _herders_in(setups))),
+        _route_maps(list(fields), any(issubclass(kind, DpmpHerder) for kind in herders)),
         np.zeros(count, _CLOCK),
         np.zeros(count, layout_of(CowParameters)),
         np.zeros((count, seats), _SEAT),
@@ -121,7 +128,7 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
         np.zeros((count, 2, cows), np.bool_),
         np.zeros((count, max(seats, cows), 2)),
         np.zeros((count, seats), layout_of(BodyParameters)),
-        *blank_memory(cows, seats, (count, seats)),
+        *blank_memory(cows, seats, spots, (count, seats)),
     )
     for row, setup in enumerate(setups):
         trial = setup.trial
@@ -139,10 +146,6 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
             _seat_model(batch, row, number, seat)
         seed_draws(batch, row, setup)
     return batch
-
-
-def _herders_in(setups: Sequence[Setup]) -> set[str]:
-    return {seat.herder for setup in setups for seat in setup.seats}
 
 
 def _route_maps(fields: Sequence[Field], are_needed: bool) -> RouteMap:

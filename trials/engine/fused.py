@@ -102,6 +102,7 @@ def _memory(batch: TrialBatch, row: int, seat: int) -> Memory:
         batch.mates[at],
         batch.mates_seen_at_s[at],
         batch.guesses[at],
+        batch.searched[at],
     )
 
 

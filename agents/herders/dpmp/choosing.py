@@ -20,7 +20,16 @@ MIND = np.dtype(
         *((name, np.float64) for name in ("turn_rate", "next_selection_s", "chosen_at_s")),
         *(
             (name, np.float64)
-            for name in ("plans_at_s", "waypoint_x", "waypoint_y", "via_x", "via_y", "careful_until_s")
+            for name in (
+                "plans_at_s",
+                "waypoint_x",
+                "waypoint_y",
+                "via_x",
+                "via_y",
+                "careful_until_s",
+                "nearest_m",
+                "nearest_at_s",
+            )
         ),
     ]
 )

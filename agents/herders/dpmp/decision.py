@@ -3,7 +3,7 @@
 import math
 
 from agents.compiled import Flags, Floats, Indices, Record, compiled_inner
-from agents.field import DT, TINY, length
+from agents.field import DT, TINY, angle_at_zone, length
 from agents.herder import NO_TARGET
 from agents.herders.dpmp import detours, finishing
 from agents.herders.dpmp.choosing import TOLD, choose
@@ -22,7 +22,7 @@ def decide(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Si
     if mind.chooses != TOLD:
         choose(steering, mind, plan, marks, seen, seat)
     forward, strafe, turn_deg, target, goal_x, goal_y = herd(
-        steering, mind, seen, seat, math.radians(seen.headings_deg[seat])
+        steering, mind, seen, seat, math.radians(seen.headings_deg[seat]), math.inf
     )
     way_x, way_y = elbow_room(seen.herders, seat)
     if way_x or way_y:
@@ -32,8 +32,8 @@ def decide(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Si
 
 
 @compiled_inner
-def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float) -> Choice:
-    """Work the chosen animal, from a heading in radians. With none, back away from them all."""
+def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float, farthest: float) -> Choice:
+    """Work the chosen animal from at most `farthest` behind it, given a heading in radians. With none, back away."""
     x, y, chosen = seen.herders[seat, 0], seen.herders[seat, 1], mind.chosen
     reach = seen.influence_radius + steering.clearance * seen.coasts
     if chosen == NO_TARGET or (seen.coasts and seen.time - mind.chosen_at_s < steering.reaction_delay_s):
@@ -41,7 +41,7 @@ def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float)
         forward, strafe = retreat(x, y, heading, seen.animals, reach)
         return forward, strafe, 0.0, NO_TARGET, math.nan, math.nan
     cow_x, cow_y = seen.animals[chosen, 0], seen.animals[chosen, 1]
-    field, offset = seen.field, steering.offset if seen.coasts else seen.standoff
+    field, offset = seen.field, min(steering.offset if seen.coasts else seen.standoff, farthest)
     if field.barrier_count:
         aim_x, aim_y, goal_x, goal_y = plan_drive(offset, mind, seen, seat)
     else:
@@ -56,8 +56,10 @@ def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float)
     if field.obstacle_count:
         # Ours: one that lies beyond the goal is not in the way, and would keep the herder from arriving.
         obstacles += repulsion_of_obstacles(steering, field, x, y, heading, length(next_x - x, next_y - y))
+    # On a route it does not yet bow out round the cow, which would make it miss a gate.
+    angle_deg = 0.0 if on_a_route else angle_at_zone(x - aim_x, y - aim_y, cow_x - aim_x, cow_y - aim_y)
     mind.turn_rate = next_turn_rate(
-        steering, field, x, y, heading, mind.turn_rate, next_x, next_y, cow_x, cow_y, obstacles, aim_x, aim_y
+        steering, field, x, y, heading, mind.turn_rate, next_x, next_y, cow_x, cow_y, obstacles, angle_deg
     )
     forward, strafe = 1.0 if on_a_route else finishing.pace(length(goal_x - x, goal_y - y)), 0.0
     turn = mind.turn_rate * DT

@@ -10,6 +10,7 @@ from agents.barriers import first_contact, nearest_barrier
 from agents.compiled import Record, compiled, compiled_inner
 from agents.field import DT, HERDER_RADIUS, TINY, length
 from agents.herders.dpmp.finishing import sidestep
+from agents.herders.dpmp.planning import is_stalled
 from agents.herders.sight import Sight
 
 _COMMITMENT_TICKS = 50
@@ -114,6 +115,8 @@ def adjust_step(
         way_x, way_y = pace * way_x, pace * way_y
     if not seen.coasts:
         return sidestep(heading, way_x, way_y) if seen.time < mind.careful_until_s else (pace, 0.0)
+    # A cow beside a gate cannot always be spared.
+    must_pass = next_point != goal and is_stalled(mind, seen.time)
     for degrees in range(0, 361, _TURN_STEP_DEG):
         for side in (1, -1):
             if side * detour < 0:
@@ -129,7 +132,7 @@ def adjust_step(
                     free &= not pushes_astray(dx, dy, rest[i, 0] - aim[0], rest[i, 1] - aim[1], least_cosine)
                 elif length(goal_x - cows[i, 0], goal_y - cows[i, 1]) > reach and setbacks % 3 == 0:
                     free &= not (settled[i] or pushes_astray(dx, dy, rest[i, 0], rest[i, 1], 0.0))
-            if degrees == 0 and (free or _to_wall(seen.field, x, y) < _BY_THE_WALL):
+            if degrees == 0 and (free or must_pass or _to_wall(seen.field, x, y) < _BY_THE_WALL):
                 return sidestep(heading, way_x, way_y) if direct else (pace, 0.0)
             ahead_x, ahead_y = x + _LOOKS_AHEAD_M * step_x, y + _LOOKS_AHEAD_M * step_y
             if free and first_contact(seen.field, x, y, ahead_x, ahead_y, HERDER_RADIUS)[0] >= 1:

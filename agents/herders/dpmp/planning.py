@@ -19,6 +19,7 @@ _OVERRUN_M = 8.0
 """How far past a waypoint the cow may be sent rolling."""
 _ON_COURSE_M = 1.5
 _TOUCHING_M, _CAREFUL_S = 0.3, 2.0
+_THERE_M, _STALLED_S, _ROLLING_M_S = 3.0, 8.0, 0.3
 
 
 @compiled_inner
@@ -26,6 +27,8 @@ def plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> tuple[flo
     """The point at which to drive the chosen animal, and the point behind it at which to stand."""
     field, chosen = seen.field, mind.chosen
     x, y, rest_x, rest_y = seen.animals[chosen, 0], seen.animals[chosen, 1], seen.rest[chosen, 0], seen.rest[chosen, 1]
+    if mind.planned_for != chosen:
+        mind.nearest_m = math.inf
     due = seen.time >= mind.plans_at_s or mind.planned_for != chosen
     if due:
         share = min(
@@ -58,16 +61,27 @@ def plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> tuple[flo
 def plan_walk(mind: Record, seen: Sight, seat: int, goal_x: float, goal_y: float) -> None:
     """Set `mind.via_x` and `via_y` to a point to walk to first, or to NaN.
 
-    Steering deals with obstacles, so it takes a route only past a fence, or after it has run into something.
+    Steering deals with obstacles, so it takes a route only past a fence, after it has run into something, or when
+    it has come no nearer for a while: between obstacles the paper's terms can hold it in a loop for ever.
     """
     field, x, y = seen.field, seen.herders[seat, 0], seen.herders[seat, 1]
     if nearest_barrier(field, x, y)[0] < HERDER_RADIUS + _TOUCHING_M:
         mind.careful_until_s = seen.time + _CAREFUL_S
-    mind.via_x = mind.via_y = math.nan
-    if seen.time < mind.careful_until_s or _is_fenced_off(field, x, y, goal_x, goal_y):
-        via_x, via_y, _ = next_waypoint(field, seen.routes, x, y, goal_x, goal_y)
-        if via_x != goal_x or via_y != goal_y:
-            mind.via_x, mind.via_y = via_x, via_y
+    via_x, via_y, left = next_waypoint(field, seen.routes, x, y, goal_x, goal_y)
+    is_chasing = length(seen.velocities[mind.chosen, 0], seen.velocities[mind.chosen, 1]) > _ROLLING_M_S
+    if is_chasing or left < max(mind.nearest_m - 1, _THERE_M):
+        mind.nearest_m, mind.nearest_at_s = left, seen.time
+    elif is_stalled(mind, seen.time):
+        mind.careful_until_s = seen.time + _CAREFUL_S
+    needs_a_route = seen.time < mind.careful_until_s or _is_fenced_off(field, x, y, goal_x, goal_y)
+    is_straight = via_x == goal_x and via_y == goal_y
+    mind.via_x, mind.via_y = (via_x, via_y) if needs_a_route and not is_straight else (math.nan, math.nan)
+
+
+@compiled
+def is_stalled(mind: Record, time: float) -> bool:
+    """Whether it has long come no nearer to the goal behind an animal that stands."""
+    return bool(time - mind.nearest_at_s > _STALLED_S)
 
 
 @compiled

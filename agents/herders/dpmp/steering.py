@@ -116,11 +116,13 @@ def next_turn_rate(
     cow_x: float,
     cow_y: float,
     from_obstacles: float,
-    aim_x: float = 0.0,
-    aim_y: float = 0.0,
+    angle_deg: float = math.nan,
 ) -> float:
-    """Eq. 6.6, advanced by one tick: the new turn rate in rad/s. As published, the aim for the cow is the zone."""
-    zeta = approach_weight(steering, angle_at_zone(x - aim_x, y - aim_y, cow_x - aim_x, cow_y - aim_y))
+    """Eq. 6.6, advanced by one tick: the new turn rate in rad/s.
+
+    `angle_deg` is how far round the cow the herder has still to go. By default it is measured at the zone's centre.
+    """
+    zeta = approach_weight(steering, angle_at_zone(x, y, cow_x, cow_y) if math.isnan(angle_deg) else angle_deg)
     acceleration = (
         -steering.b * turn_rate
         + attraction(steering, heading, goal_x - x, goal_y - y)

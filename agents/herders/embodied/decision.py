@@ -8,7 +8,7 @@ from agents.herder import NO_TARGET
 from agents.herders import teamwork
 from agents.herders.dpmp import choosing, finishing
 from agents.herders.dpmp.decision import ELBOWING, herd, retreat
-from agents.herders.embodied import partner
+from agents.herders.embodied import partner, searching
 from agents.herders.embodied.eyes import perceive
 from agents.herders.embodied.gaze import turn_of_gaze
 from agents.herders.embodied.keys import press_keys
@@ -16,6 +16,8 @@ from agents.herders.embodied.parameters import CONTAINED, KNOWN, LOCKED, PLACE, 
 from agents.herders.sight import Choice, Sight
 
 _LONGEST_LOOK_S = 8.0
+_CLOSE_ENOUGH = 0.7
+"""In thick fog it stands within this share of its range of sight from a cow."""
 
 
 @compiled_inner
@@ -35,15 +37,17 @@ def decide(
     )  # fmt: skip
     if not hands.begun:
         hands.begun, hands.course, hands.pressed_at_s = 1, heading, seen.time
-    hands.oriented = (
-        hands.oriented
-        or _has_seen_all(memory, seen)
-        or seen.time - hands.pressed_at_s > _LONGEST_LOOK_S + 360 / body.fastest_turn_deg_s
-    )
+    may_be_hidden = searching.hides_things(seen.field)
+    longest_look_s = (0.0 if may_be_hidden else _LONGEST_LOOK_S) + 360 / body.fastest_turn_deg_s
+    hands.oriented = hands.oriented or _has_seen_all(memory, seen) or seen.time - hands.pressed_at_s > longest_look_s
+    if may_be_hidden:
+        searching.tick_off_spots(memory, seen, seat, heading)
     way_x = way_y = 0.0
     if hands.oriented:
         _choose(steering, body, mind, plan, marks, memory, seen, seat)
-        forward, strafe, turn_deg = herd(steering, mind, seen, seat, hands.course)[:3]
+        forward, strafe, turn_deg = herd(steering, mind, seen, seat, hands.course, _CLOSE_ENOUGH * seen.field.sight_m)[
+            :3
+        ]
         if seen.coasts and _is_between_bursts(body, mind, hands, seen, seat):
             forward, strafe = retreat(
                 seen.herders[seat, 0], seen.herders[seat, 1], hands.course, seen.animals, seen.influence_radius
@@ -51,6 +55,13 @@ def decide(
             turn_deg = mind.turn_rate = 0.0
         hands.course = wrap(hands.course + math.radians(turn_deg))
         way_y, way_x = finishing.sidestep(-hands.course, strafe, forward)
+        missing = searching.missing_animal(memory, seen) if may_be_hidden and mind.chosen == NO_TARGET else NO_TARGET
+        if missing != NO_TARGET:
+            # It still backs away from the cows that it knows of. A flock's unseen animals are not really there.
+            onward_x, onward_y = searching.search(memory, seen, seat, missing)
+            backing = ELBOWING if seen.coasts else 0.0
+            way_x, way_y = onward_x + backing * way_x, onward_y + backing * way_y
+        hands.searches = missing != NO_TARGET
     aside_x, aside_y = teamwork.elbow_room(seen.herders, seat)
     way_x, way_y = way_x + ELBOWING * aside_x, way_y + ELBOWING * aside_y
     size = max(length(way_x, way_y), 1.0)

@@ -2,6 +2,7 @@
 
 import math
 
+from agents.barriers import can_see
 from agents.compiled import Record, compiled_inner
 from agents.field import DT, HORIZONTAL_FOV_DEG, TINY, VIEW_SLOPE, in_view, inside_walls, length
 from agents.herders.embodied.parameters import (
@@ -16,9 +17,11 @@ from agents.herders.embodied.parameters import (
     VELOCITY,
     Memory,
 )
+from agents.herders.embodied.searching import forget_spots, hides_things
 from agents.herders.sight import Sight
 
 _PLAIN_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2 - 10))
+_TRUSTED_S = 20.0
 _MOTION_S, _CARRIED_ON_S = 0.3, 1.5
 """A teammate's motion is judged over the first, and taken to go on for the second once they are out of view."""
 
@@ -30,7 +33,7 @@ def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> None:
     sin, cos, count, seats = math.sin(heading), math.cos(heading), len(world.animals), len(world.herders)
     animals, flags = memory.animals, memory.flags
     for i in range(count):
-        if in_view(world.animals[i, 0] - x, world.animals[i, 1] - y, sin, cos, VIEW_SLOPE):
+        if _sees(world.field, x, y, sin, cos, VIEW_SLOPE, world.animals[i, 0], world.animals[i, 1]):
             for axis in range(2):
                 animals[PLACE, i, axis], animals[VELOCITY, i, axis] = world.animals[i, axis], world.velocities[i, axis]
                 animals[REST, i, axis] = world.rest[i, axis]
@@ -40,18 +43,31 @@ def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> None:
                 world.locked[i],
             )
             flags[KNOWN, i], memory.seen_at_s[i] = True, world.time
+        elif hides_things(world.field) and not (world.coasts or flags[KNOWN, i]):
+            # It drives those of a flock that it knows of, as though the rest were penned.
+            animals[PLACE, i, 0] = animals[PLACE, i, 1] = animals[REST, i, 0] = animals[REST, i, 1] = 0.0
         elif memory.seen_at_s[i] < 0:
             animals[PLACE, i, 0] = animals[REST, i, 0] = FAR_M
         else:
             _coast(memory, i)
             # It is not where it should be, so somebody has moved it.
-            flags[KNOWN, i] &= not in_view(animals[PLACE, i, 0] - x, animals[PLACE, i, 1] - y, sin, cos, _PLAIN_SLOPE)
+            is_gone = _sees(world.field, x, y, sin, cos, _PLAIN_SLOPE, animals[PLACE, i, 0], animals[PLACE, i, 1])
+            # Or it was rolling home out of sight, and may not have got there.
+            is_doubted = hides_things(world.field) and flags[SETTLED, i] and not flags[LOCKED, i]
+            if flags[KNOWN, i] and (is_gone or (is_doubted and world.time - memory.seen_at_s[i] > _TRUSTED_S)):
+                flags[KNOWN, i] = False
+                forget_spots(memory)
     for other in range(seats):
         there_x, there_y = world.herders[other, 0], world.herders[other, 1]
-        if other == seat or in_view(there_x - x, there_y - y, sin, cos, VIEW_SLOPE):
+        if other == seat or _sees(world.field, x, y, sin, cos, VIEW_SLOPE, there_x, there_y):
             _watch(memory, other, there_x, there_y, world.time)
         else:
             _recall(body, world.field, memory, other, world.time)
+
+
+@compiled_inner
+def _sees(field: Record, x: float, y: float, sin: float, cos: float, slope: float, at_x: float, at_y: float) -> bool:
+    return in_view(at_x - x, at_y - y, sin, cos, slope) and can_see(field, x, y, at_x, at_y)
 
 
 @compiled_inner

@@ -44,6 +44,8 @@ def _off_the_mark(
 ) -> float:
     """It watches the cow that it is after, and any that it is pushing. With none, it looks for what it has lost."""
     hands, x, y = memory.hands[0], seen.herders[seat, 0], seen.herders[seat, 1]
+    if hands.searches:
+        return wrap(hands.looks_to - heading)
     nearest, least, watched, lost = NO_TARGET, seen.influence_radius + _SOON_M * (chosen != NO_TARGET), NO_TARGET, False
     for i in range(len(seen.animals)):
         distance = length(seen.animals[i, 0] - x, seen.animals[i, 1] - y)

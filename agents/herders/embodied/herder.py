@@ -1,5 +1,6 @@
 """The embodied herder as a seat's occupant."""
 
+import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters
 from agents.herders.dpmp.refit import RefitHerder
 from agents.herders.embodied.decision import decide
 from agents.herders.embodied.parameters import BodyParameters, Memory, blank_memory, random_state
+from agents.herders.embodied.searching import grid_of_spots
 from agents.herders.sight import Choice, Sight, parts_of_sight
 from agents.parameters import Parameters
 
@@ -33,11 +35,12 @@ class EmbodiedHerder(DpmpHerder):
 
     def __init__(self, parameters: Parameters | None = None, rng: np.random.Generator | None = None) -> None:
         super().__init__(parameters, rng)
-        self._body, self._memory = self.parameters.record(BodyParameters), blank_memory(0, 0)
+        self._body, self._memory = self.parameters.record(BodyParameters), blank_memory(0, 0, 0)
 
     def command(self, observation: Observation) -> Command:
-        sizes = len(observation.animals.positions), len(observation.herders)
-        if sizes != (len(self._memory.seen_at_s), len(self._memory.guesses)):
+        spots = math.prod(grid_of_spots(observation.field.record))
+        sizes = len(observation.animals.positions), len(observation.herders), spots
+        if sizes != (len(self._memory.seen_at_s), len(self._memory.guesses), len(self._memory.searched)):
             self._make_room(sizes[0])
             self._memory = blank_memory(*sizes)
             self._memory.hands["random"] = random_state(self.rng)

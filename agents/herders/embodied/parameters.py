@@ -54,9 +54,13 @@ class BodyParameters(Parameters):
 
 HANDS = np.dtype(
     [
-        *((name, np.int64) for name in ("random", "begun", "oriented", "forward", "strafe", "sweep")),
+        *(
+            (name, np.int64)
+            for name in ("random", "begun", "oriented", "forward", "strafe", "sweep", "searches", "spot")
+        ),
         *((name, np.float64) for name in ("course", "gaze_rate", "pressed_at_s", "owed_x", "owed_y")),
         *((name, np.float64) for name in ("pushed_s", "looks_until_s")),
+        *((name, np.float64) for name in ("spot_until_s", "plans_at_s", "via_x", "via_y", "looks_to")),
     ]
 )
 PLACE, VELOCITY, REST = range(3)
@@ -76,6 +80,8 @@ class Memory(NamedTuple):
         When each animal and herder was last in view; -1 for never.
     guesses
         The animal that each teammate seems to be after, and to be nearer to having.
+    searched
+        The spots of the field that it has seen since it last lost an animal.
     """
 
     hands: NDArray[Any]
@@ -85,9 +91,10 @@ class Memory(NamedTuple):
     mates: Floats
     mates_seen_at_s: Floats
     guesses: Indices
+    searched: Flags
 
 
-def blank_memory(animals: int, herders: int, leading: tuple[int, ...] = ()) -> Memory:
+def blank_memory(animals: int, herders: int, spots: int, leading: tuple[int, ...] = ()) -> Memory:
     """Of a field that it has not seen. `leading` makes an array of such memories."""
     return Memory(
         np.zeros((*leading, 1), HANDS),
@@ -97,6 +104,7 @@ def blank_memory(animals: int, herders: int, leading: tuple[int, ...] = ()) -> M
         np.zeros((*leading, 3, herders, 2)),
         np.full((*leading, herders), -1.0),
         np.full((*leading, herders), NO_TARGET, np.int64),
+        np.zeros((*leading, spots), np.bool_),
     )
 
 
