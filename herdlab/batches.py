@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
@@ -34,7 +34,7 @@ class VirtualStudy:
 
 
 class _Unnamed(str):
-    """A default folder, which can be told from the same name given on purpose."""
+    """A default, which can be told from the same name given on purpose."""
 
 
 def unnamed(folder: str | Path) -> str:
@@ -43,6 +43,9 @@ def unnamed(folder: str | Path) -> str:
 
 
 _DEFAULT_OUT = unnamed("herdlab-virtual")
+EACH_SETS_HERDER = (_Unnamed(DEFAULT_HERDER),)
+"""For a sweep: the default herder, except where a set or a trial names its own."""
+_SETTINGS_TO_VARY = ("physics", "sight_m", "herder_speed")
 
 
 def simulate_participants(
@@ -62,11 +65,15 @@ def simulate_participants(
         raise HerdlabError(f"the number of participants must be from 1 to {virtual.MAX_PARTICIPANTS}")
     settings = settings_for(options)
     study = None if isinstance(source, TrialSet) or not (Path(source) / "study.toml").is_file() else load_study(source)
-    if study and any(options.get(name) for name in ("physics", "population", "time_limit_s", "only")):
-        raise HerdlabError("a study has its own physics, population, time limit and trials; set them in its study.toml")
+    if study and any(options.get(name) for name in (*_SETTINGS_TO_VARY, "population", "time_limit_s", "only")):
+        raise HerdlabError(
+            "a study has its own physics, population, time limit, sight, herder speed and trials; "
+            "set them in its study.toml"
+        )
     trial_set = next(iter(study.sets.values())) if study else load_trials(source)
     setups = setups_for(trial_set, options)
-    model = setups[0].seats[0]
+    # As in a study, the herder that a set names is the teammate, and not the participant.
+    model = setups_for(trial_set, {**options, "herder": options.get("herder") or settings.herder})[0].seats[0]
     virtual.check_variable(model)
     if study and not isinstance(out, _Unnamed):
         study = virtual.study_in(Path(out), study)
@@ -91,7 +98,7 @@ def sweep(
     sets: Sequence[SetSource] | SetSource,
     out: str | Path,
     *,
-    herders: Sequence[str | Path] = (DEFAULT_HERDER,),
+    herders: Sequence[str | Path] = EACH_SETS_HERDER,
     vary: Mapping[str, Sequence[Value]] | None = None,
     seeds: int = 1,
     workers: Workers = ALL_CORES,
@@ -104,7 +111,7 @@ def sweep(
     Parameters
     ----------
     vary
-        Values to try for parameters of the herder or the population, and for `physics`.
+        Values to try for parameters of the herder or the population, and for `physics`, `sight_m` and `herder_speed`.
     seeds
         How many, from the `seed` of the options on.
     """
@@ -123,15 +130,15 @@ def sweep(
     for trial_set, herder, values in itertools.product(loaded, herders, itertools.product(*grid.values())):
         varied = dict(zip(grid, values, strict=True))
         overrides = {**(options.get("overrides") or {}), **varied}
-        physics = overrides.pop("physics", options.get("physics"))
-        own: RunOptions = {
-            **options,
-            "herder": herder,
-            "overrides": overrides,
-            "physics": str(physics) if physics else None,
-        }
+        chosen: Any = {name: overrides.pop(name) for name in _SETTINGS_TO_VARY if name in overrides}
+        if physics := chosen.get("physics"):
+            chosen["physics"] = str(physics)
+        is_the_sets = isinstance(herder, _Unnamed) and any(table.herder for table in trial_set.tables_of_settings())
+        own: RunOptions = {**options, "herder": None if is_the_sets else herder, "overrides": overrides}
+        own.update(chosen)
         for setup, seed in itertools.product(setups_for(trial_set, own), range(first_seed, first_seed + seeds)):
-            labels = {"set": trial_set.name, "herder": str(herder), **varied, "seed": seed, "trial": setup.trial.id}
+            name = setup.seats[0].herder if is_the_sets else str(herder)
+            labels = {"set": trial_set.name, "herder": name, **varied, "seed": seed, "trial": setup.trial.id}
             cells.append((labels, setup.model_copy(update={"seed": seed})))
     table, resumed = run_grid(cells, Path(out), workers)
     text = frame_csv(table)
@@ -141,6 +148,8 @@ def sweep(
     if not (figure_file := table_file.with_suffix(".png")).exists():
         across, *lines = [name for name in (*grid, "herder", "set") if table[name].nunique() > 1] or ["herder"]
         shown = table.assign(share_contained=table.outcome == "contained")
+        # Numbers among words, as in sight_m=10,none, are plotted as words.
+        shown = shown.astype({name: str for name in grid if any(isinstance(value, str) for value in grid[name])})
         shown["share_contained"] = shown.groupby([across, *lines, "seed"]).share_contained.transform("mean")
         figure_file = save_figure(trend_figure(shown, across, ["share_contained", "duration_s"], lines), figure_file)
     return Sweep(table, table_file, figure_file, resumed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Literal, TypedDict, Unpack
 
 from agents.errors import HerdlabError
 from agents.parameters import Value
@@ -20,7 +20,7 @@ SetSource = str | Path | TrialSet
 
 
 class RunOptions(TypedDict, total=False):
-    """Keyword arguments that every way of running a set takes.
+    """Keyword arguments that every way of running a set takes. They beat the settings of the set and its trials.
 
     Attributes
     ----------
@@ -32,6 +32,8 @@ class RunOptions(TypedDict, total=False):
         A preset of the population: `study` or `paper` for cows.
     time_limit_s, seed
         When a trial times out, and what everything random follows from.
+    sight_m, herder_speed
+        How far a herder sees in fog, or `"none"` for no fog, and its full speed in m/s.
     parameter_file, overrides
         Parameter values from a TOML file, and by name, such as `{"k_g": 40}`.
     only
@@ -43,6 +45,8 @@ class RunOptions(TypedDict, total=False):
     physics: str | None
     time_limit_s: float | None
     seed: int | None
+    sight_m: float | Literal["none"] | None
+    herder_speed: float | None
     parameter_file: str | Path | None
     overrides: Mapping[str, Value] | None
     only: Iterable[int] | None
@@ -84,13 +88,14 @@ def play(
     sensitivity: float | None = None,
     **options: Unpack[RunOptions],
 ) -> list[TrialResult]:
-    """Open the game, and log a person's play of a set. None takes a value from the saved settings."""
+    """Open the game, and log a person's play of a set. None leaves a value to the set, or else the saved settings."""
     from game.app.free_play import run_free_play
     from game.app.launch import chosen_preferences
 
     name, setups = participant_id(participant), setups_for(trials, options, with_person=True)
     preferences = chosen_preferences(view=view, fullscreen=fullscreen, sensitivity=sensitivity)
-    return run_free_play(preferences, lambda game: game.play(setups, name, Path(out)))
+    flags = [flag for flag, value in (("view", view), ("sensitivity", sensitivity)) if value is not None]
+    return run_free_play(preferences, lambda game: game.play(setups, name, Path(out)), flags)
 
 
 def watch(
@@ -106,7 +111,8 @@ def watch(
     from game.app.launch import chosen_preferences
 
     setups, folder = setups_for(trials, options), None if out is None else Path(out)
-    return run_free_play(chosen_preferences(view=view, fullscreen=fullscreen), lambda game: game.watch(setups, folder))
+    preferences = chosen_preferences(view=view, fullscreen=fullscreen)
+    return run_free_play(preferences, lambda game: game.watch(setups, folder), ["view"] if view else [])
 
 
 def make_world(trials: SetSource = DEFAULT_SET, trial_id: int | None = None, **options: Unpack[RunOptions]) -> World:

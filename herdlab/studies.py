@@ -16,6 +16,7 @@ from trials.study.flow import Flow
 from trials.study.folders import FOLDERS
 from trials.study.schedule import schedules
 from trials.study.session import Session
+from trials.study.settings_in_use import SettingInUse, settings_in_use
 from trials.study.states import Kind
 from trials.study.status import Progress, progress_of
 from trials.study.unattended import TrialProgress, run_unattended
@@ -37,12 +38,15 @@ class DryRun:
         What people in each condition go through, a line for each part.
     codes
         The completion code of each way in which the study can end, and where it comes from if it is not its own.
+    settings
+        Each value that a setting takes, where it comes from, and which trials have it.
     """
 
     progress: Progress
     estimated_session_s: float
     schedules: dict[str, list[str]] = field(default_factory=dict)
     codes: dict[str, str] = field(default_factory=dict)
+    settings: list[SettingInUse] = field(default_factory=list)
 
 
 def run_study(
@@ -106,7 +110,8 @@ def dry_run_study(
     asked = max(len(enrolment.protocol.questions), len(session.enrolled_record.responses))
     other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in session.enrolled_record.trials)
     other_s += asked * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
-    return DryRun(done, round(done.trial_time_s + other_s), schedules(study), codes_in_words(study.protocol))
+    length_s = round(done.trial_time_s + other_s)
+    return DryRun(done, length_s, schedules(study), codes_in_words(study.protocol), settings_in_use(study))
 
 
 def withdraw(folder: str | Path, participant: str) -> Progress:

@@ -70,7 +70,7 @@ class Played(NamedTuple):
 class TrialLoop:
     """Runs a trial in real time. With no person in the set-up, it shows the models at play.
 
-    Free play's keys change `look` in place, so that the next trial starts as this one ended.
+    Free play's keys change `look` in place, so that the next trial can start as this one ended.
     """
 
     def __init__(

@@ -106,11 +106,11 @@ class _StudyTour:
         if texts.consent:
             yield from self._text("consent", Consent(labels.consent, texts.consent))
         for cell, condition in enumerate([each.name for each in protocol.conditions] or [""]):
-            blocks: set[str] = set()
+            seen: set[object] = set()
             for before, step in pairwise([None, *foreseen(self._study, cell)]):
-                # One trial stands for its block.
-                if not (isinstance(step, Playing) and step.trial.block in blocks):
-                    blocks |= {step.trial.block} if isinstance(step, Playing) else set()
+                # One trial stands for all in its block that look alike.
+                if not (isinstance(step, Playing) and _looks(step) in seen):
+                    seen |= {_looks(step)} if isinstance(step, Playing) else set()
                     yield from ((f"{condition} {name}", show) for name, show in self._step(step, before))
         yield "pause", partial(ask_to_resume, self._window, "escape", logged=True)
         for name, ending in other_endings(self._study).items():
@@ -170,6 +170,10 @@ class _StudyTour:
         field = None if self._study.protocol.conventions.plain_results else field_behind(self._compositor, played)
         if step.trial.presentation.feedback != "none":
             yield f"{name} result", partial(self._screens.result, step.trial.presentation, played, field)
+
+
+def _looks(step: Playing) -> tuple[object, ...]:
+    return step.trial.block, step.trial.presentation, step.trial.setup.population, step.trial.setup.field.sight_m
 
 
 def _faces_the_zone(scene: Scene, seat: int) -> bool:

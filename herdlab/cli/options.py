@@ -40,6 +40,8 @@ Herder = Annotated[
 Population = Annotated[str | None, Option(metavar="NAME", help="A population in place of the set's own.")]
 Physics = Annotated[str | None, Option(metavar="PRESET", help="For cows: study (the default) or paper.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="When a trial times out.  [cows: 300]")]
+Sight = Annotated[str | None, Option(metavar="METRES", help="How far one sees in fog, or none for no fog.")]
+HerderSpeed = Annotated[float | None, Option(metavar="M/S", help="A herder's full speed.  [default: 5]")]
 Seed = Annotated[int | None, Option(metavar="N", help="Everything random follows from it.  [default: 0]")]
 ParameterFile = Annotated[Path | None, Option("--params", metavar="FILE", help="A TOML file of parameters.")]
 Assignments = Annotated[

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from agents.errors import HerdlabError
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, with_progress
 
@@ -42,6 +43,9 @@ def run(
     resume: Annotated[bool, typer.Option("--resume", help="Go on at the interrupted trial.")] = False,
     pilot: Annotated[bool, typer.Option("--pilot", help="Mark the data as a test.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Let a model herder do it, without a window.")] = False,
+    settings: Annotated[
+        bool, typer.Option("--settings", help="With --dry-run: list each setting, and where it comes from.")
+    ] = False,
     windowed: flag.Windowed = False,
     monitor: flag.Monitor = None,
     as_json: flag.AsJson = False,
@@ -52,12 +56,11 @@ def run(
 
     progress: Progress | None
     length: dict[str, object] = {}
+    if settings and not dry_run:
+        raise HerdlabError("--settings is a part of the dry run; add --dry-run")
     if dry_run:
         done = dry_run_study(folder, participant, resume=resume, progress=partial(with_progress, description="Herding"))
-        progress, length = (
-            done.progress,
-            {"estimated_session_s": done.estimated_session_s, "schedules": done.schedules, "codes": done.codes},
-        )
+        progress, length = done.progress, {key: value for key, value in asdict(done).items() if key != "progress"}
     else:
         progress = run_study(folder, participant, resume=resume, pilot=pilot, fullscreen=False if windowed else None)
     if as_json:
@@ -67,6 +70,10 @@ def run(
     else:
         for condition, lines in done.schedules.items() if dry_run else ():
             print(f"Schedule for {condition}:", *(f"  {line}" for line in lines), "", sep="\n")
+        if settings:
+            rows = ((each.setting, _as_written(each.value), each.source, each.applies_to) for each in done.settings)
+            print_table(("Setting", "Value", "From", "Trials"), rows)
+            print()
         if dry_run and done.codes:
             print_table(("Ending", "Code"), done.codes.items())
             print()
@@ -141,6 +148,12 @@ def screens(
         print_json({"files": files})
     else:
         print(f"Saved {len(files) - 1} screens, and all of them in {files[-1]}")
+
+
+def _as_written(value: object) -> str:
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _print_progress(everyone: list["Progress"]) -> None:

@@ -10,7 +10,7 @@ from trials.code.trust import admit
 from trials.files.names import portable_path
 
 _NAMING_KEYS = ("herder", "population")
-_WITHOUT_NAMES = ("trial", "trials")
+_TRIAL_KEYS = ("trial", "trials")
 _DEEPEST = 8
 
 
@@ -68,6 +68,10 @@ def with_names_marked(content: Any, source: Path, depth: int = 0) -> Any:
         for key, value in content.items() if isinstance(content, dict) else enumerate(content):
             if key in _NAMING_KEYS and isinstance(value, str):
                 content[key] = named_in(source, value)
-            elif key not in _WITHOUT_NAMES:
+            elif key in _TRIAL_KEYS:
+                # A trial may have thousands of starts, and only its settings can name a model.
+                for trial in value if isinstance(value, list) else [value]:
+                    with_names_marked(trial.get("settings") if isinstance(trial, dict) else None, source)
+            else:
                 with_names_marked(value, source, depth + 1)
     return content

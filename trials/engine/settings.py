@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field, ValidationError
 
-from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
+from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from agents.parameters import Value
 from trials.code.names import ModelName, is_a_file, path_of, with_names_marked
@@ -17,7 +17,7 @@ from trials.files.toml_rows import told_by_row
 from trials.files.validation import Frozen, joined, problems_of, validated
 from trials.sets.checking import parameter_problems
 from trials.sets.trial import Trial, TrialSet
-from trials.settings.declaration import ByModel, Overrides, TimeLimit
+from trials.settings.declaration import ByModel, Overrides, TimeLimit, TrialSettings
 from trials.settings.layers import Layer, ResolvedSettings
 
 PARAMETER_FILE_VERSION = 1
@@ -53,7 +53,8 @@ class Settings(ParameterFile, Overrides):
     @property
     def layer(self) -> Layer:
         """The settings that were chosen."""
-        return Layer("flag", {name: value for name, value in self.given().items() if name in self.model_fields_set})
+        chosen = self.model_fields_set & TrialSettings.model_fields.keys()
+        return Layer("flag", {name: value for name, value in self.given().items() if name in chosen})
 
 
 def make_settings(
@@ -75,19 +76,24 @@ def make_settings(
     return validated(Settings, {**content, **{key: value for key, value in given.items() if value is not None}})
 
 
-def trial_settings(trial_set: TrialSet, trial: Trial, stronger: Sequence[Layer]) -> ResolvedSettings:
-    """One trial's settings: its set's and its own, under those of a study or of the flags."""
-    of_the_set: dict[str, Any] = {"parameters": trial_set.parameters}
-    if trial_set.population != DEFAULT_POPULATION:
-        of_the_set["population"] = trial_set.population
-    if trial_set.time_limit_s:
-        of_the_set["time_limit_s"] = trial_set.time_limit_s
-    weaker = [Layer("set", of_the_set), Layer(f"trial {trial.id}", {"parameters": trial.parameters})]
-    return ResolvedSettings.of(_with_the_herders_file_read([*weaker, *stronger], len(weaker)))
+def trial_settings(
+    trial_set: TrialSet,
+    trial: Trial,
+    *,
+    defaults: Sequence[Layer] = (),
+    study: Sequence[Layer] = (),
+    flags: Sequence[Layer] = (),
+) -> ResolvedSettings:
+    """One trial's settings. This is the one place that puts their layers in order, the weakest first."""
+    weaker = [*defaults, *trial_set.layers(trial)]
+    return ResolvedSettings.of(_with_the_herders_file_read([*weaker, *study, trial.layer, *flags], len(weaker)))
 
 
 def _with_the_herders_file_read(layers: list[Layer], position: int) -> list[Layer]:
-    """If the herder is a file: the model that it names, and its values as a layer of their own at `position`."""
+    """If the herder is a file: the model that it names, and its values as a layer of their own.
+
+    That layer goes at `position`, beneath a study's, or else beneath the weaker layer that names the file.
+    """
     index = max((index for index, layer in enumerate(layers) if "herder" in layer.values), default=None)
     if index is None or not is_a_file(name := layers[index].values["herder"]):
         return layers

@@ -15,13 +15,15 @@ from agents.herder import Herder
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
 from trials.engine.settings import Settings, trial_settings
+from trials.engine.teammates import with_team
 from trials.engine.world import World
 from trials.sets.trial import Frozen, Trial, TrialSet
-from trials.settings.declaration import TimeLimit, TrialSettings
+from trials.settings.declaration import Overrides, Presentation, TimeLimit, TrialSettings
 
 PERSON, BOT = "person", "bot"
 """A bot is a model that plays over the network, where a person would."""
 _BEHIND_M = 5.0
+_FOR_THE_WINDOW = {*Presentation.model_fields, "start_in_pen"}
 
 
 class Seat(Frozen):
@@ -51,6 +53,11 @@ class Setup(Frozen):
         if self.field == STANDARD_FIELD:
             content.pop("field", None)
         return content
+
+    @property
+    def needs_later_formats(self) -> bool:
+        """Whether it has a field or a trial that the files of releases before fields cannot hold."""
+        return self.field != STANDARD_FIELD or bool(self.trial.version_2_keys)
 
     def make_world(self) -> World:
         """The world at time 0."""
@@ -120,14 +127,42 @@ def preset(population: str, physics: str) -> Any:
 
 def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_person: bool = False) -> Setup:
     """A trial outside a study: with the defaults, then the set's values, the trial's, the file's and the flags'."""
-    chosen = trial_settings(trial_set, trial, [settings.layer])
-    return setup_of(trial_set.name, trial, chosen, settings.seed, settings.overrides).with_people(int(with_person))
+    chosen = trial_settings(trial_set, trial, flags=[settings.layer])
+    # The set-up goes on to the window without its set, and has no other place for these.
+    if shown := {name: value for name, value in trial_set.settings.given().items() if name in _FOR_THE_WINDOW}:
+        trial = trial.model_copy(update={"settings": Overrides(**shown).under(trial.settings)})
+    setup = setup_of(trial_set, trial, chosen, settings.seed, settings.overrides).with_people(int(with_person))
+    return setup.starting_outside_the_pen() if trial.settings.start_in_pen is False else setup
+
+
+def field_of(trial_set: TrialSet, trial: Trial, chosen: TrialSettings) -> Field:
+    """Where a trial is played."""
+    sight_m = None if chosen.sight_m == "none" else chosen.sight_m
+    own = {"sight_m": sight_m, "herder_speed": chosen.herder_speed}
+    # Trials on the standard field share one, whose compiled form is made once.
+    changed = {name: value for name, value in own.items() if value != getattr(STANDARD_FIELD, name)}
+    return STANDARD_FIELD.model_copy(update=changed) if changed else STANDARD_FIELD
 
 
 def setup_of(
-    set_name: str, trial: Trial, chosen: TrialSettings, seed: int = 0, overrides: Mapping[str, Value] | None = None
+    trial_set: TrialSet,
+    trial: Trial,
+    chosen: TrialSettings,
+    seed: int = 0,
+    overrides: Mapping[str, Value] | None = None,
+    team_seed: int = 0,
 ) -> Setup:
-    """A trial with its settings, and a model in every seat. `overrides` are parameters by their bare names."""
+    """A trial with its settings, and a model in every seat.
+
+    Parameters
+    ----------
+    overrides
+        Parameters by their bare names.
+    team_seed
+        What the starts of any added teammates follow from.
+    """
+    field = field_of(trial_set, trial, chosen)
+    trial = with_team(trial, chosen.players, chosen.teammates, field, team_seed)
     # First, as the user may have named a module here that the set names too.
     herder = herder_class(chosen.herder)
     kind = population_class(chosen.population)
@@ -139,7 +174,7 @@ def setup_of(
         for role, model in (("population", chosen.population), ("herder", chosen.herder))
     }
     return Setup(
-        set_name=set_name,
+        set_name=trial_set.name,
         trial=trial,
         population=chosen.population,
         physics=physics,
@@ -147,6 +182,7 @@ def setup_of(
         seats=(Seat(herder=chosen.herder, parameters=values["herder"]),) * len(trial.herders),
         time_limit_s=chosen.time_limit_s or kind.time_limit_s,
         seed=seed,
+        field=field,
     )
 
 

@@ -20,8 +20,11 @@ from trials.sets.trial import Frozen
 from trials.version import __version__
 
 FORMAT = "herdlab-log"
-VERSION = 3
-"""Version 2 adds `people`, and 3 their `idle_share`. A sidecar gets the earliest version that can hold it."""
+VERSION = 4
+"""Version 2 adds `people`, 3 their `idle_share`, and 4 `field` and a trial's `settings`.
+
+A sidecar gets the earliest version that can hold it.
+"""
 IDLE_TURN_DEG = 1e-3
 """A turn this small comes from rounding, and not from a hand."""
 MOSTLY_IDLE = 0.9
@@ -204,9 +207,10 @@ class Sidecar(Setup):
     @classmethod
     def begin(cls, setup: Setup, participant: str, people: Sequence[Person] = (), **details: Any) -> Self:
         """The sidecar of a trial that starts now."""
+        by_its_people = 3 if any(each.client for each in people) else 2 if people else 1
         return cls(
             **{name: getattr(setup, name) for name in Setup.model_fields},
-            format_version=VERSION if any(each.client for each in people) else 2 if people else 1,
+            format_version=VERSION if setup.needs_later_formats else by_its_people,
             people=tuple(sorted(people, key=lambda person: person.seat)),
             software_version=__version__,
             system=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",

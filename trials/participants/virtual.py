@@ -5,6 +5,7 @@ import math
 import random
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
@@ -18,7 +19,8 @@ from trials.files.storage import claim_folder, write_new
 from trials.files.text_files import read_text
 from trials.runs.run import TrialResult
 from trials.sets.toml_sets import toml_set_text
-from trials.sets.trial import TrialSet
+from trials.sets.trial import Trial, TrialSet
+from trials.settings.declaration import Overrides
 from trials.study.design.loading import STUDY_FILE, Study
 from trials.study.design.protocol import FORMAT
 from trials.study.flow import Flow
@@ -65,33 +67,41 @@ def run_virtual(job: tuple[Study, str, Seat]) -> list[TrialResult]:
 def write_study_of(trial_set: TrialSet, setups: list[Setup], settings: Settings, out: Path) -> Path:
     """A new study with one shuffled block, of the trials and settings of a run."""
     folder, first = claim_folder(out), setups[0]
-    # Each trial keeps the values that it was resolved to, whichever layer they came from.
-    trials = tuple(
-        setup.trial.model_copy(
-            update={
-                "parameters": {
-                    setup.population: setup.population_parameters,
-                    settings.herder: setup.seats[0].parameters,
-                }
-            }
-        )
-        for setup in setups
-    )
-    write_new(
-        folder / "trials.toml",
-        toml_set_text(trial_set.model_copy(update={"trials": trials, "population": first.population})),
-    )
+    by_trial = trial_set.format_version > 1 or any(setup.needs_later_formats for setup in setups)
+    trials = tuple(_as_resolved(setup, by_trial) for setup in setups)
+    own = {"trials": trials, "population": first.population, "settings": Overrides()}
+    write_new(folder / "trials.toml", toml_set_text(trial_set.model_copy(update=own)))
+    shared = {"physics": first.physics, "time_limit_s": first.time_limit_s, "herder": settings.herder}
     content = {
         "format": FORMAT,
-        "version": 1,
+        "version": 3 if by_trial else 1,
         "name": f"Virtual participants on {trial_set.name}"[:200],
         "description": "Simulated data: model herders played every trial.",
         "seed": settings.seed,
-        "settings": {"physics": first.physics, "time_limit_s": first.time_limit_s, "herder": settings.herder},
+        "settings": {"start_in_pen": True} if by_trial else shared,
         "blocks": [{"name": "main", "set": "trials.toml", "order": "shuffle"}],
     }
     write_new(folder / STUDY_FILE, tomli_w.dumps(content))
     return folder
+
+
+def _as_resolved(setup: Setup, with_settings: bool) -> Trial:
+    """A trial that keeps the values that it was resolved to, whichever layer they came from."""
+    model = setup.seats[0]
+    own: dict[str, Any] = {
+        "parameters": {setup.population: setup.population_parameters, model.herder: model.parameters}
+    }
+    if with_settings:
+        resolved = Overrides(
+            population=setup.population,
+            physics=setup.physics,
+            time_limit_s=setup.time_limit_s,
+            herder=model.herder,
+            sight_m=setup.field.sight_m or "none",
+            herder_speed=setup.field.herder_speed,
+        )
+        own["settings"] = setup.trial.settings.under(resolved).model_copy(update={"parameters": {}})
+    return setup.trial.model_copy(update=own)
 
 
 def study_in(out: Path, study: Study) -> Study:

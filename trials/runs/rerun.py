@@ -20,12 +20,15 @@ from trials.logs.rows import RowFormat
 from trials.logs.sidecar import Sidecar
 from trials.runs.fast import rows_of
 from trials.sets.trial import TrialSet
+from trials.settings.declaration import Overrides
 
 
 def model_seat(setup: Setup, herder: str | Path) -> Seat:
     """A seat for a herder as `--herder` names it, with any parameters that the trial has for it."""
-    alone = TrialSet(name=setup.set_name, trials=(setup.trial,))
-    return resolve(alone, setup.trial, make_settings(herder=herder, population=setup.population)).seats[0]
+    # Its other settings are in the set-up already, or were replaced when it was played.
+    trial = setup.trial.model_copy(update={"settings": Overrides(parameters=setup.trial.settings.parameters)})
+    alone = TrialSet(name=setup.set_name, trials=(trial,))
+    return resolve(alone, trial, make_settings(herder=herder, population=setup.population)).seats[0]
 
 
 def with_seats(setup: Setup, seats: Sequence[Seat]) -> Setup:

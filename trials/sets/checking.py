@@ -1,19 +1,22 @@
 """Checks that a trial set makes sense, whichever file format it came from."""
 
 import math
+import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from pydantic import ValidationError
 
-from agents.catalogue import HERDERS, POPULATIONS, herder_class, population_class
+from agents.catalogue import DEFAULT_HERDER, HERDERS, POPULATIONS, herder_class, population_class
 from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH
 from agents.parameters import Parameters
 from agents.population import PopulationParameters
-from trials.files.validation import Place, Problem, joined, problems_of
+from trials.code.names import is_a_file, path_of
+from trials.files.validation import Place, Problem, joined, nearest, problems_of
 from trials.sets.trial import Trial, TrialSet
-from trials.settings.declaration import ByModel
+from trials.settings.declaration import ByModel, Overrides
+from trials.settings.layers import ResolvedSettings
 
 _NEAR_WALL_M = 3.0
 
@@ -56,35 +59,73 @@ def _problems(trial_set: TrialSet) -> Iterator[Problem]:
         yield Problem(("population",), str(error))
         return
     yield from parameter_problems(trial_set.parameters, ("parameters",))
+    if faults := list(_setting_problems(trial_set.settings, trial_set.population, ("settings",))):
+        yield from faults
+        return
     seen: set[int] = set()
     for index, trial in enumerate(trial_set.trials):
         if trial.id in seen:
             yield Problem(("trials", index, "id"), f"the ID {trial.id} is used twice")
         seen.add(trial.id)
         yield from parameter_problems(trial.parameters, ("trials", index, "parameters"))
+        population = trial_set.settings.population or trial_set.population
+        if faults := list(_setting_problems(trial.settings, population, ("trials", index, "settings"))):
+            yield from faults
+            continue
         # Only its own code knows the zone of a user's population.
-        radius = -1 if ":" in trial_set.population else zone_radius(trial_set, trial)
+        radius = -1 if ":" in (trial.settings.population or population) else zone_radius(trial_set, trial)
         for number, target in enumerate(trial.targets):
             if math.hypot(target.x, target.y) <= radius:
                 cause = f"the target at ({target.x:g}, {target.y:g}) starts inside the zone"
                 yield Problem(("trials", index, "targets", number, "x"), cause)
 
 
+def _setting_problems(settings: Overrides, population: str, place: Place) -> Iterator[Problem]:
+    """`population` is the one that applies unless the settings name another. Users' code is not loaded."""
+    if not settings:
+        return
+    yield from parameter_problems(settings.parameters, (*place, "parameters"))
+    if settings.players is not None:
+        cause = "a group stays together for whole blocks, so give this in the study, a condition or a block"
+        yield Problem((*place, "players"), cause)
+    if is_a_file(herder := settings.herder or DEFAULT_HERDER):
+        if not os.path.isfile(path_of(herder)):
+            yield Problem((*place, "herder"), f"there is no file {path_of(herder)}")
+    elif ":" not in herder and herder not in HERDERS:
+        try:
+            herder_class(herder)
+        except HerdlabError as error:
+            yield Problem((*place, "herder"), str(error))
+    if ":" in (population := settings.population or population):
+        return
+    if population not in POPULATIONS:
+        yield Problem((*place, "population"), f"unknown population {population!r}{nearest(population, POPULATIONS)}")
+    elif settings.physics and settings.physics not in (presets := population_class(population).presets):
+        cause = f"unknown physics {settings.physics!r} for {population}{nearest(settings.physics, presets)}"
+        yield Problem((*place, "physics"), cause)
+
+
+def own_settings(trial_set: TrialSet, trial: Trial) -> ResolvedSettings:
+    """A trial's settings, as far as the set tells."""
+    return ResolvedSettings.of([*trial_set.layers(trial), trial.layer])
+
+
 def zone_radius(trial_set: TrialSet, trial: Trial) -> float:
     """The radius of a trial's zone, as far as the set tells."""
-    radius = default_population(trial_set.population).zone_radius
-    for values in (trial_set.parameters, trial.parameters):
-        given = values.get(trial_set.population, {}).get("zone_radius")
-        radius = given if isinstance(given, int | float) else radius
-    return radius
+    chosen = own_settings(trial_set, trial)
+    given = chosen.parameters.get(chosen.population, {}).get("zone_radius")
+    return given if isinstance(given, int | float) else default_population(chosen.population).zone_radius
 
 
 def doubts(trial_set: TrialSet) -> Iterator[str]:
     """Starts that are allowed, but are probably not meant."""
-    if ":" in trial_set.population:
-        yield f"the population {trial_set.population} is code of its own, which is loaded only when the set is run"
-    reach = default_population(trial_set.population).influence_radius
-    for trial in trial_set.trials:
+    settings = [own_settings(trial_set, trial) for trial in trial_set.trials]
+    for role in ("population", "herder"):
+        for name in dict.fromkeys(getattr(chosen, role) for chosen in settings):
+            if ":" in name and not is_a_file(name):
+                yield f"the {role} {name} is code of its own, which is loaded only when the set is run"
+    for trial, chosen in zip(trial_set.trials, settings, strict=True):
+        reach = default_population(chosen.population).influence_radius
         for number, target in enumerate(trial.targets, 1):
             if any(math.hypot(target.x - seat.x, target.y - seat.y) < reach for seat in trial.herders):
                 yield f"trial {trial.id}: target {number} starts within a herder's influence"

@@ -9,6 +9,7 @@ import tomli_w
 from pydantic import ValidationError
 
 from agents.errors import HerdlabError
+from trials.code.names import with_names_marked
 from trials.files.text_files import check_version, parse_toml, read_text
 from trials.files.toml_rows import Rows
 from trials.files.validation import Place, key_path
@@ -16,7 +17,7 @@ from trials.sets.checking import checked_set
 from trials.sets.trial import MAX_TARGETS, MAX_TRIALS, Trial, TrialSet
 
 FORMAT = "herdlab-trials"
-VERSION = 1
+VERSION = 2
 _LARGE = 500_000
 _BEFORE_A_TRIAL = re.compile(r"^(?=[ \t]*\[\[[ \t]*trials[ \t]*\]\])", re.MULTILINE)
 _TRIAL_HEADER = re.compile(r"\s*\[\[\s*trials\s*\]\]")
@@ -27,10 +28,10 @@ def read_toml_set(path: Path) -> TrialSet:
     text = read_text(path)
     if len(text) > _LARGE and FORMAT not in text:
         text = ""
-    content = parse_toml(text, path) if len(text) <= _LARGE else _parse_large(text, path)
+    content = with_names_marked(parse_toml(text, path) if len(text) <= _LARGE else _parse_large(text, path), path)
     if content.pop("format", None) != FORMAT:
         raise HerdlabError(f'{path}: not a trial set: it should begin with format = "{FORMAT}"')
-    check_version(content.pop("version", None), VERSION, path)
+    check_version(version := content.pop("version", None), VERSION, path)
     trial_lines = [number for number, line in enumerate(text.split("\n"), 1) if _TRIAL_HEADER.match(line)]
 
     def locate(place: Place) -> str:
@@ -40,7 +41,14 @@ def read_toml_set(path: Path) -> TrialSet:
         # Finding rows costs as much as reading the file again.
         return f"{path}: {f'row {Rows(text).of(place)}, ' if len(text) <= _LARGE else ''}{key_path(place)}"
 
-    return checked_set({"name": path.stem, **content}, locate)
+    trial_set = checked_set({"name": path.stem, **content}, locate)
+    if version < trial_set.format_version:
+        places: list[Place] = [(key,) for key in trial_set.version_2_keys]
+        places += [
+            ("trials", index, key) for index, trial in enumerate(trial_set.trials) for key in trial.version_2_keys
+        ]
+        raise HerdlabError(f"{locate(places[0])}: this needs version = 2 at the top of the file; change the number")
+    return trial_set
 
 
 def _parse_large(text: str, path: Path) -> dict[str, Any]:
@@ -57,7 +65,7 @@ def _parse_large(text: str, path: Path) -> dict[str, Any]:
         return content
     content["trials"], ids = [], set()
     for row, part in zip(rows, trials, strict=False):
-        parsed = parse_toml(part, Path(f"{path}: the trial at row {row}"))
+        parsed = with_names_marked(parse_toml(part, Path(f"{path}: the trial at row {row}")), path)
         content |= parsed | {"trials": content["trials"]}
         try:
             content["trials"] += (checked := [Trial.model_validate(trial) for trial in parsed["trials"]])
@@ -70,10 +78,10 @@ def _parse_large(text: str, path: Path) -> dict[str, Any]:
 
 
 def toml_set_text(trial_set: TrialSet) -> str:
-    """A set in our own format, with one line for each start."""
+    """A set in our own format, with one line for each start, and in the earliest version that can hold it."""
     head = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": trial_set.format_version,
         **trial_set.model_dump(exclude={"trials"}, exclude_none=True),
     }
     lines = [f"{key} = {_inline(value)}" for key, value in head.items() if value not in ("", {})]

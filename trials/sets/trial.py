@@ -1,18 +1,23 @@
 """Trials and trial sets: where everyone starts."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, field_serializer, model_serializer
 
 from agents.catalogue import DEFAULT_POPULATION
 from agents.errors import HerdlabError
 from agents.field import HALF_HEIGHT, HALF_WIDTH
+from trials.code.names import is_a_file
 from trials.files.validation import Frozen as Frozen
 from trials.settings.declaration import MAX_HERDERS as MAX_HERDERS
-from trials.settings.declaration import ByModel, TimeLimit
+from trials.settings.declaration import ByModel, Overrides, TimeLimit
+from trials.settings.layers import Layer
 
 MAX_TRIALS = 10_000
 MAX_TARGETS = 2_000
+SINCE_VERSION_2 = ("settings",)
+"""The keys of a set and of a trial that came with version 2 of the format. Each is unused while its value is false."""
+_NO_SETTINGS = Overrides()
 
 
 class Start(Frozen):
@@ -29,14 +34,41 @@ class HerderStart(Start):
     role: Literal["player", "model"] = "player"
 
 
-class Trial(Frozen):
-    """One start. `parameters` holds values for this trial alone, by model name."""
+class _SetOrTrial(Frozen):
+    """What a set and a trial have in common."""
+
+    @property
+    def version_2_keys(self) -> list[str]:
+        """Those that it uses itself."""
+        return [key for key in SINCE_VERSION_2 if getattr(self, key)]
+
+    @field_serializer("settings", check_fields=False)
+    def _only_those_given(self, settings: Overrides) -> dict[str, Any]:
+        return settings.given()
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So the files and the sweeps' keys of a set of version 1 are those of earlier releases."""
+        return {key: value for key, value in dump(self).items() if key not in SINCE_VERSION_2 or getattr(self, key)}
+
+
+class Trial(_SetOrTrial):
+    """One start. `parameters` holds values for this trial alone, by model name.
+
+    Its `settings` beat those of its set and of any study, while a study's values beat its `parameters`.
+    """
 
     id: int = Field(ge=0, lt=10**9)
     label: str = Field("", max_length=1000)
     herders: tuple[HerderStart, ...] = Field(min_length=1, max_length=MAX_HERDERS)
     targets: tuple[Start, ...] = Field(min_length=1, max_length=MAX_TARGETS)
     parameters: ByModel = {}
+    settings: Overrides = Field(default_factory=lambda: _NO_SETTINGS)
+
+    @property
+    def layer(self) -> Layer:
+        """Its own settings."""
+        return Layer(f"trial {self.id}", self.settings.given())
 
     @property
     def player_seat(self) -> int:
@@ -50,8 +82,11 @@ class Trial(Frozen):
         return sorted(range(len(self.herders)), key=lambda seat: self.herders[seat].role != "player")[:people]
 
 
-class TrialSet(Frozen):
-    """Trials for one population. `parameters` holds values for all of them, by model name."""
+class TrialSet(_SetOrTrial):
+    """Trials for one population. `parameters` holds values for all of them, by model name.
+
+    Its `settings` are for all of them too, unless a study or a trial has its own.
+    """
 
     name: str = Field(max_length=255)
     description: str = Field("", max_length=2000)
@@ -59,3 +94,28 @@ class TrialSet(Frozen):
     time_limit_s: TimeLimit | None = None
     parameters: ByModel = {}
     trials: tuple[Trial, ...] = Field(min_length=1, max_length=MAX_TRIALS)
+    settings: Overrides = Field(default_factory=lambda: _NO_SETTINGS)
+
+    @property
+    def format_version(self) -> int:
+        """The earliest version of the format that can hold it."""
+        return 2 if any(each.version_2_keys for each in (self, *self.trials)) else 1
+
+    def tables_of_settings(self) -> list[Overrides]:
+        """Its own, and each trial's."""
+        return [self.settings, *(trial.settings for trial in self.trials)]
+
+    def herder_files(self) -> list[str]:
+        """The parameter files that its settings name, as they name them."""
+        named = (table.herder for table in self.tables_of_settings())
+        return list(dict.fromkeys(herder for herder in named if herder and is_a_file(herder)))
+
+    def layers(self, trial: Trial) -> list[Layer]:
+        """What it says of one trial that a study can replace, the weakest first: all but `trial.layer`."""
+        values: dict[str, Any] = {"parameters": self.parameters}
+        if self.population != DEFAULT_POPULATION:
+            values["population"] = self.population
+        if self.time_limit_s:
+            values["time_limit_s"] = self.time_limit_s
+        own = Layer(f"trial {trial.id}", {"parameters": trial.parameters})
+        return [Layer("set", values), Layer("set", self.settings.given()), own]

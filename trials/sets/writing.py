@@ -7,6 +7,7 @@ from pathlib import Path
 from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
+from trials.code.names import path_of
 from trials.files.spreadsheets import csv_text
 from trials.files.storage import write_exactly
 from trials.sets.ini_sets import LEADING_COLUMNS, PARAMETER_COLUMNS
@@ -26,6 +27,9 @@ def save_trials(trial_set: TrialSet, path: str | Path) -> Path:
     path = Path(path)
     suffix = path.suffix.lower()
     if suffix == ".toml":
+        for herder in trial_set.herder_files():
+            if (path.parent / herder[:]).resolve() != path_of(herder).resolve():
+                logging.getLogger("herdlab").warning("%s names the file %s; copy that too.", path, herder)
         return write_exactly(path, toml_set_text(trial_set))
     if suffix not in (".csv", ".xlsx"):
         raise HerdlabError(f"{path}: a trial set is saved as .toml, .csv or .xlsx")
@@ -40,6 +44,7 @@ def save_trials(trial_set: TrialSet, path: str | Path) -> Path:
 def _beyond_a_table(trial_set: TrialSet) -> list[str]:
     lost = ["the population"] * (trial_set.population != DEFAULT_POPULATION)
     lost += ["the time limit"] * (trial_set.time_limit_s is not None)
+    lost += [f"the setting {name}" for table in trial_set.tables_of_settings() for name in table.given()]
     for layer in (trial_set.parameters, *(trial.parameters for trial in trial_set.trials)):
         for model, values in layer.items():
             held = PARAMETER_COLUMNS.values() if model == DEFAULT_HERDER else ()

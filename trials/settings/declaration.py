@@ -1,11 +1,22 @@
 """Every setting, declared once: its type, its limits and its default, and whether a client may be told it."""
 
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, create_model
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationError,
+    create_model,
+    model_serializer,
+)
 
 from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
+from agents.field import STANDARD_FIELD, HerderSpeed, SightRange
 from agents.parameters import Value
 from trials.code.names import HerderName, ModelName
 from trials.files.validation import AnyCase, Frozen, Place
@@ -18,6 +29,26 @@ MAX_TIME_LIMIT_S = 7_200
 TimeLimit = Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S)]
 ByModel = dict[str, dict[str, Value]]
 """Parameter values under the name of the herder or population that they are for."""
+_SIGHT_RANGE = TypeAdapter(SightRange)
+
+
+@dataclass(frozen=True)
+class Since:
+    """Marks a setting that needs this version of `study.toml`. From 3 on, it is stored only if it is set."""
+
+    version: int
+
+
+def _as_sight(value: object) -> object:
+    if isinstance(value, str) and value.strip().lower() == "none":
+        return "none"
+    try:
+        return _SIGHT_RANGE.validate_python(value)
+    except ValidationError:
+        limits = _SIGHT_RANGE.json_schema()
+        raise ValueError(
+            f'it should be from {limits["minimum"]} to {limits["maximum"]} m, or "none" for no fog'
+        ) from None
 
 
 def _as_hex(colour: str) -> str:
@@ -44,8 +75,8 @@ class Presentation(Frozen):
     sensitivity: float = Field(1.0, ge=0.1, le=5)
     palette: Annotated[Palette, AnyCase] = "original"
     sounds: bool = False
-    teammate_name: Annotated[str, Field(min_length=1, max_length=30)] | None = None
-    teammate_colour: Annotated[str, AfterValidator(_as_hex)] | None = None
+    teammate_name: Annotated[Annotated[str, Field(min_length=1, max_length=30)] | None, Since(2)] = None
+    teammate_colour: Annotated[Annotated[str, AfterValidator(_as_hex)] | None, Since(2)] = None
 
 
 class TrialSettings(Presentation):
@@ -59,6 +90,8 @@ class TrialSettings(Presentation):
         None leaves a trial the seats that its set gives it.
     herder
         The model in every seat that no person takes: a name, `module:Class` or a parameter file.
+    sight_m, herder_speed
+        They become part of the trial's `Field`.
     """
 
     physics: Annotated[str, AnyCase] | None = None
@@ -68,12 +101,21 @@ class TrialSettings(Presentation):
     herder: HerderName = DEFAULT_HERDER
     parameters: ByModel = {}
     players: int = Field(1, ge=1, le=MAX_PLAYERS)
-    start_in_pen: bool = False
+    start_in_pen: Annotated[bool, Since(2)] = False
+    sight_m: Annotated[float | Literal["none"], BeforeValidator(_as_sight), Since(3)] = "none"
+    herder_speed: Annotated[HerderSpeed, Since(3)] = STANDARD_FIELD.herder_speed
 
     @property
     def presentation(self) -> Presentation:
         """The part that a client may be told."""
         return Presentation.model_construct(**{name: getattr(self, name) for name in Presentation.model_fields})
+
+
+FIRST_VERSION = {
+    name: next((mark.version for mark in declared.metadata if isinstance(mark, Since)), 1)
+    for name, declared in TrialSettings.model_fields.items()
+}
+"""For each setting, the earliest version of `study.toml` that may give it."""
 
 
 def _with_every_setting_optional() -> Any:
@@ -87,9 +129,19 @@ def _with_every_setting_optional() -> Any:
 class Overrides(_with_every_setting_optional()):  # type: ignore[misc]
     """A table of settings, as a user writes it. It has every key of `TrialSettings`, and None for those left out."""
 
+    @model_serializer(mode="wrap")
+    def _without_unset_later_settings(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So the files of a study that does not use them are those of earlier releases."""
+        return {
+            name: value for name, value in dump(self).items() if value is not None or FIRST_VERSION.get(name, 1) < 3
+        }
+
+    def __bool__(self) -> bool:
+        return bool(self.given())
+
     def given(self) -> dict[str, Any]:
         """The settings that it has a value for."""
-        return {name: value for name in TrialSettings.model_fields if (value := getattr(self, name)) not in (None, {})}
+        return {name: value for name, value in vars(self).items() if value is not None and value != {}}
 
     def by_key(self) -> dict[Place, Any]:
         """The same, with each parameter as a value of its own: `("view",)`, or `("parameters", "cows", "alpha")`."""

@@ -33,11 +33,11 @@ class ResolvedSettings(TrialSettings):
 
     layers: tuple[Layer, ...] = ()
 
-    @classmethod
-    def of(cls, layers: Sequence[Layer]) -> "ResolvedSettings":
+    @staticmethod
+    def of(layers: Sequence[Layer]) -> "ResolvedSettings":
         """The defaults, with each layer in turn laid over them."""
-        values = reduce(merged, (layer.values for layer in layers), _DEFAULTS)
-        return cls.model_construct(**values, layers=tuple(layers))
+        values: dict[str, Any] = reduce(merged, (layer.values for layer in layers if layer.values), {})
+        return _DEFAULTS.model_copy(update=values | {"layers": tuple(layers)})
 
     def layer_of(self, *key: str | int) -> Layer | None:
         """The layer that decides a setting, or a parameter such as `"parameters", "cows", "alpha"`, if any does."""
@@ -48,4 +48,4 @@ class ResolvedSettings(TrialSettings):
         return layer.source if (layer := self.layer_of(*key)) else DEFAULT
 
 
-_DEFAULTS = dict(TrialSettings())
+_DEFAULTS = ResolvedSettings()

@@ -16,7 +16,8 @@ from trials.study.design.plan import PlannedTrial
 from trials.study.states import GROUP_ENDINGS, GroupEnding, GroupState
 
 GROUP_FILE = "group.json"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds fields and the settings of trials. A group whose trials have neither gets version 1."""
 
 
 class Group(Frozen):
@@ -35,7 +36,7 @@ class Group(Frozen):
     """
 
     format: Literal["herdlab-group"] = "herdlab-group"
-    version: int = VERSION
+    version: int = 1
     name: str
     members: tuple[ParticipantId, ...]
     plan: tuple[PlannedTrial, ...]
@@ -46,7 +47,8 @@ class Group(Frozen):
     def of(cls, members: Sequence[str], plan: Sequence[PlannedTrial], ended: bool = False) -> Self:
         """A new group, which shares the group trials of a plan. Its name is unique across servers too."""
         shared = tuple(trial for trial in plan if trial.players > 1)
-        return cls(name=f"G-{secrets.token_hex(4)}", members=tuple(members), plan=shared, ended=ended)
+        version = VERSION if any(trial.setup.needs_later_formats for trial in shared) else 1
+        return cls(version=version, name=f"G-{secrets.token_hex(4)}", members=tuple(members), plan=shared, ended=ended)
 
     @property
     def present(self) -> list[str]:

@@ -28,7 +28,8 @@ from trials.study.ledgers.withdrawals import Withdrawal, read_withdrawals
 from trials.study.responses import Response, read_responses
 from trials.study.states import GroupEnding, Kind
 
-VERSION = 3
+VERSION = 4
+"""Version 4 adds fields and the settings of sets. A participant whose study has none of them gets version 3."""
 STEPS_VERSION = 1
 WITHDRAWN, ENDING, EARLY_DEBRIEF, QUIT_GROUP = "withdrawn", "ending", "debrief-on-quitting", "quit-group"
 """Keys among the steps that are passed."""
@@ -42,7 +43,7 @@ class Enrolment(Frozen):
     """All that was settled when a participant began. It is written once, and a resumed session follows it."""
 
     format: Literal["herdlab-participant"] = "herdlab-participant"
-    version: int = VERSION
+    version: int = 3
     participant: str
     kind: Kind
     software_version: str

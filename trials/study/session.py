@@ -232,7 +232,14 @@ class Session:
         if (cell := self.cell) is None:
             cell = choose_cell(protocol, self.participant, taken_cells(self.study, self.kind))
         condition = cell_of(protocol, cell)[0]
+        plan = make_plan(self.study, self.participant, cell, self.kind not in folders.SIMULATED, player)
+        needs_later_formats = (
+            protocol.has_later_settings
+            or any(each.format_version > 1 for each in self.study.sets.values())
+            or any(trial.setup.needs_later_formats for trial in plan)
+        )
         return Enrolment(
+            version=records.VERSION if needs_later_formats else 3,
             participant=self.participant,
             kind=self.kind,
             software_version=__version__,
@@ -243,7 +250,7 @@ class Session:
             condition=condition.name if condition else None,
             protocol=protocol,
             sets=self.study.sets,
-            plan=make_plan(self.study, self.participant, cell, self.kind not in folders.SIMULATED, player),
+            plan=plan,
         )
 
     def _write_copies(self, draft: Path, enrolment: Enrolment) -> None:

@@ -148,7 +148,7 @@ def test_our_format_keeps_any_text(text):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "comes from a newer Herdlab"),
+        ("version = 1", "version = 3", "comes from a newer Herdlab"),
         ("x = 12.5", "x = 99", r"the trial at row 9, targets\[1\].x: 99 is outside the field"),
         ("heading_deg", "heading", r"the trial at row 9, herders\[1\].heading: unknown key"),
         ("k_g", "kg", "unknown parameter 'kg'"),

@@ -7,7 +7,7 @@ from trials.files.validation import Place, Problem, nearest
 from trials.sets.trial import MAX_HERDERS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
 from trials.study.design.labels import PLACEHOLDERS
-from trials.study.design.protocol import Overrides, Protocol
+from trials.study.design.protocol import Protocol
 from trials.study.design.question_types import KEYS_OF_SOME_TYPES, types_with
 from trials.study.design.questions import Question
 from trials.study.design.versions import too_new
@@ -28,7 +28,7 @@ def faults(protocol: Protocol) -> Iterator[Problem]:
             yield Problem((*place, "players"), "a group stays together, so its blocks must have one number of players")
         for index, block in enumerate(protocol.blocks):
             chosen = protocol.overrides(block, condition)
-            if (chosen.players or 1) + (chosen.teammates or 0) > MAX_HERDERS:
+            if chosen.players + (chosen.teammates or 0) > MAX_HERDERS:
                 yield Problem(("blocks", index), f"players and teammates together may be at most {MAX_HERDERS}")
     yield from too_new(protocol, protocol.version)
     if not protocol.conventions.checks_the_design:
@@ -80,8 +80,8 @@ def mistakes(protocol: Protocol) -> Iterator[Problem]:
             yield Problem(("blocks", index, "break_s"), "there is no break; add break_every or break_before = true")
         if block.trials and block.practice == len(block.trials):
             continue  # A warm-up may well be the same for all.
-        own = [_flat(protocol.settings.under(each.settings)) for each in protocol.conditions if block.is_for(each)]
-        for setting in _flat(block.settings):
+        own = [protocol.settings.under(each.settings).by_key() for each in protocol.conditions if block.is_for(each)]
+        for setting in block.settings.by_key():
             if len({each.get(setting) for each in own}) > 1:
                 cause = "this overrides what the conditions vary; remove it, or give each condition a block of its own"
                 yield Problem(("blocks", index, "settings", *setting), cause)
@@ -109,12 +109,6 @@ def unfilled_words(protocol: Protocol) -> Iterator[Problem]:
             else:
                 continue
             yield Problem(place, f"nothing is filled in for {written}; {cause}")
-
-
-def _flat(settings: Overrides) -> dict[Place, object]:
-    flat: dict[Place, object] = {(key,): value for key, value in settings if value is not None and key != "parameters"}
-    by_model = settings.parameters.items()
-    return flat | {("parameters", model, key): value for model, values in by_model for key, value in values.items()}
 
 
 def _unknown(place: Place, noun: str, named: tuple[str, ...], known: list[str]) -> Iterator[Problem]:

@@ -5,7 +5,7 @@ import logging
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from string import Template
 
 from pydantic import ValidationError
@@ -14,7 +14,7 @@ from agents.catalogue import HERDERS, POPULATIONS, is_loaded, population_class
 from agents.errors import HerdlabError
 from trials.code.names import is_a_file, with_names_marked
 from trials.engine.settings import trial_settings
-from trials.engine.setup import check_playable, setup_of
+from trials.engine.setup import Setup, check_playable, setup_of
 from trials.files.storage import write_exactly
 from trials.files.text_files import MEGABYTE, check_version, parse_toml, read_bytes, read_text
 from trials.files.toml_rows import told_by_row
@@ -22,8 +22,9 @@ from trials.files.validation import Problem, joined, nearest, problems_of
 from trials.sets.checking import parameter_problems
 from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import Trial, TrialSet
+from trials.settings.declaration import TrialSettings
 from trials.settings.layers import ResolvedSettings
-from trials.study.design.advice.erased_differences import erased_differences, herders_with_no_seat
+from trials.study.design.advice.erased_differences import erased_differences, herders_with_no_seat, overridden_by_trials
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Protocol
@@ -61,14 +62,20 @@ class Study:
         levels = protocol.levels().values()
         names = [block.set for block in protocol.blocks if block.set.lower() not in built_in_names()]
         names += [level.herder for level in levels if is_a_file(level.herder or "")]
+        for block in protocol.blocks:
+            names += [str(PurePosixPath(block.set).parent / file[:]) for file in self.sets[block.name].herder_files()]
         return list(
             dict.fromkeys(names + list(protocol.pictures()) + [protocol.font] * (protocol.font not in BUILT_IN))
         )
 
     def settings(self, block: Block, condition: Condition | None, trial: Trial) -> ResolvedSettings:
         """All the settings of one trial."""
-        layers = self.protocol.layers(block, condition)
-        return trial_settings(self.sets[block.name], trial, [self.protocol.conventions.defaults, *layers])
+        defaults, layers = [self.protocol.conventions.defaults], self.protocol.layers(block, condition)
+        return trial_settings(self.sets[block.name], trial, defaults=defaults, study=layers)
+
+    def setup(self, block: Block, trial: Trial, chosen: TrialSettings, seed: int = 0) -> Setup:
+        """A trial with its settings, and a model in every seat."""
+        return setup_of(self.sets[block.name], trial, chosen, seed, team_seed=self.protocol.seed)
 
 
 def init_study(folder: str | Path, template: str = "single") -> Path:
@@ -150,7 +157,10 @@ def _load_sets(study: Study) -> Iterator[Problem]:
             continue
         by_id = {trial.id: trial for trial in whole.trials}
         wanted = block.trials or tuple(by_id)
-        if missing := [number for number in wanted if number not in by_id]:
+        if whole.format_version > study.protocol.conventions.latest_set_version:
+            cause = f"{block.set} is a set of version {whole.format_version}, so this needs version = {VERSION} at the top of the study's file"
+            yield Problem(("blocks", index, "set"), cause)
+        elif missing := [number for number in wanted if number not in by_id]:
             yield Problem(("blocks", index, "trials"), f"the set has no trial {missing[0]}")
         elif len(set(wanted)) < len(wanted):
             yield Problem(("blocks", index, "trials"), "a trial is listed twice; use repeats")
@@ -182,8 +192,10 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
                 _check_the_trials(study, block, condition, to_run)
             except HerdlabError as error:
                 yield _blamed(study, index, condition, str(error))
+    names = {table.teammate_name or "" for own in study.sets.values() for table in own.tables_of_settings()}
     try:
-        if missing := missing_characters(font_path(protocol.font, study.folder), protocol.shown_text()):
+        shown = protocol.shown_text() + "".join(sorted(names))
+        if missing := missing_characters(font_path(protocol.font, study.folder), shown):
             advice = f"name a font file that has them, or one of {', '.join(BUILT_IN)}"
             yield Problem(("font",), f"{protocol.font} lacks the characters {missing[:20]}; {advice}")
     except HerdlabError as error:
@@ -195,13 +207,14 @@ def _check_the_trials(study: Study, block: Block, condition: Condition | None, t
     for trial in trial_set.trials if to_run else trial_set.trials[:1]:
         chosen = study.settings(block, condition, trial)
         if to_run:
-            check_playable(setup_of(trial_set.name, trial, chosen))
+            check_playable(study.setup(block, trial, chosen))
         elif is_loaded(chosen.herder) and is_loaded(chosen.population):
-            setup_of(trial_set.name, trial, chosen)
+            study.setup(block, trial, chosen)
 
 
 def _doubts(study: Study) -> Iterator[Problem]:
     yield from erased_differences(study.protocol, study.sets)
+    yield from overridden_by_trials(study.protocol, study.sets)
     yield from herders_with_no_seat(study.protocol, study.sets)
     yield from unfilled_words(study.protocol)
 

@@ -1,20 +1,16 @@
 """One participant's trials, in order and with every setting resolved."""
 
-import math
 import random
 from collections.abc import Iterator
 from itertools import islice
 
 from agents.catalogue import DEFAULT_HERDER
-from agents.field import HALF_HEIGHT, HALF_WIDTH
-from trials.engine.setup import Seat, Setup, setup_of
-from trials.sets.trial import Frozen, HerderStart, Trial
+from trials.engine.setup import Seat, Setup
+from trials.sets.trial import Frozen, Trial
 from trials.settings.declaration import Presentation
 from trials.study.design.counterbalance import cell_of
 from trials.study.design.loading import Study
 from trials.study.design.protocol import Block, Until
-
-_TEAMMATE_CLEARANCE = 20.0
 
 
 class PlannedTrial(Frozen):
@@ -65,15 +61,15 @@ def make_plan(
             rests = block.break_every and counted > 0 and counted % block.break_every == 0
             chosen, seed = study.settings(block, condition, trial), rng.getrandbits(32)
             players = chosen.players
-            team = _with_players(trial, players, chosen.teammates, study.protocol.seed)
-            models = setup_of(trial_set.name, team, chosen, seed)
+            models = study.setup(block, trial, chosen, seed)
+            team = models.trial
             setup = models.with_people(players * with_person)
             if not chosen.start_in_pen:
                 setup = setup.starting_outside_the_pen()
             own = player
             if not (with_person or player or study.protocol.conventions.herder_plays_dry_runs):
                 # The study's `herder` is its teammate, who may be made to play badly.
-                own = setup_of(trial_set.name, team, chosen.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
+                own = study.setup(block, trial, chosen.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
             seats = (own if own and n in team.seats_for(players) else seat for n, seat in enumerate(setup.seats))
             opens_block = bool(steps) and not index and steps[-1].session == block.session
             steps.append(
@@ -101,30 +97,3 @@ def _sequence(block: Block, trials: list[Trial], rng: random.Random) -> Iterator
         # Only `random()` is promised to give the same numbers in every version of Python.
         for trial in sorted(group, key=lambda _: rng.random()) if block.order == "shuffle" else group:
             yield trial, repeat
-
-
-def _with_players(trial: Trial, players: int, teammates: int | None, seed: int) -> Trial:
-    """A trial with a seat for each person. Unless `teammates` says otherwise, people take models' seats first."""
-    if players == 1:
-        return _with_teammates(trial, teammates, seed)
-    count = max(len(trial.herders), players) if teammates is None else players + teammates
-    seats = _with_teammates(trial, count - 1, seed).herders
-    roles = (seat.model_copy(update={"role": "player" if n < players else "model"}) for n, seat in enumerate(seats))
-    return trial.model_copy(update={"herders": tuple(roles)})
-
-
-def _with_teammates(trial: Trial, count: int | None, seed: int) -> Trial:
-    """A trial with so many teammates. Added ones start in the same place for every participant."""
-    if count is None:
-        return trial
-    others = [seat for number, seat in enumerate(trial.herders) if number != trial.player_seat]
-    seats = [trial.herders[trial.player_seat], *others[:count]]
-    rng = random.Random(f"{seed}/{trial.id}")
-    while len(seats) <= count:
-        taken = [(0.0, 0.0), *((start.x, start.y) for start in (*seats, *trial.targets))]
-        spots = [(rng.uniform(-0.9, 0.9) * HALF_WIDTH, rng.uniform(-0.9, 0.9) * HALF_HEIGHT) for _ in range(50)]
-        room = [min(_TEAMMATE_CLEARANCE, *(math.dist(spot, other) for other in taken)) for spot in spots]
-        x, y = spots[room.index(max(room))]
-        facing_zone = round(math.degrees(math.atan2(-x, -y)), 1)
-        seats.append(HerderStart(x=round(x, 2), y=round(y, 2), heading_deg=facing_zone, role="model"))
-    return trial.model_copy(update={"herders": tuple(seats)})

@@ -6,8 +6,7 @@ from pydantic import AfterValidator, Field
 
 from trials.files.names import portable_path
 from trials.files.validation import AnyCase, Frozen, Place
-from trials.settings.declaration import Overrides as Overrides
-from trials.settings.declaration import TimeLimit
+from trials.settings.declaration import FIRST_VERSION, Overrides, TimeLimit
 from trials.settings.layers import Layer, ResolvedSettings
 from trials.study.design.bonus import Bonus
 from trials.study.design.labels import LATER_LABELS, Labels
@@ -131,6 +130,15 @@ class Protocol(Frozen):
             layers.append(Layer(f"condition {condition.name}", condition.settings.given(), place))
         place = ("blocks", self.blocks.index(block), "settings")
         return [*layers, Layer(f"block {block.name}", block.settings.given(), place)]
+
+    def blocks_by_condition(self) -> list[tuple[Block, Condition | None]]:
+        """Each block with each condition that does it."""
+        return [(block, each) for each in self.conditions or [None] for block in self.blocks if block.is_for(each)]
+
+    @property
+    def has_later_settings(self) -> bool:
+        """Whether it gives a setting that came with version 3."""
+        return any(FIRST_VERSION[name] >= 3 for level in self.levels().values() for name in level.given())
 
     def overrides(self, block: Block, condition: Condition | None) -> ResolvedSettings:
         """The same as one record, without what the block's set says."""

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pydantic import BaseModel
 
 from trials.files.validation import Place, Problem
+from trials.sets.toml_sets import VERSION as SET_VERSION
+from trials.settings.declaration import FIRST_VERSION, Overrides
 from trials.settings.layers import DEFAULT, Layer
 from trials.study.design.questions import Question
 
@@ -41,6 +43,8 @@ class Conventions:
     has_repeated_questions: bool = True
     """A question may be asked more than once, so a Psych-DS export has a table of all responses."""
 
+    latest_set_version: int = SET_VERSION
+    """Of the trial sets that its blocks may use."""
     checks_the_design: bool = True
     """Conditions, criteria, checks and the number of cells must fit together."""
     checks_the_font_for_default_labels: bool = True
@@ -52,7 +56,7 @@ class Conventions:
 
 
 TODAY = Conventions()
-_VERSION_2 = replace(TODAY, refuses_doubts=False)
+_VERSION_2 = replace(TODAY, latest_set_version=1, refuses_doubts=False)
 _VERSION_1 = replace(
     _VERSION_2,
     defaults=Layer(DEFAULT, {"start_in_pen": True}),
@@ -73,7 +77,6 @@ _VERSION_1 = replace(
 )
 _SINCE_VERSION_2 = {
     "Protocol": {"session_gap_h"},
-    "Overrides": {"teammate_name", "teammate_colour", "start_in_pen"},
     "Texts": {"screened_out"},
     "Condition": {"instructions"},
     "Block": {"conditions", "session", "until"},
@@ -101,6 +104,8 @@ def too_new(record: BaseModel, version: int, place: Place = ()) -> Iterator[Prob
 def _first_version(record: BaseModel, key: str) -> int:
     if key not in record.model_fields_set:
         return 1
+    if isinstance(record, Overrides):
+        return FIRST_VERSION[key]
     if isinstance(record, Question) and key == "type":
         return record.rules.since_version
     if isinstance(record, Question) and key == "when":

@@ -11,6 +11,8 @@ import pytest
 import herdlab
 from game.online.server.grouping import GroupCoordinator
 from tests.game.online.served import PAIR, a_study, error_of, logs_in, site_of, states_in
+from tests.trials.settings.test_in_sets import write_set, write_study
+from trials.study.groups import read_group
 
 CONSENT = '[texts]\nconsent = "May we?"\ninstructions = "Herd."\ndebrief = "It was about cows."\n'
 
@@ -69,6 +71,26 @@ async def test_a_group_shares_one_order_and_each_trial_counts_for_all():
     assert len(pd.read_csv("export/trials.csv")) == 4
     herdlab.analyze(folder, "report")
     assert len(pd.read_csv("report/tables/quality.csv")) >= 4
+
+
+async def test_each_trial_of_a_group_has_its_own_settings_and_only_those_of_its_looks_are_sent():
+    write_set("minimap = true", 'view = "top-down", herder_speed = 3, teammates = 1, herder = "outermost"', "")
+    async with site_of(folder := write_study("settings = { players = 2 }")) as site:
+        guests = [await site.guest(name) for name in "AB"]
+        await asyncio.gather(*(guest.reach("ending") for guest in guests))
+    for guest in guests:
+        shown = {each["id"]: each["presentation"] for each in guest.heard if each.get("kind") == "playing"}
+        assert [(each["view"], each["minimap"]) for each in shown.values()] == [
+            ("top-down", True),
+            ("first-person", True),
+        ]
+        assert "outermost" not in str(guest.heard)
+    logs = logs_in(folder)
+    assert [(log.sidecar.field.herder_speed, len(log.sidecar.seats), error_of(log)) for log in logs] == [
+        (3, 3, 0),
+        (5, 2, 0),
+    ]
+    assert read_group(Path(folder, "data", "A")).version == 2
 
 
 async def test_many_groups_reach_the_question_after_their_last_trial():
