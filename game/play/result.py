@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 
 import pygame
 
-from game.display.style import ACCENT, ALARM, INK
+from game.display.style import ACCENT, ALARM, CARD, INK
 from game.display.window import Window
 from game.play.trial_loop import Played
 from game.screens.card import Backdrop
@@ -72,8 +72,9 @@ def _chart(window: Window, played: Played, width: int, named: bool) -> pygame.Su
         for path, colour in zip(played.herder_paths.swapaxes(0, 1), colours, strict=True)
     ]
     view = TopDownView(chart.get_rect())
+    chart.fill(CARD)
     view.draw(chart, scene, None, Aids(palette=look.aids.palette), trails)
     for seat in sorted(range(len(colours)), key=lambda seat: seat == look.seat) if named else ():
         if name := (window.labels.you * (not look.aids.intents) if seat == look.seat else look.teammate_name):
-            name_tag(window, chart, name, view.above(scene, look.seat, seat))
+            name_tag(window, chart, name, view.over(scene.herders.positions[seat]))
     return chart

@@ -57,7 +57,7 @@ class Picture:
         if showing.eyes is None:
             self._window.surface.fill(NIGHT)
             trails = [trail for track in self.tracks[::-1] for trail in track.trails(showing.time) if showing.trails]
-            self._top_down.draw(self._window.surface, scene, own.seat, Aids(), trails)
+            self._top_down.draw(self._window.surface, scene, own.seat, Aids(), trails, through_fog=True)
             self._compositor.write(captions)
         else:
             self._compositor.draw(scene, Look("first-person", Aids(intents=True), seat), captions)

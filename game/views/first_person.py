@@ -1,29 +1,33 @@
 """The first-person view: the paper's field of view, letterboxed so that every monitor shows the same."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pygame
 
+from agents.barriers import can_see
 from agents.compiled import Floats
-from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG
-from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, WHITE, ZONE, seat_colour
+from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG, Field
+from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, SHADOW, WHITE, ZONE, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
 from game.views.figures.parts import COARSEST_FROM_M
 from game.views.figures.post import POST, posts_round
-from game.views.render import grass, marks, sky, walls
+from game.views.render import fog, grass, marks, sky, walls
 from game.views.render.camera import SUN, Camera
 from game.views.render.canvas import Arranged, Canvas
+from game.views.render.facet_drawing import draw_facets
 from game.views.render.pixels import EYE_HEIGHT, pixel
 from game.views.render.sharing import by_alternate_rows, side_by_side
+from game.views.render.solids import clear_depths
 from game.views.scene import Aids, Scene
+from game.views.scenery.drawing import Scenery
 
 _HALF_WIDE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 ASPECT = _HALF_WIDE / math.tan(math.radians(VERTICAL_FOV_DEG / 2))
 _ORIGIN = np.zeros((1, 2))
 _HAT_M = 1.9
-_SHADOW = (10, 22, 12)
 _SHADOW_SHIFT = -0.3 * SUN[[0, 2]]
 
 
@@ -44,6 +48,9 @@ class FirstPersonView:
         self._canvas = Canvas(self.area)
         self._grass, self._sky = grass.make_grass(), sky.make_sky()
         self._ground_rows = grass.ground_rows(self.area.height // 2, self.focal)
+        self._fog_rows = fog.colours_by_row(self.area.height, self.focal)
+        self._metres_per_depth = np.hypot((np.arange(width) + 0.5 - width / 2) / self.focal, 1).astype(np.float32)
+        self._scenery: Scenery | None = None
 
     def draw(self, surface: pygame.Surface, scene: Scene, seat: int, aids: Aids) -> None:
         """Draw what the herder in a seat sees."""
@@ -54,46 +61,75 @@ class FirstPersonView:
         camera = Camera(np.array([x, EYE_HEIGHT, y]), axes, self.focal)
         groups = [(figure_for(scene.appearance, aids.palette), scene.animals), (HERDER, scene.herders.without(seat))]
         shadows = [
-            marks.circles(bodies.positions + _SHADOW_SHIFT, figure.shadow_radius, _SHADOW, 0.5, blur=0.35)
+            marks.circles(
+                bodies.positions[scene.in_sight(seat, bodies.positions)] + _SHADOW_SHIFT,
+                figure.shadow_radius,
+                SHADOW,
+                0.5,
+                blur=0.35,
+            )
             for figure, bodies in groups
         ]
         clear = aids.palette == "clear"
         groups += ghost_figures(scene) + [(POST, posts_round(scene.zone_radius))] * clear
         columns = walls.cast_walls(eye, np.array([*scene.field.x, *scene.field.y]), *self.area.size)
-        circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
+        scenery, sight_m = self._scenery_of(scene.field), scene.field.sight_m
+        circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows + ([scenery.shadows] if scenery else []))
+        fog_per_depth = self._metres_per_depth / np.float32(sight_m or math.inf)
         arranged: list[Arranged] = []
+        placed: list[Any] = []
 
         def pose() -> None:
             solids = np.concatenate([figure.solids(bodies, camera, 1.0, COARSEST_FROM_M) for figure, bodies in groups])
-            arranged.append(self._canvas.arrange(solids, camera))
+            arranged.append(self._canvas.arrange(fog.within_sight(solids, sight_m) if sight_m else solids, camera))
+            if scenery:
+                limits = np.array(
+                    [columns[walls.TOP], columns[walls.PER_PIXEL] * np.float32(self.focal), fog_per_depth]
+                )
+                placed.extend((scenery.placed(camera, self.area.size), scenery.textures, limits, self._fog_rows))
 
         def draw_sky() -> None:
-            sky.draw_sky(frame, eye, int(columns[walls.TOP].max()) + 1, self._sky)
+            if not sight_m:
+                sky.draw_sky(frame, eye, int(columns[walls.TOP].max()) + 1, self._sky)
 
         def draw_ground() -> None:
             grass.draw_ground(frame, eye, int(columns[walls.BOTTOM].min()), *self._grass, *self._ground_rows)
 
         def draw_the_rest(parity: int) -> None:
+            depths = self._canvas.depths
             marks.draw_circles(frame, eye, circles, parity)
             walls.draw_walls(frame, columns, parity)
+            if sight_m:
+                fog.veil(frame, columns, fog_per_depth, self._fog_rows, self.focal, parity)
+            covered = draw_facets(frame, depths, *placed, parity) if scenery else None
             with self._canvas.solids_drawn(frame, arranged[0], camera, parity):
                 # Twice over, the rim is nearly opaque.
                 for colour in (WHITE, WHITE) if clear else (ZONE,):
-                    marks.draw_rim(frame, self._canvas.depths, eye, scene.zone_radius, pixel(colour), parity)
+                    marks.draw_rim(frame, depths, eye, scene.zone_radius, pixel(colour), fog_per_depth, parity)
+            if covered is not None:
+                clear_depths(depths, covered)
 
         with self._canvas.pixels(surface) as frame:
             side_by_side(pose, draw_ground, draw_sky)
             by_alternate_rows(draw_the_rest)
-        if aids.intents:
-            for intent in scene.intents:
-                self._point_at(surface, camera, scene.animals.positions[intent.target], intent.seat)
+        for intent in scene.intents_in_sight(seat) if aids.intents else ():
+            if _is_seen(scene, seat, target := scene.animals.positions[intent.target]):
+                self._point_at(surface, camera, target, intent.seat)
 
     def above(self, scene: Scene, seat: int, other: int) -> pygame.Vector2 | None:
         """Where on the surface the top of another herder's hat is seen from a seat, if it is in view."""
         (dx, dy), heading = scene.herders.positions[other] - scene.herders.positions[seat], scene.herders.headings[seat]
         right, ahead = dx * math.cos(heading) - dy * math.sin(heading), dx * math.sin(heading) + dy * math.cos(heading)
         place = self.area.center + pygame.Vector2(right, EYE_HEIGHT - _HAT_M) * self.focal / max(ahead, 1e-6)
-        return place if ahead > 0.5 and self.area.collidepoint(place) else None
+        in_view = ahead > 0.5 and self.area.collidepoint(place)
+        return place if in_view and _is_seen(scene, seat, scene.herders.positions[other]) else None
+
+    def _scenery_of(self, field: Field) -> Scenery | None:
+        if not (field.obstacles or field.fences):
+            return None
+        if self._scenery is None or self._scenery.field is not field:
+            self._scenery = Scenery(field)
+        return self._scenery
 
     def _point_at(self, surface: pygame.Surface, camera: Camera, position: Floats, seat: int) -> None:
         """An arrow above a model's chosen animal. It keeps its size, to be seen from afar."""
@@ -106,6 +142,11 @@ class FirstPersonView:
             pygame.draw.aalines(surface, INK, True, corners)
 
 
+def _is_seen(scene: Scene, seat: int, position: Floats) -> bool:
+    field = scene.field
+    return not (field.obstacles or field.sight_m) or can_see(field.record, *scene.herders.positions[seat], *position)
+
+
 def _painted_circles(scene: Scene, seat: int, aids: Aids) -> list[Floats]:
     clear = aids.palette == "clear"
     rows = [
@@ -115,7 +156,7 @@ def _painted_circles(scene: Scene, seat: int, aids: Aids) -> list[Floats]:
     ]
     if aids.influence_ring:
         rows.append(marks.circles(scene.herders.positions[[seat]], scene.influence_radius, INK, 0.6, width=0.2))
-    for intent in scene.intents if aids.intents else ():
+    for intent in scene.intents_in_sight(seat) if aids.intents else ():
         colour = seat_colour(intent.seat)
         rows.append(marks.circles(scene.animals.positions[[intent.target]], 1.15, colour, 0.9, width=0.2))
         rows.append(marks.circles(np.array([intent.goal]), 0.5, colour, 0.7))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.compiled import Floats
+from agents.compiled import Flags, Floats
 from agents.field import Field
 from agents.herder import NO_TARGET
 from game.display.style import Colour, seat_colour
@@ -75,7 +75,10 @@ class Bodies:
 
     def without(self, index: int) -> Self:
         """All but one, as for the herder through whose eyes we look."""
-        kept = np.arange(len(self.positions)) != index
+        return self.only(np.arange(len(self.positions)) != index)
+
+    def only(self, kept: Flags) -> Self:
+        """Some of the herders. An animal's looks follow from its index, which this would change."""
         return replace(
             self,
             positions=self.positions[kept],
@@ -170,6 +173,17 @@ class Scene:
             intents,
             bites=bites,
         )
+
+    def in_sight(self, seat: int | None, positions: Floats) -> Flags:
+        """Which of some (n, 2) places no fog hides from a seat. None is hidden if there is no seat."""
+        if seat is None or self.field.sight_m is None:
+            return np.ones(len(positions), np.bool_)
+        return np.asarray(np.hypot(*(positions - self.herders.positions[seat]).T) < self.field.sight_m)
+
+    def intents_in_sight(self, seat: int | None) -> list[Intent]:
+        """The intents whose herder and animal no fog hides from a seat."""
+        herders, animals = (self.in_sight(seat, bodies.positions) for bodies in (self.herders, self.animals))
+        return [intent for intent in self.intents if herders[intent.seat] and animals[intent.target]]
 
     def towards(self, later: Self, share: float) -> Self:
         """The scene between this tick and the next."""

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from agents.compiled import Floats, compiled_fast
+from agents.compiled import Flags, Floats, compiled_fast
 from game.display.style import Colour
 from game.views.render.camera import Camera
-from game.views.render.outlines import AXES, CENTRE, COLOUR, ELLIPSOID, OPACITY, RADII, SHAPE, SOLID_FIELDS
+from game.views.render.outlines import AXES, CENTRE, COLOUR, ELLIPSOID, FOG, OPACITY, RADII, SHAPE, SOLID_FIELDS
 from game.views.scene import Bodies
 
 Vector: TypeAlias = tuple[float, float, float]
@@ -78,12 +78,21 @@ class Figure:
     shadow_radius: float
     motion: Mapping[str, object]
 
-    def solids(self, bodies: Bodies, camera: Camera, scale: float = 1.0, coarsest_from_m: float = 1e9) -> Floats:
-        """Every visible part of every body, in the camera's frame."""
+    def solids(
+        self,
+        bodies: Bodies,
+        camera: Camera,
+        scale: float = 1.0,
+        coarsest_from_m: float = 1e9,
+        shown: Flags | None = None,
+    ) -> Floats:
+        """Every visible part of every body, or of those `shown`, in the camera's frame."""
         pose = self.pose(bodies)
         angles = np.array(pose.angles, np.float64, order="C")
         tints = np.array([pose.tints, pose.tints if pose.accents is None else pose.accents], np.float64)
         placed = bodies.positions, bodies.headings, angles, tints
+        if shown is not None:
+            placed = bodies.positions[shown], bodies.headings[shown], angles[shown], tints.compress(shown, axis=1)
         return _place(self.parts, *placed, *camera, scale, bodies.opacity, coarsest_from_m)
 
 
@@ -106,6 +115,7 @@ def table(parts: Sequence[Part]) -> Floats:
                 *part.radii,
                 *colour,
                 1,
+                0,
                 part.joint,
                 *part.pivot,
                 2 if part.colour == ACCENT_TINT else not part.colour,
@@ -162,5 +172,5 @@ def _place(
                 solid[CENTRE + k] = origin[k] + scale * solid[CENTRE + k]
                 solid[RADII + k] = scale * part[RADII + k]
                 solid[COLOUR + k] = tints[int(part[TINTED]) - 1, body, k] / 255 if part[TINTED] else part[COLOUR + k]
-            solid[SHAPE], solid[OPACITY] = part[SHAPE], opacity
+            solid[SHAPE], solid[OPACITY], solid[FOG] = part[SHAPE], opacity, 0.0
     return solids[:count]

@@ -32,11 +32,15 @@ class Canvas:
         """
         direct = not prepared and surface.get_masks() == _MASKS and surface.get_pitch() == 4 * self.area.width
         target, top = (surface, self.area.top) if direct else (self.spare, 0)
-        # Through its address the array holds no lock, so the caller may keep it while pygame draws on.
-        layout = target.get_view("2").__array_interface__
-        yield np.asarray(_Memory(layout)).T[top : top + self.area.height]
+        yield self.pixels_of(target)[top : top + self.area.height]
         if not direct:
             surface.blit(self.spare, self.area)
+
+    @staticmethod
+    def pixels_of(surface: pygame.Surface) -> Pixels:
+        """The rows of a surface that is laid out as `spare` is."""
+        # Through its address the array holds no lock, so the caller may keep it while pygame draws on.
+        return np.asarray(_Memory(surface.get_view("2").__array_interface__)).T
 
     def arrange(self, solids: Floats, camera: Camera) -> Arranged:
         """Get solids ready to be drawn."""

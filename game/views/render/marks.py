@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.compiled import Floats, compiled_fast
 from game.display.style import Colour
+from game.views.render.fog import thickness
 from game.views.render.pixels import (
     EYE_HEIGHT,
     HALF,
@@ -50,7 +51,7 @@ def draw_circles(frame: Pixels, eye: Floats, rows: Floats, parity: int) -> None:
     for circle in rows:
         dx, dy, outer, inner, blur = circle[0] - eye[0], circle[1] - eye[1], circle[2], circle[3], circle[4]
         right, ahead, edge = dx * cos - dy * sin, dx * sin + dy * cos, outer + blur / 2
-        if ahead + edge < 0.1:
+        if ahead + edge < 0.1 or (abs(right) - edge) * focal > (ahead + edge + 1) * (width / 2 + 2) + edge * focal:
             continue
         nearest = min(int(reach / max(ahead - edge, 0.1)) + 2, height - height // 2)
         farthest = max(int(reach / (ahead + edge)) - 1, 0)
@@ -74,12 +75,31 @@ def draw_circles(frame: Pixels, eye: Floats, rows: Floats, parity: int) -> None:
 
 
 @compiled_fast
-def draw_rim(frame: Pixels, depths: Singles, eye: Floats, radius: float, colour: int, parity: int) -> None:
-    """A band that stands on the zone's edge and fades upward. A flat disc would vanish in the distance."""
+def draw_discs_from_above(frame: Pixels, centre_x: float, centre_y: float, scale: float, rows: Floats) -> None:
+    """Blend soft discs onto a map, which has that point at its middle and so many pixels to the metre."""
+    height, width = frame.shape
+    for disc in rows:
+        x, y = width / 2 - 0.5 + (disc[0] - centre_x) * scale, height / 2 - 0.5 - (disc[1] - centre_y) * scale
+        radius, blur = disc[2] * scale, disc[4] * scale + 1
+        for row in range(max(int(y - radius - blur), 0), min(int(y + radius + blur) + 1, height)):
+            for column in range(max(int(x - radius - blur), 0), min(int(x + radius + blur) + 1, width)):
+                cover = clamp(f32((radius - math.sqrt((column - x) ** 2 + (row - y) ** 2)) / blur + 0.5))
+                frame[row, column] = blend(frame[row, column], u32(disc[5]), f32(disc[6]) * cover)
+
+
+@compiled_fast
+def draw_rim(
+    frame: Pixels, depths: Singles, eye: Floats, radius: float, colour: int, per_depth: Singles, parity: int
+) -> None:
+    """A band that stands on the zone's edge and fades upward. A flat disc would vanish in the distance.
+
+    `per_depth` has each column's share of the range of sight for a metre of depth, which is 0 in clear air.
+    """
     height, width = frame.shape
     sin, cos, focal = math.sin(eye[2]), math.cos(eye[2]), eye[3]
     right, ahead = eye[1] * sin - eye[0] * cos, -eye[0] * sin - eye[1] * cos
     depth, foot, tall = np.empty(width, np.float32), np.empty(width, np.float32), np.empty(width, np.float32)
+    strength = np.empty(width, np.float32)
     for side in (1.0, -1.0):
         first, last, top, bottom = width, 0, float(height), 0.0
         for column in range(width):
@@ -88,16 +108,17 @@ def draw_rim(frame: Pixels, depths: Singles, eye: Floats, radius: float, colour:
             spread = middle * middle - scale * (right * right + ahead * ahead - radius * radius)
             hit = (middle + side * math.sqrt(max(spread, 0.0))) / scale
             depth[column], foot[column], tall[column] = 0, -1, 1
+            strength[column] = HALF * (ONE - thickness(f32(max(hit, 0.0)) * per_depth[column]))
             if spread > 0 and hit > 1:
                 depth[column], tall[column] = hit, RIM_HEIGHT * focal / hit
                 foot[column] = height / 2 + EYE_HEIGHT * focal / hit
                 first, last = min(first, column), column + 1
                 top, bottom = min(top, foot[column] - tall[column]), max(bottom, foot[column])
-        hits, feet, heights = depth[first:last], foot[first:last], tall[first:last]
+        hits, feet, heights, strengths = depth[first:last], foot[first:last], tall[first:last], strength[first:last]
         for row in range(first_row(int(top), parity), min(int(bottom) + 1, height), 2):
             line, bodies, centre = frame[row, first:last], depths[row, first:last], f32(row) + HALF
             for i in range(last - first):
                 rise = feet[i] - centre
                 share = rise / heights[i]
-                cover = clamp(rise + HALF) * clamp(ONE - share * share) * HALF
+                cover = clamp(rise + HALF) * clamp(ONE - share * share) * strengths[i]
                 line[i] = blend(line[i], u32(colour), cover if hits[i] < bodies[i] else ZERO)

@@ -11,7 +11,7 @@ from agents.compiled import Floats, Indices, compiled_fast, compiled_fast_inner
 from game.views.render.pixels import FAR, ONE, Singles, f32
 
 ELLIPSOID, BOX, PATCHED_ELLIPSOID = range(3)
-SHAPE, CENTRE, AXES, RADII, COLOUR, OPACITY, SOLID_FIELDS = 0, 1, 4, 13, 16, 19, 20
+SHAPE, CENTRE, AXES, RADII, COLOUR, OPACITY, FOG, SOLID_FIELDS = 0, 1, 4, 13, 16, 19, 20, 21
 Conic = tuple[float, float, float, float, float, float]
 NEAR = f32(0.05)
 CELL_WIDTH, CELL_HEIGHT = 4, 4

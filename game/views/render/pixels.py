@@ -20,7 +20,7 @@ FAR = f32(1e9)
 EYE_HEIGHT = 1.5
 GROUP = 8
 """This many samples widen to one cache line of pixels."""
-_FULL, _OPAQUE = f32(255), f32(256)
+FULL, _OPAQUE = f32(255), f32(256)
 
 
 @compiled_fast
@@ -30,10 +30,10 @@ def clamp(value: Scalar) -> Scalar:
 
 
 @compiled_fast_inner
-def pack(red: Scalar, green: Scalar, blue: Scalar) -> Scalar:
-    """A pixel from channels of 0 or more, where 1 is full."""
-    high = np.int32(min(red, ONE) * _FULL) << 16
-    return u32(high | np.int32(min(green, ONE) * _FULL) << 8 | np.int32(min(blue, ONE) * _FULL))
+def pack(red: Scalar, green: Scalar, blue: Scalar, full: Scalar) -> Scalar:
+    """A pixel from channels of 0 or more. One of 1 becomes `full`, which is at most `FULL`."""
+    high = np.int32(min(red, ONE) * full) << 16
+    return u32(high | np.int32(min(green, ONE) * full) << 8 | np.int32(min(blue, ONE) * full))
 
 
 @compiled_fast_inner

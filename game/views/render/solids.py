@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from agents.compiled import Floats, Indices, compiled_fast, compiled_fast_inner
+from game.views.render import fog
 from game.views.render.outlines import (
     AXES,
     BOX,
@@ -18,6 +19,7 @@ from game.views.render.outlines import (
     CENTRE,
     COLOUR,
     ELLIPSOID,
+    FOG,
     NEAR,
     OPACITY,
     PATCHED_ELLIPSOID,
@@ -29,20 +31,47 @@ from game.views.render.outlines import (
     silhouette,
     surely_covered,
 )
-from game.views.render.pixels import FAR, HALF, ONE, SMALL, ZERO, Pixels, Scalar, Singles, blend, clamp, f32, pack
+from game.views.render.pixels import (
+    FAR,
+    FULL,
+    HALF,
+    ONE,
+    SMALL,
+    ZERO,
+    Pixels,
+    Scalar,
+    Singles,
+    blend,
+    clamp,
+    f32,
+    pack,
+    u32,
+)
 from game.views.render.sharing import first_row
 
 _SLIVER_PX, _SLIVER_FROM_M = 5.0, 8.0
 """Beyond this depth, an ellipsoid whose middle radius is fewer pixels than this gets no shading."""
+_FOG_COLOUR = fog.COLOUR
 _LANES = 16
 """Spans are widened to a multiple of the vector length, so that no pixel takes the slow scalar path."""
 
 
 @compiled_fast_inner
-def _lit(red: Scalar, green: Scalar, blue: Scalar, to_sun: Scalar, upward: Scalar, tone: Scalar) -> Scalar:
+def _veil(solid: Floats) -> tuple[Scalar, Scalar]:
+    """What fog leaves of a full channel, and the pixel that it adds."""
+    share = solid[FOG]
+    added = int(share * _FOG_COLOUR[0]) << 16 | int(share * _FOG_COLOUR[1]) << 8 | int(share * _FOG_COLOUR[2])
+    return FULL * f32(1 - share), u32(added)
+
+
+@compiled_fast_inner
+def _lit(
+    red: Scalar, green: Scalar, blue: Scalar, to_sun: Scalar, upward: Scalar, tone: Scalar, veil: tuple[Scalar, Scalar]
+) -> Scalar:
     """Warm sunlight and cool skylight."""
     sun, sky = max(to_sun, ZERO) * f32(0.46) * tone, (f32(0.62) + f32(0.15) * upward) * tone
-    return pack(red * (sky + sun), green * (sky + sun * f32(0.96)), blue * (sky * f32(1.04) + sun * f32(0.82)))
+    lit = red * (sky + sun), green * (sky + sun * f32(0.96)), blue * (sky * f32(1.04) + sun * f32(0.82))
+    return u32(pack(lit[0], lit[1], lit[2], veil[0]) + veil[1])
 
 
 @compiled_fast_inner
@@ -89,7 +118,7 @@ def _draw_solid(
     sun_x, sun_y, sun_z = f32(lights[0, 0]), f32(lights[0, 1]), f32(lights[0, 2])
     up_x, up_y, up_z = f32(lights[1, 0]), f32(lights[1, 1]), f32(lights[1, 2])
     red, green, blue = f32(solid[COLOUR]), f32(solid[COLOUR + 1]), f32(solid[COLOUR + 2])
-    step = f32(1 / focal)
+    step, veil = f32(1 / focal), _veil(solid)
     per_metre = f32(focal / max(depth, 0.5))
     thinnest = f32(min(solid[RADII], solid[RADII + 1], solid[RADII + 2])) * per_metre
     opacity = f32(solid[OPACITY]) * clamp(thinnest + thinnest)
@@ -139,7 +168,7 @@ def _draw_solid(
                 tone = ONE
                 if patched:
                     tone -= f32(0.88) * clamp(_patches(a, b, c) * (thinnest + thinnest + f32(6)) + HALF)
-                colour = _lit(red, green, blue, to_sun, upward, tone)
+                colour = _lit(red, green, blue, to_sun, upward, tone, veil)
                 hit, before = depth + closest - back, depths[row, at]
                 cover = cover if (hit < before) & (hit > NEAR) else ZERO
                 frame[row, at] = blend(frame[row, at], colour, cover * opacity)
@@ -165,7 +194,7 @@ def _draw_solid(
                 cover = clamp(HALF + (leave - enter) * per_metre / np.sqrt(gx * gx + gy * gy + SMALL))
                 unit = -ONE / np.sqrt(nx * nx + ny * ny + nz * nz + SMALL)
                 to_sun, upward = nx * sun_x + ny * sun_y + nz * sun_z, nx * up_x + ny * up_y + nz * up_z
-                colour = _lit(red, green, blue, to_sun * unit, upward * unit, ONE)
+                colour = _lit(red, green, blue, to_sun * unit, upward * unit, ONE, veil)
                 hit, before = depth + min(enter, leave), depths[row, at]
                 cover = cover if (hit < before) & (hit > NEAR) else ZERO
                 frame[row, at] = blend(frame[row, at], colour, cover * opacity)
@@ -178,7 +207,7 @@ def _draw_sliver(frame: Pixels, depths: Singles, solid: Floats, box: Indices, fo
     height, width = frame.shape
     outline, depth, opacity = silhouette(solid, 1.0), f32(solid[CENTRE + 2]), f32(solid[OPACITY])
     red, green, blue = f32(solid[COLOUR]), f32(solid[COLOUR + 1]), f32(solid[COLOUR + 2])
-    colour = _lit(red, green, blue, f32(0.2 - 0.6 * lights[0, 2]), f32(-0.8 * lights[1, 2]), ONE)
+    colour = _lit(red, green, blue, f32(0.2 - 0.6 * lights[0, 2]), f32(-0.8 * lights[1, 2]), ONE, _veil(solid))
     for row in range(np.uint64(box[2]), np.uint64(box[3]), np.uint64(2)):
         start, stop = chord(outline, (height / 2 - row - 0.5) / focal)
         start, stop = max(width / 2 + start * focal, box[0]), min(width / 2 + stop * focal, box[1])
