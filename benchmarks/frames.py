@@ -1,6 +1,9 @@
-"""How long a 1920 × 1080 first-person frame takes to draw, along whole trials, the flip excluded."""
+"""How long a 1920 × 1080 frame takes to draw, along whole trials, the flip excluded."""
 
+import math
 import time
+from collections.abc import Iterator
+from dataclasses import replace
 
 import game  # noqa: F401 - silences pygame's greeting
 
@@ -8,16 +11,21 @@ import game  # noqa: F401 - silences pygame's greeting
 import numpy as np
 import pygame
 
+from agents.barriers import nearest_barrier
+from agents.field import STANDARD_FIELD, Fence, Field, Obstacle
 from game.display.window import Window
 from game.views.compositor import Captions, Compositor, Look
 from game.views.scene import Aids, Scene
 from trials.engine.settings import Settings
-from trials.engine.setup import resolve_all
+from trials.engine.setup import Setup, resolve_all
 from trials.runs.run import TrialRun
 from trials.sets.library import load_trials
+from trials.views import View
 
 SIZE = (1920, 1080)
 CAPTIONS = Captions("Trial 1 of 24", "0:12", "0 of 3 herded", "Esc  pause")
+SIGHT_M = 30
+_FRAMES_IN_TURN = 25
 
 
 def summary(label: str, seconds: list[float]) -> str:
@@ -26,28 +34,106 @@ def summary(label: str, seconds: list[float]) -> str:
     return f"{label:<44} median {median:5.2f} ms   p99 {p99:5.2f} ms   max {worst:6.2f} ms   ({len(seconds)} times)"
 
 
-def main() -> None:
+def scenes_of(setup: Setup) -> Iterator[Scene]:
+    """Each tick of a trial."""
+    run = TrialRun(setup)
+    scene = Scene.of(run.world)
+    while not run.over:
+        run.tick()
+        yield (scene := Scene.of(run.world, scene))
+
+
+def cluttered(setup: Setup, seed: int) -> Field:
+    """10 fences of 20 m, and 30 rocks and trees of radius 1 to 4 m, clear of each other, the zone and the starts."""
+    rng, world, field = np.random.default_rng(seed), setup.make_world(), STANDARD_FIELD
+    kept_free = np.vstack([world.herders, world.animals.positions, [(0, 0)]])
+    while len(field.obstacles) < 30:
+        (x, y), angle = rng.uniform((-56, -41), (56, 41)), rng.uniform(0, math.pi)
+        is_fence, radius = len(field.fences) < 10, rng.uniform(1, 4)
+        points = (x, y) + np.linspace(-10, 10, 9)[:, None] * (math.sin(angle), math.cos(angle)) * is_fence
+        if (np.abs(points) > (60, 45)).any() or np.linalg.norm(points[:, None] - kept_free, axis=2).min() < radius + 5:
+            continue
+        if min(nearest_barrier(field.record, *point)[0] for point in points) < radius + 3:
+            continue
+        if is_fence:
+            field = Field(fences=(*field.fences, Fence.model_validate({"from": points[0], "to": points[-1]})))
+        else:
+            obstacle = Obstacle(x=x, y=y, radius=radius, kind="tree" if len(field.obstacles) % 2 else "rock")
+            field = Field(fences=field.fences, obstacles=(*field.obstacles, obstacle))
+    return field
+
+
+def walks_among_obstacles() -> Iterator[list[Scene]]:
+    """The model herder's first 40 s in each of four trials, on a field of its own."""
+    for seed, setup in enumerate(resolve_all(load_trials("multi"), Settings(time_limit_s=40))[:4]):
+        yield list(scenes_of(setup.model_copy(update={"field": cluttered(setup, seed)})))
+
+
+def variants_of(field: Field) -> dict[str, Field]:
+    """The fields that are compared, from the same points of view."""
+    return {
+        "open": STANDARD_FIELD,
+        "30 obstacles, 10 fences": field,
+        "open, in fog": Field(sight_m=SIGHT_M),
+        "obstacles and fences in fog": field.model_copy(update={"sight_m": SIGHT_M}),
+    }
+
+
+def _timed(compositor: Compositor, scene: Scene, view: View) -> float:
+    began = time.perf_counter()
+    compositor.draw(scene, Look(view, Aids()), CAPTIONS)
+    return time.perf_counter() - began
+
+
+def on_the_open_field(compositor: Compositor) -> None:
     """Draw each tick of three trials through the model herder's eyes, beside pygame's own copy of a frame."""
-    compositor = Compositor(Window(pygame.Surface(SIZE, 0, 32)))
     other = compositor.window.surface.copy()
     drawn, copied = [], []
     for setup in resolve_all(load_trials("multi"), Settings())[:3]:
-        run = TrialRun(setup)
-        scene = Scene.of(run.world)
-        compositor.draw(scene, Look("first-person", Aids()), CAPTIONS)
-        while not run.over:
-            run.tick()
-            scene = Scene.of(run.world, scene)
-            began = time.perf_counter()
-            compositor.draw(scene, Look("first-person", Aids()), CAPTIONS)
-            drawn.append(time.perf_counter() - began)
-            if run.world.tick % 10 == 0:
+        _timed(compositor, Scene.of(setup.make_world()), "first-person")
+        for tick, scene in enumerate(scenes_of(setup)):
+            drawn.append(_timed(compositor, scene, "first-person"))
+            if tick % 10 == 0:
                 began = time.perf_counter()
                 other.blit(compositor.window.surface)
                 copied.append(time.perf_counter() - began)
     print(summary("First-person frame with captions", drawn))
     print(summary("Peer: pygame copies one finished frame", copied))
     print(f"A frame costs {np.median(drawn) / np.median(copied):.1f} copies.")
+
+
+def among_obstacles(compositor: Compositor, walks: list[list[Scene]], view: View) -> None:
+    """The fields take turns, a few frames each, so that other load on the machine falls on all alike."""
+    times: dict[str, list[float]] = {}
+    for scenes in walks:
+        fields, shown = variants_of(scenes[0].field), scenes[::4]
+        for first in range(0, len(shown), _FRAMES_IN_TURN):
+            for name, field in fields.items():
+                turn = [
+                    _timed(compositor, replace(scene, field=field), view) for scene in shown[first:][:_FRAMES_IN_TURN]
+                ]
+                times.setdefault(name, []).extend(turn[1:])
+    for name, seconds in times.items():
+        print(summary(f"{view}: {name}", seconds), f"  {np.median(seconds) / np.median(times['open']):.2f} × open")
+
+
+def while_dragging(compositor: Compositor, scene: Scene) -> None:
+    """An editor's frames, in each of which the field is another."""
+    field, times = scene.field, []
+    for step in range(100):
+        moved = (field.obstacles[0].model_copy(update={"x": step / 10}), *field.obstacles[1:])
+        changed = field.model_copy(update={"obstacles": moved, "x": (-60 - step / 10, 60)})
+        times.append(_timed(compositor, replace(scene, field=changed), "top-down"))
+    print(summary("top-down: a wall and a rock are dragged", times))
+
+
+def main() -> None:
+    """Print every figure."""
+    compositor, walks = Compositor(Window(pygame.Surface(SIZE, 0, 32))), list(walks_among_obstacles())
+    on_the_open_field(compositor)
+    among_obstacles(compositor, walks, "first-person")
+    among_obstacles(compositor, walks, "top-down")
+    while_dragging(compositor, walks[0][0])
 
 
 if __name__ == "__main__":

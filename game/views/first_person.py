@@ -1,7 +1,6 @@
 """The first-person view: the paper's field of view, letterboxed so that every monitor shows the same."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pygame
@@ -18,7 +17,7 @@ from game.views.render import fog, grass, marks, sky, walls
 from game.views.render.camera import SUN, Camera
 from game.views.render.canvas import Arranged, Canvas
 from game.views.render.facet_drawing import draw_facets
-from game.views.render.pixels import EYE_HEIGHT, pixel
+from game.views.render.pixels import EYE_HEIGHT, Pixels, Singles, pixel
 from game.views.render.sharing import by_alternate_rows, side_by_side
 from game.views.render.solids import clear_depths
 from game.views.scene import Aids, Scene
@@ -77,7 +76,7 @@ class FirstPersonView:
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows + ([scenery.shadows] if scenery else []))
         fog_per_depth = self._metres_per_depth / np.float32(sight_m or math.inf)
         arranged: list[Arranged] = []
-        placed: list[Any] = []
+        placed: list[tuple[Floats, Pixels, Singles, Pixels]] = []
 
         def pose() -> None:
             solids = np.concatenate([figure.solids(bodies, camera, 1.0, COARSEST_FROM_M) for figure, bodies in groups])
@@ -86,7 +85,7 @@ class FirstPersonView:
                 limits = np.array(
                     [columns[walls.TOP], columns[walls.PER_PIXEL] * np.float32(self.focal), fog_per_depth]
                 )
-                placed.extend((scenery.placed(camera, self.area.size), scenery.textures, limits, self._fog_rows))
+                placed.append((scenery.placed(camera, self.area.size), scenery.textures, limits, self._fog_rows))
 
         def draw_sky() -> None:
             if not sight_m:
@@ -101,7 +100,7 @@ class FirstPersonView:
             walls.draw_walls(frame, columns, parity)
             if sight_m:
                 fog.veil(frame, columns, fog_per_depth, self._fog_rows, self.focal, parity)
-            covered = draw_facets(frame, depths, *placed, parity) if scenery else None
+            covered = draw_facets(frame, depths, *placed[0], parity) if scenery else None
             with self._canvas.solids_drawn(frame, arranged[0], camera, parity):
                 # Twice over, the rim is nearly opaque.
                 for colour in (WHITE, WHITE) if clear else (ZONE,):

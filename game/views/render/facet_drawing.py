@@ -26,6 +26,8 @@ from game.views.render.sharing import first_row
 WALL_TOP, WALL_DEPTH, FOG_PER_DEPTH = range(3)
 """What `columns` holds for each column of the screen."""
 _LANES = 8
+_WHOLE = f32(0.995)
+"""A pixel that is covered less keeps its depth, so that the facet next to it still fills it."""
 _PER_BYTE = f32(1 / 255)
 _FRAY_GREEN, _FRAY_SHARPNESS = f32(0.6), f32(14)
 
@@ -124,5 +126,5 @@ def draw_facets(
                 clear_of_walls = (depth < columns[WALL_DEPTH, at]) | (middle < columns[WALL_TOP, at])
                 cover = cover if (depth < before) & clear_of_walls & (x >= low_x) & (x < high_x) else ZERO
                 frame[row, at] = blend(frame[row, at], colour, cover)
-                depths[row, at] = depth if cover > f32(0.75) else before
+                depths[row, at] = depth if cover > _WHOLE else before
     return drawn

@@ -44,7 +44,7 @@ def _noise(rng: np.random.Generator, longest: float, smoothness: float, stretch:
 
 
 def _mixed(colours: Floats, other: tuple[int, int, int], share: NDArray[np.floating]) -> Floats:
-    return colours + (other - colours) * np.clip(share, 0, 1)[..., None]
+    return np.asarray(colours + (other - colours) * np.clip(share, 0, 1)[..., None])
 
 
 def _stone(rng: np.random.Generator) -> Floats:
@@ -76,4 +76,4 @@ def _foliage(rng: np.random.Generator, sprays: int = 620, twigs: int = 26, steps
 def _wood(rng: np.random.Generator) -> Floats:
     """Weathered timber, with its grain along the rows."""
     tone = 1 + 0.085 * _noise(rng, 12, 1.2, 22) + 0.04 * _noise(rng, 150, 1.8, 3)
-    return tone[..., None] * np.array([176.0, 146.0, 108.0])
+    return np.asarray(tone[..., None] * np.array([176.0, 146.0, 108.0]))

@@ -35,8 +35,10 @@ def a_rock_is_grey_and_a_tree_is_green(draw):
         (above, [mapped_at(above, x, -20) for x in (15, 25)]),
     ):
         rock, tree = (picture[x - 4 : x + 5, y - 4 : y + 5].reshape(-1, 3) for x, y in places)
-        assert np.ptp(rock.mean(axis=0)) < 35 and rock[:, 0].mean() > rock[:, 2].mean() > 70
-        assert tree[:, 0].mean() < 68 and tree[:, 1].mean() > 1.3 * tree[:, 2].mean()
+        assert np.ptp(rock.mean(axis=0)) < 35
+        assert rock[:, 0].mean() > rock[:, 2].mean() > 70
+        assert tree[:, 0].mean() < 68
+        assert tree[:, 1].mean() > 1.3 * tree[:, 2].mean()
         assert min(rock[:, 1].std(), tree[:, 1].std()) > 2
 
 
@@ -71,11 +73,13 @@ def a_fence_has_rails_and_a_gate_and_lets_a_cow_be_seen(draw):
     rail, between, gate, post = (
         seen_at(bare, right, up, 4) for right, up in ((-0.6, 0.98), (-0.6, 0.74), (2.5, 0.98), (1, 1.1))
     )
-    assert fenced[rail][0] > fenced[rail][1] and fenced[post].min() > 140
+    assert fenced[rail][0] > fenced[rail][1]
+    assert fenced[post].min() > 140
     assert differences(bare, fenced)[between] == differences(bare, fenced)[gate] == 0
     assert not differences(bare, fenced)[:, : bare.shape[1] // 2].any()
     behind = draw("first-person", scene_on(field, [ME], [(19.25, -25)]))
-    assert differences(behind, fenced)[rail] < 4 and differences(behind, fenced)[between] > 40
+    assert differences(behind, fenced)[rail] < 4
+    assert differences(behind, fenced)[between] > 40
     bare, fenced = (draw("top-down", scene_on(each, [(0, 30, 0)])) for each in (STANDARD_FIELD, field))
     x, y = mapped_at(bare, -20, -26)
     assert differences(bare, fenced)[x, y - 2 : y + 3].max() > 50
@@ -109,7 +113,8 @@ def fog_thickens_with_distance_and_leaves_a_cow_plain_at_seven_tenths_of_its_ran
             for ahead in (7, 9.5):
                 contrasts.append(differences(bare, draw(view, scene_on(field, [ME], [(20, step * ahead - 30)]))).max())
         plain, faint = np.divide(foggy, clear_air)
-        assert 0.55 < plain < 0.9 and 0 < faint < 0.3
+        assert 0.55 < plain < 0.9
+        assert 0 < faint < 0.3
 
 
 CHECKS = [
