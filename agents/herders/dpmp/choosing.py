@@ -18,19 +18,8 @@ MIND = np.dtype(
         *((name, np.int64) for name in ("chooses", "timing", "measure", "pick", "planned")),
         *((name, np.int64) for name in ("chosen", "given_up", "setbacks", "detour", "planned_for")),
         *((name, np.float64) for name in ("turn_rate", "next_selection_s", "chosen_at_s")),
-        *(
-            (name, np.float64)
-            for name in (
-                "plans_at_s",
-                "waypoint_x",
-                "waypoint_y",
-                "via_x",
-                "via_y",
-                "careful_until_s",
-                "nearest_m",
-                "nearest_at_s",
-            )
-        ),
+        *((name, np.float64) for name in ("plans_at_s", "waypoint_x", "waypoint_y", "overrun_m", "via_x", "via_y")),
+        *((name, np.float64) for name in ("careful_until_s", "nearest_m", "nearest_at_s")),
     ]
 )
 

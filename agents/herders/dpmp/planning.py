@@ -7,7 +7,7 @@ import math
 
 from agents.barriers import barrier_at, crosses, nearest_barrier, slide
 from agents.compiled import Record, compiled, compiled_inner
-from agents.field import HERDER_RADIUS, TINY, length
+from agents.field import HERDER_RADIUS, TINY, bearing, length
 from agents.herders.dpmp.finishing import goal_point
 from agents.herders.routes import next_waypoint
 from agents.herders.sight import Sight
@@ -15,8 +15,8 @@ from agents.herders.sight import Sight
 _EVERY_S = 0.2
 _LOOKS_AHEAD_S = 1.0
 """A route begins where the cow will be by then, so that it keeps the side of a rock that it is making for."""
-_OVERRUN_M = 8.0
-"""How far past a waypoint the cow may be sent rolling."""
+_OVERRUN_M = 10.0
+"""How far past a waypoint the cow may be sent rolling, if the route goes straight on there."""
 _ON_COURSE_M = 1.5
 _TOUCHING_M, _CAREFUL_S = 0.3, 2.0
 _THERE_M, _STALLED_S, _ROLLING_M_S = 3.0, 8.0, 0.3
@@ -31,14 +31,7 @@ def plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> tuple[flo
         mind.nearest_m = math.inf
     due = seen.time >= mind.plans_at_s or mind.planned_for != chosen
     if due:
-        share = min(
-            length(seen.velocities[chosen, 0], seen.velocities[chosen, 1])
-            * _LOOKS_AHEAD_S
-            / max(length(rest_x - x, rest_y - y), TINY),
-            1.0,
-        )
-        soon_x, soon_y = x + share * (rest_x - x), y + share * (rest_y - y)
-        mind.waypoint_x, mind.waypoint_y, _ = next_waypoint(field, seen.routes, soon_x, soon_y, 0.0, 0.0)
+        _plan_leg(mind, seen)
         mind.plans_at_s, mind.planned_for = seen.time + _EVERY_S, chosen
     aim_x, aim_y = mind.waypoint_x, mind.waypoint_y
     if aim_x or aim_y:
@@ -46,15 +39,29 @@ def plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> tuple[flo
         way_x, way_y = (aim_x - x) / distance, (aim_y - y) / distance
         rolls, drifts = (rest_x - x) * way_x + (rest_y - y) * way_y, (rest_x - x) * way_y - (rest_y - y) * way_x
         # Never short of the resting point, or the herder would run round to brake the cow.
-        beyond = max(distance + _OVERRUN_M, rolls + _ON_COURSE_M)
+        beyond = max(distance + mind.overrun_m, rolls + _ON_COURSE_M)
         aim_x, aim_y = x + beyond * way_x, y + beyond * way_y
-        if rolls > distance + _OVERRUN_M - 2 * _ON_COURSE_M and abs(drifts) * distance < _ON_COURSE_M * rolls:
+        if rolls > distance + mind.overrun_m - 2 * _ON_COURSE_M and abs(drifts) * distance < _ON_COURSE_M * rolls:
             offset = max(offset, seen.influence_radius + 0.5)
     goal_x, goal_y = goal_point(field, offset, x, y, rest_x - aim_x, rest_y - aim_y)
     goal_x, goal_y = slide(field, x, y, goal_x, goal_y, HERDER_RADIUS)
     if due:
         plan_walk(mind, seen, seat, goal_x, goal_y)
     return aim_x, aim_y, goal_x, goal_y
+
+
+@compiled_inner
+def _plan_leg(mind: Record, seen: Sight) -> None:
+    """Set the chosen animal's next waypoint, and how far beyond that it may roll."""
+    x, y, chosen = seen.animals[mind.chosen, 0], seen.animals[mind.chosen, 1], mind.chosen
+    rolls_x, rolls_y = seen.rest[chosen, 0] - x, seen.rest[chosen, 1] - y
+    speed = length(seen.velocities[chosen, 0], seen.velocities[chosen, 1])
+    share = min(speed * _LOOKS_AHEAD_S / max(length(rolls_x, rolls_y), TINY), 1.0)
+    next_x, next_y, _ = next_waypoint(seen.field, seen.routes, x + share * rolls_x, y + share * rolls_y, 0.0, 0.0)
+    then_x, then_y, _ = next_waypoint(seen.field, seen.routes, next_x, next_y, 0.0, 0.0)
+    bend = bearing(then_x - next_x, then_y - next_y) - bearing(next_x - x, next_y - y)
+    mind.waypoint_x, mind.waypoint_y = next_x, next_y
+    mind.overrun_m = _ON_COURSE_M + _OVERRUN_M * max(math.cos(bend), 0.0) ** 4
 
 
 @compiled_inner
