@@ -5,7 +5,7 @@ Both are barriers of one shape, which `agents.field.RECORD` describes. `field` i
 
 import math
 
-from agents.compiled import Floats, Record, compiled, compiled_lean
+from agents.compiled import Floats, Record, compiled, compiled_inner, compiled_lean
 from agents.field import TINY, inside_walls, length
 
 _SKIN = 1e-6
@@ -13,7 +13,7 @@ _SKIN = 1e-6
 _MOST_DEFLECTIONS = 4
 
 
-@compiled
+@compiled_inner
 def from_line(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> tuple[float, float]:
     """The vector to a point from the nearest point between a and b."""
     dx, dy = bx - ax, by - ay
@@ -21,14 +21,14 @@ def from_line(ax: float, ay: float, bx: float, by: float, x: float, y: float) ->
     return x - ax - share * dx, y - ay - share * dy
 
 
-@compiled
+@compiled_inner
 def barrier_at(field: Record, index: int) -> tuple[float, float, float, float, float]:
     """The two ends of a barrier's line, and its radius."""
     rows = field.barriers
     return rows[index, 0], rows[index, 1], rows[index, 2], rows[index, 3], rows[index, 4]
 
 
-@compiled
+@compiled_inner
 def lies_apart(field: Record, index: int, x: float, y: float, to_x: float, to_y: float, margin: float) -> bool:
     """A quick test that a line keeps more than `margin` from a barrier. One that fails it may still do so."""
     ax, ay, bx, by, radius = barrier_at(field, index)
@@ -36,7 +36,7 @@ def lies_apart(field: Record, index: int, x: float, y: float, to_x: float, to_y:
     return max(apart_x, min(y, to_y) - max(ay, by), min(ay, by) - max(y, to_y)) > radius + margin
 
 
-@compiled
+@compiled_inner
 def crosses(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float) -> bool:
     """Whether the line from a to b crosses that from c to d. A point on the other line counts as being to its right."""
     a_left, b_left = (dx - cx) * (ay - cy) > (dy - cy) * (ax - cx), (dx - cx) * (by - cy) > (dy - cy) * (bx - cx)
@@ -73,7 +73,7 @@ def can_see(field: Record, x: float, y: float, there_x: float, there_y: float) -
     return True
 
 
-@compiled
+@compiled_inner
 def _share_to_circle(out_x: float, out_y: float, dx: float, dy: float, reach: float) -> float:
     """The share of a step (dx, dy) after which it enters a circle, from (out_x, out_y) off its centre."""
     closing, squared = -(out_x * dx + out_y * dy), dx * dx + dy * dy
@@ -81,7 +81,7 @@ def _share_to_circle(out_x: float, out_y: float, dx: float, dy: float, reach: fl
     return (closing - math.sqrt(spread)) / squared if closing > 0 and spread > 0 else math.inf
 
 
-@compiled
+@compiled_inner
 def _share_to_side(
     out_x: float, out_y: float, dx: float, dy: float, line_x: float, line_y: float, reach: float
 ) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.barriers import barrier_at, crosses, from_line, lies_apart, nearest_barrier
-from agents.compiled import Floats, Record, compiled, compiled_allocating
+from agents.compiled import Floats, Record, compiled_allocating, compiled_inner
 from agents.field import HERDER_RADIUS, TINY, Field, length
 
 RouteMap = NDArray[np.float32]
@@ -47,7 +47,7 @@ def route_map(field: Field) -> RouteMap:
     return _with_legs(field.record, _waypoints(field.record, np.array(corners)))
 
 
-@compiled
+@compiled_inner
 def _room_at(field: Record, x: float, y: float) -> float:
     to_wall = min(x - field.left, field.right - x, y - field.bottom, field.top - y)
     return float(min(nearest_barrier(field, x, y)[0], to_wall))
@@ -90,7 +90,7 @@ def _with_legs(field: Record, points: Floats) -> RouteMap:
     return routes
 
 
-@compiled
+@compiled_inner
 def leg_cost(field: Record, x: float, y: float, to_x: float, to_y: float) -> float:
     """The cost of going straight from one point to another."""
     cost = length(to_x - x, to_y - y)
@@ -121,7 +121,7 @@ def next_waypoint(
         count -= 1
     spent, ahead, came_from = np.empty(count), np.empty(count), np.empty(count, np.int64)
     for point in range(count):
-        point_x, point_y = float(routes[point, 0]), float(routes[point, 1])
+        point_x, point_y = np.float64(routes[point, 0]), np.float64(routes[point, 1])
         spent[point], came_from[point] = leg_cost(field, x, y, point_x, point_y), -1
         ahead[point] = length(goal_x - point_x, goal_y - point_y)
     while True:
@@ -131,7 +131,7 @@ def next_waypoint(
                 best, hope = point, spent[point] + ahead[point]
         if best < 0:
             break
-        point_x, point_y = float(routes[best, 0]), float(routes[best, 1])
+        point_x, point_y = np.float64(routes[best, 0]), np.float64(routes[best, 1])
         spent[best] += _PENALTY * max(_ROOM_M - nearest_barrier(field, point_x, point_y)[0], 0.0)
         # An endless way ahead marks it as done.
         ahead[best], whole = math.inf, spent[best] + leg_cost(field, point_x, point_y, goal_x, goal_y)
@@ -142,7 +142,7 @@ def next_waypoint(
                 spent[point], came_from[point] = spent[best] + routes[best, point + 2], best
     first_x, first_y = goal_x, goal_y
     while last >= 0:
-        point_x, point_y = float(routes[last, 0]), float(routes[last, 1])
+        point_x, point_y = np.float64(routes[last, 0]), np.float64(routes[last, 1])
         if length(point_x - x, point_y - y) < _REACHED_M and leg_cost(field, x, y, first_x, first_y) < math.inf:
             break
         first_x, first_y, last = point_x, point_y, came_from[last]

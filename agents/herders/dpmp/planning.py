@@ -6,7 +6,7 @@ The paper's herder drives a cow straight at the zone. Here it drives it at one w
 import math
 
 from agents.barriers import barrier_at, crosses, nearest_barrier, slide
-from agents.compiled import Record, compiled, compiled_inner
+from agents.compiled import Record, compiled_inner
 from agents.field import HERDER_RADIUS, TINY, bearing, length
 from agents.herders.dpmp.finishing import goal_point
 from agents.herders.routes import next_waypoint
@@ -85,13 +85,13 @@ def plan_walk(mind: Record, seen: Sight, seat: int, goal_x: float, goal_y: float
     mind.via_x, mind.via_y = (via_x, via_y) if needs_a_route and not is_straight else (math.nan, math.nan)
 
 
-@compiled
+@compiled_inner
 def is_stalled(mind: Record, time: float) -> bool:
     """Whether it has long come no nearer to the goal behind an animal that stands."""
     return bool(time - mind.nearest_at_s > _STALLED_S)
 
 
-@compiled
+@compiled_inner
 def _is_fenced_off(field: Record, x: float, y: float, goal_x: float, goal_y: float) -> bool:
     for index in range(field.obstacle_count, field.barrier_count):
         ax, ay, bx, by, _ = barrier_at(field, index)

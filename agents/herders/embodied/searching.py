@@ -21,7 +21,7 @@ _EVERY_S, _PATIENCE_S = 0.2, 6.0
 _SCAN, _SCAN_PERIOD_S = math.radians(35), 4.0
 
 
-@compiled
+@compiled_inner
 def hides_things(field: Record) -> bool:
     """Whether turning round may not be enough to see everything on a field."""
     return bool(field.obstacle_count or field.sight_m < math.inf)
@@ -37,7 +37,7 @@ def grid_of_spots(field: Record) -> tuple[int, int]:
     return math.ceil(width / spacing), math.ceil(height / spacing)
 
 
-@compiled
+@compiled_inner
 def _spot_at(field: Record, spot: int) -> tuple[float, float]:
     columns, rows = grid_of_spots(field)
     return (
