@@ -12,13 +12,10 @@ import pydantic
 
 from agents.compiled import Record, compiled
 
-HALF_WIDTH = 60.0
-HALF_HEIGHT = 45.0
 WALL_HEIGHT = 2.0
 TICKS_PER_SECOND = 50
 DT = 1 / TICKS_PER_SECOND
 HERDER_RADIUS = 0.6
-HERDER_SPEED = 5.0
 HORIZONTAL_FOV_DEG = 97.6
 VERTICAL_FOV_DEG = 60.0
 VIEW_SLOPE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
@@ -82,8 +79,8 @@ Fences = Annotated[tuple[Fence, ...], pydantic.Field(max_length=MAX_FENCES)]
 class Walls(_Checked):
     """Where the walls stand along `x` and along `y`, the lesser first, in metres from the zone's centre."""
 
-    x: tuple[Coordinate, Coordinate] = (-60.0, 60.0)
-    y: tuple[Coordinate, Coordinate] = (-45.0, 45.0)
+    x: tuple[Coordinate, Coordinate]
+    y: tuple[Coordinate, Coordinate]
 
     @pydantic.field_validator("x", "y")
     @classmethod
@@ -118,6 +115,8 @@ class Field(Walls):
         A herder's full speed, m/s.
     """
 
+    x: tuple[Coordinate, Coordinate] = (-60.0, 60.0)
+    y: tuple[Coordinate, Coordinate] = (-45.0, 45.0)
     obstacles: Obstacles = ()
     fences: Fences = ()
     sight_m: SightRange | None = None

@@ -2,6 +2,7 @@
 
 from agents.animals.cows import CowParameters, Cows
 from agents.errors import HerdlabError
+from agents.field import Fence, Field, Obstacle, Walls
 from agents.herder import Command, Herder, Observation
 from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters
 from agents.parameters import Parameters
@@ -46,6 +47,8 @@ __all__ = [
     "DryRun",
     "Erasure",
     "Exported",
+    "Fence",
+    "Field",
     "Fit",
     "FlockRun",
     "Herder",
@@ -53,6 +56,7 @@ __all__ = [
     "HerdlabError",
     "Log",
     "Observation",
+    "Obstacle",
     "Parameters",
     "Payment",
     "Payments",
@@ -67,6 +71,7 @@ __all__ = [
     "TrialSet",
     "Verification",
     "VirtualStudy",
+    "Walls",
     "Workers",
     "World",
     "analyze",

@@ -36,13 +36,15 @@ def list_sets(as_json: flag.AsJson = False) -> None:
 
 @app.command()
 def show(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
-    """Show where everyone starts in each trial."""
+    """Show where everyone starts in each trial, and on what field."""
+    from agents.field import STANDARD_FIELD
     from trials.sets.library import load_trials
 
     found = load_trials(trial_set)
     if as_json:
         print_json(found.model_dump(mode="json", exclude={"name"}))
         return
+    fields = {trial.id: found.field_of(trial) for trial in found.trials}
     rows = (
         (
             trial.id,
@@ -52,6 +54,21 @@ def show(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
         for trial in found.trials
     )
     print_table(("Trial", "Herders: x, y in m, heading", "Targets: x, y in m"), rows)
+    if any(field != STANDARD_FIELD for field in fields.values()):
+        print_table(
+            ("Trial", "Walls: x, y in m", "Obstacles", "Fences", "Sight, m", "Herder speed, m/s"),
+            (
+                (
+                    number,
+                    "{:g} to {:g}, {:g} to {:g}".format(*field.x, *field.y),
+                    len(field.obstacles),
+                    len(field.fences),
+                    f"{field.sight_m:g}" if field.sight_m else "no fog",
+                    f"{field.herder_speed:g}",
+                )
+                for number, field in fields.items()
+            ),
+        )
 
 
 @app.command()
@@ -61,6 +78,13 @@ def generate(
     targets: Annotated[int | None, typer.Option(help="Targets in each.  [default: 1, or 3 with --separate]")] = None,
     spacing: Annotated[float, typer.Option(help="The least distance between targets, m.")] = 2.0,
     seed: Annotated[int, typer.Option(help="The same seed gives the same set.")] = 0,
+    obstacles: Annotated[int, typer.Option(help="Rocks and trees to scatter in each.")] = 0,
+    gate: Annotated[
+        float | None, typer.Option(metavar="WIDTH", help="A fence before the zone, with a gate this wide, m.")
+    ] = None,
+    size: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="WIDTH HEIGHT", help="The field's, m.  [default: 120 90]")
+    ] = None,
     flock: Annotated[str | None, typer.Option(metavar="NAME", help="Starts for a flock model, not cows.")] = None,
     separate: Annotated[
         tuple[str, str] | None,
@@ -69,20 +93,24 @@ def generate(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help=f"{_FORMS} Without it, the set is printed.")] = None,
 ) -> None:
     """Make a set of random starts."""
+    from trials.sets.courses import with_obstacles
     from trials.sets.flock_starts import flock_trials
     from trials.sets.generating import generate_trials
     from trials.sets.separation import separating_trials
     from trials.sets.toml_sets import toml_set_text
     from trials.sets.writing import save_trials
 
-    make = partial(separating_trials, *separate) if separate else generate_trials
+    make = partial(separating_trials, *separate) if separate else partial(generate_trials, gate_m=gate, size_m=size)
     animals = (3 if separate else 1) if targets is None else targets
     if flock and (separate or herders != 1):
         raise HerdlabError("a flock's starts have one herder and no policies; a study can add teammates")
+    if (flock or separate) and (gate is not None or size):
+        raise HerdlabError("--gate and --size do not go with --flock or --separate; `herdlab trials edit` can add both")
     if flock:
         made = flock_trials(flock, count, animals=targets, seed=seed)
     else:
         made = make(count, targets=animals, herders=herders, spacing=spacing, seed=seed)
+    made = with_obstacles(made, obstacles, seed)
     if out:
         print(f"Wrote {count} trials to {save_trials(made.model_copy(update={'name': out.stem}), out)}")
     else:

@@ -17,6 +17,8 @@ from trials.code.names import ModelName
 from trials.engine.settings import Settings, trial_settings
 from trials.engine.teammates import with_team
 from trials.engine.world import World
+from trials.files.validation import key_path
+from trials.sets.field_checks import field_problems, free_for_a_herder
 from trials.sets.trial import Frozen, Trial, TrialSet
 from trials.settings.declaration import Overrides, Presentation, TimeLimit, TrialSettings
 
@@ -88,12 +90,17 @@ class Setup(Frozen):
         herders = list(self.trial.herders)
         for number, start in enumerate(herders):
             if math.hypot(start.x, start.y) < radius:
-                side = bearing + 0.3 * number
-                behind = -(radius + _BEHIND_M)
-                x, y = inside_walls(self.field.record, behind * math.sin(side), behind * math.cos(side), 1.0)
+                x, y = self._behind_the_pen(bearing + 0.3 * number, radius) or (start.x, start.y)
                 place = {"x": round(x, 2), "y": round(y, 2), "heading_deg": round(math.degrees(bearing), 1)}
                 herders[number] = start.model_copy(update=place)
         return self.model_copy(update={"trial": self.trial.model_copy(update={"herders": tuple(herders)})})
+
+    def _behind_the_pen(self, bearing: float, radius: float) -> tuple[float, float] | None:
+        """The free place that is most nearly opposite a bearing, if there is one."""
+        sides = [bearing + math.radians(turn_deg) for turn_deg in sorted(range(-180, 180, 15), key=abs)]
+        behind, field = -(radius + _BEHIND_M), self.field.record
+        spots = [inside_walls(field, behind * math.sin(side), behind * math.cos(side), 1.0) for side in sides]
+        return next(iter(free_for_a_herder(self.field, spots)), None)
 
     def make_herders(self, person: Herder | None = None, *, people: Mapping[int, Herder] | None = None) -> list[Herder]:
         """A fresh herder for each model's seat. A person's gets its own from `people`, or else the one `person`."""
@@ -135,15 +142,6 @@ def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_perso
     return setup.starting_outside_the_pen() if trial.settings.start_in_pen is False else setup
 
 
-def field_of(trial_set: TrialSet, trial: Trial, chosen: TrialSettings) -> Field:
-    """Where a trial is played."""
-    sight_m = None if chosen.sight_m == "none" else chosen.sight_m
-    own = {"sight_m": sight_m, "herder_speed": chosen.herder_speed}
-    # Trials on the standard field share one, whose compiled form is made once.
-    changed = {name: value for name, value in own.items() if value != getattr(STANDARD_FIELD, name)}
-    return STANDARD_FIELD.model_copy(update=changed) if changed else STANDARD_FIELD
-
-
 def setup_of(
     trial_set: TrialSet,
     trial: Trial,
@@ -161,7 +159,7 @@ def setup_of(
     team_seed
         What the starts of any added teammates follow from.
     """
-    field = field_of(trial_set, trial, chosen)
+    field = trial_set.field_of(trial, chosen)
     trial = with_team(trial, chosen.players, chosen.teammates, field, team_seed)
     # First, as the user may have named a module here that the set names too.
     herder = herder_class(chosen.herder)
@@ -194,7 +192,7 @@ def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = 
 def resolve_to_play(
     trial_set: TrialSet, trials: Iterable[Trial], settings: Settings, *, with_person: bool = False
 ) -> list[Setup]:
-    """Some trials of a set, unless the values that will be played put a start inside the zone."""
+    """Some trials of a set, unless the values that will be played make one of them impossible."""
     setups = [resolve(trial_set, trial, settings, with_person=with_person) for trial in trials]
     for setup in setups:
         check_playable(setup)
@@ -202,8 +200,10 @@ def resolve_to_play(
 
 
 def check_playable(setup: Setup) -> None:
-    """Raise an error if the values that will be played put a start inside the zone."""
+    """Raise an error if the values that will be played put a start inside the zone, or do not fit the field."""
     radius = setup.population_parameters["zone_radius"]
+    for problem in field_problems(setup.trial, setup.field, population_class(setup.population), radius):
+        raise HerdlabError(f"trial {setup.trial.id} of {setup.set_name}, {key_path(problem.place)}: {problem.cause}")
     inside = [start for start in setup.trial.targets if math.hypot(start.x, start.y) <= radius]
     # A cow there is herded at once. A flock is not, unless all of it is there.
     if inside and (setup.population == DEFAULT_POPULATION or len(inside) == len(setup.trial.targets)):

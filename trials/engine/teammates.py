@@ -3,14 +3,13 @@
 import math
 import random
 
-from agents.barriers import nearest_barrier
 from agents.errors import HerdlabError
 from agents.field import Field
+from trials.sets.field_checks import free_for_a_herder
 from trials.sets.trial import HerderStart, Trial
 from trials.settings.declaration import MAX_HERDERS
 
 _CLEARANCE_M = 20.0
-_FROM_A_BARRIER_M = 2.0
 
 
 def with_team(trial: Trial, players: int, teammates: int | None, field: Field, seed: int) -> Trial:
@@ -44,6 +43,4 @@ def _with_teammates(trial: Trial, count: int, field: Field, seed: int) -> Trial:
 def _free_spots(field: Field, rng: random.Random) -> list[tuple[float, float]]:
     (x, y), (width, height) = field.centre, field.size
     spots = [(x + rng.uniform(-0.9, 0.9) * width / 2, y + rng.uniform(-0.9, 0.9) * height / 2) for _ in range(50)]
-    if not field.has_barriers:
-        return spots
-    return [spot for spot in spots if nearest_barrier(field.record, *spot)[0] >= _FROM_A_BARRIER_M]
+    return free_for_a_herder(field, spots)

@@ -52,8 +52,6 @@ def problems_of(error: ValidationError, kind: type[BaseModel] | None = None) -> 
             choices = re.findall(r"'([^']*)'", item.get("ctx", {})["expected"])
             advice = nearest(value, choices)
             cause = f"input should be {item.get('ctx', {})['expected']}, not {value!r:.40}" + advice * ("?" in advice)
-        elif place[-1:] in (("x",), ("y",)) and item["type"].endswith("_than_equal"):
-            cause = f"{value} is outside the field (x within ±60 m, y within ±45 m)"
         else:
             message = item["msg"].removeprefix("Value error, ").replace("Tuple", "List")
             cause = message[0].lower() + message[1:].replace(" after validation", "")
@@ -77,7 +75,7 @@ def _keys_at(kind: Any, place: Place) -> list[str]:
     for key in (part for part in place if isinstance(part, str)):
         if key not in kind.model_fields or not (kind := _record_in(kind.model_fields[key].annotation)):
             return []
-    return list(kind.model_fields)
+    return [field.alias or name for name, field in kind.model_fields.items()]
 
 
 def _record_in(annotation: Any) -> Any:

@@ -9,16 +9,13 @@ from pydantic import ValidationError
 
 from agents.catalogue import DEFAULT_HERDER, HERDERS, POPULATIONS, herder_class, population_class
 from agents.errors import HerdlabError
-from agents.field import HALF_HEIGHT, HALF_WIDTH
 from agents.parameters import Parameters
-from agents.population import PopulationParameters
+from agents.population import Population, PopulationParameters
 from trials.code.names import is_a_file, path_of
 from trials.files.validation import Place, Problem, joined, nearest, problems_of
+from trials.sets.field_checks import field_doubts, field_problems
 from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import ByModel, Overrides
-from trials.settings.layers import ResolvedSettings
-
-_NEAR_WALL_M = 3.0
 
 
 def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str]) -> TrialSet:
@@ -63,6 +60,7 @@ def _problems(trial_set: TrialSet) -> Iterator[Problem]:
         yield from faults
         return
     seen: set[int] = set()
+    named: set[Problem] = set()
     for index, trial in enumerate(trial_set.trials):
         if trial.id in seen:
             yield Problem(("trials", index, "id"), f"the ID {trial.id} is used twice")
@@ -72,12 +70,26 @@ def _problems(trial_set: TrialSet) -> Iterator[Problem]:
         if faults := list(_setting_problems(trial.settings, population, ("trials", index, "settings"))):
             yield from faults
             continue
-        # Only its own code knows the zone of a user's population.
-        radius = -1 if ":" in (trial.settings.population or population) else zone_radius(trial_set, trial)
-        for number, target in enumerate(trial.targets):
-            if math.hypot(target.x, target.y) <= radius:
-                cause = f"the target at ({target.x:g}, {target.y:g}) starts inside the zone"
-                yield Problem(("trials", index, "targets", number, "x"), cause)
+        for problem in trial_problems(trial_set, trial):
+            is_the_sets = getattr(trial, str(problem.place[0])) is None
+            # A fault of the set's own field is named once, and not for each trial.
+            if not (is_the_sets and problem in named):
+                yield problem if is_the_sets else Problem(("trials", index, *problem.place), problem.cause)
+            named.add(problem)
+
+
+def trial_problems(trial_set: TrialSet, trial: Trial) -> Iterator[Problem]:
+    """Faults in where one trial's starts and the parts of its field are, with their places within the trial."""
+    chosen = trial_set.settings_of(trial)
+    # Only its own code knows the zone and the bodies of a user's population.
+    is_users = ":" in chosen.population
+    radius = -1 if is_users else zone_radius(trial_set, trial)
+    for number, target in enumerate(trial.targets):
+        if math.hypot(target.x, target.y) <= radius:
+            cause = f"the target at ({target.x:g}, {target.y:g}) starts inside the zone"
+            yield Problem(("targets", number, "x"), cause)
+    animals = Population if is_users else population_class(chosen.population)
+    yield from field_problems(trial, trial_set.field_of(trial, chosen), animals, radius)  # type: ignore[type-abstract]
 
 
 def _setting_problems(settings: Overrides, population: str, place: Place) -> Iterator[Problem]:
@@ -105,32 +117,32 @@ def _setting_problems(settings: Overrides, population: str, place: Place) -> Ite
         yield Problem((*place, "physics"), cause)
 
 
-def own_settings(trial_set: TrialSet, trial: Trial) -> ResolvedSettings:
-    """A trial's settings, as far as the set tells."""
-    return ResolvedSettings.of([*trial_set.layers(trial), trial.layer])
-
-
 def zone_radius(trial_set: TrialSet, trial: Trial) -> float:
     """The radius of a trial's zone, as far as the set tells."""
-    chosen = own_settings(trial_set, trial)
+    chosen = trial_set.settings_of(trial)
     given = chosen.parameters.get(chosen.population, {}).get("zone_radius")
     return given if isinstance(given, int | float) else default_population(chosen.population).zone_radius
 
 
 def doubts(trial_set: TrialSet) -> Iterator[str]:
     """Starts that are allowed, but are probably not meant."""
-    settings = [own_settings(trial_set, trial) for trial in trial_set.trials]
+    settings = [trial_set.settings_of(trial) for trial in trial_set.trials]
     for role in ("population", "herder"):
         for name in dict.fromkeys(getattr(chosen, role) for chosen in settings):
             if ":" in name and not is_a_file(name):
                 yield f"the {role} {name} is code of its own, which is loaded only when the set is run"
-    for trial, chosen in zip(trial_set.trials, settings, strict=True):
-        reach = default_population(chosen.population).influence_radius
-        for number, target in enumerate(trial.targets, 1):
-            if any(math.hypot(target.x - seat.x, target.y - seat.y) < reach for seat in trial.herders):
-                yield f"trial {trial.id}: target {number} starts within a herder's influence"
-            if min(HALF_WIDTH - abs(target.x), HALF_HEIGHT - abs(target.y)) < _NEAR_WALL_M:
-                yield f"trial {trial.id}: target {number} starts by a wall, where it is hard to get behind"
+    for trial in trial_set.trials:
+        yield from (f"trial {trial.id}: {doubt}" for doubt in trial_doubts(trial_set, trial))
+
+
+def trial_doubts(trial_set: TrialSet, trial: Trial) -> Iterator[str]:
+    """The same for one trial."""
+    chosen = trial_set.settings_of(trial)
+    reach = default_population(chosen.population).influence_radius
+    for number, target in enumerate(trial.targets, 1):
+        if any(math.hypot(target.x - seat.x, target.y - seat.y) < reach for seat in trial.herders):
+            yield f"target {number} starts within a herder's influence"
+    yield from field_doubts(trial, trial_set.field_of(trial, chosen), zone_radius(trial_set, trial), reach)
 
 
 def default_population(name: str) -> PopulationParameters:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from agents.errors import HerdlabError
-from agents.field import HALF_HEIGHT, HALF_WIDTH
+from agents.field import FARTHEST_WALL_M, STANDARD_FIELD, Walls
+from trials.sets.courses import fence_with_a_gate, with_obstacles
 from trials.sets.trial import MAX_HERDERS, MAX_TARGETS, MAX_TRIALS, HerderStart, Start, Trial, TrialSet
 
 _HERDER_SHARE = 0.9
@@ -17,6 +18,7 @@ _BETWEEN_HERDERS = 5.0
 _HERDER_TO_TARGET = 20.0
 _DRAWS_PER_POINT = 200
 _DRAWS_PER_TRIAL = 20
+_LEAST_SIDE_M = 30
 _MOST_WORK = 10**8
 
 
@@ -28,6 +30,9 @@ def generate_trials(
     spacing: float = 2.0,
     seed: int = 0,
     name: str = "generated",
+    obstacles: int = 0,
+    gate_m: float | None = None,
+    size_m: tuple[float, float] | None = None,
 ) -> TrialSet:
     """Make a set of random starts. The same arguments always give the same set.
 
@@ -37,12 +42,33 @@ def generate_trials(
     ----------
     spacing
         The least distance between two targets, m.
+    obstacles
+        How many rocks and trees to scatter in each trial. The starts are the same as without them.
+    gate_m
+        Put a fence from wall to wall between the first target and the zone, with a gate of this width.
+    size_m
+        The field's width and height, with the zone in the middle. The default is 120 by 90 m.
     """
-    rng = checked_rng(count, targets, herders, spacing, seed)
-    return TrialSet(
-        name=name,
-        trials=tuple(random_trial(rng, number, herders, targets, spacing) for number in range(1, count + 1)),
+    rng, walls = checked_rng(count, targets, herders, spacing, seed), _centred_walls(size_m) if size_m else None
+
+    def make(number: int) -> Trial:
+        for _ in range(_DRAWS_PER_POINT):
+            trial = random_trial(rng, number, herders, targets, spacing, walls or STANDARD_FIELD)
+            if gate_m is None:
+                return trial
+            if fences := fence_with_a_gate(rng, trial, walls or STANDARD_FIELD, gate_m):
+                return trial.model_copy(update={"fences": fences})
+        raise HerdlabError("no fence fits between these starts; use fewer targets, or a larger field")
+
+    return with_obstacles(
+        TrialSet(name=name, field=walls, trials=tuple(map(make, range(1, count + 1)))), obstacles, seed
     )
+
+
+def _centred_walls(size_m: tuple[float, float]) -> Walls:
+    if not all(_LEAST_SIDE_M <= side <= 2 * FARTHEST_WALL_M for side in size_m):
+        raise HerdlabError(f"a generated field's sides must be from {_LEAST_SIDE_M} to {2 * FARTHEST_WALL_M:g} m")
+    return Walls(x=(-size_m[0] / 2, size_m[0] / 2), y=(-size_m[1] / 2, size_m[1] / 2))
 
 
 def checked_rng(count: int, targets: int, herders: int, spacing: float, seed: int) -> np.random.Generator:
@@ -61,11 +87,13 @@ def checked_rng(count: int, targets: int, herders: int, spacing: float, seed: in
     return np.random.default_rng(seed)
 
 
-def random_trial(rng: np.random.Generator, trial_id: int, herders: int, targets: int, spacing: float) -> Trial:
+def random_trial(
+    rng: np.random.Generator, trial_id: int, herders: int, targets: int, spacing: float, walls: Walls = STANDARD_FIELD
+) -> Trial:
     """One random start. The first seat is the player's, and the others are for models."""
     for _ in range(_DRAWS_PER_TRIAL):
-        seats = _scatter(rng, herders, _HERDER_SHARE, _BETWEEN_HERDERS, lambda _: True)
-        animals = _scatter(rng, targets, _TARGET_SHARE, spacing, _clear_of(seats, _HERDER_TO_TARGET))
+        seats = _scatter(rng, walls, herders, _HERDER_SHARE, _BETWEEN_HERDERS, lambda _: True)
+        animals = _scatter(rng, walls, targets, _TARGET_SHARE, spacing, _clear_of(seats, _HERDER_TO_TARGET))
         if (len(seats), len(animals)) == (herders, targets):
             return Trial(
                 id=trial_id,
@@ -91,16 +119,16 @@ def _clear_of(others: list[Point], distance: float) -> Callable[[Point], bool]:
 
 
 def _scatter(
-    rng: np.random.Generator, count: int, share: float, spacing: float, allowed: Callable[[Point], bool]
+    rng: np.random.Generator, walls: Walls, count: int, share: float, spacing: float, allowed: Callable[[Point], bool]
 ) -> list[Point]:
-    """Up to `count` points; fewer if the field fills up."""
+    """Up to `count` points between walls that have the zone in their middle; fewer if the field fills up."""
     points: list[Point] = []
     spaced = _clear_of(points, spacing)
     misses = 0
     while len(points) < count and misses < _DRAWS_PER_POINT:
         point = (
-            round(rng.uniform(-1, 1) * share * HALF_WIDTH, 2),
-            round(rng.uniform(-1, 1) * share * HALF_HEIGHT, 2),
+            round(rng.uniform(-1, 1) * share * walls.x[1], 2),
+            round(rng.uniform(-1, 1) * share * walls.y[1], 2),
         )
         misses += 1
         if math.hypot(*point) >= _FROM_CENTRE and allowed(point) and spaced(point):

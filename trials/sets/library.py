@@ -10,7 +10,7 @@ from trials.sets.trial import TrialSet
 
 DEFAULT_SET = "single"
 BUILT_IN_FOLDER = Path(__file__).with_name("data")
-_FIRST = (DEFAULT_SET, "multi", "policy-validation", "team")
+_FIRST = (DEFAULT_SET, "multi", "policy-validation", "team", "rocks", "gate")
 
 
 def built_in_names() -> list[str]:

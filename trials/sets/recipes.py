@@ -39,6 +39,8 @@ RECIPES: dict[str, tuple[str, Callable[[], TrialSet]]] = {
     "harems": ("18 horses in three harems", lambda: flock_trials("harems", 10, seed=9)),
     "mares": ("6 mares, with you as the stallion", lambda: flock_trials("mares", 10, seed=10)),
     "team": ("Three to five cows, with a model teammate", _team),
+    "rocks": ("One cow among eight rocks and trees", lambda: generate_trials(12, seed=11, obstacles=8)),
+    "gate": ("One cow behind a fence with a gate", lambda: generate_trials(12, seed=12, gate_m=14)),
 }
 
 

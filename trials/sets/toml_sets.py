@@ -78,21 +78,26 @@ def _parse_large(text: str, path: Path) -> dict[str, Any]:
 
 
 def toml_set_text(trial_set: TrialSet) -> str:
-    """A set in our own format, with one line for each start, and in the earliest version that can hold it."""
+    """A set in our own format, in the earliest version that can hold it. Each start and barrier has a line."""
     head = {
         "format": FORMAT,
         "version": trial_set.format_version,
         **trial_set.model_dump(exclude={"trials"}, exclude_none=True),
     }
-    lines = [f"{key} = {_inline(value)}" for key, value in head.items() if value not in ("", {})]
+    lines = _lines(head)
     for trial in trial_set.trials:
-        lines += ["", "[[trials]]"]
-        for key, value in trial.model_dump().items():
-            if isinstance(value, tuple):
-                lines += [f"{key} = [", *(f"    {_inline(start)}," for start in value), "]"]
-            elif value not in ("", {}):
-                lines.append(f"{key} = {_inline(value)}")
+        lines += ["", "[[trials]]", *_lines(trial.model_dump())]
     return "\n".join(lines) + "\n"
+
+
+def _lines(table: dict[str, Any]) -> list[str]:
+    lines = []
+    for key, value in table.items():
+        if value and isinstance(value, tuple):
+            lines += [f"{key} = [", *(f"    {_inline(item)}," for item in value), "]"]
+        elif value not in ("", {}):
+            lines.append(f"{key} = {_inline(value)}")
+    return lines
 
 
 def _inline(value: Any) -> str:
@@ -100,4 +105,6 @@ def _inline(value: Any) -> str:
     if isinstance(value, dict):
         pairs = (tomli_w.dumps({key: 0}).removesuffix("0\n") + _inline(item) for key, item in value.items())
         return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_inline, value))}]"
     return tomli_w.dumps({"_": value}).removeprefix("_ = ").removesuffix("\n")

@@ -1,36 +1,38 @@
-"""Trials and trial sets: where everyone starts."""
+"""Trials and trial sets: where everyone starts, and on what field."""
 
+from functools import lru_cache
 from typing import Any, Literal
 
-from pydantic import Field, SerializerFunctionWrapHandler, field_serializer, model_serializer
+import pydantic
+from pydantic import SerializerFunctionWrapHandler, field_serializer, model_serializer
 
 from agents.catalogue import DEFAULT_POPULATION
 from agents.errors import HerdlabError
-from agents.field import HALF_HEIGHT, HALF_WIDTH
+from agents.field import STANDARD_FIELD, Fences, Field, Obstacles, Walls
 from trials.code.names import is_a_file
 from trials.files.validation import Frozen as Frozen
 from trials.settings.declaration import MAX_HERDERS as MAX_HERDERS
-from trials.settings.declaration import ByModel, Overrides, TimeLimit
-from trials.settings.layers import Layer
+from trials.settings.declaration import ByModel, Overrides, TimeLimit, TrialSettings
+from trials.settings.layers import Layer, ResolvedSettings
 
 MAX_TRIALS = 10_000
 MAX_TARGETS = 2_000
-SINCE_VERSION_2 = ("settings",)
-"""The keys of a set and of a trial that came with version 2 of the format. Each is unused while its value is false."""
+SINCE_VERSION_2 = ("field", "obstacles", "fences", "settings")
+"""The keys of a set and of a trial that came with version 2 of the format."""
 _NO_SETTINGS = Overrides()
 
 
 class Start(Frozen):
-    """A point on the field, in metres from its centre."""
+    """A point on the field, in metres from the zone's centre."""
 
-    x: float = Field(ge=-HALF_WIDTH, le=HALF_WIDTH)
-    y: float = Field(ge=-HALF_HEIGHT, le=HALF_HEIGHT)
+    x: float
+    y: float
 
 
 class HerderStart(Start):
     """A seat. People take the `player` seats in turn, and models take the rest."""
 
-    heading_deg: float = Field(0.0, ge=-3600, le=3600)
+    heading_deg: float = pydantic.Field(0.0, ge=-3600, le=3600)
     role: Literal["player", "model"] = "player"
 
 
@@ -40,7 +42,11 @@ class _SetOrTrial(Frozen):
     @property
     def version_2_keys(self) -> list[str]:
         """Those that it uses itself."""
-        return [key for key in SINCE_VERSION_2 if getattr(self, key)]
+        return [key for key in SINCE_VERSION_2 if self._uses(key)]
+
+    def _uses(self, key: str) -> bool:
+        # An empty list counts, as a trial may so do without the obstacles of its set.
+        return bool(getattr(self, key)) or getattr(self, key) == ()
 
     @field_serializer("settings", check_fields=False)
     def _only_those_given(self, settings: Overrides) -> dict[str, Any]:
@@ -49,21 +55,25 @@ class _SetOrTrial(Frozen):
     @model_serializer(mode="wrap")
     def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """So the files and the sweeps' keys of a set of version 1 are those of earlier releases."""
-        return {key: value for key, value in dump(self).items() if key not in SINCE_VERSION_2 or getattr(self, key)}
+        return {key: value for key, value in dump(self).items() if key not in SINCE_VERSION_2 or self._uses(key)}
 
 
 class Trial(_SetOrTrial):
     """One start. `parameters` holds values for this trial alone, by model name.
 
-    Its `settings` beat those of its set and of any study, while a study's values beat its `parameters`.
+    Its `settings` beat those of its set and of any study, while a study's values beat its `parameters`. Its own
+    `field` (the walls), `obstacles` and `fences` each replace the set's.
     """
 
-    id: int = Field(ge=0, lt=10**9)
-    label: str = Field("", max_length=1000)
-    herders: tuple[HerderStart, ...] = Field(min_length=1, max_length=MAX_HERDERS)
-    targets: tuple[Start, ...] = Field(min_length=1, max_length=MAX_TARGETS)
+    id: int = pydantic.Field(ge=0, lt=10**9)
+    label: str = pydantic.Field("", max_length=1000)
+    herders: tuple[HerderStart, ...] = pydantic.Field(min_length=1, max_length=MAX_HERDERS)
+    targets: tuple[Start, ...] = pydantic.Field(min_length=1, max_length=MAX_TARGETS)
     parameters: ByModel = {}
-    settings: Overrides = Field(default_factory=lambda: _NO_SETTINGS)
+    settings: Overrides = pydantic.Field(default_factory=lambda: _NO_SETTINGS)
+    field: Walls | None = None
+    obstacles: Obstacles | None = None
+    fences: Fences | None = None
 
     @property
     def layer(self) -> Layer:
@@ -88,13 +98,16 @@ class TrialSet(_SetOrTrial):
     Its `settings` are for all of them too, unless a study or a trial has its own.
     """
 
-    name: str = Field(max_length=255)
-    description: str = Field("", max_length=2000)
+    name: str = pydantic.Field(max_length=255)
+    description: str = pydantic.Field("", max_length=2000)
     population: str = DEFAULT_POPULATION
     time_limit_s: TimeLimit | None = None
     parameters: ByModel = {}
-    trials: tuple[Trial, ...] = Field(min_length=1, max_length=MAX_TRIALS)
-    settings: Overrides = Field(default_factory=lambda: _NO_SETTINGS)
+    trials: tuple[Trial, ...] = pydantic.Field(min_length=1, max_length=MAX_TRIALS)
+    settings: Overrides = pydantic.Field(default_factory=lambda: _NO_SETTINGS)
+    field: Walls | None = None
+    obstacles: Obstacles | None = None
+    fences: Fences | None = None
 
     @property
     def format_version(self) -> int:
@@ -110,6 +123,21 @@ class TrialSet(_SetOrTrial):
         named = (table.herder for table in self.tables_of_settings())
         return list(dict.fromkeys(herder for herder in named if herder and is_a_file(herder)))
 
+    def settings_of(self, trial: Trial) -> ResolvedSettings:
+        """A trial's settings, as far as the set tells."""
+        return ResolvedSettings.of([*self.layers(trial), trial.layer])
+
+    def field_of(self, trial: Trial, chosen: TrialSettings | None = None) -> Field:
+        """Where a trial is played. `chosen` has its fog and its herders' speed, if not the set alone decides them."""
+        chosen = chosen or self.settings_of(trial)
+        return _field(
+            trial.field or self.field,
+            (self.obstacles if trial.obstacles is None else trial.obstacles) or (),
+            (self.fences if trial.fences is None else trial.fences) or (),
+            None if chosen.sight_m == "none" else chosen.sight_m,
+            chosen.herder_speed,
+        )
+
     def layers(self, trial: Trial) -> list[Layer]:
         """What it says of one trial that a study can replace, the weakest first: all but `trial.layer`."""
         values: dict[str, Any] = {"parameters": self.parameters}
@@ -119,3 +147,11 @@ class TrialSet(_SetOrTrial):
             values["time_limit_s"] = self.time_limit_s
         own = Layer(f"trial {trial.id}", {"parameters": trial.parameters})
         return [Layer("set", values), Layer("set", self.settings.given()), own]
+
+
+@lru_cache(maxsize=64)
+def _field(walls: Walls | None, obstacles: Obstacles, fences: Fences, sight_m: float | None, speed: float) -> Field:
+    """Trials on equal fields share one, whose compiled form is then made once."""
+    walls = walls or STANDARD_FIELD
+    field = Field(x=walls.x, y=walls.y, obstacles=obstacles, fences=fences, sight_m=sight_m, herder_speed=speed)
+    return STANDARD_FIELD if field == STANDARD_FIELD else field

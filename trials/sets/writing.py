@@ -22,7 +22,7 @@ _UNUSED = {"stop_dist": 20, "c5": 0.64}
 def save_trials(trial_set: TrialSet, path: str | Path) -> Path:
     """Write a set as `.toml`, or as `.csv` or `.xlsx` in the original game's form. An existing file is refused.
 
-    What a table cannot hold is named in a warning.
+    What a table cannot hold is named in a warning. A set with walls, obstacles or fences of its own is refused.
     """
     path = Path(path)
     suffix = path.suffix.lower()
@@ -33,6 +33,8 @@ def save_trials(trial_set: TrialSet, path: str | Path) -> Path:
         return write_exactly(path, toml_set_text(trial_set))
     if suffix not in (".csv", ".xlsx"):
         raise HerdlabError(f"{path}: a trial set is saved as .toml, .csv or .xlsx")
+    if any(each.field or each.obstacles or each.fences for each in (trial_set, *trial_set.trials)):
+        raise HerdlabError(f"{path}: a table cannot hold other walls, obstacles or fences; save the set as .toml")
     if lost := _beyond_a_table(trial_set):
         logging.getLogger("herdlab").warning("%s: a table cannot hold %s; only .toml keeps all.", path, ", ".join(lost))
     rows = _table(trial_set)
