@@ -13,6 +13,8 @@ import pytest
 from herdlab.cli import main
 from trials.engine.settings import Settings
 from trials.engine.setup import resolve
+from trials.runs.fast import run_fast
+from trials.runs.run import LogDestination
 from trials.sets.trial import Trial, TrialSet
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -39,6 +41,12 @@ def make_set(herders=((0, -30, 0),), targets=((20, 10),), count=1):
 def make_setup(herders=((0, -30, 0),), targets=((20, 10),), with_person=False, **settings):
     trial_set = make_set(herders, targets)
     return resolve(trial_set, trial_set.trials[0], Settings(**settings), with_person=with_person)
+
+
+def log_on(field, path, participant="01", context=None, **starts):
+    """A model's trial on a field, logged as a participant's."""
+    setup = make_setup(**starts).model_copy(update={"field": field})
+    return run_fast(setup, LogDestination(Path(path), participant, context or {})).log
 
 
 def write_study(block='set = "single"', head="", version=1):

@@ -10,14 +10,16 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
 from agents.errors import HerdlabError
+from agents.field import STANDARD_FIELD, Field
 from trials.export import psych_ds, tidy, unity
 from trials.export.answers import answer_rows, participant_rows, response_rows
+from trials.export.fields import BARRIER_COLUMNS, barrier_rows, field_columns
 from trials.files.spreadsheets import csv_text
 from trials.files.storage import move, prepare_folder, refuse_existing, scratch_folder, write_new, writing
 from trials.logs.folders import find_logs, head_of
 from trials.logs.log import Log
 from trials.logs.reader import read_log
-from trials.logs.sidecar import read_sidecar
+from trials.logs.sidecar import Sidecar, read_sidecar
 from trials.participants.copies import each_once, notes_on_copies, repeated_logs
 from trials.participants.permission import WITHHELD_BECAUSE, state_in, states_behind, withheld
 from trials.study.folders import ENROLMENT_FILE, main_kind
@@ -69,6 +71,10 @@ def export(
     if one_file and answers:
         raise HerdlabError(f"{out}: the answers need a file of their own, so name a folder")
     selection = _Selection(source, Exported(out), include_tests, include_unfinished)
+    if format == "unity":
+        unity.refuse_other_fields(selection.other_fields())
+    elif one_file and selection.other_fields():
+        selection.note("Some trials are not on the standard field. To get the tables that describe it, name a folder.")
     prepare_folder(out.parent)
     with writing(out), scratch_folder(out.parent) as draft:
         _write(format, selection, selection.logs(progress), draft, answers)
@@ -85,18 +91,45 @@ class _Selection:
         self._source, paths = source.resolve(), find_logs([source])
         self.paths, self.result, self._include_unfinished = paths, result, include_unfinished
         self._repeated = repeated_logs(paths)
-        result.notes = notes_on_copies(source, paths, self._repeated)
-        for note in result.notes:
-            logging.getLogger("herdlab").warning("Note: %s", note)
-        kinds = set()
+        for note in notes_on_copies(source, paths, self._repeated):
+            self.note(note)
+        kinds, self._on_other_fields = set(), {}
         for path in paths:
             with suppress(HerdlabError):
-                kinds.add(read_sidecar(path).context.get("kind", "participant"))
+                kinds.add((sidecar := read_sidecar(path)).context.get("kind", "participant"))
+                if sidecar.field != STANDARD_FIELD:
+                    self._on_other_fields[path] = sidecar
         self._kinds = kinds if include_tests else {main_kind(kinds)}
         if self._kinds and "participant" not in self._kinds:
             logging.getLogger("herdlab").warning("There are no participants yet, so this is test data, and marked so.")
         self.rows: list[dict[str, Any]] = []
+        self.barriers: list[tuple[object, ...]] = []
         self.folders: dict[Path, None] = {}
+
+    def note(self, text: str) -> None:
+        self.result.notes.append(text)
+        logging.getLogger("herdlab").warning("Note: %s", text)
+
+    def other_fields(self) -> dict[Path, Field]:
+        """Of the logs that are wanted, those that are not on the standard field."""
+        fields = {}
+        for path, sidecar in self._on_other_fields.items():
+            with suppress(HerdlabError):
+                if not (self._why_not_read(path) or self._why_not_wanted(sidecar)):
+                    fields[path] = sidecar.field
+        return fields
+
+    def _why_not_read(self, path: Path) -> str:
+        if state := withheld(states_behind(path)):
+            return WITHHELD_BECAUSE[state]
+        return "that are copies of others" if path in self._repeated else ""
+
+    def _why_not_wanted(self, sidecar: Sidecar) -> str:
+        if (kind := sidecar.context.get("kind")) and kind not in self._kinds:
+            return f"{kind} (--include-tests)"
+        if sidecar.outcome == "unfinished" and sidecar.source != "unity" and not self._include_unfinished:
+            return "unfinished (--include-unfinished)"
+        return ""
 
     def records(self) -> list[ParticipantRecord]:
         """The participants of the logs so far, and those beside them who have answers but no log to export."""
@@ -118,27 +151,24 @@ class _Selection:
         left_out: Counter[str] = Counter()
         for path in progress(self.paths):
             try:
-                if state := withheld(states_behind(path)):
-                    left_out[WITHHELD_BECAUSE[state]] += 1
-                    continue
-                if path in self._repeated:
-                    left_out["that are copies of others"] += 1
+                if reason := self._why_not_read(path):
+                    left_out[reason] += 1
                     continue
                 log = read_log(path)
             except HerdlabError as error:
                 self.result.unreadable.append(str(error))
                 continue
             sidecar = log.sidecar
-            if (kind := sidecar.context.get("kind")) and kind not in self._kinds:
-                left_out[f"{kind} (--include-tests)"] += 1
-            elif sidecar.outcome == "unfinished" and sidecar.source != "unity" and not self._include_unfinished:
-                left_out["unfinished (--include-unfinished)"] += 1
+            if reason := self._why_not_wanted(sidecar):
+                left_out[reason] += 1
             else:
                 facts = sidecar.model_dump(include={"duration_s", "population", "physics", "seed"})
                 self.rows.append({"log": len(self.rows) + 1, **tidy.identity(log), **facts, "file": path.name})
                 self.rows[-1] |= {"session": sidecar.context.get("session", 1), "group": sidecar.context.get("group")}
                 self.rows[-1]["people"] = " ".join(f"h{each.seat}={each.participant}" for each in sidecar.people)
                 self.rows[-1]["stand_ins"] = " ".join(f"h{seat}" for seat in sidecar.context.get("stand_ins", ()))
+                self.rows[-1] |= field_columns(sidecar.field)
+                self.barriers += [(len(self.rows), *row) for row in barrier_rows(sidecar.field)]
                 self.folders[path.resolve().parent.parent] = None
                 yield log
         self.result.trials, self.result.left_out = len(self.rows), dict(left_out)
@@ -179,3 +209,5 @@ def _write(format: ExportFormat, selection: _Selection, logs: Iterable[Log], fol
     else:
         listed = [selection.rows[0], *(row.values() for row in selection.rows)]
         write_new(folder / "trials.csv", csv_text(listed, for_people))
+        if selection.barriers:
+            write_new(folder / "barriers.csv", csv_text([("log", *BARRIER_COLUMNS), *selection.barriers], for_people))

@@ -1,20 +1,46 @@
 """Logs with the original game's columns, file names and folders, for its users' scripts."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from agents.errors import HerdlabError
+from agents.field import STANDARD_FIELD, Field
 from trials.engine.setup import BOT, PERSON
 from trials.files.names import slug
 from trials.files.packed_files import without_gz
 from trials.files.storage import write_new
+from trials.files.validation import joined
 from trials.logs.log import Log
 
 _HERDER_HEIGHT, _COW_HEIGHT, _ZONE_HEIGHT = 1, 0.5, 0.2
+
+
+def refuse_other_fields(fields: Mapping[Path, Field]) -> None:
+    """The format has no place for a field, so whoever read it would take it for the standard one."""
+    if fields:
+        faults = [f"{path}: it has {', '.join(_unlike_the_standard(field))}" for path, field in fields.items()]
+        raise HerdlabError(
+            "the unity format holds only the standard open field, so nothing was written; use tidy, parquet or "
+            f"psych-ds\n{joined(faults)}"
+        )
+
+
+def _unlike_the_standard(field: Field) -> Iterator[str]:
+    if (field.x, field.y) != (STANDARD_FIELD.x, STANDARD_FIELD.y):
+        yield "other walls (x from {:g} to {:g} m, y from {:g} to {:g} m)".format(*field.x, *field.y)
+    if field.obstacles:
+        yield f"{len(field.obstacles)} obstacle(s)"
+    if field.fences:
+        yield f"{len(field.fences)} fence(s)"
+    if field.sight_m is not None:
+        yield f"fog at {field.sight_m:g} m"
+    if field.herder_speed != STANDARD_FIELD.herder_speed:
+        yield f"a herder's speed of {field.herder_speed:g} m/s"
 
 
 def write_unity(logs: Iterable[Log], folder: Path) -> None:

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import herdlab
-from tests.support import SAMPLES, write_study
+from agents.field import Fence, Field, Obstacle
+from tests.support import SAMPLES, log_on, write_study
 from trials.logs.folders import find_logs
 from trials.runs.run import run_headless
 from trials.study.design.loading import load_study
@@ -114,3 +115,60 @@ def test_tables_for_people_are_marked_as_utf8_and_the_others_are_not(study):
     }
     assert "study/dry-runs/Zoë/summary.csv" in marked
     assert "José" in set(pd.read_csv("tidy/samples.csv").participant)
+
+
+COURSE = Field(
+    x=(-90, 30),
+    obstacles=[Obstacle(x=-20, y=5, radius=3, kind="tree")],
+    fences=[Fence(start=(-30, -45), end=(-30, -7))],
+    sight_m=25,
+    herder_speed=7,
+)
+OF_THE_FIELD = ["wall_left", "wall_right", "wall_bottom", "wall_top", "sight_m", "herder_speed", "obstacles", "fences"]
+
+
+def test_exports_carry_each_trial_s_field(caplog):
+    for name, field in (("a", Field()), ("b", COURSE)):
+        log_on(field, f"logs/{name}.csv", name, time_limit_s=0.1)
+    herdlab.export("logs", "tidy", "tidy")
+    herdlab.export("logs", "psych-ds", "ds")
+    files = [pd.read_csv(f"ds/data/subject-{name}_session-1_trial-01_data.csv") for name in "ab"]
+    for table in (pd.read_csv("tidy/trials.csv"), pd.concat(each.tail(1) for each in files)):
+        assert list(table)[-8:] == OF_THE_FIELD
+        assert table[OF_THE_FIELD].astype(object).fillna("").to_numpy().tolist() == [
+            [-60, 60, -45, 45, "", 5, 0, 0],
+            [-90, 30, -45, 45, 25, 7, 1, 1],
+        ]
+    for path, key in (
+        ("tidy/barriers.csv", 2),
+        ("ds/data/task-barriers_data.csv", "subject-b_session-1_trial-01_data.csv"),
+    ):
+        assert (barriers := pd.read_csv(path)).astype(object).fillna("").to_numpy().tolist() == [
+            [key, "tree", 1, -20, 5, 3, "", ""],
+            [key, "fence", 1, -30, -45, "", -30, -7],
+        ]
+    about = json.loads(Path("ds/dataset_description.json").read_text())
+    assert all(
+        name in about["variableMeasured"] and name in about["description"] for name in [*barriers, *OF_THE_FIELD]
+    )
+    assert not caplog.text
+    assert "not on the standard field" in herdlab.export("logs", "tidy", "alone.csv").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("key", "cause"),
+    [
+        ("x", "other walls (x from -90 to 30 m, y from -45 to 45 m)"),
+        ("obstacles", "1 obstacle(s)"),
+        ("fences", "1 fence(s)"),
+        ("sight_m", "fog at 25 m"),
+        ("herder_speed", "a herder's speed of 7 m/s"),
+    ],
+)
+def test_the_unity_format_refuses_another_field_before_it_writes(cli, key, cause):
+    log_on(Field(), "logs/a.csv", "a", time_limit_s=0.1)
+    log_on(Field(**{key: getattr(COURSE, key)}), "logs/b.csv", "b", {"kind": "pilot"}, time_limit_s=0.1)
+    error = cli.error("export", "logs", "--format", "unity", "--out", "new/out", "--include-tests")
+    assert f"b.csv: it has {cause}\n" in error
+    assert not Path("new").exists()
+    assert herdlab.export("logs", "unity", "out").trials == 1
