@@ -1,5 +1,6 @@
 """Trials that two people played together: from their logs, or from a table of their pushes."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -70,10 +71,22 @@ def pairs_in_files(source: Path, trials: str | Path | None = None) -> list[PairT
 
 
 def pairs_in_logs(dataset: Dataset) -> list[PairTrial]:
-    """From logs of cows in which both seats are players'."""
-    logs = {trial.path: trial for trial in dataset.usable()}
+    """From logs of cows in which both seats are players'. A warning counts those whose field rules them out."""
+    logs = {
+        trial.path: trial
+        for trial in dataset.usable()
+        if len(trial.players) == len(trial.sidecar.seats) == 2 and trial.sidecar.population == DEFAULT_POPULATION
+    }
+    hindered = [path for path, trial in logs.items() if trial.sidecar.field.has_barriers or trial.sidecar.field.sight_m]
+    if hindered:
+        logging.getLogger("herdlab").warning(
+            "Left out %d log(s) with obstacles, fences or fog, such as %s: the rule is for people who can see every "
+            "cow and walk straight to it.",
+            len(hindered),
+            hindered[0],
+        )
     return [
         PairTrial(trial.sidecar.participant, trial.sidecar.trial, trial.sidecar.duration_s, trial.team_pushes)
-        for trial in logs.values()
-        if len(trial.players) == len(trial.sidecar.seats) == 2 and trial.sidecar.population == DEFAULT_POPULATION
+        for path, trial in logs.items()
+        if path not in hindered
     ]

@@ -76,6 +76,11 @@ class Case:
         return Trial(id=number, herders=(HerderStart(x=x, y=y, heading_deg=heading),), targets=cows)
 
 
+def slowness(field: Field) -> float:
+    """How many times longer it takes to walk round than the standard field, and at least 1."""
+    return max(sum(field.size) / sum(STANDARD_FIELD.size) * STANDARD_FIELD.herder_speed / field.herder_speed, 1.0)
+
+
 def mean_path_files(folder: Path) -> dict[int, Path]:
     """The authors' mean paths under a folder, by trial. Of several copies, the one nearest the top counts."""
     found = [folder] if folder.is_file() else sorted(folder.rglob("*"), key=lambda path: (-len(path.parts), path))

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias, get_args
 
 from agents.errors import HerdlabError
 from agents.herders.dpmp.herder import DpmpParameters
+from agents.herders.embodied.parameters import BodyParameters
 from analysis.batch.workers import Workers
 from analysis.data.groups import TrialsByStart
 from analysis.data.trial_summary import Trim
@@ -21,6 +22,7 @@ from analysis.fitting.stretches import method as stretches
 FitMethod: TypeAlias = Literal["auto", "stretches", "joint", "paper"]
 _FURTHER: dict[str, Sequence[str]] = {"stretches": stretches.FURTHER, "joint": tuple(joint.FURTHER), "paper": ()}
 _NOTICEABLY_M = 0.01
+_USE_JOINT = "The method joint can fit those of one herder."
 
 
 @dataclass(frozen=True)
@@ -74,25 +76,63 @@ def fit_logs(
     groups: Sequence[TrialsByStart], herder: str, base: DpmpParameters, request: Request, workers: Workers
 ) -> Fit:
     """Fit to completed trials of cows."""
+    done = _fit_logs(groups, herder, base, request, workers)
+    if isinstance(base, BodyParameters) or not any(group.sidecar.field.sight_m for group in groups):
+        return done
+    searches = "the errors of whole paths" if done.method == "stretches" else "the errors, and bias the values"
+    fog = f"Warning: {herder} sees through the fog of some trials. A player's searches there add to {searches}."
+    return replace(done, remarks=[*done.remarks, fog])
+
+
+def _fit_logs(
+    groups: Sequence[TrialsByStart], herder: str, base: DpmpParameters, request: Request, workers: Workers
+) -> Fit:
     method, remarks = request.method_for_logs, []
     if method == "stretches":
-        cases = cases_of(groups)
-        task = stretches.Task(base, request.trim, request.free, request.folds, request.seed, bool(request.bootstrap))
+        may_change = request.method == "auto" and stretches.DELAY not in request.free and bool(played_alone(groups))
         try:
-            found = stretches.fit_stretches(groups, cases, task, workers)
-            return _reported(method, found, cases, herder, base, request)
+            return _fit_stretches(groups, herder, base, request, workers, may_change)
         except stretches.TooFewStretchesError as error:
-            if request.method != "auto" or stretches.DELAY in request.free or not played_alone(groups):
+            if not may_change:
                 raise
             method, remarks = "joint", [f"The method stretches could not be used: {error}."]
     if not (alone := played_alone(groups)):
         raise HerdlabError(
             f"the method {method} needs a completed trial by one herder; stretches can fit a team's seat"
         )
-    if left_out := sum(len(group.members) for group in groups) - sum(len(group.members) for group in alone):
+    if left_out := _paths_in(groups) - _paths_in(alone):
         remarks.append(f"Paths with a teammate are left out ({left_out}): only the method stretches can fit them.")
     done = _fit_whole_paths(method, cases_of(alone), herder, base, request, workers)
     return replace(done, remarks=[*remarks, *done.remarks])
+
+
+def _fit_stretches(
+    groups: Sequence[TrialsByStart],
+    herder: str,
+    base: DpmpParameters,
+    request: Request,
+    workers: Workers,
+    may_change: bool,
+) -> Fit:
+    """On the open fields alone. It gives way to another method, if it may, where that has over twice the paths."""
+    in_the_open = [group for group in groups if not group.sidecar.field.has_barriers]
+    kept, total = _paths_in(in_the_open), _paths_in(groups)
+    why = f"{total - kept} of the {total} paths are among obstacles or fences, and it fits only open fields"
+    if may_change and kept < total and 2 * kept < _paths_in(played_alone(groups)):
+        raise stretches.TooFewStretchesError(why)
+    if not kept:
+        raise HerdlabError(f"the method stretches cannot be used: {why}. {_USE_JOINT}")
+    cases = cases_of(in_the_open)
+    task = stretches.Task(base, request.trim, request.free, request.folds, request.seed, bool(request.bootstrap))
+    found = stretches.fit_stretches(in_the_open, cases, task, workers)
+    if kept < total:
+        remark = f"The method stretches left some out: {why}. {_USE_JOINT}"
+        found = replace(found, remarks=[remark, *found.remarks])
+    return _reported("stretches", found, cases, herder, base, request)
+
+
+def _paths_in(groups: Sequence[TrialsByStart]) -> int:
+    return sum(len(group.members) for group in groups)
 
 
 def _fit_whole_paths(
@@ -108,8 +148,9 @@ def _fit_whole_paths(
         values, held_out = joint.fit_jointly(cases, base, trim, search, request.folds, workers)
         refits = joint.refit_jointly(cases, drawn, base, trim, search, workers)
     intervals = {name: uncertainty.around(own, values[name]) for name, own in uncertainty.intervals_of(refits).items()}
-    # Paths with no other cow say nothing of how to pass one, though the paper ties those values all the same.
-    values = tied(values) if method == "paper" or any(len(case.others) for case in cases) else values
+    # Paths with no other cow or obstacle say nothing of how to pass one, though the paper ties those values anyway.
+    if method == "paper" or any(len(case.others) or case.field.obstacles for case in cases):
+        values = tied(values)
     found = Estimate(values, intervals, uncertainty.not_pinned_down(intervals, bounds), held_out or ())
     return _reported(method, found, cases, herder, base, request)
 

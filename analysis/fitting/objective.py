@@ -11,14 +11,17 @@ from agents.herders.dpmp.choosing import BY_POLICY
 from agents.herders.dpmp.herder import DpmpParameters
 from agents.herders.embodied.parameters import BodyParameters
 from analysis.data.trial_summary import Trim
-from analysis.fitting.cases import Case, Team
+from analysis.fitting.cases import Case, Team, slowness
 from analysis.measures.paths import POINTS, dtw_error, resample
 from trials.engine.batch import REPLAYED, TrialBatch, batch_of, can_fuse
 from trials.engine.fused import COW_FIELDS, HERDER_FIELDS, NO_POSES, advance, row_width
 from trials.engine.setup import Seat, Setup
 from trials.runs.rerun import recorded_seats, with_seats
+from trials.settings.declaration import MAX_TIME_LIMIT_S
 
 _LONGEST_S, _FOR_EACH_OTHER_S, _NEVER_LONGER_S = 120, 40, 600
+"""The time that the herder gets on the standard field."""
+_WITH_DETOURS = 2
 
 
 class Objective:
@@ -98,7 +101,9 @@ class EitherOrder(Objective):
 def _setup(case: Case, herder: DpmpParameters) -> Setup:
     name = "dpmp-embodied" if isinstance(herder, BodyParameters) else DEFAULT_HERDER
     seat = Seat(herder=name, parameters=herder.model_dump(include=set(herder_class(name).defaults.model_dump())))
-    time_limit_s = min(_LONGEST_S + _FOR_EACH_OTHER_S * len(case.others), _NEVER_LONGER_S)
+    usual_s = min(_LONGEST_S + _FOR_EACH_OTHER_S * len(case.others), _NEVER_LONGER_S)
+    detours = _WITH_DETOURS if case.field.has_barriers or case.field.sight_m else 1
+    time_limit_s = min(usual_s * slowness(case.field) * detours, MAX_TIME_LIMIT_S)
     if case.team:
         return _setup_in_a_team(case.team, seat, case.start[2]).model_copy(update={"time_limit_s": time_limit_s})
     return Setup(

@@ -11,6 +11,7 @@ from agents.animals.cows import CowParameters, in_zone, resting_point
 from agents.compiled import Flags, Floats, Indices, Record, compiled
 from agents.field import DT, Field, angle_at_zone
 from agents.herder import NO_TARGET
+from analysis.fitting.cases import slowness
 from analysis.measures.pushes import pushes_of
 from trials.logs.log import Log
 
@@ -21,7 +22,7 @@ _STRIDING = 0.7
 """A share of the full speed."""
 _LEAST_GAIN_M, _BEHIND_DEG = 1.0, 20.0
 _LONGEST_APPROACH_TICKS = 1500
-"""This takes a player half-way round the field. Before that, they were after something else."""
+"""This takes a player half-way round the standard field. Before that, they were after something else."""
 _OFF_THE_WALL_M, _BEYOND_REACH_M, _CLEAR_OF_MATES_M = 1.0, 0.6, 3.5
 
 
@@ -88,16 +89,19 @@ class Play:
         """The cow that the player is striding towards, which is that of their next drive; -1 at other times.
 
         Near a cow, a wall or a teammate more than steering decides the step, so those ticks are left out too.
+        So are those in which fog hides the cow.
         """
         rows, cow = np.arange(len(self.path)), np.full(len(self.path), NO_TARGET)
+        longest = round(_LONGEST_APPROACH_TICKS * slowness(self.field))
         for drive in reversed(self.drives):
             cow[: drive.last] = NO_TARGET
-            cow[max(drive.first - _LONGEST_APPROACH_TICKS, 0) : drive.last] = drive.cow
+            cow[max(drive.first - longest, 0) : drive.last] = drive.cow
         near = self.distances < self.physics.influence_radius + _BEYOND_REACH_M
         near[rows, cow] = self.distances[rows, cow] < self.physics.influence_radius
         steering = (
             (sizes(self.velocities) > _STRIDING * self.field.herder_speed)
             & (sizes(self.rest[rows, cow]) > self.physics.zone_radius)
+            & (self.distances[rows, cow] <= (self.field.sight_m or math.inf))
             & ~(near & ~self.contained).any(axis=1)
             & (np.abs(self.path - self.field.centre) < np.divide(self.field.size, 2) - _OFF_THE_WALL_M).all(axis=1)
             & (sizes(self.mates - self.path[:, None]) > _CLEAR_OF_MATES_M).all(axis=1)

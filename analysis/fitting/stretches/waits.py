@@ -21,8 +21,11 @@ _LONGEST_S, _CLOSE_ENOUGH_S = 30.0, 0.5
 
 
 def waits_of(play: Play, herder: DpmpParameters) -> list[float]:
-    """The wait before each new cow, s. It starts when the herder would have chosen that cow."""
-    if not play.drives or len(play.path) < _UNDER_WAY_TICKS:
+    """The wait before each new cow, s. It starts when the herder would have chosen that cow.
+
+    In fog there are none, as a wait cannot be told from a search.
+    """
+    if play.field.sight_m or not play.drives or len(play.path) < _UNDER_WAY_TICKS:
         return []
     chosen = [(_oriented(play) if isinstance(herder, BodyParameters) else 0, play.drives[0])]
     chosen += [
