@@ -172,6 +172,7 @@ def _exclude_copies(read: list[tuple[Entry, TrialSummary]]) -> None:
     """A backup folder within the data must not count anyone twice."""
     seen: dict[tuple[object, ...], Path] = {}
     for entry, trial in read:
-        identity = (trial.sidecar.participant, trial.seat, trial.sidecar.started_at, hash(trial.points.tobytes()))
+        sidecar = trial.sidecar
+        identity = (sidecar.participant, trial.seat, sidecar.started_at, sidecar.field, hash(trial.points.tobytes()))
         if not entry.excluded and (first := seen.setdefault(identity, entry.path)) != entry.path:
             entry.excluded = f"a copy of {first.name}"

@@ -4,13 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from agents.compiled import Floats
+from agents.field import Field
 from analysis.data.trial_summary import TrialSummary
+from analysis.measures.barriers import barriers_met, clockwise_round
 from analysis.measures.paths import band_width, dtw_error
+from analysis.plots.field_words import caption_of
 from trials.logs.sidecar import Sidecar
 
 LEAST_PARTICIPANTS = 3
@@ -62,9 +65,16 @@ class Route:
 
 @dataclass(frozen=True, eq=False)
 class TrialsByStart:
-    """Everyone's logs of one start under one condition, and their routes, the commonest first."""
+    """Everyone's logs of one start under one condition, and their routes, the commonest first.
+
+    Attributes
+    ----------
+    label, short_label
+        Its name in tables, and the same without the field's traits, for a figure that has those in its caption.
+    """
 
     label: str
+    short_label: str
     members: list[TrialSummary]
     routes: list[Route]
 
@@ -90,14 +100,14 @@ def cell_of(sidecar: Sidecar) -> dict[str, str]:
 
 
 def start_key(sidecar: Sidecar) -> tuple[Hashable, ...]:
-    """Equal for logs of the same start, whichever game wrote them."""
+    """Equal for logs of the same start on the same field, whichever game wrote them."""
     trial = sidecar.trial
     targets = tuple((round(start.x, 1), round(start.y, 1)) for start in trial.targets)
-    return trial.id, len(trial.herders), sidecar.population, sidecar.physics, targets
+    return trial.id, len(trial.herders), sidecar.population, sidecar.physics, targets, sidecar.field
 
 
 def group_by_start(summaries: Iterable[TrialSummary]) -> list[TrialsByStart]:
-    """Group logs. A label names the block and condition only where the trial's ID is not enough."""
+    """Group logs. A label names the block, condition and field only where the trial's ID is not enough."""
     members: dict[tuple[Hashable, ...], list[TrialSummary]] = defaultdict(list)
     for trial in summaries:
         context = trial.sidecar.context
@@ -106,16 +116,21 @@ def group_by_start(summaries: Iterable[TrialSummary]) -> list[TrialsByStart]:
         ].append(trial)
     keys = sorted(members, key=lambda key: (*key[:4], key[-1]))
     blocks, conditions = ({key[part] for key in keys} for part in (0, 1))
-    used: Counter[str] = Counter()
-    groups = []
+    named: list[tuple[str, list[TrialSummary]]] = []
+    fields: dict[str, set[Field]] = defaultdict(set)
     for key in keys:
         parts = [key[0] if len(blocks) > 1 else "", key[2], key[1] if len(conditions) > 1 else ""]
         parts.append(f"seat {members[key][0].seat + 1}" if len(members[key][0].players) > 1 else "")
-        label = " ".join(str(part) for part in parts if part != "")
+        named.append((name := " ".join(str(part) for part in parts if part != ""), members[key]))
+        fields[name].add(members[key][0].sidecar.field)
+    used: Counter[str] = Counter()
+    groups = []
+    for name, own in named:
+        caption = caption_of(own[0].sidecar.field) if len(fields[name]) > 1 else ""
+        label = f"{name}, {caption}" if caption else name
         used[label] += 1
-        groups.append(
-            TrialsByStart(label + (f" ({used[label]})" if used[label] > 1 else ""), members[key], _routes(members[key]))
-        )
+        number = f" ({used[label]})" if used[label] > 1 else ""
+        groups.append(TrialsByStart(label + number, name + number, own, _routes(own)))
     return groups
 
 
@@ -124,7 +139,23 @@ def _routes(members: list[TrialSummary]) -> list[Route]:
     for member in members:
         by_order[member.order_text if len(member.sidecar.trial.targets) > 1 else ""].append(member)
     routes = [route for order, alike in by_order.items() for route in _split(order, alike, 0)]
+    routes = [part for route in routes for part in _split_at_barriers(route)]
     return sorted(routes, key=lambda route: -len(route.members))
+
+
+def _split_at_barriers(route: Route) -> list[Route]:
+    """The mean of those who passed a rock on its left and on its right would run through it."""
+    field = route.members[0].sidecar.field
+    for barrier, centre in barriers_met(field, route.mean) if field.has_barriers else ():
+        clockwise = clockwise_round(centre, np.array([member.points for member in route.members]))
+        if clockwise.any():
+            earlier = "" if route.name == "all" else f"{route.name}, "
+            sides = (
+                Route(f"{earlier}{way} round {barrier}", list(compress(route.members, chosen)))
+                for way, chosen in (("anticlockwise", ~clockwise), ("clockwise", clockwise))
+            )
+            return [part for side in sides for part in _split_at_barriers(side)]
+    return [route]
 
 
 def _split(name: str, alike: list[TrialSummary], leg: int) -> Iterator[Route]:

@@ -12,7 +12,7 @@ from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Flags, Floats
 from analysis.measures.paths import POINTS, resample, swept_deg
 from analysis.measures.pushes import Push, distances_kept, pushes_of
-from analysis.measures.traces import bin_counts
+from analysis.measures.traces import Visits, bin_counts
 from analysis.measures.trial_measures import SeatInPlay, measures_of
 from trials.logs.log import Log
 from trials.logs.sidecar import Sidecar
@@ -56,6 +56,8 @@ class TrialSummary:
         The targets in the order they were taken, from 0. Any never taken are missing.
     swept_deg
         How far the herder went round the zone on the way to each target in turn, clockwise.
+    visits
+        The trimmed path's samples in the bins of a trace map.
     when_contained
         For each target that was contained, the positions at that moment: the herder's, and then the targets'.
     """
@@ -66,7 +68,7 @@ class TrialSummary:
     measures: dict[str, float]
     order: tuple[int, ...]
     swept_deg: tuple[float, ...]
-    bins: Floats
+    visits: Visits
     when_contained: dict[int, Floats]
     seat: int
     team_pushes: tuple[Push, ...]
@@ -138,7 +140,8 @@ def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> T
     rows = influenced if method.order_by == "influence" else contained
     arrivals = [0, *sorted(influenced.values())[: MOST_ORDERED if targets.shape[1] <= MOST_ORDERED else 1]]
     own_pushes = sum(push.seat == seat for push in pushes)
-    played = SeatInPlay(path, targets, first, end, log.sidecar.duration_s, own_pushes, is_idle=not len(pushing))
+    field = log.sidecar.field
+    played = SeatInPlay(field, path, targets, first, end, log.sidecar.duration_s, own_pushes, not len(pushing))
     return TrialSummary(
         log.path,
         log.sidecar.as_seen_by(who).model_copy(update={"participant": who}),
@@ -146,7 +149,7 @@ def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> T
         measures_of(played),
         tuple(sorted(rows, key=lambda target: (rows[target], distances[rows[target], target]))),
         tuple(swept_deg(path[start : stop + 1]) for start, stop in pairwise(arrivals)),
-        bin_counts(path[: end + 1], log.sidecar.field),
+        Visits.of(bin_counts(path[: end + 1], field)),
         {target: np.vstack([path[row], targets[row]]) for target, row in contained.items()},
         seat,
         tuple(pushes),

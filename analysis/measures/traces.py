@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.compiled import Flags, Floats
-from agents.field import Field
+from agents.compiled import Flags, Floats, Indices
+from agents.field import STANDARD_FIELD, Field
 
 BIN_M = 5.0
 _THRESHOLD, _THRESHOLD_PARTICIPANTS = 10.0, 21
@@ -26,6 +26,26 @@ def bin_counts(path: Floats, field: Field) -> Floats:
     return np.asarray(np.histogram2d(path[:, 0], path[:, 1], bin_edges(field))[0], np.float64)
 
 
+class Visits(NamedTuple):
+    """A path's counts without the empty bins, of which a large field has tens of thousands."""
+
+    shape: tuple[int, ...]
+    bins: Indices
+    samples: Floats
+
+    @classmethod
+    def of(cls, counts: Floats) -> "Visits":
+        """From what `bin_counts` gives."""
+        return cls(counts.shape, bins := np.flatnonzero(counts), counts.ravel()[bins])
+
+    @property
+    def counts(self) -> Floats:
+        """What `bin_counts` gave."""
+        counts = np.zeros(self.shape)
+        counts.put(self.bins, self.samples)
+        return counts
+
+
 class TraceMap(NamedTuple):
     """The square root of everyone's counts, and the bins in which that is high."""
 
@@ -33,10 +53,11 @@ class TraceMap(NamedTuple):
     binary: Flags
 
     @classmethod
-    def of(cls, counts: Sequence[Floats]) -> "TraceMap":
-        """The paper's threshold suits 21 people, so it is scaled to their number."""
+    def of(cls, counts: Sequence[Floats], herder_speed: float = STANDARD_FIELD.herder_speed) -> "TraceMap":
+        """The paper's threshold suits 21 people at 5 m/s, so it is scaled to their number and their time in a bin."""
         weighted = np.sqrt(np.sum(counts, axis=0))
-        high = weighted > _THRESHOLD * math.sqrt(len(counts) / _THRESHOLD_PARTICIPANTS)
+        slowness = STANDARD_FIELD.herder_speed / herder_speed
+        high = weighted > _THRESHOLD * math.sqrt(slowness * len(counts) / _THRESHOLD_PARTICIPANTS)
         return cls(weighted, high & (len(counts) >= LEAST_FOR_BINARY))
 
     def traces(self, counts: Floats) -> tuple[float, float]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from agents.compiled import Floats
-from agents.field import DT, angle_at_zone
+from agents.field import DT, Field, angle_at_zone
+from analysis.measures.barriers import is_blocked
 from analysis.measures.paths import path_length
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class SeatInPlay(NamedTuple):
         Whether it never influenced a target.
     """
 
+    field: Field
     path: Floats
     targets: Floats
     first: int
@@ -84,8 +86,10 @@ class Measure:
 
 
 def _first_influence_angle(seat: SeatInPlay) -> float:
+    """It says how well the herder is lined up, but only if the target can go straight to the zone."""
     herder, targets = seat.path[seat.first], seat.targets[seat.first]
-    return angle_at_zone(*herder, *targets[np.linalg.norm(targets - herder, axis=1).argmin()])
+    target = targets[np.linalg.norm(targets - herder, axis=1).argmin()]
+    return math.nan if is_blocked(seat.field, target, np.zeros(2)) else angle_at_zone(*herder, *target)
 
 
 def _learning_slope(trials: "pd.DataFrame") -> float:

@@ -1,6 +1,7 @@
-"""Column names as people read them, on axes and in tables."""
+"""Column names and numbers as people read them, on axes and in tables."""
 
 import math
+from collections.abc import Iterable
 
 from analysis.measures.trial_measures import BY_NAME
 
@@ -44,3 +45,14 @@ def rounded(value: float) -> str:
     if math.isnan(value):
         return "–"
     return (f"{value:.1f}" if 10 <= abs(value) < 1e5 else f"{round(value, 9) + 0:.3g}").replace("-", "−")
+
+
+def span(values: Iterable[float]) -> str:
+    """Such as "3" or "3 to 5"."""
+    low, high = min(values := list(values)), max(values)
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
+
+
+def counted(count: int | str, noun: str) -> str:
+    """Such as "1 trial" or "3 to 5 trials"."""
+    return f"{count} {noun}{'' if str(count) == '1' else 's'}"

@@ -12,6 +12,7 @@ from analysis.design.analysed import Analysed
 from analysis.design.observations import answers_table
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.report import contrast_figures
+from analysis.report.field_notes import model_in_fog, unequal_fields
 from analysis.report.people_tables import cells_table, left_out_table
 from analysis.report.phrases import capped_in_words, listed
 from analysis.report.writing import Section
@@ -65,7 +66,8 @@ def results(analysed: Analysed) -> list[Section]:
     contrasts, scores = analysed.contrasts, tests.scores_table(analysed.outcomes)
     table = tests.contrasts_table(contrasts)
     opening = Section("Results", "", tables={"contrasts": table, "scores": tests.scores_table(_all_of(analysed))})
-    if capped := capped_in_words(analysed.scored_trials):
+    opening.notes += model_in_fog(analysed.model, trials := analysed.scored_trials)
+    if capped := capped_in_words(trials):
         opening.notes.append(
             f"These trials timed out, so their durations are capped: {capped}. Each counts as a failure, and as its "
             "own time limit, so the duration is a restricted mean. No other trial is capped. Path length, pushes and "
@@ -102,7 +104,8 @@ def results(analysed: Analysed) -> list[Section]:
         figure = partial(contrast_figures.contrast_figure, [contrasts[index] for index in rows])
         title, text = _introduction(factor, a, b)
         name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
-        notes = list(_cautions([contrasts[index] for index in rows]))
+        compared = [contrasts[index] for index in rows]
+        notes = [*_cautions(compared), *unequal_fields(compared, trials)]
         parts.append(Section(title, text, notes, shown={"contrasts": own}, figures={name: figure}, minor=True))
     return parts
 

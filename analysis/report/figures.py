@@ -61,7 +61,7 @@ def learning_figure(trials: pd.DataFrame) -> Figure:
 def paths_figure(comparison: Comparison) -> Figure:
     """Each start's paths, the mean and band of each route, and the model's path."""
     groups = comparison.groups[:MOST_PANELS]
-    figure, panels = field_panels(len(groups))
+    figure, panels = field_panels([group.sidecar.field for group in groups])
     for axes, group in zip(panels, groups, strict=True):
         _draw_start(axes, group)
         lines = [member.points[::_THINNED] for member in group.members]
@@ -87,7 +87,7 @@ def paths_figure(comparison: Comparison) -> Figure:
 def traces_figure(comparison: Comparison) -> Figure:
     """Each start's weighted map, with the outline of its binary map and the model's path."""
     maps = comparison.trace_maps()[:MOST_PANELS]
-    figure, panels = field_panels(len(maps))
+    figure, panels = field_panels([group.sidecar.field for group, _ in maps])
     for axes, (group, heat) in zip(panels, maps, strict=True):
         _draw_start(axes, group)
         xs, ys = bin_edges(group.sidecar.field)
@@ -95,14 +95,14 @@ def traces_figure(comparison: Comparison) -> Figure:
         axes.imshow(heat.weighted.T, cmap="Blues", origin="lower", extent=extent, vmax=1.3 * heat.weighted.max())
         if heat.binary.any():
             fine = np.kron(heat.binary.T, np.ones((6, 6)))
-            axes.contour(fine, [0.5], colors="#08306b", linewidths=0.6, origin="lower", extent=extent)
+            axes.contour(fine, [0.5], colors="#08306b", linewidths=0.6, origin="lower", extent=extent, zorder=1.2)
         axes.plot(*comparison.models[group.routes[0]].points.T, color=MODEL_COLOUR, linewidth=1.3)
     keys = [
         Patch(color="#6baed6", label="Weighted map (darker: more time)"),
-        *[Patch(facecolor="none", edgecolor="#08306b", label="Binary map")]
-        * any(heat.binary.any() for _, heat in maps),
         Line2D([], [], color=MODEL_COLOUR, label="Model"),
     ]
+    if any(heat.binary.any() for _, heat in maps):
+        keys.insert(1, Patch(facecolor="none", edgecolor="#08306b", label="Binary map"))
     figure.legend(handles=keys, loc="lower center", ncols=3, frameon=False)
     return figure
 
@@ -124,7 +124,7 @@ def phases_figure(trials: pd.DataFrame) -> Figure:
                 markeredgewidth=0,
                 rasterized=len(own) > 500,
             )
-            axes.plot([own[measure.name].median()] * 2, [place - 0.4, place + 0.4], color="black")
+            axes.plot([own[measure.name].dropna().median()] * 2, [place - 0.4, place + 0.4], color="black")
         axes.set(xlabel=measure.axis, xlim=(0, None), ylim=(len(cells) - 0.5, -0.5), yticks=[])
     if len(cells) > 1:
         panels[0].set_yticks(range(len(cells)), [_text(cell_name(*cell)) for cell, _ in cells])
@@ -154,7 +154,7 @@ def thresholds_figure(curves: pd.DataFrame, published_deg: float) -> Figure:
 def _draw_start(axes: Axes, group: TrialsByStart) -> None:
     draw_field(axes, group.sidecar.field, group.sidecar.population_parameters["zone_radius"])
     draw_starts(axes, group.sidecar.trial)
-    axes.set_title(_text(f"Trial {group.label}, n = {group.participants}"), fontsize=9, y=1)
+    axes.set_title(_text(f"Trial {group.short_label}, n = {group.participants}"), fontsize=9, y=1)
 
 
 def _text(words: str) -> str:

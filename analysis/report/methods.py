@@ -9,8 +9,9 @@ from analysis.design.analysed import Analysed
 from analysis.design.contrasts import Contrast, in_order
 from analysis.design.people import Participant, levels_as_written
 from analysis.measures.trial_measures import CONTRASTED
-from analysis.plots.headings import rounded
-from analysis.report.phrases import capped_in_words, counted, limits_in_words, listed, span
+from analysis.plots.headings import counted, rounded, span
+from analysis.report.field_notes import fields_in_sentences, where_played
+from analysis.report.phrases import capped_in_words, in_which, limits_in_words, listed
 from trials.engine.setup import BOT, PERSON
 
 _ANIMALS = {"cows": "cows", "merino": "sheep", "foragers": "sheep", "harems": "horses", "mares": "horses"}
@@ -64,14 +65,14 @@ def _task(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     games = [f"Herdlab {listed(versions)}, after bin Kamruddin et al. (2024)"] if versions else []
     games += ["the game of bin Kamruddin et al. (2024)"] if len(versions) < len(sidecars) else []
     views = listed((each.display["view"] for each in sidecars if "view" in each.display), "or")
-    sizes = listed(("{:g} × {:g}".format(*each.field.size) for each in sidecars), "or")
     in_a_browser = [any(p.client and p.client.kind == "browser" for p in each.people) for each in sidecars]
     where = ", in a web browser" if all(in_a_browser) else ", partly in a web browser" if any(in_a_browser) else ""
     yield (
         f"The task, in {listed(games, 'or')}, was to herd "
-        f"{'one cow' if (count, animals) == ('1', 'cows') else f'{count} {animals}'} into a zone on a {sizes} m field"
-        f"{f', in a {views} view' if views else ''}{where}. Positions were logged at 50 Hz."
+        f"{'one cow' if (count, animals) == ('1', 'cows') else f'{count} {animals}'} into a zone on "
+        f"{where_played(trials)}{f', in a {views} view' if views else ''}{where}. Positions were logged at 50 Hz."
     )
+    yield from fields_in_sentences(trials)
     if limits := limits_in_words(trials):
         yield f"The time limit was {limits}."
     physics = {(each.population, each.physics) for each in sidecars}
@@ -83,24 +84,13 @@ def _task(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
             "or",
         )
         alone = "" if any(each.sidecar.person_seats for each in teams) else ", with one model in all of a team's seats"
-        yield f"Teams of {sizes} shared the field{_in_which(teams, trials)}{alone}."
+        yield f"Teams of {sizes} shared the field{in_which(teams, trials)}{alone}."
     mates = [
         (each, seat.herder) for each in trials for n, seat in enumerate(each.sidecar.seats) if n not in each.players
     ]
     if mates := [(each, herder) for each, herder in mates if herder not in (PERSON, BOT)]:
-        where = _in_which([each for each, _ in mates], trials)
+        where = in_which([each for each, _ in mates], trials)
         yield f"Model teammates{where} were {listed(sorted(herder for _, herder in mates), 'or')}."
-
-
-def _in_which(some: list[TrialSummary], trials: list[TrialSummary]) -> str:
-    """Where some of the trials were, unless they are all."""
-    if len(set(some)) == len(trials):
-        return ""
-    for name in ("block", "condition"):
-        levels = dict.fromkeys(each.sidecar.context.get(name) for each in some)
-        if sum(each.sidecar.context.get(name) in levels for each in trials) == len(set(some)):
-            return f" in the {name}{'s' if len(levels) > 1 else ''} {listed(levels)}"
-    return " in some trials"
 
 
 def _design(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:

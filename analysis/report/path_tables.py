@@ -71,9 +71,9 @@ class Comparison:
         """Table 3."""
         rows = []
         for group, heat in self.trace_maps():
-            people = np.array([heat.traces(member.bins) for member in group.members])
+            people = np.array([heat.traces(member.visits.counts) for member in group.members])
             row: Row = {"trial": group.label, "participants": group.participants}
-            model = heat.traces(self.models[group.routes[0]].bins)
+            model = heat.traces(self.models[group.routes[0]].visits.counts)
             for name, values, own in zip(("binary", "weighted"), people.T, model, strict=True):
                 row |= {f"{name}_mean": values.mean(), f"{name}_sd": values.std(ddof=1), f"{name}_model": own}
             rows.append(row | group.cell)
@@ -82,7 +82,10 @@ class Comparison:
     def trace_maps(self) -> list[tuple[TrialsByStart, TraceMap]]:
         """The map of each group that has the people for one."""
         enough = (group for group in self.groups if group.participants >= LEAST_PARTICIPANTS)
-        return [(group, TraceMap.of([member.bins for member in group.members])) for group in enough]
+        return [
+            (group, TraceMap.of([member.visits.counts for member in group.members], group.sidecar.field.herder_speed))
+            for group in enough
+        ]
 
     def _measures(self, group: TrialsByStart, route: Route) -> Row:
         model = self.models[route]

@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from analysis.data.trial_summary import TrialSummary
+from analysis.plots.headings import counted, span
 from trials.logs.sidecar import Sidecar
 
+IN_SOME_TRIALS = " in some trials"
 _FACTORS = ((), ("block",), ("condition",), ("block", "condition"))
 
 
@@ -15,15 +17,15 @@ def listed(items: Iterable[object], last: str = "and") -> str:
     return f"{', '.join(others)} {last} {final}" if others else final
 
 
-def span(values: Iterable[float]) -> str:
-    """Such as "3" or "3 to 5"."""
-    low, high = min(values := list(values)), max(values)
-    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
-
-
-def counted(count: int | str, noun: str) -> str:
-    """Such as "1 trial" or "3 to 5 trials"."""
-    return f"{count} {noun}{'' if str(count) == '1' else 's'}"
+def in_which(some: Sequence[TrialSummary], trials: Sequence[TrialSummary]) -> str:
+    """Where some of the trials were, unless they are all."""
+    if len(set(some)) == len(trials):
+        return ""
+    for name in ("block", "condition"):
+        levels = dict.fromkeys(each.sidecar.context.get(name) for each in some)
+        if sum(each.sidecar.context.get(name) in levels for each in trials) == len(set(some)):
+            return f" in the {name}{'s' if len(levels) > 1 else ''} {listed(levels)}"
+    return IN_SOME_TRIALS
 
 
 def limits_in_words(trials: Iterable[TrialSummary]) -> str:

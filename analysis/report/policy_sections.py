@@ -35,6 +35,12 @@ def policies(dataset: Dataset) -> list[Section]:
     if not cells:
         none = f"No trial has an order to predict: that needs several cows, or up to {MOST_ORDERED} other animals."
         return [Section(_TITLE, "The paper's Table 2.", notes or [none])]
+    fields = [trial.sidecar.field for trial in ordered if trial not in partial_orders]
+    if hindered := sum(field.has_barriers or field.sight_m is not None for field in fields):
+        notes.append(
+            f"{hindered} of these {len(fields)} orders were taken among obstacles or fences, or in fog. The policies "
+            "know every animal's place and judge by straight lines, so a miss there may be the field's doing."
+        )
     tables = [_tables(condition, block, own) for (condition, block), own in sorted(cells.items())]
     scores, people, curves = (pd.concat([own[kind] for own in tables]) for kind in range(3))
     text = (

@@ -6,9 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from agents.field import STANDARD_FIELD
 from analysis.data.dataset import Dataset
 from analysis.data.groups import LEAST_PARTICIPANTS
+from analysis.measures.barriers import barriers_met
 from analysis.measures.traces import LEAST_FOR_BINARY
+from analysis.plots.headings import counted
 from analysis.report import figures, trial_tables
 from analysis.report.path_tables import Comparison, path_tests
 from analysis.report.writing import Section
@@ -70,6 +73,14 @@ def paths(comparison: Comparison) -> Section:
         section.figures["paths"] = partial(figures.paths_figure, comparison)
     if len(comparison.groups) > figures.MOST_PANELS:
         section.notes.append(f"The figures show the first {figures.MOST_PANELS} of {len(comparison.groups)} starts.")
+    cutting = (
+        group.label for group, route in comparison.routes() if any(barriers_met(group.sidecar.field, route.mean))
+    )
+    if labels := list(dict.fromkeys(cutting)):
+        section.notes.append(
+            f"A mean path runs through an obstacle or a fence on {counted(len(labels), 'start')}; see trial "
+            f"“{labels[0]}”. Nobody walked there: the mean of paths that bend at different moments cuts the corner."
+        )
     section.notes += [f"{_TOO_FEW} route, so there is no mean path."] * means.empty
     return section
 
@@ -84,7 +95,13 @@ def phases(trials: pd.DataFrame) -> Section:
     tables = {"phases": trial_tables.phases(trials)}
     if tables["phases"].empty:
         return Section("Phases", text, ["There are no usable trials."])
-    return Section("Phases", text, [], tables, tables, {"phases": partial(figures.phases_figure, trials)})
+    notes = []
+    if blank := (trials.first_influence_angle_deg.isna() & ~trials.idle & ~trials.practice).sum():
+        notes.append(
+            f"The angle is blank for {counted(blank, 'trial')}, in which an obstacle or a fence stood between the "
+            "target and the zone. There, to stand in line with the zone is not to be well placed."
+        )
+    return Section("Phases", text, notes, tables, tables, {"phases": partial(figures.phases_figure, trials)})
 
 
 def path_measures(comparison: Comparison, trials: pd.DataFrame, units: Mapping[str, str]) -> Section:
@@ -118,4 +135,9 @@ def traces(comparison: Comparison) -> Section:
         f"With fewer than {LEAST_FOR_BINARY} people on a trial, one walk across a bin passes the threshold, and every "
         "path would score 1. The binary trace cannot tell paths apart there, so it has no score."
     ] * tables["traces"].binary_mean.isna().any().item()
+    if any(group.sidecar.field.herder_speed != STANDARD_FIELD.herder_speed for group in comparison.groups):
+        notes.append(
+            "A slower herder leaves more samples in a bin. So at a speed of v m/s the threshold is also multiplied by "
+            "√(5/v), and weighted traces cannot be compared between speeds."
+        )
     return Section("Traces", text, notes, tables, tables, {"traces": partial(figures.traces_figure, comparison)})

@@ -7,11 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from agents.field import STANDARD_FIELD
 from analysis.data.comparison import Row, measures_row
 from analysis.data.dataset import Dataset
 from analysis.data.groups import TrialsByStart, cell_of
 from analysis.data.trial_summary import TrialSummary
 from analysis.measures.trial_measures import BESIDE_THE_MODEL, LEARNING_CURVES, MEASURES, PHASES
+from trials.export.fields import field_columns
 
 _LONE_AMONG = 6
 _OF_THE_MODEL = [f"model_{name}" for name in BESIDE_THE_MODEL]
@@ -59,6 +61,7 @@ def trials(dataset: Dataset, groups: list[TrialsByStart], models: Mapping[TrialS
     }
     practice = {entry.summary for entry in dataset.entries if entry.practice}
     played: Counter[tuple[object, ...]] = Counter()
+    with_fields = any(trial.sidecar.field != STANDARD_FIELD for trial in dataset.usable(with_practice=True))
     rows = []
     for trial in sorted(
         dataset.usable(with_practice=True),
@@ -79,6 +82,8 @@ def trials(dataset: Dataset, groups: list[TrialsByStart], models: Mapping[TrialS
         row |= {name: model.get(name, math.nan) for name in _OF_THE_MODEL} | {
             "model_error_m": model.get("dtw_error_m", math.nan)
         }
+        if with_fields:
+            row |= field_columns(trial.sidecar.field)
         rows.append(row if trial.sidecar.outcome == "contained" else row | dict.fromkeys(_OF_A_WHOLE_PATH, math.nan))
     return pd.DataFrame(rows)
 

@@ -53,7 +53,7 @@ def _trial(case: Case) -> Trial:
 
 
 def _figure(cases: list[Case], paths: list[Floats], errors: list[float], name: str) -> Figure:
-    figure, panels = field_panels(len(cases))
+    figure, panels = field_panels([case.field for case in cases])
     for axes, case, path, error in zip(panels, cases, paths, errors, strict=True):
         draw_field(axes, case.field, case.physics.zone_radius)
         draw_starts(axes, _trial(case))

@@ -72,7 +72,8 @@ def repeated_logs(logs: Iterable[Path]) -> dict[Path, Path]:
 
 
 def _is_the_same_run(one: Sidecar, other: Sidecar) -> bool:
-    return (one.seats, one.population_parameters, one.context) == (
+    return (one.field, one.seats, one.population_parameters, one.context) == (
+        other.field,
         other.seats,
         other.population_parameters,
         other.context,
