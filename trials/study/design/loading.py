@@ -158,8 +158,8 @@ def _load_sets(study: Study) -> Iterator[Problem]:
         by_id = {trial.id: trial for trial in whole.trials}
         wanted = block.trials or tuple(by_id)
         if whole.format_version > study.protocol.conventions.latest_set_version:
-            cause = f"{block.set} is a set of version {whole.format_version}, so this needs version = {VERSION} at the top of the study's file"
-            yield Problem(("blocks", index, "set"), cause)
+            advice = f"so this needs version = {VERSION} at the top of the study's file"
+            yield Problem(("blocks", index, "set"), f"{block.set} is a set of version {whole.format_version}, {advice}")
         elif missing := [number for number in wanted if number not in by_id]:
             yield Problem(("blocks", index, "trials"), f"the set has no trial {missing[0]}")
         elif len(set(wanted)) < len(wanted):
