@@ -18,10 +18,9 @@ from matplotlib.patches import Circle
 from agents.errors import HerdlabError
 from agents.field import Field
 from analysis.plots.field_words import caption_of
-from trials.engine.setup import field_of
 from trials.files.storage import write_new
 from trials.logs.log import Log
-from trials.sets.checking import own_settings, zone_radius
+from trials.sets.checking import zone_radius
 from trials.sets.trial import Trial, TrialSet
 
 HERDER_COLOURS = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00")
@@ -104,7 +103,7 @@ def contact_sheets(trial_set: TrialSet) -> Iterator[Figure]:
         raise HerdlabError(f"a contact sheet is drawn for at most {_MOST_SHEETS * _PANELS_PER_SHEET} trials")
     for first in range(0, len(trial_set.trials), _PANELS_PER_SHEET):
         trials = trial_set.trials[first : first + _PANELS_PER_SHEET]
-        fields = [field_of(trial_set, trial, own_settings(trial_set, trial)) for trial in trials]
+        fields = [trial_set.field_of(trial) for trial in trials]
         figure, panels = field_panels(fields)
         for axes, trial, field in zip(panels, trials, fields, strict=True):
             draw_field(axes, field, zone_radius(trial_set, trial))
