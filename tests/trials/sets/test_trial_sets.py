@@ -95,7 +95,7 @@ def test_a_short_rows_parameters_are_found(row):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("7.5", "61", "row 2, column p1_x: 61.0 is outside the field"),
+        ("7.5", "61", "row 2, column p1_x: 61 is outside the field"),
         ("1.5\n", "-45.5\n", "row 2, column t2_z: -45.5 is outside the field"),
         ("-9,9", "1,2", r"row 3, column t1_x: .* inside the zone"),
         ("\n2,b", "\n1,b", "row 3, column trial_id: the ID 1 is used twice"),
