@@ -53,7 +53,11 @@ class Episodes:
             raise HerdlabError("a step needs at least one tick")
         self.setups = setups_for(trials, options)
         targets = max(len(setup.trial.targets) for setup in self.setups)
-        self.senses = Senses(observation, targets, max(len(setup.seats) for setup in self.setups))
+        seats, rays = (
+            max(len(setup.seats) for setup in self.setups),
+            any(setup.field.has_barriers for setup in self.setups),
+        )
+        self.senses = Senses(observation, targets, seats, rays)
         self.actions, self.action, self.ticks = action_space(action, targets), action, ticks_per_step
         self._camera: Any = None
 

@@ -52,7 +52,8 @@ class AgentSeat(Herder):
 class PolicyHerder(Herder):
     """A trained policy as a herder, for `--herder module:Class`. A subclass defines `act`.
 
-    Set the class attributes to what it was trained with. `targets` of None fits the trial.
+    Set the class attributes to what it was trained with. `targets` of None fits the trial. `rays` says that its
+    set had obstacles or fences, so that its observations end with distances to them.
     """
 
     observation: ClassVar[ObservationKind] = "state"
@@ -60,6 +61,7 @@ class PolicyHerder(Herder):
     ticks_per_step: ClassVar[int] = TICKS_PER_STEP
     targets: ClassVar[int | None] = None
     herders: ClassVar[int] = 1
+    rays: ClassVar[bool] = False
     _senses: Senses | None = None
 
     @abstractmethod
@@ -68,7 +70,8 @@ class PolicyHerder(Herder):
 
     def command(self, observation: Observation) -> Command:
         if self._senses is None:
-            self._senses = Senses(self.observation, self.targets or len(observation.animals.positions), self.herders)
+            targets = self.targets or len(observation.animals.positions)
+            self._senses = Senses(self.observation, targets, self.herders, self.rays)
             self._seat, self._first_tick = AgentSeat(self.action), observation.tick
         if (observation.tick - self._first_tick) % self.ticks_per_step == 0:
             self._seat.action = self.act(self._senses(observation))

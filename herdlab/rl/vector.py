@@ -39,7 +39,7 @@ Step = tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any], dict[str, A
 
 @compiled_lean
 def _step_some(
-    batch: TrialBatch, first: int, last: int, seats: Indices, actions: Floats, ticks: Indices, visible: bool,
+    batch: TrialBatch, first: int, last: int, seats: Indices, actions: Floats, ticks: Indices, visible: bool, rays: int,
     observations: NDArray[np.float32], rewards: Floats, won: Flags, rows: Floats, poses: Floats,
 ) -> None:  # fmt: skip
     """With no ticks, an environment is only observed."""
@@ -52,11 +52,11 @@ def _step_some(
                 batch.controls[row, seat, control] = scale * min(max(actions[row, control], -1.0), 1.0)
         before = distance_left(batch.rest[row, :count])
         advance(batch, row, ticks[row], rows, poses)
-        won[row] = is_won(batch, row)
+        won[row] = is_won(batch.contained[row, :count])
         rewards[row] = reward_for(before, distance_left(batch.rest[row, :count]), won[row]) if ticks[row] else 0.0
-        herders = batch.herders[row, : batch.clocks[row].seats]
+        herders, field = batch.herders[row, : batch.clocks[row].seats], batch.fields[batch.clocks[row].field]
         write_senses(
-            observations[row], batch.fields[batch.clocks[row].field], batch.positions.shape[1], visible, seat, herders,
+            observations[row], field, batch.positions.shape[1], rays, visible, seat, herders,
             batch.headings_deg[row, seat], batch.positions[row, :count], batch.velocities[row, :count],
             batch.rest[row, :count], batch.contained[row, :count],
         )  # fmt: skip
@@ -148,8 +148,8 @@ class CowsVectorEnv(VectorOfMembers):
     def _run_row(self, row: int, action: Floats, ticks: int) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         world, drawn = self._batch.taken(slice(row, row + 1)), self._drawn[row : row + 1]
         observation, reward, won = out = self._results(1)
-        visible = self._episodes.senses.kind == "visible"
-        _step_some(world, 0, 1, self._start_seats[drawn], action, np.array([ticks]), visible, *out, NO_ROWS, NO_POSES)
+        sensing = self._episodes.senses.kind == "visible", self._episodes.senses.rays
+        _step_some(world, 0, 1, self._start_seats[drawn], action, np.array([ticks]), *sensing, *out, NO_ROWS, NO_POSES)
         timed_out = not won[0] and world.clocks["tick"][0] >= world.clocks["last_tick"][0]
         info = {name: own.item() for name, own in self._facts(world, drawn).items()}
         return observation[0], float(reward[0]), bool(won[0]), bool(timed_out), info
@@ -171,7 +171,16 @@ class CowsVectorEnv(VectorOfMembers):
     def _run(self, actions: Floats, ticks: Indices) -> tuple[NDArray[Any], Floats, Flags]:
         count, visible = self.num_envs, self._episodes.senses.kind == "visible"
         out = self._results(count)
-        shared = (self._start_seats[self._drawn], actions, ticks, visible, *out, NO_ROWS, NO_POSES)
+        shared = (
+            self._start_seats[self._drawn],
+            actions,
+            ticks,
+            visible,
+            self._episodes.senses.rays,
+            *out,
+            NO_ROWS,
+            NO_POSES,
+        )
         shares = min(self._cores, max(count // _LEAST_FOR_A_THREAD, 1))
         own, *others = pairwise(count * share // shares for share in range(shares + 1))
 
