@@ -6,7 +6,7 @@ Both are barriers of one shape, which `agents.field.RECORD` describes. `field` i
 import math
 
 from agents.compiled import Floats, Record, compiled, compiled_inner, compiled_lean
-from agents.field import TINY, inside_walls, length
+from agents.field import TINY, in_view, inside_walls, length
 
 _SKIN = 1e-6
 """A stopped body is left this far from a barrier, so that no rounding puts it inside, m."""
@@ -71,6 +71,12 @@ def can_see(field: Record, x: float, y: float, there_x: float, there_y: float) -
         if out_x * out_x + out_y * out_y < radius * radius:
             return False
     return True
+
+
+@compiled_inner
+def sees(field: Record, x: float, y: float, sin: float, cos: float, slope: float, at_x: float, at_y: float) -> bool:
+    """Whether a point is not hidden, and lies in a view, which is given as for `in_view`."""
+    return in_view(at_x - x, at_y - y, sin, cos, slope) and can_see(field, x, y, at_x, at_y)
 
 
 @compiled_inner

@@ -22,6 +22,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: bool) -> Function:
+    # Left unsaid, it would pass from a function to all that it calls.
+    options.setdefault("forceinline", False)
     usual = numba.config.CACHE_DIR
     folder = _cache_folder(usual, Path(function.__code__.co_filename).with_name("__pycache__"))
     try:
@@ -71,6 +73,11 @@ def compiled_allocating(function: Function) -> Function:
 def compiled_inner(function: Function) -> Function:
     """A lean one that Python must never call. Leaving out its entry from Python shortens the first start."""
     return _compile(function, nogil=True, _nrt=False, no_cpython_wrapper=True)
+
+
+def compiled_inline(function: Function) -> Function:
+    """An inner one that is copied into its callers, where passing its many arrays would cost more than its work."""
+    return _compile(function, nogil=True, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def compiled_fast_inner(function: Function) -> Function:

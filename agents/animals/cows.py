@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from agents.barriers import hold_back, nearest_barrier, slide
-from agents.compiled import Flags, Floats, Record, compiled, compiled_lean
+from agents.compiled import Flags, Floats, Record, compiled, compiled_inline, compiled_lean
 from agents.field import DT, TINY, bearing, inside_walls, length, nearer_wall, overlap
 from agents.population import Population, PopulationParameters, field_of
 
@@ -95,7 +95,7 @@ def _roll(physics: Record, x: float, v: float, low: float, high: float) -> tuple
     return (x, v) if low <= x <= high else (min(max(x, low), high), 0.0)
 
 
-@compiled
+@compiled_inline
 def advance_cow(
     physics: Record, field: Record, x: float, y: float, vx: float, vy: float, ax: float, ay: float, touched: bool
 ) -> tuple[float, float, float, float]:

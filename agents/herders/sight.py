@@ -1,13 +1,22 @@
 """An observation as plain arrays, which compiled decisions read."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from agents.compiled import Flags, Floats, Indices, Record
+from agents.field import Field
 from agents.herder import Observation
 from agents.herders.routes import RouteMap
 
 Choice = tuple[float, float, float, int, float, float]
 """The fields of a `Command`."""
+Hindered: TypeAlias = Literal[True] | None
+"""None where no field has barriers or fog. Numba leaves out what follows `if hindered is None: return` in a function
+that takes it, so an open field is as quick, and as quick to compile, as if there were no other kind."""
+
+
+def hindered_on(*fields: Field) -> Hindered:
+    """That value for some fields."""
+    return any(field.has_barriers or field.sight_m for field in fields) or None
 
 
 class Sight(NamedTuple):
@@ -29,6 +38,7 @@ class Sight(NamedTuple):
     coasts: bool
     field: Record
     routes: RouteMap
+    hindered: Hindered
 
 
 def parts_of_sight(observation: Observation, routes: RouteMap) -> tuple[object, ...]:
@@ -51,4 +61,5 @@ def parts_of_sight(observation: Observation, routes: RouteMap) -> tuple[object, 
         animals.coasts,
         observation.field.record,
         routes,
+        hindered_on(observation.field),
     )

@@ -2,7 +2,7 @@
 
 import math
 
-from agents.compiled import Flags, Floats, compiled_inner
+from agents.compiled import Flags, Floats, compiled_inline, compiled_inner
 from agents.field import TINY, bearing, length
 from agents.herder import NO_TARGET
 from agents.herders.sight import Sight
@@ -10,7 +10,7 @@ from agents.herders.sight import Sight
 _PERSONAL_SPACE_M = 3.0
 
 
-@compiled_inner
+@compiled_inline
 def is_taken(seen: Sight, seat: int, target: int) -> bool:
     """Whether a teammate has announced an animal, or is pushing it from nearer than the observer.
 

@@ -63,7 +63,7 @@ class Objective:
 
     def paths(self, values: Mapping[str, float]) -> list[Floats]:
         """The herder's trimmed and resampled path in each case."""
-        batch = TrialBatch._make(array.copy() for array in self._starts)
+        batch = self._starts.taken(np.arange(len(self.cases)))
         for name, value in tied(values).items():
             batch.steering[name][range(len(self.cases)), self._seats] = value
         return [self._path(batch, row) for row in range(len(self.cases))]

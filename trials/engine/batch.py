@@ -21,13 +21,14 @@ from agents.herders.embodied.herder import EmbodiedHerder
 from agents.herders.embodied.parameters import BodyParameters, blank_memory, random_state
 from agents.herders.embodied.searching import grid_of_spots
 from agents.herders.routes import RouteMap, route_map
+from agents.herders.sight import Hindered, hindered_on
 from agents.parameters import Parameters, layout_of
 from trials.engine.setup import Seat, Setup, preset
 from trials.engine.world import last_tick_of
 
 HOLDING, DPMP, EMBODIED, REPLAYED = range(4)
 """What is in a seat: its `controls` as they stand, a model, or a record of poses."""
-_SHARED = 2
+_SHARED = 3
 _MOST_ROUTE_BYTES = 2**31
 _CLOCK = np.dtype([(name, np.int64) for name in ("tick", "last_tick", "seats", "cows", "field")])
 _SEAT = np.dtype(
@@ -38,12 +39,13 @@ _SEAT = np.dtype(
 class TrialBatch(NamedTuple):
     """Each array has a row for each trial, and then room for the most seats or cows that any has.
 
-    Only `fields` and `routes` have a row for each different field instead, and a trial's clock says which is its own.
+    The first three are shared: `fields` and `routes` have a row for each different field, which a trial's clock names.
     The last eight are the parts of an embodied herder's `Memory`.
     """
 
     fields: NDArray[Any]
     routes: RouteMap
+    hindered: Hindered
     clocks: NDArray[Any]
     physics: NDArray[Any]
     seats: NDArray[Any]
@@ -107,6 +109,7 @@ def batch_of(setups: Sequence[Setup]) -> TrialBatch:
     batch = TrialBatch(
         np.array([field.record for field in fields], RECORD),
         _route_maps(list(fields), any(issubclass(kind, DpmpHerder) for kind in herders)),
+        hindered_on(*fields),
         np.zeros(count, _CLOCK),
         np.zeros(count, layout_of(CowParameters)),
         np.zeros((count, seats), _SEAT),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agents.animals import cows
-from agents.compiled import Floats, compiled_inner, compiled_lean
+from agents.compiled import Flags, Floats, compiled_inline, compiled_inner, compiled_lean
 from agents.field import DT, TICKS_PER_SECOND, length
 from agents.herder import NO_TARGET
 from agents.herders.dpmp import decision as dpmp
@@ -23,10 +23,10 @@ NO_ROWS, NO_POSES = np.empty((0, 0)), np.empty((0, 0, 3))
 
 
 @compiled_inner
-def is_won(batch: TrialBatch, row: int) -> bool:
+def is_won(contained: Flags) -> bool:
     """Whether all of one trial's cows are contained."""
-    for cow in range(batch.clocks[row].cows):  # noqa: SIM110 - numba has no generators
-        if not batch.contained[row, cow]:
+    for cow in range(len(contained)):  # noqa: SIM110 - numba has no generators
+        if not contained[cow]:
             return False
     return True
 
@@ -56,15 +56,16 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
     )
     touched, contained, claims = batch.touched[row, :count], batch.contained[row, :count], batch.claims[row, :seats]
     rest, settled, locked = batch.rest[row, :count], batch.settled[row, :count], batch.locked[row, :count]
+    routes, scratch = batch.routes[clock.field], batch.scratch[row]
     if len(rows) and clock.tick == 0:
         _write_row(batch, row, rows[0], rows[0])
     for taken in range(ticks + 1):
         cows.forecast(physics, field, positions, velocities, touched, contained, rest, settled, locked)
-        if taken == ticks or clock.tick >= clock.last_tick or is_won(batch, row):
+        if taken == ticks or clock.tick >= clock.last_tick or is_won(contained):
             return taken
         seen = Sight(
             clock.tick * DT, herders, headings_deg, claims, positions, velocities, rest, contained,
-            settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True, field, batch.routes[clock.field],
+            settled, locked, physics.zone_radius, physics.influence_radius, 0.0, True, field, routes, batch.hindered,
         )  # fmt: skip
         for number in range(seats):
             seat = batch.seats[row, number]
@@ -77,8 +78,8 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
                     choice = embodied.decide(steering, body, mind, plan, batch.marks[row], memory, seen, number)
                 controls[number, 0], controls[number, 1], controls[number, 2] = choice[:3]
                 seat.target, seat.goal_x, seat.goal_y = choice[3] if seat.announces else NO_TARGET, choice[4], choice[5]
-        cows.step_cows(physics, field, positions, velocities, headings, touched, contained, herders, batch.scratch[row])
-        move_herders(field, herders, headings_deg, controls, positions, cows.RADIUS, batch.scratch[row])
+        cows.step_cows(physics, field, positions, velocities, headings, touched, contained, herders, scratch)
+        move_herders(field, herders, headings_deg, controls, positions, cows.RADIUS, scratch)
         clock.tick += 1
         for number in range(seats):
             claims[number] = batch.seats[row, number].target
@@ -90,7 +91,7 @@ def advance(batch: TrialBatch, row: int, ticks: int, rows: Floats, poses: Floats
     return ticks
 
 
-@compiled_inner
+@compiled_inline
 def _memory(batch: TrialBatch, row: int, seat: int) -> Memory:
     at = row, seat
     animals = batch.remembered[at], batch.remembered_flags[at], batch.seen_at_s[at]

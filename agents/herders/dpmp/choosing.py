@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.compiled import Flags, Indices, Record, compiled_inner
+from agents.compiled import Flags, Indices, Record, compiled_inline, compiled_inner
 from agents.field import TINY, length
 from agents.herder import NO_TARGET
 from agents.herders import teamwork
@@ -31,7 +31,7 @@ def fresh_mind() -> Record:
     return mind
 
 
-@compiled_inner
+@compiled_inline
 def choose(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> None:
     """Bring `mind.chosen` up to date. `plan` has a place for each animal, and `marks` two rows of such, to work in."""
     if seen.coasts and mind.chosen != NO_TARGET:
@@ -65,7 +65,7 @@ def mark_open(marks: Flags, seen: Sight, seat: int) -> None:
         marks[0, i] = not (seen.settled[i] or teamwork.is_taken(seen, seat, i))
 
 
-@compiled_inner
+@compiled_inline
 def let_go(steering: Record, mind: Record, seen: Sight, seat: int) -> None:
     """Leave the chosen cow if it will get home by itself, is a teammate's, or has taken too long."""
     chosen = mind.chosen

@@ -2,12 +2,12 @@
 
 import math
 
-from agents.compiled import Flags, Floats, Indices, Record, compiled_inner
+from agents.compiled import Flags, Floats, Indices, Record, compiled_inline, compiled_inner
 from agents.field import DT, TINY, angle_at_zone, length
 from agents.herder import NO_TARGET
 from agents.herders.dpmp import detours, finishing
 from agents.herders.dpmp.choosing import TOLD, choose
-from agents.herders.dpmp.planning import plan_drive
+from agents.herders.dpmp.planning import aim_and_goal
 from agents.herders.dpmp.steering import next_turn_rate, obstacle_repulsion, repulsion_of_obstacles
 from agents.herders.sight import Choice, Sight
 from agents.herders.teamwork import elbow_room
@@ -16,7 +16,7 @@ ELBOWING = 1.2
 """More than full speed, so that it outweighs a step towards the teammate."""
 
 
-@compiled_inner
+@compiled_inline
 def decide(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Sight, seat: int) -> Choice:
     """Choose an animal, steer to a point behind it, bend the step if it would do harm, and keep clear of teammates."""
     if mind.chooses != TOLD:
@@ -31,7 +31,7 @@ def decide(steering: Record, mind: Record, plan: Indices, marks: Flags, seen: Si
     return forward, strafe, turn_deg, target, goal_x, goal_y
 
 
-@compiled_inner
+@compiled_inline
 def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float, farthest: float) -> Choice:
     """Work the chosen animal from at most `farthest` behind it, given a heading in radians. With none, back away."""
     x, y, chosen = seen.herders[seat, 0], seen.herders[seat, 1], mind.chosen
@@ -42,12 +42,7 @@ def herd(steering: Record, mind: Record, seen: Sight, seat: int, heading: float,
         return forward, strafe, 0.0, NO_TARGET, math.nan, math.nan
     cow_x, cow_y = seen.animals[chosen, 0], seen.animals[chosen, 1]
     field, offset = seen.field, min(steering.offset if seen.coasts else seen.standoff, farthest)
-    if field.barrier_count:
-        aim_x, aim_y, goal_x, goal_y = plan_drive(offset, mind, seen, seat)
-    else:
-        aim_x = aim_y = 0.0
-        rest_x, rest_y = (seen.rest[chosen, 0], seen.rest[chosen, 1]) if seen.coasts else (cow_x, cow_y)
-        goal_x, goal_y = finishing.goal_point(field, offset, cow_x, cow_y, rest_x, rest_y)
+    aim_x, aim_y, goal_x, goal_y = aim_and_goal(seen.hindered, offset, mind, seen, seat)
     on_a_route = field.barrier_count and not math.isnan(mind.via_x)
     next_x, next_y = (mind.via_x, mind.via_y) if on_a_route else (goal_x, goal_y)
     # The rest of a flock is no obstacle.

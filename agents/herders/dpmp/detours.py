@@ -7,7 +7,7 @@ herder's step when that is about to happen. They never change its heading, and o
 import math
 
 from agents.barriers import first_contact, nearest_barrier
-from agents.compiled import Record, compiled, compiled_inner
+from agents.compiled import Record, compiled, compiled_inline
 from agents.field import DT, HERDER_RADIUS, TINY, length
 from agents.herders.dpmp.finishing import sidestep
 from agents.herders.dpmp.planning import is_stalled
@@ -70,7 +70,7 @@ def _is_cramped(steering: Record, goal_x: float, goal_y: float, cow_x: float, co
     return bool(length(goal_x - cow_x, goal_y - cow_y) < _CRAMPED * steering.offset)
 
 
-@compiled_inner
+@compiled_inline
 def _might_disturb(seen: Sight, chosen: int, x: float, y: float, aim: Point, reach: float) -> bool:
     """A quick test, which most ticks fail: then no step needs bending."""
     for i in range(len(seen.animals)):
@@ -81,7 +81,7 @@ def _might_disturb(seen: Sight, chosen: int, x: float, y: float, aim: Point, rea
     return False
 
 
-@compiled_inner
+@compiled_inline
 def adjust_step(
     steering: Record,
     mind: Record,

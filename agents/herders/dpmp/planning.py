@@ -6,12 +6,13 @@ The paper's herder drives a cow straight at the zone. Here it drives it at one w
 import math
 
 from agents.barriers import barrier_at, crosses, nearest_barrier, slide
-from agents.compiled import Record, compiled_inner
+from agents.compiled import Record, compiled_inline, compiled_inner
 from agents.field import HERDER_RADIUS, TINY, bearing, length
 from agents.herders.dpmp.finishing import goal_point
 from agents.herders.routes import next_waypoint
-from agents.herders.sight import Sight
+from agents.herders.sight import Hindered, Sight
 
+_TwoPoints = tuple[float, float, float, float]
 _EVERY_S = 0.2
 _LOOKS_AHEAD_S = 1.0
 """A route begins where the cow will be by then, so that it keeps the side of a rock that it is making for."""
@@ -22,9 +23,18 @@ _TOUCHING_M, _CAREFUL_S = 0.3, 2.0
 _THERE_M, _STALLED_S, _ROLLING_M_S = 3.0, 8.0, 0.3
 
 
-@compiled_inner
-def plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> tuple[float, float, float, float]:
+@compiled_inline
+def aim_and_goal(hindered: Hindered, offset: float, mind: Record, seen: Sight, seat: int) -> _TwoPoints:
     """The point at which to drive the chosen animal, and the point behind it at which to stand."""
+    if hindered is not None and seen.field.barrier_count:
+        return _plan_drive(offset, mind, seen, seat)
+    x, y = seen.animals[mind.chosen, 0], seen.animals[mind.chosen, 1]
+    rest_x, rest_y = (seen.rest[mind.chosen, 0], seen.rest[mind.chosen, 1]) if seen.coasts else (x, y)
+    return 0.0, 0.0, *goal_point(seen.field, offset, x, y, rest_x, rest_y)
+
+
+@compiled_inner
+def _plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> _TwoPoints:
     field, chosen = seen.field, mind.chosen
     x, y, rest_x, rest_y = seen.animals[chosen, 0], seen.animals[chosen, 1], seen.rest[chosen, 0], seen.rest[chosen, 1]
     if mind.planned_for != chosen:
@@ -46,7 +56,7 @@ def plan_drive(offset: float, mind: Record, seen: Sight, seat: int) -> tuple[flo
     goal_x, goal_y = goal_point(field, offset, x, y, rest_x - aim_x, rest_y - aim_y)
     goal_x, goal_y = slide(field, x, y, goal_x, goal_y, HERDER_RADIUS)
     if due:
-        plan_walk(mind, seen, seat, goal_x, goal_y)
+        _plan_walk(mind, seen, seat, goal_x, goal_y)
     return aim_x, aim_y, goal_x, goal_y
 
 
@@ -65,7 +75,7 @@ def _plan_leg(mind: Record, seen: Sight) -> None:
 
 
 @compiled_inner
-def plan_walk(mind: Record, seen: Sight, seat: int, goal_x: float, goal_y: float) -> None:
+def _plan_walk(mind: Record, seen: Sight, seat: int, goal_x: float, goal_y: float) -> None:
     """Set `mind.via_x` and `via_y` to a point to walk to first, or to NaN.
 
     Steering deals with obstacles, so it takes a route only past a fence, after it has run into something, or when

@@ -30,24 +30,20 @@ def decide(
     # The world as it believes it. Numba cannot return this from a function, as it holds the field's record.
     count, seats, animals, flags = len(world.animals), len(world.herders), memory.animals, memory.flags
     seen = Sight(
-        world.time, memory.mates[PLACE, :seats], world.headings_deg[:0], memory.guesses[:seats], animals[PLACE, :count],
+        world.time, memory.mates[PLACE, :seats], world.headings_deg, memory.guesses[:seats], animals[PLACE, :count],
         animals[VELOCITY, :count], animals[REST, :count], flags[CONTAINED, :count], flags[SETTLED, :count],
         flags[LOCKED, :count], world.zone_radius, world.influence_radius, world.standoff, world.coasts, world.field,
-        world.routes,
+        world.routes, world.hindered,
     )  # fmt: skip
     if not hands.begun:
         hands.begun, hands.course, hands.pressed_at_s = 1, heading, seen.time
-    may_be_hidden = searching.hides_things(seen.field)
-    longest_look_s = (0.0 if may_be_hidden else _LONGEST_LOOK_S) + 360 / body.fastest_turn_deg_s
+    longest_look_s = (0.0 if searching.hides_things(seen.field) else _LONGEST_LOOK_S) + 360 / body.fastest_turn_deg_s
     hands.oriented = hands.oriented or _has_seen_all(memory, seen) or seen.time - hands.pressed_at_s > longest_look_s
-    if may_be_hidden:
-        searching.tick_off_spots(memory, seen, seat, heading)
     way_x = way_y = 0.0
     if hands.oriented:
         _choose(steering, body, mind, plan, marks, memory, seen, seat)
-        forward, strafe, turn_deg = herd(steering, mind, seen, seat, hands.course, _CLOSE_ENOUGH * seen.field.sight_m)[
-            :3
-        ]
+        farthest = _CLOSE_ENOUGH * seen.field.sight_m
+        forward, strafe, turn_deg = herd(steering, mind, seen, seat, hands.course, farthest)[:3]
         if seen.coasts and _is_between_bursts(body, mind, hands, seen, seat):
             forward, strafe = retreat(
                 seen.herders[seat, 0], seen.herders[seat, 1], hands.course, seen.animals, seen.influence_radius
@@ -55,13 +51,7 @@ def decide(
             turn_deg = mind.turn_rate = 0.0
         hands.course = wrap(hands.course + math.radians(turn_deg))
         way_y, way_x = finishing.sidestep(-hands.course, strafe, forward)
-        missing = searching.missing_animal(memory, seen) if may_be_hidden and mind.chosen == NO_TARGET else NO_TARGET
-        if missing != NO_TARGET:
-            # It still backs away from the cows that it knows of. A flock's unseen animals are not really there.
-            onward_x, onward_y = searching.search(memory, seen, seat, missing)
-            backing = ELBOWING if seen.coasts else 0.0
-            way_x, way_y = onward_x + backing * way_x, onward_y + backing * way_y
-        hands.searches = missing != NO_TARGET
+    way_x, way_y = searching.look_about(seen.hindered, memory, seen, seat, mind.chosen, way_x, way_y)
     aside_x, aside_y = teamwork.elbow_room(seen.herders, seat)
     way_x, way_y = way_x + ELBOWING * aside_x, way_y + ELBOWING * aside_y
     size = max(length(way_x, way_y), 1.0)

@@ -2,9 +2,9 @@
 
 import math
 
-from agents.barriers import can_see
+from agents.barriers import sees
 from agents.compiled import Record, compiled_inner
-from agents.field import DT, HORIZONTAL_FOV_DEG, TINY, VIEW_SLOPE, in_view, inside_walls, length
+from agents.field import DT, HORIZONTAL_FOV_DEG, TINY, VIEW_SLOPE, inside_walls, length
 from agents.herders.embodied.parameters import (
     CONTAINED,
     FAR_M,
@@ -33,7 +33,7 @@ def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> None:
     sin, cos, count, seats = math.sin(heading), math.cos(heading), len(world.animals), len(world.herders)
     animals, flags = memory.animals, memory.flags
     for i in range(count):
-        if _sees(world.field, x, y, sin, cos, VIEW_SLOPE, world.animals[i, 0], world.animals[i, 1]):
+        if sees(world.field, x, y, sin, cos, VIEW_SLOPE, world.animals[i, 0], world.animals[i, 1]):
             for axis in range(2):
                 animals[PLACE, i, axis], animals[VELOCITY, i, axis] = world.animals[i, axis], world.velocities[i, axis]
                 animals[REST, i, axis] = world.rest[i, axis]
@@ -51,7 +51,7 @@ def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> None:
         else:
             _coast(memory, i)
             # It is not where it should be, so somebody has moved it.
-            is_gone = _sees(world.field, x, y, sin, cos, _PLAIN_SLOPE, animals[PLACE, i, 0], animals[PLACE, i, 1])
+            is_gone = sees(world.field, x, y, sin, cos, _PLAIN_SLOPE, animals[PLACE, i, 0], animals[PLACE, i, 1])
             # Or it was rolling home out of sight, and may not have got there.
             is_doubted = hides_things(world.field) and flags[SETTLED, i] and not flags[LOCKED, i]
             if flags[KNOWN, i] and (is_gone or (is_doubted and world.time - memory.seen_at_s[i] > _TRUSTED_S)):
@@ -59,15 +59,10 @@ def perceive(body: Record, memory: Memory, world: Sight, seat: int) -> None:
                 forget_spots(memory)
     for other in range(seats):
         there_x, there_y = world.herders[other, 0], world.herders[other, 1]
-        if other == seat or _sees(world.field, x, y, sin, cos, VIEW_SLOPE, there_x, there_y):
+        if other == seat or sees(world.field, x, y, sin, cos, VIEW_SLOPE, there_x, there_y):
             _watch(memory, other, there_x, there_y, world.time)
         else:
             _recall(body, world.field, memory, other, world.time)
-
-
-@compiled_inner
-def _sees(field: Record, x: float, y: float, sin: float, cos: float, slope: float, at_x: float, at_y: float) -> bool:
-    return in_view(at_x - x, at_y - y, sin, cos, slope) and can_see(field, x, y, at_x, at_y)
 
 
 @compiled_inner

@@ -7,12 +7,13 @@ and walks to the nearest that is left.
 import math
 
 from agents.barriers import can_see, nearest_barrier
-from agents.compiled import Record, compiled, compiled_inner
+from agents.compiled import Record, compiled, compiled_inline, compiled_inner
 from agents.field import DT, HERDER_RADIUS, TINY, VIEW_SLOPE, bearing, in_view, length
 from agents.herder import NO_TARGET
+from agents.herders.dpmp.decision import ELBOWING
 from agents.herders.embodied.parameters import KNOWN, Memory
 from agents.herders.routes import next_waypoint
-from agents.herders.sight import Sight
+from agents.herders.sight import Hindered, Sight
 
 _WIDEST_SPACING_M, _MOST_SPOTS = 8.0, 4000
 _PLAIN_SHARE = 0.8
@@ -46,9 +47,28 @@ def _spot_at(field: Record, spot: int) -> tuple[float, float]:
     )
 
 
+@compiled_inline
+def look_about(
+    hindered: Hindered, memory: Memory, seen: Sight, seat: int, chosen: int, way_x: float, way_y: float
+) -> tuple[float, float]:
+    """The way to walk: as given, unless it has no animal to herd and one is missing."""
+    if hindered is not None and hides_things(seen.field):
+        hands = memory.hands[0]
+        _tick_off_spots(memory, seen, seat)
+        missing = _missing_animal(memory, seen) if hands.oriented and chosen == NO_TARGET else NO_TARGET
+        if missing != NO_TARGET:
+            onward_x, onward_y = _search(memory, seen, seat, missing)
+            # It still backs away from the cows that it knows of. A flock's unseen animals are not really there.
+            backing = ELBOWING if seen.coasts else 0.0
+            way_x, way_y = onward_x + backing * way_x, onward_y + backing * way_y
+        hands.searches = missing != NO_TARGET
+    return way_x, way_y
+
+
 @compiled_inner
-def tick_off_spots(memory: Memory, seen: Sight, seat: int, heading: float) -> None:
+def _tick_off_spots(memory: Memory, seen: Sight, seat: int) -> None:
     """Note the spots that are in plain view."""
+    heading = math.radians(seen.headings_deg[seat])
     field, x, y, sin, cos = (
         seen.field,
         seen.herders[seat, 0],
@@ -68,7 +88,7 @@ def tick_off_spots(memory: Memory, seen: Sight, seat: int, heading: float) -> No
 
 
 @compiled_inner
-def missing_animal(memory: Memory, seen: Sight) -> int:
+def _missing_animal(memory: Memory, seen: Sight) -> int:
     """The animal still to be herded that it has lost most lately, or else one that it has never seen, or -1."""
     missing = NO_TARGET
     for i in range(len(seen.animals)):
@@ -80,7 +100,7 @@ def missing_animal(memory: Memory, seen: Sight) -> int:
 
 
 @compiled_inner
-def search(memory: Memory, seen: Sight, seat: int, missing: int) -> tuple[float, float]:
+def _search(memory: Memory, seen: Sight, seat: int, missing: int) -> tuple[float, float]:
     """The way to walk, as a unit vector or nothing. It sets `hands.looks_to`, the bearing to face."""
     hands, field, x, y = memory.hands[0], seen.field, seen.herders[seat, 0], seen.herders[seat, 1]
     if seen.time > hands.spot_until_s and hands.searches:
