@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from agents.barriers import crosses, first_contact
-from agents.compiled import Flags, Floats
+from agents.compiled import Flags, Floats, compiled
 from agents.field import Field
 
 _OTHER_WAY_DEG = 270
@@ -24,11 +24,16 @@ def barriers_met(field: Field, path: Floats) -> Iterator[tuple[str, Floats]]:
         if np.linalg.norm(path - centre, axis=1).min() < obstacle.radius:
             yield f"{obstacle.kind} {number}", centre
     for number, fence in enumerate(field.fences, 1):
-        start, end = np.array([fence.start, fence.end])
-        (along_x, along_y), (x, y) = end - start, (path - start).T
-        changes_side = np.flatnonzero(np.diff(along_x * y > along_y * x))
-        if any(crosses(*start, *end, *path[row], *path[row + 1]) for row in changes_side):
-            yield f"fence {number}", (start + end) / 2
+        if _runs_across(path, *fence.start, *fence.end):
+            yield f"fence {number}", np.mean([fence.start, fence.end], axis=0)
+
+
+@compiled
+def _runs_across(path: Floats, ax: float, ay: float, bx: float, by: float) -> bool:
+    met = False
+    for row in range(len(path) - 1):
+        met |= crosses(ax, ay, bx, by, path[row, 0], path[row, 1], path[row + 1, 0], path[row + 1, 1])
+    return met
 
 
 def clockwise_round(centre: Floats, paths: Floats) -> Flags:

@@ -23,6 +23,7 @@ def test_stretches_use_each_log_s_walls_and_speed_and_leave_out_obstacles():
     fit = fitted()
     assert (fit.method, len(fit.trials)) == ("stretches", 6)
     assert_recovered(fit.parameters, KNOWN)
+    assert "next to no say" not in " ".join(fit.remarks)
     assert "left some out: 1 of the 7 paths are among obstacles or fences" in fit.remarks[0]
 
 
