@@ -8,6 +8,7 @@ import inspect
 import json
 import re
 import typing
+from functools import cached_property
 from pathlib import Path
 
 import typer
@@ -86,7 +87,7 @@ def _members(name, kind):
             for key, member in vars(base).items():
                 if key.startswith(("_", "model_")):
                     continue
-                if inspect.isroutine(member) and key not in fields:
+                if inspect.isroutine(member) and not isinstance(member, cached_property) and key not in fields:
                     entries |= _callable(f"{name}.{key}", getattr(kind, key))
                 else:
                     entries[f"{name}.{key}"] = "attribute"
