@@ -43,6 +43,23 @@ for step in range(steps):
         env.reset()
 print(count * steps / (time.perf_counter() - began))
 """
+_FRAMES = """
+import statistics, time, game, pygame
+from game.display.window import Window
+from game.views.compositor import Captions, Compositor, Look
+from game.views.scene import Aids, Scene
+from herdlab.running import setups_for
+from trials.runs.run import TrialRun
+compositor, run = Compositor(Window(pygame.Surface((1920, 1080), 0, 32))), TrialRun(setups_for("multi", {})[0])
+scene, took = None, []
+while not run.over:
+    run.tick()
+    scene, began = Scene.of(run.world, scene), time.perf_counter()
+    compositor.draw(scene, Look("first-person", Aids()), Captions())
+    took.append(time.perf_counter() - began)
+print(1 / statistics.median(took))
+"""
+_ROUNDS = 5
 _FIRST_START = """
 import os, herdlab, herdlab.rl
 herdlab.simulate("team", only=[1], out=os.path.join(os.environ["NUMBA_CACHE_DIR"], "logs"))
@@ -71,6 +88,18 @@ def learning(other: Path) -> None:
     print(f"Learning: {now:,.0f} steps a second, {now / then:.0f} times the single environment's {then:,.0f}")
 
 
+def like_for_like(other: Path) -> None:
+    """The same sweep, vector environment and frames in both trees, in turn, for a revision that has them all."""
+    measures = {
+        "Sweep, trials a second": lambda tree: json.loads(_printed(tree, "-c", _SWEEP, "100"))[0],
+        "Vector environment, steps a second": lambda tree: float(_printed(tree, "-c", _STEPS, "vector")),
+        "First-person frames a second": lambda tree: float(_printed(tree, "-c", _FRAMES)),
+    }
+    for name, measure in measures.items():
+        then, now = np.median([[measure(tree) for tree in (other, _HERE)] for _ in range(_ROUNDS)], axis=0)
+        print(f"{name}: {now:,.0f}, {now / then:.2f} times {then:,.0f} (medians of {_ROUNDS})", flush=True)
+
+
 def flocks(other: Path) -> None:
     """Each tree's own benchmark of flocks."""
     for name, tree in (("Then", other), ("Now", _HERE)):
@@ -94,7 +123,7 @@ def main(revision: str, *wanted: str) -> None:
         if not (other := Path(revision)).is_dir():
             subprocess.run(["git", "clone", "-q", "--no-checkout", _HERE, other := Path(scratch)], check=True)
             subprocess.run(["git", "checkout", "-q", revision], cwd=other, check=True)
-        for measure in (sweeps, learning, flocks, first_start):
+        for measure in (sweeps, learning, like_for_like, flocks, first_start):
             if measure.__name__ in wanted or not wanted:
                 measure(other)
 

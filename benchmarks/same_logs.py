@@ -1,4 +1,4 @@
-"""Whether another revision simulates every built-in set to the same bytes: `python -m benchmarks.same_logs REV`."""
+"""Whether the built-in sets of a revision still give the same bytes: `python -m benchmarks.same_logs REV`."""
 
 import re
 import subprocess
@@ -7,7 +7,8 @@ import tempfile
 from pathlib import Path
 
 _HERE = Path(__file__).resolve().parent.parent
-_SIMULATE = "import sys, herdlab\nfor name in herdlab.built_in_names(): herdlab.simulate(name, out=sys.argv[1])"
+_NAMES = "import herdlab; print(*herdlab.built_in_names())"
+_SIMULATE = "import sys, herdlab\nfor name in sys.argv[2:]: herdlab.simulate(name, out=sys.argv[1])"
 _CLOCK = re.compile(rb'"started_at": "[^"]*"')
 
 
@@ -17,8 +18,9 @@ def main(revision: str) -> None:
         other, logs = Path(scratch, "other"), [Path(scratch, "then"), Path(scratch, "now")]
         subprocess.run(["git", "clone", "-q", "--no-checkout", _HERE, other], check=True)
         subprocess.run(["git", "checkout", "-q", revision], cwd=other, check=True)
+        sets = subprocess.check_output([sys.executable, "-c", _NAMES], cwd=other, text=True).split()
         runs = [
-            subprocess.Popen([sys.executable, "-c", _SIMULATE, out], cwd=tree)
+            subprocess.Popen([sys.executable, "-c", _SIMULATE, out, *sets], cwd=tree)
             for tree, out in zip((other, _HERE), logs, strict=True)
         ]
         if any([run.wait() for run in runs]):  # noqa: C419 - both must end

@@ -33,7 +33,7 @@ def save_trials(trial_set: TrialSet, path: str | Path) -> Path:
         return write_exactly(path, toml_set_text(trial_set))
     if suffix not in (".csv", ".xlsx"):
         raise HerdlabError(f"{path}: a trial set is saved as .toml, .csv or .xlsx")
-    if any(each.field or each.obstacles or each.fences for each in (trial_set, *trial_set.trials)):
+    if any(set(each.version_2_keys) - {"settings"} for each in (trial_set, *trial_set.trials)):
         raise HerdlabError(f"{path}: a table cannot hold other walls, obstacles or fences; save the set as .toml")
     if lost := _beyond_a_table(trial_set):
         logging.getLogger("herdlab").warning("%s: a table cannot hold %s; only .toml keeps all.", path, ", ".join(lost))
