@@ -12,7 +12,7 @@ from game.display.window import Window
 from game.views.compositor import Captions, Compositor, Look
 from game.views.scene import PASTURE_COWS, PASTURE_VIEWER, Aids, Bodies, Intent, Scene
 from trials.engine.setup import Setup
-from trials.runs.run import rehearse
+from trials.runs.run import one_of_each_kind, rehearse
 from trials.views import View
 
 _WITH_EVERYTHING = Field(
@@ -41,8 +41,7 @@ class Preload:
         # Scenery takes seconds to compile, which open fields need not wait for.
         if not setups or any(setup.field.obstacles or setup.field.fences or setup.field.sight_m for setup in setups):
             self._draw(replace(self._scene, field=_WITH_EVERYTHING, intents=(Intent(0, 0, (0.0, 0.0)),)))
-        kinds = {(setup.population, *(seat.herder for seat in setup.seats)): setup for setup in setups}
-        for setup in kinds.values():
+        for setup in one_of_each_kind(setups):
             scene = Scene.of(rehearse(setup))
             self._draw(scene.towards(scene, 0.5))
 

@@ -148,8 +148,10 @@ class CowsVectorEnv(VectorOfMembers):
     def _run_row(self, row: int, action: Floats, ticks: int) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         world, drawn = self._batch.taken(slice(row, row + 1)), self._drawn[row : row + 1]
         observation, reward, won = out = self._results(1)
-        sensing = self._episodes.senses.kind == "visible", self._episodes.senses.rays
-        _step_some(world, 0, 1, self._start_seats[drawn], action, np.array([ticks]), *sensing, *out, NO_ROWS, NO_POSES)
+        visible, rays = self._episodes.senses.kind == "visible", self._episodes.senses.rays
+        _step_some(
+            world, 0, 1, self._start_seats[drawn], action, np.array([ticks]), visible, rays, *out, NO_ROWS, NO_POSES
+        )
         timed_out = not won[0] and world.clocks["tick"][0] >= world.clocks["last_tick"][0]
         info = {name: own.item() for name, own in self._facts(world, drawn).items()}
         return observation[0], float(reward[0]), bool(won[0]), bool(timed_out), info

@@ -78,12 +78,15 @@ class TrialBatch(NamedTuple):
 
     def taken(self, rows: Indices | slice) -> "TrialBatch":
         """A copy of some trials, or a view of a slice of them."""
-        return TrialBatch._make([*self[:_SHARED], *(array[rows] for array in self[_SHARED:])])
+        return TrialBatch._make([*self[:_SHARED], *(array[rows] for array in self._by_trial())])
 
     def restart(self, rows: Indices, starts: "TrialBatch", chosen: Indices) -> None:
         """Fill some rows afresh from the batch that this one was taken from."""
-        for array, fresh in zip(self[_SHARED:], starts[_SHARED:], strict=True):
+        for array, fresh in zip(self._by_trial(), starts._by_trial(), strict=True):
             array[rows] = fresh[chosen]
+
+    def _by_trial(self) -> tuple[Any, ...]:
+        return self[_SHARED:]
 
 
 def can_fuse(setup: Setup) -> bool:

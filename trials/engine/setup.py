@@ -12,6 +12,7 @@ from agents.catalogue import DEFAULT_POPULATION, herder_class, population_class
 from agents.errors import HerdlabError
 from agents.field import STANDARD_FIELD, Field, inside_walls
 from agents.herder import Herder
+from agents.herders.routes import route_map
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
 from trials.engine.settings import Settings, trial_settings
@@ -108,6 +109,9 @@ class Setup(Frozen):
         if wrong := people.keys() ^ set(self.person_seats):
             cause = "a model's, or does not exist" if min(wrong) in people else "a person's, and nobody is there"
             raise HerdlabError(f"seat {min(wrong) + 1} is {cause}")
+        if len(people) < len(self.seats):
+            # Worked out now, so that the trial's first tick does not wait for it.
+            route_map(self.field)
         return [people[number] if number in people else self._model(number) for number in range(len(self.seats))]
 
     def _model(self, number: int) -> Herder:

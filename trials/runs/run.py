@@ -151,6 +151,16 @@ def run_headless(setup: Setup, destination: LogDestination | None = None) -> Tri
     return run.result
 
 
+def one_of_each_kind(setups: Iterable[Setup]) -> list[Setup]:
+    """Enough trials that to rehearse them compiles the code of all."""
+
+    def kind(setup: Setup) -> tuple[object, ...]:
+        herders = (seat.herder for seat in setup.seats)
+        return setup.population, setup.field.has_barriers, bool(setup.field.sight_m), *herders
+
+    return list({kind(setup): setup for setup in setups}.values())
+
+
 def rehearse(setup: Setup) -> World:
     """Run a throwaway copy of a trial's start, so that all its code is compiled before anyone plays it."""
     run = TrialRun(setup, people=dict.fromkeys(setup.person_seats, Bystander()))

@@ -28,14 +28,16 @@ def cut_off(field: Field, points: Floats, goal: Floats, body_radius: float) -> F
     points, goal = (np.clip(each, np.add(corners[0], 0.01), np.subtract(corners[2], 0.01)) for each in (points, goal))
     here, there = _nearest_points(rows[:, :2], rows[:, 2:4])
     is_linked = np.linalg.norm(here - there, axis=2) <= rows[:, 4] + rows[:, 4, None] + 2 * body_radius + TINY
+    np.fill_diagonal(is_linked, False)
     crossed: dict[int, Flags] = {}
     is_cut_off = np.zeros(len(points), np.bool_)
-    for root in range(len(rows)):
+    for root in np.flatnonzero(is_linked[: -len(walls)].any(axis=1)).tolist():
         waiting = [] if root in crossed else [root]
         crossed.setdefault(root, np.zeros(len(points), np.bool_))
         while waiting:
             one = waiting.pop()
             others = np.flatnonzero(is_linked[one])
+            is_linked[:, one] = False
             # From the first end of one barrier, over the link, to the first end of the other.
             path = [rows[[one], :2], here[one, others], there[one, others], rows[others, :2]]
             legs = [_crosses(path[leg], path[leg + 1], points, goal) for leg in range(3)]

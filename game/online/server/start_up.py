@@ -9,7 +9,8 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from game.online.server.people.identities import Identities
 from game.online.server.people.roster import Entry
-from trials.runs.run import rehearse
+from trials.engine.setup import Setup
+from trials.runs.run import one_of_each_kind, rehearse
 from trials.study.design.loading import Study
 from trials.study.design.plan import make_plan
 from trials.study.folders import is_a_copy, participant_folders
@@ -69,10 +70,9 @@ def _bring_up_to_date(record: ParticipantRecord, study: Study, was_served: bool)
 
 def compile_trials(study: Study) -> None:
     """One trial of each kind is rehearsed, as a cold compile would stop every room for seconds."""
-    kinds = {}
+    setups: list[Setup] = []
     for cell in range(len(study.protocol.conditions) or 1):
         for trial in make_plan(study, "rehearsal", cell, with_person=True):
-            for setup in (trial.setup, Group.of([], []).setup_of(trial)):
-                kinds[setup.population, *(seat.herder for seat in setup.seats)] = setup
-    for setup in kinds.values():
+            setups += [trial.setup, Group.of([], []).setup_of(trial)]
+    for setup in one_of_each_kind(setups):
         rehearse(setup)
