@@ -12,7 +12,7 @@ from herdlab import Fence, Field, Obstacle
 from tests.support import make_setup
 from trials.runs.fast import run_fast
 from trials.runs.rerun import model_log
-from trials.runs.run import TrialRun
+from trials.runs.run import TrialRun, one_of_each_kind
 
 HERDERS = ["dpmp-sca", "dpmp-refit", "dpmp-embodied"]
 GATE = Field(fences=[Fence(start=(-60, 20), end=(25, 20)), Fence(start=(39, 20), end=(60, 20))])
@@ -131,3 +131,19 @@ def test_it_does_not_see_a_partner_through_fog():
 def test_it_finds_and_herds_cows_and_a_flock_in_fog():
     assert share_contained("rocks", "dpmp-embodied", sight_m=20) == 1
     assert share_contained("merino", "dpmp-embodied", sight_m=20, only=[1]) == 1
+
+
+@pytest.mark.parametrize("population", ["foragers", "harems"])
+def test_a_flock_that_is_pressed_against_a_fence_moves_off_again_when_it_is_driven_back(population):
+    world = on(GATE, [(0, 8, 0)], [(n - 2, 17) for n in range(4)], population=population).make_world()
+    for herder, ticks in (((0, 14), 500), ((0, 21), 300)):
+        for _ in range(ticks):
+            world.herders[0] = world.animals.positions[:, 0].mean(), herder[1]
+            world.step([herdlab.Command()])
+        pressed = world.animals.positions[:, 1].min() > 18
+        assert pressed == (herder[1] < 20)
+
+
+def test_each_kind_of_field_is_rehearsed_as_each_needs_code_of_its_own():
+    fields = [Field(), Field(x=(-9, 99)), GATE, Field(sight_m=20), GATE.model_copy(update={"sight_m": 20})]
+    assert [setup.field for setup in one_of_each_kind(map(on, fields))] == fields[1:]
