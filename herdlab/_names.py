@@ -14,6 +14,7 @@ from analysis.measures.dtw import dtw_distance
 from analysis.tracks.reading import TrackTable
 from herdlab.analysing import analyze, compare, fit, fit_choice, reproduce
 from herdlab.batches import VirtualStudy, simulate_participants, sweep
+from herdlab.editing import edit_trials
 from herdlab.flocks import fit_herd, read_tracks
 from herdlab.online import join, serve
 from herdlab.participants import Erasure, erase, payments
@@ -79,6 +80,7 @@ __all__ = [
     "compare",
     "dry_run_study",
     "dtw_distance",
+    "edit_trials",
     "erase",
     "export",
     "fit",

@@ -33,6 +33,7 @@ class Menu:
         self._loader, self._preferences, self._results = loader, preferences, results
         self._replay_of = replay_of
         self._set: TrialSet | str = "single"
+        self._source: Path | str = "single"
 
     def run(self) -> None:
         """Show the menu again after each thing that is chosen from it."""
@@ -48,14 +49,18 @@ class Menu:
         page.title("Herdlab", 54, ACCENT)
         page.text("Bring the herd home.", 18, MUTED)
         page.space(12)
-        page.buttons(Button("Play", lambda: self._start(with_person=True), primary=True))
-        page.buttons(Button("Watch the model herder", lambda: self._start(with_person=False)))
-        page.buttons(Button("Choose a set", self._choose_set))
-        page.buttons(Button("Replay a log", self._replay))
-        page.buttons(Button("Run a study", self._run_study))
-        page.buttons(Button("Play together", self._play_together))
-        page.buttons(Button("Settings", lambda: edit_preferences(self._loader, self._preferences)))
-        page.buttons(Button("Quit", False))
+        for button in (
+            Button("Play", lambda: self._start(with_person=True), primary=True),
+            Button("Watch the model herder", lambda: self._start(with_person=False)),
+            Button("Choose a set", self._choose_set),
+            Button("Edit a set", self._edit_set),
+            Button("Replay a log", self._replay),
+            Button("Run a study", self._run_study),
+            Button("Play together", self._play_together),
+            Button("Settings", lambda: edit_preferences(self._loader, self._preferences)),
+            Button("Quit", False),
+        ):
+            page.buttons(button, height=40)
         page.space(4)
         page.text(f"Set: {self._set if isinstance(self._set, str) else self._set.name[:60]}", 14, MUTED)
         return page
@@ -76,10 +81,26 @@ class Menu:
             game.watch(setups)
 
     def _choose_set(self) -> None:
-        from game.app.choose_set import choose_set
+        from game.app.choose_set import choose_source
+
+        if source := choose_source(self._loader, self._source):
+            self._load(source)
+
+    def _edit_set(self) -> None:
+        from game.app.choose_set import choose_source_to_edit
+        from game.editor.editor import edit
+        from game.editor.model.set_file import SetFile
+
+        if source := choose_source_to_edit(self._loader, self._source):
+            file = self._loader.while_loading(lambda: SetFile.open(source))
+            edit(self._loader, file, self._preferences.model_dump())
+            if saved := file.playable:
+                self._loader.while_loading(lambda: self._load(saved))
+
+    def _load(self, source: Path | str) -> None:
         from trials.sets.library import load_trials
 
-        self._set = choose_set(self._loader, load_trials(self._set))
+        self._set, self._source = load_trials(source), source
 
     def _run_study(self) -> None:
         from game.app.choose_file import choose_file

@@ -10,7 +10,7 @@ from agents.errors import HerdlabError
 from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table
 
-app = typer.Typer(help="List, make, check, draw and convert trial sets.", no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(help="Make, edit, check, draw and convert trial sets.", no_args_is_help=True, rich_markup_mode=None)
 _FORMS = "A .toml file is our form; .csv and .xlsx have the original game's ini columns."
 
 
@@ -115,6 +115,20 @@ def generate(
         print(f"Wrote {count} trials to {save_trials(made.model_copy(update={'name': out.stem}), out)}")
     else:
         print(toml_set_text(made), end="")
+
+
+@app.command()
+def edit(
+    trial_set: Annotated[str, typer.Argument(metavar="SET", help="A built-in set's name, a file, or a new file.")],
+    windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
+    trust: flag.Trust = False,
+) -> None:
+    """Change a set with the mouse, try it and save it."""
+    from herdlab.editing import edit_trials
+
+    saved = edit_trials(trial_set, fullscreen=False if windowed else None)
+    print(f"Wrote {saved}" if saved else "Nothing was saved.")
 
 
 @app.command()

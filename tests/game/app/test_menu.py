@@ -7,7 +7,7 @@ import pytest
 
 from agents.catalogue import HERDERS, POPULATIONS
 from game.app.choose_file import choose_file
-from game.app.choose_set import choose_set
+from game.app.choose_set import choose_source
 from game.app.menu import Menu
 from game.app.preferences import Preferences, load_preferences, preferences_path, save_preferences
 from game.loading.loader import Loader
@@ -36,11 +36,11 @@ def test_settings_are_changed_from_the_menu_and_kept(loader):
 
 def test_a_built_in_set_or_a_file_is_chosen(loader):
     press(loader, "down", "return")
-    assert choose_set(loader, load_trials()).name == "multi"
+    assert choose_source(loader, "single") == "multi"
     shutil.copy(SAMPLES / "set-v1.toml", "mine.toml")
     loader.window.frames = 0
     press(loader, "up", "up", "return", "down", "return")
-    assert choose_set(loader, load_trials()).name == "sample"
+    assert load_trials(choose_source(loader, "single")).name == "sample"
 
 
 def test_damaged_settings_are_reported_and_do_not_stop_the_game(caplog):
