@@ -110,7 +110,7 @@ def traces_figure(comparison: Comparison) -> Figure:
 def phases_figure(trials: pd.DataFrame) -> Figure:
     """How long each phase took, and how well aligned the herder was between them, in each condition and block."""
     cells = list(trials[~trials.practice & ~trials.idle].groupby(["block", "condition"]))[:_MOST_CELLS]
-    shown = [measure for measure in PHASES if measure.axis]
+    shown = [measure for measure in PHASES if measure.axis and any(own[measure.name].count() for _, own in cells)]
     figure, panels = plain_axes(10, 1.1 + 0.42 * len(cells), len(shown))
     for axes, measure in zip(panels, shown, strict=True):
         for place, (_, own) in enumerate(cells):
