@@ -139,6 +139,13 @@ def test_a_herder_slides_along_a_fence_at_the_fields_speed_as_far_as_the_wall():
     assert world.herders[0].tolist() == pytest.approx([29.4, 19.35], abs=1e-3)
 
 
+def test_one_herder_cannot_shove_another_through_a_fence():
+    world = on(Field(fences=[ACROSS]), [(0, 19, 0), (0, 17, 0)], [(20, -30)]).make_world()
+    for _ in range(100):
+        world.step([Command(), Command(forward=1)])
+    assert world.herders[0].tolist() == pytest.approx([0, 19.35], abs=1e-3)
+
+
 def test_a_cow_is_stopped_by_a_fence_as_by_a_wall_and_expected_to_be():
     rests = []
     for field in (Field(y=(-45, 19.95)), Field(fences=[ACROSS])):
