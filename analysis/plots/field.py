@@ -110,6 +110,16 @@ def contact_sheets(trial_set: TrialSet) -> Iterator[Figure]:
             draw_starts(axes, trial, with_headings=True)
             axes.set_title(f"Trial {trial.id}", fontsize=9, y=1)
             _write_below(axes, _caption_lines(field) + textwrap.wrap(trial.label[:90], _LETTERS_A_LINE))
+        if any(field.obstacles for field in fields):
+            # An animal could be taken for a small rock.
+            marks = {"animal": (TARGET_COLOUR, TARGET_COLOUR), **_OBSTACLE_COLOURS}
+            keys = [
+                Line2D(
+                    [], [], ls="", marker="o", ms=3 if name == "animal" else 8, mfc=fill, mec=edge, label=name.title()
+                )
+                for name, (fill, edge) in marks.items()
+            ]
+            figure.legend(handles=keys, loc="lower center", ncols=len(keys), frameon=False)
         yield figure
 
 
