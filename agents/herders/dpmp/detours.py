@@ -105,6 +105,9 @@ def adjust_step(
     chosen, setbacks, (goal_x, goal_y) = mind.chosen, mind.setbacks, goal
     mind.detour = detour = mind.detour - (mind.detour > 0) + (mind.detour < 0)
     cramped = _is_cramped(steering, goal_x, goal_y, cows[chosen, 0], cows[chosen, 1])
+    if seen.field.barrier_count and length(goal_x - x, goal_y - y) > 2 * reach:
+        # From afar, a straight line might lead into an obstacle.
+        cramped = False
     careful = setbacks % 3 == 2 and not cramped
     direct = cramped or careful or seen.time < mind.careful_until_s
     if not (direct or _might_disturb(seen, chosen, x, y, aim, reach)):

@@ -130,7 +130,9 @@ def test_it_does_not_see_a_partner_through_fog():
 
 def test_it_finds_and_herds_cows_and_a_flock_in_fog():
     assert share_contained("rocks", "dpmp-embodied", sight_m=20) == 1
-    assert share_contained("merino", "dpmp-embodied", sight_m=20, only=[1]) == 1
+    apart = [(-20, -14), (-22, -12), (-19, -11), (-30, 30), (-32, 31)]
+    setup = on(Field(sight_m=20), [(-30, -22, 45)], apart, herder="dpmp-embodied", population="mares")
+    assert run_fast(setup).outcome == "contained"
 
 
 @pytest.mark.parametrize("population", ["foragers", "harems"])
