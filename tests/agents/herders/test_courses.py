@@ -131,7 +131,7 @@ def test_it_does_not_see_a_partner_through_fog():
 def test_it_finds_and_herds_cows_and_a_flock_in_fog():
     assert share_contained("rocks", "dpmp-embodied", sight_m=20) == 1
     apart = [(-20, -14), (-22, -12), (-19, -11), (-30, 30), (-32, 31)]
-    setup = on(Field(sight_m=20), [(-30, -22, 45)], apart, herder="dpmp-embodied", population="mares")
+    setup = on(Field(sight_m=20), [(-30, -22, 45)], apart, herder="dpmp-embodied", population="merino")
     assert run_fast(setup).outcome == "contained"
 
 
