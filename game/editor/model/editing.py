@@ -46,6 +46,11 @@ class Editing:
         return self.trial_set.trials[self.position]
 
     @property
+    def seat(self) -> int:
+        """The herder whose sight is shown: the selected one, or else the player."""
+        return self.selected.number if self.selected and self.selected.kind == "herders" else self.trial.player_seat
+
+    @property
     def is_shared(self) -> bool:
         """Whether a change to the course goes to the set, and not to this trial alone."""
         return self.wants_shared and not set_changes.has_a_course(self.committed.trials[self.position])

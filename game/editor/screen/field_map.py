@@ -130,8 +130,7 @@ class FieldMap:
 
     def draw(self, editing: Editing, trails: Trails) -> None:
         """Draw the trial as it starts. The picture is kept until something in it changes."""
-        selected, trial = editing.selected, editing.trial
-        seat = selected.number if selected and selected.kind == "herders" else trial.player_seat
+        trial, seat = editing.trial, editing.seat
         wanted = (editing.layout, trial, seat, self.view.extent, id(trails) if trails else None)
         if wanted != self._drawn:
             self._drawn = wanted

@@ -54,11 +54,15 @@ class Marks:
             self._outline(layout, hovered.part, INK, 1, 3)
         if selected:
             self._outline(layout, selected, WHITE, 2, 3)
+        self._name_the_fog_ring(editing)
         self._draw_gates(layout, selected)
         for side in range(4):
             self._draw_wall_handle(layout, Part("field", side), Grip(Part("field", side)) in (hovered, held))
         for grip, place in self._map.handles(layout, selected):
             self._draw_handle(layout, grip, self._map.pixel(place), grip in (hovered, held), grip.part == selected)
+        if hovered and hovered.handle == "flock":
+            place = dict(self._map.handles(layout, selected))[hovered]
+            self._tag("Drag to move them all", self._map.pixel(place), self._window.px(14))
         if held and selected:
             lines = measures(layout, selected)
             words = "  ·  ".join(lines[-1:] if selected.kind == "fences" else lines)
@@ -113,6 +117,14 @@ class Marks:
     def _tag(self, words: str, at: pygame.Vector2, above: float) -> None:
         bounds = self._map.bounds
         name_tag(self._window, self._surface.subsurface(bounds), words, at - bounds.topleft - (0, above))
+
+    def _name_the_fog_ring(self, editing: Editing) -> None:
+        if sight_m := editing.trial_set.field_of(editing.trial).sight_m:
+            x, y = editing.layout.ends(Part("herders", editing.seat))[0]
+            at = self._map.pixel((x, y + math.copysign(sight_m, editing.layout.field.centre[1] - y)))
+            # A small ring is all but hidden by its name.
+            if self._map.bounds.collidepoint(at) and sight_m > 6 * self._map.reach_m:
+                self._tag(f"sight {metres(sight_m)} m", at, self._window.px(-10))
 
     def _draw_gates(self, layout: Layout, selected: Part | None) -> None:
         found = gates(layout)

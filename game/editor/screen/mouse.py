@@ -15,7 +15,7 @@ from trials.sets.trial import HerderStart, Start
 
 Tool = Literal["Move", "Rock", "Tree", "Fence", "Gate", "Animal", "Herder", "Erase"]
 TOOLS: dict[Tool, str] = {
-    "Move": "Drag anything, even a wall. The dot before a herder turns it, and a selected rock's dot resizes it.",
+    "Move": "Drag anything, even a wall. The dot in front of a herder turns it, and a selected rock's dot resizes it.",
     "Rock": "Click to put down a rock, or drag outwards to give it a size.",
     "Tree": "Click to plant a tree, or drag outwards to give it a size.",
     "Fence": "Drag from one end of the fence to the other. Ends snap to walls and to other fences.",

@@ -17,6 +17,8 @@ from trials.settings.declaration import Presentation
 from trials.study.design.captions import briefing_of
 
 _MOST_PATHS = 60
+_DOUBLE_CLICK_S = 0.5
+"""A double click that starts a trial must not stop it too."""
 
 
 class Attempt(NamedTuple):
@@ -30,7 +32,8 @@ class _LoopWithClicks(TrialLoop):
     """The mouse alone can end it: a click stops the model, and pauses a person."""
 
     def _frame(self) -> bool:
-        if any(click.button == pygame.BUTTON_LEFT for click in pygame.event.get(pygame.MOUSEBUTTONDOWN)):
+        is_clicked = any(click.button == pygame.BUTTON_LEFT for click in pygame.event.get(pygame.MOUSEBUTTONDOWN))
+        if is_clicked and self._window.now() - self._window.last_click[0] > _DOUBLE_CLICK_S:
             return self._player is not None and self._pause("escape")
         return super()._frame()
 
