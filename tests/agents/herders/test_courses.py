@@ -70,9 +70,9 @@ def test_it_walks_through_a_gate_and_drives_the_cow_back_through_it(herder):
         assert ((crossings > 25) & (crossings < 39)).all()
 
 
-def test_it_gets_out_of_a_bay_of_rocks_that_steering_alone_cannot_leave():
-    bay = [Obstacle(x=-25 + 9 * math.sin(turn), y=-20 + 9 * math.cos(turn), radius=3) for turn in np.arange(-2, 9) / 2]
-    assert run_fast(on(Field(obstacles=bay), [(-25, -20, 90)], [(30, -20)])).outcome == "contained"
+def test_it_finds_the_way_round_a_ridge_of_rocks_that_steering_alone_cannot_pass():
+    ridge = Field(obstacles=[Obstacle(x=x, y=20, radius=3) for x in range(-60, 35, 5)])
+    assert run_fast(on(ridge, [(-40, 0, 0)], [(-30, 33)])).outcome == "contained"
 
 
 def test_a_route_takes_the_nearer_gap_unless_no_body_fits_through_it():
