@@ -18,11 +18,14 @@ from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import ByModel, Overrides
 
 
-def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str]) -> TrialSet:
-    """Build a set, or raise an error that lists its faults. `locate` names a place in the user's file."""
+def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str], as_draft: bool = False) -> TrialSet:
+    """Build a set, or raise an error that lists its faults. `locate` names a place in the user's file.
+
+    In a draft, it is no fault where things stand.
+    """
     try:
         trial_set = TrialSet.model_validate(content)
-        problems = list(_problems(trial_set))
+        problems = list(_problems(trial_set, as_draft))
     except ValidationError as error:
         problems = problems_of(error, TrialSet)
     if problems:
@@ -49,7 +52,7 @@ def parameter_problems(values: ByModel, place: Place) -> Iterator[Problem]:
             yield Problem((*place, model), str(error))
 
 
-def _problems(trial_set: TrialSet) -> Iterator[Problem]:
+def _problems(trial_set: TrialSet, as_draft: bool) -> Iterator[Problem]:
     try:
         default_population(trial_set.population)
     except HerdlabError as error:
@@ -70,7 +73,7 @@ def _problems(trial_set: TrialSet) -> Iterator[Problem]:
         if faults := list(_setting_problems(trial.settings, population, ("trials", index, "settings"))):
             yield from faults
             continue
-        for problem in trial_problems(trial_set, trial):
+        for problem in () if as_draft else trial_problems(trial_set, trial):
             is_the_sets = getattr(trial, str(problem.place[0])) is None
             # A fault of the set's own field is named once, and not for each trial.
             if not (is_the_sets and problem in named):

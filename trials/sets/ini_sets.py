@@ -54,7 +54,7 @@ _MOST_FAULTS = 100
 _SUFFIXES = {"x": "x", "y": "z", "heading_deg": "ang"}
 
 
-def read_ini_set(path: Path) -> TrialSet:
+def read_ini_set(path: Path, as_draft: bool = False) -> TrialSet:
     """Load a table of trials, one to a row."""
     table = read_table(
         path,
@@ -95,7 +95,7 @@ def read_ini_set(path: Path) -> TrialSet:
                 return f"{path}: row {sources[index][0]}"
         return str(path)
 
-    return checked_set({"name": without_gz(path).stem, "trials": trials}, locate)
+    return checked_set({"name": without_gz(path).stem, "trials": trials}, locate, as_draft)
 
 
 def _is_extra(table: Table, name: str) -> bool:

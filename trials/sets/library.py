@@ -37,5 +37,10 @@ def load_trials(source: str | Path | TrialSet = DEFAULT_SET) -> TrialSet:
         raise HerdlabError(
             f"{source}: there is no such file, and the built-in sets are {', '.join(built_in_names())}"
         ) from None
-    found = read_toml_set(path) if path.suffix.lower() == ".toml" else read_ini_set(path)
+    return read_set_file(path)
+
+
+def read_set_file(path: Path, as_draft: bool = False) -> TrialSet:
+    """Load a file of either form. A draft may have faults in where things stand, which the editor can mend."""
+    found = (read_toml_set if path.suffix.lower() == ".toml" else read_ini_set)(path, as_draft)
     return found.model_copy(update={"population": named_in(path, found.population)})

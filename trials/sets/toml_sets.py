@@ -23,7 +23,7 @@ _BEFORE_A_TRIAL = re.compile(r"^(?=[ \t]*\[\[[ \t]*trials[ \t]*\]\])", re.MULTIL
 _TRIAL_HEADER = re.compile(r"\s*\[\[\s*trials\s*\]\]")
 
 
-def read_toml_set(path: Path) -> TrialSet:
+def read_toml_set(path: Path, as_draft: bool = False) -> TrialSet:
     """Load a set in our own format."""
     text = read_text(path)
     if len(text) > _LARGE and FORMAT not in text:
@@ -41,7 +41,7 @@ def read_toml_set(path: Path) -> TrialSet:
         # Finding rows costs as much as reading the file again.
         return f"{path}: {f'row {Rows(text).of(place)}, ' if len(text) <= _LARGE else ''}{key_path(place)}"
 
-    trial_set = checked_set({"name": path.stem, **content}, locate)
+    trial_set = checked_set({"name": path.stem, **content}, locate, as_draft)
     if version < trial_set.format_version:
         places: list[Place] = [(key,) for key in trial_set.version_2_keys]
         places += [

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Self
 
 from agents.errors import HerdlabError
-from game.editor.model.drafts import read_draft
 from game.editor.model.set_changes import new_set
 from trials.code.names import path_of
 from trials.files.names import slug
 from trials.files.packed_files import without_gz
 from trials.files.storage import StorageError, replace_atomically, write_exactly, write_new
 from trials.files.text_files import MAX_SETTINGS_BYTES, MEGABYTE, bare_toml, decode, read_bytes
-from trials.sets.library import BUILT_IN_FOLDER, built_in_names, load_trials
+from trials.sets.library import BUILT_IN_FOLDER, built_in_names, load_trials, read_set_file
 from trials.sets.toml_sets import toml_set_text
 from trials.sets.trial import TrialSet
 
@@ -73,9 +72,7 @@ class SetFile:
         try:
             return cls(load_trials(path), own, content)
         except HerdlabError:
-            if draft := read_draft(path):
-                return cls(draft, own, content, is_draft=True)
-            raise
+            return cls(read_set_file(path, as_draft=True), own, content, is_draft=True)
 
     @classmethod
     def _copy_of(cls, trial_set: TrialSet) -> Self:
