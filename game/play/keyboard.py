@@ -41,7 +41,7 @@ class Keyboard(Herder):
         self._tapped.clear()
         self._settling = _SETTLING_FRAMES
 
-    def notice(self, events: list[pygame.Event]) -> None:
+    def handle_events(self, events: list[pygame.Event]) -> None:
         """Take in one frame's events."""
         for event in events:
             if event.type == pygame.KEYDOWN:

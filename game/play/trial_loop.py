@@ -135,7 +135,7 @@ class TrialLoop:
             if event.type == pygame.KEYDOWN and self._rules.free and not event.mod & pygame.KMOD_ALT:
                 self._switch(event.key)
         if self._player:
-            self._player.notice(events)
+            self._player.handle_events(events)
         for _ in range(self._ticker.advance(self._window.now())):
             if not self._run.over:
                 self._tick()

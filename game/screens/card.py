@@ -184,7 +184,7 @@ class Card:
             if event.type == pygame.MOUSEBUTTONDOWN and control.rect.collidepoint(event.pos):
                 self._focus = index
             if isinstance(control, Control):
-                control.notice_mouse(event)
+                control.handle_mouse(event)
         return self._navigate(event) if key is not None and self._controls else None
 
     def _navigate(self, event: pygame.Event) -> Hashable:
@@ -196,7 +196,7 @@ class Card:
         entered = event.key in _ENTER
         if isinstance(control, UITextEntryBox) and event.key != pygame.K_TAB:
             return None
-        if isinstance(control, Control) and control.notice_key(event.key):
+        if isinstance(control, Control) and control.handle_key(event.key):
             return None
         if isinstance(control, UIButton) and entered:
             return self._actions[control]()

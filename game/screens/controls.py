@@ -38,11 +38,11 @@ class Control(ABC):
         """Draw it as it stands."""
 
     @abstractmethod
-    def notice_mouse(self, event: pygame.Event) -> None:
+    def handle_mouse(self, event: pygame.Event) -> None:
         """Take in any event."""
 
     @abstractmethod
-    def notice_key(self, key: int) -> bool:
+    def handle_key(self, key: int) -> bool:
         """Take in a key while it has the focus. Returns whether it was used."""
 
 
@@ -71,11 +71,11 @@ class Option(Control):
         left = self.rect.x + px(14 if mirrored else 48)
         surface.blit(self._caption, self._caption.get_rect(midleft=(left, self.rect.centery)))
 
-    def notice_mouse(self, event: pygame.Event) -> None:
+    def handle_mouse(self, event: pygame.Event) -> None:
         if self._is_clicked(event):
-            self.notice_key(pygame.K_SPACE)
+            self.handle_key(pygame.K_SPACE)
 
-    def notice_key(self, key: int) -> bool:
+    def handle_key(self, key: int) -> bool:
         if key in _PRESS:
             if self._alone:
                 self._picked.clear()
@@ -98,9 +98,9 @@ class ChangingOption(Option):
             )
             super().draw(surface)
 
-    def notice_key(self, key: int) -> bool:
+    def handle_key(self, key: int) -> bool:
         self._text = self._current()
-        return bool(self._text) and super().notice_key(key)
+        return bool(self._text) and super().handle_key(key)
 
 
 class Points(Control):
@@ -129,11 +129,11 @@ class Points(Control):
             number = self._window.lettering(str(point), 17 if len(self._points) <= 11 else 14, NIGHT if picked else INK)
             surface.blit(number, number.get_rect(center=cell.center))
 
-    def notice_mouse(self, event: pygame.Event) -> None:
+    def handle_mouse(self, event: pygame.Event) -> None:
         if self._is_clicked(event):
             self.value = next((point for point, cell in self._cells() if cell.collidepoint(event.pos)), self.value)
 
-    def notice_key(self, key: int) -> bool:
+    def handle_key(self, key: int) -> bool:
         if step := _SIDEWAYS.get(key):
             first, last = self._points[0], self._points[-1]
             self.value = (
@@ -174,13 +174,13 @@ class Slider(Control):
             number = self._window.lettering(f"{self.value:g}", 17, ACCENT, bold=True)
             surface.blit(number, number.get_rect(midbottom=(centre[0], track.y - px(14))).clamp(self.rect))
 
-    def notice_mouse(self, event: pygame.Event) -> None:
+    def handle_mouse(self, event: pygame.Event) -> None:
         self._dragging = (self._dragging or self._is_clicked(event)) and event.type != pygame.MOUSEBUTTONUP
         if self._dragging and event.type in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEMOTION):
             track, (low, high) = self._track(), self._ends
             self.value = self._snap(low + (high - low) * (event.pos[0] - track.x) / track.width)
 
-    def notice_key(self, key: int) -> bool:
+    def handle_key(self, key: int) -> bool:
         if step := _SIDEWAYS.get(key):
             self.value = self._snap(sum(self._ends) / 2 if self.value is None else self.value + step * self._key_step)
         elif key in (pygame.K_HOME, pygame.K_END):

@@ -70,7 +70,7 @@ class WindowTrial:
         for event in events:
             if event.type == pygame.WINDOWFOCUSLOST or (event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE):
                 return self._pause("focus lost" if event.type == pygame.WINDOWFOCUSLOST else "escape")
-        self._keyboard.notice(events)
+        self._keyboard.handle_events(events)
         self._listen()
         self._own.advance(self._window.now(), self._keyboard.controls)
         self._own.frames += self._own.running
