@@ -85,6 +85,16 @@ def compiled_fast_inner(function: Function) -> Function:
     return _compile(function, nogil=True, fastmath=True, no_cpython_wrapper=True)
 
 
+def compiled_fast_lean(function: Function) -> Function:
+    """`compiled_fast` for one that makes no array."""
+    return _compile(function, nogil=True, fastmath=True, _nrt=False)
+
+
+def compiled_fast_inline(function: Function) -> Function:
+    """A lean one that is copied into its callers, as passing arrays would cost more than its work."""
+    return _compile(function, nogil=True, fastmath=True, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
 def compiled_fast(function: Function) -> Function:
     """Compile with reordered floating point, which lets loops vectorise. Never for a model."""
     return _compile(function, nogil=True, fastmath=True)

@@ -1,6 +1,7 @@
 """The first-person view: the paper's field of view, letterboxed so that every monitor shows the same."""
 
 import math
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 import pygame
@@ -16,10 +17,8 @@ from game.views.figures.post import POST, posts_round
 from game.views.render import fog, grass, marks, sky, walls
 from game.views.render.camera import SUN, Camera
 from game.views.render.canvas import Arranged, Canvas
-from game.views.render.facet_drawing import draw_facets
-from game.views.render.pixels import EYE_HEIGHT, Pixels, Singles, pixel
+from game.views.render.pixels import EYE_HEIGHT, pixel
 from game.views.render.sharing import by_alternate_rows, side_by_side
-from game.views.render.solids import clear_depths
 from game.views.scene import Aids, Scene
 from game.views.scenery.drawing import Scenery
 
@@ -72,20 +71,19 @@ class FirstPersonView:
         clear = aids.palette == "clear"
         groups += ghost_figures(scene) + [(POST, posts_round(scene.zone_radius))] * clear
         columns = walls.cast_walls(eye, np.array([*scene.field.x, *scene.field.y]), *self.area.size)
-        scenery, sight_m = self._scenery_of(scene.field), scene.field.sight_m
+        scenery, sight_m, depths = self._scenery_of(scene.field), scene.field.sight_m, self._canvas.depths
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows + ([scenery.shadows] if scenery else []))
         fog_per_depth = self._metres_per_depth / np.float32(sight_m or math.inf)
         arranged: list[Arranged] = []
-        placed: list[tuple[Floats, Pixels, Singles, Pixels]] = []
 
         def pose() -> None:
             solids = np.concatenate([figure.solids(bodies, camera, 1.0, COARSEST_FROM_M) for figure, bodies in groups])
             arranged.append(self._canvas.arrange(fog.within_sight(solids, sight_m) if sight_m else solids, camera))
+
+        def prepare_scenery() -> None:
             if scenery:
-                limits = np.array(
-                    [columns[walls.TOP], columns[walls.PER_PIXEL] * np.float32(self.focal), fog_per_depth]
-                )
-                placed.append((scenery.placed(camera, self.area.size), scenery.textures, limits, self._fog_rows))
+                wall_depths = columns[walls.PER_PIXEL] * np.float32(self.focal)
+                scenery.prepare(camera, np.array([columns[walls.TOP], wall_depths, fog_per_depth]))
 
         def draw_sky() -> None:
             if not sight_m:
@@ -94,22 +92,24 @@ class FirstPersonView:
         def draw_ground() -> None:
             grass.draw_ground(frame, eye, int(columns[walls.BOTTOM].min()), *self._grass, *self._ground_rows)
 
+        def scenery_drawn(parity: int) -> AbstractContextManager[None]:
+            if not scenery:
+                return nullcontext()
+            highest_body = arranged[0][1][:, 2].min(initial=self.area.height // 2 - 2)
+            return scenery.drawn(frame, depths, int(highest_body), parity)
+
         def draw_the_rest(parity: int) -> None:
-            depths = self._canvas.depths
             marks.draw_circles(frame, eye, circles, parity)
             walls.draw_walls(frame, columns, parity)
             if sight_m:
                 fog.veil(frame, columns, fog_per_depth, self._fog_rows, self.focal, parity)
-            covered = draw_facets(frame, depths, *placed[0], parity) if scenery else None
-            with self._canvas.solids_drawn(frame, arranged[0], camera, parity):
+            with scenery_drawn(parity), self._canvas.solids_drawn(frame, arranged[0], camera, parity):
                 # Twice over, the rim is nearly opaque.
                 for colour in (WHITE, WHITE) if clear else (ZONE,):
                     marks.draw_rim(frame, depths, eye, scene.zone_radius, pixel(colour), fog_per_depth, parity)
-            if covered is not None:
-                clear_depths(depths, covered)
 
         with self._canvas.pixels(surface) as frame:
-            side_by_side(pose, draw_ground, draw_sky)
+            side_by_side(pose, prepare_scenery, draw_ground, draw_sky)
             by_alternate_rows(draw_the_rest)
         for intent in scene.intents_in_sight(seat) if aids.intents else ():
             if _is_seen(scene, seat, target := scene.animals.positions[intent.target]):
@@ -126,8 +126,8 @@ class FirstPersonView:
     def _scenery_of(self, field: Field) -> Scenery | None:
         if not (field.obstacles or field.fences):
             return None
-        if self._scenery is None or self._scenery.field is not field:
-            self._scenery = Scenery(field)
+        self._scenery = self._scenery or Scenery(self.area.size, self._fog_rows)
+        self._scenery.take(field)
         return self._scenery
 
     def _point_at(self, surface: pygame.Surface, camera: Camera, position: Floats, seat: int) -> None:

@@ -20,7 +20,8 @@ _THIN, _FROM, _PER_REST = f32(THIN_SHARE), f32(THICKENS_FROM), f32(1 / (1 - THIC
 def thickness(share: Scalar) -> Scalar:
     """From 0 to 1, at a share of the range of sight."""
     far = clamp((share - _FROM) * _PER_REST)
-    return ONE if share >= ONE else _THIN * share + (ONE - _THIN) * far * far * (f32(3) - far - far)
+    # A little over, so that no rounding leaves a trace at the range itself.
+    return min(f32(1.0001) * (_THIN * share + (ONE - _THIN) * far * far * (f32(3) - far - far)), ONE)
 
 
 def colours_by_row(height: int, focal: float) -> Pixels:
@@ -51,9 +52,9 @@ def veil(frame: Pixels, walls: Singles, per_depth: Singles, colours: Pixels, foc
     `per_depth` has each column's share of the range of sight for a metre of depth.
     """
     height, width = frame.shape
-    highest = f32(height)
+    highest, lowest = f32(height), f32(0)
     for column in range(width):
-        highest = min(highest, walls[TOP, column] - ONE)
+        highest, lowest = min(highest, walls[TOP, column] - ONE), max(lowest, walls[BOTTOM, column])
     for row in range(first_row(0, parity), height, 2):
         line, colour, middle = frame[row], colours[row], f32(row) + HALF
         if middle < highest:
@@ -61,6 +62,10 @@ def veil(frame: Pixels, walls: Singles, per_depth: Singles, colours: Pixels, foc
                 line[i] = colour
             continue
         ground, scale = f32(EYE_HEIGHT * focal / max(row + 0.5 - height / 2, 1e-3)), f32(focal)
+        if middle > lowest:
+            for i in range(width):
+                line[i] = blend(line[i], colour, thickness(ground * per_depth[i]))
+            continue
         for i in range(width):
             depth = ground if middle > walls[BOTTOM, i] else walls[PER_PIXEL, i] * scale
             seen = (ONE - thickness(depth * per_depth[i])) * clamp(middle - walls[TOP, i] + HALF)

@@ -1,6 +1,8 @@
 """A field's scenery in front of a camera, and on a map."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import pygame
@@ -8,55 +10,82 @@ import pygame
 from agents.compiled import Floats
 from agents.field import Field
 from game.display.style import SHADOW
-from game.views.render import facets, marks
+from game.views.render import marks
 from game.views.render.camera import Camera
 from game.views.render.canvas import Canvas
-from game.views.render.facet_drawing import WALL_TOP, draw_facets
-from game.views.render.pixels import FAR, pixel
-from game.views.render.solids import clear_depths
+from game.views.render.facets import OPACITY, THIN_M
+from game.views.render.facets.coarse import CoarseLayer
+from game.views.render.facets.filling import EVERY_ROW, WALL_TOP, erase, fill, nothing_drawn
+from game.views.render.facets.placing import LENGTH, SHAPE, WIDTH, place
+from game.views.render.pixels import FAR, Pixels, Singles, pixel
 from game.views.scenery.layout import layout_of
 from game.views.scenery.library import make_library
 from game.views.scenery.textures import texture_levels
 
+_COARSE_FROM_PX = 1500
+"""In a frame this wide, rocks and trees are drawn at half the resolution. Timber is too thin for that."""
+
 
 class Scenery:
-    """What a first-person view needs of one field.
+    """Draws for one first-person view: `take` a field, and for each frame `prepare` and then use `drawn`.
 
     Attributes
     ----------
     shadows
-        Rows for `draw_circles`.
+        The field's rows for `draw_circles`.
     """
 
-    def __init__(self, field: Field) -> None:
-        self.field, self._library, self.textures = field, make_library(), texture_levels()
-        self._pieces, self.shadows = layout_of(field).pieces, _shadow_circles(field)
+    def __init__(self, size: tuple[int, int], fog_rows: Pixels) -> None:
+        self._size, self._fog_rows, self._library, self._textures = size, fog_rows, make_library(), texture_levels()
+        self._coarse = CoarseLayer(*size) if size[0] >= _COARSE_FROM_PX else None
+        self._drawn = nothing_drawn(*size), nothing_drawn(*size)
+        self._field: Field | None = None
 
-    def placed(self, camera: Camera, size: tuple[int, int]) -> Floats:
-        """Its facets, for `draw_facets`."""
-        library, sight_m = self._library, self.field.sight_m or 1e9
-        return facets.place(library.facets, library.shapes, self._pieces, camera, size, sight_m)
+    def take(self, field: Field) -> None:
+        """Change to a field, unless it is the last one."""
+        if field is not self._field:
+            self._field, self._sight_m, self.shadows = field, field.sight_m or 1e9, _shadow_circles(field)
+            pieces = layout_of(field).pieces
+            is_coarse = (pieces[:, WIDTH] >= THIN_M) & (self._coarse is not None)
+            self._coarse_pieces, self._fine_pieces = pieces[is_coarse], pieces[~is_coarse]
+
+    def prepare(self, camera: Camera, columns: Singles) -> None:
+        """Do all that needs no frame. `columns` are as `fill` takes them."""
+        (facets, shapes, _), self._columns = self._library, columns
+        self._placed = place(facets, shapes, self._fine_pieces, camera, self._size, self._sight_m)
+        if self._coarse:
+            halved = camera._replace(focal=camera.focal / 2)
+            placed = place(
+                facets, shapes, self._coarse_pieces, halved, self._coarse.size, self._sight_m, nearest_first=True
+            )
+            self._coarse.draw(placed, self._textures, columns, self._fog_rows)
+
+    @contextmanager
+    def drawn(self, frame: Pixels, depths: Singles, depths_from: int, parity: int) -> Iterator[None]:
+        """Draw on the even or odd rows. From a row above the horizon on, `depths` holds it until the block ends."""
+        drawn = self._drawn[parity]
+        if self._coarse:
+            self._coarse.lay_over(frame, depths, depths_from, drawn, parity)
+        fill(frame, depths, self._placed, self._textures, self._columns, self._fog_rows, False, drawn, parity)
+        yield
+        erase(depths, FAR, drawn, parity)
 
 
 def draw_from_above(canvas: Canvas, sheet: pygame.Surface, field: Field, camera: Camera) -> None:
     """Draw on a sheet of the canvas's size. Fences are widened until they can be seen."""
     library, (width, height) = make_library(), canvas.area.size
     pieces, scale = layout_of(field).pieces.copy(), camera.focal / camera.position[1]
-    shapes = library.shapes[pieces[:, 0].astype(int)]
-    pieces[:, [4, 6]] = np.maximum(pieces[:, [4, 6]], shapes[:, 3:] * math.sqrt(max(scale / 8, 1)) / scale)
-    # A widened post's shadow would be too long.
-    is_shadow = library.facets[:, facets.OPACITY] < 1
-    is_shadow[int(library.shapes[library.named["shadow"][0], 0])] = False
-    placed = facets.place(library.facets * ~is_shadow[:, None], library.shapes, pieces, camera, (width, height), 1e9)
-    no_walls = np.zeros((3, width), np.float32)
+    least_px = library.shapes[pieces[:, SHAPE].astype(int), 3:] * math.sqrt(max(scale / 8, 1))
+    pieces[:, [WIDTH, LENGTH]] = np.maximum(pieces[:, [WIDTH, LENGTH]], least_px / scale)
+    # Widened timber would have shadows far too large.
+    facets = library.facets * (library.facets[:, [OPACITY]] == 1)
+    placed, frame = place(facets, library.shapes, pieces, camera, (width, height), 1e9), canvas.pixels_of(sheet)
+    no_walls, no_fog = np.zeros((3, width), np.float32), np.zeros(height, np.uint32)
     no_walls[WALL_TOP] = FAR
-    frame = canvas.pixels_of(sheet)
     marks.draw_discs_from_above(frame, camera.position[0], camera.position[2], scale, _shadow_circles(field))
-    for parity in (0, 1):
-        drawn = draw_facets(
-            frame, canvas.depths, placed, texture_levels(), no_walls, np.zeros(height, np.uint32), parity
-        )
-        clear_depths(canvas.depths, drawn)
+    drawn = nothing_drawn(width, height)
+    fill(frame, canvas.depths, placed, texture_levels(), no_walls, no_fog, False, drawn, EVERY_ROW)
+    erase(canvas.depths, FAR, drawn, EVERY_ROW)
 
 
 def _shadow_circles(field: Field) -> Floats:

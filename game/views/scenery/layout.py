@@ -26,9 +26,9 @@ class Piece(NamedTuple):
     x: float
     y: float
     heading: float
-    across: float
-    up: float
-    along: float
+    width: float
+    height: float
+    length: float
     tone: float = 1.0
 
 
@@ -75,7 +75,7 @@ def _chance(index: int, salt: int) -> float:
 def _standing(kind: str, x: float, y: float, radius: float, index: int, taller: float = 1.0) -> Piece:
     size = bisect.bisect_left(LARGEST_M, radius)
     choices, least = make_library().named[f"{kind} {size}"], LARGEST_M[size - 1] if size else 0.5
-    up = taller * max(radius / least, 1) ** 0.35 * (1 + 0.15 * _chance(index, 1))
+    up = taller * max(radius / least, 1) ** 0.25 * (1 + 0.12 * _chance(index, 1))
     shape, tone = choices[int(_chance(index, 0) * len(choices))], 0.9 + 0.2 * _chance(index, 3)
     return Piece(shape, x, y, math.tau * _chance(index, 2), radius, up, radius, tone)
 
@@ -86,7 +86,7 @@ def _pieces_of(obstacle: Obstacle, index: int) -> Iterator[Piece]:
     if radius <= LARGEST_SINGLE_M:
         return
     if kind == "tree":
-        each, count, taller = min(0.55 * radius, LARGEST_SINGLE_M), round(0.6 * radius + 0.03 * radius**2), 1.15
+        each, count, taller = min(0.55 * radius, LARGEST_SINGLE_M), round(0.6 * radius + 0.05 * radius**2), 1.15
     else:
         each, count, taller = 0.45 * radius, round(1 + radius / 5), 1.15 + radius / 60
     for number in range(count):
@@ -98,9 +98,9 @@ def _pieces_of(obstacle: Obstacle, index: int) -> Iterator[Piece]:
 
 
 def _shadows_of(obstacle: Obstacle, piece: Piece) -> Iterator[tuple[float, ...]]:
-    radius, height = obstacle.radius, make_library().shapes[piece.shape, 2] * piece.up
+    radius, height = obstacle.radius, make_library().shapes[piece.shape, 2] * piece.height
     tapers = obstacle.kind == "tree" and radius <= LARGEST_SINGLE_M
-    discs = ((0.06, 1.0, 0.4), (0.3, 0.9, 0.3), (0.6, 0.52, 0.3)) if tapers else ((0.06, 1.0, 0.4), (0.45, 0.95, 0.36))
+    discs = (0.1, 1.0, 0.48), (0.45, 0.68 if tapers else 0.95, 0.38)
     for share, size, opacity in discs:
         dx, dy = timber.SHADOW_PER_M * min(share * height, 4 * share * radius)
         yield obstacle.x + dx, obstacle.y + dy, size * radius + 0.3, 0.6 + share, opacity

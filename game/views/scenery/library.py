@@ -47,16 +47,16 @@ def make_library() -> Library:
         ("rails", timber.rails(), 1.0),
         ("shadow", timber.shadow_of_a_rail(), 1.0),
     ]
-    rock_heights = ((2.35, 2.6), (2.7, 3.0, 3.3), (3.3, 3.8, 4.3), (4.2, 4.8), (6.0, 7.0))
+    rock_heights = ((2.5, 2.75), (2.8, 3.1, 3.4), (3.4, 3.8, 4.2), (5.0, 5.8), (7.5, 9.0))
     obstacles = [
         *((f"rock {size}", rock(LARGEST_M[size], each, rng)) for size in range(5) for each in rock_heights[size]),
         ("tree 0", tree(column, 3.6, 3, 1.4, YEW, rng)),
         ("tree 0", tree(column, 4.0, 4, 1.2, SPRUCE, rng)),
-        ("tree 1", tree(small, 5.0, 4, 1.0, SPRUCE, rng)),
-        ("tree 1", tree(small, 4.0, 4, 1.7, YEW, rng)),
-        ("tree 2", tree(large, 7.0, 6, 1.0, SPRUCE, rng)),
-        ("tree 2", tree(large, 5.0, 4, 1.9, BUSH, rng)),
-        ("tree 2", tree(large, 6.0, 5, 1.35, YEW, rng)),
+        ("tree 1", tree(small, 5.6, 4, 1.1, SPRUCE, rng)),
+        ("tree 1", tree(small, 4.3, 3, 1.6, YEW, rng)),
+        ("tree 2", tree(large, 7.6, 5, 1.1, SPRUCE, rng)),
+        ("tree 2", tree(large, 5.2, 4, 1.8, BUSH, rng)),
+        ("tree 2", tree(large, 6.4, 4, 1.35, YEW, rng)),
         *((f"tree {size}", undergrowth(LARGEST_M[size], rng)) for size in (3, 4)),
     ]
     entries += [(name, rows, 1.5) for name, rows in obstacles]

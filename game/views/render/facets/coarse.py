@@ -1,0 +1,96 @@
+"""Drawing facets at half the resolution, as the grass is drawn, and laying them over a frame."""
+
+import numpy as np
+
+from agents.compiled import Indices, compiled_fast, compiled_fast_inner
+from game.views.render.facets.filling import EVERY_ROW, WALL_TOP, dimmed, erase, fill, nothing_drawn
+from game.views.render.facets.lanes import LANES, Lanes, alternate, any_of, load, store
+from game.views.render.pixels import FAR, Pixels, Singles
+from game.views.render.sharing import first_row
+
+
+class CoarseLayer:
+    """A sample for each even pixel of each even row of a frame, with one more on the right and below.
+
+    A sample's colour is multiplied by its cover, which is in its highest byte.
+    """
+
+    def __init__(self, width: int, height: int) -> None:
+        self.size = width // 2 + 1, height // 2 + 1
+        self._samples = np.zeros(self.size[::-1], np.uint32)
+        self._depths = np.full(self.size[::-1], FAR, np.float32)
+        self._drawn = nothing_drawn(*self.size)
+        self._columns, self._rows = (np.minimum(2 * np.arange(side // 2 + 1), side - 1) for side in (width, height))
+
+    def draw(self, placed: Singles, textures: Pixels, columns: Singles, fog_rows: Pixels) -> None:
+        """Start afresh with facets that were placed for `size`, the nearest first. The rest is as for the frame."""
+        erase(self._samples, 0, self._drawn.copy(), EVERY_ROW)
+        erase(self._depths, FAR, self._drawn, EVERY_ROW)
+        own = columns.take(self._columns, axis=1)
+        own[WALL_TOP] /= 2
+        fill(self._samples, self._depths, placed, textures, own, fog_rows[self._rows], True, self._drawn, EVERY_ROW)
+
+    def lay_over(self, frame: Pixels, depths: Singles, depths_from: int, drawn: Indices, parity: int) -> None:
+        """Draw on the even or the odd rows. Depths are written from a row on, and noted in `drawn` for `erase`."""
+        _lay_over(frame, depths, self._samples, self._depths, self._drawn, depths_from, drawn, parity)
+
+
+@compiled_fast_inner
+def _midway(first: Lanes, second: Lanes) -> Lanes:
+    return (first & second) + ((first ^ second) >> 1 & 0x7F7F7F7F)
+
+
+@compiled_fast_inner
+def _over(under: Lanes, over: Lanes) -> Lanes:
+    return (dimmed(under, 256 - (over >> 24) - (over >> 31)) + over) & 0xFFFFFF
+
+
+@compiled_fast
+def _lay_over(
+    frame: Pixels,
+    depths: Singles,
+    samples: Pixels,
+    own_depths: Singles,
+    strips: Indices,
+    depths_from: int,
+    drawn: Indices,
+    parity: int,
+) -> None:
+    (height, width), across = frame.shape, samples.shape[1]
+    count, highest, lowest = (width // 2 + LANES - 1) // LANES, height, 0
+    spans = np.empty((count, 2), np.int64)
+    for strip in range(count):
+        # A pixel also takes from the samples after it.
+        top = max(2 * min(strips[strip, 0], strips[strip + 1, 0]) - 1, 0)
+        bottom, column = (
+            min(2 * max(strips[strip, 1], strips[strip + 1, 1]), height),
+            min(strip * LANES, width // 2 - LANES),
+        )
+        spans[strip, 0], spans[strip, 1], highest, lowest = top, bottom, min(highest, top), max(lowest, bottom)
+        for own in range(2 * column // LANES, (2 * column + 2 * LANES) // LANES + 1 if top < bottom else 0):
+            drawn[own, 0], drawn[own, 1] = min(drawn[own, 0], max(top, depths_from)), max(drawn[own, 1], bottom)
+    for row in range(first_row(highest, parity), lowest, 2):
+        for strip in range(count):
+            if not spans[strip, 0] <= row < spans[strip, 1]:
+                continue
+            column = min(strip * LANES, width // 2 - LANES)
+            above, at = row // 2 * across + column, row * width + 2 * column
+            even, after = load(samples, above), load(samples, above + 1)
+            if parity:
+                even, after = (
+                    _midway(even, load(samples, above + across)),
+                    _midway(after, load(samples, above + across + 1)),
+                )
+            if not any_of((even | after) >> 24 > 0):
+                continue
+            pixels = alternate(even, _midway(even, after))
+            if any_of((even & after) >> 24 < 255):
+                pixels = _over(load(frame, at), pixels[0]), _over(load(frame, at + LANES), pixels[1])
+            store(frame, at, pixels[0] & 0xFFFFFF)
+            store(frame, at + LANES, pixels[1] & 0xFFFFFF)
+            if row >= depths_from:
+                nearest = alternate(load(own_depths, above), load(own_depths, above))
+                store(depths, at, nearest[0])
+                store(depths, at + LANES, nearest[1])
+            if 2 * (column + LANES) == width - 1:
+                frame[row, -1], depths[row, -1] = frame[row, -2], depths[row, -2]
