@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-PROTOCOL = 1
+PROTOCOL, STANDARD_FIELD_PROTOCOL = 2, 1
+"""A client of the earlier protocol takes every field to be the standard one."""
 MAX_MESSAGE_BYTES = 128 * 1024
 MESSAGES_PER_S, MESSAGE_BURST = 100, 500
 MAX_CONNECTIONS = 1000

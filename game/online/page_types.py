@@ -34,6 +34,9 @@ def _declared(unions: dict[str, Any], mode: Literal["serialization", "validation
         records |= schema.pop("$defs")
         yield f"export type {name} = {_type_of(schema)};"
     for name, record in sorted(records.items()):
+        if "properties" not in record:
+            yield f"export type {name} = {_type_of(record)};"
+            continue
         yield f"export interface {name} {{"
         for key, schema in record["properties"].items():
             # The server sends every field, while a client may leave out one that has a default.

@@ -49,13 +49,17 @@ class SentQuestion(QuestionForm):
 
 
 class PublicStudy(Sent):
-    """`study.json`, which anyone may fetch. `study` tells it from other studies at the same address."""
+    """`study.json`, which anyone may fetch. `study` tells it from other studies at the same address.
+
+    `protocol` is the latest that the server speaks.
+    """
 
     study: str
     labels: SentLabels
     font: str | None
     fullscreen: bool
     id_parameters: list[str] = []
+    protocol: int = 1
 
 
 class SentParagraph(Sent):
@@ -228,7 +232,10 @@ class State(Sent):
 
 
 class TrialStart(Sent):
-    """What there is to draw. It does not say who is in the other seats. Only a bot is told the physics."""
+    """What there is to draw. It does not say who is in the other seats. Only a bot is told the physics.
+
+    `pieces` and `shadows` are the field's scenery, as `game.views.scenery.layout` lays it out.
+    """
 
     type: Literal["trial"] = "trial"
     run: int
@@ -240,6 +247,8 @@ class TrialStart(Sent):
     influence_radius: float
     posts: list[list[float]]
     field: SentField = SentField()
+    pieces: list[list[float]] = []
+    shadows: list[list[float]] = []
     state: State
     population: str | None = None
     parameters: dict[str, Value] | None = None

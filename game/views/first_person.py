@@ -109,7 +109,7 @@ class FirstPersonView:
                     marks.draw_rim(frame, depths, eye, scene.zone_radius, pixel(colour), fog_per_depth, parity)
 
         with self._canvas.pixels(surface) as frame:
-            side_by_side(pose, prepare_scenery, draw_ground, draw_sky)
+            side_by_side(prepare_scenery, pose, draw_ground, draw_sky)
             by_alternate_rows(draw_the_rest)
         for intent in scene.intents_in_sight(seat) if aids.intents else ():
             if _is_seen(scene, seat, target := scene.animals.positions[intent.target]):

@@ -7,9 +7,8 @@ import numpy as np
 
 from agents.catalogue import DEFAULT_POPULATION, POPULATIONS, herder_class, population_class
 from agents.herder import NO_TARGET, Observation
-from agents.walking import walk
 from game.online.client.link import Link
-from game.online.client.prediction import Prediction
+from game.online.client.prediction import Prediction, compile_ahead
 from game.online.messages import Loaded, Reply
 from game.online.server_messages import AnyStep, AskingStep, EndingStep, ServerMessage, TrialStart, ends_a_trial
 from trials.engine.settings import make_settings
@@ -36,7 +35,7 @@ class Bot:
         self.played: list[Prediction] = []
         # Compiled now, and not while a partner waits.
         rehearse(setup)
-        walk(setup.field.record, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        compile_ahead()
 
     def take_part(self, link: Link) -> str:
         """Go on to the last words, and return why they were the last."""

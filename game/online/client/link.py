@@ -68,7 +68,8 @@ class Link:
             who = json.dumps([self.study.study, self._query or secrets.token_hex()])
             key = self._given_key or hmac.new(_own_secret(), who.encode(), "sha256").hexdigest()
             about = {"client": self._client, "agent": self._agent, "query": self._query}
-            self._hello = validated(Hello, {"type": "hello", "protocol": PROTOCOL, "key": key} | about)
+            protocol = min(PROTOCOL, self.study.protocol)
+            self._hello = validated(Hello, {"type": "hello", "protocol": protocol, "key": key} | about)
         except BaseException:
             self._close_loop()
             raise

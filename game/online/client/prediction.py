@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from agents.barriers import hold_back
 from agents.compiled import Floats
-from agents.field import DT
+from agents.field import DT, HERDER_RADIUS, STANDARD_FIELD, Field
 from agents.walking import walk
 from game.online.client.link import ReceivedGo
 from game.online.messages import MOST_AHEAD, TICKS_PER_MESSAGE, Inputs, Move
@@ -16,6 +17,20 @@ from game.online.server_messages import Hurry, ServerMessage, State, TrialStart
 _LONGEST_CATCH_UP, _FURTHEST_GUESS_S, _HURRY_S = 12, 0.4, 0.08
 Controls = Callable[[], tuple[float, float, float]]
 """Gives a tick's forward, strafe and turn."""
+
+
+def compile_ahead() -> None:
+    """Run what a prediction compiles, so that no trial and no partner waits for it."""
+    walk(STANDARD_FIELD.record, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    hold_back(STANDARD_FIELD.record, np.zeros((1, 2)), np.zeros((1, 2)), np.zeros((1, 2)), HERDER_RADIUS)
+
+
+def _carried(field: Field, positions: Floats, steps: Floats) -> Floats:
+    """No body is carried through a barrier. Each keeps a herder's distance, or any less that it has already."""
+    moved = positions + steps
+    if field.obstacles or field.fences:
+        hold_back(field.record, positions.copy(), moved, steps, HERDER_RADIUS)
+    return moved
 
 
 class Prediction:
@@ -102,8 +117,8 @@ class Prediction:
         """The herders' and the animals' rows of the state, carried on by their velocities to its own time."""
         ahead = min(max((self.tick - 1 + share - self.state.tick) * DT, 0.0), _FURTHEST_GUESS_S)
         herders, animals = np.array(self.state.herders, np.float64), np.array(self.state.animals, np.float64)
-        herders[:, :2] += ahead * herders[:, 3:5]
-        animals[:, :2] += ahead * animals[:, 2:4]
+        herders[:, :2] = _carried(self.start.field, herders[:, :2], ahead * herders[:, 3:5])
+        animals[:, :2] = _carried(self.start.field, animals[:, :2], ahead * animals[:, 2:4])
         herders[self.seat, :3] = (
             *(np.array(self.earlier[:2]) * (1 - share) + np.array(self.pose[:2]) * share),
             self.pose[2],

@@ -9,12 +9,11 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from agents.field import STANDARD_FIELD
-from agents.walking import walk
 from game.display.style import ACCENT, INK, MUTED
 from game.display.window import Withdrew
 from game.loading.loader import Loader
 from game.online.client.link import Link
+from game.online.client.prediction import compile_ahead
 from game.online.client.window_trial import WindowTrial
 from game.online.messages import Reply, Signal
 from game.online.server_messages import (
@@ -217,7 +216,7 @@ class _Joined:
 
     @cached_property
     def _compositor(self) -> Compositor:
-        self._loader.while_loading(lambda: walk(STANDARD_FIELD.record, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
+        self._loader.while_loading(compile_ahead)
         return self._loader.compositor_for([])
 
     def _play(self, step: PlayingStep, screens: StudyScreens, texts: _RemoteTexts) -> ServerMessage | None:

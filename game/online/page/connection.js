@@ -2,7 +2,7 @@
 
 import { byId } from "./dom.js";
 
-const PROTOCOL = 1;
+const PROTOCOL = 2;
 const SILENCE_MS = 12_000;
 
 export class Connection {

@@ -68,6 +68,7 @@ export interface ExportProgress {
   ready: boolean;
   error: string;
 }
+export type Fence = Record<string, [number, number]>;
 export interface Go {
   type: "go";
   run: number;
@@ -83,6 +84,12 @@ export interface Lobby {
 }
 export interface Notice {
   type: "ping" | "replaced" | "idle" | "lost";
+}
+export interface Obstacle {
+  x: number;
+  y: number;
+  radius: number;
+  kind: "rock" | "tree";
 }
 export interface Overview {
   name: string;
@@ -141,6 +148,7 @@ export interface PublicStudy {
   font: string | null;
   fullscreen: boolean;
   id_parameters: Array<string>;
+  protocol: number;
 }
 export interface ReadingStep {
   type: "step";
@@ -194,6 +202,8 @@ export interface RoomView {
   influence_radius: number;
   posts: Array<Array<number>>;
   field: SentField;
+  pieces: Array<Array<number>>;
+  shadows: Array<Array<number>>;
   state: State;
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;
@@ -207,6 +217,9 @@ export interface SentBriefing {
 export interface SentField {
   x: [number, number];
   y: [number, number];
+  obstacles: Array<Obstacle>;
+  fences: Array<Fence>;
+  sight_m: number | null;
   herder_speed: number;
 }
 export interface SentLabels {
@@ -376,6 +389,8 @@ export interface TrialStart {
   influence_radius: number;
   posts: Array<Array<number>>;
   field: SentField;
+  pieces: Array<Array<number>>;
+  shadows: Array<Array<number>>;
   state: State;
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;

@@ -19,13 +19,15 @@
  */
 
 /**
- * @typedef {{dt: number, herderRadius: number}} Physics
+ * @typedef {{dt: number, herderRadius: number, fenceRadius: number}} Physics
  * @typedef {Record<"centre" | "radii" | "colour" | "pivot" | "axes", number[]>} PartVectors
  * @typedef {PartVectors & Record<"shape" | "joint" | "tinted" | "detail", number>} Part
  * @typedef {Record<"walking" | "running" | "stride" | "grazing_angle", number>} Gaits
  * @typedef {{kind: string, radius: number, stride: number, gaits: Gaits, coats: number[][]}} PlainMotion
  * @typedef {PlainMotion & {unattached?: number[], hair?: number[][]}} Motion
  * @typedef {{parts: Part[], shadow: number, motion: Motion}} Figure
+ * @typedef {Record<"shades" | "frays" | "tint", number[]> & {corners: number[][], material: number, opacity: number}} Facet
+ * @typedef {{facets: Facet[], leastPx: number}} Shape
  */
 
 /**
@@ -42,8 +44,10 @@
  * @property {number} tileM
  * @property {number} skyTop
  * @property {number} rimHeight
- * @property {{zone: number[], clearZone: number[], earth: number[], seats: number[][]}} colours
+ * @property {{zone: number[], clearZone: number[], earth: number[], shadow: number[], seats: number[][]}} colours
  * @property {Record<string, Figure>} figures
+ * @property {{shapes: Shape[], materials: string[], colours: number[][], textureM: number, frayGreen: number}} scenery
+ * @property {Record<"colour" | "overhead" | "fromAbove", number[]> & Record<"overheadSlope" | "thinShare" | "thickensFrom", number>} fog
  */
 
 export {};

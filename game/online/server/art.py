@@ -13,10 +13,13 @@ from game.display import style
 from game.views.figures import figure_for, parts
 from game.views.figures.herder import HERDER
 from game.views.figures.post import POST
-from game.views.render import grass, marks, outlines, sky, walls
+from game.views.render import facets, fog, grass, marks, outlines, sky, walls
 from game.views.render.camera import SUN
+from game.views.render.facets.filling import FRAY_GREEN
 from game.views.render.pixels import EYE_HEIGHT
 from game.views.scene import PASTURE_COWS, PASTURE_VIEWER
+from game.views.scenery import textures as surfaces
+from game.views.scenery.library import make_library
 
 
 def measurements() -> dict[str, Any]:
@@ -28,7 +31,7 @@ def measurements() -> dict[str, Any]:
     }
     return {
         "standardField": field.STANDARD_FIELD.model_dump(mode="json"),
-        "physics": {"dt": field.DT, "herderRadius": field.HERDER_RADIUS},
+        "physics": {"dt": field.DT, "herderRadius": field.HERDER_RADIUS, "fenceRadius": field.FENCE_RADIUS},
         "coarsestFromM": parts.COARSEST_FROM_M,
         "fovDeg": [field.HORIZONTAL_FOV_DEG, field.VERTICAL_FOV_DEG],
         "pasture": PASTURE_VIEWER + PASTURE_COWS,
@@ -39,18 +42,58 @@ def measurements() -> dict[str, Any]:
         "skyTop": sky.TOP_SLOPE,
         "rimHeight": marks.RIM_HEIGHT,
         "wall": [field.WALL_HEIGHT, walls.BLOCK_M, float(walls.COURSE_M), float(walls.CAP_M)],
-        "colours": {"zone": style.ZONE, "clearZone": style.CLEAR_ZONE, "earth": style.BARE_EARTH, "seats": style.SEATS},
+        "colours": {
+            "zone": style.ZONE,
+            "clearZone": style.CLEAR_ZONE,
+            "earth": style.BARE_EARTH,
+            "shadow": style.SHADOW,
+            "seats": style.SEATS,
+        },
         "figures": {name: _figure(figure) for name, figure in (figures | {"herder": HERDER, "post": POST}).items()},
+        "scenery": _scenery(),
+        "fog": {
+            "colour": fog.COLOUR,
+            "overhead": fog.OVERHEAD,
+            "fromAbove": fog.FROM_ABOVE,
+            "overheadSlope": fog.OVERHEAD_SLOPE,
+            "thinShare": fog.THIN_SHARE,
+            "thickensFrom": fog.THICKENS_FROM,
+        },
     }
 
 
 @cache
 def textures() -> dict[str, bytes]:
-    """The grass and the sky, by file name."""
+    """The grass, the sky and the surfaces of scenery, by file name."""
     panorama = sky.make_sky()
     return {
         "grass.jpg": _jpeg(grass.grass_colours(grass.make_grass().level(1)), 72),
         "sky.jpg": _jpeg(np.stack([panorama >> shift & 255 for shift in (16, 8, 0)], axis=2), 92),
+    } | {f"{name}.jpg": _jpeg(each, 80) for name, each in zip(surfaces.NAMES, surfaces.make_textures(), strict=True)}
+
+
+@cache
+def _scenery() -> dict[str, Any]:
+    rows, shapes, _ = make_library()
+    return {
+        "shapes": [
+            {"facets": [_facet(row) for row in rows[int(first) : int(last)].tolist()], "leastPx": least_px}
+            for first, last, _, least_px in shapes.tolist()
+        ],
+        "materials": surfaces.NAMES,
+        "colours": [each.mean(axis=(0, 1)).round().tolist() for each in surfaces.make_textures()],
+        "textureM": facets.TEXTURE_M,
+        "frayGreen": FRAY_GREEN,
+    }
+
+
+def _facet(row: list[float]) -> dict[str, Any]:
+    corners = [row[at : at + 3] for at in range(facets.CORNERS, facets.CORNERS + 12, 3)]
+    spans = {"shades": facets.SHADES, "frays": facets.FRAYS, "tint": facets.TINT}
+    return {name: row[at : at + 3] for name, at in spans.items()} | {
+        "corners": corners[:3] if corners[2] == corners[3] else corners,
+        "material": int(row[facets.MATERIAL]),
+        "opacity": row[facets.OPACITY],
     }
 
 

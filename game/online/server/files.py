@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from game.online.messages import PROTOCOL
 from game.online.server import art
 from game.online.server.people.serializer import picture_address
 from game.online.server_messages import PublicStudy, SentLabels
@@ -41,7 +42,7 @@ def served_files(study: Study, kind: Kind, token: Callable[[str], str]) -> dict[
         path.relative_to(_PAGE).as_posix(): path.read_bytes() for path in _PAGE.rglob("*") if path.suffix in _TYPES
     }
     contents |= {f"art/{name}": content for name, content in art.textures().items()}
-    contents["art/art.json"] = json.dumps(art.measurements()).encode()
+    contents["art/art.json"] = json.dumps(art.measurements(), separators=(",", ":")).encode()
     contents |= {picture_address(file, token): (study.origin / file).read_bytes() for file in protocol.pictures()}
     # A browser has its own Chinese, Japanese and Korean, which spares a download of many megabytes.
     regular = font_path("latin" if protocol.font in BUILT_IN else protocol.font, study.origin)
@@ -53,6 +54,7 @@ def served_files(study: Study, kind: Kind, token: Callable[[str], str]) -> dict[
         font=protocol.font if protocol.font in BUILT_IN else None,
         fullscreen=protocol.fullscreen,
         id_parameters=[*protocol.online.id_parameters, "participant"],
+        protocol=PROTOCOL,
     )
     contents["study.json"] = public.model_dump_json().encode()
     return {

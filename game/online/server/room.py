@@ -19,6 +19,7 @@ from game.online.server.people.visitor import Visitor
 from game.online.server.remote_seat import RemoteSeat
 from game.online.server_messages import Go, Hurry, Result, SentField, State, TrialStart
 from game.views.figures.post import posts_round
+from game.views.scenery.layout import layout_of
 from trials.engine.setup import Setup
 from trials.logs.sidecar import Client, Pause, Person
 from trials.runs.run import InterruptionError, TrialResult, TrialRun
@@ -109,6 +110,7 @@ class Room:
         """What there is to draw."""
         setup, animals = self.run.setup, self.run.world.animals
         radius, with_physics = animals.parameters.zone_radius, for_a_bot and setup.population in POPULATIONS
+        layout = layout_of(setup.field)
         return TrialStart(
             run=self.number,
             seat=seat,
@@ -119,6 +121,8 @@ class Room:
             influence_radius=animals.parameters.influence_radius,
             posts=posts_round(radius).positions.round(3).tolist(),
             field=SentField(**setup.field.model_dump()),
+            pieces=layout.pieces.tolist(),
+            shadows=layout.shadows.tolist(),
             state=self.state(),
             population=setup.population if with_physics else None,
             parameters=setup.population_parameters if with_physics else None,

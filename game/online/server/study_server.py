@@ -5,9 +5,10 @@ import math
 from collections.abc import Coroutine
 from typing import Literal
 
-from game.online.messages import Hello, Inputs, Loaded, Message, Reply, Signal
+from agents.field import STANDARD_FIELD
+from game.online.messages import STANDARD_FIELD_PROTOCOL, Hello, Inputs, Loaded, Message, Reply, Signal
 from game.online.server.grouping import GroupCoordinator
-from game.online.server.people.admission import Admission
+from game.online.server.people.admission import CANNOT_DRAW_THE_FIELD, Admission
 from game.online.server.people.clock import Clock
 from game.online.server.people.connection import ClientConnection
 from game.online.server.people.faults import SERVER_FAULT, FaultLog, RefusalError
@@ -168,6 +169,14 @@ class StudyServer:
             if record := visitor.record:
                 if bool(record.enrolment.bot) != (hello.client == "bot"):
                     raise RefusalError("A bot and a person cannot share an ID.")
+                # Their own trials were planned when they enrolled, and the study may have been edited since.
+                fields = (
+                    (trial.setup.field for trial in record.remaining)
+                    if hello.protocol == STANDARD_FIELD_PROTOCOL
+                    else ()
+                )
+                if any(field != STANDARD_FIELD for field in fields):
+                    raise RefusalError(CANNOT_DRAW_THE_FIELD)
                 self.groups.handle_arrival(visitor)
                 visitor.send(OwnLabels(labels=SentLabels(**dict(record.enrolment.protocol.labels))))
             if not visitor.playing:

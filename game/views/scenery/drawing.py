@@ -15,7 +15,7 @@ from game.views.render.camera import Camera
 from game.views.render.canvas import Canvas
 from game.views.render.facets import OPACITY, THIN_M
 from game.views.render.facets.coarse import CoarseLayer
-from game.views.render.facets.filling import EVERY_ROW, WALL_TOP, erase, fill, nothing_drawn
+from game.views.render.facets.filling import EVERY_ROW, WALL_DEPTH, erase, fill, nothing_drawn
 from game.views.render.facets.placing import LENGTH, SHAPE, WIDTH, place
 from game.views.render.pixels import FAR, Pixels, Singles, pixel
 from game.views.scenery.layout import layout_of
@@ -81,7 +81,7 @@ def draw_from_above(canvas: Canvas, sheet: pygame.Surface, field: Field, camera:
     facets = library.facets * (library.facets[:, [OPACITY]] == 1)
     placed, frame = place(facets, library.shapes, pieces, camera, (width, height), 1e9), canvas.pixels_of(sheet)
     no_walls, no_fog = np.zeros((3, width), np.float32), np.zeros(height, np.uint32)
-    no_walls[WALL_TOP] = FAR
+    no_walls[WALL_DEPTH] = FAR
     marks.draw_discs_from_above(frame, camera.position[0], camera.position[2], scale, _shadow_circles(field))
     drawn = nothing_drawn(width, height)
     fill(frame, canvas.depths, placed, texture_levels(), no_walls, no_fog, False, drawn, EVERY_ROW)

@@ -20,8 +20,8 @@ PAIR = 'set = "team"\ntrials = [1]\nsettings = { players = 2 }'
 PATIENCE_S = 90
 
 
-def a_study(block=ALONE, head="", seconds=0.5):
-    folder = write_study(block, f"fullscreen = false\n{head}", version=2)
+def a_study(block=ALONE, head="", seconds=0.5, version=2):
+    folder = write_study(block, f"fullscreen = false\n{head}", version=version)
     edit(folder, {"time_limit_s = 0.5": f"time_limit_s = {seconds}"})
     return folder
 

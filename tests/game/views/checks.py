@@ -12,7 +12,7 @@ ME = (20, -30, 0)
 
 
 def differences(first, second):
-    return np.abs(first - second).max(axis=2)
+    return np.maximum.reduce([np.abs(first[..., channel] - second[..., channel]) for channel in range(3)])
 
 
 def seen_at(picture, right, up, ahead):
@@ -36,7 +36,7 @@ def a_rock_is_grey_and_a_tree_is_green(draw):
     ):
         rock, tree = (picture[x - 4 : x + 5, y - 4 : y + 5].reshape(-1, 3) for x, y in places)
         assert np.ptp(rock.mean(axis=0)) < 35
-        assert rock[:, 0].mean() > rock[:, 2].mean() > 70
+        assert rock[:, 0].mean() > rock[:, 2].mean() > 0.8 * rock[:, 1].mean()
         assert tree[:, 0].mean() < 68
         assert tree[:, 1].mean() > 1.3 * tree[:, 2].mean()
         assert min(rock[:, 1].std(), tree[:, 1].std()) > 2

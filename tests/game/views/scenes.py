@@ -24,4 +24,4 @@ def scene_on(field, herders, cows=(), zone_radius=4.0):
 def picture_of(scene, view, size, **aids):
     surface = pygame.Surface(size, 0, 32)
     view.draw(surface, scene, 0, Aids(**aids))
-    return pygame.surfarray.array3d(surface).astype(int)
+    return pygame.surfarray.array3d(surface).astype(np.int16)

@@ -28,10 +28,13 @@ def views():
     return {"first-person": FirstPersonView(SIZE), "top-down": TopDownView(pygame.Rect((0, 0), SIZE))}
 
 
+@pytest.mark.parametrize("size", [SIZE, (1501, 760)], ids=["fine", "half resolution"])
 @pytest.mark.parametrize("check", CHECKS)
-def test_what_both_renderers_must_show(check, views):
+def test_what_both_renderers_must_show(check, size):
+    views = {"first-person": FirstPersonView(size), "top-down": TopDownView(pygame.Rect((0, 0), size))}
+
     def draw(view, scene, **aids):
-        picture, area = picture_of(scene, views[view], SIZE, **aids), views[view].area
+        picture, area = picture_of(scene, views[view], size, **aids), views[view].area
         return picture[area.left : area.right, area.top : area.bottom]
 
     check(draw)

@@ -47,6 +47,7 @@ export const CUBE = [0, 1, 2].flatMap((axis) =>
 );
 
 export class Mesh {
+  count = 0;
   /** @type {Map<string, ?WebGLUniformLocation>} */
   #places = new Map();
 
@@ -55,11 +56,12 @@ export class Mesh {
    * @param {string[]} shaders The vertex shader's source, and the fragment shader's.
    * @param {number[]} vertices
    * @param {number[]} [sizes] The floats in each attribute of an instance.
+   * @param {number[]} [vertexSizes] The same for a vertex.
    */
-  constructor(gl, shaders, vertices, sizes = []) {
+  constructor(gl, shaders, vertices, sizes = [], vertexSizes = [3, 3]) {
     /** @type {WebGL2RenderingContext} */
     this.gl = gl;
-    this.count = vertices.length / 6;
+    this.floatsPerVertex = vertexSizes.reduce((sum, size) => sum + size, 0);
     this.floats = sizes.reduce((sum, size) => sum + size, 0);
     this.program = gl.createProgram();
     for (const [index, kind] of [gl.VERTEX_SHADER, gl.FRAGMENT_SHADER].entries()) {
@@ -73,9 +75,32 @@ export class Mesh {
       throw new Error(gl.getProgramInfoLog(this.program) ?? "");
     this.layout = gl.createVertexArray();
     gl.bindVertexArray(this.layout);
-    this.#attach([3, 3], 0, 0);
+    this.vertices = this.#attach(vertexSizes, 0, 0);
+    this.instances = this.#attach(sizes, vertexSizes.length, 1);
+    this.setVertices(vertices);
+  }
+
+  /** @param {number[]} vertices */
+  setVertices(vertices) {
+    const { gl } = this;
+    this.count = vertices.length / this.floatsPerVertex;
+    gl.bindBuffer(gl.ARRAY_BUFFER, this.vertices);
     gl.bufferData(gl.ARRAY_BUFFER, new Float32Array(vertices), gl.STATIC_DRAW);
-    this.instances = this.#attach(sizes, 2, 1);
+  }
+
+  /**
+   * Make this the mesh that is drawn, with these uniforms.
+   * @param {Record<string, number[]>} uniforms
+   */
+  set(uniforms) {
+    const { gl } = this;
+    this.use();
+    for (const [name, values] of Object.entries(uniforms)) {
+      const place = this.place(name);
+      if (values.length === 16) gl.uniformMatrix4fv(place, false, values);
+      else [gl.uniform1fv, gl.uniform2fv, gl.uniform3fv, gl.uniform4fv][values.length - 1].call(gl, place, values);
+    }
+    gl.bindVertexArray(this.layout);
   }
 
   /**
@@ -85,13 +110,7 @@ export class Mesh {
   draw(uniforms, instances = []) {
     const { gl } = this;
     if (this.floats && !instances.length) return;
-    this.use();
-    for (const [name, values] of Object.entries(uniforms)) {
-      const place = this.place(name);
-      if (values.length === 16) gl.uniformMatrix4fv(place, false, values);
-      else [gl.uniform1fv, gl.uniform2fv, gl.uniform3fv, gl.uniform4fv][values.length - 1].call(gl, place, values);
-    }
-    gl.bindVertexArray(this.layout);
+    this.set(uniforms);
     gl.bindBuffer(gl.ARRAY_BUFFER, this.instances);
     if (this.floats) gl.bufferData(gl.ARRAY_BUFFER, new Float32Array(instances), gl.STREAM_DRAW);
     gl.drawArraysInstanced(gl.TRIANGLES, 0, this.count, this.floats ? instances.length / this.floats : 1);

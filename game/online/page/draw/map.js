@@ -1,10 +1,14 @@
 /** @file The field as a plain map: the minimap, the paths after a trial, and the experimenter's view of a room. */
 
 import { css } from "../dom.js";
+import { inSight, veil } from "./fog.js";
+import { mapScenery } from "./scenery.js";
 
 /** @typedef {import("./scene.js").Scene} Scene */
 
 const WALL_M = 1.2;
+/** @type {WeakMap<number[][], HTMLCanvasElement>} The last picture of each field's scenery. */
+const sceneries = new WeakMap();
 
 /**
  * How a field lies on a map. `size` is beside the standard field's: walls and marks grow with it, and so look alike
@@ -75,15 +79,38 @@ export function gaze(pen, art, { x, y, heading }, size) {
 }
 
 /**
+ * @param {CanvasRenderingContext2D} pen In metres.
+ * @param {import("../types.js").Art} art
+ * @param {Scene} scene
+ * @param {{centre: number[], span: number[]}} layout
+ */
+function drawScenery(pen, art, scene, { centre, span }) {
+  const [scale, left, bottom] = [pen.getTransform().a, centre[0] - span[0], centre[1] - span[1]];
+  const [width, height] = span.map((half) => Math.ceil(2 * half * scale));
+  let picture = sceneries.get(scene.pieces);
+  if (picture?.width !== width || picture.height !== height) {
+    picture = Object.assign(document.createElement("canvas"), { width, height });
+    const own = /** @type {CanvasRenderingContext2D} */ (picture.getContext("2d"));
+    own.setTransform(scale, 0, 0, scale, -scale * left, -scale * bottom);
+    mapScenery(own, art, scene);
+    sceneries.set(scene.pieces, picture);
+  }
+  pen.drawImage(picture, left, bottom, width / scale, height / scale);
+}
+
+/**
  * @param {HTMLCanvasElement} canvas
  * @param {import("../types.js").Art} art
  * @param {Scene} scene
  * @param {{trail?: Scene[], names?: (?string)[], corner?: number[]}} [options] With a `corner`, as its right, bottom and
- *   greatest width, the map stands there. Otherwise it is in the middle of the canvas.
+ *   greatest width, it is the minimap: it stands there, and has the fog. Otherwise it is in the middle of the canvas.
  */
 export function drawMap(canvas, art, scene, { trail = [], names = [], corner } = {}) {
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  const [{ size, centre, span }, usual] = [layoutOf(art, scene.field), layoutOf(art, art.standardField).span];
+  const [layout, usual] = [layoutOf(art, scene.field), layoutOf(art, art.standardField).span];
+  const [{ size, centre, span }, isFoggy] = [layout, corner && scene.field.sight_m];
+  /** @param {import("./scene.js").Body} body */
+  const isShown = (body) => !isFoggy || inSight(scene, body);
   const [width, tallest] = [corner?.[2] ?? canvas.width, usual[1] / usual[0]];
   const scale = width / 2 / Math.max(span[0], span[1] / tallest);
   const middle = corner ? span.map((half, axis) => corner[axis] - scale * half) : [width / 2, (width * tallest) / 2];
@@ -100,6 +127,7 @@ export function drawMap(canvas, art, scene, { trail = [], names = [], corner } =
   }
   const red = scene.clear ? art.colours.clearZone : art.colours.zone;
   disc(pen, { x: 0, y: 0 }, scene.zone, `rgb(${red.join(" ")} / 70%)`, scene.clear ? "#fff" : css(red), size);
+  if (scene.pieces.length) drawScenery(pen, art, scene, layout);
   const few = scene.animals.length <= 5;
   for (const kind of /** @type {const} */ (["animals", "herders"])) {
     for (const [index, body] of scene[kind].entries()) {
@@ -110,10 +138,17 @@ export function drawMap(canvas, art, scene, { trail = [], names = [], corner } =
       pen.stroke();
     }
   }
-  for (const animal of scene.animals) disc(pen, animal, size * (few ? 1.5 : 0.9), "#fffdf8", "#221f21", size);
-  for (const herder of scene.herders) {
+  for (const animal of scene.animals.filter(isShown))
+    disc(pen, animal, size * (few ? 1.5 : 0.9), "#fffdf8", "#221f21", size);
+  for (const herder of scene.herders.filter(isShown)) {
     if (!trail.length) gaze(pen, art, herder, size);
     disc(pen, herder, 2 * size, css(herder.colour ?? []), "#f0eee4", size);
+  }
+  if (isFoggy) {
+    const own = scene.herders[scene.seat];
+    veil(pen, art, scene, layout);
+    // An enlarged herder may be wider than its own range of sight.
+    disc(pen, own, 2 * size, css(own.colour ?? []), "#f0eee4", size);
   }
   pen.resetTransform();
   for (const [seat, name] of names.entries()) {

@@ -19,6 +19,8 @@
  * @property {Record<string, number[]>} own
  * @property {number[][]} bites Where grass has been eaten.
  * @property {number[][]} posts
+ * @property {number[][]} pieces The scenery, as the desktop lays it out.
+ * @property {number[][]} shadows Those of obstacles: x, y, radius, blur and opacity.
  * @property {string} appearance
  * @property {boolean} clear Whether the palette is the one that colour-blind people can see too.
  * @property {number} zone
@@ -62,9 +64,11 @@ export function sceneOf(art, start, shown, rows, before) {
     if (before && eaten > before.own.grass_eaten[index]) bites.push([animals[index].x, animals[index].y]);
   }
   bites.splice(0, bites.length - MOST_BITES);
-  const { seat, posts, appearance } = start;
+  const { seat, posts, pieces, shadows, appearance } = start;
   const look = {
     posts,
+    pieces,
+    shadows,
     appearance,
     clear: shown.palette === "clear",
     zone: start.zone_radius,
@@ -83,6 +87,15 @@ export function pasture(art) {
   /** @param {number[]} pose */
   const standing = ([x, y, heading]) => ({ x, y, heading, speed: 0, travelled: 0 });
   const [viewer, ...cows] = art.pasture.map(standing);
-  const look = { posts: [], appearance: "cow", clear: false, zone: 4, reach: 10, field: art.standardField };
+  const look = {
+    posts: [],
+    pieces: [],
+    shadows: [],
+    appearance: "cow",
+    clear: false,
+    zone: 4,
+    reach: 10,
+    field: art.standardField,
+  };
   return { time: 0, seat: 0, herders: [viewer], animals: cows, own: {}, bites: [], ...look };
 }

@@ -1,17 +1,20 @@
 /** @file The shaders. They follow the desktop's ray caster. Vectors are (x, height, y), in metres. */
 
-const HEAD = `#version 300 es
+import { FOG } from "./fog.js";
+
+export const HEAD = `#version 300 es
 precision highp float;
 uniform mat4 camera;
 `;
 
-export const SCENERY = [
+/** The sky, the ground and the walls. */
+export const PASTURE = [
   `${HEAD}
 layout(location = 0) in vec3 corner;
 uniform vec2 span;
 out vec2 slope;
 void main() { slope = corner.xy * span; gl_Position = vec4(corner.xy, 0, 1); }`,
-  `${HEAD}
+  `${HEAD}${FOG}
 in vec2 slope;
 out vec4 colour;
 uniform sampler2D grass, sky;
@@ -84,6 +87,10 @@ void main() {
     float light = side ? (ray.x > 0.0 ? 0.47 : 0.39) : (ray.y > 0.0 ? 0.5 : 0.42);
     shade = mix(shade, light * stone(along, max(up, 0.0), pixel, pixel / max(slant, 1e-3)) + vec3(0, 0.004, 0.016), cover);
   }
+  if (sight.z > 0.0) {
+    float seen = up < 0.0 ? eye.y / max(-slope.y, 1e-4) : depth;
+    shade = fogged(shade, slope.y > 0.0 && cover < 1.0 ? 1.0 - cover * (1.0 - fogAt(eye.xz + depth * ray)) : fogAt(eye.xz + seen * ray));
+  }
   colour = vec4(shade, 1);
 }`,
 ];
@@ -98,15 +105,18 @@ layout(location = 4) in vec3 ahead;
 layout(location = 5) in vec3 centre;
 layout(location = 6) in vec4 paint;
 out vec3 onSphere, normal;
+flat out vec2 place;
 flat out vec4 coat;
 void main() {
   onSphere = corner;
+  place = centre.xz;
   coat = paint;
   normal = right * facing.x / dot(right, right) + up * facing.y / dot(up, up) + ahead * facing.z / dot(ahead, ahead);
   gl_Position = camera * vec4(centre + mat3(right, up, ahead) * corner, 1);
 }`,
-  `${HEAD}
+  `${HEAD}${FOG}
 in vec3 onSphere, normal;
+flat in vec2 place;
 flat in vec4 coat;
 uniform vec3 sun;
 out vec4 colour;
@@ -123,7 +133,7 @@ void main() {
   float dark = patches(normalize(onSphere));
   vec3 own = coat.rgb * (coat.a > 1.5 ? 1.0 - 0.87 * clamp(dark / fwidth(dark) + 0.5, 0.0, 1.0) : 1.0);
   float warm = 0.46 * max(dot(facing, sun), 0.0), cool = 0.62 + 0.15 * facing.y;
-  colour = vec4(own * (cool * vec3(1, 1, 1.04) + warm * vec3(1, 0.96, 0.82)), 1);
+  colour = vec4(fogged(min(own * (cool * vec3(1, 1, 1.04) + warm * vec3(1, 0.96, 0.82)), 1.0), fogAt(place)), 1);
 }`,
 ];
 
@@ -141,11 +151,16 @@ void main() {
   from = corner.xy * (disc.z + disc.w);
   gl_Position = camera * vec4(disc.x + from.x, 0, disc.y + from.y, 1);
 }`,
-  `${HEAD}
+  `${HEAD}${FOG}
 in vec2 from;
 flat in vec4 shape, coat;
 out vec4 colour;
-void main() { colour = vec4(coat.rgb, coat.a * clamp((shape.z - length(from)) / shape.w + 0.5, 0.0, 1.0)); }`,
+uniform vec4 walls;
+void main() {
+  vec2 place = shape.xy + from, within = step(walls.xy, place) * step(place, walls.zw);
+  float cover = clamp((shape.z - length(from)) / shape.w + 0.5, 0.0, 1.0) * within.x * within.y;
+  colour = vec4(fogged(coat.rgb, fogAt(place)), coat.a * cover);
+}`,
 ];
 
 /** The band that stands on the zone's edge, and fades upward. */
@@ -154,10 +169,12 @@ export const RIM = [
 layout(location = 0) in vec3 corner;
 uniform vec2 size;
 out float rise;
-void main() { rise = corner.y; gl_Position = camera * vec4(corner * size.xyx, 1); }`,
-  `${HEAD}
+out vec2 place;
+void main() { rise = corner.y; place = corner.xz * size.x; gl_Position = camera * vec4(corner * size.xyx, 1); }`,
+  `${HEAD}${FOG}
 in float rise;
+in vec2 place;
 uniform vec4 paint;
 out vec4 colour;
-void main() { colour = vec4(paint.rgb, paint.a * clamp(1.0 - rise * rise, 0.0, 1.0)); }`,
+void main() { colour = vec4(paint.rgb, paint.a * (1.0 - fogAt(place)) * clamp(1.0 - rise * rise, 0.0, 1.0)); }`,
 ];

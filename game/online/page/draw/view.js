@@ -1,10 +1,13 @@
 /** @file Draws a scene in either view, at the desktop's field of view, however large the window is. */
 
-import { byId, css, fetchJson } from "../dom.js";
+import { byId, fetchJson } from "../dom.js";
 import { place, pose } from "./figures.js";
+import { fogUniforms, inSight } from "./fog.js";
 import { CUBE, Mesh, SQUARE, sphere, TUBE } from "./gl.js";
-import { disc, drawMap, gaze, layoutOf, nameTag } from "./map.js";
-import { DISCS, RIM, SCENERY, SOLIDS } from "./shaders.js";
+import { layoutOf } from "./map.js";
+import { drawMarks } from "./marks.js";
+import { Scenery } from "./scenery.js";
+import { DISCS, PASTURE, RIM, SOLIDS } from "./shaders.js";
 
 /**
  * @typedef {import("./scene.js").Scene} Scene
@@ -12,7 +15,7 @@ import { DISCS, RIM, SCENERY, SOLIDS } from "./shaders.js";
  * @typedef {{camera: number[], span: number[], focal: number, above: boolean}} Lens `focal` is pixels per unit of span.
  */
 
-const [NEAR_M, FAR_M, HAT_M, BARS] = [0.1, 200, 1.9, 0.1];
+const [NEAR_M, FAR_M, BARS] = [0.1, 200, 0.1];
 const [LARGEST_WIDTH, LEAST_WIDTH, SLOW_FRAME_MS, ROUND_PX] = [1920, 640, 30, 14];
 const SOLID_SIZES = [3, 3, 3, 3, 4];
 
@@ -39,8 +42,7 @@ export class View {
     if (!gl) return null;
     const [art, ...textures] = await Promise.all([
       fetchJson("art/art.json"),
-      picture("art/grass.jpg"),
-      picture("art/sky.jpg"),
+      ...["grass", "sky", "stone", "foliage", "wood"].map((name) => picture(`art/${name}.jpg`)),
     ]);
     // Nothing that was finished is lost by a reload, and it brings a new context.
     canvas.addEventListener("webglcontextlost", () => location.reload());
@@ -57,8 +59,9 @@ export class View {
     this.art = art;
     this.canvas = /** @type {HTMLCanvasElement} */ (gl.canvas);
     this.marks = /** @type {HTMLCanvasElement} */ (byId("marks"));
-    this.scenery = new Mesh(gl, SCENERY, SQUARE);
-    for (const [index, name] of ["grass", "sky"].entries()) this.scenery.setTexture(name, index, textures[index]);
+    this.pasture = new Mesh(gl, PASTURE, SQUARE);
+    for (const [index, name] of ["grass", "sky"].entries()) this.pasture.setTexture(name, index, textures[index]);
+    this.scenery = new Scenery(gl, art, textures.slice(2));
     this.near = new Mesh(gl, SOLIDS, sphere(24), SOLID_SIZES);
     this.far = new Mesh(gl, SOLIDS, sphere(8), SOLID_SIZES);
     this.boxes = new Mesh(gl, SOLIDS, CUBE, SOLID_SIZES);
@@ -128,7 +131,7 @@ export class View {
     }
     const focal = this.canvas.width / 2 / span[0];
     if (above) {
-      const [shift, rise] = [layout.centre.map((at, axis) => -at / span[axis]), -0.05 / Math.max(layout.size, 1)];
+      const [shift, rise] = [layout.centre.map((at, axis) => -at / span[axis]), -0.02 / Math.max(layout.size, 1)];
       return {
         camera: [1 / span[0], 0, 0, 0, 0, 0, rise, 0, 0, 1 / span[1], 0, 0, ...shift, 0, 1],
         span,
@@ -164,13 +167,15 @@ export class View {
     gl.clear(gl.DEPTH_BUFFER_BIT);
     gl.disable(gl.DEPTH_TEST);
     gl.disable(gl.BLEND);
-    this.scenery.draw({
+    const walls = [field.x[0], field.y[0], field.x[1], field.y[1]];
+    const common = { camera, walls, ...fogUniforms(art, scene, lens, this.canvas.height) };
+    this.pasture.draw({
+      ...common,
       span: lens.span,
       focal: [lens.focal],
       eye: [x, art.eyeHeight, y, heading],
       facing: [Math.sin(heading), Math.cos(heading)],
       wall: art.wall,
-      walls: [field.x[0], field.y[0], field.x[1], field.y[1]],
       sizes: [art.tileM, art.skyTop, 3 * art.tileM * size],
       haze: unit(art.haze),
       zone: [...red, scene.clear ? 0.72 : 0.5],
@@ -183,16 +188,19 @@ export class View {
       ],
     });
     gl.enable(gl.BLEND);
-    this.discs.draw({ camera }, discs);
+    this.discs.draw(common, discs);
     gl.enable(gl.DEPTH_TEST);
-    const lit = { camera, sun: art.sun };
+    this.scenery.draw(scene, lens.above ? this.marks.clientWidth / 2 / lens.span[0] : 0, common);
+    // Seen from above, enlarged bodies stay in front of the trees that they overlap.
+    if (lens.above) gl.clear(gl.DEPTH_BUFFER_BIT);
+    const lit = { ...common, sun: art.sun };
     this.near.draw(lit, near[0]);
     this.far.draw(lit, far[0]);
     this.boxes.draw(lit, near[1].concat(far[1]));
     gl.depthMask(false);
     const paint = scene.clear ? [...white, 0.75] : [...red, 0.5];
-    if (!lens.above) this.rim.draw({ camera, size: [scene.zone, art.rimHeight], paint });
-    this.#mark(scene, shown, lens);
+    if (!lens.above) this.rim.draw({ ...common, size: [scene.zone, art.rimHeight], paint });
+    drawMarks(this.marks, art, scene, shown, lens);
   }
 
   /**
@@ -225,6 +233,8 @@ export class View {
       ...unit(colours.earth),
       above ? 0.3 : 0.2,
     ]);
+    for (const [x, y, radius, blur, opacity] of scene.shadows)
+      discs.push(x, y, radius, blur, ...unit(colours.shadow), opacity);
     for (const [figure, bodies] of /** @type {const} */ ([
       [animal, scene.animals],
       [figures.herder, scene.herders],
@@ -235,6 +245,7 @@ export class View {
       for (const [index, body] of bodies.entries()) {
         const depth = camera[3] * body.x + camera[11] * body.y + camera[15];
         const across = Math.abs(camera[0] * body.x + camera[8] * body.y + camera[12]);
+        if (!inSight(scene, body)) continue;
         if (!above && (body === scene.herders[scene.seat] || across > depth + 3)) continue;
         const pixel = Math.min(Math.max(depth, 0), coarsestFromM) / focal;
         place(
@@ -250,46 +261,5 @@ export class View {
       }
     }
     return { near, far, discs };
-  }
-
-  /**
-   * What is drawn flat over the view: markers, names and the minimap.
-   * @param {Scene} scene
-   * @param {Shown} shown
-   * @param {Lens} lens
-   */
-  #mark(scene, shown, { camera, span, above }) {
-    const [{ width, height }, { size, centre }] = [this.marks, layoutOf(this.art, scene.field)];
-    const wanted = above || shown?.minimap || shown?.teammate_name;
-    this.marks.style.opacity = wanted ? "1" : "0";
-    if (!wanted) return;
-    const pen = /** @type {CanvasRenderingContext2D} */ (this.marks.getContext("2d"));
-    pen.clearRect(0, 0, width, height);
-    if (above) {
-      pen.setTransform(width / 2 / span[0], 0, 0, -height / 2 / span[1], width / 2, height / 2);
-      pen.translate(-centre[0], -centre[1]);
-      gaze(pen, this.art, scene.herders[scene.seat], size);
-      for (const herder of scene.herders) {
-        disc(pen, herder, 2.3 * size, null, "#f0eee4", size);
-        disc(pen, herder, 1.85 * size, null, css(herder.colour ?? []), size);
-      }
-      pen.resetTransform();
-    } else if (shown?.minimap) {
-      drawMap(this.marks, this.art, scene, { corner: [0.9905 * width, height - 0.009456 * width, 0.1875 * width] });
-    }
-    for (const [seat, { x, y }] of scene.herders.entries()) {
-      const point = [x, HAT_M, y + (above ? 3 * size : 0), 1];
-      const [across, up, , depth] = [0, 1, 2, 3].map((row) =>
-        point.reduce((sum, value, at) => sum + value * camera[4 * at + row], 0),
-      );
-      if (!shown?.teammate_name || seat === scene.seat || depth < 0.5 || Math.abs(across) > depth) continue;
-      nameTag(
-        pen,
-        shown.teammate_name,
-        ((1 + across / depth) * width) / 2,
-        ((1 - up / depth) * height) / 2,
-        height / 50,
-      );
-    }
   }
 }

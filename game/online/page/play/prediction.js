@@ -1,5 +1,6 @@
 /** @file The page's side of a trial: it walks at once, and lets the server put that right. */
 
+import { slide } from "../barriers.js";
 import { walk } from "./walk.js";
 
 /** @typedef {[number, number, number]} Move Forward, strafe and heading. */
@@ -75,29 +76,19 @@ export class Prediction {
   }
 
   /**
-   * The state's rows, carried on by their velocities to the page's own time.
+   * The state's rows, carried on by their velocities to the page's own time. No body is carried through a barrier.
    * @param {number} now
    */
   rows(now) {
     const { dt } = this.physics;
     const share = this.origin === null ? 0 : Math.min(Math.max((now - this.origin) / dt - this.tick, 0), 1);
     const ahead = Math.min(Math.max((this.tick - 1 + share - this.state.tick) * dt, 0), FURTHEST_GUESS_S);
-    const herders = this.state.herders.map(([x, y, heading, vx, vy]) => [
-      x + ahead * vx,
-      y + ahead * vy,
-      heading,
-      vx,
-      vy,
-    ]);
+    /** @type {(x: number, y: number, vx: number, vy: number) => number[]} */
+    const carried = (x, y, vx, vy) => slide(this.physics, this.start.field, [x, y], [x + ahead * vx, y + ahead * vy]);
+    const herders = this.state.herders.map(([x, y, heading, vx, vy]) => [...carried(x, y, vx, vy), heading, vx, vy]);
     const own = [0, 1].map((axis) => this.earlier[axis] + share * (this.pose[axis] - this.earlier[axis]));
     herders[this.start.seat].splice(0, 3, ...own, this.pose[2]);
-    const animals = this.state.animals.map(([x, y, vx, vy, ...rest]) => [
-      x + ahead * vx,
-      y + ahead * vy,
-      vx,
-      vy,
-      ...rest,
-    ]);
+    const animals = this.state.animals.map(([x, y, vx, vy, ...rest]) => [...carried(x, y, vx, vy), vx, vy, ...rest]);
     return { time: (this.tick + share) * dt, herders, animals, own: this.state.own };
   }
 

@@ -3,8 +3,10 @@
 import asyncio
 from collections import Counter
 from collections.abc import Callable
+from functools import cached_property
 from typing import TypeVar
 
+from agents.field import STANDARD_FIELD
 from game.online import messages
 from game.online.messages import Hello
 from game.online.server.people.clock import Clock
@@ -21,6 +23,10 @@ from trials.study.session import Session
 from trials.study.states import Kind
 
 Result = TypeVar("Result")
+CANNOT_DRAW_THE_FIELD = (
+    "This study's field differs from the standard one, and this release of Herdlab cannot show it. "
+    "Please upgrade Herdlab, or open the study's link in a web browser. If you are in a browser, reload the page."
+)
 
 
 class Admission:
@@ -42,13 +48,26 @@ class Admission:
 
     def claim(self, hello: Hello) -> Claim:
         """Who a client says it is."""
-        if hello.protocol != messages.PROTOCOL:
+        if hello.protocol not in (messages.PROTOCOL, messages.STANDARD_FIELD_PROTOCOL):
             raise RefusalError("This client and the server are different releases of Herdlab. Reload, or upgrade.")
+        if hello.protocol == messages.STANDARD_FIELD_PROTOCOL and self._has_other_fields:
+            raise RefusalError(CANNOT_DRAW_THE_FIELD)
         if hello.client == "bot" and self._kind != "pilot":
             raise RefusalError("Only a server that was started with --pilot accepts bots.")
         if (claim := self._identities.claim(hello)) is None:
             raise RefusalError(self._labels.id_missing)
         return claim
+
+    @cached_property
+    def _has_other_fields(self) -> bool:
+        study = self._study
+        return any(
+            study.setup(block, trial, study.settings(block, condition, trial)).field != STANDARD_FIELD
+            for block in study.protocol.blocks
+            for condition in study.protocol.conditions or [None]
+            if block.is_for(condition)
+            for trial in study.sets[block.name].trials
+        )
 
     def let_in(self, claim: Claim, hello: Hello) -> Visitor:
         """The visitor for a claim, who may be here already in another tab."""

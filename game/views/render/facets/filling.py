@@ -146,8 +146,8 @@ def _outline(facet: Singles, x: Lanes, strip: Strip) -> tuple[Plane, Plane, Plan
         _plane(facet, EDGES + 9, x),
     )
     fullest = spread(ONE)
-    if facet[IS_THIN]:
-        # Opposite edges add up to the width of a face, which may be less than a pixel.
+    if facet[IS_THIN] and (c[1] or facet[EDGES + 6]):
+        # Opposite edges add up to a width, which may be less than a pixel. A triangle's third edge has no slope.
         y = spread(f32(strip[2]) - facet[BOX + 2])
         fullest = min(min(_at(a, y) + _at(c, y), _at(b, y) + _at(d, y)) - 1, 1)
     return a, b, c, d, where((counting() > strip[0] - strip[1] - 1) & (x < facet[BOX + 1] - facet[BOX]), fullest, 0)
@@ -171,12 +171,11 @@ def _fill_plainly(
     depth = 1 / min(max(near, facet[LEAST_NEARNESS]), facet[MOST_NEARNESS])
     tone, texel = min(max(_at(_plane(facet, SHADE, x), y) * depth, 0.4), 1.6), textures[np.uint64(facet[TEXTURE]), 1]
     lit = _lit(facet, tone, f32(texel >> 16), f32(texel >> 8 & 255), f32(texel & 255))
+    fog_per_depth = load(columns, FOG_PER_DEPTH * width + column)
     if columns[FOG_PER_DEPTH, 0] > 0:
-        lit = _fogged(lit, fog_rows[np.uint64(top)], thickness(depth * load(columns, FOG_PER_DEPTH * width + column)))
-    colour, opacity = (
-        _packed(lit, spread(ONE)),
-        where(depth < load(columns, WALL_DEPTH * width + column), spread(256 * facet[COVER]), 0),
-    )
+        lit = _fogged(lit, fog_rows[np.uint64(top)], thickness(depth * fog_per_depth))
+    is_seen = (depth < load(columns, WALL_DEPTH * width + column)) & (depth * fog_per_depth < 1)
+    colour, opacity = _packed(lit, spread(ONE)), where(is_seen, spread(256 * facet[COVER]), 0)
     for at in range(top * width + column, bottom * width, step * width):
         before = load(depths, at)
         share = wholes(where(depth < before, max(_cover(outline, y), 0) * opacity, 0))
@@ -218,6 +217,8 @@ def _fill_textured(
         shown = (depth < before) & (cover > 0)
         if is_by_a_wall:
             shown = shown & ((depth < wall_depth) | (wall_top > row))
+        if is_foggy:
+            shown = shown & (depth * load(columns, FOG_PER_DEPTH * width + column) < 1)
         if not any_of(shown):
             continue
         u, v = wholes(_at(along, y) * depth) >> shift & wrap, wholes(_at(across, y) * depth) >> shift & wrap

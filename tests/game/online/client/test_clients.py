@@ -150,3 +150,16 @@ def test_two_people_need_no_study_file():
         with Link(site["url"], None, "desktop", "") as two:
             step = wait_for(lambda: (heard := two.receive(1)) and heard.type == "step" and heard, "a trial")
     assert (step.kind, step.together, len(states_in("herdlab-together"))) == ("playing", True, 2)
+
+
+def test_a_bot_plans_and_predicts_on_the_trials_own_field(monkeypatch):
+    seen, command = [], herdlab.DpmpHerder.command
+    monkeypatch.setattr(
+        herdlab.DpmpHerder, "command", lambda self, view: seen.append(view.field) or command(self, view)
+    )
+    folder = a_study('set = "gate"\ntrials = [1]\nsettings = { herder_speed = 12 }', seconds=1.5, version=3)
+    with beside(folder, pilot=True) as site:
+        [bot] = play_as_bots(site.url, "A")
+    [log], [own] = logs_in(folder), bot.played
+    assert seen[-1].fences == log.sidecar.field.fences != ()
+    assert max(own.corrections_m) < 0.01 < np.ptp(log.herders("x", "y"), axis=0).max()

@@ -2,10 +2,11 @@
 
 import pytest
 
+from agents.field import Fence
 from game.online.client.link import ReceivedGo
 from game.online.client.prediction import Prediction
 from game.online.server.art import measurements
-from game.online.server_messages import Hurry, State, TrialStart
+from game.online.server_messages import Hurry, SentField, State, TrialStart
 from tests.game.online.served import a_study, beside
 
 
@@ -30,8 +31,8 @@ START = TrialStart(
 LATE_STATE, NOW = state_at(4, 1.4), 0.2 + 1e-9
 
 
-def in_python():
-    own = Prediction(START, lambda _: None)
+def in_python(start):
+    own = Prediction(start, lambda _: None)
     own.handle_message(ReceivedGo(run=1, received_at=0))
     own.advance(NOW, lambda: (1, 0, 0))
     own.handle_message(LATE_STATE)
@@ -42,9 +43,10 @@ def in_python():
 
 
 @pytest.fixture(params=["python", "page"])
-def predicted(request):
+def predict(request):
     if request.param == "python":
-        return in_python()
+        yield in_python
+        return
     script = """async ([physics, start, state, now]) => {
         const { Prediction } = await import("./play/prediction.js");
         const own = new Prediction(physics, start, () => {});
@@ -58,9 +60,18 @@ def predicted(request):
     }"""
     with beside(a_study()) as site:
         page = request.getfixturevalue("open_tab")(site.url).page
-        return page.evaluate(script, [measurements()["physics"], START.model_dump(), LATE_STATE.model_dump(), NOW])
+        yield lambda start: page.evaluate(
+            script, [measurements()["physics"], start.model_dump(mode="json"), LATE_STATE.model_dump(), NOW]
+        )
 
 
-def test_inputs_are_replayed_animals_are_carried_forwards_and_hurrying_makes_inputs_earlier(predicted):
+def test_inputs_are_replayed_animals_are_carried_forwards_and_hurrying_makes_inputs_earlier(predict):
     # Six inputs of 0.1 m are not yet acknowledged, the state is 0.1 s old, and a hurry is four ticks.
-    assert predicted == {"y": pytest.approx(2.0), "animal": pytest.approx([10.2, -0.1]), "tick": 14}
+    assert predict(START) == {"y": pytest.approx(2.0), "animal": pytest.approx([10.2, -0.1]), "tick": 14}
+    fences = Fence(start=(-5, 2.5), end=(5, 2.5)), Fence(start=(10.7, -5), end=(10.7, 5))
+    # Each stops 0.65 m from a fence's line, and the animal slides along it.
+    assert predict(START.model_copy(update={"field": SentField(fences=fences)})) == {
+        "y": pytest.approx(1.85, abs=1e-5),
+        "animal": pytest.approx([10.05, -0.1], abs=1e-5),
+        "tick": 14,
+    }

@@ -1,11 +1,13 @@
 """The little that the page works out for itself."""
 
+import itertools
 import random
 
 import numpy as np
 import pytest
 
-from agents.field import STANDARD_FIELD, Field
+from agents.barriers import can_see
+from agents.field import STANDARD_FIELD, Fence, Field, Obstacle
 from agents.walking import walk
 from game.online.server.art import measurements
 from game.views.figures import figure_for
@@ -15,6 +17,14 @@ from tests.game.online.served import a_study, beside
 from tests.trials.study.test_typing import TYPED
 from trials.study.design.typed_numbers import readings_of
 
+_SCATTERED = np.random.default_rng(1).uniform((-55, -42, 1), (55, 42, 7), (60, 3)).tolist()
+CROWDED = Field(
+    obstacles=[Obstacle(x=x, y=y, radius=radius) for x, y, radius in _SCATTERED[:30]],
+    fences=[Fence(start=a[:2], end=b[:2]) for a, b in itertools.pairwise(_SCATTERED[30:])],
+    herder_speed=30,
+    sight_m=40,
+)
+
 
 @pytest.fixture
 def page(open_tab):
@@ -22,7 +32,7 @@ def page(open_tab):
         yield open_tab(site.url).page
 
 
-@pytest.mark.parametrize("field", [STANDARD_FIELD, Field(x=(-20, 55), y=(-40, 8), herder_speed=9)])
+@pytest.mark.parametrize("field", [STANDARD_FIELD, Field(x=(-20, 55), y=(-40, 8), herder_speed=9), CROWDED])
 def test_walk(page, field):
     rng = np.random.default_rng(0)
     cases = rng.uniform(-1, 1, (2000, 6)) * [61, 46, 180, 1, 1, 400]
@@ -33,6 +43,17 @@ def test_walk(page, field):
     }"""
     walked = page.evaluate(script, [measurements()["physics"], field.model_dump(mode="json"), cases.tolist()])
     np.testing.assert_allclose(walked, [walk(field.record, *case) for case in cases], rtol=0, atol=1e-11)
+
+
+def test_what_is_hidden(page):
+    pairs = np.random.default_rng(0).uniform(-30, 30, (500, 4)).tolist()
+    script = """async ([field, pairs]) => {
+        const { canSee } = await import("./barriers.js");
+        return pairs.map(([x, y, toX, toY]) => canSee(field, { x, y }, { x: toX, y: toY }));
+    }"""
+    seen = page.evaluate(script, [CROWDED.model_dump(mode="json"), pairs])
+    assert seen == [can_see(CROWDED.record, *pair) for pair in pairs]
+    assert 50 < sum(seen) < 450
 
 
 def test_typed_numbers(page):
