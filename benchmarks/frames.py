@@ -79,10 +79,11 @@ def variants_of(field: Field) -> dict[str, Field]:
     }
 
 
-def _timed(compositor: Compositor, scene: Scene, view: View) -> float:
-    began = time.perf_counter()
+def _timed(compositor: Compositor, scene: Scene, view: View) -> tuple[float, float]:
+    """The seconds that pass, and those that the processor spends on all its cores."""
+    began, spent = time.perf_counter(), time.process_time()
     compositor.draw(scene, Look(view, Aids()), CAPTIONS)
-    return time.perf_counter() - began
+    return time.perf_counter() - began, time.process_time() - spent
 
 
 def on_the_open_field(compositor: Compositor) -> None:
@@ -92,7 +93,7 @@ def on_the_open_field(compositor: Compositor) -> None:
     for setup in resolve_all(load_trials("multi"), Settings())[:3]:
         _timed(compositor, Scene.of(setup.make_world()), "first-person")
         for tick, scene in enumerate(scenes_of(setup)):
-            drawn.append(_timed(compositor, scene, "first-person"))
+            drawn.append(_timed(compositor, scene, "first-person")[0])
             if tick % 10 == 0:
                 began = time.perf_counter()
                 other.blit(compositor.window.surface)
@@ -104,7 +105,7 @@ def on_the_open_field(compositor: Compositor) -> None:
 
 def among_obstacles(compositor: Compositor, walks: list[list[Scene]], view: View) -> None:
     """The fields take turns, a few frames each, so that other load on the machine falls on all alike."""
-    times: dict[str, list[float]] = {}
+    times: dict[str, list[tuple[float, float]]] = {}
     for scenes in walks:
         fields, shown = variants_of(scenes[0].field), scenes[::4]
         for first in range(0, len(shown), _FRAMES_IN_TURN):
@@ -113,8 +114,9 @@ def among_obstacles(compositor: Compositor, walks: list[list[Scene]], view: View
                     _timed(compositor, replace(scene, field=field), view) for scene in shown[first:][:_FRAMES_IN_TURN]
                 ]
                 times.setdefault(name, []).extend(turn[1:])
-    for name, seconds in times.items():
-        print(summary(f"{view}: {name}", seconds), f"  {np.median(seconds) / np.median(times['open']):.2f} × open")
+    for name, pairs in times.items():
+        passed, spent = np.median(pairs, axis=0) / np.median(times["open"], axis=0)
+        print(summary(f"{view}: {name}", [pair[0] for pair in pairs]), f"  {passed:.2f} × open, {spent:.2f} × in CPU")
 
 
 def while_dragging(compositor: Compositor, scene: Scene) -> None:
@@ -123,7 +125,7 @@ def while_dragging(compositor: Compositor, scene: Scene) -> None:
     for step in range(100):
         moved = (field.obstacles[0].model_copy(update={"x": step / 10}), *field.obstacles[1:])
         changed = field.model_copy(update={"obstacles": moved, "x": (-60 - step / 10, 60)})
-        times.append(_timed(compositor, replace(scene, field=changed), "top-down"))
+        times.append(_timed(compositor, replace(scene, field=changed), "top-down")[0])
     print(summary("top-down: a wall and a rock are dragged", times))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 
 from agents.barriers import can_see
-from agents.compiled import Floats
+from agents.compiled import Floats, Indices
 from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG, Field
 from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, SHADOW, WHITE, ZONE, seat_colour
 from game.views.figures import figure_for, ghost_figures
@@ -75,10 +75,13 @@ class FirstPersonView:
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows + ([scenery.shadows] if scenery else []))
         fog_per_depth = self._metres_per_depth / np.float32(sight_m or math.inf)
         arranged: list[Arranged] = []
+        boxes: list[Indices] = []
 
         def pose() -> None:
             solids = np.concatenate([figure.solids(bodies, camera, 1.0, COARSEST_FROM_M) for figure, bodies in groups])
             arranged.append(self._canvas.arrange(fog.within_sight(solids, sight_m) if sight_m else solids, camera))
+            if scenery:
+                boxes.append(np.concatenate([arranged[0][1], marks.rim_box(eye, scene.zone_radius, *self.area.size)]))
 
         def prepare_scenery() -> None:
             if scenery:
@@ -95,8 +98,7 @@ class FirstPersonView:
         def scenery_drawn(parity: int) -> AbstractContextManager[None]:
             if not scenery:
                 return nullcontext()
-            highest_body = arranged[0][1][:, 2].min(initial=self.area.height // 2 - 2)
-            return scenery.drawn(frame, depths, int(highest_body), parity)
+            return scenery.drawn(frame, depths, boxes[0], parity)
 
         def draw_the_rest(parity: int) -> None:
             marks.draw_circles(frame, eye, circles, parity)

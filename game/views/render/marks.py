@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.compiled import Floats, compiled_fast
+from agents.compiled import Floats, Indices, compiled_fast
 from game.display.style import Colour
 from game.views.render.fog import thickness
 from game.views.render.pixels import (
@@ -85,6 +85,19 @@ def draw_discs_from_above(frame: Pixels, centre_x: float, centre_y: float, scale
             for column in range(max(int(x - radius - blur), 0), min(int(x + radius + blur) + 1, width)):
                 cover = clamp(f32((radius - math.sqrt((column - x) ** 2 + (row - y) ** 2)) / blur + 0.5))
                 frame[row, column] = blend(frame[row, column], u32(disc[5]), f32(disc[6]) * cover)
+
+
+def rim_box(eye: Floats, radius: float, width: int, height: int) -> Indices:
+    """One row: the left, right, top and bottom of the pixels that `draw_rim` may touch."""
+    x, y, heading, focal = eye.tolist()
+    right, ahead = y * math.sin(heading) - x * math.cos(heading), -x * math.sin(heading) - y * math.cos(heading)
+    near, far = max(ahead - radius, 1), max(ahead + radius, 1)
+    columns = [width / 2 + focal * (right + side) / depth for side in (-radius, radius) for depth in (near, far)]
+    top, bottom = height / 2 + focal * (EYE_HEIGHT - RIM_HEIGHT) / far, height / 2 + focal * EYE_HEIGHT / near
+    box = min(columns) - 1, max(columns) + 2, top - 1, bottom + 2
+    return np.array(
+        [[min(max(int(at), 0), most) for at, most in zip(box, (width, width, height, height), strict=True)]]
+    )
 
 
 @compiled_fast

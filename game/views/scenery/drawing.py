@@ -7,13 +7,13 @@ from contextlib import contextmanager
 import numpy as np
 import pygame
 
-from agents.compiled import Floats
+from agents.compiled import Floats, Indices
 from agents.field import Field
 from game.display.style import SHADOW
 from game.views.render import marks
 from game.views.render.camera import Camera
 from game.views.render.canvas import Canvas
-from game.views.render.facets import OPACITY, THIN_M
+from game.views.render.facets import OPACITY
 from game.views.render.facets.coarse import CoarseLayer
 from game.views.render.facets.filling import EVERY_ROW, WALL_DEPTH, erase, fill, nothing_drawn
 from game.views.render.facets.placing import LENGTH, SHAPE, WIDTH, place
@@ -23,7 +23,7 @@ from game.views.scenery.library import make_library
 from game.views.scenery.textures import texture_levels
 
 _COARSE_FROM_PX = 1500
-"""In a frame this wide, rocks and trees are drawn at half the resolution. Timber is too thin for that."""
+"""In a frame this wide, scenery is drawn at half the resolution."""
 
 
 class Scenery:
@@ -44,29 +44,27 @@ class Scenery:
     def take(self, field: Field) -> None:
         """Change to a field, unless it is the last one."""
         if field is not self._field:
-            self._field, self._sight_m, self.shadows = field, field.sight_m or 1e9, _shadow_circles(field)
-            pieces = layout_of(field).pieces
-            is_coarse = (pieces[:, WIDTH] >= THIN_M) & (self._coarse is not None)
-            self._coarse_pieces, self._fine_pieces = pieces[is_coarse], pieces[~is_coarse]
+            self._field, self._pieces, self.shadows = field, layout_of(field).pieces, _shadow_circles(field)
+            self._sight_m = field.sight_m or 1e9
 
     def prepare(self, camera: Camera, columns: Singles) -> None:
         """Do all that needs no frame. `columns` are as `fill` takes them."""
-        (facets, shapes, _), self._columns = self._library, columns
-        self._placed = place(facets, shapes, self._fine_pieces, camera, self._size, self._sight_m)
+        shown = self._library.facets, self._library.shapes, self._pieces
         if self._coarse:
             halved = camera._replace(focal=camera.focal / 2)
-            placed = place(
-                facets, shapes, self._coarse_pieces, halved, self._coarse.size, self._sight_m, nearest_first=True
-            )
+            placed = place(*shown, halved, self._coarse.size, self._sight_m, nearest_first=True)
             self._coarse.draw(placed, self._textures, columns, self._fog_rows)
+        else:
+            self._placed, self._columns = place(*shown, camera, self._size, self._sight_m), columns
 
     @contextmanager
-    def drawn(self, frame: Pixels, depths: Singles, depths_from: int, parity: int) -> Iterator[None]:
-        """Draw on the even or odd rows. From a row above the horizon on, `depths` holds it until the block ends."""
+    def drawn(self, frame: Pixels, depths: Singles, boxes: Indices, parity: int) -> Iterator[None]:
+        """Draw on the even or odd rows. Within the `boxes` of all that follows, `depths` holds it for the block."""
         drawn = self._drawn[parity]
         if self._coarse:
-            self._coarse.lay_over(frame, depths, depths_from, drawn, parity)
-        fill(frame, depths, self._placed, self._textures, self._columns, self._fog_rows, False, drawn, parity)
+            self._coarse.lay_over(frame, depths, boxes, drawn, parity)
+        else:
+            fill(frame, depths, self._placed, self._textures, self._columns, self._fog_rows, False, drawn, parity)
         yield
         erase(depths, FAR, drawn, parity)
 

@@ -6,6 +6,7 @@ from agents.compiled import Indices, compiled_fast, compiled_fast_inner
 from game.views.render.facets.filling import EVERY_ROW, WALL_TOP, dimmed, erase, fill, nothing_drawn
 from game.views.render.facets.lanes import LANES, Lanes, alternate, any_of, load, store
 from game.views.render.pixels import FAR, Pixels, Singles
+from game.views.render.prefetch import prefetch
 from game.views.render.sharing import first_row
 
 
@@ -23,16 +24,17 @@ class CoarseLayer:
         self._columns, self._rows = (np.minimum(2 * np.arange(side // 2 + 1), side - 1) for side in (width, height))
 
     def draw(self, placed: Singles, textures: Pixels, columns: Singles, fog_rows: Pixels) -> None:
-        """Start afresh with facets that were placed for `size`, the nearest first. The rest is as for the frame."""
+        """Start afresh with facets that were placed for `size` with `nearest_first`. The rest is as for the frame."""
         erase(self._samples, 0, self._drawn.copy(), EVERY_ROW)
         erase(self._depths, FAR, self._drawn, EVERY_ROW)
         own = columns.take(self._columns, axis=1)
         own[WALL_TOP] /= 2
         fill(self._samples, self._depths, placed, textures, own, fog_rows[self._rows], True, self._drawn, EVERY_ROW)
 
-    def lay_over(self, frame: Pixels, depths: Singles, depths_from: int, drawn: Indices, parity: int) -> None:
-        """Draw on the even or the odd rows. Depths are written from a row on, and noted in `drawn` for `erase`."""
-        _lay_over(frame, depths, self._samples, self._depths, self._drawn, depths_from, drawn, parity)
+    def lay_over(self, frame: Pixels, depths: Singles, boxes: Indices, drawn: Indices, parity: int) -> None:
+        """Draw on the even or the odd rows. Depths are written only about `boxes`, and noted in `drawn` for `erase`."""
+        _lay_over(frame, self._samples, self._drawn, parity)
+        _copy_depths(depths, self._depths, self._drawn, boxes, drawn, parity)
 
 
 @compiled_fast_inner
@@ -46,41 +48,26 @@ def _over(under: Lanes, over: Lanes) -> Lanes:
 
 
 @compiled_fast
-def _lay_over(
-    frame: Pixels,
-    depths: Singles,
-    samples: Pixels,
-    own_depths: Singles,
-    strips: Indices,
-    depths_from: int,
-    drawn: Indices,
-    parity: int,
-) -> None:
+def _lay_over(frame: Pixels, samples: Pixels, strips: Indices, parity: int) -> None:
     (height, width), across = frame.shape, samples.shape[1]
     count, highest, lowest = (width // 2 + LANES - 1) // LANES, height, 0
     spans = np.empty((count, 2), np.int64)
     for strip in range(count):
         # A pixel also takes from the samples after it.
         top = max(2 * min(strips[strip, 0], strips[strip + 1, 0]) - 1, 0)
-        bottom, column = (
-            min(2 * max(strips[strip, 1], strips[strip + 1, 1]), height),
-            min(strip * LANES, width // 2 - LANES),
-        )
+        bottom = min(2 * max(strips[strip, 1], strips[strip + 1, 1]), height)
         spans[strip, 0], spans[strip, 1], highest, lowest = top, bottom, min(highest, top), max(lowest, bottom)
-        for own in range(2 * column // LANES, (2 * column + 2 * LANES) // LANES + 1 if top < bottom else 0):
-            drawn[own, 0], drawn[own, 1] = min(drawn[own, 0], max(top, depths_from)), max(drawn[own, 1], bottom)
     for row in range(first_row(highest, parity), lowest, 2):
-        for strip in range(count):
+        for strip in range(np.uint64(count)):
             if not spans[strip, 0] <= row < spans[strip, 1]:
                 continue
-            column = min(strip * LANES, width // 2 - LANES)
-            above, at = row // 2 * across + column, row * width + 2 * column
+            column = min(np.int64(strip) * LANES, width // 2 - LANES)
+            above, at = (row >> 1) * across + column, row * width + 2 * column
+            prefetch(frame, np.uint64(at + 4 * width))
             even, after = load(samples, above), load(samples, above + 1)
             if parity:
-                even, after = (
-                    _midway(even, load(samples, above + across)),
-                    _midway(after, load(samples, above + across + 1)),
-                )
+                even = _midway(even, load(samples, above + across))
+                after = _midway(after, load(samples, above + across + 1))
             if not any_of((even | after) >> 24 > 0):
                 continue
             pixels = alternate(even, _midway(even, after))
@@ -88,9 +75,23 @@ def _lay_over(
                 pixels = _over(load(frame, at), pixels[0]), _over(load(frame, at + LANES), pixels[1])
             store(frame, at, pixels[0] & 0xFFFFFF)
             store(frame, at + LANES, pixels[1] & 0xFFFFFF)
-            if row >= depths_from:
-                nearest = alternate(load(own_depths, above), load(own_depths, above))
-                store(depths, at, nearest[0])
-                store(depths, at + LANES, nearest[1])
             if 2 * (column + LANES) == width - 1:
-                frame[row, -1], depths[row, -1] = frame[row, -2], depths[row, -2]
+                frame[row, -1] = frame[row, -2]
+
+
+@compiled_fast
+def _copy_depths(depths: Singles, own: Singles, strips: Indices, boxes: Indices, drawn: Indices, parity: int) -> None:
+    height, width = depths.shape
+    for box in range(len(boxes)):
+        for strip in range(boxes[box, 0] // LANES, (boxes[box, 1] + LANES - 1) // LANES):
+            top, bottom = max(boxes[box, 2], 2 * strips[strip // 2, 0]), min(boxes[box, 3], 2 * strips[strip // 2, 1])
+            if top < bottom:
+                drawn[strip, 0], drawn[strip, 1] = min(drawn[strip, 0], top), max(drawn[strip, 1], min(bottom, height))
+    for strip in range(len(drawn)):
+        column = min(strip * LANES, width - LANES)
+        # Lanes are read up to the last sample, so as not to pass the end of a row.
+        first = min(column // 2, own.shape[1] - LANES)
+        for row in range(first_row(drawn[strip, 0], parity), drawn[strip, 1], 2):
+            samples = load(own, (row >> 1) * own.shape[1] + first)
+            halves = alternate(samples, samples)
+            store(depths, row * width + column, halves[0] if column // 2 - first < 2 else halves[1])

@@ -77,8 +77,8 @@ def fill(
 ) -> None:
     """Draw what `place` gave, on the even rows, the odd ones or `EVERY_ROW`, and note where in `drawn`.
 
-    A layer starts blank, and its highest byte comes to say how much of a pixel is covered. It takes the nearest facets
-    first, and puts the others under their soft edges, which spares it from shading what they hide.
+    A layer starts blank, and its highest byte comes to say how much of a pixel is covered. It takes the nearest
+    obstacles first, and puts the others under their soft edges, which spares it from shading what they hide.
     """
     width, step = frame.shape[1], 1 if parity == EVERY_ROW else 2
     for index in range(len(placed) if width >= LANES else 0):
@@ -98,8 +98,8 @@ def fill(
                 drawn[strip, 0], drawn[strip, 1] = min(drawn[strip, 0], top), max(drawn[strip, 1], bottom)
             # The last strip of a frame steps back, so as not to pass the end of its rows.
             strip_at = left, min(left, width - LANES), top, bottom, step
-            if is_plain and not is_layer:
-                _fill_plainly(frame, depths, facet, textures, columns, fog_rows, strip_at)
+            if is_plain:
+                _fill_plainly(frame, depths, facet, textures, columns, fog_rows, is_layer, strip_at)
             else:
                 _fill_textured(frame, depths, facet, textures, columns, fog_rows, is_layer, strip_at)
 
@@ -162,7 +162,14 @@ def _cover(outline: tuple[Plane, Plane, Plane, Plane, Lanes], y: Lanes) -> Lanes
 
 @compiled_fast_inline
 def _fill_plainly(
-    frame: Pixels, depths: Singles, facet: Singles, textures: Pixels, columns: Singles, fog_rows: Pixels, strip: Strip
+    frame: Pixels,
+    depths: Singles,
+    facet: Singles,
+    textures: Pixels,
+    columns: Singles,
+    fog_rows: Pixels,
+    is_layer: bool,
+    strip: Strip,
 ) -> None:
     """Timber that is too far away for its grain to show."""
     (_, column, top, bottom, step), width = strip, frame.shape[1]
@@ -175,7 +182,8 @@ def _fill_plainly(
     if columns[FOG_PER_DEPTH, 0] > 0:
         lit = _fogged(lit, fog_rows[np.uint64(top)], thickness(depth * fog_per_depth))
     is_seen = (depth < load(columns, WALL_DEPTH * width + column)) & (depth * fog_per_depth < 1)
-    colour, opacity = _packed(lit, spread(ONE)), where(is_seen, spread(256 * facet[COVER]), 0)
+    colour = _packed(lit, spread(ONE)) | (255 << 24 if is_layer else 0)
+    opacity = where(is_seen, spread(256 * facet[COVER]), 0)
     for at in range(top * width + column, bottom * width, step * width):
         before = load(depths, at)
         share = wholes(where(depth < before, max(_cover(outline, y), 0) * opacity, 0))
@@ -210,7 +218,8 @@ def _fill_textured(
     shade, fray = _plane(facet, SHADE, x), _plane(facet, FRAY, x)
     whole, is_foggy = f32(0.5 if facet[IS_THIN] else _WHOLE), columns[FOG_PER_DEPTH, 0] > 0
     wall_depth, wall_top = load(columns, WALL_DEPTH * width + column), load(columns, WALL_TOP * width + column)
-    is_by_a_wall = any_of(wall_depth * least < 1)
+    is_by_a_wall, goes_under = any_of(wall_depth * least < 1), is_layer and not facet[IS_THIN]
+    high_byte = f32(255.01 if is_layer else 0)
     for row in range(top, bottom, step):
         at, y, next_y = row * width + column, next_y, next_y + step
         depth, before, cover = 1 / min(max(_at(near, y), least), most), load(depths, at), _cover(outline, y)
@@ -231,13 +240,13 @@ def _fill_textured(
             lit = _fogged(
                 lit, fog_rows[np.uint64(row)], thickness(depth * load(columns, FOG_PER_DEPTH * width + column))
             )
-        if not is_layer:
-            store(frame, at, dimmed(under, wholes(256 - cover * 256)) + _packed(lit, cover))
+        if goes_under:
+            # Where the layer has a depth, this is nearer, and takes its place.
+            under = where((before < FAR) & (cover > _WHOLE), under & 0, under)
+            share = cover - cover * reals(under >> 24) * (1 / 255)
         else:
-            under = where((before < FAR) & (cover > 0.5), under & 0, under)
-            share = cover * (1 - reals(under >> 24) * (1 / 255))
-            share = where((before < FAR) & (cover > 0.5), spread(ONE), share)
-            store(frame, at, under + (_packed(lit, share) | wholes(share * 255 + 0.5) << 24))
+            under, share = dimmed(under, wholes(256 - cover * 256)), cover
+        store(frame, at, under + (_packed(lit, share) | wholes(share * high_byte) << 24))
         store(depths, at, where(cover > whole, depth, before))
 
 

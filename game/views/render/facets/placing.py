@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.compiled import Floats, Indices, compiled_fast, compiled_fast_inline
+from agents.compiled import Floats, Indices, compiled_fast, compiled_fast_inline, compiled_fast_lean
 from game.views.render.camera import SUN, Camera
 from game.views.render.facets import CORNERS, FRAYS, MATERIAL, OPACITY, SHADES, TEXTURE_BITS, TEXTURE_M, THIN_M, TINT
 from game.views.render.pixels import Singles
@@ -34,16 +34,35 @@ def place(
     sight_m: float,
     nearest_first: bool = False,
 ) -> Singles:
-    """The facets that face the camera. Shadows come first, then obstacles and then timber, each from far to near."""
-    feet, shown = _in_view(shapes, pieces, *camera, size[0], sight_m)
+    """The facets that face the camera. Obstacles come first, then the shadows of timber, and then timber.
+
+    Each runs from far to near, except for obstacles with `nearest_first`.
+    """
+    feet, shown = _in_view(shapes, pieces, *camera, size[0], sight_m, nearest_first)
     order = np.flatnonzero(shown)
-    order = order[np.argsort(feet[order, 3], kind="stable")[:: -1 if nearest_first else 1]]
-    return _place(facets, shapes, pieces, feet, order, camera.axes, camera.focal, *size)
+    order = order[np.argsort(feet[order, 3], kind="stable")]
+    placed = np.empty((_most_facets(shapes, pieces, order), PLACED_FIELDS), np.float32)
+    return placed[: _place(placed, facets, shapes, pieces, feet, order, camera.axes, camera.focal, *size)]
+
+
+@compiled_fast_lean
+def _most_facets(shapes: Floats, pieces: Floats, order: Indices) -> int:
+    count = 0
+    for index in order:
+        count += int(shapes[int(pieces[index, SHAPE]), 1] - shapes[int(pieces[index, SHAPE]), 0])
+    return count
 
 
 @compiled_fast
 def _in_view(
-    shapes: Floats, pieces: Floats, eye: Floats, axes: Floats, focal: float, width: int, sight_m: float
+    shapes: Floats,
+    pieces: Floats,
+    eye: Floats,
+    axes: Floats,
+    focal: float,
+    width: int,
+    sight_m: float,
+    nearest_first: bool,
 ) -> tuple[Floats, Indices]:
     """Each piece's foot in the camera's frame with its rank in drawing, and whether any of it may be seen."""
     feet, shown = np.empty((len(pieces), 4)), np.empty(len(pieces), np.int64)
@@ -56,8 +75,10 @@ def _in_view(
         reach, distance = 1.2 * max(pieces[index, WIDTH], pieces[index, LENGTH]) + 1.5, math.sqrt(dx * dx + dy * dy)
         aside = (abs(feet[index, 0]) - slope * feet[index, 2]) / math.sqrt(1 + slope * slope)
         shown[index] = aside < reach and distance - reach < sight_m
-        layer = 0 if shapes[int(pieces[index, SHAPE]), 2] == 0 else 2 if pieces[index, WIDTH] < THIN_M else 1
-        feet[index, 3] = 1e7 * layer - distance**2 + pieces[index, WIDTH] ** 2
+        stage = 1 if shapes[int(pieces[index, SHAPE]), 2] == 0 else 2 if pieces[index, WIDTH] < THIN_M else 0
+        # This orders circles of any sizes that do not overlap.
+        rank = distance**2 - pieces[index, WIDTH] ** 2
+        feet[index, 3] = 1e7 * stage + (rank if nearest_first and stage == 0 else -rank)
     return feet, shown
 
 
@@ -159,8 +180,9 @@ def _put_light(out: Singles, facet: Floats, to_sun: float, upward: float, tone: 
     out[TEXTURE], out[COVER] = facet[MATERIAL], facet[OPACITY]
 
 
-@compiled_fast
+@compiled_fast_lean
 def _place(
+    placed: Singles,
     facets: Floats,
     shapes: Floats,
     pieces: Floats,
@@ -170,11 +192,8 @@ def _place(
     focal: float,
     width: int,
     height: int,
-) -> Singles:
-    room = 0
-    for index in order:
-        room += int(shapes[int(pieces[index, SHAPE]), 1] - shapes[int(pieces[index, SHAPE]), 0])
-    placed, count = np.empty((room, PLACED_FIELDS), np.float32), 0
+) -> int:
+    count = 0
     east, up = (axes[0, 0], axes[1, 0], axes[2, 0]), (axes[0, 1], axes[1, 1], axes[2, 1])
     north = axes[0, 2], axes[1, 2], axes[2, 2]
     sun = _sum(east, SUN[0], up, SUN[1], north, SUN[2])
@@ -216,4 +235,4 @@ def _place(
             facing = min(max(-_dot(normal, a) * math.sqrt(least * most), 0.1), 1.0)
             out[LEAST_NEARNESS], out[MOST_NEARNESS], out[IS_THIN] = least, most, is_thin
             out[TEXELS_PER_DEPTH] = _TEXELS_PER_M / focal / math.sqrt(facing)
-    return placed[:count]
+    return count
