@@ -72,7 +72,7 @@ class FirstPersonView:
         groups += ghost_figures(scene) + [(POST, posts_round(scene.zone_radius))] * clear
         columns = walls.cast_walls(eye, np.array([*scene.field.x, *scene.field.y]), *self.area.size)
         scenery, sight_m, depths = self._scenery_of(scene.field), scene.field.sight_m, self._canvas.depths
-        circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows + ([scenery.shadows] if scenery else []))
+        circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
         fog_per_depth = self._metres_per_depth / np.float32(sight_m or math.inf)
         arranged: list[Arranged] = []
         boxes: list[Indices] = []
@@ -102,6 +102,8 @@ class FirstPersonView:
 
         def draw_the_rest(parity: int) -> None:
             marks.draw_circles(frame, eye, circles, parity)
+            if scenery:
+                scenery.shade_the_ground(frame, eye, parity)
             walls.draw_walls(frame, columns, parity)
             if sight_m:
                 fog.veil(frame, columns, fog_per_depth, self._fog_rows, self.focal, parity)

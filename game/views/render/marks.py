@@ -51,7 +51,7 @@ def draw_circles(frame: Pixels, eye: Floats, rows: Floats, parity: int) -> None:
     for circle in rows:
         dx, dy, outer, inner, blur = circle[0] - eye[0], circle[1] - eye[1], circle[2], circle[3], circle[4]
         right, ahead, edge = dx * cos - dy * sin, dx * sin + dy * cos, outer + blur / 2
-        if ahead + edge < 0.1 or (abs(right) - edge) * focal > (ahead + edge + 1) * (width / 2 + 2) + edge * focal:
+        if ahead + edge < 0.1:
             continue
         nearest = min(int(reach / max(ahead - edge, 0.1)) + 2, height - height // 2)
         farthest = max(int(reach / (ahead + edge)) - 1, 0)
@@ -72,19 +72,6 @@ def draw_circles(frame: Pixels, eye: Floats, rows: Floats, parity: int) -> None:
                     distance = np.sqrt(x * x + y * y)
                     per_pixel = distance / (abs(x) * step + spread + soft * distance + SMALL)
                     line[i] = blend(line[i], colour, opacity * band_cover(distance, low, high, per_pixel))
-
-
-@compiled_fast
-def draw_discs_from_above(frame: Pixels, centre_x: float, centre_y: float, scale: float, rows: Floats) -> None:
-    """Blend soft discs onto a map, which has that point at its middle and so many pixels to the metre."""
-    height, width = frame.shape
-    for disc in rows:
-        x, y = width / 2 - 0.5 + (disc[0] - centre_x) * scale, height / 2 - 0.5 - (disc[1] - centre_y) * scale
-        radius, blur = disc[2] * scale, disc[4] * scale + 1
-        for row in range(max(int(y - radius - blur), 0), min(int(y + radius + blur) + 1, height)):
-            for column in range(max(int(x - radius - blur), 0), min(int(x + radius + blur) + 1, width)):
-                cover = clamp(f32((radius - math.sqrt((column - x) ** 2 + (row - y) ** 2)) / blur + 0.5))
-                frame[row, column] = blend(frame[row, column], u32(disc[5]), f32(disc[6]) * cover)
 
 
 def rim_box(eye: Floats, radius: float, width: int, height: int) -> Indices:

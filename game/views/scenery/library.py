@@ -52,11 +52,11 @@ def make_library() -> Library:
         *((f"rock {size}", rock(LARGEST_M[size], each, rng)) for size in range(5) for each in rock_heights[size]),
         ("tree 0", tree(column, 3.6, 3, 1.4, YEW, rng)),
         ("tree 0", tree(column, 4.0, 4, 1.2, SPRUCE, rng)),
-        ("tree 1", tree(small, 5.6, 4, 1.1, SPRUCE, rng)),
+        ("tree 1", tree(small, 5.2, 4, 1.1, SPRUCE, rng)),
         ("tree 1", tree(small, 4.3, 3, 1.6, YEW, rng)),
-        ("tree 2", tree(large, 7.2, 4, 1.1, SPRUCE, rng)),
+        ("tree 2", tree(large, 6.8, 4, 1.1, SPRUCE, rng)),
         ("tree 2", tree(large, 5.0, 3, 1.8, BUSH, rng)),
-        ("tree 2", tree(large, 6.0, 4, 1.35, YEW, rng)),
+        ("tree 2", tree(large, 5.7, 4, 1.35, YEW, rng)),
         *((f"tree {size}", undergrowth(LARGEST_M[size], rng)) for size in (3, 4)),
     ]
     entries += [(name, rows, 1.5) for name, rows in obstacles]

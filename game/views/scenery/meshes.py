@@ -66,7 +66,7 @@ def facets(corners: ArrayLike, material: int, tint: ArrayLike = (1, 1, 1), opaci
 
 def sides_for(radius: float) -> int:
     """Enough sides for a ring to stay close to a circle of this many metres."""
-    return round(4 + 4.2 * math.sqrt(radius))
+    return round(3.5 + 3.8 * math.sqrt(radius))
 
 
 def about_the_circle(angles: Floats, largest_m: float, rng: np.random.Generator) -> Floats:

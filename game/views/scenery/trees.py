@@ -66,9 +66,9 @@ def _lowest_boughs(largest_m: float, shoulder: Ring, tint: ArrayLike, rng: np.ra
     tips = Ring(
         hem,
         1 + min(0.33 / largest_m, 0.25),
-        rng.uniform(0.15, 0.7, sides),
+        rng.uniform(0.35, 0.65, sides),
         _TIP_SHADE * rng.uniform(0.8, 1, sides),
         1.0,
     )
     ground = Ring(foot, about_the_circle(foot, largest_m, rng), 0.0, rng.uniform(0.7, 1.1, sides))
-    return [band(tips, shoulder, FOLIAGE, tint), band(ground, Ring(knee, 1.0, 1.35, _INNER_SHADE), FOLIAGE, tint)]
+    return [band(tips, shoulder, FOLIAGE, tint), band(ground, Ring(knee, 1.0, 1.25, _INNER_SHADE), FOLIAGE, tint)]

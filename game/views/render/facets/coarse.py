@@ -3,11 +3,14 @@
 import numpy as np
 
 from agents.compiled import Indices, compiled_fast, compiled_fast_inner
-from game.views.render.facets.filling import EVERY_ROW, WALL_TOP, dimmed, erase, fill, nothing_drawn
-from game.views.render.facets.lanes import LANES, Lanes, alternate, any_of, load, store
+from game.views.render.facets.filling import EVERY_ROW, WALL_TOP, dimmed, fill, nothing_drawn
+from game.views.render.facets.lanes import LANES, Lanes, alternate, any_of, load, spread, store
 from game.views.render.pixels import FAR, Pixels, Singles
 from game.views.render.prefetch import prefetch
 from game.views.render.sharing import first_row
+
+_BAND_ROWS = 12
+"""The strips that have anything in them are found once for this many rows."""
 
 
 class CoarseLayer:
@@ -16,25 +19,39 @@ class CoarseLayer:
     A sample's colour is multiplied by its cover, which is in its highest byte.
     """
 
-    def __init__(self, width: int, height: int) -> None:
-        self.size = width // 2 + 1, height // 2 + 1
+    def __init__(self, width: int, fog_rows: Pixels) -> None:
+        self.size = width // 2 + 1, len(fog_rows) // 2 + 1
         self._samples = np.zeros(self.size[::-1], np.uint32)
         self._depths = np.full(self.size[::-1], FAR, np.float32)
         self._drawn = nothing_drawn(*self.size)
-        self._columns, self._rows = (np.minimum(2 * np.arange(side // 2 + 1), side - 1) for side in (width, height))
+        self._fog_rows = fog_rows.take(2 * np.arange(self.size[1]), mode="clip")
+        self._columns = np.empty((3, self.size[0]), np.float32)
 
-    def draw(self, placed: Singles, textures: Pixels, columns: Singles, fog_rows: Pixels) -> None:
+    def draw(self, placed: Singles, textures: Pixels, columns: Singles) -> None:
         """Start afresh with facets that were placed for `size` with `nearest_first`. The rest is as for the frame."""
-        erase(self._samples, 0, self._drawn.copy(), EVERY_ROW)
-        erase(self._depths, FAR, self._drawn, EVERY_ROW)
-        own = columns.take(self._columns, axis=1)
-        own[WALL_TOP] /= 2
-        fill(self._samples, self._depths, placed, textures, own, fog_rows[self._rows], True, self._drawn, EVERY_ROW)
+        _start_afresh(self._samples, self._depths, self._drawn, columns, self._columns)
+        fill(self._samples, self._depths, placed, textures, self._columns, self._fog_rows, True, self._drawn, EVERY_ROW)
 
     def lay_over(self, frame: Pixels, depths: Singles, boxes: Indices, drawn: Indices, parity: int) -> None:
         """Draw on the even or the odd rows. Depths are written only about `boxes`, and noted in `drawn` for `erase`."""
         _lay_over(frame, self._samples, self._drawn, parity)
         _copy_depths(depths, self._depths, self._drawn, boxes, drawn, parity)
+
+
+@compiled_fast
+def _start_afresh(samples: Pixels, depths: Singles, drawn: Indices, columns: Singles, own_columns: Singles) -> None:
+    height, width = samples.shape
+    for strip in range(len(drawn)):
+        column = min(strip * LANES, width - LANES)
+        for at in range(drawn[strip, 0] * width + column, drawn[strip, 1] * width, width):
+            store(samples, at, spread(0))
+            store(depths, at, spread(FAR))
+        drawn[strip, 0], drawn[strip, 1] = height, 0
+    for kind in range(len(columns)):
+        for column in range(width):
+            own_columns[kind, column] = columns[kind, min(2 * column, columns.shape[1] - 1)] / (
+                2 if kind == WALL_TOP else 1
+            )
 
 
 @compiled_fast_inner
@@ -51,17 +68,19 @@ def _over(under: Lanes, over: Lanes) -> Lanes:
 def _lay_over(frame: Pixels, samples: Pixels, strips: Indices, parity: int) -> None:
     (height, width), across = frame.shape, samples.shape[1]
     count, highest, lowest = (width // 2 + LANES - 1) // LANES, height, 0
-    spans = np.empty((count, 2), np.int64)
+    spans, columns, in_band = np.empty((count, 2), np.int64), np.empty(count, np.int64), 0
     for strip in range(count):
         # A pixel also takes from the samples after it.
         top = max(2 * min(strips[strip, 0], strips[strip + 1, 0]) - 1, 0)
         bottom = min(2 * max(strips[strip, 1], strips[strip + 1, 1]), height)
         spans[strip, 0], spans[strip, 1], highest, lowest = top, bottom, min(highest, top), max(lowest, bottom)
     for row in range(first_row(highest, parity), lowest, 2):
-        for strip in range(np.uint64(count)):
-            if not spans[strip, 0] <= row < spans[strip, 1]:
-                continue
-            column = min(np.int64(strip) * LANES, width // 2 - LANES)
+        if (row - highest) % _BAND_ROWS < 2:
+            in_band = 0
+            for strip in range(count):
+                columns[in_band] = min(strip * LANES, width // 2 - LANES)
+                in_band += (spans[strip, 0] < row + _BAND_ROWS - 1) & (row < spans[strip, 1])
+        for column in columns[:in_band]:
             above, at = (row >> 1) * across + column, row * width + 2 * column
             prefetch(frame, np.uint64(at + 4 * width))
             even, after = load(samples, above), load(samples, above + 1)

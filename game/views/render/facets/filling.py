@@ -105,14 +105,14 @@ def fill(
 
 
 @compiled_fast_lean
-def erase(values: Pixels | Singles, blank: Scalar, drawn: Indices, parity: int) -> None:
-    """Make the pixels or the depths that `fill` drew on blank again, and forget them."""
-    width, step = values.shape[1], 1 if parity == EVERY_ROW else 2
+def erase(depths: Singles, drawn: Indices, parity: int) -> None:
+    """Empty the depth buffer where it has been drawn on, and forget those places."""
+    width, step = depths.shape[1], 1 if parity == EVERY_ROW else 2
     for strip in range(len(drawn)):
         column = min(strip * LANES, width - LANES)
         for row in range(drawn[strip, 0] if step == 1 else first_row(drawn[strip, 0], parity), drawn[strip, 1], step):
-            store(values, row * width + column, spread(blank))
-        drawn[strip, 0], drawn[strip, 1] = values.shape[0], 0
+            store(depths, row * width + column, spread(FAR))
+        drawn[strip, 0], drawn[strip, 1] = depths.shape[0], 0
 
 
 @compiled_fast_inline

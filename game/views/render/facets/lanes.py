@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
@@ -115,6 +116,11 @@ def _alike(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return _spread(context, builder, values[0], signature.args[0], signature.return_type)
 
 
+def _root(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    shape = ir.FunctionType(_REALS_IR, [_REALS_IR])
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, f"llvm.sqrt.v{LANES}f32"), values)
+
+
 def _where(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     otherwise = _spread(context, builder, values[2], signature.args[2], signature.return_type)
     return builder.select(_chosen(builder, values[0]), values[1], otherwise)
@@ -140,6 +146,7 @@ def _converting(name: str, to: _LanesType) -> Any:
 
 reals, wholes = _converting("sitofp", _REALS), _converting("fptosi", _WHOLES)
 spread = intrinsic(lambda _, number: ((_REALS if isinstance(number, types.Float) else _WHOLES)(number), _alike))
+root = intrinsic(lambda _, lanes: (_REALS(lanes), _root))
 counting = intrinsic(lambda _: (_REALS(), lambda *_: _REALS_IR([float(lane) for lane in range(LANES)])))
 """`counting()` is 0 to 7."""
 load = intrinsic(lambda _, array, at: ((_REALS if array.dtype == types.float32 else _WHOLES)(array, types.intp), _load))

@@ -111,6 +111,11 @@ def _bounds(corners: Corners) -> tuple[float, float, float, float, float, float]
     """The least and greatest slopes across and upward, and nearness, of the part that is in front of the eye."""
     left = low = least = 1e9
     right = high = most = -1e9
+    if min(corners[0][2], corners[1][2], corners[2][2], corners[3][2]) > _NEAR_M:
+        for x, y, z in corners:
+            left, right, low, high = min(left, x / z), max(right, x / z), min(low, y / z), max(high, y / z)
+            least, most = min(least, 1 / z), max(most, 1 / z)
+        return left, right, low, high, least, most
     for k in range(4):
         here, beyond = corners[k], corners[(k + 1) & 3]
         for crossing in range(2):
