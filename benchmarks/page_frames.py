@@ -35,12 +35,23 @@ _DRAW = """async ([start, view, frames]) => {
 
 def _start(field: Field) -> dict[str, Any]:
     scenery = {name: rows.tolist() for name, rows in layout_of(field)._asdict().items()}
-    return {"seat": 0, "appearance": "cow", "zone_radius": 4, "posts": [], "field": field.model_dump(mode="json")} | scenery
+    return {
+        "seat": 0,
+        "appearance": "cow",
+        "zone_radius": 4,
+        "posts": [],
+        "field": field.model_dump(mode="json"),
+    } | scenery
 
 
 def _rows(scene: Scene) -> dict[str, Any]:
     herders = [[*scene.herders.positions[0].tolist(), float(np.degrees(scene.herders.headings[0])), 0, 0]]
-    return {"time": 0, "herders": herders, "animals": [[*at, 0, 0, 0] for at in scene.animals.positions.tolist()], "own": {}}
+    return {
+        "time": 0,
+        "herders": herders,
+        "animals": [[*at, 0, 0, 0] for at in scene.animals.positions.tolist()],
+        "own": {},
+    }
 
 
 def main() -> None:

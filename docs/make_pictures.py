@@ -22,10 +22,16 @@ FOLDER = Path(__file__).with_name("pictures")
 
 
 def watch(
-    compositor: Compositor, set_name: str, trial: int, seconds: float, look: Look, herder: str = "dpmp-sca"
+    compositor: Compositor,
+    set_name: str,
+    trial: int,
+    seconds: float,
+    look: Look,
+    herder: str = "dpmp-sca",
+    sight_m: float | None = None,
 ) -> None:
     """Draw the frame that `herdlab watch` shows at a moment of a trial."""
-    setups = resolve_all(load_trials(set_name), Settings(herder=herder))
+    setups = resolve_all(load_trials(set_name), Settings(herder=herder, sight_m=sight_m))
     run = TrialRun(setups[trial - 1])
     scene = Scene.of(run.world)
     while run.world.time < seconds:
@@ -57,6 +63,13 @@ def main() -> None:
             pygame.image.save(
                 pygame.transform.smoothscale(compositor.window.surface, (960, 540)), FOLDER / f"{name}-{view}.jpg"
             )
+    for name, set_name, trial, seconds, sight_m in (
+        ("rocks", "rocks", 3, 14, None),
+        ("gate", "gate", 1, 24, None),
+        ("fog", "rocks", 3, 24, 25),
+    ):
+        watch(compositor, set_name, trial, seconds, Look("first-person", Aids(minimap=True)), sight_m=sight_m)
+        pygame.image.save(pygame.transform.smoothscale(compositor.window.surface, (800, 450)), FOLDER / f"{name}.jpg")
     own = model_log(resolve_all(load_trials("multi"), Settings())[7], "dpmp-sca")
     logs = [own, model_log(own.sidecar, "dpmp-furthest-from-zone")]
     Picture(compositor, logs, replay_notes).draw(Showing(38.0))

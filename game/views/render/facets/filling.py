@@ -48,7 +48,9 @@ FRAY_GREEN, FRAY_SHARPNESS = 0.6, 14.0
 _WHOLE = 0.995
 """A pixel that is covered less keeps its depth, so that the facet next to it still fills it."""
 _PLAIN_FROM_TEXELS = 1.5
-Plane, Channels, Strip = tuple[Lanes, Scalar], tuple[Lanes, Lanes, Lanes], tuple[int, int, int, int, int]
+Plane = tuple[Lanes, Scalar]
+Channels = tuple[Lanes, Lanes, Lanes]
+Strip = tuple[int, int, int, int, int]
 """A strip is its own first column, the first of its lanes, its first row, the row after its last, and its step."""
 
 

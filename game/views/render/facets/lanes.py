@@ -19,7 +19,7 @@ _INDEX = ir.IntType(32)
 _REALS_IR, _WHOLES_IR = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(_INDEX, LANES)
 
 
-class _LanesType(types.Type):
+class _LanesType(types.Type):  # type: ignore[misc]
     def __init__(self, is_real: bool) -> None:
         self.is_real = is_real
         super().__init__("real lanes" if is_real else "whole lanes")
@@ -29,7 +29,7 @@ _REALS, _WHOLES = _LanesType(True), _LanesType(False)
 
 
 @register_model(_LanesType)
-class _Model(models.PrimitiveModel):
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _LanesType) -> None:
         super().__init__(manager, kind, _REALS_IR if kind.is_real else _WHOLES_IR)
 
