@@ -89,8 +89,12 @@ class FirstPersonView:
                 scenery.prepare(camera, np.array([columns[walls.TOP], wall_depths, fog_per_depth]))
 
         def draw_sky() -> None:
-            if not sight_m:
-                sky.draw_sky(frame, eye, int(columns[walls.TOP].max()) + 1, self._sky)
+            last_row = int(columns[walls.TOP].max()) + 1
+            if sight_m:
+                rows = slice(max(last_row, 0))
+                frame[rows] = self._fog_rows[rows, None]
+            else:
+                sky.draw_sky(frame, eye, last_row, self._sky)
 
         def draw_ground() -> None:
             grass.draw_ground(frame, eye, int(columns[walls.BOTTOM].min()), *self._grass, *self._ground_rows)

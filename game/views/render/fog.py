@@ -47,7 +47,7 @@ def _thicknesses(shares: Floats) -> Floats:
 
 @compiled_fast
 def veil(frame: Pixels, walls: Singles, per_depth: Singles, colours: Pixels, focal: float, parity: int) -> None:
-    """Put fog over the ground and the walls, and in place of the sky.
+    """Put fog over the ground and the walls. The sky must have its colours already.
 
     `per_depth` has each column's share of the range of sight for a metre of depth.
     """
@@ -55,12 +55,8 @@ def veil(frame: Pixels, walls: Singles, per_depth: Singles, colours: Pixels, foc
     highest, lowest = f32(height), f32(0)
     for column in range(width):
         highest, lowest = min(highest, walls[TOP, column] - ONE), max(lowest, walls[BOTTOM, column])
-    for row in range(first_row(0, parity), height, 2):
+    for row in range(first_row(max(int(highest), 0), parity), height, 2):
         line, colour, middle = frame[row], colours[row], f32(row) + HALF
-        if middle < highest:
-            for i in range(width):
-                line[i] = colour
-            continue
         ground, scale = f32(EYE_HEIGHT * focal / max(row + 0.5 - height / 2, 1e-3)), f32(focal)
         if middle > lowest:
             for i in range(width):
@@ -68,8 +64,7 @@ def veil(frame: Pixels, walls: Singles, per_depth: Singles, colours: Pixels, foc
             continue
         for i in range(width):
             depth = ground if middle > walls[BOTTOM, i] else walls[PER_PIXEL, i] * scale
-            seen = (ONE - thickness(depth * per_depth[i])) * clamp(middle - walls[TOP, i] + HALF)
-            line[i] = blend(colour, line[i], seen)
+            line[i] = blend(line[i], colour, thickness(depth * per_depth[i]))
 
 
 @compiled_fast

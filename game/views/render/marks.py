@@ -108,10 +108,11 @@ def draw_rim(
             spread = middle * middle - scale * (right * right + ahead * ahead - radius * radius)
             hit = (middle + side * math.sqrt(max(spread, 0.0))) / scale
             depth[column], foot[column], tall[column] = 0, -1, 1
-            strength[column] = HALF * (ONE - thickness(f32(max(hit, 0.0)) * per_depth[column]))
+            strength[column] = HALF
             if spread > 0 and hit > 1:
                 depth[column], tall[column] = hit, RIM_HEIGHT * focal / hit
                 foot[column] = height / 2 + EYE_HEIGHT * focal / hit
+                strength[column] *= ONE - thickness(f32(hit) * per_depth[column])
                 first, last = min(first, column), column + 1
                 top, bottom = min(top, foot[column] - tall[column]), max(bottom, foot[column])
         hits, feet, heights, strengths = depth[first:last], foot[first:last], tall[first:last], strength[first:last]

@@ -105,6 +105,14 @@ def test_a_snapshot_has_the_fog_and_the_rocks():
     assert picture[32, 64].max() < 130
 
 
+def test_a_foggy_picture_owes_nothing_to_the_one_before(views):
+    scene, surface = scene_on(Field(sight_m=20), [(0, 35, 20)]), pygame.Surface(SIZE, 0, 32)
+    view = views["first-person"]
+    surface.fill("white", view.area)
+    view.draw(surface, scene, 0, Aids())
+    assert (pygame.surfarray.array3d(surface) == picture_of(scene, view, SIZE)).all()
+
+
 def test_an_editor_can_hold_the_map_still_and_find_a_point_on_it():
     view = TopDownView(pygame.Rect(40, 10, 560, 330))
     view.extent = Walls(x=(-100, 80), y=(-50, 70))

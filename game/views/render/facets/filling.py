@@ -83,11 +83,13 @@ def fill(
     obstacles first, and puts the others under their soft edges, which spares it from shading what they hide.
     """
     width, step = frame.shape[1], 1 if parity == EVERY_ROW else 2
+    is_foggy = columns[FOG_PER_DEPTH, 0] > 0
     for index in range(len(placed) if width >= LANES else 0):
         facet = placed[index]
         limits = _limits(facet, EDGES), _limits(facet, EDGES + 3), _limits(facet, EDGES + 6), _limits(facet, EDGES + 9)
         box_left, box_top, box_height = int(facet[BOX]), facet[BOX + 2], facet[BOX + 3] - facet[BOX + 2]
         is_plain = facet[IS_THIN] and facet[TEXELS_PER_DEPTH] > _PLAIN_FROM_TEXELS * facet[MOST_NEARNESS]
+        is_usual = is_layer and not (is_foggy or facet[IS_THIN] > 0)
         for left in range(box_left, int(facet[BOX + 1]), LANES):
             x, first, last = f32(left - box_left), ZERO, box_height
             for low, low_slope, high, high_slope in limits:
@@ -102,8 +104,12 @@ def fill(
             strip_at = left, min(left, width - LANES), top, bottom, step
             if is_plain:
                 _fill_plainly(frame, depths, facet, textures, columns, fog_rows, is_layer, strip_at)
+            elif is_usual and not _is_by_a_wall(facet, columns, strip_at[1]):
+                # With constants for its choices, the commonest case is compiled without the code for the others.
+                _fill_textured(frame, depths, facet, textures, columns, fog_rows, (True, False, False, False), strip_at)
             else:
-                _fill_textured(frame, depths, facet, textures, columns, fog_rows, is_layer, strip_at)
+                choices = is_layer, facet[IS_THIN] > 0, is_foggy, _is_by_a_wall(facet, columns, strip_at[1])
+                _fill_textured(frame, depths, facet, textures, columns, fog_rows, choices, strip_at)
 
 
 @compiled_fast_lean
@@ -125,6 +131,12 @@ def _limits(facet: Singles, edge: int) -> tuple[Scalar, Scalar, Scalar, Scalar]:
     return (
         (crossing, facet[edge] * inverse, FAR, ZERO) if inverse < 0 else (ZERO, ZERO, crossing, facet[edge] * inverse)
     )
+
+
+@compiled_fast_inline
+def _is_by_a_wall(facet: Singles, columns: Singles, column: int) -> bool:
+    """Whether some of a facet may lie beyond the wall that a strip looks at."""
+    return bool(any_of(load(columns, WALL_DEPTH * columns.shape[1] + column) * facet[LEAST_NEARNESS] < 1))
 
 
 @compiled_fast_inline
@@ -179,7 +191,13 @@ def _fill_plainly(
     outline, near = _outline(facet, x, strip), _at(_plane(facet, NEARNESS, x), y)
     depth = 1 / min(max(near, facet[LEAST_NEARNESS]), facet[MOST_NEARNESS])
     tone, texel = min(max(_at(_plane(facet, SHADE, x), y) * depth, 0.4), 1.6), textures[np.uint64(facet[TEXTURE]), 1]
-    lit = _lit(facet, tone, f32(texel >> 16), f32(texel >> 8 & 255), f32(texel & 255))
+    lit = _lit(
+        (facet[LIGHT], facet[LIGHT + 1], facet[LIGHT + 2]),
+        tone,
+        f32(texel >> 16),
+        f32(texel >> 8 & 255),
+        f32(texel & 255),
+    )
     fog_per_depth = load(columns, FOG_PER_DEPTH * width + column)
     if columns[FOG_PER_DEPTH, 0] > 0:
         lit = _fogged(lit, fog_rows[np.uint64(top)], thickness(depth * fog_per_depth))
@@ -202,9 +220,10 @@ def _fill_textured(
     textures: Pixels,
     columns: Singles,
     fog_rows: Pixels,
-    is_layer: bool,
+    choices: tuple[bool, bool, bool, bool],
     strip: Strip,
 ) -> None:
+    is_layer, is_thin, is_foggy, is_by_a_wall = choices
     (left, column, top, bottom, step), width = strip, frame.shape[1]
     x, next_y = counting() + (f32(column) - facet[BOX]), spread(f32(top) - facet[BOX + 2])
     level = _level_of(facet, f32(left + LANES // 2) - facet[BOX], f32(top + bottom >> 1) - facet[BOX + 2])
@@ -218,9 +237,10 @@ def _fill_textured(
     )
     along, across = _plane(facet, ALONG, x), _plane(facet, ACROSS, x)
     shade, fray = _plane(facet, SHADE, x), _plane(facet, FRAY, x)
-    whole, is_foggy = f32(0.5 if facet[IS_THIN] else _WHOLE), columns[FOG_PER_DEPTH, 0] > 0
+    whole, opacity = (f32(0.5), facet[COVER]) if is_thin else (f32(_WHOLE), ONE)
     wall_depth, wall_top = load(columns, WALL_DEPTH * width + column), load(columns, WALL_TOP * width + column)
-    is_by_a_wall, goes_under = any_of(wall_depth * least < 1), is_layer and not facet[IS_THIN]
+    light = facet[LIGHT], facet[LIGHT + 1], facet[LIGHT + 2]
+    goes_under = is_layer and not is_thin
     high_byte = f32(255.01 if is_layer else 0)
     for row in range(top, bottom, step):
         at, y, next_y = row * width + column, next_y, next_y + step
@@ -236,8 +256,8 @@ def _fill_textured(
         texel, under = gather(textures, start, v << bits | u), load(frame, at)
         green, tone = reals(texel >> 8 & 255), min(max(_at(shade, y) * depth, 0.4), 1.6)
         unfrayed = 0.5 + green * (FRAY_SHARPNESS / 255) - _at(fray, y) * depth * (FRAY_GREEN * FRAY_SHARPNESS)
-        cover = where(shown, max(min(cover, unfrayed), 0) * facet[COVER], 0)
-        lit = _lit(facet, tone, reals(texel >> 16), green, reals(texel & 255))
+        cover = where(shown, max(min(cover, unfrayed), 0) * opacity, 0)
+        lit = _lit(light, tone, reals(texel >> 16), green, reals(texel & 255))
         if is_foggy:
             lit = _fogged(
                 lit, fog_rows[np.uint64(row)], thickness(depth * load(columns, FOG_PER_DEPTH * width + column))
@@ -261,11 +281,11 @@ def _level_of(facet: Singles, x: Scalar, y: Scalar) -> int:
 
 
 @compiled_fast_inline
-def _lit(facet: Singles, tone: Lanes, red: Lanes, green: Lanes, blue: Lanes) -> Channels:
+def _lit(light: Channels, tone: Lanes, red: Lanes, green: Lanes, blue: Lanes) -> Channels:
     return (
-        min(red * facet[LIGHT] * tone, 255),
-        min(green * facet[LIGHT + 1] * tone, 255),
-        min(blue * facet[LIGHT + 2] * tone, 255),
+        min(red * light[0] * tone, 255),
+        min(green * light[1] * tone, 255),
+        min(blue * light[2] * tone, 255),
     )
 
 
