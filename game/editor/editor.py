@@ -2,9 +2,11 @@
 
 import logging
 import math
+import signal
+import threading
 import time
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -68,13 +70,14 @@ class Editor:
         """Show the editor until the person leaves it. If they close the window, `Closed` is raised in the end."""
         pygame.display.set_caption("Herdlab editor")
         try:
-            while not self._has_left:
-                try:
-                    self._frame()
-                except Closed:
-                    self.mouse.cancel()
-                    if self._may_close():
-                        raise
+            with _hanging_up_interrupts():
+                while not self._has_left:
+                    try:
+                        self._frame()
+                    except Closed:
+                        self.mouse.cancel()
+                        if self._may_close():
+                            raise
         except (Exception, KeyboardInterrupt):
             self._rescue()
             raise
@@ -264,6 +267,21 @@ class Editor:
             with suppress(HerdlabError):
                 self._file.save(self.editing.committed, self._file.free_path(as_draft=True), as_draft=True)
                 logging.getLogger("herdlab").warning("Your unsaved changes are in %s", self._file.path)
+
+
+@contextmanager
+def _hanging_up_interrupts() -> Iterator[None]:
+    """Closing the terminal then acts as Ctrl-C does, and not as a kill that would lose the work."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (hang_up and is_main and signal.getsignal(hang_up) == signal.SIG_DFL):
+        yield
+        return
+    signal.signal(hang_up, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(hang_up, signal.SIG_DFL)
 
 
 def edit(loader: Loader, file: SetFile, preferences: Mapping[str, Any]) -> None:

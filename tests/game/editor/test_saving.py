@@ -2,6 +2,7 @@
 
 import errno
 import shutil
+import signal
 from pathlib import Path
 
 import pygame
@@ -108,9 +109,10 @@ def test_leaving_and_closing_the_window_ask_first(person, mine):
     assert person.does(person.presses("Undo", "Close"), person.answers("Discard them"))
 
 
-def test_work_is_kept_if_the_program_is_interrupted(person, mine):
+@pytest.mark.parametrize("name", [name for name in ("SIGINT", "SIGHUP") if hasattr(signal, name)])
+def test_work_is_kept_if_the_terminal_interrupts_the_program_or_is_closed(person, mine, name):
     def interrupt():
-        raise KeyboardInterrupt
+        signal.getsignal(getattr(signal, name))(0, None)
 
     with pytest.raises(KeyboardInterrupt):
         person.does(person.meanwhile(interrupt))
