@@ -83,7 +83,9 @@ def save_replay(
         raise HerdlabError("the speed must be from 0.1 to 100, and the time 0 or more")
     shown = prepare_replay(logs, against)
     if len(shown.trials) > 1:
-        raise HerdlabError(f"these logs have {len(shown.trials)} different starts, and a file shows one; pick fewer")
+        raise HerdlabError(
+            f"these logs have {len(shown.trials)} different starts or fields, and a file shows one; pick fewer"
+        )
     return film.save_replay(shown.logs(0), replay_notes, Path(file), view == "first-person", at_s, speed)
 
 

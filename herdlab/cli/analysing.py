@@ -24,6 +24,7 @@ _COMPARED = {
     "duration_s": "Time (s)",
     "path_length_m": "Path (m)",
     "model": "Model",
+    "model_outcome": "Outcome",
     "model_order": "Order",
     "model_duration_s": "Time (s)",
     "model_path_length_m": "Path (m)",
