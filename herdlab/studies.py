@@ -10,6 +10,7 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.participants.lookup import find_person
 from trials.participants.withdrawing import withdraw_person
+from trials.study.design.advice.fields import doubts_of_the_fields
 from trials.study.design.advice.recruiting import codes_in_words, recruiting_doubts
 from trials.study.design.loading import Study, load_study
 from trials.study.flow import Flow
@@ -96,7 +97,7 @@ def dry_run_study(
 ) -> DryRun:
     """Let the model herder go through a whole study without a window. Its data is marked and kept apart."""
     study = load_study(folder)
-    for doubt in recruiting_doubts(study.protocol):
+    for doubt in (*recruiting_doubts(study.protocol), *doubts_of_the_fields(study)):
         logging.getLogger("herdlab").warning("Warning: %s", doubt)
     if participant is None and resume:
         raise HerdlabError("name the participant whose dry run is to be resumed")

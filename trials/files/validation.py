@@ -14,6 +14,7 @@ Place: TypeAlias = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _SHOWN = 10
+_OTHER_WORDS: dict[str | int, str] = {"fog": "the setting sight_m", "walls": "field", "rocks": "obstacles"}
 
 
 class Frozen(BaseModel):
@@ -52,6 +53,8 @@ def problems_of(error: ValidationError, kind: type[BaseModel] | None = None) -> 
             choices = re.findall(r"'([^']*)'", item.get("ctx", {})["expected"])
             advice = nearest(value, choices)
             cause = f"input should be {item.get('ctx', {})['expected']}, not {value!r:.40}" + advice * ("?" in advice)
+        elif item["type"] == "tuple_type":
+            cause = f"input should be a list in square brackets, not {value!r:.40}"
         else:
             message = item["msg"].removeprefix("Value error, ").replace("Tuple", "List")
             cause = message[0].lower() + message[1:].replace(" after validation", "")
@@ -66,6 +69,8 @@ def _where_it_belongs(kind: type[BaseModel], place: Place) -> str:
     here, key = place[:-1], place[-1]
     if key in _keys_at(kind, (*here, "settings")):
         return "; it belongs in the table settings"
+    if key in _OTHER_WORDS:
+        return f"; did you mean {_OTHER_WORDS[key]}?"
     if key in kind.model_fields and not get_close_matches(str(key), _keys_at(kind, here), 1, 0.8):
         return " here; it belongs at the top of the file, above the first [table]"
     return nearest(key, _keys_at(kind, here))

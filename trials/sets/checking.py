@@ -145,7 +145,10 @@ def trial_doubts(trial_set: TrialSet, trial: Trial) -> Iterator[str]:
     for number, target in enumerate(trial.targets, 1):
         if any(math.hypot(target.x - seat.x, target.y - seat.y) < reach for seat in trial.herders):
             yield f"target {number} starts within a herder's influence"
-    yield from field_doubts(trial, trial_set.field_of(trial, chosen), zone_radius(trial_set, trial), reach)
+    if (mates := chosen.teammates) is not None and len(trial.herders) > mates + 1:
+        yield f"with teammates = {mates}, only {mates + 1} of its {len(trial.herders)} herders will play"
+    field, from_above = trial_set.field_of(trial, chosen), chosen.view == "top-down"
+    yield from field_doubts(trial, field, zone_radius(trial_set, trial), reach, from_above)
 
 
 def default_population(name: str) -> PopulationParameters:

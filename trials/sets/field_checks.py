@@ -16,6 +16,7 @@ from trials.sets.trial import Start, Trial
 _ZONE_CENTRE = np.zeros(2)
 _NEAR_M, _ROOM_TO_START_M = 3.0, 2.0
 _ROUNDING_M = 1e-6
+_LEAST_SHARE_IN_SIGHT = 0.05
 
 
 def field_problems(trial: Trial, field: Field, animals: type[Population], zone_radius: float) -> Iterator[Problem]:
@@ -56,14 +57,18 @@ def _layout_problems(field: Field, animals: type[Population], zone_radius: float
         yield Problem(("obstacles", index) if index < count else ("fences", index - count), cause)
 
 
-def field_doubts(trial: Trial, field: Field, zone_radius: float, influence_radius: float) -> Iterator[str]:
-    """What is allowed on a field, but probably not meant."""
+def field_doubts(
+    trial: Trial, field: Field, zone_radius: float, influence_radius: float, from_above: bool
+) -> Iterator[str]:
+    """What is allowed on a field, but probably not meant. `from_above` says that it is played in that view."""
     (left, right), (bottom, top) = field.x, field.y
     for number, target in enumerate(trial.targets, 1):
         if min(target.x - left, right - target.x, target.y - bottom, top - target.y) < _NEAR_M:
             yield f"target {number} starts by a wall, where it is hard to get behind"
     if field.sight_m and field.sight_m < influence_radius:
         yield f"the animals flee from {influence_radius:g} m, before they can be seen through the fog"
+    if from_above and field.sight_m and field.sight_m < _LEAST_SHARE_IN_SIGHT * max(field.size):
+        yield "from above the whole field is shown, so all that the fog leaves is little more than the player's mark"
     if not field.has_barriers:
         return
     for number, gaps in enumerate(gaps_to_barriers(field, _points(trial.targets)), 1):

@@ -9,6 +9,12 @@ from trials.study.design.protocol import Texts
 from trials.study.records import Enrolment
 
 _SHORT = 30
+_PARTS_OF_A_SET = {
+    "field": "its walls",
+    "obstacles": "its obstacles",
+    "fences": "its fences",
+    "settings": "its settings",
+}
 _BESIDE_THE_TASK: dict[str, Any] = {
     **dict.fromkeys(("version", "description", "font", "online", "labels"), True),
     "texts": set(Texts.model_fields) - {"instructions"},
@@ -36,7 +42,9 @@ def _in_the_sets(earlier: Mapping[str, TrialSet], later: Mapping[str, TrialSet])
             changed = sorted(
                 {trial.id for trial in (*then.trials, *now.trials) if (trial in then.trials) != (trial in now.trials)}
             )
-            which = f"trial {', '.join(map(str, changed[:10]))}" if changed else "its order or settings"
+            parts = [f"trial {', '.join(map(str, changed[:10]))}"] if changed else []
+            parts += [words for key, words in _PARTS_OF_A_SET.items() if getattr(then, key) != getattr(now, key)]
+            which = "; ".join(parts) or "its order or settings"
             yield f"the trial set of block {block!r} changed: {which}"
 
 

@@ -66,6 +66,8 @@ def test_the_sample_of_version_2_opens_and_is_played():
         ("radius = 3 }", "radius = 3 }" + ", { x = 9, y = 9, radius = 1 }" * 100, "at most 100 items"),
         ("to = [-30, 35] }", "to = [-30, 35] }" + ", { from = [9, 9], to = [9, 20] }" * 99, "at most 100 items"),
         ("version = 2", "version = 1", "row 3, field: this needs version = 2"),
+        ("from = [-30, 7]", "from = { x = -30, y = 7 }", "fences[2].from: input should be a list in square brackets"),
+        ("version = 2", "version = 2\nfog = 20", "fog: unknown key; did you mean the setting sight_m?"),
         (
             "field = { x = [-90, 30], y = [-55, 35] }",
             'population = "foragers"\nfield = { x = [-500, 500], y = [-200, 99] }',
@@ -181,3 +183,41 @@ def test_added_teammates_and_a_herder_who_leaves_the_pen_start_where_they_can_pl
     starts = np.array([(start.x, start.y) for start in setup.trial.herders])
     assert (len(starts), starts[:, 1].min() > -12, round(np.hypot(*starts[0]))) == (9, True, 15)
     assert gaps_to_barriers(setup.field, starts).min() > 1
+
+
+def write_study(rest):
+    Path("study.toml").write_text(f'version = 3\nname = "x"\nsettings = {{ time_limit_s = 0.1 }}\n{rest}')
+    return "."
+
+
+BLOCK = '[[blocks]]\nname = "main"\nset = "set.toml"\n'
+FOG_OR_NOT = '[[conditions]]\nname = "fog"\nsettings = { sight_m = 15 }\n[[conditions]]\nname = "clear"\n'
+
+
+def test_fog_that_the_set_gives_to_every_condition_is_refused_as_a_difference_between_them(cli):
+    write(COURSE + "settings = { sight_m = 15 }")
+    told = cli.error("run", write_study(FOG_OR_NOT + BLOCK), "--dry-run")
+    assert "row 6, conditions[1].settings.sight_m: this changes nothing, as set.toml has the same value" in told
+    cli.text("run", write_study(FOG_OR_NOT + 'settings = { sight_m = "none" }\n' + BLOCK), "--dry-run")
+
+
+def test_a_dry_run_warns_of_the_fields_as_the_study_leaves_them(cli, caplog):
+    write(trials=[STARTS] * 2)
+    cli.text("run", write_study(BLOCK + 'settings = { sight_m = 4, view = "top-down" }'), "--dry-run")
+    assert [message.partition(", before")[0].partition(" the whole")[0] for message in caplog.messages] == [
+        "Warning: block main, trial 1, 2: the animals flee from 10 m",
+        "Warning: block main, trial 1, 2: from above",
+    ]
+
+
+def test_a_change_to_the_sets_course_is_named(cli):
+    write()
+    cli.text("run", write_study(BLOCK), "--dry-run")
+    write(COURSE.replace("radius = 3", "radius = 4").replace("[-30, 7]", "[-30, 5]"))
+    assert "changed: its obstacles; its fences" in " ".join(cli.text("status", ".").split())
+
+
+def test_check_warns_of_herders_whom_the_settings_leave_out(cli):
+    two = STARTS.replace("-50 }", "-50 }, { x = 9, y = 9 }") + "settings = { teammates = 0 }"
+    warnings = cli.json("trials", "check", write(trials=[two]))["warnings"]
+    assert warnings == ["trial 1: with teammates = 0, only 1 of its 2 herders will play"]

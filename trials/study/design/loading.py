@@ -24,7 +24,12 @@ from trials.sets.library import built_in_names, load_trials
 from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import TrialSettings
 from trials.settings.layers import ResolvedSettings
-from trials.study.design.advice.erased_differences import erased_differences, herders_with_no_seat, overridden_by_trials
+from trials.study.design.advice.erased_differences import (
+    erased_differences,
+    given_to_all_by_the_set,
+    herders_with_no_seat,
+    overridden_by_trials,
+)
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Protocol
@@ -214,6 +219,7 @@ def _check_the_trials(study: Study, block: Block, condition: Condition | None, t
 
 def _doubts(study: Study) -> Iterator[Problem]:
     yield from erased_differences(study.protocol, study.sets)
+    yield from given_to_all_by_the_set(study.protocol, study.sets)
     yield from overridden_by_trials(study.protocol, study.sets)
     yield from herders_with_no_seat(study.protocol, study.sets)
     yield from unfilled_words(study.protocol)

@@ -103,6 +103,22 @@ def _varied_by(trial_set: TrialSet) -> dict[str, set[str]]:
     return found
 
 
+def given_to_all_by_the_set(protocol: Protocol, sets: Mapping[str, TrialSet]) -> Iterator[Problem]:
+    """Each setting by which conditions or blocks are meant to differ, and that their set gives to the others too."""
+    settings_by_set: dict[str, list[tuple[Block, ResolvedSettings]]] = defaultdict(list)
+    for block, condition in protocol.blocks_by_condition():
+        settings_by_set[block.set].append((block, protocol.overrides(block, condition)))
+    for name, uses in settings_by_set.items():
+        for key, value in sets[uses[0][0].name].settings.by_key().items():
+            layers = [chosen.layer_of(*key) for _, chosen in uses]
+            given = [layer for layer in layers if layer]
+            if 0 < len(given) < len(layers) and all(by_key(layer.values)[key] == value for layer in given):
+                cause = f"this changes nothing, as {name} has the same value, which the others therefore get too"
+                yield Problem(
+                    (*given[0].place, *key), f"{cause}; remove it from the set, or give them a value of their own"
+                )
+
+
 def overridden_by_trials(protocol: Protocol, sets: Mapping[str, TrialSet]) -> Iterator[Problem]:
     """Each setting of a condition or a block whose effect a trial's own settings take away.
 
