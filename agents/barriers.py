@@ -61,14 +61,14 @@ def nearest_barrier(field: Record, x: float, y: float) -> tuple[float, float, fl
 
 
 @compiled
-def can_see(field: Record, x: float, y: float, there_x: float, there_y: float) -> bool:
-    """Whether neither fog nor an obstacle hides one point from another."""
+def can_see(field: Record, x: float, y: float, there_x: float, there_y: float, margin: float) -> bool:
+    """Whether neither fog nor an obstacle, made wider by a `margin`, hides one point from another."""
     if (there_x - x) ** 2 + (there_y - y) ** 2 > field.sight_m**2:
         return False
     for index in range(field.obstacle_count):
         centre_x, centre_y, _, _, radius = barrier_at(field, index)
         out_x, out_y = from_line(x, y, there_x, there_y, centre_x, centre_y)
-        if out_x * out_x + out_y * out_y < radius * radius:
+        if out_x * out_x + out_y * out_y < (radius + margin) ** 2:
             return False
     return True
 
@@ -76,7 +76,7 @@ def can_see(field: Record, x: float, y: float, there_x: float, there_y: float) -
 @compiled_inner
 def sees(field: Record, x: float, y: float, sin: float, cos: float, slope: float, at_x: float, at_y: float) -> bool:
     """Whether a point is not hidden, and lies in a view, which is given as for `in_view`."""
-    return in_view(at_x - x, at_y - y, sin, cos, slope) and can_see(field, x, y, at_x, at_y)
+    return in_view(at_x - x, at_y - y, sin, cos, slope) and can_see(field, x, y, at_x, at_y, 0.0)
 
 
 @compiled_inner

@@ -21,6 +21,7 @@ from game.views.render.pixels import EYE_HEIGHT, pixel
 from game.views.render.sharing import by_alternate_rows, side_by_side
 from game.views.scene import Aids, Scene
 from game.views.scenery.drawing import Scenery
+from game.views.scenery.meshes import OVERHANG_M
 
 _HALF_WIDE = math.tan(math.radians(HORIZONTAL_FOV_DEG / 2))
 ASPECT = _HALF_WIDE / math.tan(math.radians(VERTICAL_FOV_DEG / 2))
@@ -150,8 +151,8 @@ class FirstPersonView:
 
 
 def _is_seen(scene: Scene, seat: int, position: Floats) -> bool:
-    field = scene.field
-    return not (field.obstacles or field.sight_m) or can_see(field.record, *scene.herders.positions[seat], *position)
+    field, (x, y) = scene.field, scene.herders.positions[seat]
+    return not (field.obstacles or field.sight_m) or can_see(field.record, x, y, position[0], position[1], OVERHANG_M)
 
 
 def _painted_circles(scene: Scene, seat: int, aids: Aids) -> list[Floats]:

@@ -83,7 +83,7 @@ def _tick_off_spots(memory: Memory, seen: Sight, seat: int) -> None:
             memory.searched[spot] = (
                 in_view(spot_x - x, spot_y - y, sin, cos, VIEW_SLOPE)
                 and length(spot_x - x, spot_y - y) < _PLAIN_SHARE * field.sight_m
-                and can_see(field, x, y, spot_x, spot_y)
+                and can_see(field, x, y, spot_x, spot_y, 0.0)
             )
 
 
@@ -114,7 +114,7 @@ def _search(memory: Memory, seen: Sight, seat: int, missing: int) -> tuple[float
         route_m = min(next_waypoint(field, seen.routes, x, y, spot_x, spot_y)[2], 1e4)
         hands.spot_until_s = seen.time + _PATIENCE_S + (1.5 * route_m / field.herder_speed if route_m < 1e4 else 0.0)
     spot_x, spot_y = _spot_at(field, hands.spot)
-    if length(spot_x - x, spot_y - y) < _PLAIN_SHARE * field.sight_m and can_see(field, x, y, spot_x, spot_y):
+    if length(spot_x - x, spot_y - y) < _PLAIN_SHARE * field.sight_m and can_see(field, x, y, spot_x, spot_y, 0.0):
         hands.looks_to = bearing(spot_x - x, spot_y - y)
         return 0.0, 0.0
     if seen.time >= hands.plans_at_s:

@@ -23,14 +23,15 @@ function fromLine([ax, ay, bx, by], x, y) {
 }
 
 /**
- * Whether neither fog nor an obstacle hides one point from another.
+ * Whether neither fog nor an obstacle, made wider by a margin, hides one point from another.
  * @param {Field} field
  * @param {{x: number, y: number}} from
  * @param {{x: number, y: number}} to
+ * @param {number} margin
  */
-export function canSee({ sight_m, obstacles }, from, to) {
+export function canSee({ sight_m, obstacles }, from, to, margin) {
   const line = [from.x, from.y, to.x, to.y];
-  const isHidden = obstacles.some(({ x, y, radius }) => Math.hypot(...fromLine(line, x, y)) < radius);
+  const isHidden = obstacles.some(({ x, y, radius }) => Math.hypot(...fromLine(line, x, y)) < radius + margin);
   return !isHidden && length(to.x - from.x, to.y - from.y) <= (sight_m ?? Infinity);
 }
 

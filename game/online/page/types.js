@@ -34,6 +34,7 @@
  * @typedef {object} Art The desktop's own measurements and figures.
  * @property {Field} standardField
  * @property {Physics} physics
+ * @property {number} overhangM
  * @property {number} coarsestFromM
  * @property {number[]} fovDeg
  * @property {number} eyeHeight

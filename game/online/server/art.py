@@ -20,6 +20,7 @@ from game.views.render.pixels import EYE_HEIGHT
 from game.views.scene import PASTURE_COWS, PASTURE_VIEWER
 from game.views.scenery import textures as surfaces
 from game.views.scenery.library import make_library
+from game.views.scenery.meshes import OVERHANG_M
 
 
 def measurements() -> dict[str, Any]:
@@ -32,6 +33,7 @@ def measurements() -> dict[str, Any]:
     return {
         "standardField": field.STANDARD_FIELD.model_dump(mode="json"),
         "physics": {"dt": field.DT, "herderRadius": field.HERDER_RADIUS, "fenceRadius": field.FENCE_RADIUS},
+        "overhangM": OVERHANG_M,
         "coarsestFromM": parts.COARSEST_FROM_M,
         "fovDeg": [field.HORIZONTAL_FOV_DEG, field.VERTICAL_FOV_DEG],
         "pasture": PASTURE_VIEWER + PASTURE_COWS,

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from agents.compiled import Floats
 from game.views.render.facets import CORNERS, FACET_FIELDS, FRAYS, MATERIAL, OPACITY, SHADES, TINT
 
+OVERHANG_M = 0.35
+"""Nothing is drawn farther than this outside an obstacle's circle."""
 HIDDEN_UP_TO_M = 2.0
 """An obstacle fills its circle to this height, which is above a herder's hat."""
 

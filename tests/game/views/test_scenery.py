@@ -79,7 +79,9 @@ def test_only_a_free_end_of_a_fence_has_a_gatepost():
     assert pieces[pieces[:, 0] == make_library().named["gatepost"][0], 1:3].tolist() == [[-6, 10], [6, 10]]
 
 
-@pytest.mark.parametrize("field", [Field(sight_m=15), Field(obstacles=[Obstacle(x=0, y=-20, radius=2)])])
+@pytest.mark.parametrize(
+    "field", [Field(sight_m=15), *(Field(obstacles=[Obstacle(x=x, y=-20, radius=2)]) for x in (0, 2.2))]
+)
 def test_no_name_or_arrow_shows_through_a_rock_or_fog(field, views):
     view = views["first-person"]
     scene = replace(scene_on(field, [(0, -30, 0), (0, -10, 0)], [(1, -10)]), intents=(Intent(0, 0, (0, -40)),))

@@ -41,7 +41,7 @@ export function drawMarks(canvas, art, scene, shown, { camera, span, above }) {
       point.reduce((sum, value, at) => sum + value * camera[4 * at + row], 0),
     );
     if (!shown?.teammate_name || herder === own || depth < 0.5 || Math.abs(across) > depth) continue;
-    if (above ? inSight(scene, herder) : canSee(scene.field, own, herder))
+    if (above ? inSight(scene, herder) : canSee(scene.field, own, herder, art.overhangM))
       nameTag(
         pen,
         shown.teammate_name,

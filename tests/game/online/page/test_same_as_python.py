@@ -49,10 +49,10 @@ def test_what_is_hidden(page):
     pairs = np.random.default_rng(0).uniform(-30, 30, (500, 4)).tolist()
     script = """async ([field, pairs]) => {
         const { canSee } = await import("./barriers.js");
-        return pairs.map(([x, y, toX, toY]) => canSee(field, { x, y }, { x: toX, y: toY }));
+        return pairs.map(([x, y, toX, toY]) => canSee(field, { x, y }, { x: toX, y: toY }, 0.35));
     }"""
     seen = page.evaluate(script, [CROWDED.model_dump(mode="json"), pairs])
-    assert seen == [can_see(CROWDED.record, *pair) for pair in pairs]
+    assert seen == [can_see(CROWDED.record, *pair, 0.35) for pair in pairs]
     assert 50 < sum(seen) < 450
 
 
