@@ -10,14 +10,14 @@ from pathlib import Path
 from agents.errors import HerdlabError
 from trials.participants.lookup import find_person
 from trials.participants.withdrawing import withdraw_person
-from trials.study.design.advice.fields import doubts_of_the_fields
 from trials.study.design.advice.recruiting import codes_in_words, recruiting_doubts
 from trials.study.design.loading import Study, load_study
 from trials.study.flow import Flow
 from trials.study.folders import FOLDERS
-from trials.study.schedule import schedules
+from trials.study.preview.fields import doubts_of_the_fields
+from trials.study.preview.schedule import schedules
+from trials.study.preview.settings_in_use import SettingInUse, settings_in_use
 from trials.study.session import Session
-from trials.study.settings_in_use import SettingInUse, settings_in_use
 from trials.study.states import Kind
 from trials.study.status import Progress, progress_of
 from trials.study.unattended import TrialProgress, run_unattended

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.design.people import Participant
 from analysis.measures.trial_measures import CONTRASTED
-from trials.study.design.questions import Answer, Question
+from trials.study.design.questionnaire.questions import Answer, Question
 from trials.study.responses import Response
 
 COLUMNS = ("measure", "unit", "participant", "condition", "block", "session", "value", "censored")

@@ -8,7 +8,7 @@ from agents import field as fields
 from agents.parameters import Value
 from trials.settings.declaration import Presentation
 from trials.study.design.labels import Labels
-from trials.study.design.questions import Answer, QuestionForm
+from trials.study.design.questionnaire.questions import Answer, QuestionForm
 from trials.study.steps import Reason
 
 

@@ -10,8 +10,8 @@ from game.screens.card import GAP
 from game.screens.controls import ChangingOption, Option, Points, Slider
 from game.screens.page import Button, Page
 from trials.study.design.labels import Labels, filled
-from trials.study.design.question_types import MAX_ANSWER_LENGTH, SliderType, WithPoints
-from trials.study.design.questions import Answer, QuestionForm
+from trials.study.design.questionnaire.question_types import MAX_ANSWER_LENGTH, SliderType, WithPoints
+from trials.study.design.questionnaire.questions import Answer, QuestionForm
 
 _ROWS, _MATCHES_SHOWN, _POINTS_ON_A_NARROW_CARD = 7, 5, 11
 _Reader = Callable[[], Any]

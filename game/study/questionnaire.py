@@ -13,7 +13,7 @@ from game.screens.prose import strips_of
 from game.study.question_widgets import WIDGETS
 from trials.study.design.labels import Labels
 from trials.study.design.markdown import Sheet
-from trials.study.design.questions import Answer, QuestionForm
+from trials.study.design.questionnaire.questions import Answer, QuestionForm
 from trials.study.design.versions import Conventions
 from trials.study.steps import Reading
 

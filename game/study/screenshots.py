@@ -30,7 +30,7 @@ from trials.runs.run import TrialRun
 from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
 from trials.study.order import Order
-from trials.study.schedule import example_record, foreseen, other_endings
+from trials.study.preview.schedule import example_record, foreseen, other_endings
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
 Shots = Iterator[tuple[str, Callable[[], object]]]

@@ -7,7 +7,7 @@ from typing import Literal
 from agents.errors import HerdlabError
 from trials.engine.setup import Seat
 from trials.runs.run import LogDestination
-from trials.study.design.questions import Answer
+from trials.study.design.questionnaire.questions import Answer
 from trials.study.folders import SIMULATED
 from trials.study.order import Order, next_step
 from trials.study.records import EARLY_DEBRIEF, ENDING, WITHDRAWN

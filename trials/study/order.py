@@ -7,7 +7,7 @@ from typing import Literal
 
 from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
-from trials.study.design.questions import Answer, When
+from trials.study.design.questionnaire.questions import Answer, When
 from trials.study.folders import SIMULATED
 from trials.study.records import QUIT_GROUP, Departure, ParticipantRecord
 from trials.study.responses import Response, Slot

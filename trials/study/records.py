@@ -19,7 +19,7 @@ from trials.sets.trial import Frozen, TrialSet
 from trials.study.design.bonus import Bonus
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
-from trials.study.design.questions import Answer
+from trials.study.design.questionnaire.questions import Answer
 from trials.study.folders import ENROLMENT_FILE, LOG_FOLDER, STEPS_FILE, SUMMARY_FILE
 from trials.study.groups import Group, read_group
 from trials.study.ledgers.attendance import Attendance, read_attendance

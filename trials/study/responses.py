@@ -7,8 +7,8 @@ from typing import Literal
 from trials.files.text_files import read_versioned_json
 from trials.files.validation import validated
 from trials.sets.trial import Frozen
-from trials.study.design.question_types import as_one_cell
-from trials.study.design.questions import Answer, Question
+from trials.study.design.questionnaire.question_types import as_one_cell
+from trials.study.design.questionnaire.questions import Answer, Question
 
 ANSWERS_FILE = "answers.json"
 VERSION = 2

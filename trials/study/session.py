@@ -31,7 +31,7 @@ from trials.study.design.counterbalance import cell_of, choose_cell, id_doubt
 from trials.study.design.loading import STUDY_FILE, Study
 from trials.study.design.plan import PlannedTrial, make_plan
 from trials.study.design.protocol import Protocol
-from trials.study.design.questions import Answer
+from trials.study.design.questionnaire.questions import Answer
 from trials.study.folders import FOLDERS, LOCK_FILE, SUMMARY_FILE
 from trials.study.ledgers.attendance import Attendance, write_attendance
 from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, write_shared_trials

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Literal, TypeAlias
 
 from trials.study.design.plan import PlannedTrial
-from trials.study.design.questions import Question
+from trials.study.design.questionnaire.questions import Question
 from trials.study.responses import Slot
 
 Reason: TypeAlias = Literal["complete", "declined", "screened_out", "withdrawn", "quit", "no_partner", "left_group"]

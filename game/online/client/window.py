@@ -46,7 +46,7 @@ from trials.study.design.captions import Briefing
 from trials.study.design.fonts import BUILT_IN, font_path
 from trials.study.design.labels import Labels
 from trials.study.design.markdown import Paragraph, Picture, Run, Sheet
-from trials.study.design.questions import Answer, QuestionForm
+from trials.study.design.questionnaire.questions import Answer, QuestionForm
 from trials.study.design.versions import Conventions, conventions_of
 from trials.study.steps import Consent, Ending, Reading, Resting, Waiting
 

@@ -18,10 +18,10 @@ from trials.logs.sidecar import Sidecar
 from trials.study.design.loading import load_study
 from trials.study.design.markdown import Paragraph, Picture, Run, sheets_of
 from trials.study.design.plan import make_plan
-from trials.study.design.questions import Question
+from trials.study.design.questionnaire.questions import Question
 from trials.study.flow import Flow
+from trials.study.preview.schedule import example_record
 from trials.study.records import read_record
-from trials.study.schedule import example_record
 from trials.study.session import Session
 from trials.study.steps import Asking, Ending
 

@@ -10,8 +10,8 @@ import herdlab
 from herdlab import HerdlabError
 from tests.support import SAMPLES, make_set, write_study
 from trials.study.design.loading import load_study
-from trials.study.design.questions import Question
-from trials.study.design.typed_numbers import readings_of
+from trials.study.design.questionnaire.questions import Question
+from trials.study.design.questionnaire.typed_numbers import readings_of
 
 TYPED = {
     "2,500": [2.5, 2500],

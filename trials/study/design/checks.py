@@ -8,8 +8,8 @@ from trials.sets.trial import MAX_HERDERS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
 from trials.study.design.labels import PLACEHOLDERS
 from trials.study.design.protocol import Protocol
-from trials.study.design.question_types import KEYS_OF_SOME_TYPES, types_with
-from trials.study.design.questions import Question
+from trials.study.design.questionnaire.question_types import KEYS_OF_SOME_TYPES, types_with
+from trials.study.design.questionnaire.questions import Question
 from trials.study.design.versions import too_new
 
 _LAST_WORDS = ("debrief", "screened_out", "failed_check", "no_partner", "partner_left", "left_group")

@@ -12,7 +12,7 @@ from trials.study.design.bonus import Bonus
 from trials.study.design.labels import LATER_LABELS, Labels
 from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
 from trials.study.design.online import Online
-from trials.study.design.questions import Question
+from trials.study.design.questionnaire.questions import Question
 from trials.study.design.versions import Conventions, conventions_of
 
 FORMAT = "herdlab-study"

@@ -9,7 +9,7 @@ from trials.files.validation import Place, Problem
 from trials.sets.toml_sets import VERSION as SET_VERSION
 from trials.settings.declaration import FIRST_VERSION, Overrides
 from trials.settings.layers import DEFAULT, Layer
-from trials.study.design.questions import Question
+from trials.study.design.questionnaire.questions import Question
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ from game.online.server_messages import (
 from trials.study.design.captions import briefing_of
 from trials.study.design.markdown import Picture
 from trials.study.design.protocol import Protocol
-from trials.study.design.questions import Answer, QuestionForm
+from trials.study.design.questionnaire.questions import Answer, QuestionForm
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
 

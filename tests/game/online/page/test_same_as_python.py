@@ -15,7 +15,7 @@ from game.views.figures.herder import HERDER
 from game.views.scene import Bodies
 from tests.game.online.served import a_study, beside
 from tests.trials.study.test_typing import TYPED
-from trials.study.design.typed_numbers import readings_of
+from trials.study.design.questionnaire.typed_numbers import readings_of
 
 _SCATTERED = np.random.default_rng(1).uniform((-55, -42, 1), (55, 42, 7), (60, 3)).tolist()
 CROWDED = Field(

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, model_validator
 
 from trials.sets.trial import Frozen
-from trials.study.design.question_types import QUESTION_TYPES, Eligible, QuestionType
-from trials.study.design.question_types import Answer as Answer
+from trials.study.design.questionnaire.question_types import QUESTION_TYPES, Eligible, QuestionType
+from trials.study.design.questionnaire.question_types import Answer as Answer
 
 if TYPE_CHECKING:
     TypeName: TypeAlias = str

@@ -12,7 +12,7 @@ from typing import ClassVar, TypeAlias
 from pydantic import model_validator
 
 from trials.sets.trial import Frozen
-from trials.study.design.typed_numbers import readings_of
+from trials.study.design.questionnaire.typed_numbers import readings_of
 
 Answer: TypeAlias = str | int | float | list[str] | dict[str, int] | None
 """A list for `multiple`, a value by item for `matrix`, and None for a question that was skipped."""

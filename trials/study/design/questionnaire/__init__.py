@@ -1,0 +1,1 @@
+"""Questions, their types, and what counts as an answer."""
