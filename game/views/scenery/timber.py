@@ -10,7 +10,8 @@ from game.views.scenery.meshes import facets
 from game.views.scenery.textures import WOOD
 
 POST_HALF_M, GATEPOST_HALF_M, RAIL_HALF_M = 0.06, 0.19, 0.025
-RAIL_HEIGHTS = (0.5, 0.98)
+RAIL_HEIGHTS = (0.62, 1.22)
+"""The upper one is high enough to stay in view of a herder who walks into it."""
 SHADOW_PER_M = -SUN[[0, 2]] / SUN[1]
 """Where the shadow of a point falls, for each metre of its height."""
 _RAIL_HALF_HEIGHT = 0.05
@@ -20,14 +21,14 @@ _DARK, _PAINT, _SHADOW = (0.72, 0.68, 0.66), (1.85, 2.2, 2.85), (0.06, 0.15, 0.1
 
 def post() -> Floats:
     """An ordinary post, with its shadow."""
-    return np.concatenate([_shadow_of_a_post(1.15, POST_HALF_M), _upright(0, 1.15, _DARK, 0.7), _top(1.15, (1, 1, 1))])
+    return np.concatenate([_shadow_of_a_post(1.33, POST_HALF_M), _upright(0, 1.33, _DARK, 0.7), _top(1.33, (1, 1, 1))])
 
 
 def gatepost() -> Floats:
     """A stout post, painted white, which marks a free end of a fence from afar."""
-    tip = np.array([[_at(_SQUARE[k], 1.3), _at(_SQUARE[k + 1], 1.3), (0, 1.44, 0), (0, 1.44, 0)] for k in range(4)])
-    sides = [_upright(0, 0.2, _DARK, 0.6), _upright(0.2, 1.3, _PAINT, 0.9), facets(tip, WOOD, _PAINT)]
-    return np.concatenate([_shadow_of_a_post(1.35, GATEPOST_HALF_M), *sides])
+    tip = np.array([[_at(_SQUARE[k], 1.38), _at(_SQUARE[k + 1], 1.38), (0, 1.49, 0), (0, 1.49, 0)] for k in range(4)])
+    sides = [_upright(0, 0.2, _DARK, 0.6), _upright(0.2, 1.38, _PAINT, 0.9), facets(tip, WOOD, _PAINT)]
+    return np.concatenate([_shadow_of_a_post(1.42, GATEPOST_HALF_M), *sides])
 
 
 def rails() -> Floats:

@@ -71,7 +71,7 @@ def a_fence_has_rails_and_a_gate_and_lets_a_cow_be_seen(draw):
     field = Field(fences=[Fence(start=(-60, -26), end=(21, -26)), Fence(start=(24, -26), end=(60, -26))])
     bare, fenced = (draw("first-person", scene_on(each, [ME])) for each in (STANDARD_FIELD, field))
     rail, between, gate, post = (
-        seen_at(bare, right, up, 4) for right, up in ((-0.6, 0.98), (-0.6, 0.74), (2.5, 0.98), (1, 1.1))
+        seen_at(bare, right, up, 4) for right, up in ((-0.6, 0.62), (-0.6, 0.85), (2.5, 0.62), (1, 1.1))
     )
     assert fenced[rail][0] > fenced[rail][1]
     assert fenced[post].min() > 140

@@ -72,6 +72,12 @@ def test_an_obstacle_fills_its_circle_up_to_a_herders_hat(kind, radius, views):
         assert np.abs(first - second)[within].max() < 12
 
 
+def test_a_herder_who_has_walked_into_a_fence_still_sees_it(views):
+    field = Field(fences=[Fence(start=(-50, -29.35), end=(51, -29.35))])
+    fenced, bare = (picture_of(scene_on(each, [(0, -30, 0)]), views["first-person"], SIZE) for each in (field, Field()))
+    assert (np.abs(fenced.astype(int) - bare).max(axis=2) > 20).mean() > 0.05
+
+
 def test_only_a_free_end_of_a_fence_has_a_gatepost():
     ends = [((-60, 10), (-6, 10)), ((6, 10), (30, 10)), ((30, 10), (30, 28))]
     field = Field(fences=[Fence(start=a, end=b) for a, b in ends], obstacles=[Obstacle(x=30, y=30, radius=2)])
@@ -79,9 +85,13 @@ def test_only_a_free_end_of_a_fence_has_a_gatepost():
     assert pieces[pieces[:, 0] == make_library().named["gatepost"][0], 1:3].tolist() == [[-6, 10], [6, 10]]
 
 
-@pytest.mark.parametrize(
-    "field", [Field(sight_m=15), *(Field(obstacles=[Obstacle(x=x, y=-20, radius=2)]) for x in (0, 2.2))]
-)
+def test_no_name_shows_where_the_drawn_edge_of_a_rock_may_hide_its_owner(views):
+    for x, is_seen in ((2.2, False), (2.4, True)):
+        scene = scene_on(Field(obstacles=[Obstacle(x=x, y=-20, radius=2)]), [(0, -30, 0), (0, -10, 0)])
+        assert (views["first-person"].above(scene, 0, 1) is not None) == is_seen
+
+
+@pytest.mark.parametrize("field", [Field(sight_m=15), Field(obstacles=[Obstacle(x=0, y=-20, radius=2)])])
 def test_no_name_or_arrow_shows_through_a_rock_or_fog(field, views):
     view = views["first-person"]
     scene = replace(scene_on(field, [(0, -30, 0), (0, -10, 0)], [(1, -10)]), intents=(Intent(0, 0, (0, -40)),))
