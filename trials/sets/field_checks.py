@@ -69,6 +69,8 @@ def field_doubts(
         yield f"the animals flee from {influence_radius:g} m, before they can be seen through the fog"
     if from_above and field.sight_m and field.sight_m < _LEAST_SHARE_IN_SIGHT * max(field.size):
         yield "from above the whole field is shown, so all that the fog leaves is little more than the player's mark"
+    if from_above and min(field.size) < 2 * _LEAST_SHARE_IN_SIGHT * max(field.size):
+        yield "from above the whole field is shown, and it is so narrow that the player's mark is about as wide"
     if not field.has_barriers:
         return
     for number, gaps in enumerate(gaps_to_barriers(field, _points(trial.targets)), 1):

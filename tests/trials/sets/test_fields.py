@@ -221,3 +221,10 @@ def test_check_warns_of_herders_whom_the_settings_leave_out(cli):
     two = STARTS.replace("-50 }", "-50 }, { x = 9, y = 9 }") + "settings = { teammates = 0 }"
     warnings = cli.json("trials", "check", write(trials=[two]))["warnings"]
     assert warnings == ["trial 1: with teammates = 0, only 1 of its 2 herders will play"]
+
+
+def test_check_warns_of_a_field_that_is_too_narrow_to_be_played_from_above(cli):
+    for view, count in (("top-down", 1), ("first-person", 0)):
+        head = f'field = {{ x = [-400, 12], y = [-9, 9] }}\nsettings = {{ view = "{view}" }}'
+        path = write(head, ["herders = [{ x = -80, y = 0 }]\ntargets = [{ x = -50, y = 0 }]"])
+        assert sum("so narrow" in each for each in cli.json("trials", "check", path)["warnings"]) == count

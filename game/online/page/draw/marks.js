@@ -47,7 +47,8 @@ export function drawMarks(canvas, art, scene, shown, { camera, span, above }) {
         shown.teammate_name,
         ((1 + across / depth) * width) / 2,
         ((1 - up / depth) * height) / 2,
-        height / 50,
+        // A long field is a low strip, by whose height the letters would be too small to read.
+        (above ? Math.max(height, 0.4 * width) : height) / 50,
       );
   }
 }
