@@ -29,9 +29,20 @@ class Attempt(NamedTuple):
 
 
 class _LoopWithClicks(TrialLoop):
-    """The mouse alone can end it: a click stops the model, and pauses a person."""
+    """The mouse alone is enough: a click stops the model or pauses a person, and the right button walks ahead."""
+
+    _is_walking = False
+
+    def run(self) -> Played:
+        try:
+            return super().run()
+        finally:
+            self._window.held.discard(pygame.KSCAN_W)
 
     def _frame(self) -> bool:
+        if (is_walking := pygame.mouse.get_pressed()[2]) != self._is_walking:
+            (self._window.held.add if is_walking else self._window.held.discard)(pygame.KSCAN_W)
+            self._is_walking = is_walking
         is_clicked = any(click.button == pygame.BUTTON_LEFT for click in pygame.event.get(pygame.MOUSEBUTTONDOWN))
         if is_clicked and self._window.now() - self._window.last_click[0] > _DOUBLE_CLICK_S:
             return self._player is not None and self._pause("escape")
@@ -53,7 +64,11 @@ def try_trial(
     if with_person and not ask_ready(window, loader.backdrop, "Try it: nothing is logged", briefing, look):
         return None
     who = "You" if with_person else f"The model {setup.seats[0].herder}"
-    title = "Trying it  ·  click to pause" if with_person else f"{setup.seats[0].herder}  ·  click to stop"
+    title = (
+        "Hold the right button to walk  ·  click to pause"
+        if with_person
+        else f"{setup.seats[0].herder}  ·  click to stop"
+    )
     played = _LoopWithClicks(compositor, setup, None, look, Rules(title, shown)).run()
     if played.result.outcome != "unfinished":
         linger(compositor, played)

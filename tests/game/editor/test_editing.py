@@ -168,15 +168,18 @@ def test_the_model_and_a_person_try_a_trial_with_its_settings(person, tmp_path):
     assert person.told.startswith("The model dpmp-sca ran out of time after 0.3 s")
     path = person.editor.attempt.trails[-1][0]
     assert math.dist(path[0], path[1]) == pytest.approx(0.55, abs=0.01)
-    person.does(
-        person.presses("Play it myself"),
-        person.wait(1),
-        person.answers(person.window.labels.start),
-        person.clicks_pixel((9, 9)),
-        person.wait(1),
-        person.answers(person.window.labels.quit),
-    )
+    with mock.patch("pygame.mouse.get_pressed", return_value=(False, False, True)):
+        person.does(
+            person.presses("Play it myself"),
+            person.wait(1),
+            person.answers(person.window.labels.start),
+            person.clicks_pixel((9, 9)),
+            person.wait(1),
+            person.answers(person.window.labels.quit),
+        )
     assert person.told.startswith("You stopped after")
+    walked = person.editor.attempt.trails[-1][0]
+    assert (math.dist(walked[0], walked[-1]) > 0, person.window.held) == (True, set())
     person.does(person.drags(COW, (30, 20)))
     assert person.editor.attempt is None
     assert list(tmp_path.iterdir()) == []
