@@ -109,10 +109,20 @@ def test_leaving_and_closing_the_window_ask_first(person, mine):
     assert person.does(person.presses("Undo", "Close"), person.answers("Discard them"))
 
 
-@pytest.mark.parametrize("name", [name for name in ("SIGINT", "SIGHUP") if hasattr(signal, name)])
-def test_work_is_kept_if_the_terminal_interrupts_the_program_or_is_closed(person, mine, name):
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="this system has no such signal")
+def test_work_is_kept_if_the_terminal_is_closed(person, mine, request):
+    # The tests themselves may have been started so as to ignore it.
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    request.addfinalizer(lambda: signal.signal(signal.SIGHUP, before))
+    with pytest.raises(KeyboardInterrupt):
+        person.does(person.meanwhile(lambda: signal.getsignal(signal.SIGHUP)(signal.SIGHUP, None)))
+    assert load_trials("mine-draft.toml").trials[0].targets == (Start(x=30, y=20),)
+    assert signal.getsignal(signal.SIGHUP) == signal.SIG_DFL
+
+
+def test_work_is_kept_if_the_program_is_interrupted(person, mine):
     def interrupt():
-        signal.getsignal(getattr(signal, name))(0, None)
+        raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         person.does(person.meanwhile(interrupt))

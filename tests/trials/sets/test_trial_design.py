@@ -53,7 +53,7 @@ def test_generate_check_and_plot(cli):
     book = openpyxl.load_workbook("mine.xlsx")
     book.active["H3"] = 70
     book.save("mine.xlsx")
-    assert "mine.xlsx: row 3, column p1_x: 70.0 is outside" in cli.error("trials", "check", "mine.xlsx")
+    assert "mine.xlsx: row 3, column p1_x: 70 is outside" in cli.error("trials", "check", "mine.xlsx")
 
 
 def test_separating_starts(cli):

@@ -76,7 +76,7 @@ async def test_a_group_shares_one_order_and_each_trial_counts_for_all():
 async def test_each_trial_of_a_group_has_its_own_settings_and_only_those_of_its_looks_are_sent():
     write_set("minimap = true", 'view = "top-down", herder_speed = 3, teammates = 1, herder = "outermost"', "")
     async with site_of(folder := write_study("settings = { players = 2 }")) as site:
-        guests = [await site.guest(name) for name in "AB"]
+        guests = [await site.guest(name, protocol=2) for name in "AB"]
         await asyncio.gather(*(guest.reach("ending") for guest in guests))
     for guest in guests:
         shown = {each["id"]: each["presentation"] for each in guest.heard if each.get("kind") == "playing"}
