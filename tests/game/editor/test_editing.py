@@ -173,6 +173,7 @@ def test_the_model_and_a_person_try_a_trial_with_its_settings(person, tmp_path):
             person.presses("Play it myself"),
             person.wait(1),
             person.answers(person.window.labels.start),
+            person.wait(1),
             person.clicks_pixel((9, 9)),
             person.wait(1),
             person.answers(person.window.labels.quit),
