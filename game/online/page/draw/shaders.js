@@ -7,8 +7,11 @@ precision highp float;
 uniform mat4 camera;
 `;
 
-/** The sky, the ground and the walls. */
-export const PASTURE = [
+/**
+ * The sky, the ground and the walls. Without a graphics card both sides of a branch cost time, so fog has its own copy.
+ * @param {boolean} foggy
+ */
+export const pastureShaders = (foggy) => [
   `${HEAD}
 layout(location = 0) in vec3 corner;
 uniform vec2 span;
@@ -87,7 +90,7 @@ void main() {
     float light = side ? (ray.x > 0.0 ? 0.47 : 0.39) : (ray.y > 0.0 ? 0.5 : 0.42);
     shade = mix(shade, light * stone(along, max(up, 0.0), pixel, pixel / max(slant, 1e-3)) + vec3(0, 0.004, 0.016), cover);
   }
-  if (sight.z > 0.0) {
+  if (${foggy}) {
     float seen = up < 0.0 ? eye.y / max(-slope.y, 1e-4) : depth;
     shade = fogged(shade, slope.y > 0.0 && cover < 1.0 ? 1.0 - cover * (1.0 - fogAt(eye.xz + depth * ray)) : fogAt(eye.xz + seen * ray));
   }

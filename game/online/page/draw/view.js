@@ -7,7 +7,7 @@ import { CUBE, Mesh, SQUARE, sphere, TUBE } from "./gl.js";
 import { layoutOf } from "./map.js";
 import { drawMarks } from "./marks.js";
 import { Scenery } from "./scenery.js";
-import { DISCS, PASTURE, RIM, SOLIDS } from "./shaders.js";
+import { DISCS, pastureShaders, RIM, SOLIDS } from "./shaders.js";
 
 /**
  * @typedef {import("./scene.js").Scene} Scene
@@ -59,8 +59,13 @@ export class View {
     this.art = art;
     this.canvas = /** @type {HTMLCanvasElement} */ (gl.canvas);
     this.marks = /** @type {HTMLCanvasElement} */ (byId("marks"));
-    this.pasture = new Mesh(gl, PASTURE, SQUARE);
-    for (const [index, name] of ["grass", "sky"].entries()) this.pasture.setTexture(name, index, textures[index]);
+    this.clearPasture = new Mesh(gl, pastureShaders(false), SQUARE);
+    this.foggyPasture = new Mesh(gl, pastureShaders(true), SQUARE);
+    for (const [index, name] of ["grass", "sky"].entries()) {
+      this.clearPasture.setTexture(name, index, textures[index]);
+      this.foggyPasture.use();
+      gl.uniform1i(this.foggyPasture.place(name), index);
+    }
     this.scenery = new Scenery(gl, art, textures.slice(2));
     this.near = new Mesh(gl, SOLIDS, sphere(24), SOLID_SIZES);
     this.far = new Mesh(gl, SOLIDS, sphere(8), SOLID_SIZES);
@@ -169,7 +174,7 @@ export class View {
     gl.disable(gl.BLEND);
     const walls = [field.x[0], field.y[0], field.x[1], field.y[1]];
     const common = { camera, walls, ...fogUniforms(art, scene, lens, this.canvas.height) };
-    this.pasture.draw({
+    (scene.field.sight_m ? this.foggyPasture : this.clearPasture).draw({
       ...common,
       span: lens.span,
       focal: [lens.focal],
