@@ -1,5 +1,6 @@
 """Every setting, declared once: its type, its limits and its default, and whether a client may be told it."""
 
+import operator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
@@ -37,6 +38,10 @@ class Since:
     """Marks a setting that needs this version of `study.toml`. From 3 on, it is stored only if it is set."""
 
     version: int
+
+
+_SwitchSince3 = Annotated[bool, Since(3), Field(exclude_if=operator.not_)]
+"""It is stored and sent only while it is on, as an earlier release refuses a key that it does not know."""
 
 
 def _as_sight(value: object) -> object:
@@ -77,6 +82,14 @@ class Presentation(Frozen):
     sounds: bool = False
     teammate_name: Annotated[Annotated[str, Field(min_length=1, max_length=30)] | None, Since(2)] = None
     teammate_colour: Annotated[Annotated[str, AfterValidator(_as_hex)] | None, Since(2)] = None
+    pointers: _SwitchSince3 = False
+    herded_mark: _SwitchSince3 = False
+    turn_keys: _SwitchSince3 = False
+
+    @property
+    def has_later_settings(self) -> bool:
+        """Whether any of these settings that came with version 3 is on."""
+        return any(getattr(self, name) for name in Presentation.model_fields if FIRST_VERSION[name] >= 3)
 
 
 class TrialSettings(Presentation):

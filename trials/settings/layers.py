@@ -1,6 +1,6 @@
 """The places that give settings, and the one record that they resolve to."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -26,6 +26,10 @@ class Layer(NamedTuple):
     source: str
     values: dict[str, Any]
     place: Place = ()
+
+    def only(self, names: Collection[str]) -> "Layer":
+        """The same, without any other settings."""
+        return self._replace(values={name: value for name, value in self.values.items() if name in names})
 
 
 class ResolvedSettings(TrialSettings):

@@ -168,11 +168,12 @@ def test_a_study_beats_a_set_and_a_trial_beats_a_block(cli):
     assert "add --dry-run" in cli.error("run", folder, "--settings")
 
 
-def test_a_study_without_the_new_keys_stores_what_it_did(cli):
+@pytest.mark.parametrize(("version", "stored_as", "turn_keys"), [(2, 3, False), (3, 4, True)])
+def test_a_study_stores_only_the_new_keys_that_it_uses(cli, version, stored_as, turn_keys):
     write_set(version=1)
-    cli.text("run", write_study(), "--dry-run")
+    cli.text("run", write_study(version=version), "--dry-run")
     text = Path("study/dry-runs/dry1/participant.json").read_text()
-    assert json.loads(text)["version"] == 3
+    assert (json.loads(text)["version"], '"turn_keys"' in text) == (stored_as, turn_keys)
     assert "sight_m" not in text
 
 

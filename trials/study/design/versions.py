@@ -16,7 +16,7 @@ from trials.study.design.questionnaire.questions import Question
 class Conventions:
     """All that follows from a study's version. The defaults are today's."""
 
-    defaults: Layer = Layer(DEFAULT, {"palette": "clear"})  # noqa: RUF009 - it is never changed
+    defaults: Layer = Layer(DEFAULT, {"palette": "clear", "turn_keys": True})  # noqa: RUF009 - it is never changed
     """The settings of a study that gives none, where they differ from the declared defaults."""
 
     plain_texts: bool = False
@@ -29,6 +29,9 @@ class Conventions:
     """A flock's hold timer is a part of the status line, and has no bar of its own."""
     plain_results: bool = False
     """A trial's result comes at once, in the middle of the usual backdrop, with no names on its map."""
+
+    offers_more_controls: bool = True
+    """A gamepad works, and the mouse's speed can be changed at a pause in practice."""
 
     debriefs_on_quitting: bool = True
     """Someone who stops partway reads the debrief, even if they may come back."""
@@ -56,7 +59,13 @@ class Conventions:
 
 
 TODAY = Conventions()
-_VERSION_2 = replace(TODAY, latest_set_version=1, refuses_doubts=False)
+_VERSION_2 = replace(
+    TODAY,
+    defaults=Layer(DEFAULT, {"palette": "clear"}),
+    offers_more_controls=False,
+    latest_set_version=1,
+    refuses_doubts=False,
+)
 _VERSION_1 = replace(
     _VERSION_2,
     defaults=Layer(DEFAULT, {"start_in_pen": True}),
@@ -110,4 +119,6 @@ def _first_version(record: BaseModel, key: str) -> int:
         return record.rules.since_version
     if isinstance(record, Question) and key == "when":
         return 2 if record.when.startswith("after-") else 1
+    if (type(record).__name__, key) == ("Block", "tutorial"):
+        return 3
     return 2 if key in _SINCE_VERSION_2.get(type(record).__name__, ()) else 1
