@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
+from agents.animals.cows import Cows
 from agents.herder import Bystander, Herder
 from agents.population import Population
 from trials.engine.setup import Setup
@@ -15,6 +17,8 @@ from trials.files.storage import StorageError
 from trials.logs.rows import RowFormat
 from trials.logs.sidecar import Person, Sidecar, TakeOver
 from trials.logs.writer import LogWriter
+from trials.tutorial.coach import Coach
+from trials.tutorial.lessons import TUTORIAL, Lesson
 
 DEFAULT_FOLDER = Path("herdlab-logs")
 _REHEARSAL_TICKS = 60
@@ -65,6 +69,8 @@ class TrialRun:
         The herder for each person's seat, by its number from 0.
     display
         What the sidecar should say about the window.
+    lesson
+        For a trial of the tutorial. Its `coach` then watches each tick, and its steps and hints are logged.
 
     Attributes
     ----------
@@ -78,8 +84,9 @@ class TrialRun:
         destination: LogDestination | None = None,
         people: Mapping[int, Herder] | None = None,
         display: Mapping[str, Any] | None = None,
+        lesson: Lesson | None = None,
     ) -> None:
-        self.setup = setup
+        self.setup, self.coach = setup, Coach(lesson) if lesson else None
         self.world: World = setup.make_world()
         self.herders = setup.make_herders(people=people)
         self.closing_notes: Callable[[], Mapping[str, Any]] = dict
@@ -112,12 +119,17 @@ class TrialRun:
         if self.writer is not None:
             # After an error the last tick may be missing from the log, so it cannot count as whole.
             outcome = "unfinished" if isinstance(error, Exception) else self.world.outcome
+            notes = dict(self.closing_notes())
+            if self.coach:
+                notes["events"] = tuple(
+                    sorted((*notes.get("events", ()), *self.coach.events), key=attrgetter("time_s"))
+                )
             self.writer.close(
                 outcome=outcome,
                 stopped_by=reason_for(error) if outcome == "unfinished" else None,
                 ticks=self.world.tick,
                 duration_s=self.world.time,
-                **self.closing_notes(),
+                **notes,
             )
 
     @property
@@ -141,11 +153,13 @@ class TrialRun:
         world.step([herder.command(world.observe(seat)) for seat, herder in enumerate(self.herders)])
         if self.writer is not None:
             self.writer.append(world)
+        if self.coach:
+            self.coach.watch(world)
 
 
-def run_headless(setup: Setup, destination: LogDestination | None = None) -> TrialResult:
+def run_headless(setup: Setup, destination: LogDestination | None = None, lesson: Lesson | None = None) -> TrialResult:
     """Run a trial of model herders to its end, as fast as possible."""
-    with TrialRun(setup, destination) as run:
+    with TrialRun(setup, destination, lesson=lesson) as run:
         while not run.over:
             run.tick()
     return run.result
@@ -156,7 +170,13 @@ def one_of_each_kind(setups: Iterable[Setup]) -> list[Setup]:
 
     def kind(setup: Setup) -> tuple[object, ...]:
         herders = (seat.herder for seat in setup.seats)
-        return setup.population, setup.field.has_barriers, bool(setup.field.sight_m), *herders
+        return (
+            setup.population,
+            setup.trial in TUTORIAL.trials,
+            setup.field.has_barriers,
+            bool(setup.field.sight_m),
+            *herders,
+        )
 
     return list({kind(setup): setup for setup in setups}.values())
 
@@ -167,6 +187,8 @@ def rehearse(setup: Setup) -> World:
     for _ in range(_REHEARSAL_TICKS):
         run.tick()
     RowFormat(run.world).line(run.world)
+    if setup.trial in TUTORIAL.trials and isinstance(run.world.animals, Cows):
+        Coach("guided").watch(run.world)
     for seat, herder in enumerate(run.herders):
         herder.warm_up(run.world.observe(seat))
     return run.world
