@@ -22,6 +22,7 @@ from trials.sets.library import load_trials
 from trials.sets.trial import TrialSet
 from trials.study.design.loading import load_study
 from trials.study.folders import FOLDERS
+from trials.tutorial.lessons import TUTORIAL
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def simulate_participants(
             "a study has its own physics, population, time limit, sight, herder speed and trials; "
             "set them in its study.toml"
         )
-    trial_set = next(iter(study.sets.values())) if study else load_trials(source)
+    trial_set = min(study.sets.values(), key=lambda each: each == TUTORIAL) if study else load_trials(source)
     setups = setups_for(trial_set, options)
     # As in a study, the herder that a set names is the teammate, and not the participant.
     model = setups_for(trial_set, {**options, "herder": options.get("herder") or settings.herder})[0].seats[0]

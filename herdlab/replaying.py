@@ -54,7 +54,7 @@ def replay(
     shown, results = prepare_replay(logs, against, Path(out)), list[TrialResult]()
     preferences = chosen_preferences(fullscreen=fullscreen)
     with open_game(preferences.fullscreen) as loader:
-        viewer = Viewer(loader, shown, results, preferences.sensitivity, first_person=view == "first-person")
+        viewer = Viewer(loader, shown, results, preferences.sensitivity, view == "first-person", preferences.turn_keys)
         if take_over_s is not None:
             viewer.showing.time = take_over_s
             viewer.hand_over(by_person=True)

@@ -21,6 +21,7 @@ from trials.study.session import Session
 from trials.study.states import Kind
 from trials.study.status import Progress, progress_of
 from trials.study.unattended import TrialProgress, run_unattended
+from trials.tutorial.lessons import TUTORIAL, TYPICAL_LENGTH_S
 
 _BETWEEN_TRIALS_S = 5.0
 _PER_QUESTION_S = 10.0
@@ -111,6 +112,9 @@ def dry_run_study(
     asked = max(len(enrolment.protocol.questions), len(session.enrolled_record.responses))
     other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in session.enrolled_record.trials)
     other_s += asked * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
+    # A model goes through the tutorial without reading or learning.
+    lessons = [log for _, log in session.enrolled_record.finished.values() if "tutorial" in log.context]
+    other_s += sum(max(TYPICAL_LENGTH_S / len(TUTORIAL.trials) - log.duration_s, 0) for log in lessons)
     length_s = round(done.trial_time_s + other_s)
     return DryRun(done, length_s, schedules(study), codes_in_words(study.protocol), settings_in_use(study))
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -139,3 +140,11 @@ class Desktop:
         if self.process:
             self.process.kill()
             self.process.communicate()
+
+
+def without_the_tutorial(path):
+    """Take that block out of a template's `study.toml`."""
+    path.write_text(
+        re.sub(r"\[\[blocks]]\ntutorial = true.*\n", "", path.read_text(encoding="utf-8")), encoding="utf-8"
+    )
+    return path

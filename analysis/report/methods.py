@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from analysis.data.trial_summary import TrialSummary
 from analysis.design.analysed import Analysed
@@ -23,13 +24,18 @@ _WHO = {
 }
 _SIZES = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 _MOST_NAMED = 8
+_HELP = {
+    "pointers": "Pointers at the edge of the view led to the zone and the animals",
+    "herded_mark": "Herded animals were marked",
+    "turn_keys": "Players could also turn with the arrow keys",
+}
 
 
 def methods_text(analysed: Analysed) -> str:
     """What a reader needs to know of the participants, the task, the design and the tests."""
     if not (trials := analysed.scored_trials):
         return " ".join([*_participants(analysed, trials), "There are no scored trials to describe."])
-    parts = (_participants, _sample, _task, _design, _changes, _trials_left_out, _measures, _tests)
+    parts = (_participants, _sample, _task, _help, _design, _changes, _trials_left_out, _measures, _tests)
     return " ".join(sentence for part in parts for sentence in part(analysed, trials))
 
 
@@ -91,6 +97,24 @@ def _task(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     if mates := [(each, herder) for each, herder in mates if herder not in (PERSON, BOT)]:
         where = in_which([each for each, _ in mates], trials)
         yield f"Model teammates{where} were {listed(sorted(herder for _, herder in mates), 'or')}."
+
+
+def _help(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
+    """The tutorial, the aids and the controls that the original game lacked."""
+    logs = (each.summary.sidecar for each in analysed.dataset.entries if each.summary)
+    names = {each.participant for each in logs if "tutorial" in each.context}
+    if taught := [each for each in analysed.scored if each.name in names]:
+        who = "Participants" if len(taught) == len(analysed.scored) else f"{len(taught)} of the participants"
+        if len(conditions := {each.condition for each in taught}) < len({each.condition for each in analysed.scored}):
+            who += f" (only in {listed(sorted(conditions))})"
+        yield f"{who} did a tutorial, with one guided and one unaided trial, which counted as practice."
+    for setting, words in _HELP.items():
+        if helped := [each for each in trials if _has(each.sidecar.display, setting)]:
+            yield f"{words}{in_which(helped, trials)}."
+
+
+def _has(display: dict[str, Any], setting: str) -> bool:
+    return bool(display.get(setting)) and (setting != "pointers" or display.get("view") == "first-person")
 
 
 def _design(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:

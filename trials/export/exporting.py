@@ -16,6 +16,7 @@ from trials.export.answers import answer_rows, participant_rows, response_rows
 from trials.export.fields import BARRIER_COLUMNS, barrier_rows, field_columns
 from trials.files.spreadsheets import csv_text
 from trials.files.storage import move, prepare_folder, refuse_existing, scratch_folder, write_new, writing
+from trials.logs.controls import devices_used
 from trials.logs.folders import find_logs, head_of
 from trials.logs.log import Log
 from trials.logs.reader import read_log
@@ -167,6 +168,8 @@ class _Selection:
                 self.rows[-1] |= {"session": sidecar.context.get("session", 1), "group": sidecar.context.get("group")}
                 self.rows[-1]["people"] = " ".join(f"h{each.seat}={each.participant}" for each in sidecar.people)
                 self.rows[-1]["stand_ins"] = " ".join(f"h{seat}" for seat in sidecar.context.get("stand_ins", ()))
+                used = devices_used(sidecar).items()
+                self.rows[-1]["devices"] = " ".join(f"h{seat + 1}={'+'.join(devices)}" for seat, devices in used)
                 self.rows[-1] |= field_columns(sidecar.field)
                 self.barriers += [(len(self.rows), *row) for row in barrier_rows(sidecar.field)]
                 self.folders[path.resolve().parent.parent] = None

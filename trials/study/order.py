@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Literal
 
+from trials.study.design.captions import title_of_lesson
 from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questionnaire.questions import Answer, When
@@ -135,7 +136,10 @@ class Order:
         return Waiting(f"session/{trial.session}", self._labels.session_over, trial.session, opens_at, previous.session)
 
     def _title(self, trial: PlannedTrial) -> str:
+        if trial.lesson:
+            return title_of_lesson(self._labels, trial.lesson)
         alike = [other for other in self._trials if (other.practice, other.session) == (trial.practice, trial.session)]
+        alike = [other for other in alike if not other.lesson]
         counts = Counter(other.order <= trial.order for other in alike)
         open_ended = any(other.until and other.order not in self._finished for other in alike)
         phrase = (
@@ -159,8 +163,10 @@ class Order:
     def _group(self, when: When, slot: Slot) -> list[Asking]:
         if self._record.enrolment.kind in SIMULATED and not self._protocol.conventions.models_answer_questions:
             return []
-        # After the study's instructions come the questions that name no block; elsewhere those are for every block.
+        # After the study's instructions come the questions that name no block; elsewhere those are for every block
+        # but the tutorial.
         everywhere = when != "after-instructions" or slot.block is None
+        everywhere &= not any(block.tutorial and block.name == slot.block for block in self._protocol.blocks)
         asked = [
             question
             for question in self._protocol.questions

@@ -29,7 +29,7 @@ from trials.study.responses import Response, read_responses
 from trials.study.states import GroupEnding, Kind
 
 VERSION = 4
-"""Version 4 adds fields and the settings of sets. A participant whose study has none of them gets version 3."""
+"""Version 4 adds fields, the settings of sets, the tutorial and its aids. Without any of them, 3 is written."""
 STEPS_VERSION = 1
 WITHDRAWN, ENDING, EARLY_DEBRIEF, QUIT_GROUP = "withdrawn", "ending", "debrief-on-quitting", "quit-group"
 """Keys among the steps that are passed."""

@@ -44,6 +44,7 @@ from trials.study.status import earned_outcome, taken_cells
 from trials.study.steps import Ending
 from trials.study.summary import summary_text
 from trials.version import __version__
+from trials.views import Palette
 
 
 class IdInUseError(HerdlabError):
@@ -130,6 +131,13 @@ class Session:
         """The study as this participant began it."""
         return self.record.enrolment.protocol if self.record else self.study.protocol
 
+    @property
+    def palette(self) -> Palette:
+        """That of their next trial, or else of their last, for the picture behind the screens."""
+        if self.record is None:
+            return self.study.first_palette
+        return (self.record.remaining or self.record.trials[-1:])[0].presentation.palette
+
     def changes(self) -> list[str]:
         """How the study has changed since this participant began or, for a new one, since the last one did."""
         earlier = [self.record.enrolment] if self.record else self._enrolments()
@@ -195,6 +203,8 @@ class Session:
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
         context = enrolment.context | step.model_dump(include={"order", "block", "practice", "repeat"})
         context |= {"session": step.session} if enrolment.protocol.conventions.has_sessions else {}
+        if step.lesson:
+            context["tutorial"] = step.lesson
         return LogDestination(self.folder / folders.LOG_FOLDER / name, self.participant, context)
 
     def note(self, log: Path | None) -> None:
@@ -235,8 +245,10 @@ class Session:
         plan = make_plan(self.study, self.participant, cell, self.kind not in folders.SIMULATED, player)
         needs_later_formats = (
             protocol.has_later_settings
+            or protocol.has_tutorial
             or any(each.format_version > 1 for each in self.study.sets.values())
             or any(trial.setup.needs_later_formats for trial in plan)
+            or any(trial.presentation.has_later_settings for trial in plan)
         )
         return Enrolment(
             version=records.VERSION if needs_later_formats else 3,

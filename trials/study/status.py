@@ -13,6 +13,7 @@ from typing import cast
 from agents.errors import HerdlabError
 from trials.logs.sidecar import MOSTLY_IDLE
 from trials.study.changes import changes_since
+from trials.study.design.advice.ordinals import which_trials
 from trials.study.design.counterbalance import cell_count, cell_of
 from trials.study.design.loading import Study, load_study
 from trials.study.design.online import Online, session_outcome
@@ -274,7 +275,7 @@ def _warnings(record: ParticipantRecord) -> Iterator[str]:
         for player, share in sidecar.idle_shares.items():
             if share > MOSTLY_IDLE:
                 whose = "idle" if player == record.enrolment.participant else "a partner was idle"
-                by_problem[f"{whose} for over {MOSTLY_IDLE:.0%} of the trial"].append(order)
+                by_problem[f"{whose} for over {MOSTLY_IDLE:.0%} of the time"].append(order)
         if sidecar.context.get("stand_ins"):
             by_problem["a model stood in for a partner"].append(order)
         if debriefed and datetime.fromisoformat(sidecar.started_at) > datetime.fromisoformat(debriefed):
@@ -283,6 +284,6 @@ def _warnings(record: ParticipantRecord) -> Iterator[str]:
         if sidecar.outcome == "unfinished" and sidecar.context["order"] in finished:
             by_problem["started again"].append(sidecar.context["order"])
     for problem, orders in by_problem.items():
-        yield f"{problem}: order {', '.join(map(str, dict.fromkeys(orders)))}"
+        yield f"{problem}: {which_trials(orders)}"
     if record.withdrawal and record.withdrawal.erasing:
         yield _ERASURE_UNFINISHED

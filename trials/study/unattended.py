@@ -14,11 +14,14 @@ TrialProgress = Callable[[list[PlannedTrial]], Iterable[PlannedTrial]]
 
 def run_unattended(flow: Flow, progress: TrialProgress = iter) -> list[TrialResult]:
     """Do all that is left, without waiting. One trial is played for each item that `progress` gives."""
-    # A dry run checks the very loop that a participant's trial takes.
-    results, run = [], run_fast if flow.session.kind == "virtual" else run_headless
+    results = []
     for _ in progress(flow.session.enrolled_record.remaining):
         if isinstance(step := pass_screens(flow), Playing):
-            results.append(run(step.trial.setup, flow.destination(step)))
+            if flow.session.kind == "virtual":
+                results.append(run_fast(step.trial.setup, flow.destination(step)))
+            else:
+                # A dry run checks the very loop that a participant's trial takes.
+                results.append(run_headless(step.trial.setup, flow.destination(step), step.trial.lesson))
             flow.played(results[-1].log)
     pass_screens(flow)
     return results

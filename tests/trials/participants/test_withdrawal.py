@@ -89,7 +89,7 @@ def test_when_the_first_member_s_folder_is_deleted_the_partner_stays_complete_an
     shutil.rmtree(folder / "data" / names[0])
     partner = next(each for each in herdlab.study_status(folder) if each.participant == names[1])
     assert (partner.state, partner.trials_done, partner.idle_share) == ("complete", 2, 0)
-    assert partner.warnings == ["the shared log was deleted: order 1, 2"]
+    assert partner.warnings == ["the shared log was deleted: their 1st and 2nd trials"]
     assert [(each.ending, each.code) for each in herdlab.payments(folder).participants[:2]] == [
         *(("deleted", None), ("complete", "FIN1"))
     ]

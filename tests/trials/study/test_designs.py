@@ -36,7 +36,7 @@ def responses(folder):
 
 def shortened(folder):
     path = Path(folder, "study.toml")
-    text = path.read_text()
+    text = path.read_text().replace("time_limit_s = 180\n", "")
     path.chmod(0o644)
     path.write_text(text.replace("[settings]", "[settings]\ntime_limit_s = 0.2") if "[settings]" in text else text)
     return folder
@@ -55,7 +55,7 @@ def test_trust_gives_a_row_for_each_trial_and_matrix_item():
     assert table.iloc[:, :6].to_numpy().tolist() == [
         [f"V00{number}", condition, "1", block, order, key]
         for number, (condition, blocks) in enumerate(cells, 1)
-        for first, block in zip((3, 7), blocks.split(), strict=True)
+        for first, block in zip((5, 9), blocks.split(), strict=True)
         for order, key in [(str(first + n), "reliance") for n in range(4)] + [("", item) for item in items]
     ]
 

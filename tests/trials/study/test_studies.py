@@ -26,7 +26,7 @@ def plan(study, participant):
 
 
 @pytest.mark.parametrize(
-    ("template", "practice", "counted"), list(zip(TEMPLATES[:4], (5, 11, 11, 11), (15, 18, 18, 18), strict=True))
+    ("template", "practice", "counted"), list(zip(TEMPLATES[:4], (5, 11, 11, 13), (15, 18, 18, 18), strict=True))
 )
 def test_each_template_loads_with_the_papers_numbers(template, practice, counted):
     herdlab.init_study("s", template)

@@ -1,12 +1,16 @@
 """What a player is told before and during a trial, in a study's words."""
 
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from agents.animals.flock import Flock
 from agents.catalogue import population_class
 from trials.engine.setup import Setup
 from trials.engine.world import World
+from trials.files.validation import Frozen
+from trials.settings.declaration import Presentation
 from trials.study.design.labels import Labels, filled
+from trials.tutorial.coach import TASKS, Advice
+from trials.tutorial.lessons import TIME_LIMIT_S, Lesson
 
 
 def clock(seconds: float) -> str:
@@ -31,6 +35,57 @@ def briefing_of(labels: Labels, setup: Setup, teammate_name: str | None = None, 
     name = (teammate_name or labels.teammate_unnamed) + f" (×{others})" * (others > 1)
     limit = filled(labels.time_limit, time=clock(max(setup.time_limit_s, 1)))
     return Briefing(task, limit, filled(labels.teammate, name=name) * bool(others))
+
+
+def title_of_lesson(labels: Labels, lesson: Lesson) -> str:
+    """The caption of a trial of the tutorial."""
+    return filled(labels.tutorial, number=get_args(Lesson).index(lesson) + 1, total=len(get_args(Lesson)))
+
+
+def briefing_of_lesson(labels: Labels, lesson: Lesson, setup: Setup) -> Briefing:
+    """What a player is told before a trial of the tutorial. Its usual time limit is too long to matter."""
+    limit = briefing_of(labels, setup).time_limit if setup.time_limit_s < TIME_LIMIT_S else ""
+    return Briefing(labels.tutorial_intro if lesson == "guided" else labels.tutorial_alone, limit)
+
+
+class Coaching(Frozen):
+    """What the tutorial's panel shows. `number` and `total` count the steps, and the rest is as in `Advice`."""
+
+    heading: str
+    text: str
+    hint: str
+    number: int
+    total: int
+    done: float | None
+    way: tuple[tuple[float, float], ...]
+    at_the_bottom: bool = False
+    """At the top it would hide the player or the cow."""
+
+
+def coaching_of(labels: Labels, advice: Advice, shown: Presentation) -> Coaching:
+    """The arrow keys and the pointers are named only to a player who has them."""
+    above = shown.view == "top-down"
+    has = {"_above": above, "_keys": shown.turn_keys, "_pointers": shown.pointers and not above, "": True}
+
+    def phrase(name: str) -> str:
+        fitting = (name + ending for ending, applies in has.items() if applies)
+        return str(next(getattr(labels, each) for each in fitting if each in Labels.model_fields))
+
+    number, total = TASKS.index(advice.task) + 1, len(TASKS)
+    heading = filled(labels.tutorial_step, number=number, total=total)
+    text = labels.tutorial_done if advice.done == 1 else phrase(f"tutorial_{advice.task}")
+    hint = phrase(f"hint_{advice.hint}") if advice.hint else ""
+    low = above and advice.is_far_north
+    return Coaching(
+        heading=heading,
+        text=text,
+        hint=hint,
+        number=number,
+        total=total,
+        done=advice.done,
+        way=advice.way,
+        at_the_bottom=low,
+    )
 
 
 def progress_of(labels: Labels, world: World, with_timer: bool) -> str:

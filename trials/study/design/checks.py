@@ -7,10 +7,11 @@ from trials.files.validation import Place, Problem, nearest
 from trials.sets.trial import MAX_HERDERS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
 from trials.study.design.labels import PLACEHOLDERS
-from trials.study.design.protocol import Protocol
+from trials.study.design.protocol import KEYS_OF_THE_TUTORIAL, Block, Protocol
 from trials.study.design.questionnaire.question_types import KEYS_OF_SOME_TYPES, types_with
 from trials.study.design.questionnaire.questions import Question
 from trials.study.design.versions import too_new
+from trials.tutorial.lessons import FIXED
 
 _LAST_WORDS = ("debrief", "screened_out", "failed_check", "no_partner", "partner_left", "left_group")
 
@@ -21,7 +22,7 @@ def faults(protocol: Protocol) -> Iterator[Problem]:
         names = [getattr(each, key) for each in getattr(protocol, table)]
         for index, name in enumerate(names):
             if name in names[:index]:
-                yield Problem((table, index, key), f"two {table} are called {name!r}")
+                yield Problem((table, index, key), f"two {table} are called {name!r}; give each a {key} of its own")
     for condition in protocol.conditions or (None,):
         if len(sizes := protocol.group_sizes(condition)) > 1:
             place = next(place for place, level in reversed(protocol.levels().items()) if level.players in sizes)
@@ -31,6 +32,8 @@ def faults(protocol: Protocol) -> Iterator[Problem]:
             if chosen.players + (chosen.teammates or 0) > MAX_HERDERS:
                 yield Problem(("blocks", index), f"players and teammates together may be at most {MAX_HERDERS}")
     yield from too_new(protocol, protocol.version)
+    for index, block in enumerate(protocol.blocks):
+        yield from _tutorial_faults(("blocks", index), block) if block.tutorial else ()
     if not protocol.conventions.checks_the_design:
         return
     conditions = [each.name for each in protocol.conditions]
@@ -78,7 +81,7 @@ def mistakes(protocol: Protocol) -> Iterator[Problem]:
     for index, block in enumerate(protocol.blocks):
         if block.break_s and not (block.break_before or block.break_every):
             yield Problem(("blocks", index, "break_s"), "there is no break; add break_every or break_before = true")
-        if block.trials and block.practice == len(block.trials):
+        if block.tutorial or (block.trials and block.practice == len(block.trials)):
             continue  # A warm-up may well be the same for all.
         own = [protocol.settings.under(each.settings).by_key() for each in protocol.conditions if block.is_for(each)]
         for setting in block.settings.by_key():
@@ -109,6 +112,15 @@ def unfilled_words(protocol: Protocol) -> Iterator[Problem]:
             else:
                 continue
             yield Problem(place, f"nothing is filled in for {written}; {cause}")
+
+
+def _tutorial_faults(place: Place, block: Block) -> Iterator[Problem]:
+    for key, value in KEYS_OF_THE_TUTORIAL.items():
+        if getattr(block, key) != value:
+            advice = "it always keeps its place" if key == "pinned" else "for more practice, add another block"
+            yield Problem((*place, key), f"the tutorial has its own two trials, so remove {key}; {advice}")
+    for key in block.settings.given().keys() & FIXED:
+        yield Problem((*place, "settings", key), f"the tutorial is for one person with one cow, so remove {key}")
 
 
 def _unknown(place: Place, noun: str, named: tuple[str, ...], known: list[str]) -> Iterator[Problem]:

@@ -1,17 +1,29 @@
 """Every short phrase that a participant reads, so that a study can give each in its own language."""
 
 import re
-from typing import Annotated
+from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ValidationInfo, field_validator
 
-Phrase = Annotated[str, Field(max_length=300)]
+from trials.tutorial.labels import KEY_WORDS, Phrase, TutorialLabels
+
+_FORMER_DEFAULTS = {
+    "id_taken": "This ID has begun in another browser. Open your own link, or ask the experimenter for one.",
+    "partner_away": "A partner has left this page for now. We wait at most {time} more.",
+}
+_STAND_INS = {
+    "slider_needed": "answer_needed",
+    "rows_needed": "answer_needed",
+    "zoom_out": "small_window",
+    "idle_note": "quit_note",
+    "menu_hint": "pause_hint",
+    "mouse_trying": "mouse_note",
+}
+"""Labels that took over a part of an older one's use, each with that older one."""
 
 
-class Labels(BaseModel):
+class Labels(TutorialLabels):
     """Words in braces are filled in. A `task` or `progress` of None is left to the population."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     consent: Phrase = "Consent"
     agree: Phrase = "I agree"
@@ -91,7 +103,10 @@ class Labels(BaseModel):
     unfit_device: Phrase = "This study needs a computer with a keyboard and a mouse, and a current browser with WebGL2."
     small_window: Phrase = "Please make this window larger."
     closed: Phrase = "This study is not taking new participants."
-    id_taken: Phrase = "This ID has begun in another browser. Open your own link, or ask the experimenter for one."
+    id_taken: Phrase = (
+        "This ID has begun in another browser. Go on in that one, or open the link that you were given to keep. "
+        "If you cannot, send a message to whoever invited you, and ask for a new link."
+    )
     id_missing: Phrase = "This link lacks a usable ID. Please open the study from where you signed up."
     partner_left: Phrase = "Your partner has left, so the study ends here"
     partner_note: Phrase = "We wait at most {time} more."
@@ -111,6 +126,40 @@ class Labels(BaseModel):
     who: Phrase = "Someone has begun this study in this browser. Was that you?"
     same_person: Phrase = "Yes, I began on {time}"
     new_person: Phrase = "No, I am new"
+    turn_arrows: Phrase = "or walk and turn with the arrows"
+    gamepad: Phrase = "Gamepad: the left stick walks, and the right stick turns."
+    menu_hint: Phrase = "Esc  menu"
+    mouse_trying: Phrase = "Move the mouse to look round. Esc or a click ends the try."
+    slider_hint: Phrase = "Click on the line to give your answer."
+    slider_needed: Phrase = "Please click on the line first. You can then drag the dot."
+    rows_needed: Phrase = "Please answer each row that is marked with “!”."
+    zoom_out: Phrase = (
+        "The study does not fit on this page. Please zoom out: hold {key} and press the minus key. "
+        "Or make this window larger."
+    )
+    idle_note: Phrase = "You were away for a long time, so the study was closed. Everything so far is kept."
+    server_fault: Phrase = (
+        "Something went wrong on our side, and it has been reported. What you finished is kept. "
+        "Please open your link again in a minute. If that does not help, you can stop here."
+    )
+    interrupted_often: Phrase = (
+        "This trial was interrupted too often, so the study ends here. What you finished is kept."
+    )
+
+    @field_validator(*_FORMER_DEFAULTS)
+    @classmethod
+    def _as_worded_today(cls, phrase: str, info: ValidationInfo) -> str:
+        """A participant's folder holds the defaults of its day, which are not the study's own words."""
+        name = str(info.field_name)
+        return str(cls.model_fields[name].default) if phrase == _FORMER_DEFAULTS[name] else phrase
+
+    def with_stand_ins(self) -> Self:
+        """As they are shown. A study that was translated before a label came gets its own older words, or no hint."""
+        shown = {name: self.own_or(name, older) for name, older in _STAND_INS.items()}
+        own = self.model_dump(exclude_defaults=True)
+        if "slider_hint" not in own and own.keys() & {"next", "answer_needed"}:
+            shown["slider_hint"] = ""
+        return self.model_copy(update=shown)
 
     def own_or(self, name: str, similar: str) -> str:
         """A phrase. A study that has its own words only for a similar one gets those, and not English ones."""
@@ -119,8 +168,11 @@ class Labels(BaseModel):
 
 
 LATER_LABELS = set(list(Labels.model_fields)[list(Labels.model_fields).index("partner_left") :])
-"""Those from `partner_left` on, which a study of version 2 may have been written without."""
+LATER_LABELS |= set(TutorialLabels.model_fields)
+"""The tutorial's and those from `partner_left` on, which a study of version 2 may have been written without."""
 PLACEHOLDERS = {
+    **dict.fromkeys(("tutorial", "tutorial_step"), ("number", "total")),
+    **dict.fromkeys(("tutorial_walk", "hint_controls", "hint_controls_keys"), KEY_WORDS),
     **dict.fromkeys(("question", "practice", "trial", "progress"), ("number", "total")),
     **dict.fromkeys(("contained", "timeout", "rest_wait", "hold"), ("seconds",)),
     "number_needed": ("limits",),
@@ -129,6 +181,7 @@ PLACEHOLDERS = {
     "trial_open": ("number",),
     **dict.fromkeys(("time_limit", "partner_note", "partner_away", "called", "called_title", "same_person"), ("time",)),
     "teammate": ("name",),
+    "zoom_out": ("key",),
     **dict.fromkeys(("come_back", "come_back_together"), ("number", "time")),
 }
 

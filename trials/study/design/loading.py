@@ -30,9 +30,12 @@ from trials.study.design.advice.erased_differences import (
     herders_with_no_seat,
     overridden_by_trials,
 )
+from trials.study.design.advice.without_effect import aids_never_seen, doubts_of_the_tutorial, questions_never_asked
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Protocol
+from trials.tutorial.lessons import TUTORIAL, lesson_of, own_settings
+from trials.views import Palette
 
 STUDY_FILE = "study.toml"
 TEMPLATES = ("single", "multi", "policy-validation", "team", "trust", "two-day", "comprehension", "pair")
@@ -65,7 +68,9 @@ class Study:
         """The files that it names, as it names them."""
         protocol = self.protocol
         levels = protocol.levels().values()
-        names = [block.set for block in protocol.blocks if block.set.lower() not in built_in_names()]
+        names = [
+            block.set for block in protocol.blocks if not (block.tutorial or block.set.lower() in built_in_names())
+        ]
         names += [level.herder for level in levels if is_a_file(level.herder or "")]
         for block in protocol.blocks:
             names += [str(PurePosixPath(block.set).parent / file[:]) for file in self.sets[block.name].herder_files()]
@@ -76,7 +81,15 @@ class Study:
     def settings(self, block: Block, condition: Condition | None, trial: Trial) -> ResolvedSettings:
         """All the settings of one trial."""
         defaults, layers = [self.protocol.conventions.defaults], self.protocol.layers(block, condition)
+        if block.tutorial:
+            layers.insert(-1, own_settings(lesson_of(trial)))
         return trial_settings(self.sets[block.name], trial, defaults=defaults, study=layers)
+
+    @property
+    def first_palette(self) -> Palette:
+        """For the screens that someone sees before they have a condition."""
+        block = self.protocol.blocks[0]
+        return self.settings(block, None, self.sets[block.name].trials[0]).palette
 
     def setup(self, block: Block, trial: Trial, chosen: TrialSettings, seed: int = 0) -> Setup:
         """A trial with its settings, and a model in every seat."""
@@ -98,8 +111,9 @@ def init_study(folder: str | Path, template: str = "single") -> Path:
     frame, own = ((_TEMPLATE_FOLDER / f"{name}.txt").read_text(encoding="utf-8") for name in ("study", template))
     if FORMAT in own:
         return write_exactly(path, own)
-    head, _, blocks = own.partition("\n\n")
-    return write_exactly(path, Template(frame).substitute(head=head, blocks=blocks.rstrip()))
+    # Its name, its own settings and its blocks go into the frame that explains every key.
+    head, settings, blocks = own.split("\n\n", 2)
+    return write_exactly(path, Template(frame).substitute(head=head, settings=settings, blocks=blocks.rstrip()))
 
 
 def study_folder(source: str | Path) -> Path:
@@ -141,6 +155,7 @@ def load_study(source: str | Path, to_run: bool = True) -> Study:
         (problems if conventions.refuses_mistakes else warnings).extend(mistakes(study.protocol))
         if to_run and not problems:
             (problems if conventions.refuses_doubts else warnings).extend(_doubts(study))
+            warnings.extend(doubts_of_the_tutorial(study.protocol))
     except ValidationError as error:
         problems = problems_of(error, Protocol)
     if problems:
@@ -152,6 +167,9 @@ def load_study(source: str | Path, to_run: bool = True) -> Study:
 
 def _load_sets(study: Study) -> Iterator[Problem]:
     for index, block in enumerate(study.protocol.blocks):
+        if block.tutorial:
+            study.sets[block.name] = TUTORIAL
+            continue
         try:
             whole = load_trials(block.set if block.set.lower() in built_in_names() else study.folder / block.set)
         except HerdlabError as error:
@@ -223,6 +241,8 @@ def _doubts(study: Study) -> Iterator[Problem]:
     yield from overridden_by_trials(study.protocol, study.sets)
     yield from herders_with_no_seat(study.protocol, study.sets)
     yield from unfilled_words(study.protocol)
+    yield from questions_never_asked(study.protocol, study.sets)
+    yield from aids_never_seen(study.protocol, study.sets)
 
 
 def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -> Problem:

@@ -1,16 +1,23 @@
 """One participant's trials, in order and with every setting resolved."""
 
+import operator
 import random
 from collections.abc import Iterator
 from itertools import islice
+
+from pydantic import Field
 
 from agents.catalogue import DEFAULT_HERDER
 from trials.engine.setup import Seat, Setup
 from trials.sets.trial import Frozen, Trial
 from trials.settings.declaration import Presentation
+from trials.study.design.captions import Briefing, briefing_of, briefing_of_lesson
 from trials.study.design.counterbalance import cell_of
+from trials.study.design.labels import Labels
 from trials.study.design.loading import Study
 from trials.study.design.protocol import Block, Until
+from trials.study.design.versions import Conventions
+from trials.tutorial.lessons import Lesson, lesson_of
 
 
 class PlannedTrial(Frozen):
@@ -26,6 +33,8 @@ class PlannedTrial(Frozen):
         The criterion that makes it needless, once the trials before it in its block have met it.
     players, stand_in
         How many people play it together, and the model for the seat of one who is missing.
+    lesson
+        Which trial of the tutorial it is, if any.
     """
 
     order: int
@@ -39,6 +48,14 @@ class PlannedTrial(Frozen):
     until: Until | None = None
     players: int = 1
     stand_in: Seat | None = None
+    lesson: Lesson | None = Field(None, exclude_if=operator.not_)
+
+    def briefing(self, labels: Labels, conventions: Conventions) -> Briefing:
+        """What its player is told before it."""
+        if self.lesson:
+            return briefing_of_lesson(labels, self.lesson, self.setup)
+        task_alone = conventions.briefs_the_task_alone
+        return briefing_of(labels, self.setup, self.presentation.teammate_name, task_alone)
 
     @property
     def identity(self) -> tuple[str, int, int]:
@@ -85,6 +102,7 @@ def make_plan(
                     players=players,
                     stand_in=models.seats[0] if players > 1 else None,
                     until=block.until if counted >= 0 else None,
+                    lesson=lesson_of(trial) if block.tutorial else None,
                 )
             )
     return tuple(steps)

@@ -1,8 +1,10 @@
 """What a `study.toml` says."""
 
-from typing import Annotated, Literal
+import operator
+from contextlib import suppress
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from trials.files.names import portable_path
 from trials.files.validation import AnyCase, Frozen, Place
@@ -14,10 +16,23 @@ from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, she
 from trials.study.design.online import Online
 from trials.study.design.questionnaire.questions import Question
 from trials.study.design.versions import Conventions, conventions_of
+from trials.tutorial.lessons import FROM_THE_STUDY, TUTORIAL
 
 FORMAT = "herdlab-study"
 VERSION = 3
 MAX_SESSION_TRIALS = 2_000
+KEYS_OF_THE_TUTORIAL = {
+    "set": TUTORIAL.name,
+    "trials": (),
+    "practice": len(TUTORIAL.trials),
+    "order": "fixed",
+    "repeats": 1,
+    "until": None,
+    "break_every": 0,
+    "pinned": True,
+}
+"""What a block with `tutorial = true` has, and cannot change."""
+_SWITCH = TypeAdapter(bool)
 
 Name = Annotated[str, Field(min_length=1, max_length=60)]
 FileName = Annotated[str, AfterValidator(portable_path)]
@@ -55,6 +70,8 @@ class Block(Frozen):
         Keeps the block in its place when the others are counterbalanced.
     conditions
         Only people in these do it; everyone if it is empty.
+    tutorial
+        It is the tutorial, which has its own trials and needs no other key.
     """
 
     name: Name
@@ -72,6 +89,15 @@ class Block(Frozen):
     conditions: tuple[str, ...] = ()
     session: int = Field(1, ge=1, le=50)
     until: Until | None = None
+    tutorial: bool = Field(False, exclude_if=operator.not_)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_tutorials_keys(cls, content: Any) -> Any:
+        with suppress(ValidationError):
+            if isinstance(content, dict) and _SWITCH.validate_python(content.get("tutorial", False)):
+                return {"name": TUTORIAL.name, **KEYS_OF_THE_TUTORIAL, **content}
+        return content
 
     def length(self, available: int) -> int:
         """The most trials that it has, given how many its set offers."""
@@ -128,12 +154,19 @@ class Protocol(Frozen):
         if condition:
             place = ("conditions", self.conditions.index(condition), "settings")
             layers.append(Layer(f"condition {condition.name}", condition.settings.given(), place))
+        if block.tutorial:
+            layers = [layer.only(FROM_THE_STUDY) for layer in layers]
         place = ("blocks", self.blocks.index(block), "settings")
         return [*layers, Layer(f"block {block.name}", block.settings.given(), place)]
 
     def blocks_by_condition(self) -> list[tuple[Block, Condition | None]]:
         """Each block with each condition that does it."""
         return [(block, each) for each in self.conditions or [None] for block in self.blocks if block.is_for(each)]
+
+    @property
+    def has_tutorial(self) -> bool:
+        """Whether any block is the tutorial."""
+        return any(block.tutorial for block in self.blocks)
 
     @property
     def has_later_settings(self) -> bool:

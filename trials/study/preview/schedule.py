@@ -13,6 +13,7 @@ from trials.study.order import Order
 from trials.study.records import Departure, Enrolment, ParticipantRecord
 from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
+from trials.tutorial.lessons import TYPICAL_LENGTH_S
 
 
 def example_record(study: Study, cell: int) -> ParticipantRecord:
@@ -79,6 +80,8 @@ def _lines(steps: list[Step], study: Study) -> list[str]:
 
 def _block_line(name: str, steps: list[Step]) -> str:
     trials = [step.trial for step in steps if isinstance(step, Playing)]
+    if trials[0].lesson:
+        return f"Block {name}: the tutorial, about {TYPICAL_LENGTH_S // 60} minutes"
     practice, until = sum(trial.practice for trial in trials), trials[-1].until
     parts = [f"{practice} practice trial(s)"] * bool(practice)
     if counted := len(trials) - practice:

@@ -1,11 +1,14 @@
 """What an experimenter should know before recruiting: the code of each ending, and what a service would not accept."""
 
+import re
 from collections.abc import Iterator
 
+from trials.files.validation import key_path
 from trials.study.design.online import session_outcome
 from trials.study.design.protocol import Protocol
 
 _LEAST_ATTEMPTS = 2
+_AS_IF_IN_THE_ROOM = re.compile(r"\b(tell|ask|call|fetch|inform)\s+(the|your|an)\s+experimenter\b", re.IGNORECASE)
 
 
 def possible_outcomes(protocol: Protocol) -> list[str]:
@@ -35,6 +38,17 @@ def codes_in_words(protocol: Protocol) -> dict[str, str]:
         else:
             found[outcome] = f"{code}, which is made up, so you judge the submission" if code else "no address"
     return found
+
+
+def texts_for_a_lab(protocol: Protocol) -> Iterator[str]:
+    """Where a study that is being served speaks as if the experimenter were in the room."""
+    own = protocol.labels.model_dump(exclude_defaults=True)
+    if "declined_online" in own:
+        own.pop("declined", None)
+    for place, text in (protocol.long_texts() | {("labels", name): words for name, words in own.items()}).items():
+        if found := _AS_IF_IN_THE_ROOM.search(text or ""):
+            words = " ".join(found[0].split())
+            yield f'{key_path(place)} says "{words}", but people who take part from home have nobody beside them'
 
 
 def recruiting_doubts(protocol: Protocol) -> Iterator[str]:
