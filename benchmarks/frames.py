@@ -119,6 +119,18 @@ def among_obstacles(compositor: Compositor, walks: list[list[Scene]], view: View
         print(summary(f"{view}: {name}", [pair[0] for pair in pairs]), f"  {passed:.2f} × open, {spent:.2f} × in CPU")
 
 
+def facing_a_wall(compositor: Compositor, scene: Scene) -> None:
+    """From 45 m it is a thin band, and from 1 m it fills most of the view. The distances take turns."""
+    times: dict[float, list[float]] = {45: [], 3: [], 1: [], 0.5: []}
+    for heading in np.linspace(-0.8, 0.8, 200):
+        for distance, own in times.items():
+            herders = replace(scene.herders, positions=np.array([[20, 45.0 - distance]]), headings=np.array([heading]))
+            own.append(_timed(compositor, replace(scene, herders=herders, field=STANDARD_FIELD), "first-person")[0])
+    for distance, own in times.items():
+        ratio = np.median(own) / np.median(times[45])
+        print(summary(f"first-person: a wall from {distance} m", own), f"  {ratio:.2f} × from 45 m")
+
+
 def while_dragging(compositor: Compositor, scene: Scene) -> None:
     """An editor's frames, in each of which the field is another."""
     field, times = scene.field, []
@@ -135,6 +147,7 @@ def main() -> None:
     on_the_open_field(compositor)
     among_obstacles(compositor, walks, "first-person")
     among_obstacles(compositor, walks, "top-down")
+    facing_a_wall(compositor, walks[0][0])
     while_dragging(compositor, walks[0][0])
 
 

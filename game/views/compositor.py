@@ -8,8 +8,10 @@ import pygame
 
 from game.display.style import ACCENT, CARD, INK, MUTED, NIGHT, RAISED
 from game.display.window import Window
+from game.views.aids.herded_marks import mark_in_first_person
+from game.views.aids.pointers import Pointers
 from game.views.first_person import FirstPersonView
-from game.views.scene import Aids, Scene
+from game.views.scene import Aids, Bodies, Scene
 from game.views.top_down import TopDownView
 from trials.views import View
 
@@ -26,6 +28,7 @@ class Look:
     seat: int = 0
     teammate_name: str | None = None
     teammate_colour: str | None = None
+    ghost_name: str | None = None
 
     def coloured(self, scene: Scene) -> Scene:
         """A scene with the teammates in their own colour, if they have one."""
@@ -61,6 +64,7 @@ class Compositor:
         corner = pygame.Rect(0, 0, window.px(240), window.px(181))
         corner.bottomright = self.first_person.area.inflate(-window.px(24), -window.px(24)).bottomright
         self._minimap = TopDownView(corner, anchor="bottomright")
+        self._pointers = Pointers()
 
     def draw(self, scene: Scene, look: Look, captions: Captions) -> None:
         """Draw a whole frame."""
@@ -69,12 +73,26 @@ class Compositor:
         view = self.first_person if look.view == "first-person" else self.top_down
         self._clear_around(view.area)
         view.draw(surface, scene, look.seat, look.aids)
+        if look.aids.herded_mark and view is self.first_person:
+            mark_in_first_person(surface, view.area, self.first_person.focal, scene, look.seat)
+        if look.aids.pointers and view is self.first_person:
+            self._pointers.draw(surface, view.area, scene, look.seat)
         for other in range(len(scene.herders.positions)) if look.teammate_name else ():
             if other != look.seat and (place := view.above(scene, look.seat, other)):
                 name_tag(self.window, surface, look.teammate_name or "", place)
+        for ghosts, _ in scene.ghosts if look.ghost_name else ():
+            self._name_the_ghosts(view, scene, look, ghosts)
         if look.aids.minimap and view is self.first_person:
-            self._minimap.draw(surface, scene, look.seat, replace(look.aids, minimap=False))
+            # Marks would cover so small a zone.
+            self._minimap.draw(surface, scene, look.seat, replace(look.aids, herded_mark=False))
         self.write(captions)
+
+    def _name_the_ghosts(self, view: FirstPersonView | TopDownView, scene: Scene, look: Look, ghosts: Bodies) -> None:
+        real = scene.herders.positions
+        together = replace(scene, herders=replace(scene.herders, positions=np.vstack([real, ghosts.positions])))
+        for index in range(len(ghosts.positions)):
+            if place := view.above(together, look.seat, len(real) + index):
+                name_tag(self.window, self.window.surface, look.ghost_name or "", place)
 
     def _clear_around(self, area: pygame.Rect) -> None:
         width, height = self.window.size

@@ -9,17 +9,18 @@ import pygame
 from agents.barriers import can_see
 from agents.compiled import Floats, Indices
 from agents.field import HORIZONTAL_FOV_DEG, VERTICAL_FOV_DEG, Field
-from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, SHADOW, WHITE, ZONE, seat_colour
+from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, SHADOW, WAY, WHITE, ZONE, seat_colour
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
 from game.views.figures.parts import COARSEST_FROM_M
 from game.views.figures.post import POST, posts_round
-from game.views.render import fog, grass, marks, sky, walls
+from game.views.render import fog, grass, marks, masonry, sky, walls
 from game.views.render.camera import SUN, Camera
 from game.views.render.canvas import Arranged, Canvas
-from game.views.render.pixels import EYE_HEIGHT, pixel
+from game.views.render.pixels import EYE_HEIGHT
+from game.views.render.rim import RIMS, draw_rim, rim_box
 from game.views.render.sharing import by_alternate_rows, side_by_side
-from game.views.scene import Aids, Scene
+from game.views.scene import WAY_DOT_M, WAY_END_M, WAY_GROWTH, WAY_LARGEST_M, Aids, Scene
 from game.views.scenery.drawing import Scenery
 from game.views.scenery.meshes import OVERHANG_M
 
@@ -45,7 +46,7 @@ class FirstPersonView:
         self.area.center = (size[0] // 2, size[1] // 2)
         self.focal = width / 2 / _HALF_WIDE
         self._canvas = Canvas(self.area)
-        self._grass, self._sky = grass.make_grass(), sky.make_sky()
+        self._grass, self._sky, self._masonry = grass.make_grass(), sky.make_sky(), masonry.make_masonry()
         self._ground_rows = grass.ground_rows(self.area.height // 2, self.focal)
         self._fog_rows = fog.colours_by_row(self.area.height, self.focal)
         self._metres_per_depth = np.hypot((np.arange(width) + 0.5 - width / 2) / self.focal, 1).astype(np.float32)
@@ -69,9 +70,12 @@ class FirstPersonView:
             )
             for figure, bodies in groups
         ]
-        clear = aids.palette == "clear"
-        groups += ghost_figures(scene) + [(POST, posts_round(scene.zone_radius))] * clear
-        columns = walls.cast_walls(eye, np.array([*scene.field.x, *scene.field.y]), *self.area.size)
+        groups += ghost_figures(scene)
+        if aids.palette == "clear":
+            groups.append((POST, posts_round(scene.zone_radius)))
+        rim = RIMS[aids.palette]
+        bounds = np.array([*scene.field.x, *scene.field.y])
+        columns, lookups = walls.cast_walls(eye, bounds, *self.area.size, self._masonry.starts)
         scenery, sight_m, depths = self._scenery_of(scene.field), scene.field.sight_m, self._canvas.depths
         circles = np.concatenate(_painted_circles(scene, seat, aids) + shadows)
         fog_per_depth = self._metres_per_depth / np.float32(sight_m or math.inf)
@@ -82,7 +86,7 @@ class FirstPersonView:
             solids = np.concatenate([figure.solids(bodies, camera, 1.0, COARSEST_FROM_M) for figure, bodies in groups])
             arranged.append(self._canvas.arrange(fog.within_sight(solids, sight_m) if sight_m else solids, camera))
             if scenery:
-                boxes.append(np.concatenate([arranged[0][1], marks.rim_box(eye, scene.zone_radius, *self.area.size)]))
+                boxes.append(np.concatenate([arranged[0][1], rim_box(eye, scene.zone_radius, rim, *self.area.size)]))
 
         def prepare_scenery() -> None:
             if scenery:
@@ -109,13 +113,11 @@ class FirstPersonView:
             marks.draw_circles(frame, eye, circles, parity)
             if scenery:
                 scenery.shade_the_ground(frame, eye, parity)
-            walls.draw_walls(frame, columns, parity)
+            walls.draw_walls(frame, columns, lookups, self._masonry.texels, parity)
             if sight_m:
                 fog.veil(frame, columns, fog_per_depth, self._fog_rows, self.focal, parity)
             with scenery_drawn(parity), self._canvas.solids_drawn(frame, arranged[0], camera, parity):
-                # Twice over, the rim is nearly opaque.
-                for colour in (WHITE, WHITE) if clear else (ZONE,):
-                    marks.draw_rim(frame, depths, eye, scene.zone_radius, pixel(colour), fog_per_depth, parity)
+                draw_rim(frame, depths, eye, scene.zone_radius, rim, fog_per_depth, parity)
 
         with self._canvas.pixels(surface) as frame:
             side_by_side(prepare_scenery, pose, draw_ground, draw_sky)
@@ -162,6 +164,10 @@ def _painted_circles(scene: Scene, seat: int, aids: Aids) -> list[Floats]:
         marks.circles(_ORIGIN, scene.zone_radius, *((CLEAR_ZONE, 0.72) if clear else (ZONE, 0.5))),
         marks.circles(_ORIGIN, scene.zone_radius, *((WHITE, 1.0, 0.35) if clear else (ZONE, 0.8, 0.12))),
     ]
+    if len(scene.way):
+        radii = np.clip(WAY_GROWTH * np.hypot(*(scene.way - scene.herders.positions[seat]).T), WAY_DOT_M, WAY_LARGEST_M)
+        rows += [marks.circles(dot[None], radius, WAY, 1.0) for dot, radius in zip(scene.way[:-1], radii, strict=False)]
+        rows.append(marks.circles(scene.way[-1:], WAY_END_M, WAY, 1.0))
     if aids.influence_ring:
         rows.append(marks.circles(scene.herders.positions[[seat]], scene.influence_radius, INK, 0.6, width=0.2))
     for intent in scene.intents_in_sight(seat) if aids.intents else ():

@@ -19,18 +19,11 @@ from trials.views import Palette
 GRAZED = "grass_eaten"
 """A population that logs this state leaves a mark on the ground wherever it grows."""
 MOST_BITES = 5000
+WAY_DOT_M, WAY_END_M = 0.32, 1.1
+"""The radii of the tutorial's dots."""
+WAY_GROWTH, WAY_LARGEST_M = 0.05, 0.85
+"""Seen from the ground, a far dot would be a sliver. So its radius is at least this share of its distance."""
 NO_BITES = np.empty((0, 2))
-PASTURE_VIEWER = [(8.6, 7.0, math.radians(228))]
-PASTURE_COWS = [
-    (5.2, 5, 0.5),
-    (8.4, 9.5, 2.2),
-    (1, 1.2, 1.9),
-    (-1.6, -0.8, -1),
-    (-9, 14, 2),
-    (16, -13, 4),
-    (-22, -8, 1),
-]
-"""The x, y and heading of each body in the picture behind the menus."""
 _ANIMAL_TURN_RATE = 7.0
 """Some models turn on the spot. Only the drawn heading and gait are eased, at this rate in 1/s."""
 
@@ -49,6 +42,8 @@ class Bodies:
         (n, 3), in place of the figure's own.
     state
         The population's own state, by name.
+    herded
+        Which of the animals count now.
     """
 
     positions: Floats
@@ -58,6 +53,7 @@ class Bodies:
     colours: Floats | None = None
     state: Mapping[str, NDArray[Any]] = dataclasses.field(default_factory=dict)
     opacity: float = 1.0
+    herded: Flags | None = None
 
     def tints(self, natural: Colour | Floats) -> Floats:
         """Each body's colour."""
@@ -113,6 +109,8 @@ class Scene:
     """The herders and the animals of other worlds, shown in this one."""
     bites: Floats = dataclasses.field(default_factory=lambda: NO_BITES)
     """(n, 2), each place where grass has been eaten."""
+    way: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 2)))
+    """(n, 2), the tutorial's dots on the ground. The last is the place to go to."""
 
     @classmethod
     def of(cls, world: World, before: Self | None = None) -> Self:
@@ -130,7 +128,14 @@ class Scene:
                 np.zeros(count),
                 colours,
             ),
-            Bodies(animals.positions.copy(), animals.headings.copy(), speeds, 0 * speeds, state=state),
+            Bodies(
+                animals.positions.copy(),
+                animals.headings.copy(),
+                speeds,
+                0 * speeds,
+                state=state,
+                herded=animals.contained.copy(),
+            ),
             (animals.appearance, animals.parameters.zone_radius, animals.parameters.influence_radius, world.field),
             before,
             tuple(
@@ -163,6 +168,7 @@ class Scene:
             was.speeds + easing * (animals.speeds - was.speeds),
             was.travelled + elapsed * animals.speeds,
             state=animals.state,
+            herded=animals.herded,
         )
         walked = before.herders.travelled + elapsed * herders.speeds
         return cls(
@@ -203,6 +209,8 @@ class Aids:
     influence_ring: bool = False
     intents: bool = False
     palette: Palette = "original"
+    pointers: bool = False
+    herded_mark: bool = False
 
 
 def _turned(start: Floats, end: Floats, share: float) -> Floats:

@@ -9,9 +9,10 @@ import numpy as np
 import pygame
 from numpy.typing import ArrayLike
 
-from agents.compiled import Floats
+from agents.compiled import Flags, Floats
 from agents.field import HORIZONTAL_FOV_DEG, STANDARD_FIELD, Walls
-from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, NIGHT, WHITE, ZONE, Colour, seat_colour
+from game.display.style import BARE_EARTH, CLEAR_ZONE, INK, NIGHT, WAY, WHITE, ZONE, Colour, seat_colour
+from game.views.aids.herded_marks import draw_marks, least_radius
 from game.views.figures import figure_for, ghost_figures
 from game.views.figures.herder import HERDER
 from game.views.figures.parts import Figure
@@ -19,7 +20,7 @@ from game.views.render import fog, grass
 from game.views.render.camera import Camera
 from game.views.render.canvas import Canvas
 from game.views.render.pixels import pixel
-from game.views.scene import Aids, Bodies, Intent, Scene
+from game.views.scene import WAY_DOT_M, WAY_END_M, Aids, Bodies, Intent, Scene
 from game.views.scenery.drawing import draw_from_above
 
 _WALL_M = 1.2
@@ -94,6 +95,8 @@ class TopDownView:
             if len(path) > 1:
                 points = self._at(path).tolist()
                 pygame.draw.lines(sheet, colour, False, points, max(round(self.scale * self._relative_size * width), 1))
+        for left, dot in enumerate(self._at(scene.way[::-1]).tolist()):
+            pygame.draw.aacircle(sheet, WAY, dot, 1.5 * self.scale * (WAY_DOT_M if left else WAY_END_M))
         if seat is not None:
             self._draw_gaze(sheet, scene.herders.positions[seat], scene.herders.headings[seat])
         herders = scene.herders.only(scene.in_sight(fogged, scene.herders.positions))
@@ -103,6 +106,9 @@ class TopDownView:
             self._draw_intent(sheet, scene, intent)
         groups = [(figure_for(scene.appearance, aids.palette), scene.animals), (HERDER, scene.herders)]
         self._draw_bodies(scene, groups + ghost_figures(scene), fogged)
+        if aids.herded_mark and scene.animals.herded is not None:
+            herded = np.logical_and(scene.animals.herded, scene.in_sight(fogged, scene.animals.positions))
+            self._mark_the_herded(sheet, scene, herded & np.isfinite(scene.animals.positions.sum(axis=1)))
         if seat is not None and sight_m:
             x, y = self._at(scene.herders.positions[seat])
             if through_fog:
@@ -140,6 +146,10 @@ class TopDownView:
                 pygame.draw.aacircle(sheet, INK, point, ring_m * self.scale, 1)
             pygame.draw.aacircle(sheet, INK if solid else colour, point, radius + 1.5, 2)
             pygame.draw.aacircle(sheet, colour, point, radius, 0 if solid else 1)
+
+    def _mark_the_herded(self, sheet: pygame.Surface, scene: Scene, marked: Flags) -> None:
+        radius = least_radius(scene, self._usual_area.height)
+        draw_marks(sheet, self._at(scene.animals.positions[marked]) + np.array([0.8, -0.8]) * radius + 0.5, radius)
 
     def _draw_intent(self, sheet: pygame.Surface, scene: Scene, intent: Intent) -> None:
         ends = np.array([scene.herders.positions[intent.seat], intent.goal, scene.animals.positions[intent.target]])

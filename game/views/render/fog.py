@@ -49,7 +49,7 @@ def _thicknesses(shares: Floats) -> Floats:
 def veil(frame: Pixels, walls: Singles, per_depth: Singles, colours: Pixels, focal: float, parity: int) -> None:
     """Put fog over the ground and the walls. The sky must have its colours already.
 
-    `per_depth` has each column's share of the range of sight for a metre of depth.
+    `walls` are the columns of `cast_walls`. `per_depth` has each one's share of the sight for a metre of depth.
     """
     height, width = frame.shape
     highest, lowest = f32(height), f32(0)

@@ -117,7 +117,39 @@ def fog_thickens_with_distance_and_leaves_a_cow_plain_at_seven_tenths_of_its_ran
         assert 0 < faint < 0.3
 
 
+def is_red(colours):
+    """Neither pink nor brown: red is strong, and well above both green and blue."""
+    return (colours[..., 0] > 150) & (colours[..., 0] > 1.7 * colours[..., 1:].max(axis=-1))
+
+
+def the_clear_zone_is_red_from_every_distance(draw):
+    """From 5 m to the far corner, and from above. Its white lines and posts count against it."""
+    for view, distance in [("top-down", 40), *(("first-person", each) for each in (5, 8, 12, 20, 30, 45, 60, 74))]:
+        me = (-0.8 * distance, -0.6 * distance, 53.13)
+        bare = draw(view, scene_on(STANDARD_FIELD, [me], zone_radius=1e-3))
+        picture = draw(view, scene_on(STANDARD_FIELD, [me]), palette="clear")
+        zone = picture[differences(bare, picture) > 60]
+        assert is_red(zone).mean() > 0.4, (view, distance)
+        assert is_red(zone).sum() > 30, (view, distance)
+        assert is_red(zone.mean(axis=0)), (view, distance)
+
+
+def a_near_wall_shows_its_stones(draw):
+    """Dark joints cross it both ways, from as near as a herder can come."""
+    for distance in (0.5, 1, 2, 3):
+        picture = draw("first-person", scene_on(STANDARD_FIELD, [(20, 45 - distance, 0)]))
+        top, foot = (max(seen_at(picture, 0, up, distance)[1], 0) for up in (1.9, 0.5))
+        wall = picture[:, top:foot, 1]
+        wall = wall[:, wall.any(axis=0)]
+        joints = (wall < 0.72 * np.median(wall)).astype(int)
+        assert 0.03 < joints.mean() < 0.3, distance
+        for axis in (0, 1):
+            assert np.median((np.diff(joints, axis=axis) > 0).sum(axis=axis)) >= 3, (distance, axis)
+
+
 CHECKS = [
+    a_near_wall_shows_its_stones,
+    the_clear_zone_is_red_from_every_distance,
     a_rock_is_grey_and_a_tree_is_green,
     an_obstacle_hides_what_is_behind_it_and_not_what_is_before_it,
     an_obstacle_casts_a_shadow,
