@@ -14,6 +14,7 @@ import pygame
 
 from agents.errors import HerdlabError
 from game.display.fonts import REGULAR, font
+from game.display.gamepad import Gamepads, as_key
 from game.display.style import ACCENT, INK, NIGHT, ZONE, Colour
 from game.display.typesetting import lettering
 from trials.study.design.labels import Labels
@@ -52,6 +53,8 @@ class Window:
     ----------
     held
         Scancodes of the keys that are down, kept from events so that they follow position, not layout.
+    offers_more_controls
+        Whether a gamepad works, and a trial's sidecar names the devices that were used. Older studies turn it off.
     unit
         Pixels per unit of the 1280 × 720 grid that screens are designed on.
     on_escape
@@ -71,6 +74,7 @@ class Window:
         self.refresh_hz = refresh_hz
         self.vsync = vsync
         self.held: set[int] = set()
+        self.gamepads, self.offers_more_controls = Gamepads(), True
         self.labels, self.face = Labels(), REGULAR
         self.on_escape: Callable[[], None] | None = None
         self.banner: Callable[[], str] = str
@@ -97,6 +101,7 @@ class Window:
         pygame.display.set_caption("Herdlab")
         pygame.display.set_icon(_icon())
         surface, vsync = _set_mode(fullscreen, monitor)
+        Gamepads.look_for()
         return cls(surface, pygame.display.get_current_refresh_rate() or 60.0, vsync)
 
     def __enter__(self) -> Self:
@@ -105,6 +110,7 @@ class Window:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
+        self.gamepads.close()
         pygame.display.quit()
         with suppress(NotImplementedError):
             pygame.mixer.quit()
@@ -149,7 +155,8 @@ class Window:
                 self.held.discard(event.scancode)
             elif event.type == pygame.WINDOWFOCUSLOST:
                 self.held.clear()
-        return events
+            self.gamepads.handle_event(event)
+        return [as_key(event) for event in events] if self.offers_more_controls else events
 
     def present(self) -> None:
         """Show the frame, and rest until the next is due."""

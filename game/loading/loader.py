@@ -19,19 +19,28 @@ if TYPE_CHECKING:
     from game.loading.preload import Preload
     from game.views.compositor import Compositor
     from trials.engine.setup import Setup
+    from trials.views import Palette
 
 Result = TypeVar("Result")
 _SKY_AND_GRASS = (((70, 130, 204), (196, 216, 222)), ((96, 140, 58), (58, 100, 40)))
 
 
 class Loader:
-    """Loads on a background thread once the first screen is up. Use it in a `with` block."""
+    """Loads on a background thread once the first screen is up. Use it in a `with` block.
+
+    Attributes
+    ----------
+    palette
+        That of the zone in the backdrops. Set it to the one that will be played.
+    """
 
     def __init__(self, window: Window) -> None:
         self.window = window
         self._thread = ThreadPoolExecutor(1, "loading")
         self._loading: Future[Preload] | None = None
-        self._backdrop = _plain_backdrop(window)
+        self.palette: Palette = "clear"
+        self._plain = _plain_backdrop(window)
+        self._loaded: Preload | None = None
         self._shown = False
 
     def __enter__(self) -> Self:
@@ -43,11 +52,12 @@ class Loader:
         self._thread.shutdown(cancel_futures=True)
 
     def backdrop(self) -> None:
-        """A pasture to put behind menus, or plain colours until that has loaded. It shows no trial."""
-        self.window.surface.blit(self._backdrop)
-        if self._shown:
-            self._start_loading()
-        self._shown = True
+        """A pasture to put behind any card, or plain colours until that has loaded. It shows no trial."""
+        self._show(self._loaded.pastures[self.palette] if self._loaded else self._plain)
+
+    def menu_backdrop(self) -> None:
+        """The same for a card at the left, which leaves room for the zone from close by."""
+        self._show(self._loaded.menu_pastures[self.palette] if self._loaded else self._plain)
 
     def wait_for_backdrop(self) -> None:
         """Have the pasture ready, without showing a screen."""
@@ -73,6 +83,12 @@ class Loader:
         page.run(until=lambda: job.done() or None)
         return job.result()
 
+    def _show(self, picture: pygame.Surface) -> None:
+        self.window.surface.blit(picture)
+        if self._shown:
+            self._start_loading()
+        self._shown = True
+
     def _start_loading(self) -> "Future[Preload]":
         self._loading = self._loading or self._thread.submit(self._load)
         return self._loading
@@ -80,9 +96,8 @@ class Loader:
     def _load(self) -> "Preload":
         from game.loading.preload import Preload
 
-        preload = Preload(self.window.size)
-        self._backdrop = preload.pasture
-        return preload
+        self._loaded = Preload(self.window.size)
+        return self._loaded
 
 
 def _plain_backdrop(window: Window) -> pygame.Surface:

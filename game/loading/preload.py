@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import get_args
 
-import numpy as np
 import pygame
 
-from agents.field import STANDARD_FIELD, Fence, Field, Obstacle
+from agents.field import Fence, Field, Obstacle
 from game.display.window import Window
 from game.views.compositor import Captions, Compositor, Look
-from game.views.scene import PASTURE_COWS, PASTURE_VIEWER, Aids, Bodies, Intent, Scene
+from game.views.pasture import BESIDE_ANY_CARD, BESIDE_THE_MENU, Composition, pasture
+from game.views.scene import Aids, Intent, Scene
 from trials.engine.setup import Setup
 from trials.runs.run import one_of_each_kind, rehearse
-from trials.views import View
+from trials.views import Palette, View
 
 _WITH_EVERYTHING = Field(
     obstacles=(Obstacle(x=0, y=-9, radius=1),),
@@ -23,16 +23,22 @@ _WITH_EVERYTHING = Field(
 
 
 class Preload:
-    """Makes the compositor, and a picture of a pasture for the menus."""
+    """Makes the compositor, and the pictures of a pasture that stand behind the cards.
+
+    Attributes
+    ----------
+    pastures, menu_pastures
+        By palette: the picture for any card, and the one for the main menu.
+    """
 
     def __init__(self, size: tuple[int, int]) -> None:
         self._window = Window(pygame.Surface(size, 0, 32))
         self.compositor = Compositor(self._window)
-        self._scene = Scene(0.0, _standing(PASTURE_VIEWER), _standing(PASTURE_COWS), "cow", 4.0, 10.0, STANDARD_FIELD)
-        self.compositor.draw(self._scene, Look("first-person", Aids()), Captions())
-        view = self._window.surface.subsurface(self.compositor.first_person.area)
-        cropped = self._window.surface.get_rect().fit(view.get_rect())
-        self.pasture = pygame.transform.smoothscale(view.subsurface(cropped), size)
+        self._scene = pasture(BESIDE_THE_MENU, 1.0)
+        self.pastures, self.menu_pastures = (
+            {palette: self._picture(composition, palette) for palette in get_args(Palette)}
+            for composition in (BESIDE_ANY_CARD, BESIDE_THE_MENU)
+        )
 
     def rehearse(self, setups: Iterable[Setup]) -> None:
         """Run and draw the start of one trial of each kind. With none, get ready to draw any field."""
@@ -45,11 +51,15 @@ class Preload:
             scene = Scene.of(rehearse(setup))
             self._draw(scene.towards(scene, 0.5))
 
+    def _picture(self, composition: Composition, palette: Palette) -> pygame.Surface:
+        """The middle of the view, enlarged to fill the window."""
+        view, surface = self.compositor.first_person, self._window.surface
+        cropped = surface.get_rect().fit(view.area)
+        view.draw(surface, pasture(composition, cropped.width / 2 / view.focal), 0, Aids(palette=palette))
+        return pygame.transform.smoothscale(surface.subsurface(cropped), surface.size)
+
     def _draw(self, scene: Scene) -> None:
         for view in get_args(View):
-            self.compositor.draw(scene, Look(view, Aids(True, True, True, "clear")), Captions())
-
-
-def _standing(poses: list[tuple[float, float, float]]) -> Bodies:
-    rows = np.array(poses, np.float64)
-    return Bodies(rows[:, :2].copy(), rows[:, 2].copy(), np.zeros(len(rows)), np.zeros(len(rows)))
+            self.compositor.draw(
+                scene, Look(view, Aids(True, True, True, "clear", pointers=True, herded_mark=True)), Captions()
+            )

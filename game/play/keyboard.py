@@ -1,44 +1,57 @@
-"""The person at the keyboard, as a herder."""
+"""The person at the keyboard, mouse or gamepad, as a herder."""
 
 import pygame
 
+from agents.field import DT
 from agents.herder import Command, Herder, Observation
+from game.display.gamepad import is_start_button
+from game.display.window import Window
+from game.screens.pause import MouseSpeed
+from trials.logs.controls import Device
+from trials.settings.declaration import Presentation
 
 DEGREES_PER_COUNT = 0.1
 """The turn for one count of the mouse, at a sensitivity of 1."""
+TURN_DEG_S = 120.0
+"""Of a held key, or a stick at full tilt."""
+FIRST_KEY_TURN_DEG_S, KEY_TURN_RISE_S = 40.0, 0.25
+"""A turning key starts slowly, so that a tap is a small turn, and reaches its full rate after so long."""
 _FORWARD = {pygame.KSCAN_W, pygame.KSCAN_UP}
 _BACK = {pygame.KSCAN_S, pygame.KSCAN_DOWN}
-_LEFT = {pygame.KSCAN_A, pygame.KSCAN_LEFT}
-_RIGHT = {pygame.KSCAN_D, pygame.KSCAN_RIGHT}
 _SETTLING_FRAMES = 3
 """Capturing the pointer can report a leap. Motion in this many frames afterwards is dropped."""
 
 
 class Keyboard(Herder):
-    """Turns keys and mouse into commands.
-
-    Parameters
-    ----------
-    held
-        The window's live set of scancodes.
+    """Turns keys, mouse and sticks into commands.
 
     Attributes
     ----------
-    pending_turn_deg
-        Mouse movement that no tick has used yet. The view shows it at once.
+    mouse_speed
+        The participant's own, which the pause screen may change.
+    devices
+        Those that have walked or turned so far.
     """
 
-    def __init__(self, held: set[int], sensitivity: float) -> None:
+    def __init__(self, window: Window, shown: Presentation, mouse_speed: float = 1.0) -> None:
         super().__init__()
-        self._held = held
-        self._degrees_per_count = DEGREES_PER_COUNT * sensitivity
+        self.mouse_speed = MouseSpeed(mouse_speed)
+        self.devices: set[Device] = set()
+        self._window, self._shown = window, shown
         self._tapped: set[int] = set()
-        self.pending_turn_deg = 0.0
+        self._mouse_turn_deg = self._last_steady_turn_deg = 0.0
+        self._turning_side = self._turning_ticks = 0
         self._settling = _SETTLING_FRAMES
+
+    @property
+    def degrees_per_count(self) -> float:
+        """The mouse's gain."""
+        return round(DEGREES_PER_COUNT * self._shown.sensitivity * self.mouse_speed.factor, 6)
 
     def settle(self) -> None:
         """Start afresh, after the pointer was captured."""
         self._tapped.clear()
+        self._turning_side = 0
         self._settling = _SETTLING_FRAMES
 
     def handle_events(self, events: list[pygame.Event]) -> None:
@@ -48,7 +61,7 @@ class Keyboard(Herder):
                 # A press that ends before the next tick still counts for one.
                 self._tapped.add(event.scancode)
             elif event.type == pygame.MOUSEMOTION and not self._settling:
-                self.pending_turn_deg += event.rel[0] * self._degrees_per_count
+                self._mouse_turn_deg += event.rel[0] * self.degrees_per_count
         self._settling = max(self._settling - 1, 0)
 
     def command(self, observation: Observation) -> Command:
@@ -56,7 +69,39 @@ class Keyboard(Herder):
 
     def controls(self) -> tuple[float, float, float]:
         """One tick's forward, strafe and turn."""
-        down = self._held | self._tapped
-        turn, self.pending_turn_deg = self.pending_turn_deg, 0.0
+        keys = self._take_keys()
+        sticks = self._window.gamepads.sticks() if self._window.offers_more_controls else (0.0, 0.0, 0.0)
+        mouse_turn, self._mouse_turn_deg = self._mouse_turn_deg, 0.0
+        moved: dict[Device, bool] = {"keyboard": any(keys), "mouse": bool(mouse_turn), "gamepad": any(sticks)}
+        self.devices.update(device for device, has_moved in moved.items() if has_moved)
+        forward, strafe = (min(max(keys[axis] + sticks[axis], -1.0), 1.0) for axis in (0, 1))
+        self._last_steady_turn_deg = keys[2] + sticks[2] * TURN_DEG_S * DT
+        return forward, strafe, mouse_turn + self._last_steady_turn_deg
+
+    def view_offset_deg(self, share: float) -> float:
+        """How far the view is turned from the last tick's heading, when a share of the next tick has passed.
+
+        The mouse shows at once. The turn of a key or a stick is spread over the tick, as a step is.
+        """
+        return self._mouse_turn_deg - (1 - share) * self._last_steady_turn_deg
+
+    def _take_keys(self) -> tuple[int, int, float]:
+        down = self._window.held | self._tapped
         self._tapped.clear()
-        return bool(down & _FORWARD) - bool(down & _BACK), bool(down & _RIGHT) - bool(down & _LEFT), turn
+        forward = bool(down & _FORWARD) - bool(down & _BACK)
+        left, right = pygame.KSCAN_A in down, pygame.KSCAN_D in down
+        left_arrow, right_arrow = pygame.KSCAN_LEFT in down, pygame.KSCAN_RIGHT in down
+        if self._shown.turn_keys:
+            return forward, right - left, self._key_turn_deg(right_arrow - left_arrow)
+        return forward, (right or right_arrow) - (left or left_arrow), 0.0
+
+    def _key_turn_deg(self, side: int) -> float:
+        self._turning_ticks = self._turning_ticks + 1 if side == self._turning_side else 0
+        self._turning_side = side
+        risen = min(self._turning_ticks * DT / KEY_TURN_RISE_S, 1.0)
+        return side * DT * (FIRST_KEY_TURN_DEG_S + risen * (TURN_DEG_S - FIRST_KEY_TURN_DEG_S))
+
+
+def is_pause_key(event: pygame.Event) -> bool:
+    """Whether it is a press of Esc, or of a gamepad's Start button."""
+    return event.type == pygame.KEYDOWN and (event.key == pygame.K_ESCAPE or is_start_button(event))

@@ -1,5 +1,7 @@
 """The screen before a trial."""
 
+from functools import partial
+
 import pygame
 
 from game.display.keys import letter_at
@@ -14,8 +16,31 @@ from trials.study.design.captions import Briefing
 _KEYS = {pygame.K_SPACE: True, pygame.K_ESCAPE: False}
 
 
-def ask_ready(window: Window, backdrop: Backdrop, title: str, briefing: Briefing, look: Look) -> bool:
+def ask_ready(
+    window: Window, backdrop: Backdrop, title: str, briefing: Briefing, look: Look, turn_keys: bool = False
+) -> bool:
     """Show the task and the controls. Returns True to start, and False to quit."""
+
+    def has_gamepad() -> bool:
+        return window.offers_more_controls and window.gamepads.connected
+
+    def has_changed(with_gamepad: bool) -> str | None:
+        return "changed" if has_gamepad() != with_gamepad else None
+
+    while True:
+        with_gamepad = has_gamepad()
+        page = _page_with_task(window, backdrop, title, briefing, look)
+        page.picture(_controls(window, page.inner_width, turn_keys))
+        if with_gamepad:
+            page.picture(window.lettering(window.labels.gamepad, 15, MUTED, wrap=page.inner_width))
+        page.space(6)
+        page.buttons(Button(window.labels.start, True, primary=True), Button(window.labels.leave, False))
+        choice = page.run(_KEYS, partial(has_changed, with_gamepad))
+        if choice != "changed":
+            return bool(choice)
+
+
+def _page_with_task(window: Window, backdrop: Backdrop, title: str, briefing: Briefing, look: Look) -> Page:
     page = Page(window, backdrop, 640)
     page.title(title)
     page.text(briefing.task)
@@ -26,10 +51,7 @@ def ask_ready(window: Window, backdrop: Backdrop, title: str, briefing: Briefing
             _with_dot(window, briefing.team, look.teammate_colour or seat_colour(not look.seat)), centred=False
         )
     page.space(6)
-    page.picture(_controls(window, page.inner_width))
-    page.space(6)
-    page.buttons(Button(window.labels.start, True, primary=True), Button(window.labels.leave, False))
-    return bool(page.run(_KEYS))
+    return page
 
 
 def _with_dot(window: Window, text: str, colour: Colour | str) -> pygame.Surface:
@@ -42,14 +64,14 @@ def _with_dot(window: Window, text: str, colour: Colour | str) -> pygame.Surface
     return picture
 
 
-def _controls(window: Window, width: int) -> pygame.Surface:
+def _controls(window: Window, width: int, turn_keys: bool) -> pygame.Surface:
     """Both sets of keys and the mouse, each above its caption."""
     px = window.px
     picture = pygame.Surface((width, px(140)), pygame.SRCALPHA)
     centres = [round(width * share) for share in (0.16, 0.5, 0.84)]
-    for centre, caption in zip(
-        centres, (window.labels.walk, window.labels.walk_arrows, window.labels.turn), strict=True
-    ):
+    labels = window.labels
+    arrows = labels.turn_arrows if turn_keys else labels.walk_arrows
+    for centre, caption in zip(centres, (labels.walk, arrows, labels.turn), strict=True):
         text = window.lettering(caption, 15, MUTED)
         picture.blit(text, text.get_rect(midtop=(centre, px(112))))
     for letter, column, row, angle in (("W", 0, 0, 0), ("A", -1, 1, -90), ("S", 0, 1, 180), ("D", 1, 1, 90)):

@@ -1,15 +1,18 @@
 """The screen after a trial."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 
 import pygame
 
-from game.display.style import ACCENT, ALARM, CARD, INK
+from agents.compiled import Floats
+from game.display.style import ACCENT, ALARM, CARD, INK, Colour
 from game.display.window import Window
 from game.play.trial_loop import Played
 from game.screens.card import Backdrop
 from game.screens.page import Button, Page
 from game.views.compositor import Captions, Compositor, name_tag
+from game.views.pasture import turned_for_the_result
 from game.views.scene import Aids
 from game.views.top_down import TopDownView
 from trials.study.design.captions import result_of
@@ -18,8 +21,9 @@ _MOMENT_S = 0.8
 
 
 def field_behind(compositor: Compositor, played: Played) -> Backdrop:
-    """The field as a trial left it, to put behind its result."""
-    compositor.draw(played.scene, played.look, Captions())
+    """The field as a trial left it, to put behind its result. The view turns if the card would hide the zone."""
+    scene, look = played.scene, replace(played.look, aids=replace(played.look.aids, pointers=False))
+    compositor.draw(turned_for_the_result(scene, look.seat) if look.view == "first-person" else scene, look, Captions())
     picture = compositor.window.surface.copy()
 
     def draw() -> None:
@@ -30,12 +34,13 @@ def field_behind(compositor: Compositor, played: Played) -> Backdrop:
 
 def linger(compositor: Compositor, played: Played) -> Backdrop:
     """Stay on that field for a moment, in which keys that were still meant for the trial do nothing."""
-    window, field = compositor.window, field_behind(compositor, played)
+    window = compositor.window
+    compositor.draw(played.scene, played.look, Captions())
     end = window.now() + _MOMENT_S
     while window.now() < end:
         window.events()
         window.present()
-    return field
+    return field_behind(compositor, played)
 
 
 def show_result(
@@ -61,20 +66,24 @@ def show_result(
     return bool(page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: False}, until))
 
 
+def trails_of(played: Played, width_m: float, without: int | None = None) -> list[tuple[Floats, Colour, float]]:
+    """The animals' paths and the herders', with their colours and widths, but for the seat `without`."""
+    thin_m = 0.25 if played.animal_paths.shape[1] <= 5 else 0.1
+    colours = played.scene.herders.tints(INK).astype(int).tolist()
+    herders = [
+        (played.herder_paths[:, seat], (red, green, blue), width_m)
+        for seat, (red, green, blue) in enumerate(colours)
+        if seat != without
+    ]
+    return [*((path, INK, thin_m) for path in played.animal_paths.swapaxes(0, 1)), *herders]
+
+
 def _chart(window: Window, played: Played, width: int, named: bool) -> pygame.Surface:
     chart, scene, look = pygame.Surface((width, width * 0.755), 0, 32), played.scene, played.look
-    trails = [
-        (path, INK, 0.25 if played.animal_paths.shape[1] <= 5 else 0.1) for path in played.animal_paths.swapaxes(0, 1)
-    ]
-    colours = [tuple(colour) for colour in scene.herders.tints(INK).astype(int).tolist()]
-    trails += [
-        (path, colour, 0.6 if named else 0.4)
-        for path, colour in zip(played.herder_paths.swapaxes(0, 1), colours, strict=True)
-    ]
     view = TopDownView(chart.get_rect())
     chart.fill(CARD)
-    view.draw(chart, scene, None, Aids(palette=look.aids.palette), trails)
-    for seat in sorted(range(len(colours)), key=lambda seat: seat == look.seat) if named else ():
+    view.draw(chart, scene, None, Aids(palette=look.aids.palette), trails_of(played, 0.6 if named else 0.4))
+    for seat in sorted(range(len(scene.herders.positions)), key=lambda seat: seat == look.seat) if named else ():
         if name := (window.labels.you * (not look.aids.intents) if seat == look.seat else look.teammate_name):
             name_tag(window, chart, name, view.over(scene.herders.positions[seat]))
     return chart

@@ -1,6 +1,7 @@
 """One trial in the window: input, ticks, drawing and pauses."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, NamedTuple
 
@@ -9,18 +10,21 @@ import pygame
 
 from agents.compiled import Floats
 from game.display import sounds
-from game.play.keyboard import DEGREES_PER_COUNT, Keyboard
+from game.play.coaching import CoachingPanel, with_the_way
+from game.play.keyboard import Keyboard, is_pause_key
 from game.play.ticker import Ticker
 from game.screens.pause import ask_to_resume
 from game.views.compositor import Captions, Compositor, Look
 from game.views.scene import Aids, Scene
 from trials.engine.setup import Setup
 from trials.engine.world import World
+from trials.logs.controls import ControlNotes
 from trials.logs.sidecar import Event, Pause, Timing
 from trials.runs.run import LogDestination, TrialResult, TrialRun
 from trials.settings.declaration import Presentation
-from trials.study.design.captions import clock, hold_of, progress_of
+from trials.study.design.captions import clock, coaching_of, hold_of, progress_of
 from trials.study.design.labels import Labels
+from trials.tutorial.lessons import Lesson
 
 _TRAIL_EVERY = 5
 """Ticks between the points of the path that is shown afterwards."""
@@ -40,12 +44,24 @@ class Rules:
         Whether keys may switch the view and the aids.
     hold_timer_in_status
         Whether a flock's hold timer is a part of the status line, in place of a bar of its own.
+    overlay
+        Adds to each scene before it is drawn, as a ghost to race. It changes nothing in the world.
+    lesson
+        Which trial of the tutorial it is, if any.
+    may_set_mouse
+        Whether the pause screen offers to change the mouse's speed.
+    mouse_speed
+        The participant's own at the start, which multiplies the sensitivity.
     """
 
     title: str = ""
     shown: Presentation = Presentation(status=True)  # noqa: RUF009 - it is frozen
     free: bool = True
     hold_timer_in_status: bool = False
+    overlay: Callable[[Scene], Scene] | None = None
+    lesson: Lesson | None = None
+    may_set_mouse: bool = False
+    mouse_speed: float = 1.0
 
 
 def look_of(shown: Presentation, seat: int = 0, intents: bool = False) -> Look:
@@ -77,11 +93,14 @@ class TrialLoop:
         self, compositor: Compositor, setup: Setup, destination: LogDestination | None, look: Look, rules: Rules
     ) -> None:
         self._compositor, self._window, self._look, self._rules = compositor, compositor.window, look, rules
-        self._player = Keyboard(self._window.held, rules.shown.sensitivity) if setup.person_seats else None
+        self._keyboard = Keyboard(self._window, rules.shown, rules.mouse_speed)
+        self._control_notes = ControlNotes(self._keyboard.devices)
+        self._player = self._keyboard if setup.person_seats else None
         look.seat = setup.person_seats[0] if self._player else 0
         self._sounds = rules.shown.sounds and sounds.sound_works()
         people = {look.seat: self._player} if self._player else {}
-        self._run = TrialRun(setup, destination, people, self._display_notes())
+        self._run = TrialRun(setup, destination, people, self._display_notes(), rules.lesson)
+        self._panel = CoachingPanel(self._window)
         self._run.closing_notes = self._notes
         self._ticker = Ticker(self._window.now(), self._window.refresh_hz)
         self._pauses: list[Pause] = []
@@ -91,6 +110,11 @@ class TrialLoop:
     def result(self) -> TrialResult:
         """The outcome so far."""
         return self._run.result
+
+    @property
+    def mouse_speed(self) -> float:
+        """The player's own factor on the sensitivity, as they left it."""
+        return self._keyboard.mouse_speed.factor
 
     @property
     def timing(self) -> Timing | None:
@@ -130,7 +154,7 @@ class TrialLoop:
         for event in events:
             if event.type == pygame.WINDOWFOCUSLOST and self._player:
                 return self._pause("focus lost")
-            if event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE:
+            if is_pause_key(event):
                 return self._pause("escape")
             if event.type == pygame.KEYDOWN and self._rules.free and not event.mod & pygame.KMOD_ALT:
                 self._switch(event.key)
@@ -157,11 +181,16 @@ class TrialLoop:
         if self._player:
             # The player's own turn is not interpolated: that would add a tick of delay to the mouse.
             seat, headings = self._look.seat, scene.herders.headings.copy()
-            headings[seat] = self._latest.herders.headings[seat] + math.radians(self._player.pending_turn_deg)
+            offset = math.radians(self._player.view_offset_deg(self._ticker.share))
+            headings[seat] = self._latest.herders.headings[seat] + offset
             scene = replace(scene, herders=replace(scene.herders, headings=headings))
-        self._compositor.draw(
-            scene, self._look, captions_of(self._window.labels, self._run.world, self._rules, watching=not self._player)
-        )
+        if self._rules.overlay:
+            scene = self._rules.overlay(scene)
+        labels, coach = self._window.labels, self._run.coach
+        coaching = coaching_of(labels, coach.advice, self._rules.shown) if coach else None
+        captions = captions_of(labels, self._run.world, self._rules, watching=not self._player)
+        self._compositor.draw(with_the_way(scene, coaching), self._look, captions)
+        self._panel.draw(coaching)
         self._window.present()
 
     def _switch(self, key: int) -> None:
@@ -181,14 +210,25 @@ class TrialLoop:
         self._window.capture_mouse(False)
         if self._run.writer:
             self._run.writer.update(**self._notes())
-        resumed = ask_to_resume(self._window, reason, logged=self._run.writer is not None)
+        speed = self._keyboard.mouse_speed
+        before, offered = speed.factor, speed if self._rules.may_set_mouse else None
+        resumed = ask_to_resume(self._window, reason, logged=self._run.writer is not None, mouse_speed=offered)
+        if speed.factor != before:
+            self._control_notes.note_mouse_change(pause.time_s, speed.factor, self._keyboard.degrees_per_count)
         self._pauses[-1] = pause.model_copy(update={"duration_s": round(self._window.now() - began, 3)})
         if resumed:
             self._take_control()
         return resumed
 
     def _notes(self) -> dict[str, Any]:
-        return {"pauses": tuple(self._pauses), "events": tuple(self._events), "timing": self._ticker.timing()}
+        notes: dict[str, Any] = {
+            "pauses": tuple(self._pauses),
+            "events": tuple(self._events),
+            "timing": self._ticker.timing(),
+        }
+        if self._run.writer and self._window.offers_more_controls:
+            notes["display"] = self._run.writer.sidecar.display | self._control_notes.for_display()
+        return notes
 
     def _display_notes(self) -> dict[str, Any]:
         return {
@@ -197,9 +237,10 @@ class TrialLoop:
             "status": self._rules.shown.status,
             "sounds": self._sounds,
             **{name: value for name in ("teammate_name", "teammate_colour") if (value := getattr(self._look, name))},
+            **({"turn_keys": True} if self._rules.shown.turn_keys else {}),
             "size_px": list(self._window.size),
             "vsync": self._window.vsync,
-            "degrees_per_mouse_count": round(DEGREES_PER_COUNT * self._rules.shown.sensitivity, 6),
+            "degrees_per_mouse_count": self._keyboard.degrees_per_count,
         }
 
 

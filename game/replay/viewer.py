@@ -73,10 +73,11 @@ class Viewer:
         results: list[TrialResult],
         sensitivity: float,
         first_person: bool = False,
+        turn_keys: bool = False,
     ) -> None:
         self._loader, self._window, self._replay, self._results = loader, loader.window, replay, results
         self._index, self._speed, self._playing = 0, _SPEEDS.index(1), True
-        self._sensitivity = sensitivity
+        self._shown = Presentation(sensitivity=sensitivity, status=True, turn_keys=turn_keys)
         self.showing = Showing(eyes=0 if first_person else None)
         self._show(loader.while_loading(lambda: replay.logs(0)))
 
@@ -105,10 +106,12 @@ class Viewer:
         setup, destination = take_over(track.log, self.showing.time, herder, by_person, self._replay.out)
         compositor, title = self._loader.compositor_for([setup]), f"Taking over at {self.showing.time:.2f} s"
         view: View = "top-down" if self.showing.eyes is None and not by_person else "first-person"
-        shown = Presentation(sensitivity=self._sensitivity, status=True)
-        look, rules = Look(view, Aids(intents=not by_person)), Rules(title, shown)
+        look, rules = Look(view, Aids(intents=not by_person)), Rules(title, self._shown)
         briefing = briefing_of(self._window.labels, setup, task_alone=True)
-        if by_person and not ask_ready(self._window, self._loader.backdrop, title, briefing, look):
+        self._loader.palette = look.aids.palette
+        if by_person and not ask_ready(
+            self._window, self._loader.backdrop, title, briefing, look, self._shown.turn_keys
+        ):
             return
         loop = TrialLoop(compositor, setup, destination, look, rules)
         try:

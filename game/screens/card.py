@@ -93,6 +93,9 @@ class Card:
         card = pygame.Rect(0, 0, self.inner_width + 2 * padding, self._height + 2 * padding - self.window.px(GAP))
         card.center = self.window.surface.get_rect().center
         card.top = max(card.top, self.window.px(_MARGIN))
+        # A card that is shown again stays where it was scrolled to, and so has its complaint in view.
+        if card.size == self._card.size:
+            card.top = self._card.top
         if self._left is not None:
             card.left = self.window.px(self._left)
         self._card, self._captions = card, []
@@ -100,7 +103,8 @@ class Card:
         typing = [
             n for n, control in enumerate(self._controls) if isinstance(control, UITextEntryLine | UITextEntryBox)
         ]
-        self._move_focus(typing[0] if typing else self._focus, follow=False)
+        marked = [n for n, control in enumerate(self._controls) if isinstance(control, Control) and control.is_marked]
+        self._move_focus([*marked, *typing, self._focus][0], follow=bool(marked))
 
     def _draw(self, sheet: pygame.Surface) -> None:
         window, surface, card = self.window, self.window.surface, self._card
@@ -125,7 +129,7 @@ class Card:
 
     def _draw_hint(self) -> None:
         window = self.window
-        text = window.lettering(window.labels.escape_hint, 13, INK, wrap=window.px(170))
+        text = window.lettering(window.labels.escape_hint, 13, INK, wrap=window.px(176))
         self._hint_place = text.get_bounding_rect().inflate(window.px(20), window.px(18))
         self._hint_place.bottomleft = window.px(8), window.size[1] - window.px(8)
         pygame.draw.rect(window.surface, CARD, self._hint_place, border_radius=window.px(8))
@@ -183,9 +187,19 @@ class Card:
         for index, control in enumerate(self._controls):
             if event.type == pygame.MOUSEBUTTONDOWN and control.rect.collidepoint(event.pos):
                 self._focus = index
+                if isinstance(control, UIHorizontalSlider):
+                    self._jump(control, event.pos)
             if isinstance(control, Control):
                 control.handle_mouse(event)
         return self._navigate(event) if key is not None and self._controls else None
+
+    def _jump(self, slider: UIHorizontalSlider, click: tuple[int, int]) -> None:
+        """pygame-gui's slider heeds only its knob, and people click on the track."""
+        knob, track = slider.sliding_button, pygame.Rect(slider.rect)
+        if knob and not knob.rect.collidepoint(click):
+            track, (low, high) = track.inflate(-knob.rect.width, 0), slider.value_range
+            slider.set_current_value(low + (high - low) * min(max((click[0] - track.left) / track.width, 0), 1))
+            self._actions[slider]()
 
     def _navigate(self, event: pygame.Event) -> Hashable:
         control = self._controls[self._focus]

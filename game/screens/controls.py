@@ -6,8 +6,8 @@ from typing import Self
 
 import pygame
 
-from game.display.style import ACCENT, INK, MUTED, NIGHT, RAISED
-from game.display.typesetting import runs_right_to_left
+from game.display.style import ACCENT, ALARM, INK, MUTED, NIGHT, RAISED
+from game.display.typesetting import lettering, runs_right_to_left
 from game.display.window import Window
 
 _PRESS = (pygame.K_SPACE, pygame.K_RETURN, pygame.K_KP_ENTER)
@@ -29,6 +29,11 @@ class Control(ABC):
     def set_position(self, corner: tuple[float, float]) -> None:
         """Move it, as a card scrolls."""
         self.rect.topleft = round(corner[0]), round(corner[1])
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether it is shown as lacking an answer."""
+        return False
 
     def _is_clicked(self, event: pygame.Event) -> bool:
         return event.type == pygame.MOUSEBUTTONDOWN and bool(self.rect.collidepoint(event.pos))
@@ -104,14 +109,22 @@ class ChangingOption(Option):
 
 
 class Points(Control):
-    """The points of a scale in a row, after a `label` that takes `indent` pixels."""
+    """The points of a scale in a row, after a `label` that takes `indent` pixels.
+
+    One that `is_demanded` is marked for as long as it has no value.
+    """
 
     def __init__(
         self, window: Window, width: int, points: Sequence[int], value: int | None, label: str = "", indent: int = 0
     ) -> None:
         self.value, self._points, self._indent = value, points, indent
+        self.is_demanded = False
         self._label = window.lettering(label, 16, wrap=max(indent - window.px(20), 1))
         super().__init__(window, width, max(window.px(40 if label else 52), self._label.height))
+
+    @property
+    def is_marked(self) -> bool:
+        return self.is_demanded and self.value is None
 
     def _cells(self) -> list[tuple[int, pygame.Rect]]:
         px = self._window.px
@@ -128,6 +141,17 @@ class Points(Control):
             pygame.draw.rect(surface, ACCENT if picked else RAISED, cell, border_radius=self._window.px(7))
             number = self._window.lettering(str(point), 17 if len(self._points) <= 11 else 14, NIGHT if picked else INK)
             surface.blit(number, number.get_rect(center=cell.center))
+        if self.is_marked:
+            self._mark(surface)
+
+    def _mark(self, surface: pygame.Surface) -> None:
+        """With a sign in the card's margin, as colour alone does not tell everyone."""
+        px, centre = self._window.px, (self.rect.x - self._window.px(16), self.rect.centery)
+        for _, cell in self._cells():
+            pygame.draw.rect(surface, ALARM, cell, max(px(1.5), 1), px(7))
+        pygame.draw.aacircle(surface, ALARM, centre, px(10))
+        sign = lettering("!", px(16), NIGHT, bold=True)
+        surface.blit(sign, (inked := sign.get_bounding_rect()).move_to(center=centre), inked)
 
     def handle_mouse(self, event: pygame.Event) -> None:
         if self._is_clicked(event):
@@ -143,7 +167,10 @@ class Points(Control):
 
 
 class Slider(Control):
-    """A line with no handle until it is touched, as a handle's first place would draw answers to it."""
+    """A line with no handle until it is touched, as a handle's first place would draw answers to it.
+
+    Until then, its `hint` stands above it.
+    """
 
     def __init__(
         self,
@@ -153,8 +180,12 @@ class Slider(Control):
         step: float,
         snap: Callable[[float], float],
         value: float | None,
+        hint: str = "",
     ) -> None:
-        super().__init__(window, width, window.px(72))
+        self._hint = window.lettering(hint, 16, ACCENT)
+        if self._hint.width > width:
+            self._hint = window.lettering(hint, 16, ACCENT, wrap=width)
+        super().__init__(window, width, max(window.px(72), self._hint.height + window.px(42)))
         self.value, self._ends, self._snap = value, ends, snap
         self._key_step = max(step, (ends[1] - ends[0]) / 100)
         self._dragging = False
@@ -168,7 +199,9 @@ class Slider(Control):
         pygame.draw.rect(surface, (84, 108, 92), track, border_radius=px(4))
         for end in (track.midleft, track.midright):
             pygame.draw.rect(surface, MUTED, pygame.Rect(0, 0, px(3), px(24)).move_to(center=end))
-        if self.value is not None:
+        if self.value is None:
+            surface.blit(self._hint, self._hint.get_rect(midbottom=(track.centerx, track.y - px(14))))
+        else:
             centre = track.x + track.width * (self.value - low) / (high - low), track.centery
             pygame.draw.aacircle(surface, ACCENT, centre, px(13))
             number = self._window.lettering(f"{self.value:g}", 17, ACCENT, bold=True)

@@ -41,6 +41,8 @@ def frozen_backdrop(window: Window) -> Backdrop:
 class Page(Card):
     """Rows are added from the top down, and then `run` shows them. Sizes are on the design grid."""
 
+    labelled_height = _CONTROL - 4
+
     def space(self, height: int) -> None:
         """An empty row."""
         self._height += self.window.px(height)
@@ -164,7 +166,7 @@ class Page(Card):
         return picture if picture.width <= width else self.window.lettering(note, 15, MUTED, wrap=width)
 
     def _labelled(self, label: Callable[[], str], make: Callable[[pygame.Rect], UIElement], share: float = 0.5) -> None:
-        row = self._row(self.window.px(_CONTROL - 4))
+        row = self._row(self.window.px(self.labelled_height))
         left = round(row.width * share)
 
         def picture() -> pygame.Surface:

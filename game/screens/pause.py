@@ -1,7 +1,9 @@
 """The pause screen, and the screen for a fault."""
 
+import math
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import pygame
 
@@ -11,12 +13,28 @@ from game.display.style import ALARM, MUTED
 from game.display.window import Window, Withdrew
 from game.screens.card import Backdrop
 from game.screens.page import Button, Page, frozen_backdrop
+from trials.views import FASTEST_MOUSE, SLOWEST_MOUSE
+
+
+@dataclass
+class MouseSpeed:
+    """What a participant multiplies the study's sensitivity by."""
+
+    factor: float = 1.0
 
 
 def ask_to_resume(
-    window: Window, reason: str, logged: bool, note: str = "", until: Callable[[], bool | None] | None = None
+    window: Window,
+    reason: str,
+    logged: bool,
+    note: str = "",
+    until: Callable[[], bool | None] | None = None,
+    mouse_speed: MouseSpeed | None = None,
 ) -> bool:
-    """Wait for the person to resume (True) or quit (False). In a study they may also withdraw, which is raised."""
+    """Wait for the person to resume (True) or quit (False). In a study they may also withdraw, which is raised.
+
+    If `mouse_speed` is given, a slider changes it.
+    """
     labels, backdrop, letter = window.labels, frozen_backdrop(window), quit_letter()
     on_escape, window.on_escape = window.on_escape, None
     try:
@@ -29,6 +47,8 @@ def ask_to_resume(
                 page.text(note)
             if logged:
                 page.text(labels.quit_group_note if window.in_group else labels.quit_note, 15, MUTED)
+            if mouse_speed:
+                _add_mouse_slider(page, mouse_speed)
             page.space(8)
             leaving = [Button(labels.quit.replace("(Q)", f"({letter})"), False)]
             leaving += [Button(labels.withdraw, "withdraw")] * bool(on_escape)
@@ -41,6 +61,18 @@ def ask_to_resume(
                 raise Withdrew
     finally:
         window.on_escape = on_escape
+
+
+def _add_mouse_slider(page: Page, speed: MouseSpeed) -> None:
+    """Its steps are equal ratios, as in the web page."""
+
+    def change(doublings: float) -> None:
+        speed.factor = round(2**doublings, 2)
+
+    labels, limits = page.window.labels, (math.log2(SLOWEST_MOUSE), math.log2(FASTEST_MOUSE))
+    page.space(4)
+    page.text(labels.mouse, bold=True)
+    page.slider(lambda: f"{labels.mouse_speed} {speed.factor:g}×", limits, round(math.log2(speed.factor), 1), change)
 
 
 def confirms_withdrawal(window: Window, backdrop: Backdrop) -> bool:

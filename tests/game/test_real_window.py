@@ -40,9 +40,9 @@ def test_walking_and_turning_reach_the_log(desktop, tmp_path, layout, window_siz
     for _ in range(6):
         desktop.xdotool("mousemove_relative", "--", 50, 0)
         time.sleep(0.05)
-    desktop.xdotool("keydown", "Right")
+    desktop.xdotool("keydown", "d")
     let_run(desktop, path, 40)
-    desktop.xdotool("keyup", "Right", "key", "Escape")
+    desktop.xdotool("keyup", "d", "key", "Escape")
     desktop.until(lambda: read_log(path).sidecar.pauses, "the pause")
     time.sleep(0.5)
     desktop.xdotool("key", "Tab")

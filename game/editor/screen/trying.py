@@ -61,7 +61,10 @@ def try_trial(
         setup = setup.starting_outside_the_pen()
     compositor, look = loader.compositor_for([setup]), look_of(shown, setup.trial.player_seat, not with_person)
     briefing = briefing_of(window.labels, setup, shown.teammate_name)
-    if with_person and not ask_ready(window, loader.backdrop, "Try it: nothing is logged", briefing, look):
+    loader.palette = shown.palette
+    if with_person and not ask_ready(
+        window, loader.backdrop, "Try it: nothing is logged", briefing, look, shown.turn_keys
+    ):
         return None
     who = "You" if with_person else f"The model {setup.seats[0].herder}"
     title = (
