@@ -24,7 +24,8 @@ class Widget:
     Attributes
     ----------
     add
-        Adds the controls, with any earlier answer, and returns a function that reads them.
+        Adds the controls, with any earlier answer, and returns a function that reads them. That is first called
+        when Next is pressed, and may mark what is missing.
     add_buttons
         Adds buttons that answer at one click, for studies of version 1.
     is_typed
@@ -111,7 +112,8 @@ def _scale_buttons(page: Page, question: QuestionForm) -> None:
 
 def _slider(page: Page, question: QuestionForm, given: Any) -> _Reader:
     rules = cast("SliderType", question.rules)
-    slider = Slider(page.window, page.inner_width, rules.ends, rules.step, rules.snapped, given)
+    hint = page.window.labels.with_stand_ins().slider_hint
+    slider = Slider(page.window, page.inner_width, rules.ends, rules.step, rules.snapped, given, hint)
     return _between_its_ends(page, question, slider)
 
 
@@ -130,7 +132,13 @@ def _matrix(page: Page, question: QuestionForm, given: Any) -> _Reader:
     }
     for row in rows.values():
         page.control(row)
-    return lambda: {item: row.value for item, row in rows.items() if row.value is not None} or None
+
+    def read() -> dict[str, int] | None:
+        for row in rows.values():
+            row.is_demanded = question.required
+        return {item: row.value for item, row in rows.items() if row.value is not None} or None
+
+    return read
 
 
 WIDGETS = {
@@ -139,6 +147,6 @@ WIDGETS = {
     "choice": Widget(partial(_options, alone=True), _option_buttons),
     "multiple": Widget(partial(_options, alone=False), hint=lambda labels: labels.pick_any),
     "scale": Widget(_scale, _scale_buttons, is_wide=_has_many_points),
-    "slider": Widget(_slider),
-    "matrix": Widget(_matrix, is_wide=lambda _: True),
+    "slider": Widget(_slider, complaint=lambda labels, *_: labels.slider_needed),
+    "matrix": Widget(_matrix, is_wide=lambda _: True, complaint=lambda labels, *_: labels.rows_needed),
 }

@@ -78,7 +78,7 @@ class Questionnaire:
 
     def ask(self, step: Prompt, given: Answer = None, may_go_back: bool = False) -> Answer | tuple[Literal["back"]]:
         """Ask until there is an answer, or the question is skipped if it may be. `given` is an earlier answer."""
-        question, labels = step.question, self._window.labels
+        question, labels = step.question, self._window.labels.with_stand_ins()
         widget = WIDGETS[question.type]
         page = Page(self._window, self._backdrop, 940 if widget.is_wide(question) else 760)
         self._head(page, step, widget.hint(labels))
@@ -89,7 +89,13 @@ class Questionnaire:
             return _answer_by_one_click(page, back + skip)
         typed, complaint = widget.is_typed, [""]
         read = widget.add(page, question, given)
-        page.live_text(lambda: complaint[0], 15, ALARM, height=21)
+
+        def complaint_until_mended() -> str:
+            if complaint[0] and any(map(question.accepts, question.rules.answers_from(read()) if typed else [read()])):
+                complaint[0] = ""
+            return complaint[0]
+
+        page.live_text(complaint_until_mended, 15, ALARM, height=21)
         page.buttons(*back, Button(labels.next, _NEXT, primary=True), *skip)
         if step.instructions:
             page.buttons(Button(labels.reread, _REREAD))

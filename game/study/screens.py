@@ -1,6 +1,7 @@
 """The screen for each step of a study. They show and ask, and store nothing."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pygame
@@ -18,7 +19,6 @@ from game.screens.reading import marked_up_screens, plain_screens, read_through
 from game.study.questionnaire import Questionnaire, StudyTexts
 from game.views.compositor import Compositor, Look
 from trials.settings.declaration import Presentation
-from trials.study.design.captions import briefing_of
 from trials.study.design.labels import filled
 from trials.study.steps import Consent, Ending, Playing, Reading, Resting, Waiting
 
@@ -83,17 +83,17 @@ class StudyScreens:
         """How a trial is shown."""
         return look_of(shown, seat), Rules(title, shown, False, self._conventions.hold_timer_in_status)
 
-    def shown_as(self, step: Playing) -> tuple[Look, Rules]:
+    def shown_as(self, step: Playing, mouse_speed: float = 1.0) -> tuple[Look, Rules]:
         """The same, for a trial that is played here."""
-        return self.look_and_rules(step.title, step.trial.presentation, step.trial.setup.trial.player_seat)
+        look, rules = self.look_and_rules(step.title, step.trial.presentation, step.trial.setup.trial.player_seat)
+        may_set_mouse = step.trial.practice and self._conventions.offers_more_controls
+        return look, replace(rules, lesson=step.trial.lesson, may_set_mouse=may_set_mouse, mouse_speed=mouse_speed)
 
     def ready(self, step: Playing) -> bool:
         """Returns True to start, and False to quit."""
         look = self.shown_as(step)[0]
-        briefing = briefing_of(
-            self._labels, step.trial.setup, look.teammate_name, self._conventions.briefs_the_task_alone
-        )
-        return ask_ready(self._window, self._backdrop, step.title, briefing, look)
+        briefing = step.trial.briefing(self._labels, self._conventions)
+        return ask_ready(self._window, self._backdrop, step.title, briefing, look, step.trial.presentation.turn_keys)
 
     def behind_the_result(self, compositor: Compositor, played: Played) -> Backdrop | None:
         """The field as a trial left it, after a moment's stay on it. None if the study's results are plain."""

@@ -4,7 +4,7 @@ import hashlib
 import io
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import pairwise
@@ -20,7 +20,9 @@ from game.loading.loader import Loader
 from game.play.result import field_behind
 from game.play.trial_loop import Played, captions_of
 from game.screens.pause import ask_to_resume, confirms_withdrawal
+from game.study.online_screenshots import OnlineTour, Shots
 from game.study.screens import StudyScreens
+from game.study.tutorial_screenshots import tutorial_shots
 from game.views.compositor import Compositor
 from game.views.scene import Scene
 from trials.files.names import slug
@@ -33,8 +35,6 @@ from trials.study.order import Order
 from trials.study.preview.schedule import example_record, foreseen, other_endings
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
-Shots = Iterator[tuple[str, Callable[[], object]]]
-"""Each screen's name, and a function that shows it."""
 _SHOWN_BY_S = 15.0
 
 
@@ -55,6 +55,8 @@ class _UnseenWindow(Window):
         return self._time
 
     def present(self) -> None:
+        if self.banner():
+            super().present()
         raise _Shown
 
 
@@ -96,7 +98,8 @@ def _without_a_display() -> Iterator[None]:
 
 class _StudyTour:
     def __init__(self, study: Study, loader: Loader) -> None:
-        self._study, self._window, self._backdrop = study, loader.window, loader.backdrop
+        self._study, self._loader, self._window, self._backdrop = study, loader, loader.window, loader.backdrop
+        loader.palette = study.first_palette
         self._screens = StudyScreens(loader.window, loader.backdrop, study.protocol, study.origin)
         self._compositor = Compositor(loader.window)
 
@@ -120,6 +123,7 @@ class _StudyTour:
         yield from self._text("withdrawn", Order(example_record(self._study, 0)).ending("withdrawn"))
         if texts.consent:
             yield from self._text("declined", Ending("declined", "", labels.declined))
+        yield from OnlineTour(self._study, self._window, self._backdrop, self._screens, self._draw_start).shots()
 
     def _step(self, step: Step | None, before: Step | None) -> Shots:
         match step:
@@ -149,13 +153,10 @@ class _StudyTour:
             yield name, partial(self._screens.tell, step, shown)
 
     def _trial(self, step: Playing) -> Shots:
-        """A model plays it, in the participant's seat."""
-        setup, name, (look, rules) = step.trial.setup, step.trial.block, self._screens.shown_as(step)
+        name, (look, rules) = step.trial.block, self._screens.shown_as(step)
+        self._loader.palette = look.aids.palette
         yield f"{name} ready", partial(self._screens.ready, step)
-        own = model_seat(setup, DEFAULT_HERDER)
-        run = TrialRun(
-            with_seats(setup, [own if n in setup.person_seats else seat for n, seat in enumerate(setup.seats)])
-        )
+        run = _played_by_models(step)
         scenes = [scene := Scene.of(run.world)]
         shown = scene, captions_of(self._window.labels, run.world, rules)
         while not run.over:
@@ -164,16 +165,36 @@ class _StudyTour:
             scenes += [scene] * (run.world.tick % 5 == 0)
             if shown[0].time < _SHOWN_BY_S and _faces_the_zone(scene, look.seat) and run.world.influenced.any():
                 shown = scene, captions_of(self._window.labels, run.world, rules)
-        yield f"{name} trial", partial(self._compositor.draw, shown[0], look, shown[1])
+        captions = shown[1]
+        if step.trial.players > 1:
+            captions = captions._replace(hints=self._window.labels.with_stand_ins().menu_hint)
+        if step.trial.lesson:
+            shots = tutorial_shots(self._compositor, step.trial.setup, look, rules)
+            yield from ((f"{name} {own}", show) for own, show in shots)
+        else:
+            yield f"{name} trial", partial(self._compositor.draw, shown[0], look, captions)
         paths = (np.array([getattr(each, kind).positions for each in scenes]) for kind in ("herders", "animals"))
         played = Played(run.result, look.coloured(scene), next(paths), next(paths), look)
         field = None if self._study.protocol.conventions.plain_results else field_behind(self._compositor, played)
         if step.trial.presentation.feedback != "none":
             yield f"{name} result", partial(self._screens.result, step.trial.presentation, played, field)
 
+    def _draw_start(self, step: Playing) -> None:
+        (look, rules), world = self._screens.shown_as(step), _played_by_models(step).world
+        labels = self._window.labels.with_stand_ins()
+        captions = captions_of(labels, world, rules)._replace(middle=labels.get_ready, hints=labels.menu_hint)
+        self._compositor.draw(Scene.of(world), look, captions)
+
+
+def _played_by_models(step: Playing) -> TrialRun:
+    setup = step.trial.setup
+    own = model_seat(setup, DEFAULT_HERDER)
+    return TrialRun(with_seats(setup, [own if n in setup.person_seats else seat for n, seat in enumerate(setup.seats)]))
+
 
 def _looks(step: Playing) -> tuple[object, ...]:
-    return step.trial.block, step.trial.presentation, step.trial.setup.population, step.trial.setup.field.sight_m
+    trial = step.trial
+    return trial.block, trial.lesson, trial.presentation, trial.setup.population, trial.setup.field.sight_m
 
 
 def _faces_the_zone(scene: Scene, seat: int) -> bool:

@@ -8,6 +8,7 @@ from game.play.trial_loop import TrialLoop
 from game.screens.pause import ask_to_resume
 from game.study.screens import StudyScreens
 from game.views.compositor import Compositor
+from trials.logs.controls import last_mouse_speed
 from trials.study.flow import Flow
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
 
@@ -25,7 +26,9 @@ class Sitting:
 
     def run(self) -> None:
         """Go on until the last words are read, or the participant leaves."""
+        self._loader.palette = self._flow.session.palette
         self._window.on_escape = self._offer_to_leave
+        self._window.offers_more_controls = self._flow.session.protocol.conventions.offers_more_controls
         try:
             self._go_on()
         except Quit:
@@ -33,7 +36,7 @@ class Sitting:
         except Withdrew:
             self._withdraw()
         finally:
-            self._window.on_escape = None
+            self._window.on_escape, self._window.offers_more_controls = None, True
 
     def _go_on(self) -> None:
         if isinstance(step := self._flow.next(), Waiting) and self._flow.is_open(step):
@@ -49,6 +52,7 @@ class Sitting:
 
     def _show(self, step: Step) -> bool:
         """Returns whether to go on."""
+        self._loader.palette = self._flow.session.palette
         match step:
             case Consent():
                 self._flow.consent(step, self._screens.tell(step))
@@ -83,7 +87,10 @@ class Sitting:
         compositor = self._compositor
         while not self._screens.ready(step):
             self._offer_to_leave()
-        loop = TrialLoop(compositor, step.trial.setup, self._flow.destination(step), *self._screens.shown_as(step))
+        record = self._flow.session.enrolled_record
+        mouse_speed = last_mouse_speed((sidecar for _, sidecar in record.attempts), record.enrolment.participant)
+        look, rules = self._screens.shown_as(step, mouse_speed)
+        loop = TrialLoop(compositor, step.trial.setup, self._flow.destination(step), look, rules)
         try:
             played = loop.run()
         finally:

@@ -8,7 +8,7 @@ import pytest
 
 import herdlab
 from tests.game.study.scripted import sit
-from tests.support import tool, write_study
+from tests.support import tool, without_the_tutorial, write_study
 from trials.study.records import read_record
 
 OWN = Path("study/data/P01")
@@ -23,8 +23,8 @@ def window_of(desktop):
     [("comprehension", ["age", "games", "understood"]), ("trust", ["reliance", "teamwork"] * 2)],
 )
 def test_a_template_goes_from_consent_to_debrief(desktop, template, keys):
-    path = herdlab.init_study("study", template)
-    text = path.read_text().replace('feedback = "time"', "time_limit_s = 0.2")
+    path = without_the_tutorial(herdlab.init_study("study", template))
+    text = re.sub(r"time_limit_s = \d+", "time_limit_s = 0.2", path.read_text()).replace('feedback = "time"', "")
     path.write_text(re.sub(r"trials = \[(\d+),.*", r"trials = [\1]", text).replace("practice = 2", "practice = 1"))
     desktop.start("run", "study", "--participant", "P01")
     assert "complete" in sit(desktop, OWN)

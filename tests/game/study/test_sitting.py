@@ -153,7 +153,7 @@ def test_quitting_at_a_question_shows_the_debrief_and_status_says_so_later(sit_i
     headings, record = sit_in(ASKING, ESCAPE, tap("q"), SPACE)
     assert (headings, record.responses) == (["Question 1 of 2", "Paused", "Thank you"], [])
     sit_in(ASKING, TAB + RIGHT + ENTER, TAB + SPACE + DOWN * 3 + ENTER, SPACE, SPACE)
-    assert study_status("study")[0].warnings == ["played after quitting and reading the debrief: order 1"]
+    assert study_status("study")[0].warnings == ["played after quitting and reading the debrief: their 1st trial"]
 
 
 def test_one_may_withdraw_even_at_the_debrief(sit_in):
@@ -177,7 +177,7 @@ def test_someone_who_comes_too_early_is_told_when_to_return(sit_in, monkeypatch)
 def test_every_screen_is_saved_for_an_ethics_application(cli):
     folder = write_study(ASKING, version=2)
     files = cli.json("screens", folder, "--size", 640, 360)["files"]
-    assert [Path(file).stem.partition("_")[2] for file in files[:-1]] == [
+    assert [Path(file).stem.partition("_")[2] for file in files[:-1] if "_online-" not in file] == [
         *("question-rely", "question-own", "main-ready", "main-trial", "debrief", "pause", "withdraw", "withdrawn")
     ]
     assert (pygame.image.load(files[0]).size, Path(files[-1]).read_bytes()[:4]) == ((640, 360), b"%PDF")
