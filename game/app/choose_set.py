@@ -1,4 +1,4 @@
-"""The screens for choosing a trial set, to play or to edit. Each gives a built-in name, a path, or None."""
+"""The screens for choosing a trial set's file, and a set to edit."""
 
 import itertools
 import os
@@ -15,32 +15,27 @@ from trials.sets.library import built_in_names, load_trials
 _SET_SUFFIXES = {".toml", ".csv", ".tsv", ".txt", ".xlsx"}
 
 
-def choose_source(loader: Loader, current: str | Path) -> str | Path | None:
-    """Let the person pick a built-in set or a file."""
-    note = "A file may be one of Herdlab's sets, or an ini table of the original game."
-    return _choose(loader, "Choose a set", note, current, [])
+def choose_set_file(loader: Loader) -> Path | None:
+    """Let the person browse to a set."""
+    return choose_file(loader, "Open a trial set", _SET_SUFFIXES)
 
 
 def choose_source_to_edit(loader: Loader, current: str | Path) -> str | Path | None:
-    """The same, or the file that is chosen now, or a free path for a new set."""
+    """Let the person pick a built-in set, a file, or a free path for a new set. None if they go back."""
     names = itertools.chain(["my-set.toml"], (f"my-set-{number}.toml" for number in itertools.count(2)))
     more = [Button("A new set", Path(next(name for name in names if not os.path.lexists(name))))]
     if isinstance(current, Path):
         more.insert(0, Button("The chosen file", current, primary=True))
-    return _choose(loader, "Edit a set", "A built-in set stays as it is: you save a copy of it.", current, more)
-
-
-def _choose(loader: Loader, title: str, note: str, current: str | Path, more: list[Button]) -> str | Path | None:
     page = Page(loader.window, loader.backdrop, 760)
-    page.title(title)
+    page.title("Edit a set")
     for name in built_in_names():
         trial_set = load_trials(name)
         page.described(
             Button(name, name, primary=name == current), f"{trial_set.description} ({len(trial_set.trials)} trials)"
         )
-    page.text(note, 14, MUTED)
+    page.text("A built-in set stays as it is: you save a copy of it.", 14, MUTED)
     page.buttons(*more, Button("Open a file…", Path), Button("Back  (Esc)", False))
     choice = page.run({pygame.K_ESCAPE: False})
     if choice is Path:
-        return choose_file(loader, "Open a trial set", _SET_SUFFIXES)
+        return choose_set_file(loader)
     return choice if isinstance(choice, str | Path) else None

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pygame
 
 from game.app.launch import open_game
-from game.app.preferences import Preferences
+from game.app.preferences import Preferences, keep_mouse_speed, preferences_path
+from game.app.race.bests import Best, Bests
+from game.app.race.comparison import Next, compare
+from game.app.race.model_try import ModelTry, rehearse_models
 from game.display.style import MUTED
 from game.loading.loader import Loader
 from game.play.ready import ask_ready
@@ -24,6 +27,13 @@ from trials.settings.declaration import Presentation
 from trials.study.design.captions import briefing_of
 
 _RESULT_SHOWN_S = 5.0
+_GHOST_NOTE = "The golden ghost is the model. Your animals take no notice of it."
+
+
+class _Trial(NamedTuple):
+    setup: Setup
+    title: str
+    model: ModelTry
 
 
 class FreePlay:
@@ -36,31 +46,30 @@ class FreePlay:
         self, loader: Loader, preferences: Preferences, results: list[TrialResult], flags: Collection[str] = ()
     ) -> None:
         self._loader, self._window, self._flags = loader, loader.window, flags
+        self._preferences = preferences
         saved = preferences.model_dump(include=set(Presentation.model_fields))
         self._usual = Presentation(**saved, status=True, feedback="path")
         self.results = results
 
     def play(self, setups: Sequence[Setup], participant: str, folder: Path) -> None:
-        """Let a person play each trial, and log it."""
+        """Let a person play each trial, as often as they like, and log every try."""
         prepare_folder(folder)
-        compositor, usual, first = self._loader.compositor_for(setups), self._usual, len(self.results)
+        setups = [each if each.trial.settings.start_in_pen else each.starting_outside_the_pen() for each in setups]
+        self._loader.while_loading(lambda: rehearse_models(setups))
+        compositor, usual = self._loader.compositor_for(setups), self._usual
+        bests, first = Bests(preferences_path().with_name("bests"), participant), len(self.results)
         for order, setup in enumerate(setups, 1):
-            if not setup.trial.settings.start_in_pen:
-                setup = setup.starting_outside_the_pen()
-            title, shown = f"Trial {order} of {len(setups)}", usual.model_copy(update=self._own(setup))
-            look = look_of(shown, setup.trial.player_seat)
-            briefing = briefing_of(self._window.labels, setup, shown.teammate_name)
-            if not ask_ready(self._window, self._loader.backdrop, title, briefing, look):
-                return
-            destination = LogDestination.in_folder(folder, setup, participant, order=order)
-            loop = TrialLoop(compositor, setup, destination, look, Rules(title, shown))
-            try:
-                played = loop.run()
-            finally:
-                self.results.append(loop.result)
-            if not self._goes_on_after(compositor, played, shown):
-                return
-            usual = self._as_left(usual, played.look, setup)
+            trial, choice, attempt = _Trial(setup, f"Trial {order} of {len(setups)}", ModelTry(setup)), "again", 1
+            while choice != "next":
+                shown, racing = usual.model_copy(update=self._own(setup)), choice == "race"
+                context = _context(order, attempt, trial.model.herder if racing else None)
+                destination = LogDestination.in_folder(folder, setup, participant, **context)
+                if not (played := self._try(compositor, trial, destination, shown, racing)):
+                    return
+                if (choice := self._next_after(compositor, trial, played, shown, bests)) == "quit":
+                    return
+                usual, attempt = self._as_left(usual, played.look, setup), attempt + 1
+                usual = usual.model_copy(update={"sensitivity": self._preferences.sensitivity})
         self._sum_up(self.results[first:], folder)
 
     def watch(self, setups: Sequence[Setup], folder: Path | None = None) -> None:
@@ -76,6 +85,45 @@ class FreePlay:
             if not self._goes_on_after(compositor, played, shown, _RESULT_SHOWN_S):
                 return
             usual = self._as_left(usual, played.look, setup)
+
+    def _try(
+        self, compositor: Compositor, trial: _Trial, destination: LogDestination, shown: Presentation, racing: bool
+    ) -> Played | None:
+        """None if they do not begin."""
+        setup, title, model = trial
+        look, rules = look_of(shown, setup.trial.player_seat), Rules(title, shown)
+        briefing = briefing_of(self._window.labels, setup, shown.teammate_name)
+        if racing:
+            aim = f"Beat {model.duration_s:.1f} s" if model.outcome == "contained" else "Race the ghost"
+            rules, look.ghost_name = Rules(f"{title}  ·  {aim}", shown, overlay=model.with_ghost), "Model"
+            briefing = briefing._replace(task=f"{briefing.task}\n{_GHOST_NOTE}")
+
+        def backdrop() -> None:
+            # The model plays while the person reads, so that its time is ready when theirs is.
+            model.go_on()
+            self._loader.backdrop()
+
+        self._loader.palette = shown.palette
+        if not ask_ready(self._window, backdrop, rules.title, briefing, look, shown.turn_keys):
+            return None
+        loop = TrialLoop(compositor, setup, destination, look, replace(rules, may_set_mouse=True))
+        try:
+            played = loop.run()
+        finally:
+            self.results.append(loop.result)
+        keep_mouse_speed(self._preferences, loop.mouse_speed)
+        return played
+
+    def _next_after(
+        self, compositor: Compositor, trial: _Trial, played: Played, shown: Presentation, bests: Bests
+    ) -> Next:
+        """Keep a new best, and give a person's trial its feedback."""
+        best, result = bests.of(trial.setup), played.result
+        if result.outcome == "contained":
+            bests.offer(trial.setup, Best.of(result.duration_s, played.herder_paths[:, played.look.seat]))
+        if shown.feedback == "path" and result.outcome != "unfinished":
+            return compare(self._window, linger(compositor, played), played, trial.model, best)
+        return "next" if self._goes_on_after(compositor, played, shown) else "quit"
 
     def _own(self, setup: Setup) -> dict[str, Any]:
         given = setup.trial.settings.given()
@@ -99,15 +147,28 @@ class FreePlay:
         )
 
     def _sum_up(self, results: Sequence[TrialResult], folder: Path) -> None:
-        times = [result.duration_s for result in results if result.outcome == "contained"]
+        finished = [result for result in results if result.outcome == "contained"]
+        slowest_first = sorted(finished, key=lambda result: -result.duration_s)
+        # A trial that was tried again counts once, with its quickest time.
+        times = list({result.id: result.duration_s for result in slowest_first}.values())
         page = Page(self._window, self._loader.backdrop)
         page.title("All done")
-        page.text(f"You finished {len(times)} of {len(results)} in time.")
+        page.text(f"You finished {len(times)} of {len({result.id for result in results})} in time.")
         if times:
             page.text(f"Best {min(times):.1f} s  ·  mean {sum(times) / len(times):.1f} s")
         page.text(f"The logs are in {folder.resolve()}", 14, MUTED)
         page.buttons(Button("Close  (Space)", True, primary=True))
         page.run({pygame.K_SPACE: True, pygame.K_ESCAPE: True})
+
+
+def _context(order: int, attempt: int, ghost: str | None) -> dict[str, Any]:
+    """What a log says of its place in the run."""
+    context: dict[str, Any] = {"order": order}
+    if attempt > 1:
+        context["attempt"] = attempt
+    if ghost:
+        context["ghost"] = ghost
+    return context
 
 
 def run_free_play(

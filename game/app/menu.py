@@ -16,6 +16,7 @@ from game.screens.pause import show_fault
 from trials.files.storage import StorageError
 
 if TYPE_CHECKING:
+    from game.app.gallery import Gallery
     from game.replay.viewer import Replay
     from trials.runs.run import TrialResult
     from trials.sets.trial import TrialSet
@@ -32,8 +33,10 @@ class Menu:
     ) -> None:
         self._loader, self._preferences, self._results = loader, preferences, results
         self._replay_of = replay_of
-        self._set: TrialSet | str = "single"
         self._source: Path | str = "single"
+        self._sight_m: float | None = None
+        self._set_name = ""
+        self._gallery: Gallery | None = None
 
     def run(self) -> None:
         """Show the menu again after each thing that is chosen from it."""
@@ -45,14 +48,15 @@ class Menu:
                 show_fault(self._loader.window, title, str(error))
 
     def _page(self) -> Page:
-        page = Page(self._loader.window, self._loader.backdrop, 400, left=70)
+        self._loader.palette = self._preferences.palette
+        page = Page(self._loader.window, self._loader.menu_backdrop, 400, left=70)
         page.title("Herdlab", 54, ACCENT)
         page.text("Bring the herd home.", 18, MUTED)
         page.space(12)
         for button in (
             Button("Play", lambda: self._start(with_person=True), primary=True),
+            Button("Learn to play", self._learn),
             Button("Watch the model herder", lambda: self._start(with_person=False)),
-            Button("Choose a set", self._choose_set),
             Button("Edit a set", self._edit_set),
             Button("Replay a log", self._replay),
             Button("Run a study", self._run_study),
@@ -61,30 +65,34 @@ class Menu:
             Button("Quit", False),
         ):
             page.buttons(button, height=40)
-        page.space(4)
-        page.text(f"Set: {self._set if isinstance(self._set, str) else self._set.name[:60]}", 14, MUTED)
+        if isinstance(self._source, Path):
+            page.space(4)
+            page.text(f"Set: {self._set_name[:60]}", 14, MUTED)
         return page
 
     def _start(self, with_person: bool) -> None:
         from game.app.free_play import FreePlay
-        from trials.engine.settings import Settings
-        from trials.engine.setup import resolve_all
+        from game.app.gallery import Gallery
+        from game.app.games import Game
         from trials.files.names import GUEST
         from trials.runs.run import DEFAULT_FOLDER
-        from trials.sets.library import load_trials
 
-        game = FreePlay(self._loader, self._preferences, self._results)
-        setups = resolve_all(load_trials(self._set), Settings(), with_person=with_person)
-        if with_person:
-            game.play(setups, GUEST, DEFAULT_FOLDER)
-        else:
-            game.watch(setups)
+        self._gallery = self._gallery or Gallery(self._loader)
+        title = "What will you herd?" if with_person else "What should the model herd?"
+        if game := self._gallery.choose(title, Game(self._source, self._sight_m), self._preferences.palette):
+            setups = game.setups(self._load(*game), with_person)
+            free_play = FreePlay(self._loader, self._preferences, self._results)
+            if with_person:
+                free_play.play(setups, GUEST, DEFAULT_FOLDER)
+            else:
+                free_play.watch(setups)
 
-    def _choose_set(self) -> None:
-        from game.app.choose_set import choose_source
+    def _learn(self) -> None:
+        from game.app.learning import learn_to_play
+        from trials.runs.run import DEFAULT_FOLDER
 
-        if source := choose_source(self._loader, self._source):
-            self._load(source)
+        if learn_to_play(self._loader, self._preferences, self._results, DEFAULT_FOLDER):
+            self._start(with_person=True)
 
     def _edit_set(self) -> None:
         from game.app.choose_set import choose_source_to_edit
@@ -97,10 +105,13 @@ class Menu:
             if saved := file.playable:
                 self._loader.while_loading(lambda: self._load(saved))
 
-    def _load(self, source: Path | str) -> None:
+    def _load(self, source: Path | str, sight_m: float | None = None) -> "TrialSet":
+        """Read a set, and make it the one that is offered first."""
         from trials.sets.library import load_trials
 
-        self._set, self._source = load_trials(source), source
+        trial_set = load_trials(source)
+        self._source, self._sight_m, self._set_name = source, sight_m, trial_set.name
+        return trial_set
 
     def _run_study(self) -> None:
         from game.app.choose_file import choose_file
@@ -124,7 +135,8 @@ class Menu:
         from game.replay.viewer import Viewer
 
         if path := choose_file(self._loader, "Open a log", {".csv", ".xlsx"}):
-            Viewer(self._loader, self._replay_of(path), self._results, self._preferences.sensitivity).run()
+            own = self._preferences
+            Viewer(self._loader, self._replay_of(path), self._results, own.sensitivity, turn_keys=own.turn_keys).run()
 
 
 def run_menu(preferences: Preferences, replay_of: ReplayOf) -> list["TrialResult"]:

@@ -3,6 +3,7 @@
 import logging
 import os
 from pathlib import Path
+from typing import Annotated
 
 import platformdirs
 import tomli_w
@@ -11,11 +12,11 @@ from pydantic import BaseModel, ConfigDict, Field
 from agents.errors import HerdlabError
 from trials.files.storage import prepare_folder, replace_atomically
 from trials.files.text_files import check_version, parse_toml, read_text
-from trials.files.validation import validated
+from trials.files.validation import AnyCase, validated
 from trials.views import Palette, View
 
-VERSION = 2
-"""Version 2 adds keys, so version 1 reads as it is."""
+VERSION = 3
+"""Each version only adds keys, so earlier ones read as they are."""
 MONITOR_VARIABLE = "HERDLAB_MONITOR"
 SENSITIVITY_RANGE = (0.1, 5.0)
 
@@ -25,12 +26,15 @@ class Preferences(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    view: View = "first-person"
+    view: Annotated[View, AnyCase] = "first-person"
     sensitivity: float = Field(1.0, ge=SENSITIVITY_RANGE[0], le=SENSITIVITY_RANGE[1])
     minimap: bool = False
     influence_ring: bool = False
+    pointers: bool = True
+    herded_mark: bool = True
+    turn_keys: bool = True
     fullscreen: bool = True
-    palette: Palette = "clear"
+    palette: Annotated[Palette, AnyCase] = "clear"
     sounds: bool = True
     monitor: int = Field(1, ge=1, le=64)
 
@@ -60,6 +64,19 @@ def save_preferences(preferences: Preferences) -> None:
     """Keep preferences for the next run."""
     prepare_folder(preferences_path().parent)
     replace_atomically(preferences_path(), tomli_w.dumps({"version": VERSION, **preferences.model_dump()}))
+
+
+def keep_mouse_speed(preferences: Preferences, factor: float) -> None:
+    """A speed that was chosen at a pause goes into the saved sensitivity. This run's other flags are not saved."""
+    if factor != 1:
+        slowest, fastest = SENSITIVITY_RANGE
+        preferences.sensitivity = round(min(max(preferences.sensitivity * factor, slowest), fastest), 2)
+        try:
+            # A file that cannot be read is left as it is, as nobody has asked to replace it.
+            saved = _read(path) if (path := preferences_path()).exists() else Preferences()
+            save_preferences(saved.model_copy(update={"sensitivity": preferences.sensitivity}))
+        except HerdlabError as error:
+            logging.getLogger("herdlab").warning("%s\nThe mouse's speed lasts only until you quit.", error)
 
 
 def _read(path: Path) -> Preferences:

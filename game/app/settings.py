@@ -14,6 +14,9 @@ from trials.views import Palette, View
 _SWITCHES = {
     "minimap": "Minimap",
     "influence_ring": "Influence ring",
+    "pointers": "Pointers at the edge",
+    "herded_mark": "Mark herded animals",
+    "turn_keys": "Arrow keys turn",
     "sounds": "Sounds",
     "fullscreen": "Full screen (next start)",
 }
@@ -26,6 +29,8 @@ def edit_preferences(loader: Loader, preferences: Preferences) -> None:
         setattr(preferences, name, text == "on")
 
     page = Page(loader.window, loader.backdrop, 560)
+    # So that all fit, with the row for a second monitor.
+    page.labelled_height = 35
     page.title("Settings")
     page.choice("View", get_args(View), preferences.view, partial(setattr, preferences, "view"))
     page.slider(

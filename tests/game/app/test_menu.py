@@ -7,11 +7,9 @@ import pytest
 
 from agents.catalogue import HERDERS, POPULATIONS
 from game.app.choose_file import choose_file
-from game.app.choose_set import choose_source
 from game.app.menu import Menu
 from game.app.preferences import Preferences, load_preferences, preferences_path, save_preferences
 from game.loading.loader import Loader
-from herdlab import load_trials
 from herdlab.replaying import prepare_replay
 from tests.game.events import tap
 from tests.support import ROOT, SAMPLES, write_study
@@ -34,13 +32,10 @@ def test_settings_are_changed_from_the_menu_and_kept(loader):
     assert load_preferences() == Preferences(view="top-down", sensitivity=1.2, minimap=True)
 
 
-def test_a_built_in_set_or_a_file_is_chosen(loader):
-    press(loader, "down", "return")
-    assert choose_source(loader, "single") == "multi"
-    shutil.copy(SAMPLES / "set-v1.toml", "mine.toml")
-    loader.window.frames = 0
-    press(loader, "up", "up", "return", "down", "return")
-    assert load_trials(choose_source(loader, "single")).name == "sample"
+def test_settings_that_were_typed_in_capitals_are_read():
+    save_preferences(Preferences())
+    preferences_path().write_text('view = "Top-Down"\npalette = "ORIGINAL"')
+    assert load_preferences() == Preferences(view="top-down", palette="original")
 
 
 def test_damaged_settings_are_reported_and_do_not_stop_the_game(caplog):
@@ -78,7 +73,8 @@ with Loader(Window(pygame.display.set_mode((320, 180), depth=32))) as loader:
             run.tick()
             if run.world.tick % 100 == 0:
                 for view in ("first-person", "top-down"):
-                    compositor.draw(Scene.of(run.world), Look(view, Aids(True, True, True)), Captions())
+                    aids = Aids(True, True, True, pointers=True, herded_mark=True)
+                    compositor.draw(Scene.of(run.world), Look(view, aids), Captions())
         assert ready and compiled() == ready, compiled() - ready
 """
 
@@ -106,6 +102,12 @@ def test_preferences_of_version_2_still_open():
     preferences_path().parent.mkdir(parents=True)
     shutil.copy(SAMPLES / "preferences-v2.toml", preferences_path())
     assert load_preferences().model_dump(include={"palette", "monitor"}) == {"palette": "original", "monitor": 2}
+
+
+def test_preferences_of_version_3_still_open():
+    preferences_path().parent.mkdir(parents=True)
+    shutil.copy(SAMPLES / "preferences-v3.toml", preferences_path())
+    assert load_preferences() == Preferences(sensitivity=0.8, pointers=False, herded_mark=False, turn_keys=False)
 
 
 def test_go_in_a_studys_folder_opens_the_study(loader, monkeypatch):
