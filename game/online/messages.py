@@ -4,6 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
+from trials.logs.controls import Device
+from trials.views import FASTEST_MOUSE, SLOWEST_MOUSE
+
 PROTOCOL, STANDARD_FIELD_PROTOCOL = 2, 1
 """A client of the earlier protocol takes every field to be the standard one."""
 MAX_MESSAGE_BYTES = 128 * 1024
@@ -79,13 +82,32 @@ class Inputs(_Message):
     frames: int = Field(0, ge=0, le=10**9)
 
 
+class DevicesUsed(_Message):
+    """All that have walked or turned in the trial so far. It is sent only after a step with `more_controls`."""
+
+    type: Literal["devices"]
+    run: int
+    devices: list[Device] = Field(max_length=3)
+
+
+class MouseChange(_Message):
+    """A new speed, chosen at a pause in practice, and the gain that it gives from `tick` on."""
+
+    type: Literal["mouse"]
+    run: int
+    tick: int = Field(ge=0, le=10**7)
+    speed: float = Field(ge=SLOWEST_MOUSE, le=FASTEST_MOUSE)
+    degrees_per_mouse_count: float = Field(ge=0, le=100)
+
+
 class Signal(_Message):
     """A message that is its name alone. `unready` takes back a press of Start."""
 
     type: Literal["pong", "pause", "resume", "visible", "hidden", "unready", "quit", "withdraw"]
 
 
-Message = Hello | Reply | Loaded | Inputs | Signal
+TrialMessage = Loaded | Inputs | DevicesUsed | MouseChange
+Message = Hello | Reply | TrialMessage | Signal
 _ADAPTER: TypeAdapter[Message] = TypeAdapter(Annotated[Message, Field(discriminator="type")])
 
 

@@ -1,15 +1,27 @@
 """What the server may send. A client passes over any message or field that it does not know."""
 
+import operator
 from typing import Annotated, Literal, TypeAlias
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, computed_field
+from pydantic import (
+    AwareDatetime,
+    BaseModel,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    computed_field,
+    model_validator,
+)
 
 from agents import field as fields
 from agents.parameters import Value
 from trials.settings.declaration import Presentation
+from trials.study.design.captions import Coaching
 from trials.study.design.labels import Labels
 from trials.study.design.questionnaire.questions import Answer, QuestionForm
 from trials.study.steps import Reason
+from trials.views import FASTEST_MOUSE, SLOWEST_MOUSE, Palette
 
 
 class Sent(BaseModel):
@@ -22,6 +34,14 @@ class SentLabels(Labels):
     """The study's short phrases."""
 
     model_config = ConfigDict(extra="ignore")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_they_are_shown(cls, given: object) -> object:
+        """The page does not know the defaults, and so cannot tell a study's own words from them."""
+        if not isinstance(given, dict):
+            return given
+        return dict(Labels(**{name: given[name] for name in Labels.model_fields if name in given}).with_stand_ins())
 
 
 class SentPresentation(Presentation):
@@ -51,7 +71,7 @@ class SentQuestion(QuestionForm):
 class PublicStudy(Sent):
     """`study.json`, which anyone may fetch. `study` tells it from other studies at the same address.
 
-    `protocol` is the latest that the server speaks.
+    `protocol` is the latest that the server speaks. `palette` is for the picture behind the first cards.
     """
 
     study: str
@@ -60,6 +80,7 @@ class PublicStudy(Sent):
     fullscreen: bool
     id_parameters: list[str] = []
     protocol: int = 1
+    palette: Palette = "clear"
 
 
 class SentParagraph(Sent):
@@ -107,6 +128,7 @@ class _Step(Sent):
     version: int
     enrolled: bool
     in_group: bool = False
+    palette: Palette | None = None
     reminders: list[Text] = []
 
 
@@ -150,13 +172,20 @@ class SentBriefing(Sent):
 
 
 class PlayingStep(_Step):
-    """The screen before a trial. The reply is a press of Start."""
+    """The screen before a trial. The reply is a press of Start.
+
+    With `more_controls` a gamepad works, and in practice the mouse's speed can be changed at a pause.
+    `mouse_speed` is the one that they last set so.
+    """
 
     kind: Literal["playing"] = "playing"
     briefing: SentBriefing
     presentation: SentPresentation
     together: bool
     seat: int
+    practice: bool = False
+    more_controls: bool = False
+    mouse_speed: float = Field(1.0, ge=SLOWEST_MOUSE, le=FASTEST_MOUSE)
 
 
 class Leaving(Sent):
@@ -214,6 +243,12 @@ class Call(Sent):
     title: str = ""
 
 
+class SentCoaching(Coaching):
+    """The tutorial's panel, and the x and y of its dots on the ground. The client fills in {w}, {a}, {s} and {d}."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
 class State(Sent):
     """The world at a tick, which also acknowledges the inputs before it.
 
@@ -229,6 +264,7 @@ class State(Sent):
     own: dict[str, list[float]]
     progress: str
     hold: tuple[str, float] | None
+    coaching: SentCoaching | None = Field(None, exclude_if=operator.not_)
 
 
 class TrialStart(Sent):

@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -108,12 +108,15 @@ class _Joined:
     def run(self) -> str:
         window = self._window
         window.on_escape, window.banner = self._offer_to_leave, lambda: self._link.call.text
+        # Until a trial's step says otherwise, as the study may be an older one.
+        window.offers_more_controls = False
         try:
             return self._go_on()
         except (Quit, Withdrew) as leaving:
             return self._leave(Signal(type="quit" if isinstance(leaving, Quit) else "withdraw"))
         finally:
             window.on_escape, window.banner, window.in_group = None, str, False
+            window.offers_more_controls = True
 
     def _go_on(self) -> str:
         message: ServerMessage | None = None
@@ -174,6 +177,7 @@ class _Joined:
 
     def _show(self, step: AnyStep) -> ServerMessage | str | None:
         """Returns a message that is still to be acted on, or why the sitting ends."""
+        self._loader.palette = step.palette or self._loader.palette
         (screens, texts), was_lost, self._was_lost = self._screens(step), self._was_lost, False
         if was_lost and self._last_reply and self._last_reply.id == step.id and not isinstance(step, PlayingStep):
             self._link.send(self._last_reply)
@@ -221,8 +225,11 @@ class _Joined:
 
     def _play(self, step: PlayingStep, screens: StudyScreens, texts: _RemoteTexts) -> ServerMessage | None:
         compositor, briefing = self._compositor, Briefing(**dict(step.briefing))
+        self._loader.palette = step.presentation.palette
         look, rules = screens.look_and_rules(step.title, step.presentation, step.seat)
-        while not ask_ready(self._window, self._loader.backdrop, step.title, briefing, look):
+        rules = replace(rules, may_set_mouse=step.practice and step.more_controls, mouse_speed=step.mouse_speed)
+        self._window.offers_more_controls = step.more_controls
+        while not ask_ready(self._window, self._loader.backdrop, step.title, briefing, look, rules.shown.turn_keys):
             self._offer_to_leave()
         self._reply(step.id)
         if not isinstance(start := self._wait(None, words=self._labels.partner_wait), TrialStart):

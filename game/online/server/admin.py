@@ -15,6 +15,7 @@ from game.online.server.folder_watcher import FolderWatcher
 from game.online.server.people.visitor import Visitor
 from game.online.server.study_server import StudyServer
 from game.online.server_messages import Sent
+from trials.study.design.advice.recruiting import texts_for_a_lab
 from trials.study.status import counted_cells
 from trials.study.steps import Asking, Playing
 
@@ -29,6 +30,7 @@ class Admin:
     def __init__(self, server: StudyServer, watcher: FolderWatcher, export: ExportJob) -> None:
         self._server, self._watcher, self._export = server, watcher, export
         self.token = server.identities.token("admin")
+        self._doubts = [f"In study.toml, {doubt}." for doubt in texts_for_a_lab(server.study.protocol)]
 
     def check(self, request: web.Request) -> None:
         """Answer a wrong token as any unknown address is answered."""
@@ -56,7 +58,7 @@ class Admin:
             rooms=rooms,
             ticks=server.rooms.lateness.summary(server.clock.seconds()),
             export=self._export.progress,
-            notices=self._watcher.notices,
+            notices=[*self._watcher.notices, *self._doubts],
             faults=server.faults.lines(),
         )
         return _response(overview)

@@ -26,7 +26,7 @@ from game.online.server.start_up import compile_trials
 from game.online.server.study_server import StudyServer
 from trials.files.storage import prepare_folder
 from trials.participants.erasure import SERVER_LOCK
-from trials.study.design.advice.recruiting import recruiting_doubts
+from trials.study.design.advice.recruiting import recruiting_doubts, texts_for_a_lab
 from trials.study.design.loading import Study
 from trials.study.folders import FOLDERS
 
@@ -52,7 +52,7 @@ async def serving(study: Study, host: str, port: int, pilot: bool) -> AsyncItera
     except Timeout:
         raise HerdlabError(f"{study.folder}: another Herdlab is serving this study") from None
     with lock:
-        for doubt in recruiting_doubts(study.protocol):
+        for doubt in (*recruiting_doubts(study.protocol), *texts_for_a_lab(study.protocol)):
             logging.getLogger("herdlab").warning("Warning: %s", doubt)
         server = StudyServer(study, "pilot" if pilot else "participant")
         export = ExportJob(study.folder / FOLDERS[server.kind])

@@ -10,14 +10,16 @@ from PIL import Image
 
 from agents import field
 from game.display import style
+from game.views import pasture
+from game.views.aids.described import described
 from game.views.figures import figure_for, parts
 from game.views.figures.herder import HERDER
-from game.views.figures.post import POST
-from game.views.render import facets, fog, grass, marks, outlines, sky, walls
+from game.views.figures.post import POST, posts_round
+from game.views.render import facets, fog, grass, masonry, outlines, rim, sky, walls
 from game.views.render.camera import SUN
 from game.views.render.facets.filling import FRAY_GREEN
 from game.views.render.pixels import EYE_HEIGHT
-from game.views.scene import PASTURE_COWS, PASTURE_VIEWER
+from game.views.scene import WAY_DOT_M, WAY_END_M, WAY_GROWTH, WAY_LARGEST_M
 from game.views.scenery import textures as surfaces
 from game.views.scenery.library import make_library
 from game.views.scenery.meshes import OVERHANG_M
@@ -36,14 +38,30 @@ def measurements() -> dict[str, Any]:
         "overhangM": OVERHANG_M,
         "coarsestFromM": parts.COARSEST_FROM_M,
         "fovDeg": [field.HORIZONTAL_FOV_DEG, field.VERTICAL_FOV_DEG],
-        "pasture": PASTURE_VIEWER + PASTURE_COWS,
+        "pasture": pasture.BESIDE_ANY_CARD._asdict()
+        | {"heading": pasture.HEADING, "posts": posts_round(pasture.BESIDE_ANY_CARD.zone_radius).positions.tolist()},
+        "clearOfTheResult": pasture.CLEAR_OF_THE_RESULT,
         "eyeHeight": EYE_HEIGHT,
         "sun": SUN.tolist(),
         "haze": grass.HAZE.tolist(),
         "tileM": grass.TILE_M,
         "skyTop": sky.TOP_SLOPE,
-        "rimHeight": marks.RIM_HEIGHT,
-        "wall": [field.WALL_HEIGHT, walls.BLOCK_M, float(walls.COURSE_M), float(walls.CAP_M)],
+        "aids": described(),
+        "way": {
+            "colour": style.WAY,
+            "dot": WAY_DOT_M,
+            "end": WAY_END_M,
+            "growth": WAY_GROWTH,
+            "largest": WAY_LARGEST_M,
+        },
+        "rims": {palette: each._asdict() for palette, each in rim.RIMS.items()},
+        "rimShape": [*rim.SOLID_BETWEEN_M, rim.LINE_M],
+        "wall": {
+            "height": field.WALL_HEIGHT,
+            "tileM": masonry.TILE_M,
+            "lights": walls.LIGHTS,
+            "corner": [walls.CORNER_M, walls.CORNER_SHADE],
+        },
         "colours": {
             "zone": style.ZONE,
             "clearZone": style.CLEAR_ZONE,
@@ -66,10 +84,11 @@ def measurements() -> dict[str, Any]:
 
 @cache
 def textures() -> dict[str, bytes]:
-    """The grass, the sky and the surfaces of scenery, by file name."""
+    """The grass, the walls, the sky and the surfaces of scenery, by file name."""
     panorama = sky.make_sky()
     return {
         "grass.jpg": _jpeg(grass.grass_colours(grass.make_grass().level(1)), 72),
+        "wall.jpg": _jpeg(masonry.make_face(), 65),
         "sky.jpg": _jpeg(np.stack([panorama >> shift & 255 for shift in (16, 8, 0)], axis=2), 92),
     } | {f"{name}.jpg": _jpeg(each, 80) for name, each in zip(surfaces.NAMES, surfaces.make_textures(), strict=True)}
 

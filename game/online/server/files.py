@@ -55,6 +55,7 @@ def served_files(study: Study, kind: Kind, token: Callable[[str], str]) -> dict[
         fullscreen=protocol.fullscreen,
         id_parameters=[*protocol.online.id_parameters, "participant"],
         protocol=PROTOCOL,
+        palette=study.first_palette,
     )
     contents["study.json"] = public.model_dump_json().encode()
     return {

@@ -1,11 +1,14 @@
 """Someone at the other end of a connection, as a herder."""
 
+from agents.field import TICKS_PER_SECOND
 from agents.herder import Command, Herder, Observation
-from game.online.messages import Inputs, Move
+from game.online.messages import DevicesUsed, Inputs, MouseChange, Move
+from trials.logs.controls import ControlNotes
 from trials.logs.sidecar import IDLE_TURN_DEG
 
 _REPEATED_TICKS = 10
 _MOST_BUFFERED = 500
+_MOST_MOUSE_CHANGES = 200
 
 
 class RemoteSeat(Herder):
@@ -26,6 +29,7 @@ class RemoteSeat(Herder):
         self._waiting: dict[int, Move] = {}
         self._last: Move | None = None
         self._repeats = 0
+        self.control_notes = ControlNotes()
         self.expected = self.frames = self.substituted = self.missed_in_a_row = self.ticks = self.idle_ticks = 0
 
     def receive(self, inputs: Inputs, tick: int, may_skip: bool) -> bool:
@@ -40,6 +44,17 @@ class RemoteSeat(Herder):
                 self._last, self._repeats = move, 0
         self.expected, self.frames = inputs.tick + len(inputs.moves), inputs.frames
         return len(self._waiting) <= _MOST_BUFFERED
+
+    def note_controls(self, message: DevicesUsed | MouseChange, is_practice: bool) -> bool:
+        """Keep what a client says of its controls. Returns False for what no real client sends."""
+        notes = self.control_notes
+        if isinstance(message, DevicesUsed):
+            notes.devices.update(message.devices)
+        elif is_practice and len(notes.mouse_changes) < _MOST_MOUSE_CHANGES:
+            notes.note_mouse_change(message.tick / TICKS_PER_SECOND, message.speed, message.degrees_per_mouse_count)
+        else:
+            return False
+        return True
 
     def command(self, observation: Observation) -> Command:
         command = self._command(observation)

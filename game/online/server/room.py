@@ -13,17 +13,17 @@ import numpy as np
 
 from agents.catalogue import POPULATIONS
 from agents.field import DT
-from game.online.messages import TICKS_PER_MESSAGE, Inputs, Loaded
+from game.online.messages import TICKS_PER_MESSAGE, DevicesUsed, Loaded, MouseChange, TrialMessage
 from game.online.server.people.clock import Clock
 from game.online.server.people.visitor import Visitor
 from game.online.server.remote_seat import RemoteSeat
-from game.online.server_messages import Go, Hurry, Result, SentField, State, TrialStart
+from game.online.server_messages import Go, Hurry, Result, SentCoaching, SentField, State, TrialStart
 from game.views.figures.post import posts_round
 from game.views.scenery.layout import layout_of
 from trials.engine.setup import Setup
 from trials.logs.sidecar import Client, Pause, Person
 from trials.runs.run import InterruptionError, TrialResult, TrialRun
-from trials.study.design.captions import hold_of, progress_of, result_of
+from trials.study.design.captions import coaching_of, hold_of, progress_of, result_of
 
 BUFFER_S, COUNTDOWN_S = 0.08, 1.5
 _LOADING_S, _SILENT_S, _PAUSED_S = 60.0, 20.0, 900.0
@@ -77,8 +77,10 @@ class Room:
         self._fault: Exception | None = None
         destination = first.session.destination(self.step.trial)
         destination = replace(destination, context={**destination.context, **context}, people=self._people())
-        shown = self._shown.model_dump(exclude={"feedback", "sensitivity"}, exclude_none=True)
-        self.run = TrialRun(setup, destination, self._seats, shown)
+        shown = {
+            name: value for name, value in self._shown if name not in ("feedback", "sensitivity") and value is not None
+        }
+        self.run = TrialRun(setup, destination, self._seats, shown, self.step.trial.lesson)
         self.run.closing_notes = lambda: {"people": self._people(), "pauses": tuple(self._pauses)}
 
     async def play(self) -> TrialResult:
@@ -145,7 +147,14 @@ class Room:
             own={name: (own[name] * 1).round(3).tolist() for name in _DRAWN_STATE if name in own},
             progress=progress_of(labels, world, timer_in_status) if self._shown.status else "",
             hold=None if timer_in_status else hold_of(labels, world),
+            coaching=self._coaching(),
         )
+
+    def _coaching(self) -> SentCoaching | None:
+        if self.run.coach is None:
+            return None
+        coaching = coaching_of(self._protocol.labels, self.run.coach.advice, self._shown)
+        return SentCoaching(**dict(coaching))
 
     def result(self) -> Result:
         """How it ended, with the words for that only if the study gives feedback."""
@@ -154,7 +163,7 @@ class Room:
         title = result_of(self._protocol.labels, done.outcome, done.duration_s) if told else ""
         return Result(run=self.number, outcome=done.outcome, title=title)
 
-    def handle_message(self, seat: int, message: Loaded | Inputs) -> bool:
+    def handle_message(self, seat: int, message: TrialMessage) -> bool:
         """Take in a seat's message. Returns False for one that no real client sends."""
         if message.run != self.number or self._over.is_set():
             return True
@@ -165,6 +174,9 @@ class Room:
                 self._starts_at = min(self._starts_at, now + COUNTDOWN_S if self._together else now)
                 self.advance(now)
             return True
+        if isinstance(message, DevicesUsed | MouseChange):
+            is_offered = self._protocol.conventions.offers_more_controls
+            return is_offered and self._seats[seat].note_controls(message, self.step.trial.practice)
         self._heard[seat] = now
         if self._began == math.inf or not self._seats[seat].receive(message, self.run.world.tick, self._together):
             return False
@@ -278,6 +290,6 @@ class Room:
             round_trip_ms=round(statistics.median(trips), 1) if trips else None,
             slowest_round_trip_ms=round(max(trips), 1) if trips else None,
             substituted_inputs=own.substituted,
-            display=self._displays.get(seat, {}),
+            display=self._displays.get(seat, {}) | own.control_notes.for_display(),
             idle_share=round(own.idle_ticks / own.ticks, 4) if own.ticks else None,
         )

@@ -91,7 +91,7 @@ class RoomRunner:
     def open_alone(self, visitor: Visitor) -> None:
         """Begin the trial of someone who plays it alone."""
         if is_out_of_attempts(visitor):
-            self._presenter.refuse(visitor, "This trial was interrupted too often. Please tell the experimenter.")
+            self._presenter.refuse(visitor, visitor.session.protocol.labels.interrupted_often)
         else:
             self.open(visitor.trial.trial.setup, {visitor.trial.trial.setup.trial.player_seat: visitor})
 

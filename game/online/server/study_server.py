@@ -5,13 +5,12 @@ import math
 from collections.abc import Coroutine
 from typing import Literal
 
-from agents.field import STANDARD_FIELD
-from game.online.messages import STANDARD_FIELD_PROTOCOL, Hello, Inputs, Loaded, Message, Reply, Signal
+from game.online.messages import DevicesUsed, Hello, Inputs, Loaded, Message, MouseChange, Reply, Signal
 from game.online.server.grouping import GroupCoordinator
-from game.online.server.people.admission import CANNOT_DRAW_THE_FIELD, Admission
+from game.online.server.people.admission import Admission
 from game.online.server.people.clock import Clock
 from game.online.server.people.connection import ClientConnection
-from game.online.server.people.faults import SERVER_FAULT, FaultLog, RefusalError
+from game.online.server.people.faults import FaultLog, RefusalError
 from game.online.server.people.identities import Identities
 from game.online.server.people.presenter import StepPresenter
 from game.online.server.people.roster import Entry, Roster
@@ -65,7 +64,9 @@ class StudyServer:
             connection.send(Refused(text=str(refusal), **dict(leaving)))
         except Exception as error:
             self.faults.report(visitor.name if visitor else "a newcomer", error)
-            connection.send(Refused(text=SERVER_FAULT, **dict(self.presenter.leaving("fault", claim))))
+            connection.send(
+                Refused(text=self.study.protocol.labels.server_fault, **dict(self.presenter.leaving("fault", claim)))
+            )
         finally:
             self.connections.discard(connection)
             if visitor and visitor.connection is connection:
@@ -169,14 +170,7 @@ class StudyServer:
             if record := visitor.record:
                 if bool(record.enrolment.bot) != (hello.client == "bot"):
                     raise RefusalError("A bot and a person cannot share an ID.")
-                # Their own trials were planned when they enrolled, and the study may have been edited since.
-                fields = (
-                    (trial.setup.field for trial in record.remaining)
-                    if hello.protocol == STANDARD_FIELD_PROTOCOL
-                    else ()
-                )
-                if any(field != STANDARD_FIELD for field in fields):
-                    raise RefusalError(CANNOT_DRAW_THE_FIELD)
+                self.admission.check_the_release(hello, record.remaining)
                 self.groups.handle_arrival(visitor)
                 visitor.send(OwnLabels(labels=SentLabels(**dict(record.enrolment.protocol.labels))))
             if not visitor.playing:
@@ -186,7 +180,7 @@ class StudyServer:
         """Returns False for a message that no real client sends."""
         room, seat = self.rooms.seats.get(visitor.name, (None, 0))
         match message:
-            case Inputs() | Loaded():
+            case Inputs() | Loaded() | DevicesUsed() | MouseChange():
                 return room is None or room.handle_message(seat, message)
             case Reply():
                 async with visitor.busy:

@@ -12,7 +12,7 @@ import aiohttp
 
 import herdlab
 from game.online.server.app import serving, serving_beside
-from tests.support import HERDLAB, write_study
+from tests.support import HERDLAB, without_the_tutorial, write_study
 from trials.study.design.loading import load_study
 
 ALONE = 'set = "single"\ntrials = [1]'
@@ -27,8 +27,9 @@ def a_study(block=ALONE, head="", seconds=0.5, version=2):
 
 
 def from_template(name, changes):
-    herdlab.init_study(name, name)
-    return edit(Path(name), {"version = 2\n": "version = 2\nfullscreen = false\n", **changes})
+    """Without the tutorial, which has tests of its own."""
+    without_the_tutorial(herdlab.init_study(name, name))
+    return edit(Path(name), {"version = 3\n": "version = 3\nfullscreen = false\n", **changes})
 
 
 def edit(folder, changes):

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TypeVar
 
@@ -16,6 +16,7 @@ from game.online.server.people.placement import cell_for_a_newcomer
 from game.online.server.people.roster import Entry, Roster
 from game.online.server.people.visitor import Visitor
 from trials.study.design.loading import Study
+from trials.study.design.plan import PlannedTrial
 from trials.study.folders import FOLDERS
 from trials.study.ledgers.attendance import Attendance
 from trials.study.ledgers.withdrawals import read_withdrawals
@@ -25,6 +26,10 @@ from trials.study.states import Kind
 Result = TypeVar("Result")
 CANNOT_DRAW_THE_FIELD = (
     "This study's field differs from the standard one, and this release of Herdlab cannot show it. "
+    "Please upgrade Herdlab, or open the study's link in a web browser. If you are in a browser, reload the page."
+)
+CANNOT_SHOW_THE_AIDS = (
+    "This study has a tutorial, aids or controls that this release of Herdlab lacks. "
     "Please upgrade Herdlab, or open the study's link in a web browser. If you are in a browser, reload the page."
 )
 
@@ -52,6 +57,8 @@ class Admission:
             raise RefusalError("This client and the server are different releases of Herdlab. Reload, or upgrade.")
         if hello.protocol == messages.STANDARD_FIELD_PROTOCOL and self._has_other_fields:
             raise RefusalError(CANNOT_DRAW_THE_FIELD)
+        if hello.protocol == messages.STANDARD_FIELD_PROTOCOL and hello.client != "bot" and self._has_later_aids:
+            raise RefusalError(CANNOT_SHOW_THE_AIDS)
         if hello.client == "bot" and self._kind != "pilot":
             raise RefusalError("Only a server that was started with --pilot accepts bots.")
         if (claim := self._identities.claim(hello)) is None:
@@ -68,6 +75,23 @@ class Admission:
             if block.is_for(condition)
             for trial in study.sets[block.name].trials
         )
+
+    @cached_property
+    def _has_later_aids(self) -> bool:
+        study = self._study
+        return study.protocol.has_tutorial or any(
+            study.settings(block, condition, trial).has_later_settings
+            for block, condition in study.protocol.blocks_by_condition()
+            for trial in study.sets[block.name].trials
+        )
+
+    def check_the_release(self, hello: Hello, trials: Iterable[PlannedTrial]) -> None:
+        """Refuse a client that would show trials wrongly. Theirs were planned at enrolment, and may not be today's."""
+        for trial in trials if hello.protocol == messages.STANDARD_FIELD_PROTOCOL else ():
+            if trial.setup.field != STANDARD_FIELD:
+                raise RefusalError(CANNOT_DRAW_THE_FIELD)
+            if hello.client != "bot" and (trial.lesson or trial.presentation.has_later_settings):
+                raise RefusalError(CANNOT_SHOW_THE_AIDS)
 
     def let_in(self, claim: Claim, hello: Hello) -> Visitor:
         """The visitor for a claim, who may be here already in another tab."""

@@ -6,11 +6,6 @@ from datetime import datetime
 
 from agents.errors import HerdlabError
 
-SERVER_FAULT = (
-    "The study's server has a fault, and has told the experimenter. What you finished is kept. "
-    "Please open your link again in a minute. If that does not help, you can stop here."
-)
-
 
 class RefusalError(HerdlabError):
     """Someone is turned away, in words for them, and perhaps with the code of an outcome."""

@@ -9,13 +9,14 @@ from typing import TypeVar
 from game.online.messages import Reply
 from game.online.server.people.admission import Admission
 from game.online.server.people.clock import Clock
-from game.online.server.people.faults import SERVER_FAULT, FaultLog
+from game.online.server.people.faults import FaultLog
 from game.online.server.people.identities import Claim, Identities
 from game.online.server.people.roster import Entry, Roster
 from game.online.server.people.serializer import Circumstances, StepSerializer
 from game.online.server.people.visitor import Visitor
 from game.online.server_messages import Call, Leaving, Refused
 from trials.files.storage import StorageError
+from trials.logs.controls import last_mouse_speed
 from trials.study.design.loading import Study
 from trials.study.flow import Flow
 from trials.study.order import Order, next_step
@@ -95,11 +96,12 @@ class StepPresenter:
         way_back = self._online.way_back(outcome, self._identities.recruit_id(claim) if claim else "")
         return Leaving(code=way_back.code, redirect=way_back.redirect)
 
-    def refuse(self, visitor: Visitor, words: str = SERVER_FAULT) -> None:
+    def refuse(self, visitor: Visitor, words: str = "") -> None:
         """Tell someone that they cannot go on, through no fault of theirs, and give them the code for that."""
         visitor.ready_since = visitor.lobby_since = None
         if visitor.record:
             self._note_code(visitor.record, "fault")
+        words = words or visitor.session.protocol.labels.server_fault
         visitor.send(Refused(text=words, **dict(self.leaving("fault", visitor.claim))))
         if visitor.connection:
             visitor.connection.close("a fault", 1011)
@@ -192,6 +194,9 @@ class StepPresenter:
         circumstances = self._circumstances(visitor, step)
         if arriving and isinstance(step, Reading | Resting | Playing):
             circumstances = replace(circumstances, reminders=tuple(flow.reminders()))
+        # Not only on arriving: after a reload, the step may be sent when the old trial has been closed.
+        if isinstance(step, Playing) and _was_begun(step, flow.session.enrolled_record):
+            circumstances = replace(circumstances, was_interrupted=True)
         if isinstance(step, Asking):
             circumstances = replace(circumstances, earlier=tuple(flow.earlier()))
         elif isinstance(step, Waiting):
@@ -211,8 +216,11 @@ class StepPresenter:
         record = visitor.record
         group = record.group if record and record.needs_partners else None
         found = Circumstances(record is not None, group is not None, is_pilot=visitor.session.kind == "pilot")
+        found = replace(found, palette=visitor.session.palette)
         if isinstance(step, Playing):
             seat = group.members.index(visitor.name) if group and step.trial.players > 1 else None
+            logs = (sidecar for _, sidecar in visitor.session.enrolled_record.attempts)
+            found = replace(found, mouse_speed=last_mouse_speed(logs, visitor.name))
             return replace(found, seat=step.trial.setup.trial.player_seat if seat is None else seat)
         if isinstance(step, Ending | Waiting):
             leaving = self.leaving(outcome_of(record) if record else "declined", visitor.claim)
@@ -246,6 +254,10 @@ class StepPresenter:
                 flow.proceed(step)
             case Reading() as step:
                 flow.proceed(step)
+
+
+def _was_begun(step: Playing, record: ParticipantRecord) -> bool:
+    return any(sidecar.context["order"] == step.trial.order for _, sidecar in record.attempts)
 
 
 def _shown_key(step: Waiting) -> str:

@@ -25,11 +25,11 @@ from game.online.server_messages import (
     Text,
     WaitingStep,
 )
-from trials.study.design.captions import briefing_of
 from trials.study.design.markdown import Picture
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Answer, QuestionForm
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
+from trials.views import Palette
 
 
 def picture_address(file: str, token: Callable[[str], str]) -> str:
@@ -45,7 +45,10 @@ class Circumstances:
     in_group: bool = False
     reminders: tuple[Reading, ...] = ()
     earlier: tuple[tuple[Asking, Answer], ...] = ()
+    was_interrupted: bool = False
+    palette: Palette | None = None
     seat: int = 0
+    mouse_speed: float = 1.0
     rested_s: float = 0.0
     is_pilot: bool = False
     is_open: bool = False
@@ -72,13 +75,19 @@ class StepSerializer:
     def message(self, step: Step, now: Circumstances) -> AnyStep:
         """A step as it is sent."""
         labels = self._protocol.labels
+        reminders = [self._text(each) for each in now.reminders]
+        if now.was_interrupted:
+            assert isinstance(step, Playing)
+            words = SentParagraph(runs=[(labels.interrupted, False, False)])
+            reminders.insert(0, Text(title=step.title, sheets=[[words]]))
         shared: dict[str, Any] = {
             "id": self.id_of(step),
             "title": step.heading if isinstance(step, Asking) else step.title,
             "version": self._protocol.version,
             "enrolled": now.enrolled,
             "in_group": now.in_group,
-            "reminders": [self._text(each) for each in now.reminders],
+            "palette": now.palette,
+            "reminders": reminders,
         }
         match step:
             case Consent():
@@ -96,14 +105,16 @@ class StepSerializer:
                     **shared, sheets=self._sheets(step.text), least_s=max(step.least_s - now.rested_s, 0)
                 )
             case Playing(trial=trial):
-                shown, task_alone = trial.presentation, self._protocol.conventions.briefs_the_task_alone
-                briefing = briefing_of(labels, trial.setup, shown.teammate_name, task_alone)
+                shown, briefing = trial.presentation, trial.briefing(labels, self._protocol.conventions)
                 return PlayingStep(
                     **shared,
                     briefing=SentBriefing(**briefing._asdict()),
                     presentation=SentPresentation(**dict(shown)),
                     together=trial.players > 1,
                     seat=now.seat,
+                    mouse_speed=now.mouse_speed,
+                    practice=trial.practice,
+                    more_controls=self._protocol.conventions.offers_more_controls,
                 )
             case Waiting():
                 return WaitingStep(

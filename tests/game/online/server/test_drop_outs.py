@@ -144,8 +144,8 @@ async def test_the_idle_share_of_someone_who_never_moves_is_recorded_and_shown()
         await served.play(*await a_pair(served), moves=[(0, 0), (1, 0)])
     assert logs_in(folder)[0].sidecar.idle_shares == {"A": 1, "B": 0}
     assert [(each.state, each.idle_share, each.warnings) for each in herdlab.study_status(folder)] == [
-        ("complete", 1, ["idle for over 90% of the trial: order 1"]),
-        ("complete", 0, ["a partner was idle for over 90% of the trial: order 1"]),
+        ("complete", 1, ["idle for over 90% of the time: their 1st trial"]),
+        ("complete", 0, ["a partner was idle for over 90% of the time: their 1st trial"]),
     ]
 
 

@@ -31,6 +31,6 @@ async def test_a_trial_brings_its_field_and_an_earlier_client_cannot_resume_it_a
     field = logs_in(folder)[0].sidecar.field
     assert Field.model_validate(trial["field"]) == field
     assert trial["pieces"] == layout_of(field).pieces.tolist() != []
-    async with site_of(edit(folder, {'"rocks"': '"single"'})) as site:
+    async with site_of(edit(folder, {'"rocks"': '"single"', "[settings]": "[settings]\nturn_keys = false"})) as site:
         assert "upgrade Herdlab" in (await (await site.guest("P1", guest.key, protocol=1)).next("refused"))["text"]
         assert await (await site.guest("P2", protocol=1)).next("step")

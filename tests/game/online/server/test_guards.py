@@ -79,10 +79,10 @@ async def test_knowing_an_id_opens_nothing_but_a_new_link_does():
 
 
 async def test_no_secret_is_sent_early():
-    folder = from_template("trust", {"teammates = 1": "teammates = 1\ntime_limit_s = 0.1"})
+    folder = from_template("trust", {"time_limit_s = 180": "time_limit_s = 0.1"})
     async with site_of(folder) as site:
-        await (await site.guest("P1")).reach("reading")
-        guest = await site.guest("P2")
+        await (await site.guest("P1", protocol=2)).reach("reading")
+        guest = await site.guest("P2", protocol=2)
         block = [50] * 4 + [{"shared": 1, "predictable": 1, "alone": 1}]
         ending = await guest.reach("ending", block * 2)
         async with site.http.get(site.url + "study.json") as response:
@@ -96,7 +96,7 @@ async def test_no_secret_is_sent_early():
 
 async def test_right_answers_and_limits_of_eligibility_are_not_sent():
     async with site_of(from_template("comprehension", {})) as site:
-        guest = await site.guest("P1")
+        guest = await site.guest("P1", protocol=2)
         for answer in (30, None):
             await guest.answer(await guest.reach("asking"), answer)
         check = await guest.reach("asking")
