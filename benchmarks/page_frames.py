@@ -1,19 +1,23 @@
-"""The page's frame rate in Chromium, on the fields and along the walks of `benchmarks.frames`.
+"""The page's frame rate in Chromium, which draws with SwiftShader as on a computer with no graphics card.
 
-It draws with SwiftShader, as on a computer with no graphics card, and needs Chromium and the extra `dev`.
+`python -m benchmarks.page_frames dd974b1` plays a trial beside a revision, or a folder with a checkout. With neither,
+it draws the fields and walks of `benchmarks.frames`. It needs Chromium and the extra `dev`.
 """
 
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 
 import herdlab
 from agents.field import Field
 from benchmarks.frames import variants_of, walks_among_obstacles
+from benchmarks.page_trial import HERE, beside_a_release
 from game.online.server.app import serving_beside
 from game.views.scene import Scene
 from game.views.scenery.layout import layout_of
@@ -54,15 +58,12 @@ def _rows(scene: Scene) -> dict[str, Any]:
     }
 
 
-def main() -> None:
+def on_each_field(browser: Browser) -> None:
     """Print each field's frame rate, and how long its first frame takes, in which the scenery is built."""
     times: dict[tuple[str, str], list[list[float]]] = {}
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+    with tempfile.TemporaryDirectory() as folder:
         study = load_study(herdlab.init_study(Path(folder, "study")))
-        with (
-            serving_beside(study, "127.0.0.1", 0, True) as site,
-            driver.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS) as browser,
-        ):
+        with serving_beside(study, "127.0.0.1", 0, True) as site:
             page = browser.new_page(viewport={"width": 1280, "height": 720})
             page.goto(site.url)
             for scenes in walks_among_obstacles():
@@ -77,5 +78,20 @@ def main() -> None:
         print(f"{view}: {name:<30} {1000 / median:5.1f} frames/s   {ratio:.2f} × open   first frame {first:4.0f} ms")
 
 
+def main(revision: str | None = None) -> None:
+    """Compare with a revision if one is named, and otherwise the fields with each other."""
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        sync_playwright() as driver,
+        driver.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS) as browser,
+    ):
+        if revision is None:
+            return on_each_field(browser)
+        if not (other := Path(revision)).is_dir():
+            subprocess.run(["git", "clone", "-q", "--no-checkout", HERE, other := Path(scratch)], check=True)
+            subprocess.run(["git", "checkout", "-q", revision], cwd=other, check=True)
+        return beside_a_release(browser, other)
+
+
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

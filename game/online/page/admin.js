@@ -98,7 +98,7 @@ function showPeople(people) {
     person.state && `${person.trials_done} of ${person.trials_planned}`,
     person.idle_share === null ? "" : `${Math.round(100 * person.idle_share)}%`,
     connection(person),
-    make("span", { className: "alarm" }, person.warnings.join("; ")),
+    make("div", { className: "alarm" }, ...person.warnings.map((warning) => make("div", {}, warning))),
     person.state && make("button", { type: "button", onclick: () => giveLink(person.participant) }, "New link"),
   ]);
   table("people", ["Participant", "Condition", "Group", "Where", "Trials", "Idle", "Connection", "Warnings", ""], rows);

@@ -3,6 +3,7 @@
 import { byId, line, make } from "./dom.js";
 
 const DOUBLE_CLICK_MS = 600;
+const TYPED_IN = "input:not([type=range], [type=radio], [type=checkbox]), textarea, select";
 let shownAt = 0;
 /** @type {?() => void} */
 let onSpace = null;
@@ -19,11 +20,21 @@ addEventListener(
   true,
 );
 addEventListener("keydown", (event) => {
+  const within = (/** @type {string} */ selector) => event.target instanceof Element && event.target.closest(selector);
+  const isLetter = event.key?.length === 1 && event.key !== " " && !(event.ctrlKey || event.metaKey || event.altKey);
+  // Firefox would open its search, which then takes the keys that follow.
+  if (isLetter && !within(TYPED_IN)) event.preventDefault();
   if (event.code !== "Space" || event.repeat || !onSpace) return;
-  if (event.target instanceof Element && event.target.closest("button, input, textarea, a, dialog")) return;
+  if (within("button, input:not([type=range]), textarea, a, dialog")) return;
   event.preventDefault();
   onSpace();
 });
+
+/** Do what Space does on the menu or the card, as a gamepad's button asks. */
+export function pressSpace() {
+  if (/** @type {HTMLDialogElement} */ (byId("menu")).open) byId("menu").querySelector("button")?.click();
+  else onSpace?.();
+}
 
 /**
  * Show a card in place of the last. The keyboard starts at its top, so that a stray key decides nothing.
@@ -66,8 +77,13 @@ export function buttons(...items) {
  * @param {import("./types.js").Labels} labels
  * @param {{resume: () => Promise<boolean>, leave: import("./types.js").Leave, inGroup: boolean, note?: string}} actions
  *   `resume` says whether it worked.
+ * @param {{settings?: ?HTMLElement, escapeResumes?: boolean}} [options] `settings` stands above the buttons.
  */
-export function openMenu(labels, { resume, leave, inGroup, note = "" }) {
+export function openMenu(
+  labels,
+  { resume, leave, inGroup, note = "" },
+  { settings = null, escapeResumes = true } = {},
+) {
   const menu = /** @type {HTMLDialogElement} */ (byId("menu"));
   const complaint = make("p", { className: "complaint", role: "alert" });
   const goOn = async () => {
@@ -96,6 +112,7 @@ export function openMenu(labels, { resume, leave, inGroup, note = "" }) {
       labels.paused,
       line(note),
       line(inGroup ? labels.quit_group_note : labels.quit_note, "muted"),
+      settings,
       complaint,
       choices,
     );
@@ -107,11 +124,13 @@ export function openMenu(labels, { resume, leave, inGroup, note = "" }) {
     );
     fill(labels.withdraw, line(labels.withdraw_note), choices);
   };
+  menu.onclose = () => menu.open || settings?.remove();
   menu.onkeydown = (event) => {
-    if (event.key !== "Escape") return;
+    // The slider has no use for Space, and the button still says that it resumes.
+    if (event.key !== "Escape" && !(event.code === "Space" && event.target instanceof HTMLInputElement)) return;
     event.preventDefault();
     event.stopPropagation();
-    goOn();
+    if (escapeResumes || event.key !== "Escape") goOn();
   };
   first();
 }

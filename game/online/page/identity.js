@@ -15,6 +15,9 @@ import { stored } from "./storage.js";
 
 const [MOST_KEPT, MOST_OFFERED] = [20, 4];
 
+// Someone's own link may differ from this page's address by its fragment alone, and then loads nothing by itself.
+addEventListener("hashchange", () => location.reload());
+
 function newKey() {
   return [...crypto.getRandomValues(new Uint8Array(24))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }

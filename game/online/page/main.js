@@ -2,7 +2,7 @@
 
 import { button, buttons, closeMenu, openMenu, showCard } from "./cards.js";
 import { Connection } from "./connection.js";
-import { byId, fetchJson, line } from "./dom.js";
+import { byId, fetchJson, filled, line } from "./dom.js";
 import { View } from "./draw/view.js";
 import { identify, remember } from "./identity.js";
 import { Game } from "./play/game.js";
@@ -15,7 +15,8 @@ import { end, read, readAll, rest, sendHome, turnAway } from "./texts.js";
  * @typedef {import("./messages.js").Reply | import("./messages.js").Signal} Unconfirmed
  */
 
-const LEAST_SIZE = [760, 420];
+/** The field needs so many of the screen's own pixels, and the cards so many of the page's, which zooming enlarges. */
+const LEAST_SIZE = { field: [760, 420], cards: [560, 280] };
 const callLine = byId("call");
 
 function hasKeyboardAndMouse() {
@@ -24,10 +25,22 @@ function hasKeyboardAndMouse() {
   return "requestPointerLock" in Element.prototype && !handheld && !touchOnly;
 }
 
+/**
+ * What to do about a page that is too small, or nothing if it is large enough.
+ * @param {import("./types.js").Labels} labels
+ */
+function adviceOnSize(labels) {
+  /** @type {(least: number[], scale: number) => boolean} */
+  const fits = ([width, height], scale) => innerWidth * scale >= width && innerHeight * scale >= height;
+  if (!fits(LEAST_SIZE.field, Math.max(devicePixelRatio, 1))) return labels.small_window;
+  if (fits(LEAST_SIZE.cards, 1)) return null;
+  return filled(labels.zoom_out, { key: /Macintosh/.test(navigator.userAgent) ? "Command" : "Ctrl" });
+}
+
 /** @param {import("./types.js").Labels} labels */
 async function largeEnough(labels) {
-  while (innerWidth < LEAST_SIZE[0] || innerHeight < LEAST_SIZE[1]) {
-    showCard("", [line(labels.small_window)]);
+  for (let advice = adviceOnSize(labels); advice !== null; advice = adviceOnSize(labels)) {
+    showCard("", [line(advice)], { style: "narrow" });
     await new Promise((resolve) => addEventListener("resize", resolve, { once: true }));
   }
 }
@@ -92,7 +105,7 @@ class Sitting {
     } else if (message.type === "replaced" || message.type === "idle") {
       this.#stop();
       const again = buttons(button(labels.continue_here, () => location.reload(), true));
-      showCard("", [line(message.type === "idle" ? labels.quit_note : labels.other_tab), again], { style: "narrow" });
+      showCard("", [line(message.type === "idle" ? labels.idle_note : labels.other_tab), again], { style: "narrow" });
     }
   }
 
@@ -150,7 +163,7 @@ class Sitting {
     if (step.kind !== "playing" && this.#shown && isSame(step, this.#shown)) return;
     [this.#shown, this.#unconfirmed, this.#inGroup] = [step, null, step.in_group];
     byId("escape").hidden = step.kind === "ending" && ["declined", "withdrawn"].includes(step.reason);
-    this.game?.showPasture();
+    this.game?.showPasture(step.palette ?? "clear");
     this.drafts.keepOnly(step.id);
     readAll(this.#reminded ? [] : step.reminders, this.labels, () => this.#showItself(step));
     this.#reminded = true;
@@ -226,5 +239,8 @@ async function begin() {
 }
 
 begin().catch(() =>
-  showCard("", [line("The study could not be loaded."), buttons(button("Try again", () => location.reload(), true))]),
+  showCard("", [
+    line("The study could not be loaded. Please check your connection."),
+    buttons(button("Try again", () => location.reload(), true)),
+  ]),
 );

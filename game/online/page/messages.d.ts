@@ -19,6 +19,7 @@ export interface AskingStep {
   version: number;
   enrolled: boolean;
   in_group: boolean;
+  palette: "clear" | "original" | null;
   reminders: Array<Text>;
   kind: "asking";
   earlier: Array<Asked>;
@@ -44,6 +45,7 @@ export interface ConsentStep {
   version: number;
   enrolled: boolean;
   in_group: boolean;
+  palette: "clear" | "original" | null;
   reminders: Array<Text>;
   kind: "consent";
   sheets: Array<Array<SentParagraph | SentPicture>>;
@@ -57,6 +59,7 @@ export interface EndingStep {
   version: number;
   enrolled: boolean;
   in_group: boolean;
+  palette: "clear" | "original" | null;
   reminders: Array<Text>;
   kind: "ending";
   sheets: Array<Array<SentParagraph | SentPicture>>;
@@ -135,12 +138,16 @@ export interface PlayingStep {
   version: number;
   enrolled: boolean;
   in_group: boolean;
+  palette: "clear" | "original" | null;
   reminders: Array<Text>;
   kind: "playing";
   briefing: SentBriefing;
   presentation: SentPresentation;
   together: boolean;
   seat: number;
+  practice: boolean;
+  more_controls: boolean;
+  mouse_speed: number;
 }
 export interface PublicStudy {
   study: string;
@@ -149,6 +156,7 @@ export interface PublicStudy {
   fullscreen: boolean;
   id_parameters: Array<string>;
   protocol: number;
+  palette: "clear" | "original";
 }
 export interface ReadingStep {
   type: "step";
@@ -157,6 +165,7 @@ export interface ReadingStep {
   version: number;
   enrolled: boolean;
   in_group: boolean;
+  palette: "clear" | "original" | null;
   reminders: Array<Text>;
   kind: "reading";
   sheets: Array<Array<SentParagraph | SentPicture>>;
@@ -175,6 +184,7 @@ export interface RestingStep {
   version: number;
   enrolled: boolean;
   in_group: boolean;
+  palette: "clear" | "original" | null;
   reminders: Array<Text>;
   kind: "resting";
   sheets: Array<Array<SentParagraph | SentPicture>>;
@@ -214,6 +224,16 @@ export interface SentBriefing {
   time_limit: string;
   team: string;
 }
+export interface SentCoaching {
+  heading: string;
+  text: string;
+  hint: string;
+  number: number;
+  total: number;
+  done: number | null;
+  way: Array<[number, number]>;
+  at_the_bottom: boolean;
+}
 export interface SentField {
   x: [number, number];
   y: [number, number];
@@ -223,6 +243,32 @@ export interface SentField {
   herder_speed: number;
 }
 export interface SentLabels {
+  tutorial: string;
+  tutorial_intro: string;
+  tutorial_alone: string;
+  tutorial_step: string;
+  tutorial_done: string;
+  tutorial_look: string;
+  tutorial_look_keys: string;
+  tutorial_look_above: string;
+  tutorial_walk: string;
+  tutorial_find_zone: string;
+  tutorial_find_zone_pointers: string;
+  tutorial_get_behind: string;
+  tutorial_push: string;
+  tutorial_let_go: string;
+  tutorial_unaided: string;
+  hint_wrong_side: string;
+  hint_overshot: string;
+  hint_missed: string;
+  hint_stop: string;
+  hint_gently: string;
+  hint_wall: string;
+  hint_in_zone: string;
+  hint_turn_left: string;
+  hint_turn_right: string;
+  hint_controls: string;
+  hint_controls_keys: string;
   consent: string;
   agree: string;
   decline: string;
@@ -321,6 +367,17 @@ export interface SentLabels {
   who: string;
   same_person: string;
   new_person: string;
+  turn_arrows: string;
+  gamepad: string;
+  menu_hint: string;
+  mouse_trying: string;
+  slider_hint: string;
+  slider_needed: string;
+  rows_needed: string;
+  zoom_out: string;
+  idle_note: string;
+  server_fault: string;
+  interrupted_often: string;
 }
 export interface SentParagraph {
   runs: Array<[string, boolean, boolean]>;
@@ -343,6 +400,9 @@ export interface SentPresentation {
   sounds: boolean;
   teammate_name: string | null;
   teammate_colour: string | null;
+  pointers: boolean;
+  herded_mark: boolean;
+  turn_keys: boolean;
 }
 export interface SentQuestion {
   text: string;
@@ -367,6 +427,7 @@ export interface State {
   own: Record<string, Array<number>>;
   progress: string;
   hold: [string, number] | null;
+  coaching: SentCoaching | null;
 }
 export interface Text {
   title: string;
@@ -404,6 +465,7 @@ export interface WaitingStep {
   version: number;
   enrolled: boolean;
   in_group: boolean;
+  palette: "clear" | "original" | null;
   reminders: Array<Text>;
   kind: "waiting";
   session: number;
@@ -412,7 +474,12 @@ export interface WaitingStep {
   is_open: boolean;
   words: string;
 }
-export type ClientMessage = Hello | Reply | Loaded | Inputs | Signal;
+export type ClientMessage = Hello | Reply | Loaded | Inputs | DevicesUsed | MouseChange | Signal;
+export interface DevicesUsed {
+  type: "devices";
+  run: number;
+  devices: Array<"keyboard" | "mouse" | "gamepad">;
+}
 export interface Display {
   size_px?: [number, number];
   degrees_per_mouse_count?: number;
@@ -441,6 +508,13 @@ export interface Loaded {
   type: "loaded";
   run: number;
   display?: Display;
+}
+export interface MouseChange {
+  type: "mouse";
+  run: number;
+  tick: number;
+  speed: number;
+  degrees_per_mouse_count: number;
 }
 export interface Reply {
   type: "reply";

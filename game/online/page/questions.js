@@ -10,9 +10,9 @@ import { readAll } from "./texts.js";
  * @typedef {import("./types.js").Answer} Answer
  * @typedef {import("./types.js").Labels} Labels
  * @typedef {import("./types.js").Question} Question
- * @typedef {{element: HTMLElement, read: () => Answer | undefined, draft?: () => Answer, readings?: () => number[]}} Field
+ * @typedef {{element: HTMLElement, read: () => Answer | undefined, draft?: () => Answer, readings?: () => number[], mark?: () => void}} Field
  *   `read` gives undefined for a wrong entry, and `draft` then gives it as it is. `readings` are all the numbers
- *   that it may mean.
+ *   that it may mean. `mark` shows where an answer is lacking.
  */
 
 /**
@@ -32,10 +32,11 @@ const WIDGETS = {
   choice: { field: (...shown) => options(...shown, true) },
   multiple: { field: (...shown) => options(...shown, false), hint: (labels) => labels.pick_any },
   scale: { field: scale, style: (question) => (hasManyPoints(question) ? "wide many" : "") },
-  slider: { field: slider },
+  slider: { field: slider, complaint: (labels) => labels.slider_needed },
   matrix: {
     field: (question, given) => matrix(question, /** @type {Record<string, number>} */ (given ?? {})),
     style: (question) => (hasManyPoints(question) ? "wide many" : "wide"),
+    complaint: (labels) => labels.rows_needed,
   },
 };
 
@@ -81,7 +82,10 @@ export function ask(step, labels, drafts, store) {
         step.instructions.length > 0 &&
         buttons(button(labels.reread, () => readAll(step.instructions, labels, showForm))),
     );
-    form.oninput = field.element.onclick = () => drafts.set(own.id, field.draft?.() ?? field.read() ?? null);
+    form.oninput = field.element.onclick = () => {
+      drafts.set(own.id, field.draft?.() ?? field.read() ?? null);
+      if ((field.read() ?? null) !== null) complaint.textContent = "";
+    };
     form.onsubmit = (event) => {
       event.preventDefault();
       const [answer, readings] = [field.read(), field.readings?.() ?? []];
@@ -92,6 +96,7 @@ export function ask(step, labels, drafts, store) {
       }
       if (answer !== undefined && (answer !== null || !question.required)) return give(answer);
       complaint.textContent = widget.complaint?.(labels, question) ?? labels.answer_needed;
+      field.mark?.();
     };
     const style = widget.style?.(question) ?? "";
     const showForm = () => showCard(own.title, [form], { style, titleStyle: "muted" });
@@ -130,7 +135,7 @@ function typed(question, given) {
     question.lines > 1
       ? make("textarea", { ...shared, rows: question.lines })
       : make("input", { ...shared, type: "text", autocomplete: "off" });
-  return { element, read: () => element.value.trim() || null, draft: () => element.value };
+  return { element, read: () => element.value.trim() || null, draft: () => element.value, mark: () => element.focus() };
 }
 
 /**
@@ -245,8 +250,14 @@ function matrix(question, given) {
   }));
   const rows = items.map(({ text, element }) => {
     element.setAttribute("aria-label", text);
+    element.oninput = () => element.removeAttribute("aria-invalid");
     return make("div", { className: "row" }, make("span", { dir: "auto" }, text), element);
   });
+  const mark = () => {
+    const missing = items.filter((item) => item.read() === null);
+    for (const { element } of missing) element.setAttribute("aria-invalid", "true");
+    missing[0]?.element.scrollIntoView({ block: "nearest" });
+  };
   const draft = () => {
     const filledIn = items.filter((item) => item.read() !== null);
     return filledIn.length ? Object.fromEntries(filledIn.map((item) => [item.key, item.read() ?? 0])) : null;
@@ -256,6 +267,7 @@ function matrix(question, given) {
     element: make("fieldset", {}, make("div", { className: "row" }, make("span"), ends(question)), ...rows),
     read,
     draft,
+    mark,
   };
 }
 
@@ -263,12 +275,13 @@ function matrix(question, given) {
  * It has no handle until it is touched, as a handle's first place would draw answers to it.
  * @param {Question} question
  * @param {Answer} given
+ * @param {Labels} labels
  * @returns {Field}
  */
-function slider(question, given) {
+function slider(question, given, labels) {
   const limits = { min: String(question.min), max: String(question.max), step: String(question.step) };
   const input = make("input", { type: "range", ...limits, className: "untouched" });
-  const shown = make("output");
+  const shown = make("output", { value: labels.slider_hint, dir: "auto" });
   const touch = () => {
     input.className = "";
     shown.value = input.value;

@@ -129,5 +129,9 @@ export function sendHome(step, labels, link, goOn) {
  * @param {string} link
  */
 function ownLink(labels, link) {
-  return [line(labels.return_link, "muted"), make("p", {}, make("a", { href: link }, link))];
+  // A link to the very address that is open would do nothing.
+  const onclick = () => {
+    if (location.href === link) location.reload();
+  };
+  return [line(labels.return_link, "muted"), make("p", {}, make("a", { href: link, onclick }, link))];
 }

@@ -27,24 +27,30 @@
  * @typedef {PlainMotion & {unattached?: number[], hair?: number[][]}} Motion
  * @typedef {{parts: Part[], shadow: number, motion: Motion}} Figure
  * @typedef {Record<"shades" | "frays" | "tint", number[]> & {corners: number[][], material: number, opacity: number}} Facet
+ * @typedef {Record<"herded" | "loose" | "posts", number[][]>} Placings
+ * @typedef {Placings & {zone_between: number[], zone_radius: number, heading: number}} Composition
  * @typedef {{facets: Facet[], leastPx: number}} Shape
  */
 
 /**
  * @typedef {object} Art The desktop's own measurements and figures.
+ * @property {import("./draw/symbols.js").AidsArt} aids
+ * @property {{colour: number[], dot: number, end: number, growth: number, largest: number}} way The tutorial's dots.
  * @property {Field} standardField
  * @property {Physics} physics
  * @property {number} overhangM
  * @property {number} coarsestFromM
  * @property {number[]} fovDeg
  * @property {number} eyeHeight
- * @property {number[][]} pasture
+ * @property {Composition} pasture
+ * @property {number} clearOfTheResult The bearing from which the card at the left covers nothing.
  * @property {number[]} sun
  * @property {number[]} haze
- * @property {number[]} wall
+ * @property {{height: number, tileM: number, lights: number[], corner: number[]}} wall
  * @property {number} tileM
  * @property {number} skyTop
- * @property {number} rimHeight
+ * @property {Record<string, {colour: number[], height_m: number, solidity: number}>} rims By palette.
+ * @property {number[]} rimShape The distances between which a rim turns solid, and the width of its white line.
  * @property {{zone: number[], clearZone: number[], earth: number[], shadow: number[], seats: number[][]}} colours
  * @property {Record<string, Figure>} figures
  * @property {{shapes: Shape[], materials: string[], colours: number[][], textureM: number, frayGreen: number}} scenery

@@ -6,10 +6,16 @@ import time
 from urllib.parse import urlsplit
 
 import numpy as np
+import pytest
 
 import herdlab
 from agents.herder import NO_TARGET
 from tests.game.online.served import PATIENCE_S
+
+COARSE_SCREEN = pytest.mark.screen(scale=0.25, fps=20)
+"""For a test that looks at no pixel. The page is laid out and drawn as ever, for a tenth of the work."""
+FEW_FRAMES = pytest.mark.screen(fps=3)
+"""For one that looks only at still pictures."""
 
 
 class Tab:

@@ -6,7 +6,7 @@
  * @param {number} rows
  * @param {(across: number, along: number) => number[]} at Both run from 0 to 1.
  */
-function grid(columns, rows, at) {
+export function grid(columns, rows, at) {
   const corners = [
     [0, 0],
     [1, 0],
@@ -45,6 +45,23 @@ export const CUBE = [0, 1, 2].flatMap((axis) =>
     }),
   ),
 );
+
+/**
+ * Put a picture that repeats in a texture unit, and leave it bound for further settings.
+ * @param {WebGL2RenderingContext} gl
+ * @param {number} index
+ * @param {HTMLImageElement} picture
+ */
+export function loadTexture(gl, index, picture) {
+  gl.activeTexture(gl.TEXTURE0 + index);
+  gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
+  gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, picture);
+  gl.generateMipmap(gl.TEXTURE_2D);
+  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR_MIPMAP_LINEAR);
+}
+
+/** @param {number[]} colour From 0 to 255. */
+export const unit = (colour) => colour.map((channel) => channel / 255);
 
 export class Mesh {
   count = 0;
@@ -117,20 +134,13 @@ export class Mesh {
   }
 
   /**
-   * Give a sampler a picture that repeats.
+   * Give a sampler the picture of a texture unit.
    * @param {string} name
-   * @param {number} unit
-   * @param {HTMLImageElement} picture
+   * @param {number} index
    */
-  setTexture(name, unit, picture) {
-    const { gl } = this;
-    gl.activeTexture(gl.TEXTURE0 + unit);
-    gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
-    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, picture);
-    gl.generateMipmap(gl.TEXTURE_2D);
-    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR_MIPMAP_LINEAR);
+  setSampler(name, index) {
     this.use();
-    gl.uniform1i(this.place(name), unit);
+    this.gl.uniform1i(this.place(name), index);
   }
 
   use() {

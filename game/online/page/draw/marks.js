@@ -1,11 +1,15 @@
-/** @file What is drawn flat over a view: markers, names, the minimap, and fog from above. */
+/** @file What is drawn flat over a view: markers, names, the aids, the minimap, and fog from above. */
 
 import { canSee } from "../barriers.js";
 import { css } from "../dom.js";
 import { inSight, veil } from "./fog.js";
+import { boxRound, drawHerded, herdedMarks } from "./herded.js";
 import { disc, drawMap, gaze, layoutOf, nameTag } from "./map.js";
+import { Pointers } from "./pointers.js";
+import { Overlay } from "./symbols.js";
 
 const HAT_M = 1.9;
+const [pointers, herdedOverlay] = [new Pointers(), new Overlay(0)];
 
 /**
  * @param {HTMLCanvasElement} canvas
@@ -14,7 +18,12 @@ const HAT_M = 1.9;
  * @param {import("./view.js").Shown} shown
  * @param {import("./view.js").Lens} lens
  */
-export function drawMarks(canvas, art, scene, shown, { camera, span, above }) {
+export function drawMarks(canvas, art, scene, shown, lens) {
+  const { camera, span, above } = lens;
+  const herded = shown?.herded_mark ? herdedMarks(canvas, art, scene, lens) : [];
+  if (herded.length && !above) drawHerded(herdedOverlay.open(canvas, boxRound(canvas, herded)), art, herded);
+  else herdedOverlay.close();
+  pointers.draw(canvas, art, shown?.pointers && !above ? pointers.find(art, scene) : []);
   const [{ width, height }, layout, own] = [canvas, layoutOf(art, scene.field), scene.herders[scene.seat]];
   const wanted = above || shown?.minimap || shown?.teammate_name;
   canvas.style.opacity = wanted ? "1" : "0";
@@ -32,6 +41,7 @@ export function drawMarks(canvas, art, scene, shown, { camera, span, above }) {
       ring(pen, own, layout.size);
     }
     pen.resetTransform();
+    drawHerded(pen, art, herded);
   } else if (shown?.minimap) {
     drawMap(canvas, art, scene, { corner: [0.9905 * width, height - 0.009456 * width, 0.1875 * width] });
   }

@@ -8,6 +8,7 @@
  * @property {number} speed
  * @property {number} travelled Metres so far, which drive legs and rolling.
  * @property {number[]} [colour]
+ * @property {boolean} [herded] Whether an animal counts now.
  */
 
 /**
@@ -18,6 +19,7 @@
  * @property {Body[]} animals
  * @property {Record<string, number[]>} own
  * @property {number[][]} bites Where grass has been eaten.
+ * @property {number[][]} [way] The tutorial's dots on the ground. The last is the place to go to.
  * @property {number[][]} posts
  * @property {number[][]} pieces The scenery, as the desktop lays it out.
  * @property {number[][]} shadows Those of obstacles: x, y, radius, blur and opacity.
@@ -52,12 +54,12 @@ export function sceneOf(art, start, shown, rows, before) {
     const travelled = (before?.herders[seat].travelled ?? 0) + elapsed * speed;
     return { x, y, heading: (degrees * Math.PI) / 180, speed, travelled, colour };
   });
-  const animals = rows.animals.map(([x, y, vx, vy, heading], index) => {
+  const animals = rows.animals.map(([x, y, vx, vy, heading, herded], index) => {
     const speed = Math.hypot(vx, vy);
     const was = before?.animals[index] ?? { heading, speed, travelled: 0 };
     const turn = Math.atan2(Math.sin(heading - was.heading), Math.cos(heading - was.heading));
     const eased = { heading: was.heading + easing * turn, speed: was.speed + easing * (speed - was.speed) };
-    return { x, y, ...eased, travelled: was.travelled + elapsed * speed };
+    return { x, y, ...eased, travelled: was.travelled + elapsed * speed, herded: Boolean(herded) };
   });
   const bites = before?.bites ?? [];
   for (const [index, eaten] of (rows.own.grass_eaten ?? []).entries()) {
@@ -79,23 +81,52 @@ export function sceneOf(art, start, shown, rows, before) {
 }
 
 /**
- * A picture to put behind the cards. It shows no trial.
+ * A picture to put behind the cards, composed as the desktop's is for the window's present shape. It shows no trial.
  * @param {import("../types.js").Art} art
+ * @param {string} [palette] The one that will be played.
  * @returns {Scene}
  */
-export function pasture(art) {
+export function pasture(art, palette = "clear") {
+  const { zone_between, zone_radius, herded, loose, posts, heading } = art.pasture;
+  const [wide, high] = art.fovDeg.map((angle) => Math.tan((angle * Math.PI) / 360));
+  const halfSpan = Math.min(wide, (high * innerWidth) / innerHeight);
+  const [left, right] = zone_between.map((place) => Math.atan(place * halfSpan));
+  const [bearing, distance] = [heading + (left + right) / 2, zone_radius / Math.sin((right - left) / 2)];
+  const [x, y] = [-distance * Math.sin(bearing), -distance * Math.cos(bearing)];
+  const [sin, cos] = [Math.sin(heading), Math.cos(heading)];
+  const placed = loose.map(([place, depth, facing]) => [
+    x + depth * (sin + place * halfSpan * cos),
+    y + depth * (cos - place * halfSpan * sin),
+    facing,
+  ]);
   /** @param {number[]} pose */
   const standing = ([x, y, heading]) => ({ x, y, heading, speed: 0, travelled: 0 });
-  const [viewer, ...cows] = art.pasture.map(standing);
+  const [viewer, ...cows] = [[x, y, heading], ...herded, ...placed].map(standing);
   const look = {
-    posts: [],
+    posts,
     pieces: [],
     shadows: [],
     appearance: "cow",
-    clear: false,
-    zone: 4,
+    clear: palette === "clear",
+    zone: zone_radius,
     reach: 10,
     field: art.standardField,
   };
   return { time: 0, seat: 0, herders: [viewer], animals: cows, own: {}, bites: [], ...look };
+}
+
+/**
+ * A trial's last scene, with the viewer turned just enough that the result's card covers none of the zone.
+ * @param {import("../types.js").Art} art
+ * @param {Scene} scene
+ * @returns {Scene}
+ */
+export function turnedForTheResult({ fovDeg, clearOfTheResult }, scene) {
+  const own = scene.herders[scene.seat];
+  const [distance, turn] = [Math.hypot(own.x, own.y), Math.atan2(-own.x, -own.y) - own.heading];
+  if (distance <= scene.zone) return scene;
+  const [bearing, half] = [Math.atan2(Math.sin(turn), Math.cos(turn)), Math.asin(scene.zone / distance)];
+  if (bearing + half < (-fovDeg[0] * Math.PI) / 360 || bearing - half >= clearOfTheResult) return scene;
+  const turned = { ...own, heading: own.heading + bearing - half - clearOfTheResult };
+  return { ...scene, herders: scene.herders.map((herder) => (herder === own ? turned : herder)) };
 }

@@ -1,7 +1,7 @@
 /** @file Rocks, trees and fences: the desktop's shapes, put where the server says. Vectors are (x, height, y). */
 
 import { FOG } from "./fog.js";
-import { Mesh } from "./gl.js";
+import { loadTexture, Mesh } from "./gl.js";
 import { HEAD } from "./shaders.js";
 
 /**
@@ -9,7 +9,7 @@ import { HEAD } from "./shaders.js";
  * @typedef {{corners: number[][], normal: number[], light: number[], own: import("../types.js").Facet}} Placed
  */
 
-const FIRST_TEXTURE_UNIT = 2;
+const FIRST_TEXTURE_UNIT = 3;
 const VERTEX_SIZES = [3, 4, 4];
 const FACETS = [
   `${HEAD}
@@ -108,8 +108,7 @@ export class Scenery {
   constructor(gl, art, textures) {
     this.art = art;
     this.mesh = new Mesh(gl, FACETS, [], [], VERTEX_SIZES);
-    for (const [index, texture] of textures.entries())
-      this.mesh.setTexture("material", FIRST_TEXTURE_UNIT + index, texture);
+    for (const [index, texture] of textures.entries()) loadTexture(gl, FIRST_TEXTURE_UNIT + index, texture);
   }
 
   /**
@@ -121,13 +120,13 @@ export class Scenery {
     const [{ mesh, art }, { gl }] = [this, this.mesh];
     if (!pieces.length) return;
     if (this.#built[0] !== pieces || this.#built[1] !== scale) this.#build(pieces, scale);
-    mesh.set({ ...uniforms, limits: [art.eyeHeight, scale ? -1 : art.wall[0], art.scenery.frayGreen] });
+    mesh.set({ ...uniforms, limits: [art.eyeHeight, scale ? -1 : art.wall.height, art.scenery.frayGreen] });
     gl.enable(gl.CULL_FACE);
     gl.frontFace(gl.CW);
     for (const [index, [first, count]] of this.#ranges.entries()) {
       // Shadows lie on one another, so they leave no depth. They are all of timber, the last material.
       gl.depthMask(index > 0);
-      gl.uniform1i(mesh.place("material"), FIRST_TEXTURE_UNIT + (index || art.scenery.materials.length) - 1);
+      mesh.setSampler("material", FIRST_TEXTURE_UNIT + (index || art.scenery.materials.length) - 1);
       gl.drawArrays(gl.TRIANGLES, first, count);
     }
     gl.disable(gl.CULL_FACE);

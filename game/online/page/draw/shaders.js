@@ -1,4 +1,4 @@
-/** @file The shaders. They follow the desktop's ray caster. Vectors are (x, height, y), in metres. */
+/** @file The shaders of what stands on the field. They follow the desktop's ray caster. Vectors are (x, height, y), in metres. */
 
 import { FOG } from "./fog.js";
 
@@ -6,97 +6,6 @@ export const HEAD = `#version 300 es
 precision highp float;
 uniform mat4 camera;
 `;
-
-/**
- * The sky, the ground and the walls. Without a graphics card both sides of a branch cost time, so fog has its own copy.
- * @param {boolean} foggy
- */
-export const pastureShaders = (foggy) => [
-  `${HEAD}
-layout(location = 0) in vec3 corner;
-uniform vec2 span;
-out vec2 slope;
-void main() { slope = corner.xy * span; gl_Position = vec4(corner.xy, 0, 1); }`,
-  `${HEAD}${FOG}
-in vec2 slope;
-out vec4 colour;
-uniform sampler2D grass, sky;
-uniform vec4 eye;      // x, height, y, heading
-uniform vec4 wall;     // height, block, course, cap
-uniform vec4 walls;    // left, bottom, right, top
-uniform vec3 sizes;    // the grass's tile, the sky's top, the tile from above
-uniform vec4 zone, edge;
-uniform vec4 marks;    // the zone's radius, its edge's width, the ring's radius, whether it is seen from above
-uniform vec3 haze;
-uniform vec2 facing;   // the heading's sine and cosine
-uniform float focal;
-
-float band(float at, float low, float high, float pixel) {
-  return clamp((high - at) / pixel + 0.5, 0.0, 1.0) - clamp((low - at) / pixel + 0.5, 0.0, 1.0);
-}
-
-float pixelAlong(vec2 ray, vec2 footprint) {
-  return (abs(ray.x * facing.y - ray.y * facing.x) * footprint.x + abs(dot(ray, facing)) * footprint.y) / max(length(ray), 1e-4) + 1e-4;
-}
-
-vec3 ground(vec2 at, vec2 footprint) {
-  float level = log2(max(footprint.y * 0.75, footprint.x) * 2048.0 / sizes.x);
-  vec3 shade = marks.w > 0.0 ? textureLod(grass, at / sizes.z, 4.0).rgb : textureLod(grass, at / sizes.x, level).rgb;
-  float radius = length(at), pixel = pixelAlong(at, footprint);
-  shade = mix(shade, zone.rgb, zone.a * band(radius, -marks.x, marks.x, pixel));
-  shade = mix(shade, edge.rgb, edge.a * band(radius, marks.x - marks.y, marks.x, pixel));
-  if (marks.z > 0.0) {
-    vec2 ray = at - eye.xz;
-    shade = mix(shade, vec3(0.94), 0.6 * band(length(ray), marks.z - 0.2, marks.z, pixelAlong(ray, footprint)));
-  }
-  return shade;
-}
-
-float blockShade(float along, float footprint) {
-  float block = floor(along / wall.y), fromJoint = wall.y / 2.0 - abs(along - (block + 0.5) * wall.y);
-  float tone = float((uint(int(block)) * 2654435761u >> 7) & 255u) / 255.0 - 0.5;
-  return 1.0 + 0.13 * tone * min(fromJoint / footprint, 1.0) - 0.33 * band(fromJoint, -0.014, 0.014, max(footprint, 0.008));
-}
-
-float stone(float along, float up, float pixel, float footprint) {
-  float course = floor(up / wall.z), fromJoint = (0.5 - abs(up / wall.z - course - 0.5)) * wall.z;
-  float joint = min(max((0.014 - fromJoint) / pixel + 0.5, 0.0), min(0.014 / pixel, 1.0));
-  float shade = up > wall.w ? 1.3 * blockShade(along / 2.0 + 400.0, footprint / 2.0)
-                            : blockShade(along + mod(course, 2.0) * 200.5 * wall.y, footprint);
-  return shade * min(0.78 + 0.4 * up, 1.0) * (0.98 - 0.31 * joint);
-}
-
-void main() {
-  if (marks.w > 0.0) {
-    vec2 at = slope + (walls.xy + walls.zw) / 2.0, beyond = max(walls.xy - at, at - walls.zw);
-    colour = vec4(max(beyond.x, beyond.y) > 0.0 ? vec3(0.5, 0.51, 0.525) : ground(at, vec2(1.0 / focal)), 1);
-    return;
-  }
-  vec2 ray = facing + slope.x * vec2(facing.y, -facing.x);
-  vec2 toWalls = mix(eye.xz - walls.xy, walls.zw - eye.xz, step(0.0, ray)) / max(abs(ray), 1e-6);
-  float depth = max(min(toWalls.x, toWalls.y), 0.05), up = eye.y + slope.y * depth, pixel = depth / focal;
-  float cover = band(up, 0.0, wall.x, pixel);
-  vec3 shade = vec3(0);
-  if (cover < 1.0 && slope.y > 0.0) {
-    vec2 place = vec2((eye.w + atan(slope.x)) / 6.2831853, slope.y / length(ray) / sizes.y);
-    shade = textureLod(sky, vec2(place.x, clamp(place.y, 0.002, 0.998)), 0.0).rgb;
-  } else if (cover < 1.0) {
-    float far = eye.y / max(-slope.y, 1e-4);
-    shade = mix(ground(eye.xz + far * ray, vec2(far, far * far / eye.y) / focal), haze, min(far, 150.0) / 540.0);
-  }
-  if (cover > 0.0) {
-    bool side = toWalls.x < toWalls.y;
-    float along = side ? eye.z + depth * ray.y : eye.x + depth * ray.x, slant = side ? abs(ray.x) : abs(ray.y);
-    float light = side ? (ray.x > 0.0 ? 0.47 : 0.39) : (ray.y > 0.0 ? 0.5 : 0.42);
-    shade = mix(shade, light * stone(along, max(up, 0.0), pixel, pixel / max(slant, 1e-3)) + vec3(0, 0.004, 0.016), cover);
-  }
-  if (${foggy}) {
-    float seen = up < 0.0 ? eye.y / max(-slope.y, 1e-4) : depth;
-    shade = fogged(shade, slope.y > 0.0 && cover < 1.0 ? 1.0 - cover * (1.0 - fogAt(eye.xz + depth * ray)) : fogAt(eye.xz + seen * ray));
-  }
-  colour = vec4(shade, 1);
-}`,
-];
 
 export const SOLIDS = [
   `${HEAD}
@@ -166,7 +75,7 @@ void main() {
 }`,
 ];
 
-/** The band that stands on the zone's edge, and fades upward. */
+/** The band that stands on the zone's edge. From close by it fades upward, and from afar it may be solid. */
 export const RIM = [
   `${HEAD}
 layout(location = 0) in vec3 corner;
@@ -177,7 +86,15 @@ void main() { rise = corner.y; place = corner.xz * size.x; gl_Position = camera 
   `${HEAD}${FOG}
 in float rise;
 in vec2 place;
-uniform vec4 paint;
+uniform vec2 size;
+uniform vec3 shape;  // the distances between which it turns solid, the width of its white line
+uniform vec4 paint;  // its colour and solidity
 out vec4 colour;
-void main() { colour = vec4(paint.rgb, paint.a * (1.0 - fogAt(place)) * clamp(1.0 - rise * rise, 0.0, 1.0)); }`,
+void main() {
+  float solid = paint.a * clamp((length(place - sight.xy) - shape.x) / (shape.y - shape.x), 0.0, 1.0);
+  float cover = 0.5 * (1.0 - solid) * clamp(1.0 - rise * rise, 0.0, 1.0) + solid;
+  float pixel = fwidth(rise), top = min(rise + 0.5 * pixel, 1.0), bottom = clamp(rise - 0.5 * pixel, 0.0, 0.99);
+  float line = clamp((top - 1.0 + shape.z / size.y) / max(top - bottom, 1e-4), 0.0, 1.0);
+  colour = vec4(mix(paint.rgb, vec3(1), line * solid / max(cover, 1e-3)), cover * (1.0 - fogAt(place)));
+}`,
 ];

@@ -3,11 +3,13 @@
 import { byId, fetchJson } from "../dom.js";
 import { place, pose } from "./figures.js";
 import { fogUniforms, inSight } from "./fog.js";
-import { CUBE, Mesh, SQUARE, sphere, TUBE } from "./gl.js";
+import { CUBE, Mesh, SQUARE, sphere, TUBE, unit } from "./gl.js";
+import { Land } from "./land.js";
 import { layoutOf } from "./map.js";
 import { drawMarks } from "./marks.js";
+import { pasture } from "./scene.js";
 import { Scenery } from "./scenery.js";
-import { DISCS, pastureShaders, RIM, SOLIDS } from "./shaders.js";
+import { DISCS, RIM, SOLIDS } from "./shaders.js";
 
 /**
  * @typedef {import("./scene.js").Scene} Scene
@@ -18,9 +20,6 @@ import { DISCS, pastureShaders, RIM, SOLIDS } from "./shaders.js";
 const [NEAR_M, FAR_M, BARS] = [0.1, 200, 0.1];
 const [LARGEST_WIDTH, LEAST_WIDTH, SLOW_FRAME_MS, ROUND_PX] = [1920, 640, 30, 14];
 const SOLID_SIZES = [3, 3, 3, 3, 4];
-
-/** @param {number[]} colour */
-const unit = (colour) => colour.map((channel) => channel / 255);
 
 /** @param {string} address */
 async function picture(address) {
@@ -42,7 +41,7 @@ export class View {
     if (!gl) return null;
     const [art, ...textures] = await Promise.all([
       fetchJson("art/art.json"),
-      ...["grass", "sky", "stone", "foliage", "wood"].map((name) => picture(`art/${name}.jpg`)),
+      ...["grass", "sky", "wall", "stone", "foliage", "wood"].map((name) => picture(`art/${name}.jpg`)),
     ]);
     // Nothing that was finished is lost by a reload, and it brings a new context.
     canvas.addEventListener("webglcontextlost", () => location.reload());
@@ -59,14 +58,8 @@ export class View {
     this.art = art;
     this.canvas = /** @type {HTMLCanvasElement} */ (gl.canvas);
     this.marks = /** @type {HTMLCanvasElement} */ (byId("marks"));
-    this.clearPasture = new Mesh(gl, pastureShaders(false), SQUARE);
-    this.foggyPasture = new Mesh(gl, pastureShaders(true), SQUARE);
-    for (const [index, name] of ["grass", "sky"].entries()) {
-      this.clearPasture.setTexture(name, index, textures[index]);
-      this.foggyPasture.use();
-      gl.uniform1i(this.foggyPasture.place(name), index);
-    }
-    this.scenery = new Scenery(gl, art, textures.slice(2));
+    this.land = new Land(gl, art, textures.slice(0, 3));
+    this.scenery = new Scenery(gl, art, textures.slice(3));
     this.near = new Mesh(gl, SOLIDS, sphere(24), SOLID_SIZES);
     this.far = new Mesh(gl, SOLIDS, sphere(8), SOLID_SIZES);
     this.boxes = new Mesh(gl, SOLIDS, CUBE, SOLID_SIZES);
@@ -78,10 +71,10 @@ export class View {
 
   /**
    * Fill the whole window, as behind a card.
-   * @param {Scene} scene
+   * @param {Scene} scene A `pasture`, which is composed afresh if the window changes its shape.
    */
   drawBackdrop(scene) {
-    this.#redraw = () => this.drawBackdrop(scene);
+    this.#redraw = () => this.drawBackdrop(pasture(this.art, scene.clear ? "clear" : "original"));
     this.#paint(scene, null, this.#lens(scene, false, true, LARGEST_WIDTH));
   }
 
@@ -104,7 +97,7 @@ export class View {
     if (this.#frameTimes.push(performance.now()) > 12) {
       const times = this.#frameTimes.splice(0);
       const gaps = times.slice(1).map((time, index) => time - times[index]);
-      if (gaps.sort((a, b) => a - b)[4] > SLOW_FRAME_MS) this.#widest = Math.max(0.8 * this.canvas.width, LEAST_WIDTH);
+      if (gaps.sort((a, b) => a - b)[6] > SLOW_FRAME_MS) this.#widest = Math.max(0.8 * this.canvas.width, LEAST_WIDTH);
     }
     this.draw(scene, shown, this.#widest);
   }
@@ -123,7 +116,11 @@ export class View {
     let span = above ? layout.span : fovDeg.map((angle) => Math.tan((angle * Math.PI) / 360));
     const room = [innerWidth / span[0], (innerHeight * (cover ? 1 : 1 - BARS)) / span[1]];
     if (cover) span = [innerWidth, innerHeight].map((side) => side / Math.max(...room));
-    const size = span.map((side) => side * (cover ? Math.max(...room) : Math.min(...room)));
+    // Centred on whole pixels, a canvas is sharper and quicker to show.
+    const size = [innerWidth, innerHeight].map((whole, axis) => {
+      const margin = (whole - span[axis] * (cover ? Math.max(...room) : Math.min(...room))) / 2;
+      return Math.max(whole - 2 * Math.round(margin), 1);
+    });
     for (const [canvas, most] of /** @type {const} */ ([
       [this.canvas, widest],
       [this.marks, LARGEST_WIDTH],
@@ -163,36 +160,15 @@ export class View {
    * @param {Lens} lens
    */
   #paint(scene, shown, lens) {
-    const [{ gl, art }, { camera }, { x, y, heading }] = [this, lens, scene.herders[scene.seat]];
-    const [red, white] = [unit(scene.clear ? art.colours.clearZone : art.colours.zone), [1, 1, 1]];
-    const [{ field }, { size }] = [scene, layoutOf(art, scene.field)];
+    const [{ gl, art }, { camera }, { field }] = [this, lens, scene];
     const { near, far, discs } = this.#bodies(scene, lens);
     gl.viewport(0, 0, this.canvas.width, this.canvas.height);
     gl.depthMask(true);
     gl.clear(gl.DEPTH_BUFFER_BIT);
     gl.disable(gl.DEPTH_TEST);
-    gl.disable(gl.BLEND);
     const walls = [field.x[0], field.y[0], field.x[1], field.y[1]];
     const common = { camera, walls, ...fogUniforms(art, scene, lens, this.canvas.height) };
-    (scene.field.sight_m ? this.foggyPasture : this.clearPasture).draw({
-      ...common,
-      span: lens.span,
-      focal: [lens.focal],
-      eye: [x, art.eyeHeight, y, heading],
-      facing: [Math.sin(heading), Math.cos(heading)],
-      wall: art.wall,
-      sizes: [art.tileM, art.skyTop, 3 * art.tileM * size],
-      haze: unit(art.haze),
-      zone: [...red, scene.clear ? 0.72 : 0.5],
-      edge: scene.clear ? [...white, 1] : [...red, 0.8],
-      marks: [
-        scene.zone,
-        lens.above ? 0.35 * size : scene.clear ? 0.35 : 0.12,
-        shown?.influence_ring ? scene.reach : 0,
-        Number(lens.above),
-      ],
-    });
-    gl.enable(gl.BLEND);
+    this.land.draw(scene, shown, lens, common);
     this.discs.draw(common, discs);
     gl.enable(gl.DEPTH_TEST);
     this.scenery.draw(scene, lens.above ? this.marks.clientWidth / 2 / lens.span[0] : 0, common);
@@ -203,8 +179,9 @@ export class View {
     this.far.draw(lit, far[0]);
     this.boxes.draw(lit, near[1].concat(far[1]));
     gl.depthMask(false);
-    const paint = scene.clear ? [...white, 0.75] : [...red, 0.5];
-    if (!lens.above) this.rim.draw({ ...common, size: [scene.zone, art.rimHeight], paint });
+    const rim = art.rims[scene.clear ? "clear" : "original"];
+    const paint = [...unit(rim.colour), rim.solidity];
+    if (!lens.above) this.rim.draw({ ...common, size: [scene.zone, rim.height_m], shape: art.rimShape, paint });
     drawMarks(this.marks, art, scene, shown, lens);
   }
 
@@ -238,6 +215,12 @@ export class View {
       ...unit(colours.earth),
       above ? 0.3 : 0.2,
     ]);
+    for (const dot of scene.way ?? []) {
+      const [{ way }, { x, y }] = [this.art, scene.herders[scene.seat]];
+      const grown = above ? 0 : Math.min(way.growth * Math.hypot(dot[0] - x, dot[1] - y), way.largest);
+      const radius = dot === scene.way?.at(-1) ? way.end : Math.max(way.dot, grown);
+      discs.push(dot[0], dot[1], above ? 1.5 * radius : radius, 0.05, ...unit(way.colour), 1);
+    }
     for (const [x, y, radius, blur, opacity] of scene.shadows)
       discs.push(x, y, radius, blur, ...unit(colours.shadow), opacity);
     for (const [figure, bodies] of /** @type {const} */ ([

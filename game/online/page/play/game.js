@@ -1,12 +1,13 @@
 /** @file A trial from its ready screen to its result, with its pauses. */
 
-import { button, buttons, clearCard, closeMenu, openMenu, showCard } from "../cards.js";
+import { button, buttons, clearCard, closeMenu, openMenu, pressSpace, showCard } from "../cards.js";
 import { byId, css, make } from "../dom.js";
 import { drawMap } from "../draw/map.js";
-import { pasture } from "../draw/scene.js";
+import { pasture, turnedForTheResult } from "../draw/scene.js";
 import { stored } from "../storage.js";
 import { Controls } from "./controls.js";
-import { DEGREES_PER_COUNT, setMouse, showReady } from "./ready.js";
+import { gainOf, isMouseSpeed, setMouse, speedSlider } from "./mouse.js";
+import { showReady } from "./ready.js";
 import { openSound, play } from "./sounds.js";
 import { Trial } from "./trial.js";
 
@@ -25,6 +26,8 @@ export class Game {
   #sounds = false;
   #speed = 0;
   #moment = 0;
+  /** Whether the press that is being handled is a gamepad's. */
+  #byGamepad = false;
 
   /**
    * @param {import("../types.js").Study} study
@@ -38,44 +41,45 @@ export class Game {
     this.view = view;
     this.actions = actions;
     this.controls = new Controls(byId("stage"));
-    this.controls.onUnlock = () => {
+    this.controls.onRelease = () => {
       // A trial must not begin for someone who has let go of the controls.
       if (this.#isReady) actions.send({ type: "unready" });
       this.#isReady = false;
       this.#pause();
     };
+    this.controls.gamepads.onPress = (pressed) => this.#handleGamepadButton(pressed);
     this.#speed = Number(stored(mouseName));
-    this.showPasture();
+    this.showPasture(study.palette);
   }
 
-  showPasture() {
-    this.view.drawBackdrop(pasture(this.view.art));
+  /** @param {string} palette That of the trial to come. */
+  showPasture(palette) {
+    this.view.drawBackdrop(pasture(this.view.art, palette));
   }
 
   /** @param {import("../types.js").PlayingStep} step */
   offer(step) {
     const [{ labels }, shown] = [this.study, step.presentation];
     this.#step = step;
-    this.controls.unlock();
-    if (!(this.#speed >= 0.25 && this.#speed <= 4)) {
-      return setMouse(this.view, this.controls, labels, shown.sensitivity, (speed) => {
-        this.#speed = speed;
-        stored(this.mouseName, String(speed));
+    this.controls.turnKeys = Boolean(shown.turn_keys);
+    this.controls.gamepads.enable(step.more_controls);
+    this.controls.release();
+    if (!isMouseSpeed(this.#speed)) {
+      return setMouse(this.view, this.controls, labels, shown, (speed) => {
+        this.#keepSpeed(speed);
         this.offer(step);
       });
     }
     const start = async () => {
       this.#sounds = shown.sounds && openSound();
-      if (!(await this.controls.lock())) return false;
-      if (this.study.fullscreen && !document.fullscreenElement)
-        document.documentElement.requestFullscreen?.().catch(() => {});
+      if (!(await this.#takeTheScreen())) return false;
       this.actions.send({ type: "reply", id: step.id });
       this.#isReady = step.together;
       showCard(step.together ? labels.partner_wait : labels.loading, [], { style: "narrow" });
       return true;
     };
     const colour = shown.teammate_colour ?? css(this.view.art.colours.seats[step.seat ? 0 : 1]);
-    showReady(step, labels, colour, {
+    showReady(step, labels, colour, this.controls.gamepads, {
       start,
       leave: this.actions.menu,
       note: this.#interrupted ? labels.interrupted : "",
@@ -88,7 +92,7 @@ export class Game {
     if (["trial", "step", "lost"].includes(message.type)) this.#isReady = false;
     if (message.type === "trial" && this.#step) this.#begin(message, this.#step);
     else if (message.type === "lost" && this.#trial) this.#finish("unfinished", "");
-    else if (message.type === "step" && message.kind !== "playing" && !this.busy) this.controls.unlock();
+    else if (message.type === "step" && message.kind !== "playing" && !this.busy) this.controls.release();
     else if (!this.#trial || !("run" in message) || message.run !== this.#trial.own.start.run) return;
     else if (message.type === "result") this.#finish(message.outcome, message.title);
     else this.#trial.handleMessage(message);
@@ -102,18 +106,40 @@ export class Game {
     this.busy = false;
   }
 
+  /** @param {"A" | "Start"} pressed */
+  #handleGamepadButton(pressed) {
+    if (this.controls.active) return pressed === "Start" && this.controls.release();
+    this.#byGamepad = true;
+    pressSpace();
+    this.#byGamepad = false;
+  }
+
+  /** Take the controls, and the full screen if the study asks for it. Says whether it has the controls. */
+  async #takeTheScreen() {
+    if (!(await this.controls.capture(this.#byGamepad))) return false;
+    if (this.study.fullscreen && !document.fullscreenElement)
+      document.documentElement.requestFullscreen?.().catch(() => {});
+    return true;
+  }
+
+  /** @param {number} speed */
+  #keepSpeed(speed) {
+    this.#speed = speed;
+    stored(this.mouseName, String(speed));
+  }
+
   /**
    * @param {import("../types.js").Start} start
    * @param {import("../types.js").PlayingStep} step
    */
   #begin(start, step) {
     const shown = step.presentation;
-    const gain = Math.round(1e6 * DEGREES_PER_COUNT * shown.sensitivity * this.#speed) / 1e6;
-    const setting = { title: step.title, shown, gain, sounds: this.#sounds };
+    const gain = gainOf(shown.sensitivity, this.#speed);
+    const setting = { title: step.title, shown, gain, sounds: this.#sounds, tellsDevices: step.more_controls };
     clearCard();
     [this.busy, byId("escape").hidden] = [true, true];
     this.#trial = new Trial(this.view, this.controls, start, setting, this.study.labels, this.actions.send);
-    if (!this.controls.locked) this.#pause();
+    if (!this.controls.active) this.#pause();
   }
 
   #pause() {
@@ -121,18 +147,31 @@ export class Game {
     if (!trial) return;
     trial.pause(true);
     const resume = async () => {
-      if (await this.controls.lock()) trial.pause(false);
-      return this.controls.locked;
+      const taken =
+        (await this.#takeTheScreen()) || ((await this.controls.outwaitRefusal()) && (await this.#takeTheScreen()));
+      if (!taken) return false;
+      // A group's trial may have ended while the browser was asked.
+      if (trial !== this.#trial) this.controls.release();
+      else {
+        trial.changeMouse(this.#speed, gainOf(trial.setting.shown.sensitivity, this.#speed));
+        trial.pause(false);
+      }
+      return true;
     };
+    const slider = speedSlider(labels, this.#speed, (speed) => this.#keepSpeed(speed));
+    const mouse = make("div", { className: "mouse-speed" }, make("b", { dir: "auto" }, labels.mouse), ...slider);
+    const settings = this.#step?.practice && this.#step.more_controls ? mouse : null;
     const note = trial.own.start.together ? labels.not_paused : "";
-    openMenu(labels, { resume, leave: this.actions.leave, inGroup: Boolean(this.#step?.in_group), note });
+    // No browser grants full screen at a press of Esc.
+    const options = { settings, escapeResumes: !this.study.fullscreen };
+    openMenu(labels, { resume, leave: this.actions.leave, inGroup: Boolean(this.#step?.in_group), note }, options);
   }
 
   #stopTrial() {
     const trial = this.#trial;
     this.#trial = null;
     trial?.stop();
-    this.controls.unlock();
+    this.controls.release();
     if (trial) closeMenu();
     return trial;
   }
@@ -152,6 +191,8 @@ export class Game {
     if (!trial || this.#interrupted) return done();
     if (this.#sounds) play(outcome);
     const showResult = () => {
+      const shown = { ...trial.setting.shown, pointers: false };
+      if (shown.view === "first-person") this.view.draw(turnedForTheResult(this.view.art, trial.scene), shown);
       const map = trial.setting.shown.feedback === "path" && make("canvas", { width: 816, height: 616 });
       if (map) {
         const names = trial.scene.herders.map((_, seat) =>

@@ -76,12 +76,20 @@ export class Prediction {
   }
 
   /**
+   * How far real time has run into the next tick.
+   * @param {number} now
+   */
+  share(now) {
+    return this.origin === null ? 0 : Math.min(Math.max((now - this.origin) / this.physics.dt - this.tick, 0), 1);
+  }
+
+  /**
    * The state's rows, carried on by their velocities to the page's own time. No body is carried through a barrier.
    * @param {number} now
    */
   rows(now) {
     const { dt } = this.physics;
-    const share = this.origin === null ? 0 : Math.min(Math.max((now - this.origin) / dt - this.tick, 0), 1);
+    const share = this.share(now);
     const ahead = Math.min(Math.max((this.tick - 1 + share - this.state.tick) * dt, 0), FURTHEST_GUESS_S);
     /** @type {(x: number, y: number, vx: number, vy: number) => number[]} */
     const carried = (x, y, vx, vy) => slide(this.physics, this.start.field, [x, y], [x + ahead * vx, y + ahead * vy]);

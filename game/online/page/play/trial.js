@@ -2,6 +2,7 @@
 
 import { byId } from "../dom.js";
 import { sceneOf } from "../draw/scene.js";
+import { showCoaching } from "./coaching.js";
 import { Prediction } from "./prediction.js";
 import { play } from "./sounds.js";
 
@@ -24,7 +25,7 @@ export class Trial {
    * @param {import("../draw/view.js").View} view
    * @param {import("./controls.js").Controls} controls
    * @param {import("../types.js").Start} start
-   * @param {{title: string, shown: import("../types.js").Presentation, gain: number, sounds: boolean}} setting
+   * @param {{title: string, shown: import("../types.js").Presentation, gain: number, sounds: boolean, tellsDevices: boolean}} setting
    * @param {import("../types.js").Labels} labels
    * @param {import("../types.js").Send} send
    */
@@ -37,7 +38,10 @@ export class Trial {
     this.own = new Prediction(view.art.physics, start, send);
     this.scene = sceneOf(view.art, start, setting.shown, this.own.rows(0), null);
     controls.counts = 0;
-    [byId("title").textContent, byId("hint").textContent] = [setting.title, labels.pause_hint];
+    controls.devices.clear();
+    byId("title").textContent = setting.title;
+    // A group's trial cannot be paused.
+    byId("hint").textContent = start.together ? labels.menu_hint : labels.pause_hint;
     byId("hud").hidden = false;
     this.#draw();
     // Not in the frames, so that a slow screen does not make the inputs late.
@@ -69,6 +73,16 @@ export class Trial {
     this.send({ type: paused ? "pause" : "resume" });
   }
 
+  /**
+   * @param {number} speed
+   * @param {number} gain
+   */
+  changeMouse(speed, gain) {
+    if (gain === this.setting.gain) return;
+    this.setting.gain = gain;
+    this.send({ type: "mouse", run: this.own.start.run, tick: this.own.tick, speed, degrees_per_mouse_count: gain });
+  }
+
   /** Stop, and leave the last frame on the screen. */
   stop() {
     clearInterval(this.timer);
@@ -76,12 +90,22 @@ export class Trial {
     this.scene = sceneOf(this.view.art, this.own.start, this.setting.shown, this.own.rows(seconds()), this.scene);
     this.trail.push(this.scene);
     byId("hud").hidden = true;
+    showCoaching(null);
     this.view.draw(this.scene, this.setting.shown);
   }
 
   #advance() {
-    if (this.#pausedAt === null) this.own.advance(seconds(), () => this.controls.take(this.setting.gain));
+    if (this.#pausedAt === null) this.own.advance(seconds(), () => this.#takeControls());
     else if (this.own.start.together) this.own.advance(seconds(), () => [0, 0, 0]);
+  }
+
+  /** A new device is told before its first input, which may be the one that ends the trial. */
+  #takeControls() {
+    const { controls, own, setting } = this;
+    const [known, taken] = [controls.devices.size, controls.take(setting.gain, own.physics.dt)];
+    if (controls.devices.size > known && setting.tellsDevices)
+      this.send({ type: "devices", run: own.start.run, devices: [...controls.devices] });
+    return taken;
   }
 
   #draw() {
@@ -91,16 +115,17 @@ export class Trial {
     own.frames += Number(own.origin !== null && (this.#pausedAt === null || own.start.together));
     // A group plays on through a pause, and its paths are still wanted for the result.
     if (this.#pausedAt !== null && !own.start.together) return;
-    const rows = own.rows(seconds());
-    // One's own turn is shown at once, and not only when a tick has taken it.
-    rows.herders[own.start.seat][2] += this.controls.counts * setting.gain;
+    const now = seconds();
+    const rows = own.rows(now);
+    rows.herders[own.start.seat][2] += this.controls.viewOffset(setting.gain, own.share(now));
     this.scene = sceneOf(this.view.art, own.start, setting.shown, rows, this.scene);
     if (own.tick >= this.#trailTick + TRAIL_EVERY_TICKS) {
       this.trail.push(this.scene);
       this.#trailTick = own.tick;
     }
     if (this.#pausedAt !== null) return;
-    this.view.drawInTime(this.scene, setting.shown);
+    this.view.drawInTime({ ...this.scene, way: own.state.coaching?.way }, setting.shown);
+    showCoaching(own.state.coaching);
     this.#write(Math.floor(rows.time));
   }
 

@@ -3,6 +3,9 @@
 import zipfile
 
 from tests.game.online.served import a_study, beside
+from tests.game.online.tab import COARSE_SCREEN
+
+pytestmark = COARSE_SCREEN
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 

@@ -14,7 +14,10 @@ import pytest
 
 import herdlab
 from tests.game.online.served import a_study, beside, error_of, logs_in
+from tests.game.online.tab import COARSE_SCREEN
 from tests.support import ROOT, tool, wait_for
+
+pytestmark = COARSE_SCREEN
 
 
 def free_port():

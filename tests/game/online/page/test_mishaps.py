@@ -8,8 +8,10 @@ import pytest
 
 from tests.game.online.served import PAIR, a_study, beside, error_of, fetch, logs_in, states_in
 from tests.game.online.slow_line import SlowLine
-from tests.game.online.tab import Tab
+from tests.game.online.tab import COARSE_SCREEN, Tab
 from tests.support import tool
+
+pytestmark = COARSE_SCREEN
 
 TWO_QUESTIONS = """
 questions = [{ key = "one", text = "First?", type = "text" }, { key = "two", text = "Second?", type = "text" }]
@@ -37,6 +39,8 @@ def test_after_a_reload_they_go_on_where_they_were(open_tab):
         tab.start()
         tab.until(lambda: ticks_of(tab), "some ticks")
         tab.page.reload()
+        tab.sees("That trial was interrupted")
+        tab.press("Space")
         tab.start()
         tab.sees("You may close this page")
     assert [each["value"] for each in tab.said["reply"] if each.get("value")] == [True, "a", "b"]

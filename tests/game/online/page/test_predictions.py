@@ -8,6 +8,9 @@ from game.online.client.prediction import Prediction
 from game.online.server.art import measurements
 from game.online.server_messages import Hurry, SentField, State, TrialStart
 from tests.game.online.served import a_study, beside
+from tests.game.online.tab import COARSE_SCREEN
+
+pytestmark = COARSE_SCREEN
 
 
 def state_at(tick, y):

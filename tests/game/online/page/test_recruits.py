@@ -3,6 +3,9 @@
 from pathlib import Path
 
 from tests.game.online.served import ALONE, PAIR, a_study, beside, edit, from_template, states_in
+from tests.game.online.tab import COARSE_SCREEN
+
+pytestmark = COARSE_SCREEN
 
 RECRUITS = [letter * 4 + "5f1e2d3c4b5a69788796" for letter in "abcd"]
 PROLIFIC = '[online]\nrecruiter = "prolific"\ncodes = { finished = "FIN1", session_1 = "DAY1" }\n'
@@ -15,7 +18,7 @@ def code_in(tab):
 
 def test_a_pair_study_goes_from_the_link_to_the_payment_file_with_one_partner_lost(open_tab, cli):
     changes = {
-        "[settings]": "[settings]\ntime_limit_s = 1",
+        "time_limit_s = 180": "time_limit_s = 1",
         '# recruiter = "prolific"\n# codes': 'partner_wait_s = 2\nrecruiter = "prolific"\ncodes',
         "# [bonus]": "[bonus]",
         "# per_minute_waited = 0.15\n# currency": "per_minute_waited = 60\ncurrency",
@@ -141,6 +144,7 @@ def test_a_check_shows_its_instructions_again_and_keeps_the_choice(open_tab):
         tab.sees("What is your age")
         tab.press("3", "1", "Enter")
         tab.click("Skip")
+        tab.sees("Moving a cow")
         for name in ("Next", "Continue"):
             tab.click(name)
         tab.page.get_by_label("Keep away").check()

@@ -14,8 +14,11 @@ from game.views.figures import figure_for
 from game.views.figures.herder import HERDER
 from game.views.scene import Bodies
 from tests.game.online.served import a_study, beside
+from tests.game.online.tab import COARSE_SCREEN
 from tests.trials.study.test_typing import TYPED
 from trials.study.design.questionnaire.typed_numbers import readings_of
+
+pytestmark = COARSE_SCREEN
 
 _SCATTERED = np.random.default_rng(1).uniform((-55, -42, 1), (55, 42, 7), (60, 3)).tolist()
 CROWDED = Field(

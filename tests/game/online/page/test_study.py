@@ -10,8 +10,11 @@ from PIL import Image
 
 import herdlab
 from tests.game.online.served import a_study, beside, edit, error_of, from_template, logs_in, states_in
+from tests.game.online.tab import COARSE_SCREEN, FEW_FRAMES
 from tests.support import make_set
 from tests.trials.study.test_typing import INCOME_AND_COUNTRY
+
+pytestmark = COARSE_SCREEN
 
 FLOCKS = ("merino", "foragers", "harems", "mares")
 EVERY_TYPE = """
@@ -48,6 +51,7 @@ def pass_the_comprehension_check(tab):
         tab.click("Next")
 
 
+@pytest.mark.long
 def test_the_comprehension_study_goes_from_consent_to_debrief_with_a_cow_herded(open_tab):
     folder = from_template("comprehension", {"[1, 2, 3, 4, 5, 6]\npractice = 1": "[1]"})
     with beside(folder) as site:
@@ -79,7 +83,7 @@ def test_every_type_of_question_is_answered_by_keyboard_alone(open_tab):
             ("Which pets", "Tab Space Tab Tab Space Enter"),
             ("How much fun", "Tab ArrowRight ArrowRight Enter"),
             ("How sure", "Tab Enter"),
-            ("Please give an answer", "ArrowRight Enter"),
+            ("Please click on the line first", "ArrowRight Enter"),
             ("How are you", "Tab Space Tab ArrowRight Enter"),
             ("Anything else", "a Enter b Tab Tab Enter"),
         ]:
@@ -112,6 +116,7 @@ def every_population(view, seconds=0.5, more=""):
     return edit(folder, {"[settings]": f'[settings]\nview = "{view}"\n{more}'})
 
 
+@FEW_FRAMES
 @pytest.mark.parametrize("view", ["first-person", "top-down"])
 def test_every_population_is_drawn_and_its_log_verifies(open_tab, view):
     pictures = []
@@ -130,6 +135,7 @@ def test_every_population_is_drawn_and_its_log_verifies(open_tab, view):
         assert (picture[..., 1] > picture[..., 2] + 20).mean() > 0.2, "grass fills much of either view"
 
 
+@FEW_FRAMES
 @pytest.mark.parametrize("view", ["first-person", "top-down"])
 def test_an_animal_is_drawn_where_it_stands(open_tab, view):
     def picture_with_a_cow_at(x):
