@@ -5,12 +5,23 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 from tests.support import SHARED_DATA, Cli, Desktop, tool
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+# Nothing is timed, as CI runs many of these tests at the lowest priority.
+untimed = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile("seeded", derandomize=True, max_examples=60, database=None, **untimed)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Each of the two workers is given half of the list. Begin both with the long tests, so that none ends alone."""
+    long = [item for item in items if item.get_closest_marker("long")]
+    ordered = long[::2] + [item for item in items if item not in long]
+    middle = len(items) // 2
+    items[:] = ordered[:middle] + long[1::2] + ordered[middle:]
 
 
 @pytest.hookimpl(tryfirst=True)

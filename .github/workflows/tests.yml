@@ -10,10 +10,13 @@ jobs:
       matrix:
         system: [ubuntu-latest, windows-latest, macos-latest]
     runs-on: ${{ matrix.system }}
+    # Ubuntu has no package of firefox-esr.
+    container: ${{ matrix.system == 'ubuntu-latest' && 'python:3.11-bookworm' || '' }}
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
       - name: Every check
