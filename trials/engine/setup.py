@@ -1,20 +1,23 @@
 """Everything that decides one trial, resolved to plain values, and the world and herders made from it."""
 
 import math
+import operator
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
+import pydantic
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from agents.animals.flock import Flock
 from agents.catalogue import DEFAULT_POPULATION, herder_class, population_class
 from agents.errors import HerdlabError
-from agents.field import STANDARD_FIELD, Field, inside_walls
+from agents.field import STANDARD_FIELD, TICKS_PER_SECOND, Field, inside_walls
 from agents.herder import Herder
 from agents.herders.routes import route_map
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
+from trials.engine.events import ScheduledEvent
 from trials.engine.settings import Settings, trial_settings
 from trials.engine.teammates import with_team
 from trials.engine.world import World
@@ -26,6 +29,7 @@ from trials.settings.declaration import Overrides, Presentation, TimeLimit, Tria
 PERSON, BOT = "person", "bot"
 """A bot is a model that plays over the network, where a person would."""
 _BEHIND_M = 5.0
+_EVENT_STREAM = 1_000
 _FOR_THE_WINDOW = {*Presentation.model_fields, "start_in_pen"}
 
 
@@ -48,6 +52,7 @@ class Setup(Frozen):
     time_limit_s: TimeLimit
     seed: int
     field: Field = STANDARD_FIELD
+    scheduled_events: tuple[ScheduledEvent, ...] = pydantic.Field((), exclude_if=operator.not_)
 
     @model_serializer(mode="wrap")
     def _without_the_standard_field(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -60,7 +65,12 @@ class Setup(Frozen):
     @property
     def needs_later_formats(self) -> bool:
         """Whether it has a field or a trial that the files of releases before fields cannot hold."""
-        return self.field != STANDARD_FIELD or bool(self.trial.version_2_keys)
+        return self.field != STANDARD_FIELD or bool(self.trial.version_2_keys or self.scheduled_events)
+
+    def shown_at(self, tick: int, at_the_start: Presentation) -> Presentation:
+        """What a player sees at a tick, after the events up to it."""
+        past = (event.shown for event in self.scheduled_events if event.tick <= tick)
+        return at_the_start.model_copy(update={name: value for shown in past for name, value in shown.items()})
 
     def make_world(self) -> World:
         """The world at time 0."""
@@ -69,7 +79,7 @@ class Setup(Frozen):
         places = np.array([(start.x, start.y) for start in self.trial.targets])
         animals = kind.on(self.field, places, parameters, self._rng(0))
         starts = np.array([(start.x, start.y, start.heading_deg) for start in self.trial.herders])
-        return World(starts, animals, self.time_limit_s)
+        return World(starts, animals, self.time_limit_s, self.scheduled_events)
 
     @property
     def person_seats(self) -> list[int]:
@@ -185,7 +195,27 @@ def setup_of(
         time_limit_s=chosen.time_limit_s or kind.time_limit_s,
         seed=seed,
         field=field,
+        scheduled_events=_scheduled(chosen, seed, trial.id),
     )
+
+
+def _scheduled(chosen: TrialSettings, seed: int, trial_id: int) -> tuple[ScheduledEvent, ...]:
+    if not chosen.events:
+        return ()
+    rng, found = np.random.default_rng([seed, trial_id, _EVENT_STREAM]), []
+    for event in chosen.events:
+        at_s, changes = rng.uniform(*event.at_s) if isinstance(event.at_s, tuple) else event.at_s, event.changes()
+        field = {name: changes[name] for name in ("sight_m", "herder_speed") if name in changes}
+        found.append(
+            ScheduledEvent(
+                tick=round(at_s * TICKS_PER_SECOND),
+                population_parameters=event.parameters.get(chosen.population, {}),
+                herder_parameters={name: own for name, own in event.parameters.items() if name != chosen.population},
+                field={name: None if value == "none" else value for name, value in field.items()},
+                shown={name: value for name, value in changes.items() if name in Presentation.model_fields},
+            )
+        )
+    return tuple(sorted(found, key=lambda event: event.tick))
 
 
 def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = False) -> list[Setup]:

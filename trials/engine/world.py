@@ -13,6 +13,7 @@ from agents.field import DT, STANDARD_FIELD, TICKS_PER_SECOND
 from agents.herder import NO_TARGET, Command, Observation
 from agents.population import Population, field_of
 from agents.walking import move_herders, within_reach
+from trials.engine.events import ScheduledEvent
 
 Outcome: TypeAlias = Literal["contained", "timeout", "unfinished"]
 
@@ -42,8 +43,10 @@ class World:
         The last step's commands, and their (m, 3) forward, strafe and turn as they were applied.
     """
 
-    def __init__(self, herder_starts: Floats, animals: Population, time_limit_s: float) -> None:
-        self.animals = animals
+    def __init__(
+        self, herder_starts: Floats, animals: Population, time_limit_s: float, events: Sequence[ScheduledEvent] = ()
+    ) -> None:
+        self.animals, self.events = animals, events
         self.field = field_of(animals)
         # On the standard field a user's animals have always been free to leave, and their logs must still verify.
         self._confines = self.field.has_barriers or (self.field.x, self.field.y) != (STANDARD_FIELD.x, STANDARD_FIELD.y)
@@ -55,6 +58,7 @@ class World:
         self.commands: Sequence[Command] = [Command()] * len(self.herders)
         self.controls: Floats = np.zeros((len(self.herders), 3))
         self._claims: Indices = np.full(len(self.herders), NO_TARGET, np.int64)
+        self._meet_events()
 
     @property
     def time(self) -> float:
@@ -89,6 +93,7 @@ class World:
         move_herders(self.field.record, self.herders, self.headings_deg, self.controls, *among)
         self.herder_velocities = (self.herders - before) / DT
         self.tick += 1
+        self._meet_events()
 
     def place(self, herders: Floats, targets: Floats) -> None:
         """Advance by one tick by copying a record, instead of by commands.
@@ -98,6 +103,13 @@ class World:
         self.herders[:], self.headings_deg[:], self.herder_velocities = herders[:, :2], herders[:, 2], herders[:, 3:]
         self.animals.place(targets[:, :2], targets[:, 2:4], np.radians(targets[:, 4]), targets[:, 5] > 0)
         self.tick += 1
+        self._meet_events()
+
+    def _meet_events(self) -> None:
+        for event in self.events:
+            if event.tick == self.tick:
+                self.field = self.field.model_copy(update=event.field)
+                self.animals.parameters = self.animals.parameters.changed(event.population_parameters)
 
     def _step_animals(self, herders: Floats) -> None:
         """Walls and barriers stop even a population that knows nothing of them."""

@@ -24,10 +24,12 @@ from trials.files.validation import AnyCase, Frozen, Place
 from trials.views import Palette, View
 
 MAX_HERDERS = 16
+MAX_EVENTS = 200
 MAX_PLAYERS = 8
 MAX_TIME_LIMIT_S = 7_200
 
 TimeLimit = Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S)]
+Sensitivity = Annotated[float, Field(ge=0.1, le=5)]
 ByModel = dict[str, dict[str, Value]]
 """Parameter values under the name of the herder or population that they are for."""
 _SIGHT_RANGE = TypeAdapter(SightRange)
@@ -77,7 +79,7 @@ class Presentation(Frozen):
     influence_ring: bool = False
     status: bool = False
     feedback: Annotated[Literal["none", "time", "path"], AnyCase] = "none"
-    sensitivity: float = Field(1.0, ge=0.1, le=5)
+    sensitivity: Sensitivity = 1.0
     palette: Annotated[Palette, AnyCase] = "original"
     sounds: bool = False
     teammate_name: Annotated[Annotated[str, Field(min_length=1, max_length=30)] | None, Since(2)] = None
@@ -90,6 +92,29 @@ class Presentation(Frozen):
     def has_later_settings(self) -> bool:
         """Whether any of these settings that came with version 3 is on."""
         return any(getattr(self, name) for name in Presentation.model_fields if FIRST_VERSION[name] >= 3)
+
+
+AIDS = ("minimap", "influence_ring", "pointers", "herded_mark")
+Sight = Annotated[float | Literal["none"], BeforeValidator(_as_sight)]
+_Moment = Annotated[float, Field(ge=0, le=MAX_TIME_LIMIT_S)]
+
+
+class TrialEvent(Frozen):
+    """Settings that change during a trial. Two numbers in `at_s` are a range, drawn from by the trial's seed."""
+
+    at_s: _Moment | tuple[_Moment, _Moment]
+    parameters: ByModel = {}
+    sight_m: Sight | None = None
+    herder_speed: HerderSpeed | None = None
+    sensitivity: Sensitivity | None = None
+    minimap: bool | None = None
+    influence_ring: bool | None = None
+    pointers: bool | None = None
+    herded_mark: bool | None = None
+
+    def changes(self) -> dict[str, Any]:
+        """The settings that it gives."""
+        return {name: value for name, value in self if name != "at_s" and value not in (None, {})}
 
 
 class TrialSettings(Presentation):
@@ -115,8 +140,9 @@ class TrialSettings(Presentation):
     parameters: ByModel = {}
     players: int = Field(1, ge=1, le=MAX_PLAYERS)
     start_in_pen: Annotated[bool, Since(2)] = False
-    sight_m: Annotated[float | Literal["none"], BeforeValidator(_as_sight), Since(3)] = "none"
+    sight_m: Annotated[Sight, Since(3)] = "none"
     herder_speed: Annotated[HerderSpeed, Since(3)] = STANDARD_FIELD.herder_speed
+    events: Annotated[tuple[TrialEvent, ...], Field(max_length=MAX_EVENTS), Since(3)] = ()
 
     @property
     def presentation(self) -> Presentation:
