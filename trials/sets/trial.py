@@ -1,7 +1,7 @@
 """Trials and trial sets: where everyone starts, and on what field."""
 
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import pydantic
 from pydantic import SerializerFunctionWrapHandler, field_serializer, model_serializer
@@ -17,9 +17,12 @@ from trials.settings.layers import Layer, ResolvedSettings
 
 MAX_TRIALS = 10_000
 MAX_TARGETS = 2_000
-SINCE_VERSION_2 = ("field", "obstacles", "fences", "settings")
+SINCE_VERSION_2 = ("field", "obstacles", "fences", "settings", "factors")
 """The keys of a set and of a trial that came with version 2 of the format."""
 _NO_SETTINGS = Overrides()
+
+FactorName = Annotated[str, pydantic.Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
+LevelName = Annotated[str, pydantic.Field(min_length=1, max_length=60)]
 
 
 class Start(Frozen):
@@ -46,7 +49,7 @@ class _SetOrTrial(Frozen):
 
     def _uses(self, key: str) -> bool:
         # An empty list counts, as a trial may so do without the obstacles of its set.
-        return bool(getattr(self, key)) or getattr(self, key) == ()
+        return bool(value := getattr(self, key, None)) or value == ()
 
     @field_serializer("settings", check_fields=False)
     def _only_those_given(self, settings: Overrides) -> dict[str, Any]:
@@ -74,6 +77,7 @@ class Trial(_SetOrTrial):
     field: Walls | None = None
     obstacles: Obstacles | None = None
     fences: Fences | None = None
+    factors: dict[FactorName, LevelName] = pydantic.Field({}, max_length=20)
 
     @property
     def layer(self) -> Layer:

@@ -12,7 +12,7 @@ from trials.study.folders import SIMULATED
 from trials.study.order import Order, next_step
 from trials.study.records import EARLY_DEBRIEF, ENDING, WITHDRAWN
 from trials.study.session import Session
-from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
+from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 
 
 class Flow:
@@ -62,8 +62,8 @@ class Flow:
         if agreed:
             self.session.enrol(consented=True)
 
-    def proceed(self, step: Reading | Resting | Waiting | Ending) -> None:
-        """Note that a text was read, a break taken or a session begun."""
+    def proceed(self, step: Reading | Resting | Watching | Waiting | Ending) -> None:
+        """Note that a text was read, a recording watched, a break taken or a session begun."""
         self._expect(step)
         if isinstance(step, Waiting) and not self.is_open(step):
             raise HerdlabError(f"session {step.session} cannot begin before {step.opens_at:%Y-%m-%d %H:%M %Z}")

@@ -46,7 +46,7 @@ class Group(Frozen):
     @classmethod
     def of(cls, members: Sequence[str], plan: Sequence[PlannedTrial], ended: bool = False) -> Self:
         """A new group, which shares the group trials of a plan. Its name is unique across servers too."""
-        shared = tuple(trial for trial in plan if trial.players > 1)
+        shared = tuple(trial for trial in plan if trial.is_with_the_group)
         version = VERSION if any(trial.setup.needs_later_formats for trial in shared) else 1
         return cls(version=version, name=f"G-{secrets.token_hex(4)}", members=tuple(members), plan=shared, ended=ended)
 

@@ -10,10 +10,10 @@ from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questionnaire.questions import Answer, When
 from trials.study.folders import SIMULATED
-from trials.study.records import QUIT_GROUP, Departure, ParticipantRecord
+from trials.study.records import QUIT_GROUP, WATCHED, Departure, ParticipantRecord
 from trials.study.responses import Response, Slot
 from trials.study.states import GroupEnding
-from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
+from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 
 
 def next_step(record: ParticipantRecord) -> Step:
@@ -26,9 +26,10 @@ class Order:
 
     def __init__(self, record: ParticipantRecord) -> None:
         self._record, self._trials, self._finished = record, record.trials, record.finished
+        self._done = record.done
         self._protocol = record.enrolment.protocol
         self._labels, self._texts = self._protocol.labels, self._protocol.texts
-        self._begun = {sidecar.context["order"] for _, sidecar in record.attempts}
+        self._begun = {sidecar.context["order"] for _, sidecar in record.attempts} | self._done
         self._responses: dict[tuple[str, str | None, int | None], list[Response]] = defaultdict(list)
         for response in record.responses:
             self._responses[response.key, response.block, response.order].append(response)
@@ -41,12 +42,13 @@ class Order:
         trials, group_ending = self._trials, self._record.group_ending
         yield from self._questions("before", Slot(session=trials[0].session))
         for previous, trial, following in zip((None, *trials), trials, (*trials[1:], None), strict=False):
-            if trial.order not in self._finished:
-                if trial.players > 1 and group_ending:
+            if trial.order not in self._done:
+                if trial.is_with_the_group and group_ending:
                     yield self.ending(group_ending)
                     return
                 yield from self._lead_in(previous, trial)
-                yield Playing(self._title(trial), trial)
+                title = self._title(trial)
+                yield Watching(f"{WATCHED}{trial.order}", title, trial) if trial.clip else Playing(title, trial)
             if following is None or following.order not in self._begun:
                 if not trial.practice:
                     yield from self._questions("after-trial", self._slot(trial, trial.order))

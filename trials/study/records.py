@@ -33,6 +33,8 @@ VERSION = 4
 STEPS_VERSION = 1
 WITHDRAWN, ENDING, EARLY_DEBRIEF, QUIT_GROUP = "withdrawn", "ending", "debrief-on-quitting", "quit-group"
 """Keys among the steps that are passed."""
+WATCHED = "watched/"
+"""Begins the key of a recording that is watched. Its order follows."""
 DELETED_LOG = "(deleted)"
 """In place of the name of a shared log that is gone."""
 _LONGEST_GAP_S = 600
@@ -105,6 +107,12 @@ class ParticipantRecord:
         }
 
     @property
+    def done(self) -> set[int]:
+        """The orders of the trials that are finished, and of the recordings that are watched."""
+        watched = (int(key.removeprefix(WATCHED)) for key in self.passed if key.startswith(WATCHED))
+        return {*self.finished, *watched}
+
+    @property
     def answers(self) -> dict[str, Answer]:
         """The last answer to each question that is asked only once."""
         return {each.key: each.answer for each in self.responses if each.block is None}
@@ -115,7 +123,7 @@ class ParticipantRecord:
         finished, trials, streaks = self.finished, list[PlannedTrial](), Counter[str]()
         shared = iter(self.group.plan if self.group else ())
         for own in self.enrolment.plan:
-            trial = next(shared, own) if own.players > 1 else own
+            trial = next(shared, own) if own.is_with_the_group else own
             if (until := trial.until) and streaks[trial.block] >= until.contained:
                 continue
             order = len(trials) + 1
@@ -129,8 +137,8 @@ class ParticipantRecord:
     @property
     def remaining(self) -> list[PlannedTrial]:
         """The trials still to do, at most."""
-        finished = self.finished
-        return [trial for trial in self.trials if trial.order not in finished]
+        done = self.done
+        return [trial for trial in self.trials if trial.order not in done]
 
     @property
     def departure(self) -> "Departure | None":
@@ -151,7 +159,7 @@ class ParticipantRecord:
     @property
     def needs_partners(self) -> bool:
         """Whether any trial that is left is played in a group."""
-        return any(trial.players > 1 for trial in self.remaining)
+        return any(trial.is_with_the_group for trial in self.remaining)
 
     @property
     def idle_shares(self) -> dict[int, float]:
@@ -252,6 +260,6 @@ def _add_deleted_logs(record: ParticipantRecord, group: Group) -> None:
         noted = shared_trials_in_summary(record.folder / SUMMARY_FILE)
     record.shared, finished, plan = noted or [], record.finished, {trial.identity: trial for trial in group.plan}
     for each in record.shared:
-        if each.order not in finished and (planned := plan.get((each.block, each.repeat, each.trial_id))):
+        if each.order not in finished and (planned := plan.get((each.block, each.repeat, each.trial_id, ()))):
             sidecar = each.as_sidecar(planned, record.enrolment.participant, record.enrolment.context)
             record.attempts.append((record.folder / LOG_FOLDER / DELETED_LOG, sidecar))

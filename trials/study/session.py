@@ -203,6 +203,10 @@ class Session:
         name = f"{self.participant}_{step.order:03d}_{slug(step.block)}_trial-{step.setup.trial.id:02d}.csv"
         context = enrolment.context | step.model_dump(include={"order", "block", "practice", "repeat"})
         context |= {"session": step.session} if enrolment.protocol.conventions.has_sessions else {}
+        if step.factors:
+            context |= {"factors": step.factors, **step.factors}
+        if step.staircase:
+            context["staircase_value"] = step.staircase_value
         if step.lesson:
             context["tutorial"] = step.lesson
         return LogDestination(self.folder / folders.LOG_FOLDER / name, self.participant, context)

@@ -62,6 +62,15 @@ class Playing:
 
 
 @dataclass(frozen=True)
+class Watching:
+    """A recording to watch, whose `trial` has a `clip`. `key` is what the record notes once it has been."""
+
+    key: str
+    title: str
+    trial: PlannedTrial
+
+
+@dataclass(frozen=True)
 class Waiting:
     """The time between two sessions. The next one may begin at `opens_at`."""
 
@@ -86,4 +95,4 @@ class Ending:
     text: str
 
 
-Step: TypeAlias = Consent | Reading | Asking | Resting | Playing | Waiting | Ending
+Step: TypeAlias = Consent | Reading | Asking | Resting | Playing | Watching | Waiting | Ending

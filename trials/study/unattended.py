@@ -7,7 +7,7 @@ from trials.runs.fast import run_fast
 from trials.runs.run import TrialResult, run_headless
 from trials.study.design.plan import PlannedTrial
 from trials.study.flow import Flow
-from trials.study.steps import Asking, Playing, Reading, Resting, Step, Waiting
+from trials.study.steps import Asking, Playing, Reading, Resting, Step, Waiting, Watching
 
 TrialProgress = Callable[[list[PlannedTrial]], Iterable[PlannedTrial]]
 
@@ -29,7 +29,7 @@ def run_unattended(flow: Flow, progress: TrialProgress = iter) -> list[TrialResu
 
 def pass_screens(flow: Flow) -> Step:
     """Read, rest and answer up to the next trial, or the end."""
-    while isinstance(step := flow.next(), Reading | Resting | Waiting | Asking):
+    while isinstance(step := flow.next(), Reading | Resting | Watching | Waiting | Asking):
         if isinstance(step, Asking):
             seed = f"{flow.session.protocol.seed}/{flow.session.participant}/{step.question.key}/{step.slot}"
             flow.answer(step, step.question.made_up_answer(random.Random(seed)), 0.0)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from trials.study.design.protocol import Block, Condition, Protocol
+from trials.study.design.variation.factors import combinations
 
 MAX_CELLS = 10_000
 _NOT_A_PERSON = re.compile(r"\d.*(day|d|session|sess|ses|s|visit|v|time|t|run|week|w)[-_]?\d+$", re.IGNORECASE)
@@ -25,19 +26,26 @@ def cell_count(protocol: Protocol) -> int:
     """How many pairings of a condition with an order of blocks it takes to balance every session."""
     conditions = protocol.conditions or (None,)
     squares = (_square(protocol, blocks) for condition in conditions for blocks in _sessions(protocol, condition))
-    return len(conditions) * math.lcm(*map(len, squares))
+    return len(conditions) * len(combinations(protocol.between_factors)) * math.lcm(*map(len, squares))
 
 
 def cell_of(protocol: Protocol, cell: int) -> tuple[Condition | None, list[Block]]:
     """A cell's condition, and its blocks in order. The conditions alternate fastest."""
     conditions = protocol.conditions or (None,)
-    row, condition = cell // len(conditions), conditions[cell % len(conditions)]
+    condition = conditions[cell % len(conditions)]
+    row = cell // len(conditions) // len(combinations(protocol.between_factors))
     order = []
     for blocks in _sessions(protocol, condition):
         square, movable = _square(protocol, blocks), _movable(protocol, blocks)
         placed = iter(square[row % len(square)])
         order += [movable[next(placed)] if block in movable else block for block in blocks]
     return condition, order
+
+
+def between_levels(protocol: Protocol, cell: int) -> dict[str, str]:
+    """A cell's level of each factor between people. They alternate next after the conditions."""
+    crossed = combinations(protocol.between_factors)
+    return crossed[cell // max(len(protocol.conditions), 1) % len(crossed)]
 
 
 def _sessions(protocol: Protocol, condition: Condition | None) -> list[list[Block]]:

@@ -4,7 +4,7 @@ import io
 import logging
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from string import Template
 
@@ -34,6 +34,8 @@ from trials.study.design.advice.without_effect import aids_never_seen, doubts_of
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Protocol
+from trials.study.design.variation.factors import Levels
+from trials.study.design.variation.recordings import Recording, find_recordings
 from trials.tutorial.lessons import TUTORIAL, lesson_of, own_settings
 from trials.views import Palette
 
@@ -63,13 +65,16 @@ class Study:
     protocol: Protocol
     sets: dict[str, TrialSet]
     origin: Path
+    recordings: dict[str, dict[int, Recording]] = field(default_factory=dict)
 
     def files(self) -> list[str]:
         """The files that it names, as it names them."""
         protocol = self.protocol
         levels = protocol.levels().values()
         names = [
-            block.set for block in protocol.blocks if not (block.tutorial or block.set.lower() in built_in_names())
+            block.set
+            for block in protocol.blocks
+            if not (block.tutorial or block.watch or block.set.lower() in built_in_names())
         ]
         names += [level.herder for level in levels if is_a_file(level.herder or "")]
         for block in protocol.blocks:
@@ -78,9 +83,11 @@ class Study:
             dict.fromkeys(names + list(protocol.pictures()) + [protocol.font] * (protocol.font not in BUILT_IN))
         )
 
-    def settings(self, block: Block, condition: Condition | None, trial: Trial) -> ResolvedSettings:
+    def settings(
+        self, block: Block, condition: Condition | None, trial: Trial, levels: Levels | None = None
+    ) -> ResolvedSettings:
         """All the settings of one trial."""
-        defaults, layers = [self.protocol.conventions.defaults], self.protocol.layers(block, condition)
+        defaults, layers = [self.protocol.conventions.defaults], self.protocol.layers(block, condition, levels)
         if block.tutorial:
             layers.insert(-1, own_settings(lesson_of(trial)))
         return trial_settings(self.sets[block.name], trial, defaults=defaults, study=layers)
@@ -170,6 +177,10 @@ def _load_sets(study: Study) -> Iterator[Problem]:
         if block.tutorial:
             study.sets[block.name] = TUTORIAL
             continue
+        if block.watch:
+            found = find_recordings(study.folder, block.watch, block.clip_s)
+            study.sets[block.name], study.recordings[block.name] = found
+            continue
         try:
             whole = load_trials(block.set if block.set.lower() in built_in_names() else study.folder / block.set)
         except HerdlabError as error:
@@ -226,6 +237,8 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
 
 
 def _check_the_trials(study: Study, block: Block, condition: Condition | None, to_run: bool) -> None:
+    if block.watch:
+        return
     trial_set = study.sets[block.name]
     for trial in trial_set.trials if to_run else trial_set.trials[:1]:
         chosen = study.settings(block, condition, trial)

@@ -1,5 +1,6 @@
 """What a study says about being served: its lobby, and where participants come from and go back to."""
 
+import operator
 import re
 from collections.abc import Iterator
 from typing import Annotated, Literal, NamedTuple, Self
@@ -86,6 +87,7 @@ class Online(Frozen):
     partner_wait_s: float = Field(90, gt=0, le=7200)
     no_partner: Annotated[Literal["end", "model"], AnyCase] = "end"
     abandon_after_min: float = Field(60, gt=0, le=60 * 24 * 366)
+    blind: bool = Field(False, exclude_if=operator.not_)
 
     @model_validator(mode="after")
     def _can_send_people_back(self) -> Self:

@@ -12,10 +12,13 @@ from trials.engine.setup import Seat, Setup
 from trials.sets.trial import Frozen, Trial
 from trials.settings.declaration import Presentation
 from trials.study.design.captions import Briefing, briefing_of, briefing_of_lesson
-from trials.study.design.counterbalance import cell_of
+from trials.study.design.counterbalance import between_levels, cell_of
 from trials.study.design.labels import Labels
 from trials.study.design.loading import Study
 from trials.study.design.protocol import Block, Until
+from trials.study.design.variation.factors import combinations
+from trials.study.design.variation.recordings import Clip
+from trials.study.design.variation.staircase import Staircase
 from trials.study.design.versions import Conventions
 from trials.tutorial.lessons import Lesson, lesson_of
 
@@ -35,6 +38,14 @@ class PlannedTrial(Frozen):
         How many people play it together, and the model for the seat of one who is missing.
     lesson
         Which trial of the tutorial it is, if any.
+    factors
+        Its level of each factor: those between people, those within, and the trial's own.
+    staircase, staircase_value
+        The rule that sets one of its settings, and the value that it has so far.
+    clip
+        What is watched, if it is not played. `setup` is then the recording's.
+    in_step
+        It is played alone, but starts together with the other members of a group, each on a field of their own.
     """
 
     order: int
@@ -49,6 +60,16 @@ class PlannedTrial(Frozen):
     players: int = 1
     stand_in: Seat | None = None
     lesson: Lesson | None = Field(None, exclude_if=operator.not_)
+    factors: dict[str, str] = Field({}, exclude_if=operator.not_)
+    staircase: Staircase | None = Field(None, exclude_if=operator.not_)
+    staircase_value: float | None = Field(None, exclude_if=lambda value: value is None)
+    clip: Clip | None = Field(None, exclude_if=operator.not_)
+    in_step: bool = Field(False, exclude_if=operator.not_)
+
+    @property
+    def is_with_the_group(self) -> bool:
+        """Whether it starts together with a group's other members, on one field or on several."""
+        return self.players > 1 or self.in_step
 
     def briefing(self, labels: Labels, conventions: Conventions) -> Briefing:
         """What its player is told before it."""
@@ -58,9 +79,9 @@ class PlannedTrial(Frozen):
         return briefing_of(labels, self.setup, self.presentation.teammate_name, task_alone)
 
     @property
-    def identity(self) -> tuple[str, int, int]:
+    def identity(self) -> tuple[str, int, int, tuple[str, ...]]:
         """What tells it from the other trials of a plan, however they are numbered."""
-        return self.block, self.repeat, self.setup.trial.id
+        return self.block, self.repeat, self.setup.trial.id, tuple(self.factors.values())
 
 
 def make_plan(
@@ -72,11 +93,14 @@ def make_plan(
     for block in blocks:
         rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
         trial_set = study.sets[block.name]
-        sequence = islice(_sequence(block, list(trial_set.trials), rng), block.length(len(trial_set.trials)))
-        for index, (trial, repeat) in enumerate(sequence):
+        between, crossed = between_levels(study.protocol, cell), combinations(study.protocol.within_factors(block))
+        has_a_group = any(study.protocol.overrides(block, condition, between | each).players > 1 for each in crossed)
+        length = block.length(len(trial_set.trials), len(crossed))
+        sequence = islice(_sequence(block, list(trial_set.trials), crossed, rng), length)
+        for index, (trial, within, repeat) in enumerate(sequence):
             counted = index - block.practice
             rests = block.break_every and counted > 0 and counted % block.break_every == 0
-            chosen, seed = study.settings(block, condition, trial), rng.getrandbits(32)
+            chosen, seed = study.settings(block, condition, trial, between | within), rng.getrandbits(32)
             players = chosen.players
             models = study.setup(block, trial, chosen, seed)
             team = models.trial
@@ -88,6 +112,9 @@ def make_plan(
                 # The study's `herder` is its teammate, who may be made to play badly.
                 own = study.setup(block, trial, chosen.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
             seats = (own if own and n in team.seats_for(players) else seat for n, seat in enumerate(setup.seats))
+            setup = setup.model_copy(update={"seats": tuple(seats)})
+            recording = study.recordings[block.name][trial.id] if block.watch else None
+            staircase = block.staircase if counted >= 0 else None
             opens_block = bool(steps) and not index and steps[-1].session == block.session
             steps.append(
                 PlannedTrial(
@@ -97,21 +124,30 @@ def make_plan(
                     repeat=repeat,
                     break_s=block.break_s if rests or (block.break_before and opens_block) else None,
                     presentation=chosen.presentation,
-                    setup=setup.model_copy(update={"seats": tuple(seats)}),
+                    setup=recording.setup if recording else setup,
                     session=block.session,
                     players=players,
-                    stand_in=models.seats[0] if players > 1 else None,
+                    stand_in=models.seats[0] if has_a_group or players > 1 else None,
                     until=block.until if counted >= 0 else None,
                     lesson=lesson_of(trial) if block.tutorial else None,
+                    factors=between | within | trial.factors,
+                    staircase=staircase,
+                    staircase_value=staircase.start if staircase else None,
+                    clip=recording.clip if recording else None,
+                    in_step=has_a_group and players == 1,
                 )
             )
     return tuple(steps)
 
 
-def _sequence(block: Block, trials: list[Trial], rng: random.Random) -> Iterator[tuple[Trial, int]]:
-    repeats = block.until.max_trials if block.until else block.repeats
-    passes = [(trials[: block.practice], 1)] + [(trials[block.practice :], n + 1) for n in range(repeats)]
+def _sequence(
+    block: Block, trials: list[Trial], crossed: list[dict[str, str]], rng: random.Random
+) -> Iterator[tuple[Trial, dict[str, str], int]]:
+    rule = block.until or block.staircase
+    practice = [(trial, crossed[0]) for trial in trials[: block.practice]]
+    counted = [(trial, levels) for levels in crossed for trial in trials[block.practice :]]
+    passes = [(practice, 1)] + [(counted, n + 1) for n in range(rule.max_trials if rule else block.repeats)]
     for group, repeat in passes:
         # Only `random()` is promised to give the same numbers in every version of Python.
-        for trial in sorted(group, key=lambda _: rng.random()) if block.order == "shuffle" else group:
-            yield trial, repeat
+        for trial, levels in sorted(group, key=lambda _: rng.random()) if block.order == "shuffle" else group:
+            yield trial, levels, repeat

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_
 
 from trials.files.names import portable_path
 from trials.files.validation import AnyCase, Frozen, Place
+from trials.sets.trial import LevelName
 from trials.settings.declaration import FIRST_VERSION, Overrides, TimeLimit
 from trials.settings.layers import Layer, ResolvedSettings
 from trials.study.design.bonus import Bonus
@@ -15,6 +16,8 @@ from trials.study.design.labels import LATER_LABELS, Labels
 from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
 from trials.study.design.online import Online
 from trials.study.design.questionnaire.questions import Question
+from trials.study.design.variation.factors import Factor, Levels, combinations
+from trials.study.design.variation.staircase import Staircase
 from trials.study.design.versions import Conventions, conventions_of
 from trials.tutorial.lessons import FROM_THE_STUDY, TUTORIAL
 
@@ -75,7 +78,7 @@ class Block(Frozen):
     """
 
     name: Name
-    set: FileName
+    set: FileName = ""
     trials: tuple[int, ...] = ()
     practice: int = Field(0, ge=0)
     order: Annotated[Literal["fixed", "shuffle"], AnyCase] = "fixed"
@@ -90,6 +93,10 @@ class Block(Frozen):
     session: int = Field(1, ge=1, le=50)
     until: Until | None = None
     tutorial: bool = Field(False, exclude_if=operator.not_)
+    max_run: int | None = Field(None, ge=1, exclude_if=operator.not_)
+    staircase: Staircase | None = Field(None, exclude_if=operator.not_)
+    watch: dict[LevelName, tuple[str, ...]] = Field({}, max_length=50, exclude_if=operator.not_)
+    clip_s: tuple[float, float] | None = Field(None, exclude_if=operator.not_)
 
     @model_validator(mode="before")
     @classmethod
@@ -99,9 +106,10 @@ class Block(Frozen):
                 return {"name": TUTORIAL.name, **KEYS_OF_THE_TUTORIAL, **content}
         return content
 
-    def length(self, available: int) -> int:
-        """The most trials that it has, given how many its set offers."""
-        return self.practice + (self.until.max_trials if self.until else (available - self.practice) * self.repeats)
+    def length(self, available: int, cells: int = 1) -> int:
+        """The most trials that it has, given how many its set offers and the combinations of levels in it."""
+        rule = self.until or self.staircase
+        return self.practice + (rule.max_trials if rule else (available - self.practice) * self.repeats * cells)
 
     def is_for(self, condition: Condition | None) -> bool:
         """Whether people in a condition do it."""
@@ -142,22 +150,50 @@ class Protocol(Frozen):
     questions: tuple[Question, ...] = Field((), max_length=200)
     conditions: tuple[Condition, ...] = Field((), max_length=50)
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=50)
+    factors: tuple[Factor, ...] = Field((), max_length=20, exclude_if=operator.not_)
+    markers: Annotated[Literal["lsl"] | None, AnyCase] = Field(None, exclude_if=operator.not_)
 
     @property
     def conventions(self) -> Conventions:
         """All that follows from its version. It is not stored, so a participant's copy stays as it was written."""
         return conventions_of(self.version)
 
-    def layers(self, block: Block, condition: Condition | None) -> list[Layer]:
-        """What the study says of a block's trials: a block's settings beat a condition's, which beat the study's."""
+    @property
+    def between_factors(self) -> list[Factor]:
+        """Those that vary between people."""
+        return [factor for factor in self.factors if factor.varies == "between"]
+
+    def within_factors(self, block: Block) -> list[Factor]:
+        """Those that vary from trial to trial in a block."""
+        within = (factor for factor in self.factors if factor.varies == "within" and not block.tutorial)
+        return [factor for factor in within if not factor.blocks or block.name in factor.blocks]
+
+    def layers(self, block: Block, condition: Condition | None, levels: Levels | None = None) -> list[Layer]:
+        """What the study says of a block's trials.
+
+        The weakest comes first: the study, the condition, levels between people, the block, levels within people.
+        """
         layers = [Layer("study", self.settings.given(), ("settings",))]
         if condition:
             place = ("conditions", self.conditions.index(condition), "settings")
             layers.append(Layer(f"condition {condition.name}", condition.settings.given(), place))
+        layers += self._layers_of(self.between_factors, levels or {})
         if block.tutorial:
             layers = [layer.only(FROM_THE_STUDY) for layer in layers]
         place = ("blocks", self.blocks.index(block), "settings")
-        return [*layers, Layer(f"block {block.name}", block.settings.given(), place)]
+        layers.append(Layer(f"block {block.name}", block.settings.given(), place))
+        return layers + self._layers_of(self.within_factors(block), levels or {})
+
+    def _layers_of(self, factors: list[Factor], levels: Levels) -> list[Layer]:
+        return [
+            Layer(
+                f"level {level} of {factor.name}",
+                factor.levels[level].given(),
+                ("factors", self.factors.index(factor), "levels", level),
+            )
+            for factor in factors
+            if (level := levels.get(factor.name))
+        ]
 
     def blocks_by_condition(self) -> list[tuple[Block, Condition | None]]:
         """Each block with each condition that does it."""
@@ -173,9 +209,9 @@ class Protocol(Frozen):
         """Whether it gives a setting that came with version 3."""
         return any(FIRST_VERSION[name] >= 3 for level in self.levels().values() for name in level.given())
 
-    def overrides(self, block: Block, condition: Condition | None) -> ResolvedSettings:
+    def overrides(self, block: Block, condition: Condition | None, levels: Levels | None = None) -> ResolvedSettings:
         """The same as one record, without what the block's set says."""
-        return ResolvedSettings.of(self.layers(block, condition))
+        return ResolvedSettings.of(self.layers(block, condition, levels))
 
     @property
     def has_groups(self) -> bool:
@@ -184,7 +220,12 @@ class Protocol(Frozen):
 
     def group_sizes(self, condition: Condition | None) -> set[int]:
         """How many people play together in those blocks of a condition that are not played alone."""
-        return {self.overrides(block, condition).players for block in self.blocks if block.is_for(condition)} - {1}
+        return {
+            self.overrides(block, condition, levels).players
+            for block in self.blocks
+            if block.is_for(condition)
+            for levels in combinations([*self.between_factors, *self.within_factors(block)])
+        } - {1}
 
     def sessions(self, condition: Condition | None) -> list[int]:
         """The numbers of a condition's sessions, in order."""
@@ -201,6 +242,8 @@ class Protocol(Frozen):
         """The settings of the study, each condition and each block, by their place in the file."""
         levels: dict[Place, Overrides] = {("settings",): self.settings}
         levels |= {("conditions", n, "settings"): each.settings for n, each in enumerate(self.conditions)}
+        for n, factor in enumerate(self.factors):
+            levels |= {("factors", n, "levels", name): settings for name, settings in factor.levels.items()}
         return levels | {("blocks", n, "settings"): each.settings for n, each in enumerate(self.blocks)}
 
     def pictures(self) -> dict[str, Place]:

@@ -1,5 +1,6 @@
 """The questionnaire's questions, and what counts as an answer."""
 
+import operator
 import random
 import unicodedata
 from dataclasses import fields
@@ -101,6 +102,8 @@ class Question(QuestionForm):
         The right answer of a check, and how often it may be tried.
     reread
         Whether a check of the instructions lets them be read again while it is answered.
+    judges
+        The factor whose levels its options stand for, in order.
     """
 
     key: Key
@@ -111,6 +114,7 @@ class Question(QuestionForm):
     attempts: int = Field(1, ge=1, le=10)
     reread: bool = True
     eligible: Eligible | None = None
+    judges: Key | None = Field(None, exclude_if=operator.not_)
 
     @property
     def is_check(self) -> bool:

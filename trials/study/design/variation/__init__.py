@@ -1,0 +1,1 @@
+"""What varies from trial to trial: factors, staircases and recordings to watch."""
