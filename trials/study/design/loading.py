@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from string import Template
+from typing import NamedTuple
 
 from pydantic import ValidationError
 
@@ -15,7 +15,6 @@ from agents.errors import HerdlabError
 from trials.code.names import is_a_file, with_names_marked
 from trials.engine.settings import trial_settings
 from trials.engine.setup import Setup, check_playable, setup_of
-from trials.files.storage import write_exactly
 from trials.files.text_files import MEGABYTE, check_version, parse_toml, read_bytes, read_text
 from trials.files.toml_rows import told_by_row
 from trials.files.validation import Problem, joined, nearest, problems_of
@@ -34,16 +33,35 @@ from trials.study.design.advice.without_effect import aids_never_seen, doubts_of
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Protocol
-from trials.study.design.variation.factors import Levels
+from trials.study.design.protocol import STUDY_FILE as STUDY_FILE
+from trials.study.design.templates.writing import TEMPLATES as TEMPLATES
+from trials.study.design.templates.writing import init_study as init_study
+from trials.study.design.variation.factors import Levels, combinations
 from trials.study.design.variation.recordings import Recording, find_recordings
 from trials.tutorial.lessons import TUTORIAL, lesson_of, own_settings
 from trials.views import Palette
 
-STUDY_FILE = "study.toml"
-TEMPLATES = ("single", "multi", "policy-validation", "team", "trust", "two-day", "comprehension", "pair")
 PICTURE_FORMATS = ("PNG", "JPEG")
 _LARGEST_PICTURE_BYTES, _LARGEST_PICTURE_PX = 10 * MEGABYTE, 6000
-_TEMPLATE_FOLDER = Path(__file__).with_name("templates")
+
+
+class Variant(NamedTuple):
+    """One trial of a block, as the people of one condition meet it at one combination of levels.
+
+    Attributes
+    ----------
+    levels
+        Those of the study's factors, between people and within. The trial's own are in `trial.factors`.
+    settings
+        Without a staircase's value. If the block is watched, only those of `Presentation` count.
+    """
+
+    block: Block
+    condition: Condition | None
+    levels: dict[str, str]
+    trial: Trial
+    settings: ResolvedSettings
+    practice: bool
 
 
 @dataclass(frozen=True)
@@ -92,6 +110,18 @@ class Study:
             layers.insert(-1, own_settings(lesson_of(trial)))
         return trial_settings(self.sets[block.name], trial, defaults=defaults, study=layers)
 
+    def variants(self) -> Iterator[Variant]:
+        """Every trial that anyone can meet, once. Practice comes only at the first levels within people."""
+        protocol = self.protocol
+        for block, condition in protocol.blocks_by_condition():
+            trials, crossed = self.sets[block.name].trials, combinations(protocol.within_factors(block))
+            for between in combinations(protocol.between_factors):
+                for index, trial in enumerate(trials):
+                    practice = index < block.practice
+                    for levels in (between | within for within in (crossed[:1] if practice else crossed)):
+                        chosen = self.settings(block, condition, trial, levels)
+                        yield Variant(block, condition, levels, trial, chosen, practice)
+
     @property
     def first_palette(self) -> Palette:
         """For the screens that someone sees before they have a condition."""
@@ -101,26 +131,6 @@ class Study:
     def setup(self, block: Block, trial: Trial, chosen: TrialSettings, seed: int = 0) -> Setup:
         """A trial with its settings, and a model in every seat."""
         return setup_of(self.sets[block.name], trial, chosen, seed, team_seed=self.protocol.seed)
-
-
-def init_study(folder: str | Path, template: str = "single") -> Path:
-    """Write a commented `study.toml` that runs as it is. Returns its path.
-
-    Parameters
-    ----------
-    template
-        `single`, `multi` or `policy-validation` for the paper's three experiments; `team`; or one of the
-        designs `trust`, `two-day`, `comprehension` and `pair`.
-    """
-    if template not in TEMPLATES:
-        raise HerdlabError(f"unknown template {template!r}; there are: {', '.join(TEMPLATES)}")
-    path = Path(folder) / STUDY_FILE
-    frame, own = ((_TEMPLATE_FOLDER / f"{name}.txt").read_text(encoding="utf-8") for name in ("study", template))
-    if FORMAT in own:
-        return write_exactly(path, own)
-    # Its name, its own settings and its blocks go into the frame that explains every key.
-    head, settings, blocks = own.split("\n\n", 2)
-    return write_exactly(path, Template(frame).substitute(head=head, settings=settings, blocks=blocks.rstrip()))
 
 
 def study_folder(source: str | Path) -> Path:

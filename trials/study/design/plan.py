@@ -19,6 +19,7 @@ from trials.study.design.protocol import Block, Until
 from trials.study.design.variation.factors import combinations
 from trials.study.design.variation.recordings import Clip
 from trials.study.design.variation.staircase import Staircase
+from trials.study.design.variation.staircase_values import presentation_at, seat_at, setup_at
 from trials.study.design.versions import Conventions
 from trials.tutorial.lessons import Lesson, lesson_of
 
@@ -84,6 +85,19 @@ class PlannedTrial(Frozen):
         return self.block, self.repeat, self.setup.trial.id, tuple(self.factors.values())
 
 
+def with_staircase_value(trial: PlannedTrial, value: float) -> PlannedTrial:
+    """A trial of a staircase at one of its values. It needs nothing but the stored plan."""
+    if (staircase := trial.staircase) is None:
+        return trial
+    changes = {
+        "staircase_value": float(value),
+        "setup": setup_at(trial.setup, staircase, value, trial.players),
+        "presentation": presentation_at(trial.presentation, staircase, value),
+        "stand_in": trial.stand_in and seat_at(trial.stand_in, staircase, value),
+    }
+    return trial.model_copy(update=changes)
+
+
 def make_plan(
     study: Study, participant: str, cell: int, with_person: bool, player: Seat | None = None
 ) -> tuple[PlannedTrial, ...]:
@@ -137,7 +151,7 @@ def make_plan(
                     in_step=has_a_group and players == 1,
                 )
             )
-    return tuple(steps)
+    return tuple(with_staircase_value(step, step.staircase.start) if step.staircase else step for step in steps)
 
 
 def _sequence(

@@ -21,6 +21,7 @@ from trials.study.design.variation.staircase import Staircase
 from trials.study.design.versions import Conventions, conventions_of
 from trials.tutorial.lessons import FROM_THE_STUDY, TUTORIAL
 
+STUDY_FILE = "study.toml"
 FORMAT = "herdlab-study"
 VERSION = 3
 MAX_SESSION_TRIALS = 2_000

@@ -34,6 +34,12 @@ class Staircase(Frozen):
     reversals: int = Field(8, ge=1, le=1_000)
     max_trials: int = Field(40, ge=1, le=2_000)
 
+    @property
+    def key(self) -> tuple[str, ...]:
+        """Its setting as a path. A model's name may itself have dots."""
+        first, *rest = self.setting.split(".")
+        return (first, ".".join(rest[:-1]).strip("\"'"), rest[-1]) if len(rest) > 1 else (first, *rest)
+
     def after(self, successes: Iterable[bool]) -> "StaircaseState":
         """Where it stands after some trials."""
         state = StaircaseState(self, self.start)
