@@ -100,6 +100,14 @@ class MouseChange(_Message):
     degrees_per_mouse_count: float = Field(ge=0, le=100)
 
 
+class Watch(_Message):
+    """Asks for a part of the recording of the step with that `id`. Part 0 begins a showing."""
+
+    type: Literal["watch"]
+    id: Short
+    part: int = Field(ge=0, le=10**6)
+
+
 class Signal(_Message):
     """A message that is its name alone. `unready` takes back a press of Start."""
 
@@ -107,7 +115,7 @@ class Signal(_Message):
 
 
 TrialMessage = Loaded | Inputs | DevicesUsed | MouseChange
-Message = Hello | Reply | TrialMessage | Signal
+Message = Hello | Reply | Watch | TrialMessage | Signal
 _ADAPTER: TypeAdapter[Message] = TypeAdapter(Annotated[Message, Field(discriminator="type")])
 
 

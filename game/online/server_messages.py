@@ -188,6 +188,19 @@ class PlayingStep(_Step):
     mouse_speed: float = Field(1.0, ge=SLOWEST_MOUSE, le=FASTEST_MOUSE)
 
 
+class WatchingStep(_Step):
+    """The screen before a recording. `Watch` fetches it, and the reply says that it has been shown to its end.
+
+    `start` is the words on the button, and `interrupted` those for a showing that starts again.
+    """
+
+    kind: Literal["watching"] = "watching"
+    briefing: SentBriefing
+    presentation: SentPresentation
+    start: str
+    interrupted: str
+
+
 class Leaving(Sent):
     """The completion code, and the address that leads back to the recruiting service."""
 
@@ -217,7 +230,9 @@ class EndingStep(_Step, Leaving):
     reason: Reason
 
 
-AnyStep: TypeAlias = ConsentStep | ReadingStep | AskingStep | RestingStep | PlayingStep | WaitingStep | EndingStep
+AnyStep: TypeAlias = (
+    ConsentStep | ReadingStep | AskingStep | RestingStep | PlayingStep | WatchingStep | WaitingStep | EndingStep
+)
 
 
 class OwnLabels(Sent):
@@ -267,10 +282,25 @@ class State(Sent):
     coaching: SentCoaching | None = Field(None, exclude_if=operator.not_)
 
 
+class Change(Sent):
+    """All that an event can change for a client, as it is from a tick on: in its state, and for its input.
+
+    Only a bot is told the animals' `parameters`.
+    """
+
+    tick: int
+    presentation: SentPresentation
+    sight_m: float | None
+    herder_speed: float
+    influence_radius: float
+    parameters: dict[str, Value] | None = None
+
+
 class TrialStart(Sent):
     """What there is to draw. It does not say who is in the other seats. Only a bot is told the physics.
 
-    `pieces` and `shadows` are the field's scenery, as `game.views.scenery.layout` lays it out.
+    `pieces` and `shadows` are the field's scenery, as `game.views.scenery.layout` lays it out. `changes` are in
+    the order of their ticks, and are left out if there are none.
     """
 
     type: Literal["trial"] = "trial"
@@ -288,6 +318,21 @@ class TrialStart(Sent):
     state: State
     population: str | None = None
     parameters: dict[str, Value] | None = None
+    changes: list[Change] = Field([], exclude_if=operator.not_)
+
+
+class ClipPart(Sent):
+    """The answer to `Watch`: the next states of a recording, one for each tick, counted from the clip's beginning.
+
+    The first of the `parts` has the `start`, whose `seat` is the herder to follow.
+    """
+
+    type: Literal["clip"] = "clip"
+    id: str
+    part: int
+    parts: int
+    start: TrialStart | None
+    states: list[State]
 
 
 class Go(Sent):
@@ -326,7 +371,7 @@ class Notice(Sent):
     type: Literal["ping", "replaced", "idle", "lost"]
 
 
-_Other: TypeAlias = OwnLabels | Lobby | Call | State | TrialStart | Go | Hurry | Result | Refused | Notice
+_Other: TypeAlias = OwnLabels | Lobby | Call | State | TrialStart | ClipPart | Go | Hurry | Result | Refused | Notice
 ServerMessage: TypeAlias = AnyStep | _Other
 _ADAPTER: TypeAdapter[ServerMessage] = TypeAdapter(
     Annotated[Annotated[AnyStep, Field(discriminator="kind")] | _Other, Field(discriminator="type")]

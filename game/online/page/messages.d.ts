@@ -1,6 +1,6 @@
 // Written by `python -m game.online.page_types`. Change the Python types, and not this file.
-export type ServerMessage = ConsentStep | ReadingStep | AskingStep | RestingStep | PlayingStep | WaitingStep | EndingStep | OwnLabels | Lobby | Call | State | TrialStart | Go | Hurry | Result | Refused | Notice;
-export type Step = ConsentStep | ReadingStep | AskingStep | RestingStep | PlayingStep | WaitingStep | EndingStep;
+export type ServerMessage = ConsentStep | ReadingStep | AskingStep | RestingStep | PlayingStep | WatchingStep | WaitingStep | EndingStep | OwnLabels | Lobby | Call | State | TrialStart | ClipPart | Go | Hurry | Result | Refused | Notice;
+export type Step = ConsentStep | ReadingStep | AskingStep | RestingStep | PlayingStep | WatchingStep | WaitingStep | EndingStep;
 export type Fetched = PublicStudy | Overview | RoomView;
 export interface Asked {
   id: string;
@@ -37,6 +37,22 @@ export interface CellRow {
   finished: number;
   in_progress: number;
   lost: number;
+}
+export interface Change {
+  tick: number;
+  presentation: SentPresentation;
+  sight_m: number | null;
+  herder_speed: number;
+  influence_radius: number;
+  parameters: Record<string, boolean | number | string> | null;
+}
+export interface ClipPart {
+  type: "clip";
+  id: string;
+  part: number;
+  parts: number;
+  start: TrialStart | null;
+  states: Array<State>;
 }
 export interface ConsentStep {
   type: "step";
@@ -217,6 +233,7 @@ export interface RoomView {
   state: State;
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;
+  changes: Array<Change>;
   names: Record<string, string>;
 }
 export interface SentBriefing {
@@ -378,6 +395,11 @@ export interface SentLabels {
   idle_note: string;
   server_fault: string;
   interrupted_often: string;
+  recording: string;
+  watch_task: string;
+  watch_task_above: string;
+  watch_start: string;
+  watch_interrupted: string;
 }
 export interface SentParagraph {
   runs: Array<[string, boolean, boolean]>;
@@ -455,6 +477,7 @@ export interface TrialStart {
   state: State;
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;
+  changes: Array<Change>;
 }
 export interface WaitingStep {
   code: string | null;
@@ -474,7 +497,22 @@ export interface WaitingStep {
   is_open: boolean;
   words: string;
 }
-export type ClientMessage = Hello | Reply | Loaded | Inputs | DevicesUsed | MouseChange | Signal;
+export interface WatchingStep {
+  type: "step";
+  id: string;
+  title: string;
+  version: number;
+  enrolled: boolean;
+  in_group: boolean;
+  palette: "clear" | "original" | null;
+  reminders: Array<Text>;
+  kind: "watching";
+  briefing: SentBriefing;
+  presentation: SentPresentation;
+  start: string;
+  interrupted: string;
+}
+export type ClientMessage = Hello | Reply | Watch | Loaded | Inputs | DevicesUsed | MouseChange | Signal;
 export interface DevicesUsed {
   type: "devices";
   run: number;
@@ -524,4 +562,9 @@ export interface Reply {
 }
 export interface Signal {
   type: "pong" | "pause" | "resume" | "visible" | "hidden" | "unready" | "quit" | "withdraw";
+}
+export interface Watch {
+  type: "watch";
+  id: string;
+  part: number;
 }

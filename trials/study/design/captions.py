@@ -48,6 +48,11 @@ def briefing_of_lesson(labels: Labels, lesson: Lesson, setup: Setup) -> Briefing
     return Briefing(labels.tutorial_intro if lesson == "guided" else labels.tutorial_alone, limit)
 
 
+def briefing_of_clip(labels: Labels, shown: Presentation) -> Briefing:
+    """What a viewer is told before a recording. It is the same for every recording of a block."""
+    return Briefing(labels.watch_task_above if shown.view == "top-down" else labels.watch_task)
+
+
 class Coaching(Frozen):
     """What the tutorial's panel shows. `number` and `total` count the steps, and the rest is as in `Advice`."""
 

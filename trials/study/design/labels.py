@@ -1,9 +1,9 @@
 """Every short phrase that a participant reads, so that a study can give each in its own language."""
 
 import re
-from typing import Self
+from typing import Any, Self
 
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from trials.tutorial.labels import KEY_WORDS, Phrase, TutorialLabels
 
@@ -20,6 +20,11 @@ _STAND_INS = {
     "mouse_trying": "mouse_note",
 }
 """Labels that took over a part of an older one's use, each with that older one."""
+
+
+def _stored_if_changed(default: str) -> Any:
+    """A label that a study which leaves it alone neither stores nor sends, so that its files stay as they were."""
+    return Field(default, exclude_if=lambda phrase: phrase == default)
 
 
 class Labels(TutorialLabels):
@@ -145,6 +150,11 @@ class Labels(TutorialLabels):
     interrupted_often: Phrase = (
         "This trial was interrupted too often, so the study ends here. What you finished is kept."
     )
+    recording: Phrase = _stored_if_changed("Recording {number} of {total}")
+    watch_task: Phrase = _stored_if_changed("Watch a recording through a herder's eyes. You do not steer.")
+    watch_task_above: Phrase = _stored_if_changed("Watch the blue herder in a recording. You do not steer.")
+    watch_start: Phrase = _stored_if_changed("Watch  (Space)")
+    watch_interrupted: Phrase = _stored_if_changed("That recording was interrupted, and starts again.")
 
     @field_validator(*_FORMER_DEFAULTS)
     @classmethod
@@ -173,7 +183,7 @@ LATER_LABELS |= set(TutorialLabels.model_fields)
 PLACEHOLDERS = {
     **dict.fromkeys(("tutorial", "tutorial_step"), ("number", "total")),
     **dict.fromkeys(("tutorial_walk", "hint_controls", "hint_controls_keys"), KEY_WORDS),
-    **dict.fromkeys(("question", "practice", "trial", "progress"), ("number", "total")),
+    **dict.fromkeys(("question", "practice", "trial", "recording", "progress"), ("number", "total")),
     **dict.fromkeys(("contained", "timeout", "rest_wait", "hold"), ("seconds",)),
     "number_needed": ("limits",),
     "lobby_note": ("number", "total", "time"),

@@ -24,11 +24,13 @@ from game.online.server_messages import (
     Sheets,
     Text,
     WaitingStep,
+    WatchingStep,
 )
+from trials.study.design.captions import briefing_of_clip
 from trials.study.design.markdown import Picture
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Answer, QuestionForm
-from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
+from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 from trials.views import Palette
 
 
@@ -115,6 +117,14 @@ class StepSerializer:
                     mouse_speed=now.mouse_speed,
                     practice=trial.practice,
                     more_controls=self._protocol.conventions.offers_more_controls,
+                )
+            case Watching(trial=trial):
+                return WatchingStep(
+                    **shared,
+                    briefing=SentBriefing(**briefing_of_clip(labels, trial.presentation)._asdict()),
+                    presentation=SentPresentation(**dict(trial.presentation)),
+                    start=labels.watch_start,
+                    interrupted=labels.watch_interrupted,
                 )
             case Waiting():
                 return WaitingStep(
