@@ -72,6 +72,11 @@ class PlannedTrial(Frozen):
         """Whether it starts together with a group's other members, on one field or on several."""
         return self.players > 1 or self.in_step
 
+    @property
+    def staircase_track(self) -> tuple[str, tuple[str, ...]]:
+        """Which staircase it is on. A block has one for each combination of levels."""
+        return self.block, tuple(self.factors.values())
+
     def briefing(self, labels: Labels, conventions: Conventions) -> Briefing:
         """What its player is told before it."""
         if self.lesson:
