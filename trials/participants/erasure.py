@@ -113,7 +113,7 @@ def _keep_trials_finished(partner: Path, traces: Traces) -> None:
                 if sidecar.outcome != "unfinished" and name in sidecar.seated.values():
                     by_order[sidecar.context["order"]] = SharedTrial.of(sidecar, sidecar.idle_shares.get(name))
     if by_order:
-        write_shared_trials((by_order[order] for order in sorted(by_order)), partner)
+        write_shared_trials([by_order[order] for order in sorted(by_order)], partner)
 
 
 def _take_name_out(partner: Path, participant: str) -> None:

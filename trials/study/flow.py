@@ -1,5 +1,6 @@
 """The one way through a study. The window, dry runs and virtual participants only show its steps and answer them."""
 
+import logging
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -10,7 +11,7 @@ from trials.runs.run import LogDestination
 from trials.study.design.questionnaire.questions import Answer
 from trials.study.folders import SIMULATED
 from trials.study.order import Order, next_step
-from trials.study.records import EARLY_DEBRIEF, ENDING, WITHDRAWN
+from trials.study.records import EARLY_DEBRIEF, ENDING, NOT_SHOWN, WITHDRAWN
 from trials.study.session import Session
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 
@@ -69,6 +70,12 @@ class Flow:
             raise HerdlabError(f"session {step.session} cannot begin before {step.opens_at:%Y-%m-%d %H:%M %Z}")
         if self.session.record:
             self.session.note_passed(ENDING if isinstance(step, Ending) else step.key)
+
+    def skip(self, step: Watching, error: HerdlabError) -> None:
+        """Pass over a recording that cannot be shown, and its questions, so that the participant can go on."""
+        self._expect(step)
+        logging.getLogger("herdlab").warning("%s. %s goes on without it.", error, self.session.participant)
+        self.session.note_passed(f"{NOT_SHOWN}{step.trial.order}")
 
     def answer(self, step: Asking, value: Answer, response_time_s: float | None = None) -> None:
         """Store an answer to the next question, or a new one to an earlier question. None skips it."""

@@ -17,7 +17,7 @@ from trials.study.states import GROUP_ENDINGS, GroupEnding, GroupState
 
 GROUP_FILE = "group.json"
 VERSION = 2
-"""Version 2 adds fields and the settings of trials. A group whose trials have neither gets version 1."""
+"""Version 2 adds fields, the settings of trials, factors, events and staircases. Without them, 1 is written."""
 
 
 class Group(Frozen):
@@ -47,7 +47,7 @@ class Group(Frozen):
     def of(cls, members: Sequence[str], plan: Sequence[PlannedTrial], ended: bool = False) -> Self:
         """A new group, which shares the group trials of a plan. Its name is unique across servers too."""
         shared = tuple(trial for trial in plan if trial.is_with_the_group)
-        version = VERSION if any(trial.setup.needs_later_formats for trial in shared) else 1
+        version = VERSION if any(map(needs_later_formats, shared)) else 1
         return cls(version=version, name=f"G-{secrets.token_hex(4)}", members=tuple(members), plan=shared, ended=ended)
 
     @property
@@ -81,6 +81,12 @@ class Group(Frozen):
             for number, seat in enumerate(trial.setup.seats)
         ]
         return trial.setup.model_copy(update={"seats": tuple(seats)})
+
+
+def needs_later_formats(trial: PlannedTrial) -> bool:
+    """Whether a trial has anything that the files of earlier releases cannot hold."""
+    varies = bool(trial.factors or trial.staircase or trial.clip or trial.in_step)
+    return varies or trial.setup.needs_later_formats
 
 
 def with_bots(setup: Setup, seats: Sequence[int]) -> Setup:

@@ -39,7 +39,7 @@ class Order:
         if departure := self._record.departure:
             yield self.ending(departure)
             return
-        trials, group_ending = self._trials, self._record.group_ending
+        trials, group_ending, not_shown = self._trials, self._record.group_ending, self._record.not_shown
         yield from self._questions("before", Slot(session=trials[0].session))
         for previous, trial, following in zip((None, *trials), trials, (*trials[1:], None), strict=False):
             if trial.order not in self._done:
@@ -50,7 +50,7 @@ class Order:
                 title = self._title(trial)
                 yield Watching(f"{WATCHED}{trial.order}", title, trial) if trial.clip else Playing(title, trial)
             if following is None or following.order not in self._begun:
-                if not trial.practice:
+                if not trial.practice and trial.order not in not_shown:
                     yield from self._questions("after-trial", self._slot(trial, trial.order))
                 if following is None or following.block != trial.block:
                     yield from self._questions("after-block", self._slot(trial))
@@ -130,6 +130,7 @@ class Order:
     def _wait(self, previous: PlannedTrial, trial: PlannedTrial) -> Waiting:
         moments = [self._record.enrolment.enrolled_at]
         moments += [each.answered_at for each in self._record.responses if each.answered_at]
+        moments += self._record.watched.values()
         ends = [datetime.fromisoformat(moment) for moment in moments]
         for _, sidecar in self._finished.values():
             lasted = sidecar.duration_s * (sidecar.source == "played") + sum(p.duration_s or 0 for p in sidecar.pauses)
@@ -141,12 +142,12 @@ class Order:
         if trial.lesson:
             return title_of_lesson(self._labels, trial.lesson)
         alike = [other for other in self._trials if (other.practice, other.session) == (trial.practice, trial.session)]
-        alike = [other for other in alike if not other.lesson]
+        alike = [other for other in alike if not other.lesson and bool(other.clip) == bool(trial.clip)]
         counts = Counter(other.order <= trial.order for other in alike)
-        open_ended = any(other.until and other.order not in self._finished for other in alike)
-        phrase = (
-            self._labels.practice if trial.practice else self._labels.trial_open if open_ended else self._labels.trial
-        )
+        open_ended = any((other.until or other.staircase) and other.order not in self._finished for other in alike)
+        labels = self._labels
+        counted = labels.recording if trial.clip else labels.trial_open if open_ended else labels.trial
+        phrase = labels.practice if trial.practice else counted
         return filled(phrase, number=counts[True], total=len(alike))
 
     def _instructions(self) -> list[Reading]:

@@ -1,7 +1,5 @@
 """What a participant's folder holds, and how far they have come. This module only reads."""
 
-import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -16,10 +14,12 @@ from trials.files.text_files import MEGABYTE, read_versioned_json
 from trials.files.validation import validated
 from trials.logs.sidecar import Sidecar, read_sidecar
 from trials.sets.trial import Frozen, TrialSet
+from trials.study.course import Course, Track, TrialsAtValues
 from trials.study.design.bonus import Bonus
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Answer
+from trials.study.design.variation.staircase import StaircaseState
 from trials.study.folders import ENROLMENT_FILE, LOG_FOLDER, STEPS_FILE, SUMMARY_FILE
 from trials.study.groups import Group, read_group
 from trials.study.ledgers.attendance import Attendance, read_attendance
@@ -29,12 +29,12 @@ from trials.study.responses import Response, read_responses
 from trials.study.states import GroupEnding, Kind
 
 VERSION = 4
-"""Version 4 adds fields, the settings of sets, the tutorial and its aids. Without any of them, 3 is written."""
+"""Version 4 adds all that came with version 3 of a study, such as fields and factors. Without any, 3 is written."""
 STEPS_VERSION = 1
 WITHDRAWN, ENDING, EARLY_DEBRIEF, QUIT_GROUP = "withdrawn", "ending", "debrief-on-quitting", "quit-group"
 """Keys among the steps that are passed."""
-WATCHED = "watched/"
-"""Begins the key of a recording that is watched. Its order follows."""
+WATCHED, NOT_SHOWN = "watched/", "not-shown/"
+"""They begin the key of a recording that was watched, or could not be shown. Its order follows."""
 DELETED_LOG = "(deleted)"
 """In place of the name of a shared log that is gone."""
 _LONGEST_GAP_S = 600
@@ -96,6 +96,7 @@ class ParticipantRecord:
     attendance: Attendance | None = None
     shared: list[SharedTrial] = field(default_factory=list)
     withdrawal: Withdrawal | None = None
+    _at_values: TrialsAtValues = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def finished(self) -> dict[int, tuple[Path, Sidecar]]:
@@ -108,9 +109,21 @@ class ParticipantRecord:
 
     @property
     def done(self) -> set[int]:
-        """The orders of the trials that are finished, and of the recordings that are watched."""
-        watched = (int(key.removeprefix(WATCHED)) for key in self.passed if key.startswith(WATCHED))
-        return {*self.finished, *watched}
+        """The orders of the trials that are behind them: finished, watched, or not shown."""
+        return {*self.finished, *self.watched, *self.not_shown}
+
+    @property
+    def watched(self) -> dict[int, str]:
+        """When each recording had been watched, by its order."""
+        return self._passed_orders(WATCHED)
+
+    @property
+    def not_shown(self) -> dict[int, str]:
+        """When each recording was passed over because its file was missing or changed, by its order."""
+        return self._passed_orders(NOT_SHOWN)
+
+    def _passed_orders(self, prefix: str) -> dict[int, str]:
+        return {int(key.removeprefix(prefix)): at for key, at in self.passed.items() if key.startswith(prefix)}
 
     @property
     def answers(self) -> dict[str, Answer]:
@@ -119,20 +132,18 @@ class ParticipantRecord:
 
     @property
     def trials(self) -> list[PlannedTrial]:
-        """The plan, less the trials that a criterion has made needless, and numbered again without them."""
-        finished, trials, streaks = self.finished, list[PlannedTrial](), Counter[str]()
+        """The plan as their results have settled it so far. See `Course`."""
+        return self._course().trials
+
+    @property
+    def staircases(self) -> dict[Track, StaircaseState]:
+        """Where each of their staircases stands, by its block and levels."""
+        return self._course().staircases
+
+    def _course(self) -> Course:
         shared = iter(self.group.plan if self.group else ())
-        for own in self.enrolment.plan:
-            trial = next(shared, own) if own.is_with_the_group else own
-            if (until := trial.until) and streaks[trial.block] >= until.contained:
-                continue
-            order = len(trials) + 1
-            trials.append(trial if trial.order == order else trial.model_copy(update={"order": order}))
-            if until:
-                done = finished[order][1] if order in finished else None
-                met = done and done.outcome == "contained" and done.duration_s <= (until.within_s or math.inf)
-                streaks[trial.block] = streaks[trial.block] + 1 if met else 0
-        return trials
+        plan = (next(shared, own) if own.is_with_the_group else own for own in self.enrolment.plan)
+        return Course(plan, {order: sidecar for order, (_, sidecar) in self.finished.items()}, self._at_values)
 
     @property
     def remaining(self) -> list[PlannedTrial]:
@@ -258,8 +269,8 @@ def _add_deleted_logs(record: ParticipantRecord, group: Group) -> None:
     noted = read_shared_trials(record.folder)
     if noted is None and not all(any((record.folder.parent / name).glob("*.json")) for name in group.members):
         noted = shared_trials_in_summary(record.folder / SUMMARY_FILE)
-    record.shared, finished, plan = noted or [], record.finished, {trial.identity: trial for trial in group.plan}
+    record.shared, finished = noted or [], record.finished
     for each in record.shared:
-        if each.order not in finished and (planned := plan.get((each.block, each.repeat, each.trial_id, ()))):
+        if each.order not in finished and (planned := next(filter(each.is_of, group.plan), None)):
             sidecar = each.as_sidecar(planned, record.enrolment.participant, record.enrolment.context)
             record.attempts.append((record.folder / LOG_FOLDER / DELETED_LOG, sidecar))

@@ -33,16 +33,17 @@ from trials.study.design.plan import PlannedTrial, make_plan
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Answer
 from trials.study.folders import FOLDERS, LOCK_FILE, SUMMARY_FILE
+from trials.study.groups import needs_later_formats
 from trials.study.ledgers.attendance import Attendance, write_attendance
 from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, write_shared_trials
 from trials.study.ledgers.withdrawals import note_withdrawal, read_withdrawals
 from trials.study.order import next_step
 from trials.study.records import Enrolment, ParticipantRecord, Passed
 from trials.study.responses import ANSWERS_FILE, Answers, Response, Slot
+from trials.study.results.summary import summary_text
 from trials.study.states import Kind
 from trials.study.status import earned_outcome, taken_cells
 from trials.study.steps import Ending
-from trials.study.summary import summary_text
 from trials.version import __version__
 from trials.views import Palette
 
@@ -247,15 +248,18 @@ class Session:
             cell = choose_cell(protocol, self.participant, taken_cells(self.study, self.kind))
         condition = cell_of(protocol, cell)[0]
         plan = make_plan(self.study, self.participant, cell, self.kind not in folders.SIMULATED, player)
-        needs_later_formats = (
+        is_later = (
             protocol.has_later_settings
             or protocol.has_tutorial
             or any(each.format_version > 1 for each in self.study.sets.values())
-            or any(trial.setup.needs_later_formats for trial in plan)
+            or bool(protocol.factors or protocol.markers or protocol.online.blind)
+            or any(block.max_run or block.staircase or block.watch for block in protocol.blocks)
+            or any(question.judges for question in protocol.questions)
+            or any(map(needs_later_formats, plan))
             or any(trial.presentation.has_later_settings for trial in plan)
         )
         return Enrolment(
-            version=records.VERSION if needs_later_formats else 3,
+            version=records.VERSION if is_later else 3,
             participant=self.participant,
             kind=self.kind,
             software_version=__version__,
@@ -295,8 +299,8 @@ def summarise(record: ParticipantRecord) -> None:
 def keep_shared_trials(record: ParticipantRecord) -> None:
     """Note in their own folder each trial that they have finished in a group."""
     finished, idle_shares = record.finished, record.idle_shares
-    together = (trial.order for trial in record.trials if trial.players > 1 and trial.order in finished)
-    shared = [SharedTrial.of(finished[order][1], idle_shares.get(order)) for order in together] if record.group else []
+    together = [each for each in record.trials if each.players > 1 and each.order in finished] if record.group else []
+    shared = [SharedTrial.of(finished[each.order][1], idle_shares.get(each.order)) for each in together]
     if shared and (shared != record.shared or not (record.folder / SHARED_FILE).exists()):
         write_shared_trials(shared, record.folder)
         record.shared = shared

@@ -1,0 +1,125 @@
+"""Playing back a recording for someone to watch, with nothing in it that tells who or what made it."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ConfigDict
+
+from agents.animals.flock import Flock, FlockParameters
+from agents.catalogue import is_loaded, population_class
+from agents.compiled import Flags, Floats
+from agents.errors import HerdlabError
+from agents.field import TICKS_PER_SECOND
+from agents.parameters import Overrides
+from agents.population import Population
+from trials.engine.setup import Setup
+from trials.engine.world import World
+from trials.files.text_files import read_bytes
+from trials.logs.log import Log
+from trials.logs.reader import MAX_LOG_BYTES, read_log
+from trials.logs.rows import TARGET_COLUMNS
+from trials.study.design.plan import PlannedTrial
+from trials.study.design.variation.recordings import Clip
+
+_HERDER_STATE = ("x", "y", "heading_deg", "vx", "vy")
+_TARGET_STATE = ("x", "y", "vx", "vy", "heading_deg", "contained")
+
+
+class RecordingError(HerdlabError):
+    """A recording cannot be shown. The message names its file, so it is for the experimenter alone."""
+
+
+def watched_seat(trial: PlannedTrial) -> int:
+    """The seat that a watcher follows, from 0: the first person's, or else the one that a person would have had."""
+    return next(iter(trial.setup.person_seats), trial.setup.trial.player_seat)
+
+
+def play_clip(trial: PlannedTrial, study_origin: Path) -> Iterator[World]:
+    """The same world at each tick of a clip, from its first moment to its last.
+
+    The log is read and checked by this call, before the first world is asked for. Its rows are copied, so no model
+    runs, and the world holds no commands, targets or goals. Its tick and time are the recording's.
+    """
+    assert trial.clip is not None
+    log = _checked_log(trial.clip, study_origin)
+    first, last = (min(round(at * TICKS_PER_SECOND), log.sidecar.ticks) for at in (trial.clip.from_s, trial.clip.to_s))
+    return _worlds(trial.setup, log, first, last)
+
+
+def _checked_log(clip: Clip, study_origin: Path) -> Log:
+    path = study_origin / clip.file
+    if not path.exists():
+        raise RecordingError(f"{path}: this recording is missing")
+    try:
+        if hashlib.sha256(read_bytes(path, MAX_LOG_BYTES)).hexdigest() != clip.sha256:
+            raise HerdlabError(f"{path}: this recording has changed since the participant began")
+        return read_log(path)
+    except HerdlabError as error:
+        raise RecordingError(str(error)) from None
+
+
+def _worlds(setup: Setup, log: Log, first: int, last: int) -> Iterator[World]:
+    herders, targets = log.herders(*_HERDER_STATE), log.targets(*_TARGET_STATE)
+    events = [event.model_copy(update={"herder_parameters": {}, "shown": {}}) for event in setup.scheduled_events]
+    world = World(herders[0, :, :3], _recorded_animals(setup, log, targets[0]), setup.time_limit_s, events)
+    for tick in range(last + 1):
+        if tick:
+            world.place(herders[tick], targets[tick])
+        if tick >= first:
+            yield world
+
+
+class _RecordedParameters(FlockParameters):
+    """Any species' parameters, unchecked, as its class may be one that must not be imported."""
+
+    model_config = ConfigDict(extra="allow")
+
+    def changed(self, overrides: Overrides) -> Self:
+        return self.model_copy(update=overrides)
+
+
+class _RecordedAnimals(Population):
+    """Animals of any species, that only take their places from a log."""
+
+    own_columns: Mapping[str, Floats]
+    _row = -1
+
+    def step(self, herders: Floats) -> None:
+        raise HerdlabError("a recording cannot be stepped")
+
+    def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:
+        super().place(positions, velocities, headings, contained)
+        self._row += 1
+
+    def own_state(self) -> Mapping[str, NDArray[Any]]:
+        return {name: values[self._row] for name, values in self.own_columns.items()}
+
+
+class _RecordedFlock(_RecordedAnimals, Flock):
+    """The same with a flock's timer."""
+
+    def move(self, herders: Floats) -> None:
+        self.step(herders)
+
+    def place(self, positions: Floats, velocities: Floats, headings: Floats, contained: Flags) -> None:
+        super().place(positions, velocities, headings, contained)
+        self._ticks_inside = self._ticks_inside + 1 if self._row and contained.all() else 0
+
+
+def _recorded_animals(setup: Setup, log: Log, start: Floats) -> Population:
+    species = population_class(setup.population) if is_loaded(setup.population) else None
+    appearance = species.appearance if species else str(log.sidecar.display.get("appearance", Population.appearance))
+    base = _RecordedFlock if species and issubclass(species, Flock) else _RecordedAnimals
+    kind: type[_RecordedAnimals] = type(base.__name__, (base,), {"appearance": appearance})
+    parameters = _RecordedParameters.model_construct(**setup.population_parameters)
+    animals = kind.on(setup.field, start[:, :2], parameters, np.random.default_rng(0))
+    own = [name.removeprefix("t1_") for name in log.table.columns if name.startswith("t1_")]
+    # Only our own logs say whether a cow has touched the zone, so that would tell them from the original game's.
+    hidden = {*TARGET_COLUMNS, "touched_zone"}
+    animals.own_columns = {name: log.targets(name)[..., 0] for name in own if name not in hidden}
+    animals.place(start[:, :2], start[:, 2:4], np.radians(start[:, 4]), start[:, 5] > 0)
+    return animals
