@@ -1,5 +1,9 @@
 """What the server tells the experimenter's page. None of it holds a recruiter's ID."""
 
+import operator
+
+from pydantic import Field
+
 from game.online.server_messages import Sent, TrialStart
 
 
@@ -9,6 +13,7 @@ class PersonRow(Sent):
     participant: str
     state: str | None = None
     condition: str | None = None
+    levels: dict[str, str] = Field({}, exclude_if=operator.not_)
     group: str | None = None
     bot: str | None = None
     trials_done: int = 0
@@ -25,10 +30,11 @@ class PersonRow(Sent):
 
 
 class CellRow(Sent):
-    """One cell of the design, counted from 1."""
+    """One cell of the design, counted from 1. `levels` are those of the factors between people."""
 
     cell: int
     condition: str | None
+    levels: dict[str, str] = Field({}, exclude_if=operator.not_)
     blocks: list[str]
     finished: int
     in_progress: int

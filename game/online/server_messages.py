@@ -300,7 +300,8 @@ class TrialStart(Sent):
     """What there is to draw. It does not say who is in the other seats. Only a bot is told the physics.
 
     `pieces` and `shadows` are the field's scenery, as `game.views.scenery.layout` lays it out. `changes` are in
-    the order of their ticks, and are left out if there are none.
+    the order of their ticks, and are left out if there are none. With `interpolate`, the other herders are drawn
+    between the states that have come, and are not carried on by their velocities.
     """
 
     type: Literal["trial"] = "trial"
@@ -319,6 +320,7 @@ class TrialStart(Sent):
     population: str | None = None
     parameters: dict[str, Value] | None = None
     changes: list[Change] = Field([], exclude_if=operator.not_)
+    interpolate: bool = Field(False, exclude_if=operator.not_)
 
 
 class ClipPart(Sent):

@@ -33,6 +33,7 @@ export interface Call {
 export interface CellRow {
   cell: number;
   condition: string | null;
+  levels: Record<string, string>;
   blocks: Array<string>;
   finished: number;
   in_progress: number;
@@ -133,6 +134,7 @@ export interface PersonRow {
   participant: string;
   state: string | null;
   condition: string | null;
+  levels: Record<string, string>;
   group: string | null;
   bot: string | null;
   trials_done: number;
@@ -234,6 +236,7 @@ export interface RoomView {
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;
   changes: Array<Change>;
+  interpolate: boolean;
   names: Record<string, string>;
 }
 export interface SentBriefing {
@@ -400,6 +403,7 @@ export interface SentLabels {
   watch_task_above: string;
   watch_start: string;
   watch_interrupted: string;
+  next_trial_in: string;
 }
 export interface SentParagraph {
   runs: Array<[string, boolean, boolean]>;
@@ -478,6 +482,7 @@ export interface TrialStart {
   population: string | null;
   parameters: Record<string, boolean | number | string> | null;
   changes: Array<Change>;
+  interpolate: boolean;
 }
 export interface WaitingStep {
   code: string | null;

@@ -155,6 +155,7 @@ class Labels(TutorialLabels):
     watch_task_above: Phrase = _stored_if_changed("Watch the blue herder in a recording. You do not steer.")
     watch_start: Phrase = _stored_if_changed("Watch  (Space)")
     watch_interrupted: Phrase = _stored_if_changed("That recording was interrupted, and starts again.")
+    next_trial_in: Phrase = _stored_if_changed("The next trial starts in about {time}.")
 
     @field_validator(*_FORMER_DEFAULTS)
     @classmethod
@@ -190,6 +191,7 @@ PLACEHOLDERS = {
     "too_long": ("limit",),
     "trial_open": ("number",),
     **dict.fromkeys(("time_limit", "partner_note", "partner_away", "called", "called_title", "same_person"), ("time",)),
+    "next_trial_in": ("time",),
     "teammate": ("name",),
     "zoom_out": ("key",),
     **dict.fromkeys(("come_back", "come_back_together"), ("number", "time")),
