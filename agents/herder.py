@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.compiled import Floats, Indices
 from agents.field import DT, Field
-from agents.parameters import Parameters
+from agents.parameters import HasParameters, Parameters
 from agents.population import Population, field_of
 
 NO_TARGET = -1
@@ -70,20 +70,21 @@ class Observation(NamedTuple):
         return field_of(self.animals)
 
 
-class Herder(ABC):
+class Herder(HasParameters, ABC):
     """Whoever fills one seat for one trial. A subclass needs only `command`."""
 
     defaults: ClassVar[Parameters] = Parameters()
+    parameters: Parameters
 
     def __init__(self, parameters: Parameters | None = None, rng: np.random.Generator | None = None) -> None:
-        self.parameters = self.defaults if parameters is None else parameters
+        self._begin_with(self.defaults if parameters is None else parameters)
         self.rng = np.random.default_rng(0) if rng is None else rng
 
     @abstractmethod
     def command(self, observation: Observation) -> Command:
         """Decide what to do in this tick."""
 
-    def warm_up(self, observation: Observation) -> None:  # noqa: B027 - optional by design
+    def warm_up(self, observation: Observation) -> None:
         """Run compiled code that a trial's first seconds might not reach. Called on a throwaway copy."""
 
 

@@ -1,6 +1,8 @@
 """The base of every model's parameters: frozen, checked, and readable by compiled code."""
 
+import logging
 from collections.abc import Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
 from typing import Any, Self, TypeAlias
@@ -13,6 +15,13 @@ from agents.errors import HerdlabError
 
 Value: TypeAlias = bool | int | float | str
 Overrides: TypeAlias = Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """Marks a parameter that no event may change: `Annotated[float, Fixed("it is used only at the start")]`."""
+
+    reason: str = "it is used only at the start"
 
 
 class Parameters(BaseModel):
@@ -34,6 +43,13 @@ class Parameters(BaseModel):
             subject = f"parameter {problem['loc'][0]} = {problem['input']!r}: " if problem["loc"] else ""
             raise HerdlabError(subject + problem["msg"].lower().removeprefix("value error, ")) from None
 
+    def changed_in_a_trial(self, overrides: Overrides) -> Self:
+        """The same, but a parameter that is marked `Fixed` is refused."""
+        for name, mark in fixed_in(type(self)).items():
+            if name in overrides:
+                raise HerdlabError(f"{name} cannot change during a trial, as {mark.reason}")
+        return self.changed(overrides)
+
     def record(self, kind: "type[Parameters] | None" = None) -> Record:
         """Return the numeric values as a numpy record, to pass to compiled functions: all, or those of a base class."""
         layout = layout_of(kind or type(self))
@@ -46,3 +62,49 @@ def layout_of(kind: type[Parameters]) -> np.dtype[Any]:
     fields = kind.model_fields.items()
     numeric = [(name, field.annotation) for name, field in fields if field.annotation in (float, int, bool)]
     return np.dtype(numeric, align=True)
+
+
+@cache
+def fixed_in(kind: type[Parameters]) -> dict[str, Fixed]:
+    """The parameters that no event may change. A subclass that declares one again need not repeat the mark."""
+    fields = (each for base in kind.__mro__ if issubclass(base, Parameters) for each in base.model_fields.items())
+    return {name: mark for name, field in fields for mark in field.metadata if isinstance(mark, Fixed)}
+
+
+class _CurrentParameters:
+    """An attribute that tells its model when it is replaced. Unlike a property, it suits a dataclass as well."""
+
+    def __get__(self, model: object, kind: type | None = None) -> Any:
+        try:
+            return model.__dict__["parameters"]
+        except (KeyError, AttributeError):
+            raise AttributeError("parameters") from None
+
+    def __set__(self, model: "HasParameters", parameters: Any) -> None:
+        before = vars(model).get("parameters", parameters)
+        vars(model)["parameters"] = parameters
+        if before is parameters:
+            return
+        for name, mark in fixed_in(type(before)).items() if isinstance(before, Parameters) else ():
+            if mark == Fixed() and getattr(before, name) != getattr(parameters, name, None):
+                _warn_of(name)
+        model.parameters_changed()
+
+
+@cache
+def _warn_of(name: str) -> None:
+    logging.getLogger("herdlab").warning("Warning: a new %s changes nothing, as %s.", name, Fixed.reason)
+
+
+class HasParameters:
+    """A herder or a population. An event, or its own code, may replace its `parameters` during a trial."""
+
+    parameters: Any = _CurrentParameters()
+
+    def parameters_changed(self) -> None:
+        """Called when `parameters` has been replaced. Override it to renew any values that `__init__` derives."""
+
+    def _begin_with(self, parameters: Parameters) -> None:
+        # A subclass may have set them already, and is not yet ready to be told of a change.
+        vars(self).pop("parameters", None)
+        self.parameters = parameters

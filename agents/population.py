@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 import pydantic
@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from agents.compiled import Flags, Floats
 from agents.field import STANDARD_FIELD, Field
-from agents.parameters import Parameters
+from agents.parameters import Fixed, HasParameters, Parameters
+
+_ONE_ZONE = Fixed("the starts, the pen and every measure rely on one zone")
 
 
 class PopulationParameters(Parameters):
@@ -26,11 +28,11 @@ class PopulationParameters(Parameters):
         d_i: an animal reacts to a herder nearer than this, m.
     """
 
-    zone_radius: float = pydantic.Field(4.0, gt=0, le=40)
+    zone_radius: Annotated[float, _ONE_ZONE] = pydantic.Field(4.0, gt=0, le=40)
     influence_radius: float = pydantic.Field(10.0, gt=0, le=150)
 
 
-class Population(ABC):
+class Population(HasParameters, ABC):
     """The animals of one trial. A subclass needs only `step`, which updates the arrays in place.
 
     Attributes
@@ -57,10 +59,11 @@ class Population(ABC):
     """How far behind an animal a herder should stand to move it."""
     spread_m: float = 8.0
     """How far from its flock's centre an animal may be without counting as a stray."""
+    parameters: PopulationParameters
     _given_field = STANDARD_FIELD
 
     def __init__(self, starts: Floats, parameters: PopulationParameters, rng: np.random.Generator) -> None:
-        self.parameters = parameters
+        self._begin_with(parameters)
         self.rng = rng
         self.positions: Floats = np.array(starts, np.float64)
         self.velocities: Floats = np.zeros_like(self.positions)
@@ -128,3 +131,10 @@ class Population(ABC):
 def field_of(animals: Population) -> Field:
     """Their field, even if a user's population has another use for the name `field`."""
     return animals._given_field
+
+
+def change_field(animals: Population, field: Field) -> None:
+    """Give their field other fog or another speed for the herders, who know it through the animals."""
+    if vars(animals).get("field") is animals._given_field:
+        animals.field = field
+    animals._given_field = field

@@ -245,6 +245,9 @@ class Cows(Population):
         self.touched: Flags = np.zeros(len(starts), np.bool_)
         self._outlook: tuple[Floats, Flags, Flags] | None = None
 
+    def parameters_changed(self) -> None:
+        self._record, self._outlook = self.parameters.record(), None
+
     @classmethod
     def task(cls, count: int) -> str:
         return f"{super().task(count)} A cow moves away when you come near, and counts once it stops in the zone."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -11,6 +11,7 @@ from agents.animals.flock import Flock, FlockParameters, Published, State, unit
 from agents.barriers import slide
 from agents.compiled import Floats, Indices, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, length
+from agents.parameters import Fixed
 from agents.population import PopulationParameters, field_of
 from agents.walking import within_reach
 
@@ -45,7 +46,7 @@ class ForagerParameters(FlockParameters):
     mu: float = Field(1.0, ge=0, le=1000)
     mixed: int = Field(0, ge=0)
     mu_mixed: float = Field(1.4, ge=0, le=1000)
-    max_grass: float = Field(150.0, gt=0, le=10_000)
+    max_grass: Annotated[float, Fixed()] = Field(150.0, gt=0, le=10_000)
     bite: float = Field(0.1, ge=0, le=1)
     comfort: float = Field(12.0, ge=0)
     sight: int = Field(12, ge=1, le=50)
@@ -143,7 +144,7 @@ class PublishedForagers(Published):
         size: tuple[int, int] = _MEADOW,
         middle: tuple[int, int] | None = None,
     ) -> None:
-        self._record, self._bite = parameters.record(), parameters.bite
+        self.use(parameters)
         self.middle = np.array(size) // 2 if middle is None else np.array(middle)
         self.grass = rng.uniform(0, parameters.max_grass, size)
         if starts is None:
@@ -153,6 +154,10 @@ class PublishedForagers(Published):
         self.facing = np.stack([np.sin(self.headings), np.cos(self.headings)], axis=1)
         self.eaten = np.zeros(count)
         self.positions = self.centres()
+
+    def use(self, parameters: ForagerParameters) -> None:
+        """Go by these parameters from now on."""
+        self._record, self._bite = parameters.record(), parameters.bite
 
     def patches_at(self, points: Floats) -> Indices:
         """The patch that each point lies on, or the nearest one."""
@@ -220,6 +225,9 @@ class Foragers(Flock):
         self._turn_ticks = TICKS_PER_SECOND * np.arange(len(starts)) // len(starts)
         self._gliding: Indices = np.zeros(len(starts), np.int64)
         self._goals, self._tick = self.sheep.centres(), 0
+
+    def parameters_changed(self) -> None:
+        self.sheep.use(self.parameters)
 
     def move(self, herders: Floats) -> None:
         sheep, due = self.sheep, self._turn_ticks == self._tick % TICKS_PER_SECOND

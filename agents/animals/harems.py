@@ -5,7 +5,7 @@ The model works in its own units of length and time, and so do its parameters.
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +14,7 @@ from agents.animals.flock import Flock, FlockParameters, Published, State, from_
 from agents.animals.grid import Grid, grid_of, within
 from agents.compiled import Flags, Floats, Indices, Record, compiled
 from agents.field import DT, TINY, length, nearer_wall
+from agents.parameters import Fixed
 from agents.population import PopulationParameters, field_of
 
 LENGTH_M, TIME_S = 0.182, 0.436
@@ -50,7 +51,7 @@ class HaremParameters(FlockParameters):
 
     zone_radius: float = Field(15.0, gt=0, le=40)
     dwell_s: float = Field(10.0, ge=0, le=600)
-    leaders: int = Field(-1, ge=-1)
+    leaders: Annotated[int, Fixed()] = Field(-1, ge=-1)
     printed_slope: bool = False
     noise: float = Field(0.5, ge=0, le=100)
     leader_speed: float = Field(1.0, ge=0, le=100)
@@ -74,10 +75,10 @@ class HaremParameters(FlockParameters):
     cohesion_radius: float = Field(250.0, gt=0)
     cohesion_lead: float = Field(0.01, ge=0, le=100)
     wall: float = Field(3.0, ge=0, le=100)
-    wall_range: float = Field(200.0, gt=0)
+    wall_range: Annotated[float, Fixed("the game uses fence_range_m in its place")] = Field(200.0, gt=0)
     flight: float = Field(5.0, ge=0, le=100)
     fence_range_m: float = Field(10.0, gt=0)
-    acquainted_s: float = Field(120.0, ge=0)
+    acquainted_s: Annotated[float, Fixed()] = Field(120.0, ge=0)
 
 
 @compiled
@@ -207,7 +208,7 @@ class PublishedHarems(Published):
     def __init__(
         self, count: int, parameters: HaremParameters, rng: np.random.Generator, starts: Floats | None = None
     ) -> None:
-        self._record, self._rng = parameters.record(), rng
+        self.record, self._rng = parameters.record(), rng
         leaders = min(max(round(count / 8), 1) if parameters.leaders < 0 else parameters.leaders, count)
         self.places = rng.uniform(-_START_SQUARE, _START_SQUARE, (count, 2)) if starts is None else starts / LENGTH_M
         self.headings = rng.uniform(-np.pi, np.pi, count)
@@ -223,9 +224,7 @@ class PublishedHarems(Published):
     def advance(self, dt: float, box: Floats, herders: Floats) -> None:
         """One step of any length, in a box with these (2, 2) limits of x and y, with herders at these places."""
         draws = self._rng.random(self.places.shape)
-        _step(
-            self._record, self.places, self.velocities, self.headings, self.near, self.harems, draws, dt, box, herders
-        )
+        _step(self.record, self.places, self.velocities, self.headings, self.near, self.harems, draws, dt, box, herders)
         self.positions = self.places * LENGTH_M
 
     def own_state(self) -> State:
@@ -242,17 +241,22 @@ class Harems(Flock):
     published = PublishedHarems
     appearance, noun, plural = "horse", "horse", "horses"
     standoff_m = 6.0
+    parameters: HaremParameters
 
     def __init__(self, starts: Floats, parameters: HaremParameters, rng: np.random.Generator) -> None:
         super().__init__(starts, parameters, rng)
         own = as_in_the_game(parameters, len(starts))
         self._herd = herd = PublishedHarems(len(starts), own, rng, self.positions)
-        self.headings, self.spread_m = herd.headings, own.cohesion_radius * LENGTH_M + 2
+        self.headings, self.spread_m = herd.headings, _spread_m(own)
         field, leaders = field_of(self), herd.near.shape[1]
         self._box = (np.array([field.x, field.y]) + np.array([1, -1]) * self.body_radius) / LENGTH_M
         gaps = np.linalg.norm(herd.places[leaders:, None] - herd.places[:leaders], axis=2)
         herd.near[leaders:] = (gaps <= own.range) * (1 - 0.1 * gaps / own.range) * own.acquainted_s / TIME_S
         _assign(herd.near, herd.harems)
+
+    def parameters_changed(self) -> None:
+        own = as_in_the_game(self.parameters, len(self.positions))
+        self._herd.record, self.spread_m = own.record(), _spread_m(own)
 
     def move(self, herders: Floats) -> None:
         self._herd.advance(DT / TIME_S, self._box, herders / LENGTH_M)
@@ -266,6 +270,10 @@ class Harems(Flock):
 
     def own_state(self) -> State:
         return self._herd.own_state()
+
+
+def _spread_m(in_the_game: HaremParameters) -> float:
+    return in_the_game.cohesion_radius * LENGTH_M + 2
 
 
 def as_in_the_game(parameters: HaremParameters, count: int) -> HaremParameters:

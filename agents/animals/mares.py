@@ -5,7 +5,7 @@ The model works in body lengths (BL), and so do its parameters.
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +14,7 @@ from agents.animals.flock import Flock, FlockParameters, Published, State, unit
 from agents.animals.grid import grid_of, within
 from agents.compiled import Floats, Record, compiled
 from agents.field import DT, TICKS_PER_SECOND, bearing, inside_walls, length, overlap
+from agents.parameters import Fixed
 from agents.population import PopulationParameters, field_of
 
 BODY_LENGTH_M = 10 / 9
@@ -75,7 +76,7 @@ class MareParameters(FlockParameters):
     moving_speed: float = Field(0.05, ge=0)
     memory_s: float = Field(2.0, gt=0)
     delay_s: float = Field(0.5, ge=0)
-    start_square: float = Field(12.0, ge=6, le=1000)
+    start_square: Annotated[float, Fixed("it is used only outside the game")] = Field(12.0, ge=6, le=1000)
 
     def coefficients(self, count: int) -> Floats:
         """(count, 6), in BL/s."""
@@ -225,12 +226,16 @@ class Mares(Flock):
     published = PublishedMares
     appearance, noun, plural = "horse", "mare", "mares"
     standoff_m, spread_m = 6.0, 8.0
+    parameters: MareParameters
 
     def __init__(self, starts: Floats, parameters: MareParameters, rng: np.random.Generator) -> None:
         super().__init__(starts, parameters, rng)
         self._record, self._coefficients = parameters.record(), parameters.coefficients(len(starts))
         self._in_lengths, self._gate, self._owed = np.zeros_like(self.positions), closed_gates(len(starts)), 0
         self.headings[:] = rng.uniform(-np.pi, np.pi, len(starts))
+
+    def parameters_changed(self) -> None:
+        self._record, self._coefficients = self.parameters.record(), self.parameters.coefficients(len(self.positions))
 
     def move(self, herders: Floats) -> None:
         due, self._owed = divmod(self._owed + RATE_HZ, TICKS_PER_SECOND)

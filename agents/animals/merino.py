@@ -238,6 +238,9 @@ class Merino(Flock):
         self.velocities, self.headings = self._sheep.velocities, self._sheep.headings
         self._tick = 0
 
+    def parameters_changed(self) -> None:
+        self._sheep.record = self.parameters.record()
+
     def move(self, herders: Floats) -> None:
         sheep, field = self._sheep, field_of(self).record
         if self._tick % TICKS_PER_SECOND == 0:

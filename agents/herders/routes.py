@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from agents.barriers import barrier_at, crosses, from_line, lies_apart, nearest_barrier
 from agents.compiled import Floats, Record, compiled_allocating, compiled_inner
-from agents.field import HERDER_RADIUS, TINY, Field, length
+from agents.field import HERDER_RADIUS, STANDARD_FIELD, TINY, Field, length
 
 RouteMap = NDArray[np.float32]
 NO_ROUTES: RouteMap = np.empty((0, 2), np.float32)
@@ -37,11 +37,16 @@ class RouteFinder:
         return self._routes
 
 
-@lru_cache(maxsize=16)
 def route_map(field: Field) -> RouteMap:
     """The waypoints round a field's barriers, and the legs between them."""
     if not field.has_barriers:
         return NO_ROUTES
+    # Fog and speed do not change it, so an event that does never has to wait for a new map.
+    return _route_map(field.model_copy(update=STANDARD_FIELD.model_dump(include={"sight_m", "herder_speed"})))
+
+
+@lru_cache(maxsize=16)
+def _route_map(field: Field) -> RouteMap:
     corners = [(each.x, each.y, each.radius) for each in field.obstacles]
     corners += dict.fromkeys((*end, 0.0) for each in field.fences for end in (each.start, each.end))
     return _with_legs(field.record, _waypoints(field.record, np.array(corners)))

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from agents.compiled import Flags, Indices, Record, compiled_lean
 from agents.field import DT
 from agents.herder import Command, Herder, Observation
-from agents.herders.dpmp.choosing import BY_POLICY, fresh_mind
+from agents.herders.dpmp.choosing import BY_POLICY, TOLD, fresh_mind
 from agents.herders.dpmp.decision import decide
 from agents.herders.dpmp.finishing import FinishingParameters
 from agents.herders.dpmp.steering import SteeringParameters
@@ -20,6 +20,7 @@ from agents.herders.sight import Choice, Sight, parts_of_sight
 from agents.parameters import Parameters
 
 LIVE_SCA = "sca"
+_POLICY = ["chooses", "timing", "measure", "pick"]
 
 
 class DpmpParameters(FinishingParameters, SteeringParameters):
@@ -56,8 +57,19 @@ def mind_for(parameters: DpmpParameters) -> Record:
     """What it has in mind at the start of a trial, as an array of one record."""
     mind = fresh_mind()
     if parameters.policy != LIVE_SCA:
-        mind[["chooses", "timing", "measure", "pick"]] = BY_POLICY, *policy_named(parameters.policy).codes
+        mind[_POLICY] = BY_POLICY, *policy_named(parameters.policy).codes
     return mind
+
+
+def change_mind(mind: Record, steering: Record, parameters: DpmpParameters) -> None:
+    """Take up the policy of new parameters, where `steering` has the old ones. The chosen animal is kept."""
+    if mind["chooses"] == TOLD:
+        return
+    fresh = mind_for(parameters)[0]
+    regroups = "collinear" in parameters.policy and steering["collinear_deg"] != parameters.collinear_deg
+    if regroups or any(mind[name] != fresh[name] for name in _POLICY):
+        for name in (*_POLICY, "planned"):
+            mind[name] = fresh[name]
 
 
 @compiled_lean
@@ -76,6 +88,10 @@ class DpmpHerder(Herder):
         self._record, self._mind = self.parameters.record(DpmpParameters), mind_for(self.parameters)
         self._plan, self._marks = np.empty(0, np.int64), np.empty((2, 0), np.bool_)
         self._routes = RouteFinder()
+
+    def parameters_changed(self) -> None:
+        change_mind(self._mind[0], self._record, self.parameters)
+        self._record = self.parameters.record(DpmpParameters)
 
     def command(self, observation: Observation) -> Command:
         self._make_room(len(observation.animals.positions))

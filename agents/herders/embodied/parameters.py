@@ -108,6 +108,14 @@ def blank_memory(animals: int, herders: int, spots: int, leading: tuple[int, ...
     )
 
 
+def meet_other_fog(hands: NDArray[Any], searched: Flags, spots: int) -> None:
+    """Begin any search afresh, as the fog decides the grid. With no spots, it looks round for what it has not seen."""
+    searched[:] = False
+    hands["searches"] = hands["spot"] = 0
+    if not spots:
+        hands["oriented"] = 0
+
+
 def random_state(rng: np.random.Generator) -> int:
     """The start of its own draws."""
     return int(rng.integers(1, RANDOM_STATES))
