@@ -95,7 +95,11 @@ def can_fuse(setup: Setup) -> bool:
     built_in = (
         setup.population == DEFAULT_POPULATION and not setup.person_seats and not any(":" in name for name in names)
     )
-    return built_in and all(issubclass(herder_class(name), DpmpHerder | Bystander) for name in names)
+    return (
+        not any(each.is_felt_by_models for each in setup.scheduled_events)
+        and built_in
+        and all(issubclass(herder_class(name), DpmpHerder | Bystander) for name in names)
+    )
 
 
 def batch_of(setups: Sequence[Setup]) -> TrialBatch:

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -12,24 +12,25 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 from agents.animals.flock import Flock
 from agents.catalogue import DEFAULT_POPULATION, herder_class, population_class
 from agents.errors import HerdlabError
-from agents.field import STANDARD_FIELD, TICKS_PER_SECOND, Field, inside_walls
+from agents.field import STANDARD_FIELD, Field, inside_walls
 from agents.herder import Herder
 from agents.herders.routes import route_map
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
-from trials.engine.events import ScheduledEvent
+from trials.engine.events import HerderWithEvents, ScheduledEvent, drawn, schedule
 from trials.engine.settings import Settings, trial_settings
 from trials.engine.teammates import with_team
 from trials.engine.world import World
-from trials.files.validation import key_path
+from trials.files.validation import joined, key_path
 from trials.sets.field_checks import field_problems, free_for_a_herder
 from trials.sets.trial import Frozen, Trial, TrialSet
 from trials.settings.declaration import Overrides, Presentation, TimeLimit, TrialSettings
+from trials.settings.event_checks import event_problems
+from trials.settings.layers import ResolvedSettings
 
 PERSON, BOT = "person", "bot"
 """A bot is a model that plays over the network, where a person would."""
 _BEHIND_M = 5.0
-_EVENT_STREAM = 1_000
 _FOR_THE_WINDOW = {*Presentation.model_fields, "start_in_pen"}
 
 
@@ -54,6 +55,13 @@ class Setup(Frozen):
     field: Field = STANDARD_FIELD
     scheduled_events: tuple[ScheduledEvent, ...] = pydantic.Field((), exclude_if=operator.not_)
 
+    @pydantic.field_validator("scheduled_events")
+    @classmethod
+    def _are_in_order(cls, events: tuple[ScheduledEvent, ...]) -> tuple[ScheduledEvent, ...]:
+        if [event.tick for event in events] != sorted(event.tick for event in events):
+            raise ValueError("the events must be in the order of their ticks")
+        return events
+
     @model_serializer(mode="wrap")
     def _without_the_standard_field(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """So the sidecars and the sweeps' keys of trials on it are those of earlier releases."""
@@ -69,13 +77,53 @@ class Setup(Frozen):
 
     def shown_at(self, tick: int, at_the_start: Presentation) -> Presentation:
         """What a player sees at a tick, after the events up to it."""
-        past = (event.shown for event in self.scheduled_events if event.tick <= tick)
-        return at_the_start.model_copy(update={name: value for shown in past for name, value in shown.items()})
+        changes = self._changes_until(tick, "shown")
+        return at_the_start.model_copy(update=changes) if changes else at_the_start
+
+    def field_at(self, tick: int) -> Field:
+        """The field at a tick, with its fog and its herders' speed."""
+        return self.field.model_copy(update=changes) if (changes := self._changes_until(tick, "field")) else self.field
+
+    def population_parameters_at(self, tick: int) -> dict[str, Any]:
+        """The animals' parameters at a tick."""
+        return self.population_parameters | self._changes_until(tick, "population_parameters")
+
+    def _changes_until(self, tick: int, part: str) -> dict[str, Any]:
+        past = (getattr(event, part) for event in self.scheduled_events if event.tick <= tick)
+        return {name: value for changes in past for name, value in changes.items()}
+
+    @property
+    def fields(self) -> list[Field]:
+        """Its field at the start, and each other that an event makes of it."""
+        later = (self.field_at(event.tick) for event in self.scheduled_events if event.field)
+        return list(dict.fromkeys([self.field, *later]))
+
+    def events_within(self, ticks: int) -> list[ScheduledEvent]:
+        """The events that came before the end of a trial of so many ticks."""
+        return [event for event in self.scheduled_events if event.tick < ticks]
+
+    def with_seed(self, seed: int) -> Self:
+        """The same trial with another seed, from which its events are drawn afresh."""
+        events = drawn(self.scheduled_events, seed, self.trial.id)
+        return self.model_copy(update={"seed": seed, "scheduled_events": events})
+
+    def with_models_as_people(self, seats: Collection[int]) -> Self:
+        """For a trial in which models play in people's places, from 0. Events on their teammates leave them alone."""
+        if len(self.seats) == 1 or not (seats and self.scheduled_events):
+            return self
+        events = (
+            event.model_copy(update={"except_seats": tuple(sorted({*event.except_seats, *(n + 1 for n in seats)}))})
+            if event.herder_parameters
+            else event
+            for event in self.scheduled_events
+        )
+        return self.model_copy(update={"scheduled_events": tuple(events)})
 
     def make_world(self) -> World:
         """The world at time 0."""
         kind = population_class(self.population)
         parameters = preset(self.population, self.physics).changed(self.population_parameters)
+        _check_changes(parameters, [(event.tick, event.population_parameters) for event in self.scheduled_events])
         places = np.array([(start.x, start.y) for start in self.trial.targets])
         animals = kind.on(self.field, places, parameters, self._rng(0))
         starts = np.array([(start.x, start.y, start.heading_deg) for start in self.trial.herders])
@@ -127,7 +175,13 @@ class Setup(Frozen):
     def _model(self, number: int) -> Herder:
         seat = self.seats[number]
         kind = herder_class(seat.herder)
-        return kind(kind.defaults.changed(seat.parameters), self.rng_of_seat(number))
+        parameters = kind.defaults.changed(seat.parameters)
+        changes = [(each.tick, own) for each in self.scheduled_events if (own := each.values_for(number, seat.herder))]
+        _check_changes(parameters, changes)
+        model = kind(parameters, self.rng_of_seat(number))
+        if changes and not isinstance(getattr(model, "parameters", None), Parameters):
+            raise HerdlabError(f"an event cannot change {seat.herder}, which keeps no record in self.parameters")
+        return HerderWithEvents(model, changes) if changes else model
 
     def rng_of_seat(self, number: int) -> np.random.Generator:
         """A fresh stream for the model in a seat, from 0."""
@@ -136,6 +190,15 @@ class Setup(Frozen):
     def _rng(self, stream: int) -> np.random.Generator:
         # Separate streams let the animals repeat themselves whoever is in the seats.
         return np.random.default_rng([self.seed, self.trial.id, stream])
+
+
+def _check_changes(parameters: Parameters, changes: Sequence[tuple[int, dict[str, Value]]]) -> None:
+    """A fault must show before the trial, and not in the middle of it."""
+    for tick, values in changes:
+        try:
+            parameters = parameters.changed_in_a_trial(values)
+        except HerdlabError as error:
+            raise HerdlabError(f"the event at tick {tick}: {error}") from None
 
 
 def preset(population: str, physics: str) -> Any:
@@ -152,8 +215,24 @@ def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_perso
     # The set-up goes on to the window without its set, and has no other place for these.
     if shown := {name: value for name, value in trial_set.settings.given().items() if name in _FOR_THE_WINDOW}:
         trial = trial.model_copy(update={"settings": Overrides(**shown).under(trial.settings)})
-    setup = setup_of(trial_set, trial, chosen, settings.seed, settings.overrides).with_people(int(with_person))
+    if chosen.events:
+        trial = trial.model_copy(update={"settings": trial.settings.model_copy(update={"events": chosen.events})})
+    setup = setup_of(trial_set, trial, chosen, settings.seed, settings.overrides)
+    if chosen.events:
+        _check_events(setup, chosen)
+    setup = setup.with_people(int(with_person))
     return setup.starting_outside_the_pen() if trial.settings.start_in_pen is False else setup
+
+
+def _check_events(setup: Setup, chosen: ResolvedSettings) -> None:
+    played = {setup.population: setup.population_parameters, chosen.herder: setup.seats[0].parameters}
+    faults = []
+    for (index, *keys), cause in event_problems(chosen.model_copy(update={"parameters": played})):
+        layer, number = chosen.origin_of_event(int(index))
+        place = key_path(("events", number, *keys)) + (" of the set" if layer.source == "set" else "")
+        faults.append(f"trial {setup.trial.id} of {setup.set_name}, {place}: {cause}")
+    if faults:
+        raise joined(faults)
 
 
 def setup_of(
@@ -195,27 +274,8 @@ def setup_of(
         time_limit_s=chosen.time_limit_s or kind.time_limit_s,
         seed=seed,
         field=field,
-        scheduled_events=_scheduled(chosen, seed, trial.id),
+        scheduled_events=schedule(chosen, seed, trial.id),
     )
-
-
-def _scheduled(chosen: TrialSettings, seed: int, trial_id: int) -> tuple[ScheduledEvent, ...]:
-    if not chosen.events:
-        return ()
-    rng, found = np.random.default_rng([seed, trial_id, _EVENT_STREAM]), []
-    for event in chosen.events:
-        at_s, changes = rng.uniform(*event.at_s) if isinstance(event.at_s, tuple) else event.at_s, event.changes()
-        field = {name: changes[name] for name in ("sight_m", "herder_speed") if name in changes}
-        found.append(
-            ScheduledEvent(
-                tick=round(at_s * TICKS_PER_SECOND),
-                population_parameters=event.parameters.get(chosen.population, {}),
-                herder_parameters={name: own for name, own in event.parameters.items() if name != chosen.population},
-                field={name: None if value == "none" else value for name, value in field.items()},
-                shown={name: value for name, value in changes.items() if name in Presentation.model_fields},
-            )
-        )
-    return tuple(sorted(found, key=lambda event: event.tick))
 
 
 def resolve_all(trial_set: TrialSet, settings: Settings, *, with_person: bool = False) -> list[Setup]:

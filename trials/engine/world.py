@@ -11,7 +11,7 @@ from agents.compiled import Flags, Floats, Indices
 from agents.errors import HerdlabError
 from agents.field import DT, STANDARD_FIELD, TICKS_PER_SECOND
 from agents.herder import NO_TARGET, Command, Observation
-from agents.population import Population, field_of
+from agents.population import Population, change_field, field_of
 from agents.walking import move_herders, within_reach
 from trials.engine.events import ScheduledEvent
 
@@ -34,11 +34,13 @@ class World:
         The population, at its start.
     time_limit_s
         When the trial times out.
+    events
+        What changes for the animals and on the field, the earliest first.
 
     Attributes
     ----------
     field
-        The field that the animals were put on.
+        The field that the animals were put on, with the fog and the herders' speed as they are now.
     commands, controls
         The last step's commands, and their (m, 3) forward, strafe and turn as they were applied.
     """
@@ -46,7 +48,7 @@ class World:
     def __init__(
         self, herder_starts: Floats, animals: Population, time_limit_s: float, events: Sequence[ScheduledEvent] = ()
     ) -> None:
-        self.animals, self.events = animals, events
+        self.animals, self.events, self._to_come = animals, events, list(events)
         self.field = field_of(animals)
         # On the standard field a user's animals have always been free to leave, and their logs must still verify.
         self._confines = self.field.has_barriers or (self.field.x, self.field.y) != (STANDARD_FIELD.x, STANDARD_FIELD.y)
@@ -106,9 +108,12 @@ class World:
         self._meet_events()
 
     def _meet_events(self) -> None:
-        for event in self.events:
-            if event.tick == self.tick:
+        while self._to_come and self._to_come[0].tick <= self.tick:
+            event = self._to_come.pop(0)
+            if event.field:
                 self.field = self.field.model_copy(update=event.field)
+                change_field(self.animals, self.field)
+            if event.population_parameters:
                 self.animals.parameters = self.animals.parameters.changed(event.population_parameters)
 
     def _step_animals(self, herders: Floats) -> None:

@@ -33,7 +33,8 @@ def model_seat(setup: Setup, herder: str | Path) -> Seat:
 
 def with_seats(setup: Setup, seats: Sequence[Seat]) -> Setup:
     """The same start, animals and seed, for other herders."""
-    return Setup(**{name: getattr(setup, name) for name in Setup.model_fields} | {"seats": tuple(seats)})
+    own = Setup(**{name: getattr(setup, name) for name in Setup.model_fields} | {"seats": tuple(seats)})
+    return own.with_models_as_people(set(setup.person_seats) - set(own.person_seats))
 
 
 def recorded_seats(setup: Setup, seat: int) -> list[int]:

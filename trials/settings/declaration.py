@@ -14,13 +14,14 @@ from pydantic import (
     ValidationError,
     create_model,
     model_serializer,
+    model_validator,
 )
 
 from agents.catalogue import DEFAULT_HERDER, DEFAULT_POPULATION
-from agents.field import STANDARD_FIELD, HerderSpeed, SightRange
+from agents.field import STANDARD_FIELD, TICKS_PER_SECOND, HerderSpeed, SightRange
 from agents.parameters import Value
 from trials.code.names import HerderName, ModelName
-from trials.files.validation import AnyCase, Frozen, Place
+from trials.files.validation import AnyCase, Frozen, Place, nearest
 from trials.views import Palette, View
 
 MAX_HERDERS = 16
@@ -97,12 +98,32 @@ class Presentation(Frozen):
 AIDS = ("minimap", "influence_ring", "pointers", "herded_mark")
 Sight = Annotated[float | Literal["none"], BeforeValidator(_as_sight)]
 _Moment = Annotated[float, Field(ge=0, le=MAX_TIME_LIMIT_S)]
+_MOMENT = TypeAdapter(_Moment)
+
+
+def _as_moment_or_range(value: object) -> object:
+    is_a_range = isinstance(value, list | tuple) and len(value) == 2
+    given = list(value) if is_a_range and isinstance(value, list | tuple) else [value]
+    try:
+        times = [_MOMENT.validate_python(None if isinstance(each, bool) else each) for each in given]
+    except ValidationError:
+        raise ValueError(
+            f"it should be a time from 0 to {MAX_TIME_LIMIT_S} s, or a range of two such as [15, 25]"
+        ) from None
+    if times[0] > times[-1]:
+        raise ValueError(f"a range begins with the earlier time: [{times[1]:g}, {times[0]:g}]")
+    return tuple(times) if is_a_range else times[0]
+
+
+def tick_at(time_s: float) -> int:
+    """The tick that is nearest to a time."""
+    return round(time_s * TICKS_PER_SECOND)
 
 
 class TrialEvent(Frozen):
     """Settings that change during a trial. Two numbers in `at_s` are a range, drawn from by the trial's seed."""
 
-    at_s: _Moment | tuple[_Moment, _Moment]
+    at_s: Annotated[_Moment | tuple[_Moment, _Moment], BeforeValidator(_as_moment_or_range)]
     parameters: ByModel = {}
     sight_m: Sight | None = None
     herder_speed: HerderSpeed | None = None
@@ -112,9 +133,46 @@ class TrialEvent(Frozen):
     pointers: bool | None = None
     herded_mark: bool | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _names_what_can_change(cls, content: Any) -> Any:
+        for key in content if isinstance(content, dict) else ():
+            if key not in cls.model_fields:
+                fault = {"error": ValueError(_why_not_in_an_event(key))}
+                raise ValidationError.from_exception_data(
+                    cls.__name__, [{"type": "value_error", "loc": (key,), "input": content, "ctx": fault}]
+                )
+        return content
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not by_key(self.changes()):
+            raise ValueError(f"this event changes nothing; {_what_can_change()}")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {name: value for name, value in dump(self).items() if value not in (None, {})}
+
+    @property
+    def range_s(self) -> tuple[float, float]:
+        """The earliest and the latest time at which it may come."""
+        return self.at_s if isinstance(self.at_s, tuple) else (self.at_s, self.at_s)
+
     def changes(self) -> dict[str, Any]:
         """The settings that it gives."""
         return {name: value for name, value in self if name != "at_s" and value not in (None, {})}
+
+
+def _what_can_change() -> str:
+    return f"an event can change {', '.join(name for name in TrialEvent.model_fields if name != 'at_s')}"
+
+
+def _why_not_in_an_event(key: str) -> str:
+    if key in (*TrialSettings.model_fields, "field", "obstacles", "fences"):
+        return f"{key} cannot change during a trial; {_what_can_change()}"
+    advice = nearest(key, TrialEvent.model_fields)
+    return "unknown key" + (advice if "?" in advice else f"; at_s gives the time, and {_what_can_change()}")
 
 
 class TrialSettings(Presentation):
@@ -130,6 +188,8 @@ class TrialSettings(Presentation):
         The model in every seat that no person takes: a name, `module:Class` or a parameter file.
     sight_m, herder_speed
         They become part of the trial's `Field`.
+    events
+        Those of all layers add up, unless a layer clears the weaker ones' with an empty list.
     """
 
     physics: Annotated[str, AnyCase] | None = None
@@ -192,11 +252,14 @@ class Overrides(_with_every_setting_optional()):  # type: ignore[misc]
 
 
 def merged(weaker: dict[str, Any], stronger: dict[str, Any]) -> dict[str, Any]:
-    """Two tables of settings as one. Parameters are replaced one by one."""
+    """Two tables of settings as one. Parameters are replaced one by one. Events add up, and `[]` clears them."""
     parameters = dict(weaker.get("parameters", {}))
     for model, values in stronger.get("parameters", {}).items():
         parameters[model] = parameters.get(model, {}) | values
-    return weaker | stronger | {"parameters": parameters}
+    both = weaker | stronger | {"parameters": parameters}
+    if (earlier := weaker.get("events")) and (later := stronger.get("events")):
+        both["events"] = (*(event for event in earlier if event not in later), *later)
+    return both
 
 
 def by_key(settings: dict[str, Any]) -> dict[Place, Any]:

@@ -47,6 +47,12 @@ class ResolvedSettings(TrialSettings):
         """The layer that decides a setting, or a parameter such as `"parameters", "cows", "alpha"`, if any does."""
         return next((layer for layer in reversed(self.layers) if key in by_key(layer.values)), None)
 
+    def origin_of_event(self, index: int) -> tuple[Layer, int]:
+        """The layer that gives one of `events`, and the event's index in that layer's own list."""
+        event = self.events[index]
+        layer = next(layer for layer in reversed(self.layers) if event in layer.values.get("events", ()))
+        return layer, layer.values["events"].index(event)
+
     def source_of(self, *key: str | int) -> str:
         """The same in words."""
         return layer.source if (layer := self.layer_of(*key)) else DEFAULT
