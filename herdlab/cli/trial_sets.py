@@ -1,6 +1,5 @@
 """The `herdlab trials` commands."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -45,15 +44,17 @@ def show(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
         print_json(found.model_dump(mode="json", exclude={"name"}))
         return
     fields = {trial.id: found.field_of(trial) for trial in found.trials}
+    factors = found.factor_levels()
     rows = (
         (
             trial.id,
             "\n".join(f"{at.role} ({at.x:.1f}, {at.y:.1f}) {at.heading_deg:.0f}°" for at in trial.herders),
             "  ".join(f"({at.x:.1f},\u00a0{at.y:.1f})" for at in trial.targets),
+            *(trial.factors.get(name, "") for name in factors),
         )
         for trial in found.trials
     )
-    print_table(("Trial", "Herders: x, y in m, heading", "Targets: x, y in m"), rows)
+    print_table(("Trial", "Herders: x, y in m, heading", "Targets: x, y in m", *factors), rows)
     if any(field != STANDARD_FIELD for field in fields.values()):
         print_table(
             ("Trial", "Walls: x, y in m", "Obstacles", "Fences", "Sight, m", "Herder speed, m/s"),
@@ -75,7 +76,13 @@ def show(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
 def generate(
     count: Annotated[int, typer.Option(help="How many trials.")] = 20,
     herders: Annotated[int, typer.Option(help="Seats in each: the player's, and the rest for models.")] = 1,
-    targets: Annotated[int | None, typer.Option(help="Targets in each.  [default: 1, or 3 with --separate]")] = None,
+    targets: Annotated[
+        list[int] | None,
+        typer.Option(
+            help="Targets in each. Give it again to mix trials with several numbers, labelled by the factor cows.  "
+            "[default: 1, or 3 with --separate]"
+        ),
+    ] = None,
     spacing: Annotated[float, typer.Option(help="The least distance between targets, m.")] = 2.0,
     seed: Annotated[int, typer.Option(help="The same seed gives the same set.")] = 0,
     obstacles: Annotated[int, typer.Option(help="Rocks and trees to scatter in each.")] = 0,
@@ -100,16 +107,21 @@ def generate(
     from trials.sets.toml_sets import toml_set_text
     from trials.sets.writing import save_trials
 
-    make = partial(separating_trials, *separate) if separate else partial(generate_trials, gate_m=gate, size_m=size)
-    animals = (3 if separate else 1) if targets is None else targets
+    if (flock or separate) and len(targets or ()) > 1:
+        raise HerdlabError("with --flock or --separate, give --targets only once")
     if flock and (separate or herders != 1):
         raise HerdlabError("a flock's starts have one herder and no policies; a study can add teammates")
     if (flock or separate) and (gate is not None or size):
         raise HerdlabError("--gate and --size do not go with --flock or --separate; `herdlab trials edit` can add both")
     if flock:
-        made = flock_trials(flock, count, animals=targets, seed=seed)
+        made = flock_trials(flock, count, animals=targets[0] if targets else None, seed=seed)
+    elif separate:
+        animals = targets[0] if targets else 3
+        made = separating_trials(*separate, count, targets=animals, herders=herders, spacing=spacing, seed=seed)
     else:
-        made = make(count, targets=animals, herders=herders, spacing=spacing, seed=seed)
+        made = generate_trials(
+            count, targets=targets or 1, herders=herders, spacing=spacing, seed=seed, gate_m=gate, size_m=size
+        )
     made = with_obstacles(made, obstacles, seed)
     if out:
         print(f"Wrote {count} trials to {save_trials(made.model_copy(update={'name': out.stem}), out)}")

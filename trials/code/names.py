@@ -62,13 +62,18 @@ def named_in(source: Path, name: str) -> str:
     return NamedInFile(name, source) if ":" in name or is_a_file(name) else name
 
 
+def _is_a_level(value: object) -> bool:
+    """A factor's level may be called `trial` too, and has no starts."""
+    return isinstance(value, dict) and "targets" not in value
+
+
 def with_names_marked(content: Any, source: Path, depth: int = 0) -> Any:
     """A file's content, in which each `herder` and `population` remembers the file. It is changed in place."""
     if depth < _DEEPEST and isinstance(content, dict | list):
         for key, value in content.items() if isinstance(content, dict) else enumerate(content):
             if key in _NAMING_KEYS and isinstance(value, str):
                 content[key] = named_in(source, value)
-            elif key in _TRIAL_KEYS:
+            elif key in _TRIAL_KEYS and not _is_a_level(value):
                 # A trial may have thousands of starts, and only its settings can name a model.
                 for trial in value if isinstance(value, list) else [value]:
                     with_names_marked(trial.get("settings") if isinstance(trial, dict) else None, source)

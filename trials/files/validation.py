@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeVar, get_args
+from typing import Any, NamedTuple, TypeAlias, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
@@ -14,6 +15,7 @@ Place: TypeAlias = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _SHOWN = 10
+_LISTED = 12
 _OTHER_WORDS: dict[str | int, str] = {"fog": "the setting sight_m", "walls": "field", "rocks": "obstacles"}
 
 
@@ -42,7 +44,7 @@ def problems_of(error: ValidationError, kind: type[BaseModel] | None = None) -> 
     """Pydantic's findings as problems. With the `kind` of record, an unknown key gets a suggestion."""
     found: list[Problem] = []
     for item in error.errors():
-        place, value = item["loc"], item["input"]
+        place, value = tuple(part for part in item["loc"] if part != "[key]"), item["input"]
         if item["type"] == "too_short" and value:
             continue  # Only because its entries failed, and they are listed already.
         if item["type"] == "missing":
@@ -77,8 +79,11 @@ def _where_it_belongs(kind: type[BaseModel], place: Place) -> str:
 
 
 def _keys_at(kind: Any, place: Place) -> list[str]:
-    for key in (part for part in place if isinstance(part, str)):
-        if key not in kind.model_fields or not (kind := _record_in(kind.model_fields[key].annotation)):
+    keys = (part for part in place if isinstance(part, str))
+    for key in keys:
+        if key not in kind.model_fields or not (kind := _record_in(annotation := kind.model_fields[key].annotation)):
+            return []
+        if get_origin(annotation) is dict and next(keys, None) is None:  # The user names its entries.
             return []
     return [field.alias or name for name, field in kind.model_fields.items()]
 
@@ -92,6 +97,16 @@ def _record_in(annotation: Any) -> Any:
 def key_path(place: Place) -> str:
     """A place as a user would write it, counting from 1: `targets[2].x`."""
     return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+
+
+def in_ranges(ids: list[int]) -> str:
+    """Such as "trial 3", or "trials 1-4, 7"."""
+    parts: list[str] = []
+    for _, run in groupby(enumerate(sorted(ids)), lambda pair: pair[1] - pair[0]):
+        numbers = [str(number) for _, number in run]
+        parts += [f"{numbers[0]}-{numbers[-1]}"] if len(numbers) > 2 else numbers
+    listed = ", ".join(parts if len(parts) <= _LISTED else [*parts[:_LISTED], "…"])
+    return f"trials {listed}" if len(ids) > 1 else f"trial {listed}"
 
 
 def joined(messages: list[str]) -> HerdlabError:

@@ -12,7 +12,8 @@ from agents.errors import HerdlabError
 from agents.parameters import Parameters
 from agents.population import Population, PopulationParameters
 from trials.code.names import is_a_file, path_of
-from trials.files.validation import Place, Problem, joined, nearest, problems_of
+from trials.files.validation import Place, Problem, in_ranges, joined, nearest, problems_of
+from trials.sets.factor_names import MAX_FACTORS, MAX_LEVELS, spelt_alike, why_reserved
 from trials.sets.field_checks import field_doubts, field_problems
 from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import ByModel, Overrides
@@ -62,6 +63,7 @@ def _problems(trial_set: TrialSet, as_draft: bool) -> Iterator[Problem]:
     if faults := list(_setting_problems(trial_set.settings, trial_set.population, ("settings",))):
         yield from faults
         return
+    yield from _factor_problems(trial_set)
     seen: set[int] = set()
     named: set[Problem] = set()
     for index, trial in enumerate(trial_set.trials):
@@ -79,6 +81,27 @@ def _problems(trial_set: TrialSet, as_draft: bool) -> Iterator[Problem]:
             if not (is_the_sets and problem in named):
                 yield problem if is_the_sets else Problem(("trials", index, *problem.place), problem.cause)
             named.add(problem)
+
+
+def _factor_problems(trial_set: TrialSet) -> Iterator[Problem]:
+    def place_of(name: str, level: str | None = None) -> Place:
+        own = (trial.factors.get(name) for trial in trial_set.trials)
+        return "trials", next(n for n, each in enumerate(own) if each and level in (None, each)), "factors", name
+
+    factors = trial_set.factor_levels()
+    if len(factors) > MAX_FACTORS:
+        yield Problem(place_of(list(factors)[MAX_FACTORS]), f"a set may have at most {MAX_FACTORS} factors")
+        return
+    if names := spelt_alike(factors):
+        yield Problem(place_of(names[1]), f"an earlier trial calls this factor {names[0]}; spell it one way")
+    for name, levels in factors.items():
+        if cause := why_reserved(name):
+            yield Problem(place_of(name), cause)
+        if len(levels) > MAX_LEVELS:
+            yield Problem(place_of(name, levels[MAX_LEVELS]), f"a factor may have at most {MAX_LEVELS} levels")
+        elif alike := spelt_alike(levels):
+            cause = f"{alike[1]!r} would be another level than the earlier {alike[0]!r}; spell it one way"
+            yield Problem(place_of(name, alike[1]), cause)
 
 
 def trial_problems(trial_set: TrialSet, trial: Trial) -> Iterator[Problem]:
@@ -101,7 +124,7 @@ def _setting_problems(settings: Overrides, population: str, place: Place) -> Ite
         return
     yield from parameter_problems(settings.parameters, (*place, "parameters"))
     if settings.players is not None:
-        cause = "a group stays together for whole blocks, so give this in the study, a condition or a block"
+        cause = "a group stays together for whole blocks, so give this in the study, a condition or a block, or a level"
         yield Problem((*place, "players"), cause)
     if is_a_file(herder := settings.herder or DEFAULT_HERDER):
         if not os.path.isfile(path_of(herder)):
@@ -134,6 +157,9 @@ def doubts(trial_set: TrialSet) -> Iterator[str]:
         for name in dict.fromkeys(getattr(chosen, role) for chosen in settings):
             if ":" in name and not is_a_file(name):
                 yield f"the {role} {name} is code of its own, which is loaded only when the set is run"
+    for name in trial_set.factor_levels():
+        if lacking := [trial.id for trial in trial_set.trials if name not in trial.factors]:
+            yield f"the factor {name} has no level in {in_ranges(lacking)}, which a study can then use only as practice"
     for trial in trial_set.trials:
         yield from (f"trial {trial.id}: {doubt}" for doubt in trial_doubts(trial_set, trial))
 

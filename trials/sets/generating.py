@@ -1,13 +1,14 @@
 """Seeded random starts, within the ranges of the study's own trial sets."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from agents.errors import HerdlabError
 from agents.field import FARTHEST_WALL_M, STANDARD_FIELD, Walls
 from trials.sets.courses import fence_with_a_gate, with_obstacles
+from trials.sets.factor_names import MAX_LEVELS
 from trials.sets.trial import MAX_HERDERS, MAX_TARGETS, MAX_TRIALS, HerderStart, Start, Trial, TrialSet
 
 _HERDER_SHARE = 0.9
@@ -20,12 +21,13 @@ _DRAWS_PER_POINT = 200
 _DRAWS_PER_TRIAL = 20
 _LEAST_SIDE_M = 30
 _MOST_WORK = 10**8
+_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 
 
 def generate_trials(
     count: int,
     *,
-    targets: int = 1,
+    targets: int | Sequence[int] = 1,
     herders: int = 1,
     spacing: float = 2.0,
     seed: int = 0,
@@ -40,6 +42,8 @@ def generate_trials(
 
     Parameters
     ----------
+    targets
+        How many in each trial. Several numbers take turns, and label the trials as the levels of the factor `cows`.
     spacing
         The least distance between two targets, m.
     obstacles
@@ -49,11 +53,16 @@ def generate_trials(
     size_m
         The field's width and height, with the zone in the middle. The default is 120 by 90 m.
     """
-    rng, walls = checked_rng(count, targets, herders, spacing, seed), _centred_walls(size_m) if size_m else None
+    sizes = list(targets) if isinstance(targets, Sequence) else [targets]
+    for size in sizes or [0]:
+        rng = checked_rng(count, size, herders, spacing, seed)
+    labels, walls = _labels(sizes, count), _centred_walls(size_m) if size_m else None
 
     def make(number: int) -> Trial:
+        turn = (number - 1) % len(sizes)
         for _ in range(_DRAWS_PER_POINT):
-            trial = random_trial(rng, number, herders, targets, spacing, walls or STANDARD_FIELD)
+            trial = random_trial(rng, number, herders, sizes[turn], spacing, walls or STANDARD_FIELD)
+            trial = trial.model_copy(update={"factors": labels[turn]}) if labels else trial
             if gate_m is None:
                 return trial
             if fences := fence_with_a_gate(rng, trial, walls or STANDARD_FIELD, gate_m):
@@ -63,6 +72,20 @@ def generate_trials(
     return with_obstacles(
         TrialSet(name=name, field=walls, trials=tuple(map(make, range(1, count + 1)))), obstacles, seed
     )
+
+
+def _labels(sizes: list[int], count: int) -> list[dict[str, str]]:
+    if len(sizes) == 1:
+        return []
+    if len(set(sizes)) < len(sizes) or len(sizes) > MAX_LEVELS:
+        raise HerdlabError(f"give each number of targets once, and at most {MAX_LEVELS} of them")
+    if extra := count % len(sizes):
+        raise HerdlabError(
+            f"{count} trials cannot be shared equally among {len(sizes)} numbers of targets; "
+            f"ask for {count - extra + len(sizes)}"
+        )
+    # Words, as a statistics program would take a column of digits for a quantity.
+    return [{"cows": _NUMBERS[size - 1] if size <= len(_NUMBERS) else f"n{size}"} for size in sizes]
 
 
 def _centred_walls(size_m: tuple[float, float]) -> Walls:

@@ -50,6 +50,8 @@ _START_COLUMN = re.compile(r"(p|ha?|t)(\d{1,5})_(x|z|ang)")
 _NEARLY_A_START = re.compile(
     r"(p|ha?|t|player|herder|target)_?(\d+|[il]?(?=_))[_.]*(\w{1,2}|[xyz]_?pos|an\w*|agn|heading\w*)"
 )
+FACTOR_COLUMN = "factors."
+"""It begins the name of a column that holds each trial's level of a factor. The original has none."""
 _MOST_FAULTS = 100
 _SUFFIXES = {"x": "x", "y": "z", "heading_deg": "ang"}
 
@@ -91,6 +93,8 @@ def read_ini_set(path: Path, as_draft: bool = False) -> TrialSet:
                 return f"{path}: row {row_number}, column {prefixes[kind][number]}_{_SUFFIXES[key]}"
             case ("trials", int(index), "id"):
                 return f"{path}: row {sources[index][0]}, column trial_id"
+            case ("trials", int(index), "factors", str(name)):
+                return f"{path}: row {sources[index][0]}, column {FACTOR_COLUMN}{name}"
             case ("trials", int(index), *_):
                 return f"{path}: row {sources[index][0]}"
         return str(path)
@@ -98,11 +102,24 @@ def read_ini_set(path: Path, as_draft: bool = False) -> TrialSet:
     return checked_set({"name": without_gz(path).stem, "trials": trials}, locate, as_draft)
 
 
+def _factor_columns(table: Table) -> dict[int, str]:
+    """The factors' names by their columns' positions, with the capitals that they are written with."""
+    found = {position: name for position, name in enumerate(table.columns) if name.startswith(FACTOR_COLUMN)}
+    without_repeats(replace(table, columns=list(found.values())))
+    written = table.head()[-1] if found else []
+    return {
+        position: (written[position] if written[position].lower() == name else name)[len(FACTOR_COLUMN) :]
+        for position, name in found.items()
+    }
+
+
 def _is_extra(table: Table, name: str) -> bool:
     """Whether a column is the user's own, such as remarks. One that nearly has a real name is refused."""
     if not name or name in LEADING_COLUMNS or name in PARAMETER_COLUMNS or _START_COLUMN.fullmatch(name):
         return False
-    if start := _NEARLY_A_START.fullmatch(name):
+    if name.startswith("factor."):
+        near = [name.replace("factor.", FACTOR_COLUMN, 1)]
+    elif start := _NEARLY_A_START.fullmatch(name):
         suffix = "ang" if len(start[3]) > 2 else "x" if "x" in start[3] else "z"
         near = [f"{start[1][0]}{start[2]}_{suffix}"]
     else:
@@ -116,10 +133,13 @@ class _Layout:
     """Which columns hold what, and so how a row becomes a trial."""
 
     def __init__(self, table: Table) -> None:
-        self._extra = {position for position, name in enumerate(table.columns) if _is_extra(table, name)}
-        if self._extra:
-            names = ", ".join(table.columns[position] for position in sorted(self._extra)[:10])
+        self._factors = _factor_columns(table)
+        others = ((position, name) for position, name in enumerate(table.columns) if position not in self._factors)
+        unused = {position: name for position, name in others if _is_extra(table, name)}
+        if unused:
+            names = ", ".join(list(unused.values())[:10])
             logging.getLogger("herdlab").warning("Note: %s: these columns are not used: %s", table.path, names)
+        self._extra = {*unused, *self._factors}
         self._width = len(table.head()[-1])
         self.table = table = without_repeats(replace(table, columns=self._without_extras(table.columns)))
         self.index = {name: position for position, name in enumerate(table.columns) if name}
@@ -137,6 +157,7 @@ class _Layout:
         """The row as a trial's content, and the column prefix of each herder and target."""
         # A decimal comma could push a number into a column that is not used, and so go unnoticed.
         spilled = self._extra and len(row.cells) > self._width
+        levels = {name: row.cells[position] for position, name in self._factors.items() if position < len(row.cells)}
         row = Row(row.number, self._without_extras(row.cells))
         if spilled or any(row.cells[len(self.table.columns) :]):
             cause = "there are more cells than columns; with decimal commas, separate cells by semicolons"
@@ -161,6 +182,7 @@ class _Layout:
             ],
             "targets": [self._start(row, prefix, "x", "y") for prefix in targets],
             "parameters": self._parameters(row, targets[-1]),
+            "factors": {name: unguarded(level) for name, level in levels.items() if level},
         }
         return content, {"herders": players + models, "targets": targets}
 

@@ -105,6 +105,6 @@ def _inline(value: Any) -> str:
     if isinstance(value, dict):
         pairs = (tomli_w.dumps({key: 0}).removesuffix("0\n") + _inline(item) for key, item in value.items())
         return "{ " + ", ".join(pairs) + " }"
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return f"[{', '.join(map(_inline, value))}]"
     return tomli_w.dumps({"_": value}).removeprefix("_ = ").removesuffix("\n")

@@ -1,7 +1,7 @@
 """Trials and trial sets: where everyone starts, and on what field."""
 
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import pydantic
 from pydantic import SerializerFunctionWrapHandler, field_serializer, model_serializer
@@ -11,6 +11,9 @@ from agents.errors import HerdlabError
 from agents.field import STANDARD_FIELD, Fences, Field, Obstacles, Walls
 from trials.code.names import is_a_file
 from trials.files.validation import Frozen as Frozen
+from trials.sets.factor_names import MAX_FACTORS
+from trials.sets.factor_names import FactorName as FactorName
+from trials.sets.factor_names import LevelName as LevelName
 from trials.settings.declaration import MAX_HERDERS as MAX_HERDERS
 from trials.settings.declaration import ByModel, Overrides, TimeLimit, TrialSettings
 from trials.settings.layers import Layer, ResolvedSettings
@@ -20,9 +23,6 @@ MAX_TARGETS = 2_000
 SINCE_VERSION_2 = ("field", "obstacles", "fences", "settings", "factors")
 """The keys of a set and of a trial that came with version 2 of the format."""
 _NO_SETTINGS = Overrides()
-
-FactorName = Annotated[str, pydantic.Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
-LevelName = Annotated[str, pydantic.Field(min_length=1, max_length=60)]
 
 
 class Start(Frozen):
@@ -65,7 +65,7 @@ class Trial(_SetOrTrial):
     """One start. `parameters` holds values for this trial alone, by model name.
 
     Its `settings` beat those of its set and of any study, while a study's values beat its `parameters`. Its own
-    `field` (the walls), `obstacles` and `fences` each replace the set's.
+    `field` (the walls), `obstacles` and `fences` each replace the set's. `factors` labels it, and changes nothing.
     """
 
     id: int = pydantic.Field(ge=0, lt=10**9)
@@ -77,7 +77,7 @@ class Trial(_SetOrTrial):
     field: Walls | None = None
     obstacles: Obstacles | None = None
     fences: Fences | None = None
-    factors: dict[FactorName, LevelName] = pydantic.Field({}, max_length=20)
+    factors: dict[FactorName, LevelName] = pydantic.Field({}, max_length=MAX_FACTORS)
 
     @property
     def layer(self) -> Layer:
@@ -121,6 +121,14 @@ class TrialSet(_SetOrTrial):
     def tables_of_settings(self) -> list[Overrides]:
         """Its own, and each trial's."""
         return [self.settings, *(trial.settings for trial in self.trials)]
+
+    def factor_levels(self) -> dict[str, list[str]]:
+        """The factors that label its trials, each with its levels in the order in which they first come."""
+        found: dict[str, dict[str, None]] = {}
+        for trial in self.trials:
+            for name, level in trial.factors.items():
+                found.setdefault(name, {})[level] = None
+        return {name: list(levels) for name, levels in found.items()}
 
     def herder_files(self) -> list[str]:
         """The parameter files that its settings name, as they name them."""

@@ -10,7 +10,7 @@ from agents.herders.dpmp.herder import DpmpParameters
 from trials.code.names import path_of
 from trials.files.spreadsheets import csv_text
 from trials.files.storage import write_exactly
-from trials.sets.ini_sets import LEADING_COLUMNS, PARAMETER_COLUMNS
+from trials.sets.ini_sets import FACTOR_COLUMN, LEADING_COLUMNS, PARAMETER_COLUMNS
 from trials.sets.toml_sets import toml_set_text
 from trials.sets.trial import Start, Trial, TrialSet
 
@@ -33,7 +33,7 @@ def save_trials(trial_set: TrialSet, path: str | Path) -> Path:
         return write_exactly(path, toml_set_text(trial_set))
     if suffix not in (".csv", ".xlsx"):
         raise HerdlabError(f"{path}: a trial set is saved as .toml, .csv or .xlsx")
-    if any(set(each.version_2_keys) - {"settings"} for each in (trial_set, *trial_set.trials)):
+    if any(set(each.version_2_keys) - {"settings", "factors"} for each in (trial_set, *trial_set.trials)):
         raise HerdlabError(f"{path}: a table cannot hold other walls, obstacles or fences; save the set as .toml")
     if lost := _beyond_a_table(trial_set):
         logging.getLogger("herdlab").warning("%s: a table cannot hold %s; only .toml keeps all.", path, ", ".join(lost))
@@ -71,14 +71,16 @@ def _table(trial_set: TrialSet) -> list[list[object]]:
     layers = (trial_set.parameters, *(trial.parameters for trial in trial_set.trials))
     # The original's model herders need their parameters in every row.
     with_parameters = bool(widths[1]) or any(DEFAULT_HERDER in layer for layer in layers)
-    rows = [header + list(PARAMETER_COLUMNS if with_parameters else ())]
+    factors = trial_set.factor_levels()
+    rows = [[*header, *(PARAMETER_COLUMNS if with_parameters else ()), *(FACTOR_COLUMN + name for name in factors)]]
     for trial in trial_set.trials:
         groups = seats(trial)
         row: list[object] = [trial.id, trial.label, _TRIAL_LENGTH, *map(len, groups), 0]
         for kind, starts in enumerate(groups):
             row += [value for start in starts for value in start.model_dump(exclude={"role"}).values()]
             row += [0.0] * len(fields[kind]) * (widths[kind] - len(starts))
-        rows.append(row + (_parameters(trial_set, trial) if with_parameters else []))
+        row += _parameters(trial_set, trial) if with_parameters else []
+        rows.append([*row, *(trial.factors.get(name, "") for name in factors)])
     return rows
 
 
@@ -97,8 +99,8 @@ def _workbook(rows: list[list[object]]) -> bytes:
     sheet = book.worksheets[0]
     for row in rows:
         sheet.append([ILLEGAL_CHARACTERS_RE.sub(" ", cell) if isinstance(cell, str) else cell for cell in row])
-    for label in sheet["B"]:
-        label.data_type = "s"
+    for text in (cell for row in sheet.iter_rows() for cell in row if isinstance(cell.value, str)):
+        text.data_type = "s"
     sheet.freeze_panes = "B2"
     book.save(out)
     return out.getvalue()

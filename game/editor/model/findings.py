@@ -40,7 +40,10 @@ def findings_of(trial_set: TrialSet, trial: Trial, animal: str) -> list[Finding]
             name = f"{str(place[0]).removesuffix('s')} {subject[0].number + 1}"
             cause = _START.sub(name, cause) if _START.match(cause) else f"{name}: {place[-1]} = {cause}"
         found.append(finding(True, cause, subject))
-    return found + [finding(False, doubt, []) for doubt in trial_doubts(trial_set, trial)]
+    found += [finding(False, doubt, []) for doubt in trial_doubts(trial_set, trial)]
+    if lacking := next((name for each in trial_set.trials for name in each.factors if name not in trial.factors), None):
+        found.append(Finding(False, f"It has no level of {lacking}, so it can only be practice. A copy keeps one.", ()))
+    return found
 
 
 def _parts_at(place: Place, layout: Layout) -> list[Part]:

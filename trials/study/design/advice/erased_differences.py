@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import groupby
 
 from trials.code.names import is_a_file, path_of
 from trials.engine.settings import read_parameter_file, trial_settings
 from trials.files.validation import Place, Problem, key_path
+from trials.files.validation import in_ranges as in_ranges
 from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import TrialSettings, by_key
 from trials.settings.layers import ResolvedSettings
 from trials.study.design.protocol import Block, Condition, Protocol
 
 _SHOWN = 4
-_LISTED = 12
 _Key = tuple[Place, str, str | None]
 
 
@@ -188,13 +187,3 @@ def _named(trials: list[tuple[str, int]]) -> str:
     """Such as "trials 1-4 of main have"."""
     block, ids = trials[0][0], sorted({number for name, number in trials if name == trials[0][0]})
     return f"{in_ranges(ids)} of {block} {'have' if len(ids) > 1 else 'has'}"
-
-
-def in_ranges(ids: list[int]) -> str:
-    """Such as "trial 3", or "trials 1-4, 7"."""
-    parts: list[str] = []
-    for _, run in groupby(enumerate(sorted(ids)), lambda pair: pair[1] - pair[0]):
-        numbers = [str(number) for _, number in run]
-        parts += [f"{numbers[0]}-{numbers[-1]}"] if len(numbers) > 2 else numbers
-    listed = ", ".join(parts if len(parts) <= _LISTED else [*parts[:_LISTED], "…"])
-    return f"trials {listed}" if len(ids) > 1 else f"trial {listed}"
