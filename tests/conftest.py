@@ -2,6 +2,7 @@ import asyncio
 import inspect
 import os
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -37,7 +38,8 @@ def pytest_pyfunc_call(pyfuncitem):
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path, monkeypatch):
-    """No test touches the user's settings, working folder or screen."""
+    """No test touches the user's settings, working folder or screen, and none opens LSL on their network."""
+    monkeypatch.setitem(sys.modules, "pylsl", None)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")

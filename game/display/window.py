@@ -81,6 +81,7 @@ class Window:
         self.in_group = False
         self.last_click = (-1.0, (0, 0))
         self._next_frame = 0.0
+        self._awaiting_a_frame: list[Callable[[float], None]] = []
 
     @classmethod
     def open(cls, fullscreen: bool, monitor: int = 1) -> Self:
@@ -170,11 +171,21 @@ class Window:
                 ),
             )
         pygame.display.flip()
+        self._frame_is_shown()
         # Some drivers accept vsync and ignore it, so a slightly faster cap stays in force.
         period = (0.9 if self.vsync else 1.0) / self.refresh_hz
         now = self.now()
         self._next_frame = max(self._next_frame + period, now)
         time.sleep(self._next_frame - now)
+
+    def after_next_frame(self, callback: Callable[[float], None]) -> None:
+        """Call this once, with the time, as soon as the next frame has been handed to the display."""
+        self._awaiting_a_frame.append(callback)
+
+    def _frame_is_shown(self) -> None:
+        now, callbacks, self._awaiting_a_frame = self.now(), self._awaiting_a_frame, []
+        for callback in callbacks:
+            callback(now)
 
     def capture_mouse(self, captured: bool) -> None:
         """Hide the pointer and report its motion without limit, or give it back."""

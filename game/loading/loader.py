@@ -63,10 +63,10 @@ class Loader:
         """Have the pasture ready, without showing a screen."""
         self._start_loading().result()
 
-    def compositor_for(self, setups: Iterable["Setup"]) -> "Compositor":
-        """The compositor, ready for these trials."""
+    def compositor_for(self, setups: Iterable["Setup"], watched: Iterable["Setup"] = ()) -> "Compositor":
+        """The compositor, ready for these trials, and for those recordings."""
         loading = self._start_loading()
-        self.while_loading(lambda: loading.result().rehearse(setups))
+        self.while_loading(lambda: loading.result().rehearse(setups, watched))
         compositor = loading.result().compositor
         compositor.window = self.window
         # Collecting all that the imports left behind would cost a frame or two in mid-trial.
@@ -76,7 +76,14 @@ class Loader:
 
     def while_loading(self, work: Callable[[], Result]) -> Result:
         """Do slow work behind a loading screen that keeps the window alive."""
-        job = self._thread.submit(work)
+        return self.result_of(self.begin(work))
+
+    def begin(self, work: Callable[[], Result]) -> Future[Result]:
+        """Start slow work behind whatever screen comes next."""
+        return self._thread.submit(work)
+
+    def result_of(self, job: Future[Result]) -> Result:
+        """Show the loading screen for as long as the work is not done."""
         page = Page(self.window, self.backdrop, 460)
         page.title(self.window.labels.loading)
         page.text(self.window.labels.loading_note, 15, MUTED)

@@ -40,12 +40,16 @@ class Preload:
             for composition in (BESIDE_ANY_CARD, BESIDE_THE_MENU)
         )
 
-    def rehearse(self, setups: Iterable[Setup]) -> None:
-        """Run and draw the start of one trial of each kind. With none, get ready to draw any field."""
+    def rehearse(self, setups: Iterable[Setup], watched: Iterable[Setup] = ()) -> None:
+        """Run and draw the start of one trial of each kind. With none, get ready to draw any field.
+
+        Recordings that are `watched` are never run, as they may name code that must not be imported.
+        """
         self.compositor.window, setups = self._window, list(setups)
+        shown = [*setups, *watched]
         self._draw(self._scene)
         # Scenery takes seconds to compile, which open fields need not wait for.
-        if not setups or any(setup.field.obstacles or setup.field.fences or setup.field.sight_m for setup in setups):
+        if not shown or any(map(_has_scenery_or_fog, shown)):
             self._draw(replace(self._scene, field=_WITH_EVERYTHING, intents=(Intent(0, 0, (0.0, 0.0)),)))
         for setup in one_of_each_kind(setups):
             scene = Scene.of(rehearse(setup))
@@ -63,3 +67,8 @@ class Preload:
             self.compositor.draw(
                 scene, Look(view, Aids(True, True, True, "clear", pointers=True, herded_mark=True)), Captions()
             )
+
+
+def _has_scenery_or_fog(setup: Setup) -> bool:
+    fog_comes = any(event.field.get("sight_m") for event in setup.scheduled_events)
+    return bool(setup.field.obstacles or setup.field.fences or setup.field.sight_m or fog_comes)

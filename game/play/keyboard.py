@@ -27,6 +27,8 @@ class Keyboard(Herder):
 
     Attributes
     ----------
+    shown
+        The trial's settings as they are now. The sensitivity scales the mouse alone, and only its counts to come.
     mouse_speed
         The participant's own, which the pause screen may change.
     devices
@@ -37,7 +39,7 @@ class Keyboard(Herder):
         super().__init__()
         self.mouse_speed = MouseSpeed(mouse_speed)
         self.devices: set[Device] = set()
-        self._window, self._shown = window, shown
+        self._window, self.shown = window, shown
         self._tapped: set[int] = set()
         self._mouse_turn_deg = self._last_steady_turn_deg = 0.0
         self._turning_side = self._turning_ticks = 0
@@ -46,7 +48,7 @@ class Keyboard(Herder):
     @property
     def degrees_per_count(self) -> float:
         """The mouse's gain."""
-        return round(DEGREES_PER_COUNT * self._shown.sensitivity * self.mouse_speed.factor, 6)
+        return round(DEGREES_PER_COUNT * self.shown.sensitivity * self.mouse_speed.factor, 6)
 
     def settle(self) -> None:
         """Start afresh, after the pointer was captured."""
@@ -91,7 +93,7 @@ class Keyboard(Herder):
         forward = bool(down & _FORWARD) - bool(down & _BACK)
         left, right = pygame.KSCAN_A in down, pygame.KSCAN_D in down
         left_arrow, right_arrow = pygame.KSCAN_LEFT in down, pygame.KSCAN_RIGHT in down
-        if self._shown.turn_keys:
+        if self.shown.turn_keys:
             return forward, right - left, self._key_turn_deg(right_arrow - left_arrow)
         return forward, (right or right_arrow) - (left or left_arrow), 0.0
 
@@ -100,6 +102,14 @@ class Keyboard(Herder):
         self._turning_side = side
         risen = min(self._turning_ticks * DT / KEY_TURN_RISE_S, 1.0)
         return side * DT * (FIRST_KEY_TURN_DEG_S + risen * (TURN_DEG_S - FIRST_KEY_TURN_DEG_S))
+
+
+def pause_reason(events: list[pygame.Event]) -> str | None:
+    """Why one frame's events call for a pause, if they do."""
+    for event in events:
+        if event.type == pygame.WINDOWFOCUSLOST or is_pause_key(event):
+            return "focus lost" if event.type == pygame.WINDOWFOCUSLOST else "escape"
+    return None
 
 
 def is_pause_key(event: pygame.Event) -> bool:

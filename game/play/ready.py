@@ -40,6 +40,18 @@ def ask_ready(
             return bool(choice)
 
 
+def ask_to_watch(window: Window, backdrop: Backdrop, title: str, task: str, start: str, note: str = "") -> bool:
+    """The same before a recording. `start` is the words of its button."""
+    page = Page(window, backdrop, 640)
+    page.title(title)
+    if note:
+        page.text(note, 16, ACCENT)
+    page.text(task)
+    page.space(12)
+    page.buttons(Button(start, True, primary=True), Button(window.labels.leave, False))
+    return bool(page.run(_KEYS))
+
+
 def _page_with_task(window: Window, backdrop: Backdrop, title: str, briefing: Briefing, look: Look) -> Page:
     page = Page(window, backdrop, 640)
     page.title(title)

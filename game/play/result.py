@@ -22,7 +22,8 @@ _MOMENT_S = 0.8
 
 def field_behind(compositor: Compositor, played: Played) -> Backdrop:
     """The field as a trial left it, to put behind its result. The view turns if the card would hide the zone."""
-    scene, look = played.scene, replace(played.look, aids=replace(played.look.aids, pointers=False))
+    scene, look = played.scene, played.last_look or played.look
+    look = replace(look, aids=replace(look.aids, pointers=False))
     compositor.draw(turned_for_the_result(scene, look.seat) if look.view == "first-person" else scene, look, Captions())
     picture = compositor.window.surface.copy()
 
@@ -35,7 +36,7 @@ def field_behind(compositor: Compositor, played: Played) -> Backdrop:
 def linger(compositor: Compositor, played: Played) -> Backdrop:
     """Stay on that field for a moment, in which keys that were still meant for the trial do nothing."""
     window = compositor.window
-    compositor.draw(played.scene, played.look, Captions())
+    compositor.draw(played.scene, played.last_look or played.look, Captions())
     end = window.now() + _MOMENT_S
     while window.now() < end:
         window.events()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ import pygame
 
 from agents.compiled import Floats
 from game.display import sounds
+from game.markers.trial_markers import TrialMarkers
+from game.play.changes import Changes, draw_ahead
 from game.play.coaching import CoachingPanel, with_the_way
 from game.play.keyboard import Keyboard, is_pause_key
 from game.play.ticker import Ticker
@@ -19,6 +22,7 @@ from game.views.scene import Aids, Scene
 from trials.engine.setup import Setup
 from trials.engine.world import World
 from trials.logs.controls import ControlNotes
+from trials.logs.onsets import OnsetWriter
 from trials.logs.sidecar import Event, Pause, Timing
 from trials.runs.run import LogDestination, TrialResult, TrialRun
 from trials.settings.declaration import Presentation
@@ -74,13 +78,17 @@ def look_of(shown: Presentation, seat: int = 0, intents: bool = False) -> Look:
 
 
 class Played(NamedTuple):
-    """A trial's result, its last scene, and the (points, bodies, 2) paths of herders and animals."""
+    """A trial's result, its last scene, and the (points, bodies, 2) paths of herders and animals.
+
+    `look` is as the player's keys left it, and `last_look` also has what the trial's events changed.
+    """
 
     result: TrialResult
     scene: Scene
     herder_paths: Floats
     animal_paths: Floats
     look: Look
+    last_look: Look | None = None
 
 
 class TrialLoop:
@@ -90,10 +98,17 @@ class TrialLoop:
     """
 
     def __init__(
-        self, compositor: Compositor, setup: Setup, destination: LogDestination | None, look: Look, rules: Rules
+        self,
+        compositor: Compositor,
+        setup: Setup,
+        destination: LogDestination | None,
+        look: Look,
+        rules: Rules,
+        markers: TrialMarkers | None = None,
     ) -> None:
         self._compositor, self._window, self._look, self._rules = compositor, compositor.window, look, rules
-        self._keyboard = Keyboard(self._window, rules.shown, rules.mouse_speed)
+        self._markers, self._changes = markers, Changes(setup, rules.shown, own_sensitivity=rules.free)
+        self._keyboard = Keyboard(self._window, self._changes.shown, rules.mouse_speed)
         self._control_notes = ControlNotes(self._keyboard.devices)
         self._player = self._keyboard if setup.person_seats else None
         look.seat = setup.person_seats[0] if self._player else 0
@@ -105,6 +120,7 @@ class TrialLoop:
         self._ticker = Ticker(self._window.now(), self._window.refresh_hz)
         self._pauses: list[Pause] = []
         self._events: list[Event] = []
+        self._onsets: OnsetWriter | None = None
 
     @property
     def result(self) -> TrialResult:
@@ -123,28 +139,50 @@ class TrialLoop:
 
     def run(self) -> Played:
         """Play until the trial ends or the person quits it."""
+        if self._run.setup.scheduled_events:
+            draw_ahead(self._compositor, Scene.of(self._run.world), self._look)
         with self._run:
             self._before = self._latest = Scene.of(self._run.world)
             self._trail = [(self._latest.herders.positions, self._latest.animals.positions)]
             try:
+                self._begin()
                 self._take_control()
                 while not self._run.over and self._frame():
                     pass
             finally:
-                self._window.capture_mouse(False)
+                self._end()
         herders, animals = zip(
             *self._trail, (self._latest.herders.positions, self._latest.animals.positions), strict=True
         )
         if self._sounds and self._run.over:
             sounds.play("contained" if self.result.outcome == "contained" else "timeout")
-        return Played(
-            self._run.result, self._look.coloured(self._latest), np.array(herders), np.array(animals), self._look
-        )
+        scene, last_look = self._look.coloured(self._latest), self._changes.applied_to(self._look)
+        return Played(self._run.result, scene, np.array(herders), np.array(animals), self._look, last_look)
+
+    def _begin(self) -> None:
+        world, log = self._run.world, self.result.log
+        self._meet_events()
+        self._onsets = OnsetWriter(log, world.tick) if log else None
+        if self._markers:
+            self._markers.start(world, log=log and log.name)
+
+    def _end(self) -> None:
+        if self._onsets:
+            self._onsets.close()
+        if self._markers:
+            self._markers.end(self._run.world.outcome)
+        self._window.capture_mouse(False)
+
+    def _meet_events(self) -> None:
+        self._changes.reach(self._run.world.tick)
+        self._keyboard.shown = self._changes.shown
 
     def _take_control(self) -> None:
         if self._player:
             self._window.capture_mouse(True)
             self._player.settle()
+        if self._onsets:
+            self._onsets.tie(self._window.now)
         self._ticker.resume(self._window.now())
         self._draw()
 
@@ -170,6 +208,11 @@ class TrialLoop:
         animals = self._run.world.animals
         herded = animals.contained.sum()
         self._run.tick()
+        self._meet_events()
+        if self._markers:
+            self._markers.tick(self._run.world)
+            if self._run.over:
+                self._markers.end(self._run.world.outcome)
         if self._sounds and animals.coasts and animals.contained.sum() > herded and not self._run.over:
             sounds.play("herded")
         self._before, self._latest = self._latest, Scene.of(self._run.world, self._latest)
@@ -187,11 +230,17 @@ class TrialLoop:
         if self._rules.overlay:
             scene = self._rules.overlay(scene)
         labels, coach = self._window.labels, self._run.coach
-        coaching = coaching_of(labels, coach.advice, self._rules.shown) if coach else None
+        coaching = coaching_of(labels, coach.advice, self._changes.shown) if coach else None
         captions = captions_of(labels, self._run.world, self._rules, watching=not self._player)
-        self._compositor.draw(with_the_way(scene, coaching), self._look, captions)
+        self._compositor.draw(with_the_way(scene, coaching), self._changes.applied_to(self._look), captions)
         self._panel.draw(coaching)
+        self._window.after_next_frame(partial(self._note_onset, scene.time))
         self._window.present()
+
+    def _note_onset(self, drawn_time: float, shown_at: float) -> None:
+        if self._onsets:
+            lsl_s = self._markers.lsl_time(shown_at) if self._markers else None
+            self._onsets.note(self._run.world.tick, drawn_time, shown_at, lsl_s)
 
     def _switch(self, key: int) -> None:
         look, time = self._look, self._run.world.time
@@ -199,8 +248,7 @@ class TrialLoop:
             look.switch_view()
             self._events.append(Event(time_s=time, name="view", value=look.view))
         elif aid := {pygame.K_m: "minimap", pygame.K_r: "influence_ring"}.get(key):
-            setattr(look.aids, aid, not getattr(look.aids, aid))
-            self._events.append(Event(time_s=time, name=aid, value=getattr(look.aids, aid)))
+            self._events.append(Event(time_s=time, name=aid, value=self._changes.switch(look, aid)))
         elif key == pygame.K_h and not self._player:
             look.seat = (look.seat + 1) % len(self._run.herders)
 
@@ -208,6 +256,10 @@ class TrialLoop:
         began, pause = self._window.now(), Pause(time_s=self._run.world.time, reason=reason)
         self._pauses.append(pause)
         self._window.capture_mouse(False)
+        if self._markers:
+            self._markers.pause(reason)
+        if self._onsets:
+            self._onsets.flush()
         if self._run.writer:
             self._run.writer.update(**self._notes())
         speed = self._keyboard.mouse_speed
@@ -217,6 +269,8 @@ class TrialLoop:
             self._control_notes.note_mouse_change(pause.time_s, speed.factor, self._keyboard.degrees_per_count)
         self._pauses[-1] = pause.model_copy(update={"duration_s": round(self._window.now() - began, 3)})
         if resumed:
+            if self._markers:
+                self._markers.resume()
             self._take_control()
         return resumed
 

@@ -62,12 +62,20 @@ class Questionnaire:
         self._window, self._backdrop, self._protocol, self._folder = window, backdrop, protocol, folder
 
     def ask_after(
-        self, earlier: list[tuple[Asking, Answer]], step: Asking, store: Callable[[Asking, Answer, float], None]
+        self,
+        earlier: list[tuple[Asking, Answer]],
+        step: Asking,
+        store: Callable[[Asking, Answer, float], None],
+        announce: Callable[[Asking], None] = lambda _: None,
     ) -> None:
-        """Ask a question, and any `earlier` ones that they go back to. `store` gets each new answer and its time."""
+        """Ask a question, and any `earlier` ones that they go back to.
+
+        `store` gets each new answer and its time, and `announce` each question just before it is shown.
+        """
         asked, at = [*earlier, (step, None)], len(earlier)
         while at < len(asked):
             (asking, given), began = asked[at], self._window.now()
+            announce(asking)
             answer = self.ask(asking, given, may_go_back=at > 0)
             if isinstance(answer, tuple):
                 at -= 1

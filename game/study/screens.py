@@ -9,7 +9,7 @@ import pygame
 from game.display.style import ACCENT
 from game.display.typesetting import stacked
 from game.display.window import Window
-from game.play.ready import ask_ready
+from game.play.ready import ask_ready, ask_to_watch
 from game.play.result import linger, show_result
 from game.play.trial_loop import Played, Rules, look_of
 from game.screens.card import Backdrop
@@ -19,8 +19,10 @@ from game.screens.reading import marked_up_screens, plain_screens, read_through
 from game.study.questionnaire import Questionnaire, StudyTexts
 from game.views.compositor import Compositor, Look
 from trials.settings.declaration import Presentation
+from trials.study.clips import watched_seat
+from trials.study.design.captions import briefing_of_clip
 from trials.study.design.labels import filled
-from trials.study.steps import Consent, Ending, Playing, Reading, Resting, Waiting
+from trials.study.steps import Consent, Ending, Playing, Reading, Resting, Waiting, Watching
 
 
 class StudyScreens:
@@ -89,8 +91,15 @@ class StudyScreens:
         may_set_mouse = step.trial.practice and self._conventions.offers_more_controls
         return look, replace(rules, lesson=step.trial.lesson, may_set_mouse=may_set_mouse, mouse_speed=mouse_speed)
 
-    def ready(self, step: Playing) -> bool:
+    def watched_as(self, step: Watching) -> tuple[Look, Rules]:
+        """The same, for a recording."""
+        return self.look_and_rules(step.title, step.trial.presentation, watched_seat(step.trial))
+
+    def ready(self, step: Playing | Watching) -> bool:
         """Returns True to start, and False to quit."""
+        if isinstance(step, Watching):
+            task = briefing_of_clip(self._labels, step.trial.presentation).task
+            return ask_to_watch(self._window, self._backdrop, step.title, task, self._labels.watch_start)
         look = self.shown_as(step)[0]
         briefing = step.trial.briefing(self._labels, self._conventions)
         return ask_ready(self._window, self._backdrop, step.title, briefing, look, step.trial.presentation.turn_keys)

@@ -23,6 +23,7 @@ class ScriptedWindow(Window):
         return self.frames / self.refresh_hz + self.stalled_s
 
     def present(self):
+        self._frame_is_shown()
         if self.is_loading:
             # As a real screen does. A busy loop would starve the loading thread, and use up the frames.
             time.sleep(1 / self.refresh_hz)

@@ -11,11 +11,13 @@ from trials.files.packed_files import GZIP_MARK, without_gz
 
 EXPORT_HEADER = "log,participant,source,"
 """How the tables of an export begin."""
+ONSETS_SUFFIX = ".onsets"
+"""Not .csv or .json, by which people and programs find the logs and sidecars of a folder."""
 _HEAD_BYTES = 16_384
 _TEXT = (".csv", ".tsv", ".txt")
 _OTHER_TABLES = (".xls", ".xlsb", ".ods", ".numbers")
 _WORKBOOKS = (".xlsx", ".xlsm")
-_BESIDE_A_LOG = (".json", ".meta", ".png", ".jpg", ".pdf", ".gif", ".mp4")
+_BESIDE_A_LOG = (".json", ONSETS_SUFFIX, ".meta", ".png", ".jpg", ".pdf", ".gif", ".mp4")
 
 
 def log_of(path: Path) -> Path:

@@ -1,12 +1,14 @@
 """A trial's record in memory, whichever game wrote it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from agents.compiled import Floats
+from trials.logs.onsets import read_onsets
 from trials.logs.sidecar import Sidecar
 
 
@@ -25,6 +27,14 @@ class Log:
     path: Path
     table: pd.DataFrame
     sidecar: Sidecar
+
+    @cached_property
+    def onsets(self) -> pd.DataFrame | None:
+        """When each tick was first on screen, or None if the trial was not shown at the window.
+
+        Its `time` is that of `table`. `monotonic_s`, `unix_s` and `lsl_s` are the same moment on three clocks.
+        """
+        return read_onsets(self.path, len(self.table) - 1)
 
     def herders(self, *fields: str) -> Floats:
         """Columns of every herder as (rows, herders, fields). The default is x and y."""

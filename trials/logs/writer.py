@@ -8,6 +8,7 @@ from typing import Any
 from agents.compiled import Floats
 from trials.engine.world import World
 from trials.files.storage import StorageError, claim, replace_atomically, sync, writing
+from trials.logs.folders import ONSETS_SUFFIX
 from trials.logs.rows import RowFormat
 from trials.logs.sidecar import Sidecar
 
@@ -35,7 +36,7 @@ class LogWriter:
         self._sync_error: OSError | None = None
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._keep_syncing, daemon=True)
-        self.path = claim(wanted, companions=[".json"])
+        self.path = claim(wanted, companions=[".json", ONSETS_SUFFIX])
         with writing(self.path):
             self._file = self.path.open("ab", buffering=0)
         try:
