@@ -40,6 +40,14 @@ function table(id, headings, rows) {
   update(id, rows.length ? [head, ...body] : [make("tr", {}, make("td", { className: "muted" }, "Nobody"))]);
 }
 
+/**
+ * Someone's condition, or a cell's, with its level of each factor between people.
+ * @param {{condition: ?string, levels?: Record<string, string>}} row
+ */
+function conditionOf({ condition, levels = {} }) {
+  return [condition, ...Object.entries(levels).map(([name, level]) => `${name}: ${level}`)].filter(Boolean).join(" · ");
+}
+
 /** @param {PersonRow} person */
 function connection(person) {
   if (!person.online) return "";
@@ -92,7 +100,7 @@ function showExport(job) {
 function showPeople(people) {
   const rows = people.map((person) => [
     person.participant + (person.bot ? " (bot)" : ""),
-    person.condition,
+    conditionOf(person),
     person.group,
     person.online ? person.where : (person.state ?? "").replace("_", " "),
     person.state && `${person.trials_done} of ${person.trials_planned}`,
@@ -118,7 +126,7 @@ async function refresh() {
     ["Cell", "Condition", "Blocks", "Finished", "In progress", "Lost"],
     state.cells.map((each) => [
       each.cell,
-      each.condition,
+      conditionOf(each),
       each.blocks.join(", "),
       each.finished,
       each.in_progress,
@@ -129,7 +137,7 @@ async function refresh() {
   table(
     "lobby",
     ["Participant", "Condition", "Waited"],
-    waiting.map((person) => [person.participant, person.condition, `${person.waited_s} s`]),
+    waiting.map((person) => [person.participant, conditionOf(person), `${person.waited_s} s`]),
   );
   showPeople(sought ? (found ? [found] : []) : state.people);
   const unlisted = sought ? 0 : state.enrolled - state.people.filter((person) => person.state).length;

@@ -30,9 +30,11 @@ addEventListener("keydown", (event) => {
   onSpace();
 });
 
+export const isMenuOpen = () => /** @type {HTMLDialogElement} */ (byId("menu")).open;
+
 /** Do what Space does on the menu or the card, as a gamepad's button asks. */
 export function pressSpace() {
-  if (/** @type {HTMLDialogElement} */ (byId("menu")).open) byId("menu").querySelector("button")?.click();
+  if (isMenuOpen()) byId("menu").querySelector("button")?.click();
   else onSpace?.();
 }
 

@@ -40,6 +40,11 @@ export function css(colour) {
   return `rgb(${colour.join(" ")})`;
 }
 
+/** Ask for the full screen. A browser grants it only at a click or a key, and the study goes on without. */
+export function fillTheScreen() {
+  if (!document.fullscreenElement) document.documentElement.requestFullscreen?.().catch(() => {});
+}
+
 /** @param {string} address */
 export async function fetchJson(address) {
   const response = await fetch(address);

@@ -160,7 +160,7 @@ class Sitting {
     this.#wasLost = false;
     if (lost && again && isStillWanted(again, step)) return this.connection.send(again);
     // After a dropped connection, what they have typed stays.
-    if (step.kind !== "playing" && this.#shown && isSame(step, this.#shown)) return;
+    if (!["playing", "watching"].includes(step.kind) && this.#shown && isSame(step, this.#shown)) return;
     [this.#shown, this.#unconfirmed, this.#inGroup] = [step, null, step.in_group];
     byId("escape").hidden = step.kind === "ending" && ["declined", "withdrawn"].includes(step.reason);
     this.game?.showPasture(step.palette ?? "clear");
@@ -188,6 +188,8 @@ class Sitting {
         return rest(step, labels, () => reply());
       case "playing":
         return this.game?.offer(step);
+      case "watching":
+        return this.game?.offerRecording(step, () => reply());
       case "waiting":
         return sendHome(step, labels, this.link, () => reply());
       case "ending":

@@ -102,6 +102,11 @@ export class View {
     this.draw(scene, shown, this.#widest);
   }
 
+  /** Wait until all that was asked for has been drawn. Browsers do not wait in `gl.finish`. */
+  finish() {
+    this.gl.readPixels(0, 0, 1, 1, this.gl.RGBA, this.gl.UNSIGNED_BYTE, new Uint8Array(4));
+  }
+
   /**
    * Size the canvases, and give the camera.
    * @param {Scene} scene

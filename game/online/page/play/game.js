@@ -1,12 +1,13 @@
 /** @file A trial from its ready screen to its result, with its pauses. */
 
 import { button, buttons, clearCard, closeMenu, openMenu, pressSpace, showCard } from "../cards.js";
-import { byId, css, make } from "../dom.js";
+import { byId, css, fillTheScreen, make } from "../dom.js";
 import { drawMap } from "../draw/map.js";
 import { pasture, turnedForTheResult } from "../draw/scene.js";
 import { stored } from "../storage.js";
+import { Watcher } from "../watch/watcher.js";
 import { Controls } from "./controls.js";
-import { gainOf, isMouseSpeed, setMouse, speedSlider } from "./mouse.js";
+import { isMouseSpeed, setMouse, speedSlider } from "./mouse.js";
 import { showReady } from "./ready.js";
 import { openSound, play } from "./sounds.js";
 import { Trial } from "./trial.js";
@@ -41,6 +42,7 @@ export class Game {
     this.view = view;
     this.actions = actions;
     this.controls = new Controls(byId("stage"));
+    this.watcher = new Watcher(study, view, actions);
     this.controls.onRelease = () => {
       // A trial must not begin for someone who has let go of the controls.
       if (this.#isReady) actions.send({ type: "unready" });
@@ -87,8 +89,18 @@ export class Game {
     this.#interrupted = false;
   }
 
+  /**
+   * @param {import("../messages.js").WatchingStep} step
+   * @param {() => void} done
+   */
+  offerRecording(step, done) {
+    this.controls.gamepads.enable(true);
+    this.watcher.offer(step, done);
+  }
+
   /** @param {import("../types.js").Message} message */
   handleMessage(message) {
+    this.watcher.handleMessage(message);
     if (["trial", "step", "lost"].includes(message.type)) this.#isReady = false;
     if (message.type === "trial" && this.#step) this.#begin(message, this.#step);
     else if (message.type === "lost" && this.#trial) this.#finish("unfinished", "");
@@ -101,6 +113,7 @@ export class Game {
   /** Give the screen back, whatever is on it. */
   abandon() {
     this.#isReady = false;
+    this.watcher.abandon();
     this.#stopTrial();
     clearTimeout(this.#moment);
     this.busy = false;
@@ -109,6 +122,7 @@ export class Game {
   /** @param {"A" | "Start"} pressed */
   #handleGamepadButton(pressed) {
     if (this.controls.active) return pressed === "Start" && this.controls.release();
+    if (this.watcher.isPlaying) return pressed === "Start" && this.watcher.pause();
     this.#byGamepad = true;
     pressSpace();
     this.#byGamepad = false;
@@ -117,8 +131,7 @@ export class Game {
   /** Take the controls, and the full screen if the study asks for it. Says whether it has the controls. */
   async #takeTheScreen() {
     if (!(await this.controls.capture(this.#byGamepad))) return false;
-    if (this.study.fullscreen && !document.fullscreenElement)
-      document.documentElement.requestFullscreen?.().catch(() => {});
+    if (this.study.fullscreen) fillTheScreen();
     return true;
   }
 
@@ -133,9 +146,8 @@ export class Game {
    * @param {import("../types.js").PlayingStep} step
    */
   #begin(start, step) {
-    const shown = step.presentation;
-    const gain = gainOf(shown.sensitivity, this.#speed);
-    const setting = { title: step.title, shown, gain, sounds: this.#sounds, tellsDevices: step.more_controls };
+    const [shown, speed] = [step.presentation, this.#speed];
+    const setting = { title: step.title, shown, speed, sounds: this.#sounds, tellsDevices: step.more_controls };
     clearCard();
     [this.busy, byId("escape").hidden] = [true, true];
     this.#trial = new Trial(this.view, this.controls, start, setting, this.study.labels, this.actions.send);
@@ -153,7 +165,7 @@ export class Game {
       // A group's trial may have ended while the browser was asked.
       if (trial !== this.#trial) this.controls.release();
       else {
-        trial.changeMouse(this.#speed, gainOf(trial.setting.shown.sensitivity, this.#speed));
+        trial.changeMouse(this.#speed);
         trial.pause(false);
       }
       return true;
@@ -191,12 +203,12 @@ export class Game {
     if (!trial || this.#interrupted) return done();
     if (this.#sounds) play(outcome);
     const showResult = () => {
-      const shown = { ...trial.setting.shown, pointers: false };
+      const shown = { ...trial.shown, pointers: false };
       if (shown.view === "first-person") this.view.draw(turnedForTheResult(this.view.art, trial.scene), shown);
-      const map = trial.setting.shown.feedback === "path" && make("canvas", { width: 816, height: 616 });
+      const map = shown.feedback === "path" && make("canvas", { width: 816, height: 616 });
       if (map) {
         const names = trial.scene.herders.map((_, seat) =>
-          seat === trial.scene.seat ? labels.you : trial.setting.shown.teammate_name,
+          seat === trial.scene.seat ? labels.you : shown.teammate_name,
         );
         drawMap(map, this.view.art, trial.scene, { trail: trial.trail, names });
       }

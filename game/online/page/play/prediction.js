@@ -1,6 +1,8 @@
 /** @file The page's side of a trial: it walks at once, and lets the server put that right. */
 
 import { slide } from "../barriers.js";
+import { startAt } from "./changes.js";
+import { TruePaths } from "./paths.js";
 import { walk } from "./walk.js";
 
 /** @typedef {[number, number, number]} Move Forward, strafe and heading. */
@@ -31,6 +33,7 @@ export class Prediction {
     this.state = start.state;
     this.pose = start.state.herders[start.seat].slice(0, 3);
     this.earlier = this.pose;
+    this.truePaths = start.interpolate ? new TruePaths(start.state) : null;
   }
 
   /**
@@ -42,10 +45,11 @@ export class Prediction {
     if (message.type === "hurry" && this.origin !== null) this.origin -= HURRY_S;
     if (message.type !== "state") return;
     this.state = message;
+    this.truePaths?.add(message);
     this.#unacknowledged = this.#unacknowledged.filter(({ tick }) => tick >= message.tick);
     this.pose = [...message.herders[this.start.seat].slice(0, 2), this.pose[2]];
     this.earlier = this.pose;
-    for (const { move } of this.#unacknowledged) this.#walk(move);
+    for (const { tick, move } of this.#unacknowledged) this.#walk(tick, move);
   }
 
   /**
@@ -68,9 +72,9 @@ export class Prediction {
       const heading = walk(this.physics, this.start.field, this.pose, 0, 0, turn)[2];
       /** @type {Move} */
       const move = [forward, strafe, Math.round(heading * 1e6) / 1e6];
-      this.#unacknowledged.push({ tick: this.tick++, move });
+      this.#unacknowledged.push({ tick: this.tick, move });
       this.#unsent.push(move);
-      this.#walk(move);
+      this.#walk(this.tick++, move);
     }
     if (this.#unsent.length >= TICKS_PER_MESSAGE) this.#flush();
   }
@@ -85,6 +89,7 @@ export class Prediction {
 
   /**
    * The state's rows, carried on by their velocities to the page's own time. No body is carried through a barrier.
+   * In a blind study, teammates are on their true paths instead.
    * @param {number} now
    */
   rows(now) {
@@ -93,17 +98,23 @@ export class Prediction {
     const ahead = Math.min(Math.max((this.tick - 1 + share - this.state.tick) * dt, 0), FURTHEST_GUESS_S);
     /** @type {(x: number, y: number, vx: number, vy: number) => number[]} */
     const carried = (x, y, vx, vy) => slide(this.physics, this.start.field, [x, y], [x + ahead * vx, y + ahead * vy]);
-    const herders = this.state.herders.map(([x, y, heading, vx, vy]) => [...carried(x, y, vx, vy), heading, vx, vy]);
+    const herders =
+      this.truePaths?.herdersAt(this.tick - 1 + share) ??
+      this.state.herders.map(([x, y, heading, vx, vy]) => [...carried(x, y, vx, vy), heading, vx, vy]);
     const own = [0, 1].map((axis) => this.earlier[axis] + share * (this.pose[axis] - this.earlier[axis]));
     herders[this.start.seat].splice(0, 3, ...own, this.pose[2]);
     const animals = this.state.animals.map(([x, y, vx, vy, ...rest]) => [...carried(x, y, vx, vy), vx, vy, ...rest]);
     return { time: (this.tick + share) * dt, herders, animals, own: this.state.own };
   }
 
-  /** @param {number[]} move */
-  #walk([forward, strafe, heading]) {
+  /**
+   * @param {number} tick
+   * @param {number[]} move
+   */
+  #walk(tick, [forward, strafe, heading]) {
+    const { field } = startAt(this.start, tick);
     this.earlier = this.pose;
-    this.pose = walk(this.physics, this.start.field, [this.pose[0], this.pose[1], heading], forward, strafe, 0);
+    this.pose = walk(this.physics, field, [this.pose[0], this.pose[1], heading], forward, strafe, 0);
   }
 
   #flush() {

@@ -1,8 +1,10 @@
 /** @file One trial on the page: inputs on a timer, and frames as the screen allows. */
 
-import { byId } from "../dom.js";
 import { sceneOf } from "../draw/scene.js";
+import { rehearseChanges, shownAt, startAt } from "./changes.js";
 import { showCoaching } from "./coaching.js";
+import { hideHud, showHud, writeHud } from "./hud.js";
+import { gainOf } from "./mouse.js";
 import { Prediction } from "./prediction.js";
 import { play } from "./sounds.js";
 
@@ -25,7 +27,8 @@ export class Trial {
    * @param {import("../draw/view.js").View} view
    * @param {import("./controls.js").Controls} controls
    * @param {import("../types.js").Start} start
-   * @param {{title: string, shown: import("../types.js").Presentation, gain: number, sounds: boolean, tellsDevices: boolean}} setting
+   * @param {{title: string, shown: import("../types.js").Presentation, speed: number, sounds: boolean, tellsDevices: boolean}} setting
+   *   `shown` is as before any event, and `speed` is that of their mouse.
    * @param {import("../types.js").Labels} labels
    * @param {import("../types.js").Send} send
    */
@@ -36,24 +39,33 @@ export class Trial {
     this.labels = labels;
     this.send = send;
     this.own = new Prediction(view.art.physics, start, send);
-    this.scene = sceneOf(view.art, start, setting.shown, this.own.rows(0), null);
+    this.scene = this.#sceneOf(this.own.rows(0), null);
     controls.counts = 0;
     controls.devices.clear();
-    byId("title").textContent = setting.title;
     // A group's trial cannot be paused.
-    byId("hint").textContent = start.together ? labels.menu_hint : labels.pause_hint;
-    byId("hud").hidden = false;
+    showHud(setting.title, start.together ? labels.menu_hint : labels.pause_hint);
+    rehearseChanges(view, start, setting.shown);
     this.#draw();
     // Not in the frames, so that a slow screen does not make the inputs late.
     this.timer = setInterval(() => this.#advance(), INPUT_EVERY_MS);
     /** @type {import("../messages.js").Display} */
     const display = {
       size_px: [innerWidth, innerHeight],
-      degrees_per_mouse_count: setting.gain,
+      degrees_per_mouse_count: this.#gain,
       raw_mouse: controls.raw,
       sounds: setting.sounds,
     };
     send({ type: "loaded", run: start.run, display });
+  }
+
+  /** The settings now, after the events so far. */
+  get shown() {
+    return shownAt(this.own.start, this.own.tick, this.setting.shown);
+  }
+
+  /** That of the next input. Its counts turn the view by the same gain meanwhile, so an event never makes it jump. */
+  get #gain() {
+    return gainOf(this.shown.sensitivity, this.setting.speed);
   }
 
   /** @param {import("../types.js").Message} message */
@@ -73,25 +85,31 @@ export class Trial {
     this.send({ type: paused ? "pause" : "resume" });
   }
 
-  /**
-   * @param {number} speed
-   * @param {number} gain
-   */
-  changeMouse(speed, gain) {
-    if (gain === this.setting.gain) return;
-    this.setting.gain = gain;
-    this.send({ type: "mouse", run: this.own.start.run, tick: this.own.tick, speed, degrees_per_mouse_count: gain });
+  /** @param {number} speed */
+  changeMouse(speed) {
+    const { start, tick } = this.own;
+    if (speed === this.setting.speed) return;
+    this.setting.speed = speed;
+    this.send({ type: "mouse", run: start.run, tick, speed, degrees_per_mouse_count: this.#gain });
   }
 
   /** Stop, and leave the last frame on the screen. */
   stop() {
     clearInterval(this.timer);
     cancelAnimationFrame(this.#frame);
-    this.scene = sceneOf(this.view.art, this.own.start, this.setting.shown, this.own.rows(seconds()), this.scene);
+    this.scene = this.#sceneOf(this.own.rows(seconds()), this.scene);
     this.trail.push(this.scene);
-    byId("hud").hidden = true;
+    hideHud();
     showCoaching(null);
-    this.view.draw(this.scene, this.setting.shown);
+    this.view.draw(this.scene, this.shown);
+  }
+
+  /**
+   * @param {ReturnType<Prediction["rows"]>} rows
+   * @param {?import("../draw/scene.js").Scene} before
+   */
+  #sceneOf(rows, before) {
+    return sceneOf(this.view.art, startAt(this.own.start, this.own.tick), this.shown, rows, before);
   }
 
   #advance() {
@@ -102,14 +120,14 @@ export class Trial {
   /** A new device is told before its first input, which may be the one that ends the trial. */
   #takeControls() {
     const { controls, own, setting } = this;
-    const [known, taken] = [controls.devices.size, controls.take(setting.gain, own.physics.dt)];
+    const [known, taken] = [controls.devices.size, controls.take(this.#gain, own.physics.dt)];
     if (controls.devices.size > known && setting.tellsDevices)
       this.send({ type: "devices", run: own.start.run, devices: [...controls.devices] });
     return taken;
   }
 
   #draw() {
-    const { own, setting } = this;
+    const { own } = this;
     this.#frame = requestAnimationFrame(() => this.#draw());
     this.#advance();
     own.frames += Number(own.origin !== null && (this.#pausedAt === null || own.start.together));
@@ -117,32 +135,16 @@ export class Trial {
     if (this.#pausedAt !== null && !own.start.together) return;
     const now = seconds();
     const rows = own.rows(now);
-    rows.herders[own.start.seat][2] += this.controls.viewOffset(setting.gain, own.share(now));
-    this.scene = sceneOf(this.view.art, own.start, setting.shown, rows, this.scene);
+    rows.herders[own.start.seat][2] += this.controls.viewOffset(this.#gain, own.share(now));
+    this.scene = this.#sceneOf(rows, this.scene);
     if (own.tick >= this.#trailTick + TRAIL_EVERY_TICKS) {
       this.trail.push(this.scene);
       this.#trailTick = own.tick;
     }
     if (this.#pausedAt !== null) return;
-    this.view.drawInTime({ ...this.scene, way: own.state.coaching?.way }, setting.shown);
+    this.view.drawInTime({ ...this.scene, way: own.state.coaching?.way }, this.shown);
     showCoaching(own.state.coaching);
-    this.#write(Math.floor(rows.time));
-  }
-
-  /** @param {number} time */
-  #write(time) {
-    const { state, origin, start } = this.own;
-    const clock = `${Math.floor(time / 60)}:${String(time % 60).padStart(2, "0")}`;
-    const [words, bar] = /** @type {[HTMLElement, HTMLProgressElement]} */ ([...byId("hold").children]);
-    /** @type {[HTMLElement, string][]} */
-    const texts = [
-      [byId("clock"), this.setting.shown.status ? clock : ""],
-      [byId("progress"), state.progress],
-      [byId("banner"), origin === null && start.together ? this.labels.get_ready : ""],
-      [words, state.hold?.[0] ?? ""],
-    ];
-    for (const [element, text] of texts) if (element.textContent !== text) element.textContent = text;
-    byId("hold").hidden = !state.hold;
-    bar.value = state.hold?.[1] ?? 0;
+    const banner = own.origin === null && own.start.together ? this.labels.get_ready : "";
+    writeHud(own.state, this.shown.status ? rows.time : null, banner);
   }
 }
