@@ -7,10 +7,13 @@ import numpy as np
 
 from agents.catalogue import DEFAULT_POPULATION, POPULATIONS, herder_class, population_class
 from agents.herder import NO_TARGET, Observation
+from agents.parameters import Value
+from agents.population import Population, change_field
+from game.online.client.changes import Phase
 from game.online.client.link import Link
 from game.online.client.prediction import Prediction, compile_ahead
 from game.online.messages import Loaded, Reply
-from game.online.server_messages import AnyStep, AskingStep, EndingStep, ServerMessage, TrialStart, ends_a_trial
+from game.online.server_messages import AnyStep, AskingStep, Change, EndingStep, ServerMessage, TrialStart, ends_a_trial
 from trials.engine.settings import make_settings
 from trials.engine.setup import resolve
 from trials.runs.run import rehearse
@@ -19,8 +22,32 @@ from trials.sets.library import load_trials
 _FRAME_S = 0.005
 
 
+class _Physics:
+    """The animals as a bot believes them to be: the server's if they are built in, and otherwise cows."""
+
+    def __init__(self, start: TrialStart, rng: np.random.Generator) -> None:
+        # Only a built-in name is taken from a server, which must not choose what code runs here.
+        self._is_known = start.population in POPULATIONS
+        kind = population_class(str(start.population) if self._is_known else DEFAULT_POPULATION)
+        parameters = next(iter(kind.presets.values())).changed(self._values_of(start))
+        self._animals = kind.on(start.field, np.array(start.state.animals)[:, :2], parameters, rng)
+        self._change: Change | None = None
+
+    def animals_in(self, phase: Phase) -> Population:
+        """With the field and the parameters that the events have brought."""
+        if phase.change and phase.change is not self._change:
+            self._change = phase.change
+            change_field(self._animals, phase.field)
+            self._animals.parameters = self._animals.parameters.changed(self._values_of(phase.change))
+        return self._animals
+
+    def _values_of(self, told: TrialStart | Change) -> dict[str, Value]:
+        radii = told.model_dump(include={"zone_radius", "influence_radius"})
+        return told.parameters if self._is_known and told.parameters else radii
+
+
 class Bot:
-    """Agrees, reads, answers as the pilot server suggests, and plays with a model herder.
+    """Agrees, reads, passes over recordings, answers as the pilot server suggests, and plays with a model herder.
 
     Attributes
     ----------
@@ -53,21 +80,11 @@ class Bot:
 
     def _play(self, link: Link, start: TrialStart) -> ServerMessage:
         """Returns the message that ended the trial."""
-        # Only a built-in name is taken from a server, which must not choose what code runs here.
-        known = start.population if start.population in POPULATIONS else None
-        kind, radii = (
-            population_class(known or DEFAULT_POPULATION),
-            start.model_dump(include={"zone_radius", "influence_radius"}),
-        )
-        parameters = next(iter(kind.presets.values())).changed(
-            start.parameters if known and start.parameters else radii
-        )
-        rng, model = np.random.default_rng(), herder_class(self._seat.herder)
-        animals = kind.on(start.field, np.array(start.state.animals)[:, :2], parameters, rng)
-        herder, own = model(model.defaults.changed(self._seat.parameters), rng), Prediction(start, link.send)
+        rng, model, own = np.random.default_rng(), herder_class(self._seat.herder), Prediction(start, link.send)
+        herder, physics = model(model.defaults.changed(self._seat.parameters), rng), _Physics(start, rng)
 
         def observe() -> Observation:
-            herders, rows = own.others()
+            (herders, rows), animals = own.others(), physics.animals_in(own.phase)
             animals.place(rows[:, :2], rows[:, 2:4], rows[:, 4], rows[:, 5] > 0)
             claims = np.full(len(herders), NO_TARGET)
             return Observation(own.tick, own.seat, herders[:, :2].copy(), herders[:, 2].copy(), claims, animals)

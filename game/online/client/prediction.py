@@ -10,7 +10,9 @@ from agents.barriers import hold_back
 from agents.compiled import Floats
 from agents.field import DT, HERDER_RADIUS, STANDARD_FIELD, Field
 from agents.walking import walk
+from game.online.client.changes import Phase, Phases
 from game.online.client.link import ReceivedGo
+from game.online.client.paths import TruePaths
 from game.online.messages import MOST_AHEAD, TICKS_PER_MESSAGE, Inputs, Move
 from game.online.server_messages import Hurry, ServerMessage, State, TrialStart
 
@@ -54,6 +56,12 @@ class Prediction:
         self._origin: float | None = None
         self._unacknowledged: deque[tuple[int, Move]] = deque()
         self._unsent: list[Move] = []
+        self._phases, self._true_paths = Phases(start), TruePaths(start.state) if start.interpolate else None
+
+    @property
+    def phase(self) -> Phase:
+        """How the events so far have left the trial, for the next input."""
+        return self._phases.at(self.tick)
 
     @property
     def running(self) -> bool:
@@ -68,11 +76,13 @@ class Prediction:
             self._origin = message.received_at
         elif isinstance(message, State):
             self.state, before = message, self.pose
+            if self._true_paths:
+                self._true_paths.add(message)
             while self._unacknowledged and self._unacknowledged[0][0] < message.tick:
                 self._unacknowledged.popleft()
             self.pose = self.earlier = (*message.herders[self.seat][:2], before[2])
-            for _, move in self._unacknowledged:
-                self._walk(move)
+            for tick, move in self._unacknowledged:
+                self._walk(tick, move)
             self.corrections_m.append(math.dist(before[:2], self.pose[:2]))
         elif self._origin is not None:
             self._origin -= _HURRY_S
@@ -99,7 +109,7 @@ class Prediction:
             )
             self._unacknowledged.append((self.tick, move))
             self._unsent.append(move)
-            self._walk(move)
+            self._walk(self.tick, move)
             self.tick += 1
         if len(self._unsent) >= TICKS_PER_MESSAGE:
             self._flush()
@@ -125,10 +135,18 @@ class Prediction:
         )
         return herders, animals
 
-    def _walk(self, move: Move) -> None:
+    def drawn(self, share: float) -> tuple[Floats, Floats]:
+        """The same to draw. In a blind study, teammates are on their true paths instead."""
+        herders, animals = self.others(share)
+        if self._true_paths:
+            teammates = np.arange(len(herders)) != self.seat
+            herders[teammates] = self._true_paths.herders_at(self.tick - 1 + share)[teammates]
+        return herders, animals
+
+    def _walk(self, tick: int, move: Move) -> None:
         x, y, _ = self.earlier = self.pose
         forward, strafe, heading = map(float, move)
-        self.pose = walk(self.start.field.record, float(x), float(y), heading, forward, strafe, 0.0)
+        self.pose = walk(self._phases.at(tick).field.record, float(x), float(y), heading, forward, strafe, 0.0)
 
     def _flush(self) -> None:
         if self._unsent:

@@ -3,17 +3,18 @@
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-
-from pydantic import TypeAdapter
 
 from game.display.style import ACCENT, INK, MUTED
 from game.display.window import Withdrew
 from game.loading.loader import Loader
 from game.online.client.link import Link
 from game.online.client.prediction import compile_ahead
+from game.online.client.remote_texts import RemotePrompt, RemoteTexts
+from game.online.client.window_clip import WindowClip
 from game.online.client.window_trial import WindowTrial
 from game.online.messages import Reply, Signal
 from game.online.server_messages import (
@@ -28,66 +29,35 @@ from game.online.server_messages import (
     ReadingStep,
     RestingStep,
     SentParagraph,
-    SentPicture,
     ServerMessage,
-    Sheets,
     Text,
     TrialStart,
     WaitingStep,
+    WatchingStep,
 )
-from game.play.ready import ask_ready
+from game.play.ready import ask_ready, ask_to_watch
 from game.screens.page import Page
 from game.screens.pause import ask_to_resume
 from game.study.screens import StudyScreens
 from game.study.sitting import Quit
 from game.views.compositor import Compositor
 from trials.files.names import slug
+from trials.logs.onsets import OnsetWriter
 from trials.study.design.captions import Briefing
 from trials.study.design.fonts import BUILT_IN, font_path
-from trials.study.design.labels import Labels
-from trials.study.design.markdown import Paragraph, Picture, Run, Sheet
-from trials.study.design.questionnaire.questions import Answer, QuestionForm
-from trials.study.design.versions import Conventions, conventions_of
+from trials.study.design.questionnaire.questions import Answer
+from trials.study.design.versions import conventions_of
 from trials.study.steps import Consent, Ending, Reading, Resting, Waiting
 
-_SHEETS: TypeAdapter[Sheets] = TypeAdapter(Sheets)
+_AT_ONCE_S = 0.3
+"""What comes so soon gets no screen that says it is awaited."""
 
 
-class _RemoteTexts:
-    """A server sends texts as pages. Here each stands as its JSON, or as its words if texts are plain."""
+def join_in_a_window(loader: Loader, link: Link, lobby_note: str = "", onsets: Path | None = None) -> str:
+    """Take part until the last words, and return why they were the last.
 
-    def __init__(self, link: Link, labels: Labels, folder: Path, conventions: Conventions) -> None:
-        self._link, self.labels, self._folder, self.conventions = link, labels, folder, conventions
-
-    def text_of(self, sheets: Sheets) -> str:
-        if not self.conventions.plain_texts:
-            return _SHEETS.dump_json(sheets).decode()
-        return "".join(run[0] for part in sheets[0] if isinstance(part, SentParagraph) for run in part.runs)
-
-    def reading(self, text: Text) -> Reading:
-        return Reading("", text.title, self.text_of(text.sheets))
-
-    def sheets(self, text: str) -> list[Sheet]:
-        return [[self._part(part) for part in sheet] for sheet in _SHEETS.validate_json(text)]
-
-    def _part(self, part: SentParagraph | SentPicture) -> Paragraph | Picture:
-        if isinstance(part, SentParagraph):
-            return Paragraph(tuple(Run(*run) for run in part.runs), part.kind, part.level, part.marker)
-        if not (path := self._folder / slug(part.picture)).exists():
-            path.write_bytes(self._link.fetch(part.picture))
-        return Picture(path.name, part.description)
-
-
-@dataclass(frozen=True)
-class _RemotePrompt:
-    id: str
-    heading: str
-    question: QuestionForm
-    instructions: tuple[Reading, ...] = ()
-
-
-def join_in_a_window(loader: Loader, link: Link, lobby_note: str = "") -> str:
-    """Take part until the last words, and return why they were the last."""
+    In the folder `onsets`, each trial stores when its ticks were first on screen.
+    """
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         face = Path(folder, "regular.font")
         if link.study.font in BUILT_IN:
@@ -95,15 +65,16 @@ def join_in_a_window(loader: Loader, link: Link, lobby_note: str = "") -> str:
         else:
             face.write_bytes(link.fetch("art/regular.font"))
         with loader.window.speaking(link.study.labels, face):
-            return _Joined(loader, link, Path(folder), lobby_note).run()
+            return _Joined(loader, link, Path(folder), lobby_note, onsets).run()
 
 
 class _Joined:
-    def __init__(self, loader: Loader, link: Link, folder: Path, lobby_note: str) -> None:
+    def __init__(self, loader: Loader, link: Link, folder: Path, lobby_note: str, onsets: Path | None) -> None:
         self._loader, self._window, self._link, self._folder = loader, loader.window, link, folder
-        self._lobby_note, self._labels = lobby_note, loader.window.labels
+        self._lobby_note, self._labels, self._onsets = lobby_note, loader.window.labels, onsets
         self._last_reply: Reply | None = None
         self._was_lost = self._reminded = False
+        self._interrupted_id = ""
 
     def run(self) -> str:
         window = self._window
@@ -157,7 +128,7 @@ class _Joined:
                 wait_s = 0
             return None
 
-        if not arrived(0.3):
+        if not arrived(_AT_ONCE_S):
             page = Page(self._window, self._loader.backdrop, 760)
             page.live_text(lambda: said[0] or self._labels.loading, 20, INK, 34)
             page.live_text(lambda: said[1], 16, ACCENT, 26)
@@ -166,8 +137,8 @@ class _Joined:
             page.run(until=arrived)
         return found[0]
 
-    def _screens(self, step: AnyStep) -> tuple[StudyScreens, _RemoteTexts]:
-        texts = _RemoteTexts(self._link, self._labels, self._folder, conventions_of(step.version))
+    def _screens(self, step: AnyStep) -> tuple[StudyScreens, RemoteTexts]:
+        texts = RemoteTexts(self._link, self._labels, self._folder, conventions_of(step.version))
         self._window.in_group = step.in_group
         return StudyScreens(self._window, self._loader.backdrop, texts, self._folder), texts
 
@@ -193,6 +164,8 @@ class _Joined:
                 return self._ask(step, screens, texts)
             case PlayingStep():
                 return self._play(step, screens, texts)
+            case WatchingStep():
+                return self._watch(step)
             case ReadingStep():
                 screens.tell(Reading("", step.title, texts.text_of(step.sheets), step.note))
             case RestingStep():
@@ -205,10 +178,10 @@ class _Joined:
         self._reply(step.id)
         return None
 
-    def _ask(self, step: AskingStep, screens: StudyScreens, texts: _RemoteTexts) -> ServerMessage:
-        def prompt(asked: Asked, *instructions: Text) -> _RemotePrompt:
+    def _ask(self, step: AskingStep, screens: StudyScreens, texts: RemoteTexts) -> ServerMessage:
+        def prompt(asked: Asked, *instructions: Text) -> RemotePrompt:
             question = asked.question.model_copy(update={"text": texts.text_of(asked.sheets)})
-            return _RemotePrompt(asked.id, asked.title, question, tuple(map(texts.reading, instructions)))
+            return RemotePrompt(asked.id, asked.title, question, tuple(map(texts.reading, instructions)))
 
         screens.questionnaire.ask_after(
             [(prompt(each), each.given) for each in step.earlier],
@@ -223,7 +196,7 @@ class _Joined:
         self._loader.while_loading(compile_ahead)
         return self._loader.compositor_for([])
 
-    def _play(self, step: PlayingStep, screens: StudyScreens, texts: _RemoteTexts) -> ServerMessage | None:
+    def _play(self, step: PlayingStep, screens: StudyScreens, texts: RemoteTexts) -> ServerMessage | None:
         compositor, briefing = self._compositor, Briefing(**dict(step.briefing))
         self._loader.palette = step.presentation.palette
         look, rules = screens.look_and_rules(step.title, step.presentation, step.seat)
@@ -234,7 +207,7 @@ class _Joined:
         self._reply(step.id)
         if not isinstance(start := self._wait(None, words=self._labels.partner_wait), TrialStart):
             return start
-        ending, played = WindowTrial(compositor, self._link, start, look, rules).run()
+        ending, played = WindowTrial(compositor, self._link, start, look, rules, self._onset_writer(step)).run()
         if ending is None:
             raise Quit
         if played.result.outcome == "unfinished":
@@ -243,6 +216,30 @@ class _Joined:
         elif not screens.result(step.presentation, played, screens.behind_the_result(compositor, played)):
             self._offer_to_leave()
         return ending
+
+    def _onset_writer(self, step: PlayingStep) -> OnsetWriter | None:
+        """A client is not told its log's name, so the file is named by the time and the title."""
+        name = f"{datetime.now(UTC):%Y-%m-%dT%H%M%SZ}_{slug(step.title)}.csv"
+        return OnsetWriter(self._onsets / name) if self._onsets else None
+
+    def _watch(self, step: WatchingStep) -> ServerMessage | None:
+        compositor, window, backdrop = self._compositor, self._window, self._loader.backdrop
+        self._loader.palette, window.offers_more_controls = step.presentation.palette, True
+        note = step.interrupted if step.id == self._interrupted_id else ""
+        while not ask_to_watch(window, backdrop, step.title, step.briefing.task, step.start, note):
+            self._offer_to_leave()
+        clip = WindowClip(compositor, self._link, step)
+        if not clip.fetch(_AT_ONCE_S):
+            page = Page(window, backdrop, 460)
+            page.title(self._labels.loading)
+            page.run(until=clip.fetch)
+        if clip.show():
+            self._reply(step.id)
+        elif clip.ending:
+            self._interrupted_id = step.id
+        else:
+            raise Quit
+        return clip.ending
 
     def _end(self, step: EndingStep) -> str:
         screens, texts = self._screens(step)

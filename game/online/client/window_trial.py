@@ -2,23 +2,25 @@
 
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import pygame
 
 from agents.field import DT
 from game.display import sounds
-from game.display.style import seat_colour
 from game.online.client.link import Link
 from game.online.client.prediction import Prediction
+from game.online.client.scenes import scene_of
 from game.online.messages import DevicesUsed, Display, Loaded, MouseChange, Signal
 from game.online.server_messages import Result, ServerMessage, TrialStart, ends_a_trial
+from game.play.changes import draw_ahead
 from game.play.coaching import CoachingPanel, with_the_way
-from game.play.keyboard import Keyboard, is_pause_key
-from game.play.trial_loop import Played, Rules
+from game.play.keyboard import Keyboard, pause_reason
+from game.play.trial_loop import Played, Rules, look_of
 from game.screens.pause import ask_to_resume
 from game.views.compositor import Captions, Compositor, Look
-from game.views.scene import Bodies, Scene
+from game.views.scene import Scene
+from trials.logs.onsets import OnsetWriter
 from trials.runs.run import TrialResult
 from trials.study.design.captions import clock
 
@@ -26,12 +28,22 @@ _TRAIL_EVERY = 5
 
 
 class WindowTrial:
-    """Draws the server's states, and sends the keyboard's inputs."""
+    """Draws the server's states, and sends the keyboard's inputs. `onsets` is told when each tick is first drawn."""
 
-    def __init__(self, compositor: Compositor, link: Link, start: TrialStart, look: Look, rules: Rules) -> None:
+    def __init__(
+        self,
+        compositor: Compositor,
+        link: Link,
+        start: TrialStart,
+        look: Look,
+        rules: Rules,
+        onsets: OnsetWriter | None = None,
+    ) -> None:
+        self._onsets = onsets
         self._compositor, self._window, self._link = compositor, compositor.window, link
         self._look, self._rules, self._own = replace(look, seat=start.seat), rules, Prediction(start, link.send)
         self._keyboard = Keyboard(self._window, rules.shown, rules.mouse_speed)
+        self._follow_the_events()
         self._sounds = rules.shown.sounds and sounds.sound_works()
         labels = self._window.labels
         # A group's trial cannot be paused.
@@ -49,6 +61,8 @@ class WindowTrial:
     def run(self) -> tuple[ServerMessage | None, Played]:
         """Returns the message that ended the trial, or None if they quit."""
         window, gain = self._window, self._keyboard.degrees_per_count
+        if self._own.start.changes:
+            draw_ahead(self._compositor, self._scene, self._look)
         self._draw()
         display = Display(
             size_px=window.size, degrees_per_mouse_count=gain, raw_mouse=sys.platform != "darwin", sounds=self._sounds
@@ -60,6 +74,8 @@ class WindowTrial:
                 pass
         finally:
             window.capture_mouse(False)
+            if self._onsets:
+                self._onsets.close()
         outcome = self._ending.outcome if isinstance(self._ending, Result) else "unfinished"
         if self._sounds and outcome != "unfinished":
             sounds.play(outcome)
@@ -74,18 +90,24 @@ class WindowTrial:
     def _take_control(self) -> None:
         self._window.capture_mouse(True)
         self._keyboard.settle()
+        if self._onsets:
+            self._onsets.tie(self._window.now)
 
     def _frame(self) -> bool:
         events = self._window.events()
-        for event in events:
-            if event.type == pygame.WINDOWFOCUSLOST or is_pause_key(event):
-                return self._pause("focus lost" if event.type == pygame.WINDOWFOCUSLOST else "escape")
+        if reason := pause_reason(events):
+            return self._pause(reason)
         self._keyboard.handle_events(events)
         self._listen()
         self._own.advance(self._window.now(), self._controls)
+        self._follow_the_events()
         self._own.frames += self._own.running
         self._draw()
         return True
+
+    def _follow_the_events(self) -> None:
+        if (shown := self._own.phase.shown(self._rules.shown)) is not self._keyboard.shown:
+            self._keyboard.shown, self._look = shown, look_of(shown, self._own.seat)
 
     def _controls(self) -> tuple[float, float, float]:
         """A new device is told before its first input, which may be the one that ends the trial."""
@@ -112,6 +134,7 @@ class WindowTrial:
             self._listen()
             if self._own.start.together:
                 self._own.advance(window.now(), lambda: (0.0, 0.0, 0.0))
+                self._follow_the_events()
             return True if self._ending else None
 
         note = window.labels.not_paused if self._own.start.together else ""
@@ -134,7 +157,7 @@ class WindowTrial:
 
     def _draw(self) -> None:
         own, rules, labels = self._own, self._rules, self._window.labels
-        self._scene = self._seen(self._scene, own.share(self._window.now()))
+        self._scene = self._seen(self._scene, share := own.share(self._window.now()))
         if own.tick >= self._trail_tick + _TRAIL_EVERY:
             self._trail.append(self._scene)
             self._trail_tick = own.tick
@@ -146,31 +169,12 @@ class WindowTrial:
             Captions(rules.title, middle, own.state.progress, self._hint, own.state.hold),
         )
         self._panel.draw(coaching)
+        if self._onsets and own.running:
+            self._window.after_next_frame(partial(self._onsets.note, own.tick, max(own.tick - 1 + share, 0) * DT))
         self._window.present()
 
     def _seen(self, before: Scene | None, share: float) -> Scene:
         own = self._own
-        herders, animals = own.others(share)
+        herders, animals = own.drawn(share)
         herders[own.seat, 2] += self._keyboard.view_offset_deg(share)
-        colours = np.array([seat_colour(seat) for seat in range(len(herders))], np.float64)
-        state = {name: np.array(values) for name, values in own.state.own.items()}
-        return Scene.seen(
-            (own.tick + share) * DT,
-            Bodies(
-                herders[:, :2].copy(),
-                np.radians(herders[:, 2]),
-                np.hypot(*herders[:, 3:5].T),
-                np.zeros(len(herders)),
-                colours,
-            ),
-            Bodies(
-                animals[:, :2].copy(),
-                animals[:, 4].copy(),
-                np.hypot(*animals[:, 2:4].T),
-                np.zeros(len(animals)),
-                state=state,
-                herded=animals[:, 5] > 0,
-            ),
-            (own.start.appearance, own.start.zone_radius, own.start.influence_radius, own.start.field),
-            before,
-        )
+        return scene_of(own.start, own.phase, (own.tick + share) * DT, (herders, animals, own.state.own), before)
