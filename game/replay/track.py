@@ -1,5 +1,6 @@
 """One log, ready to be shown at any moment."""
 
+from bisect import bisect_right
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,6 +27,13 @@ class Events(NamedTuple):
     containments: Floats
 
 
+class Change(NamedTuple):
+    """One of the trial's scheduled events, and what it changed in words."""
+
+    time_s: float
+    words: str
+
+
 class Track:
     """A log with its colour and its line in the legend."""
 
@@ -46,6 +54,12 @@ class Track:
         if is_loaded(sidecar.population):
             self._appearance = population_class(sidecar.population).appearance
         self.events = _events(log)
+        self.changes = [
+            Change(each.time_s, each.in_words(sidecar.population)) for each in sidecar.events_within(sidecar.ticks)
+        ]
+        # A new field in each frame would have its scenery laid out afresh.
+        self._stage_rows = [0, *(each.tick for each in sidecar.felt_events)]
+        self._stages = [(sidecar.population_parameters_at(row), sidecar.field_at(row)) for row in self._stage_rows]
         eaten = self._state.get(GRAZED, np.zeros((1, 1)))
         self._bite_rows, biters = np.nonzero(np.diff(eaten, axis=0) > 0)
         self._bites = self._animals[self._bite_rows + 1, biters, :2]
@@ -84,7 +98,7 @@ class Track:
             for poses, travelled in zip((self._herders, self._animals), self._travelled, strict=True)
         )
         chosen = [] if self._intents is None else self._intents[row].tolist()
-        parameters = self.log.sidecar.population_parameters
+        parameters, field = self._stages[bisect_right(self._stage_rows, row) - 1]
         return Scene(
             row * DT,
             replace(herders, colours=np.tile(np.array(self.colour, np.float64), (len(herders.positions), 1))),
@@ -92,7 +106,7 @@ class Track:
             self._appearance,
             parameters["zone_radius"],
             parameters["influence_radius"],
-            self.log.sidecar.field,
+            field,
             tuple(
                 Intent(seat, int(target) - 1, (x, y)) for seat, (target, x, y) in enumerate(chosen) if target and x == x
             ),
