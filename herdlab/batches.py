@@ -140,7 +140,7 @@ def sweep(
         for setup, seed in itertools.product(setups_for(trial_set, own), range(first_seed, first_seed + seeds)):
             name = setup.seats[0].herder if is_the_sets else str(herder)
             labels = {"set": trial_set.name, "herder": name, **varied, "seed": seed, "trial": setup.trial.id}
-            cells.append((labels, setup.model_copy(update={"seed": seed})))
+            cells.append((labels, setup.with_seed(seed)))
     table, resumed = run_grid(cells, Path(out), workers)
     text = frame_csv(table)
     either = (text.encode(), text.removeprefix(UTF8_MARK).encode())

@@ -1,8 +1,8 @@
 """Running trial sets from Python: headless, played or watched."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from agents.errors import HerdlabError
 from agents.parameters import Value
@@ -34,6 +34,8 @@ class RunOptions(TypedDict, total=False):
         When a trial times out, and what everything random follows from.
     sight_m, herder_speed
         How far a herder sees in fog, or `"none"` for no fog, and its full speed in m/s.
+    events
+        Changes during each trial, such as `[{"at_s": 10, "sight_m": 20}]`. They add to the set's, which `[]` clears.
     parameter_file, overrides
         Parameter values from a TOML file, and by name, such as `{"k_g": 40}`.
     only
@@ -47,6 +49,7 @@ class RunOptions(TypedDict, total=False):
     seed: int | None
     sight_m: float | Literal["none"] | None
     herder_speed: float | None
+    events: Sequence[Mapping[str, Any]] | None
     parameter_file: str | Path | None
     overrides: Mapping[str, Value] | None
     only: Iterable[int] | None

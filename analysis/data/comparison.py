@@ -103,7 +103,8 @@ def _key(trial: TrialSummary, herder: str | Path) -> tuple[Hashable, ...]:
     names = [str(herder), *(seat.herder for seat in others)]
     seed = None if sidecar.population == DEFAULT_POPULATION and set(names) <= _NEVER_RANDOM else sidecar.seed
     company = str(others), trial.seat, trial.seat in sidecar.person_seats, Rerun.of(trial, herder).record
-    return *start_key(sidecar), starts, *company, seed, sidecar.time_limit_s, str(sidecar.population_parameters)
+    world = sidecar.time_limit_s, str(sidecar.population_parameters), str(sidecar.felt_events)
+    return *start_key(sidecar), starts, *company, seed, *world
 
 
 def _model_summary(job: Rerun, method: Method) -> TrialSummary:

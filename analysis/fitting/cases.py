@@ -139,6 +139,8 @@ def left_out_in_words(dataset: Dataset, participant: str | None) -> list[str]:
 def _why_unfit(trial: TrialSummary) -> str:
     if trial.sidecar.population != DEFAULT_POPULATION:
         return "not a trial of cows"
+    if any(event.is_felt_by_models for event in trial.sidecar.events_within(trial.sidecar.ticks)):
+        return "an event changed the animals, the herders or the field"
     return "" if trial.whole else "the player pushed no cow" if trial.idle else "not completed"
 
 

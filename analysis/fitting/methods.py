@@ -77,6 +77,10 @@ def fit_logs(
 ) -> Fit:
     """Fit to completed trials of cows."""
     done = _fit_logs(groups, herder, base, request, workers)
+    played = (member.sidecar for group in groups for member in group.members if member.sidecar.person_seats)
+    if count := sum(any("sensitivity" in event.shown for event in each.events_within(each.ticks)) for each in played):
+        mouse = f"Warning: an event changed the mouse's sensitivity in {count} of the paths, which no model feels."
+        done = replace(done, remarks=[*done.remarks, mouse])
     if isinstance(base, BodyParameters) or not any(group.sidecar.field.sight_m for group in groups):
         return done
     searches = "the errors of whole paths" if done.method == "stretches" else "the errors, and bias the values"

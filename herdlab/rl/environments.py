@@ -72,7 +72,7 @@ class Episodes:
 
     def begin(self, rng: np.random.Generator, options: Mapping[str, Any] | None, whole_team: bool) -> None:
         place, seed = self.draw(rng, options)
-        setup = self.setups[place].model_copy(update={"seed": seed})
+        setup = self.setups[place].with_seed(seed)
         self.run = TrialRun(setup)
         taken = range(len(setup.seats)) if whole_team else [setup.trial.player_seat]
         self.seats = {seat: AgentSeat(self.action) for seat in taken}

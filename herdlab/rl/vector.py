@@ -238,14 +238,14 @@ def make_vector(
     disable_env_checker: bool | None = None,
     **options: Unpack[RunOptions],
 ) -> VectorEnv[Any, Any, Any]:
-    """The native environment. Where that cannot serve, as for pixels or a user's teammate, a row of single ones.
+    """The native environment. Where that cannot serve, as for pixels, events or a user's model, a row of single ones.
 
     Neither has Gymnasium's checker around it, so `disable_env_checker` changes nothing.
     """
     if not 1 <= num_envs <= MOST_ENVIRONMENTS:
         raise HerdlabError(f"num_envs must be from 1 to {MOST_ENVIRONMENTS:,}")
     mode, episodes = AutoresetMode(autoreset_mode), Episodes(trials, observation, action, ticks_per_step, options)
-    fusable = all(can_fuse(_with_an_agent(setup, action)) for setup in episodes.setups)
+    fusable = all(can_fuse(_with_an_agent(setup, action)) and not setup.felt_events for setup in episodes.setups)
     most_steps = max_episode_steps if max_episode_steps and max_episode_steps != -1 else None
     own: dict[str, Any] = {
         "trials": trials,

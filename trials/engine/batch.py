@@ -95,21 +95,19 @@ def can_fuse(setup: Setup) -> bool:
     built_in = (
         setup.population == DEFAULT_POPULATION and not setup.person_seats and not any(":" in name for name in names)
     )
-    return (
-        not any(each.is_felt_by_models for each in setup.scheduled_events)
-        and built_in
-        and all(issubclass(herder_class(name), DpmpHerder | Bystander) for name in names)
-    )
+    return built_in and all(issubclass(herder_class(name), DpmpHerder | Bystander) for name in names)
 
 
 def batch_of(setups: Sequence[Setup]) -> TrialBatch:
-    """Trials at time 0."""
+    """Trials at time 0, before any event, with room for the fields that events make."""
     count, seats, cows = (
         len(setups),
         max(len(each.seats) for each in setups),
         max(len(each.trial.targets) for each in setups),
     )
-    fields = {field: place for place, field in enumerate(dict.fromkeys(each.field for each in setups))}
+    fields = {
+        field: place for place, field in enumerate(dict.fromkeys(field for each in setups for field in each.fields))
+    }
     herders = [herder_class(name) for name in {seat.herder for setup in setups for seat in setup.seats}]
     searches = any(issubclass(kind, EmbodiedHerder) for kind in herders)
     spots = max(math.prod(grid_of_spots(field.record)) for field in fields) if searches else 0

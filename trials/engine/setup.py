@@ -95,8 +95,13 @@ class Setup(Frozen):
     @property
     def fields(self) -> list[Field]:
         """Its field at the start, and each other that an event makes of it."""
-        later = (self.field_at(event.tick) for event in self.scheduled_events if event.field)
-        return list(dict.fromkeys([self.field, *later]))
+        later = [self.field_at(event.tick) for event in self.scheduled_events if event.field]
+        return list(dict.fromkeys([self.field, *later])) if later else [self.field]
+
+    @property
+    def felt_events(self) -> list[ScheduledEvent]:
+        """Those that change the world or its models, and not only a person's aids or mouse."""
+        return [event for event in self.scheduled_events if event.is_felt_by_models]
 
     def events_within(self, ticks: int) -> list[ScheduledEvent]:
         """The events that came before the end of a trial of so many ticks."""
@@ -215,7 +220,7 @@ def resolve(trial_set: TrialSet, trial: Trial, settings: Settings, *, with_perso
     # The set-up goes on to the window without its set, and has no other place for these.
     if shown := {name: value for name, value in trial_set.settings.given().items() if name in _FOR_THE_WINDOW}:
         trial = trial.model_copy(update={"settings": Overrides(**shown).under(trial.settings)})
-    if chosen.events:
+    if chosen.events or trial.settings.events:
         trial = trial.model_copy(update={"settings": trial.settings.model_copy(update={"events": chosen.events})})
     setup = setup_of(trial_set, trial, chosen, settings.seed, settings.overrides)
     if chosen.events:

@@ -10,8 +10,9 @@ from agents.catalogue import is_loaded
 from agents.compiled import Floats
 from agents.field import DT
 from agents.herder import NO_TARGET
-from trials.engine.batch import REPLAYED, batch_of, can_fuse
-from trials.engine.fused import NO_POSES, outcome_of
+from trials.engine.batch import REPLAYED, can_fuse
+from trials.engine.fused import NO_POSES
+from trials.engine.fused_events import FusedTrial
 from trials.engine.settings import make_settings
 from trials.engine.setup import Seat, Setup, resolve
 from trials.engine.world import Outcome
@@ -32,7 +33,7 @@ def model_seat(setup: Setup, herder: str | Path) -> Seat:
 
 
 def with_seats(setup: Setup, seats: Sequence[Seat]) -> Setup:
-    """The same start, animals and seed, for other herders."""
+    """The same start, animals, events and seed, for other herders."""
     own = Setup(**{name: getattr(setup, name) for name in Setup.model_fields} | {"seats": tuple(seats)})
     return own.with_models_as_people(set(setup.person_seats) - set(own.person_seats))
 
@@ -66,11 +67,11 @@ def model_log(setup: Setup, herder: str | Path, seat: int | None = None, record:
 
 
 def _fused(setup: Setup, silent: int | None, replayed: list[int], poses: Floats) -> tuple[Floats, Outcome]:
-    batch = batch_of([setup])
-    batch.seats["kind"][0, replayed] = REPLAYED
-    batch.seats["announces"][0] = [seat != silent for seat in range(len(setup.seats))]
-    first, *later = rows_of(batch, np.ascontiguousarray(poses))
-    return np.concatenate([first, *(rows[1:] for rows in later)]), outcome_of(batch)
+    trial = FusedTrial(setup)
+    trial.batch.seats["kind"][0, replayed] = REPLAYED
+    trial.batch.seats["announces"][0] = [seat != silent for seat in range(len(setup.seats))]
+    first, *later = rows_of(trial, np.ascontiguousarray(poses))
+    return np.concatenate([first, *(rows[1:] for rows in later)]), trial.outcome
 
 
 def _ticked(setup: Setup, silent: int | None, replayed: list[int], poses: Floats) -> tuple[Floats, Outcome]:

@@ -174,7 +174,7 @@ def one_of_each_kind(setups: Iterable[Setup]) -> list[Setup]:
             setup.population,
             setup.trial in TUTORIAL.trials,
             setup.field.has_barriers,
-            bool(setup.field.sight_m),
+            frozenset(bool(field.sight_m) for field in setup.fields),
             *herders,
         )
 
@@ -182,16 +182,25 @@ def one_of_each_kind(setups: Iterable[Setup]) -> list[Setup]:
 
 
 def rehearse(setup: Setup) -> World:
-    """Run a throwaway copy of a trial's start, so that all its code is compiled before anyone plays it."""
+    """Run a throwaway copy of a trial's start, and of each event, so that all is compiled before anyone plays it."""
+    soon = (each.model_copy(update={"tick": _REHEARSAL_TICKS + n}) for n, each in enumerate(setup.felt_events, 1))
+    setup = setup.model_copy(update={"scheduled_events": tuple(soon)})
     run = TrialRun(setup, people=dict.fromkeys(setup.person_seats, Bystander()))
     for _ in range(_REHEARSAL_TICKS):
         run.tick()
     RowFormat(run.world).line(run.world)
     if setup.trial in TUTORIAL.trials and isinstance(run.world.animals, Cows):
         Coach("guided").watch(run.world)
+    _warm_up(run)
+    for _ in range(len(setup.scheduled_events) + 1) if setup.scheduled_events else ():
+        run.tick()
+        _warm_up(run)
+    return run.world
+
+
+def _warm_up(run: TrialRun) -> None:
     for seat, herder in enumerate(run.herders):
         herder.warm_up(run.world.observe(seat))
-    return run.world
 
 
 def reason_for(error: BaseException | None) -> str:

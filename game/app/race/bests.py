@@ -19,6 +19,7 @@ from trials.files.validation import Frozen, validated
 FORMAT, VERSION = "herdlab-best", 1
 _DECIDING: dict[str, Any] = {
     **dict.fromkeys(("population", "physics", "population_parameters", "seats", "seed", "field"), True),
+    "scheduled_events": True,
     "trial": {"id", "herders", "targets"},
 }
 """What makes two trials the same. The set's name, the time limit, the view and the aids do not."""
@@ -64,6 +65,7 @@ class Bests:
 
     def folder_of(self, setup: Setup) -> Path:
         """Where a trial's bests are."""
+        setup = setup.model_copy(update={"scheduled_events": tuple(setup.felt_events)})
         # With the name, as some systems take Ann and ann for one folder.
         deciding = json.dumps([self._participant, setup.model_dump(mode="json", include=_DECIDING)], sort_keys=True)
         return self._folder / slug(self._participant) / hashlib.sha256(deciding.encode()).hexdigest()[:20]
