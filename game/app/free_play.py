@@ -132,8 +132,7 @@ class FreePlay:
     def _as_left(self, usual: Presentation, look: Look, setup: Setup) -> Presentation:
         """What the keys switched stays so for the next trial. What was this trial's own does not."""
         now = {"view": look.view, **asdict(look.aids)}
-        own = {*self._own(setup), *(name for event in setup.scheduled_events for name in event.shown)}
-        kept = now.keys() & Presentation.model_fields.keys() - own
+        kept = now.keys() & Presentation.model_fields.keys() - self._own(setup).keys()
         return usual.model_copy(update={name: now[name] for name in kept})
 
     def _goes_on_after(
