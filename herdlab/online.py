@@ -4,7 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from agents.errors import HerdlabError
 from trials.files.names import participant_id
+from trials.files.storage import prepare_folder
 from trials.study.design.loading import load_study
 from trials.version import __version__
 
@@ -41,13 +43,23 @@ def serve(
 
 
 def join(
-    url: str, participant: str | None = None, *, bot: str | Path | None = None, fullscreen: bool | None = None
+    url: str,
+    participant: str | None = None,
+    *,
+    bot: str | Path | None = None,
+    fullscreen: bool | None = None,
+    onsets: str | Path | None = None,
 ) -> str:
-    """Take part in a served study in the game's window, or let the herder `bot` do so. Returns how it ended."""
+    """Take part in a served study in the game's window, or let the herder `bot` do so. Returns how it ended.
+
+    In the folder `onsets`, the window stores when each tick was first on screen.
+    """
     from game.online.client.link import Link
 
     name = None if participant is None else participant_id(participant)
     if bot is not None:
+        if onsets is not None:
+            raise HerdlabError("--onsets is for the window, and a bot has none")
         from game.online.client.bot import Bot
 
         model = Bot(bot)
@@ -56,7 +68,9 @@ def join(
     from game.app.launch import open_game
     from game.online.client.window import join_in_a_window
 
+    if onsets is not None:
+        prepare_folder(Path(onsets))
     with Link(url, name, "desktop", f"Herdlab {__version__}") as link:
         with open_game(link.study.fullscreen if fullscreen is None else fullscreen) as loader:
-            return join_in_a_window(loader, link)
+            return join_in_a_window(loader, link, onsets=None if onsets is None else Path(onsets))
         return "quit"

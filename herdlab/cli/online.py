@@ -45,6 +45,9 @@ def join(
     url: Annotated[str, typer.Argument(metavar="URL", help="The link that `herdlab serve` printed.")],
     participant: Annotated[str | None, typer.Option(metavar="ID", help="The same ID again resumes.")] = None,
     bot: Annotated[str | None, typer.Option(metavar="HERDER", help="Let a model take part, without a window.")] = None,
+    onsets: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Store there when each tick was first on screen.")
+    ] = None,
     windowed: flag.Windowed = False,
     monitor: flag.Monitor = None,
     as_json: flag.AsJson = False,
@@ -53,7 +56,7 @@ def join(
     """Take part in a served study from the game's own window."""
     import herdlab.online as online
 
-    state = online.join(url, participant, bot=bot, fullscreen=False if windowed else None)
+    state = online.join(url, participant, bot=bot, fullscreen=False if windowed else None, onsets=onsets)
     if as_json:
         print_json({"participant": participant, "state": state})
     else:

@@ -16,8 +16,9 @@ from game.online.server.people.visitor import Visitor
 from game.online.server.study_server import StudyServer
 from game.online.server_messages import Sent
 from trials.study.design.advice.recruiting import texts_for_a_lab
+from trials.study.design.counterbalance import between_levels
 from trials.study.status import counted_cells
-from trials.study.steps import Asking, Playing
+from trials.study.steps import Asking, Playing, Watching
 
 MOST_LISTED = 100
 """Of those who are not connected. Any other is found by their ID."""
@@ -43,8 +44,8 @@ class Admin:
         server = self._server
         names = [*server.visitors, *(entry.progress.folder.name for entry in server.roster.latest(MOST_LISTED))]
         rooms = [
-            RoomRow(run=room.number, title=room.step.title, players=[each.name for each in room.players.values()])
-            for room in server.rooms.rooms
+            RoomRow(run=number, title=room.step.title, players=[each.name for each in room.players.values()])
+            for room, number in server.rooms.numbers.items()
         ]
         overview = Overview(
             name=server.study.protocol.name,
@@ -54,7 +55,10 @@ class Admin:
             cap=server.study.protocol.online.max_participants,
             enrolled=len(server.roster),
             people=[self._row(name) for name in dict.fromkeys(names)],
-            cells=[CellRow(**vars(cell)) for cell in counted_cells(server.study, server.roster.tallies)],
+            cells=[
+                CellRow(**vars(cell) | self._levels_of(cell.cell))
+                for cell in counted_cells(server.study, server.roster.tallies)
+            ],
             rooms=rooms,
             ticks=server.rooms.lateness.summary(server.clock.seconds()),
             export=self._export.progress,
@@ -72,10 +76,10 @@ class Admin:
     async def room(self, request: web.Request) -> web.Response:
         """One room's field."""
         self.check(request)
-        for room in self._server.rooms.rooms:
-            if str(room.number) == request.match_info["run"]:
+        for room, number in self._server.rooms.numbers.items():
+            if str(number) == request.match_info["run"]:
                 names = {str(seat): each.name for seat, each in room.players.items()}
-                return _response(RoomView(**dict(room.start(0)), names=names))
+                return _response(RoomView(**dict(room.start()) | {"run": number}, names=names))
         return _response(None)
 
     async def enrolment(self, request: web.Request) -> web.Response:
@@ -125,8 +129,11 @@ class Admin:
 
     def _row(self, name: str) -> PersonRow:
         entry, visitor = self._server.roster.get(name), self._server.visitors.get(name)
-        stored = vars(entry.progress) | {"state": entry.state} if entry else {}
+        stored = vars(entry.progress) | {"state": entry.state} | self._levels_of(entry.progress.cell) if entry else {}
         return PersonRow(**stored | (self._live(visitor) if visitor else {}) | {"participant": name})
+
+    def _levels_of(self, cell: int | None) -> dict[str, Any]:
+        return {"levels": between_levels(self._server.study.protocol, cell - 1) if cell else {}}
 
     def _live(self, visitor: Visitor) -> dict[str, Any]:
         connection, now = visitor.connection, self._server.clock.seconds()
@@ -151,6 +158,8 @@ def _where(visitor: Visitor) -> str:
             return "Arriving"
         case Asking():
             return step.heading
+        case Watching():
+            return f"{step.title}: {'watching' if visitor.showing else 'ready screen'}"
         case Playing() if visitor.playing:
             return f"{step.title}: playing"
         case Playing():

@@ -52,7 +52,7 @@ async def serving(study: Study, host: str, port: int, pilot: bool) -> AsyncItera
     except Timeout:
         raise HerdlabError(f"{study.folder}: another Herdlab is serving this study") from None
     with lock:
-        for doubt in (*recruiting_doubts(study.protocol), *texts_for_a_lab(study.protocol)):
+        for doubt in (*recruiting_doubts(study.protocol), *texts_for_a_lab(study.protocol), *_unused_online(study)):
             logging.getLogger("herdlab").warning("Warning: %s", doubt)
         server = StudyServer(study, "pilot" if pilot else "participant")
         export = ExportJob(study.folder / FOLDERS[server.kind])
@@ -86,6 +86,11 @@ async def serving(study: Study, host: str, port: int, pilot: bool) -> AsyncItera
                 loop.cancel()
             await export.discard()
             await runner.cleanup()
+
+
+def _unused_online(study: Study) -> Iterator[str]:
+    if study.protocol.markers:
+        yield "markers are sent only by `herdlab run`, at the game's own window. A study that is served sends none"
 
 
 def _start_loops(server: StudyServer, watcher: FolderWatcher) -> list[asyncio.Task[None]]:

@@ -6,7 +6,7 @@ from game.online.messages import DevicesUsed, Inputs, MouseChange, Move
 from trials.logs.controls import ControlNotes
 from trials.logs.sidecar import IDLE_TURN_DEG
 
-_REPEATED_TICKS = 10
+REPEATED_TICKS = 10
 _MOST_BUFFERED = 500
 _MOST_MOUSE_CHANGES = 200
 
@@ -22,6 +22,8 @@ class RemoteSeat(Herder):
         Ticks that had no input in time.
     ticks, idle_ticks
         All so far, and those in which they neither walked nor turned.
+    is_paused
+        Whether they have let go of the controls.
     """
 
     def __init__(self) -> None:
@@ -29,6 +31,8 @@ class RemoteSeat(Herder):
         self._waiting: dict[int, Move] = {}
         self._last: Move | None = None
         self._repeats = 0
+        self._stalls: set[int] = set()
+        self._has_a_late_input = self.is_paused = False
         self.control_notes = ControlNotes()
         self.expected = self.frames = self.substituted = self.missed_in_a_row = self.ticks = self.idle_ticks = 0
 
@@ -41,7 +45,7 @@ class RemoteSeat(Herder):
                 self._waiting[own] = move
             else:
                 # Too late for its tick, and still the best guess for the next that is missing.
-                self._last, self._repeats = move, 0
+                self._last, self._repeats, self._has_a_late_input = move, 0, True
         self.expected, self.frames = inputs.tick + len(inputs.moves), inputs.frames
         return len(self._waiting) <= _MOST_BUFFERED
 
@@ -56,8 +60,16 @@ class RemoteSeat(Herder):
             return False
         return True
 
+    def stalls_at(self, tick: int) -> bool:
+        """Whether nothing new has come for a tick, in time or late."""
+        if tick < self.ticks:
+            return tick in self._stalls
+        return not (tick in self._waiting or self._has_a_late_input)
+
     def command(self, observation: Observation) -> Command:
-        command = self._command(observation)
+        if self.stalls_at(observation.tick):
+            self._stalls.add(observation.tick)
+        command, self._has_a_late_input = self._command(observation), False
         self.ticks += 1
         self.idle_ticks += not (command.forward or command.strafe or abs(command.turn_deg) > IDLE_TURN_DEG)
         return command
@@ -72,4 +84,4 @@ class RemoteSeat(Herder):
             return Command()
         forward, strafe, heading = self._last
         turn = (heading - observation.headings_deg[observation.seat] + 180) % 360 - 180
-        return Command(forward, strafe, turn) if self._repeats <= _REPEATED_TICKS else Command(turn_deg=turn)
+        return Command(forward, strafe, turn) if self._repeats <= REPEATED_TICKS else Command(turn_deg=turn)

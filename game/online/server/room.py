@@ -1,44 +1,49 @@
 """One trial on the server: the unchanged world and log, with inputs from the network."""
 
 import asyncio
-import itertools
 import math
 import statistics
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from agents.catalogue import POPULATIONS
 from agents.field import DT
 from game.online.messages import TICKS_PER_MESSAGE, DevicesUsed, Loaded, MouseChange, TrialMessage
+from game.online.server.blind.models import ModelWithStalls
 from game.online.server.people.clock import Clock
+from game.online.server.people.scenes import AS_SEEN, EXACT, Scene
 from game.online.server.people.visitor import Visitor
 from game.online.server.remote_seat import RemoteSeat
-from game.online.server_messages import Go, Hurry, Result, SentCoaching, SentField, State, TrialStart
-from game.views.figures.post import posts_round
-from game.views.scenery.layout import layout_of
+from game.online.server_messages import Go, Hurry, Result, SentCoaching, State, TrialStart
 from trials.engine.setup import Setup
 from trials.logs.sidecar import Client, Pause, Person
 from trials.runs.run import InterruptionError, TrialResult, TrialRun
-from trials.study.design.captions import coaching_of, hold_of, progress_of, result_of
+from trials.study.design.captions import coaching_of, result_of
 
 BUFFER_S, COUNTDOWN_S = 0.08, 1.5
 _LOADING_S, _SILENT_S, _PAUSED_S = 60.0, 20.0, 900.0
 _HURRY_AFTER_TICKS = 50
-_DRAWN_STATE = ("harem", "leader", "grass_eaten")
-_runs = itertools.count(1)
+
+
+class Seating(NamedTuple):
+    """A trial on one field: its players by seat from 0, and what its log is to say of them."""
+
+    setup: Setup
+    players: Mapping[int, Visitor]
+    context: Mapping[str, Any]
 
 
 class Room:
     """A trial. Alone, it steps when the next input has come. A group's runs on the server's clock.
 
+    So does a blind trial with a model, which is served in every way as one with a person is.
+
     Parameters
     ----------
-    players
-        By seat, from 0.
+    run
+        The number that its clients know it by. Rooms that start together share it.
     count_tick
         Gets the time of each tick of a group trial, and how many whole milliseconds late it was.
 
@@ -46,24 +51,22 @@ class Room:
     ----------
     at_fault
         The seats because of which it was interrupted.
+    in_step
+        The rooms that start together with it, itself included.
     """
 
-    def __init__(
-        self,
-        setup: Setup,
-        players: Mapping[int, Visitor],
-        clock: Clock,
-        count_tick: Callable[[float, int], None],
-        **context: Any,
-    ) -> None:
-        self.number, self.players, self._clock, self._count_tick = next(_runs), dict(players), clock, count_tick
+    def __init__(self, seating: Seating, run: int, clock: Clock, count_tick: Callable[[float, int], None]) -> None:
+        setup, players, context = seating
+        self.number, self.players, self._clock, self._count_tick = run, dict(players), clock, count_tick
         self.at_fault: list[int] = []
+        self.in_step = [self]
         self._starts_at, self._load_by = math.inf, clock.seconds() + _LOADING_S
         self._hidden_since: dict[int, float] = {}
         self._seats = {seat: RemoteSeat() for seat in players}
         first = self.players[min(players)]
         self.step, self._protocol = first.trial, first.session.protocol
-        self._together, self._shown = self.step.trial.players > 1, self.step.trial.presentation
+        self._is_blind, self._shown = first.is_blind and self.step.trial.is_with_the_group, self.step.trial.presentation
+        self._together = self._is_blind or self.step.trial.players > 1
         self._connections = {seat: player.connection for seat, player in players.items()}
         self._orders = {seat: player.trial.trial.order for seat, player in players.items()}
         self._displays: dict[int, dict[str, Any]] = {}
@@ -76,19 +79,25 @@ class Room:
         self._may_begin, self._over = asyncio.Event(), asyncio.Event()
         self._fault: Exception | None = None
         destination = first.session.destination(self.step.trial)
-        destination = replace(destination, context={**destination.context, **context}, people=self._people())
+        self._context = {**destination.context, **context, **({"blind": True} if self._is_blind else {})}
+        destination = replace(destination, context=self._context, people=self._people())
         shown = {
             name: value for name, value in self._shown if name not in ("feedback", "sensitivity") and value is not None
         }
         self.run = TrialRun(setup, destination, self._seats, shown, self.step.trial.lesson)
-        self.run.closing_notes = lambda: {"people": self._people(), "pauses": tuple(self._pauses)}
+        self.run.closing_notes = self._closing_notes
+        self._scene = Scene(self.run.world, setup, self._shown, self._protocol, run)
+        for seat, model in enumerate(self.run.herders if self._is_blind else ()):
+            if seat not in players:
+                partner = partial(self._seat_on_another_field, seat)
+                self.run.herders[seat] = ModelWithStalls(model, partner, self._seats[min(players)])
 
     async def play(self) -> TrialResult:
         """Run the trial to its end or its interruption. Nothing moves before every seat has the start."""
         with ExitStack() as log:
             try:
                 for seat, player in self.players.items():
-                    player.send(self.start(seat, for_a_bot=player.hello.client == "bot"))
+                    player.send(self.start(seat))
                 await self._may_begin.wait()
                 if not self._over.is_set():
                     await asyncio.to_thread(log.enter_context, self.run)
@@ -108,47 +117,18 @@ class Room:
             self.at_fault = list(seats)
         self._stop(InterruptionError(reason))
 
-    def start(self, seat: int, for_a_bot: bool = False) -> TrialStart:
-        """What there is to draw."""
-        setup, animals = self.run.setup, self.run.world.animals
-        radius, with_physics = animals.parameters.zone_radius, for_a_bot and setup.population in POPULATIONS
-        layout = layout_of(setup.field)
-        return TrialStart(
-            run=self.number,
-            seat=seat,
-            together=self._together,
-            appearance=animals.appearance,
-            coasts=animals.coasts,
-            zone_radius=radius,
-            influence_radius=animals.parameters.influence_radius,
-            posts=posts_round(radius).positions.round(3).tolist(),
-            field=SentField(**setup.field.model_dump()),
-            pieces=layout.pieces.tolist(),
-            shadows=layout.shadows.tolist(),
-            state=self.state(),
-            population=setup.population if with_physics else None,
-            parameters=setup.population_parameters if with_physics else None,
-        )
+    def start(self, seat: int | None = None) -> TrialStart:
+        """What there is to draw for a seat, or for the experimenter."""
+        if seat is None:
+            return self._scene.start(self._state(None), 0, self._together)
+        for_a_bot = self.players[seat].hello.client == "bot"
+        start = self._scene.start(self._state(seat), 0 if self._is_blind else seat, self._together, for_a_bot)
+        return start.model_copy(update={"interpolate": self._is_blind})
 
-    def state(self) -> State:
-        """The world now."""
-        world, labels = self.run.world, self._protocol.labels
-        timer_in_status = self._protocol.conventions.hold_timer_in_status
-        animals, own = world.animals, world.animals.own_state()
-        herders, moving = np.empty((len(world.herders), 5)), np.empty((len(animals.positions), 6))
-        herders[:, :2], herders[:, 2], herders[:, 3:] = world.herders, world.headings_deg, world.herder_velocities
-        moving[:, :2], moving[:, 2:4] = animals.positions, animals.velocities
-        moving[:, 4], moving[:, 5] = animals.headings, animals.contained
-        return State(
-            run=self.number,
-            tick=world.tick,
-            herders=herders.round(4).tolist(),
-            animals=moving.round(3).tolist(),
-            own={name: (own[name] * 1).round(3).tolist() for name in _DRAWN_STATE if name in own},
-            progress=progress_of(labels, world, timer_in_status) if self._shown.status else "",
-            hold=None if timer_in_status else hold_of(labels, world),
-            coaching=self._coaching(),
-        )
+    def _state(self, seat: int | None) -> State:
+        scene = self._scene
+        herders = scene.herders_from(seat, EXACT, AS_SEEN) if self._is_blind and seat is not None else scene.herders()
+        return scene.state(herders, self._coaching())
 
     def _coaching(self) -> SentCoaching | None:
         if self.run.coach is None:
@@ -170,9 +150,10 @@ class Room:
         now = self._clock.seconds()
         if isinstance(message, Loaded):
             self._displays[seat] = message.display.model_dump(mode="json")
-            if len(self._displays) == len(self.players):
-                self._starts_at = min(self._starts_at, now + COUNTDOWN_S if self._together else now)
-                self.advance(now)
+            if all(len(room._displays) == len(room.players) for room in self.in_step):
+                for room in self.in_step:
+                    room._starts_at = min(room._starts_at, now + COUNTDOWN_S if self._together else now)
+                    room.advance(now)
             return True
         if isinstance(message, DevicesUsed | MouseChange):
             is_offered = self._protocol.conventions.offers_more_controls
@@ -182,8 +163,9 @@ class Room:
             return False
         if not self._together:
             self.advance(now)
-        elif self._origin is None and all(each.expected for each in self._seats.values()):
-            self._origin = now + BUFFER_S - DT
+        elif self._origin is None and all(each.expected for room in self.in_step for each in room._seats.values()):
+            for room in self.in_step:
+                room._origin = now + BUFFER_S - DT
         return True
 
     def set_visible(self, seat: int, visible: bool) -> None:
@@ -197,7 +179,7 @@ class Room:
 
     def pause(self, seat: int, paused: bool) -> None:
         """Note a pause. Only a trial that is played alone stands still for it."""
-        now = self._clock.seconds()
+        now, self._seats[seat].is_paused = self._clock.seconds(), paused
         if paused and seat not in self._paused_at:
             self._paused_at[seat] = now, len(self._pauses)
             reason = f"seat {seat + 1} left the controls" if self._together else "escape"
@@ -246,9 +228,10 @@ class Room:
                 self._hurry_the_late()
         self._next_tick = self._origin + (world.tick + 1) * DT
         if world.tick // TICKS_PER_MESSAGE > before // TICKS_PER_MESSAGE or over:
-            text = self.state().model_dump_json()
-            for connection in filter(None, self._connections.values()):
-                connection.send_state(text)
+            shared = None if self._is_blind else self._state(None).model_dump_json()
+            for seat, connection in self._connections.items():
+                if connection:
+                    connection.send_state(shared or self._state(seat).model_dump_json())
         if over:
             self._over.set()
         return None
@@ -272,6 +255,20 @@ class Room:
             self._fault = fault
             self._may_begin.set()
             self._over.set()
+            for room in self.in_step:
+                # On one field it would have ended for all, and a trial that has not begun can still begin together.
+                if self._is_blind or room._began == math.inf:
+                    room._stop(InterruptionError("a partner's trial on another field was interrupted"))
+
+    def _seat_on_another_field(self, seat: int) -> RemoteSeat | None:
+        playing = (room for room in self.in_step if not room._over.is_set())
+        return next((room._seats[seat] for room in playing if seat in room._seats), None)
+
+    def _closing_notes(self) -> dict[str, Any]:
+        notes = {"people": self._people(), "pauses": tuple(self._pauses)}
+        if lost := [each.substituted for each in self.run.herders if isinstance(each, ModelWithStalls)]:
+            return notes | {"context": self._context | {"model_substituted_inputs": sum(lost)}}
+        return notes
 
     def _people(self) -> tuple[Person, ...]:
         return tuple(

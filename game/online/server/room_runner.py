@@ -1,17 +1,16 @@
 """Running rooms: opening one, stepping all, and taking each log into its players' records."""
 
 import asyncio
+import itertools
 from collections import Counter, deque
 from collections.abc import Callable, Coroutine
-from typing import Any
 
 from game.online.admin_messages import Ticks
 from game.online.server.people.clock import Clock
 from game.online.server.people.faults import FaultLog
 from game.online.server.people.presenter import StepPresenter
 from game.online.server.people.visitor import Visitor
-from game.online.server.room import Room
-from trials.engine.setup import Setup
+from game.online.server.room import Room, Seating
 from trials.study.groups import with_bots
 
 _MOST_ATTEMPTS = 50
@@ -43,8 +42,7 @@ class Lateness:
 
 def is_out_of_attempts(visitor: Visitor) -> bool:
     """Whether the trial that someone is at has been begun too often."""
-    attempts = visitor.session.enrolled_record.attempts
-    return sum(sidecar.context["order"] == visitor.trial.trial.order for _, sidecar in attempts) >= _MOST_ATTEMPTS
+    return visitor.attempts_at(visitor.trial) >= _MOST_ATTEMPTS
 
 
 class RoomRunner:
@@ -61,6 +59,8 @@ class RoomRunner:
         Each player's room, and their seat in it.
     interruptions
         How many group trials in a row each player has cut short.
+    numbers
+        Each open room's, for the experimenter. Clients are not told it, as it would show a start on two fields.
     """
 
     def __init__(
@@ -81,6 +81,8 @@ class RoomRunner:
         self.seats: dict[str, tuple[Room, int]] = {}
         self.interruptions: Counter[str] = Counter()
         self.lateness = Lateness()
+        self.numbers: dict[Room, int] = {}
+        self._runs, self._rooms_opened = itertools.count(1), itertools.count(1)
         self._stopping = False
 
     @property
@@ -93,17 +95,22 @@ class RoomRunner:
         if is_out_of_attempts(visitor):
             self._presenter.refuse(visitor, visitor.session.protocol.labels.interrupted_often)
         else:
-            self.open(visitor.trial.trial.setup, {visitor.trial.trial.setup.trial.player_seat: visitor})
+            setup = visitor.trial.trial.setup
+            self.open([Seating(setup, {setup.trial.player_seat: visitor}, {})])
 
-    def open(self, setup: Setup, players: dict[int, Visitor], **context: Any) -> None:
-        """Begin a trial. `context` goes into its log."""
+    def open(self, seatings: list[Seating]) -> None:
+        """Begin a trial on one field, or on several together."""
         if self._stopping:
             return
-        bots = [seat for seat, each in players.items() if each.session.enrolled_record.enrolment.bot]
-        room = Room(with_bots(setup, bots), players, self._clock, self.lateness.count, **context)
-        for seat, each in players.items():
-            each.playing, each.ready_since, self.seats[each.name] = True, None, (room, seat)
-        self._spawn(self._run(room))
+        run, rooms = next(self._runs), []
+        for setup, players, context in seatings:
+            bots = [seat for seat, each in players.items() if each.session.enrolled_record.enrolment.bot]
+            rooms.append(Room(Seating(with_bots(setup, bots), players, context), run, self._clock, self.lateness.count))
+        for room in rooms:
+            room.in_step, self.numbers[room] = rooms, next(self._rooms_opened)
+            for seat, each in room.players.items():
+                each.playing, each.ready_since, self.seats[each.name] = True, None, (room, seat)
+            self._spawn(self._run(room))
 
     def advance(self) -> None:
         """Take the ticks that are due."""
@@ -131,10 +138,11 @@ class RoomRunner:
         for seat, visitor in room.players.items():
             if room.result().outcome != "unfinished":
                 self.interruptions.pop(visitor.name, None)
-            elif seat in room.at_fault and len(players) > 1:
+            elif seat in room.at_fault and (len(players) > 1 or room.step.trial.in_step):
                 self.interruptions[visitor.name] += 1
             async with visitor.busy:
                 await self._finish(visitor, room, failed)
+        del self.numbers[room]
         for visitor in players:
             await self._release(visitor)
 

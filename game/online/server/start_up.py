@@ -8,11 +8,12 @@ from pathlib import Path
 
 from agents.errors import HerdlabError
 from game.online.server.people.identities import Identities
+from game.online.server.people.placement import treatment_cells
 from game.online.server.people.roster import Entry
 from trials.engine.setup import Setup
 from trials.runs.run import one_of_each_kind, rehearse
 from trials.study.design.loading import Study
-from trials.study.design.plan import make_plan
+from trials.study.design.plan import PlannedTrial, make_plan
 from trials.study.folders import is_a_copy, participant_folders
 from trials.study.groups import Group, read_group, write_group
 from trials.study.ledgers.attendance import write_attendance
@@ -68,11 +69,16 @@ def _bring_up_to_date(record: ParticipantRecord, study: Study, was_served: bool)
         write_attendance(record.attendance, record.folder)
 
 
+def plans_of(study: Study) -> Iterator[tuple[PlannedTrial, ...]]:
+    """One for each condition at each level between people."""
+    return (make_plan(study, "rehearsal", cell, with_person=True) for cell in treatment_cells(study.protocol))
+
+
 def compile_trials(study: Study) -> None:
     """One trial of each kind is rehearsed, as a cold compile would stop every room for seconds."""
     setups: list[Setup] = []
-    for cell in range(len(study.protocol.conditions) or 1):
-        for trial in make_plan(study, "rehearsal", cell, with_person=True):
+    for plan in plans_of(study):
+        for trial in (trial for trial in plan if not trial.clip):
             setups += [trial.setup, Group.of([], []).setup_of(trial)]
     for setup in one_of_each_kind(setups):
         rehearse(setup)

@@ -5,8 +5,8 @@ import math
 from collections.abc import Coroutine
 from typing import Literal
 
-from game.online.messages import DevicesUsed, Hello, Inputs, Loaded, Message, MouseChange, Reply, Signal
-from game.online.server.grouping import GroupCoordinator
+from game.online.messages import DevicesUsed, Hello, Inputs, Loaded, Message, MouseChange, Reply, Signal, Watch
+from game.online.server.groups.grouping import GroupCoordinator
 from game.online.server.people.admission import Admission
 from game.online.server.people.clock import Clock
 from game.online.server.people.connection import ClientConnection
@@ -121,7 +121,7 @@ class StudyServer:
     def hang_up(self, visitor: Visitor, reason: str) -> None:
         """Note that someone's connection has ended."""
         self.groups.handle_departure(visitor)
-        visitor.connection = visitor.ready_since = visitor.lobby_since = None
+        visitor.connection = visitor.ready_since = visitor.lobby_since = visitor.showing = None
         self.rooms.interrupt(visitor.name, reason)
 
     async def release(self, visitor: Visitor) -> None:
@@ -170,7 +170,7 @@ class StudyServer:
             if record := visitor.record:
                 if bool(record.enrolment.bot) != (hello.client == "bot"):
                     raise RefusalError("A bot and a person cannot share an ID.")
-                self.admission.check_the_release(hello, record.remaining)
+                self.admission.check_the_release(hello, record)
                 self.groups.handle_arrival(visitor)
                 visitor.send(OwnLabels(labels=SentLabels(**dict(record.enrolment.protocol.labels))))
             if not visitor.playing:
@@ -186,8 +186,11 @@ class StudyServer:
                 async with visitor.busy:
                     if not visitor.playing:
                         await self.presenter.reply(visitor, message)
-                if visitor.ready_since is not None and visitor.trial.trial.players == 1:
+                if visitor.ready_since is not None and not visitor.trial.trial.is_with_the_group:
                     self.rooms.open_alone(visitor)
+            case Watch():
+                async with visitor.busy:
+                    await self.presenter.send_clip(visitor, message)
             case Signal(type="pause" | "resume") if room:
                 room.pause(seat, message.type == "pause")
             case Signal(type="visible" | "hidden"):

@@ -30,18 +30,19 @@ class FakeClock(Clock):
 
 
 class Client:
-    """Stands in for a socket. `heard` has all that it was sent, and `step` the last step."""
+    """Stands in for a socket. `frames` is all it was sent, `heard` the same less states, `step` the last step."""
 
     def __init__(self, query, key):
         self.query, self.key, self.heard, self.step, self.closed = query, key, [], None, False
-        self._said = asyncio.Queue()
+        self.frames, self._said = [], asyncio.Queue()
 
     async def receive(self):
         text = await self._said.get()
         return SimpleNamespace(type=WSMsgType.TEXT if text else WSMsgType.CLOSED, data=text)
 
     async def send_str(self, text):
-        if (message := json.loads(text))["type"] not in ("ping", "state"):
+        self.frames.append(message := json.loads(text))
+        if message["type"] not in ("ping", "state"):
             self.heard.append(message)
             self.step = message if message["type"] in ("step", "refused") else self.step
 
@@ -102,11 +103,12 @@ class Served:
     async def arrive(self, name=None, key=None, query=None, **hello):
         client = Client(query or ({"participant": name} if name else {}), key or secrets.token_hex(20))
         client.serving = asyncio.create_task(self.server.serve(ClientConnection(client, None)))
-        await self.say(client, "hello", protocol=1, key=client.key, client="browser", query=client.query, **hello)
+        client.hello = {"protocol": 1, "client": "browser"} | hello
+        await self.say(client, "hello", key=client.key, query=client.query, **client.hello)
         return client
 
     async def come_back(self, client):
-        return await self.arrive(key=client.key, query=client.query)
+        return await self.arrive(key=client.key, query=client.query, protocol=client.hello["protocol"])
 
     async def say(self, client, kind, /, **fields):
         client.say(kind, **fields)

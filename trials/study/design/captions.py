@@ -1,5 +1,6 @@
 """What a player is told before and during a trial, in a study's words."""
 
+import math
 from typing import NamedTuple, get_args
 
 from agents.animals.flock import Flock
@@ -16,6 +17,11 @@ from trials.tutorial.lessons import TIME_LIMIT_S, Lesson
 def clock(seconds: float) -> str:
     """Minutes and seconds."""
     return "{}:{:02d}".format(*divmod(int(seconds), 60))
+
+
+def countdown(seconds: float) -> str:
+    """The time that is left, which shows 0:00 only when none is."""
+    return clock(math.ceil(max(seconds, 0)))
 
 
 class Briefing(NamedTuple):

@@ -2,13 +2,13 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
 
-from agents.field import STANDARD_FIELD
 from game.online import messages
 from game.online.messages import Hello
+from game.online.server.people import releases
 from game.online.server.people.clock import Clock
 from game.online.server.people.faults import RefusalError
 from game.online.server.people.identities import Claim, Identities
@@ -16,22 +16,14 @@ from game.online.server.people.placement import cell_for_a_newcomer
 from game.online.server.people.roster import Entry, Roster
 from game.online.server.people.visitor import Visitor
 from trials.study.design.loading import Study
-from trials.study.design.plan import PlannedTrial
 from trials.study.folders import FOLDERS
 from trials.study.ledgers.attendance import Attendance
 from trials.study.ledgers.withdrawals import read_withdrawals
+from trials.study.records import ParticipantRecord
 from trials.study.session import Session
 from trials.study.states import Kind
 
 Result = TypeVar("Result")
-CANNOT_DRAW_THE_FIELD = (
-    "This study's field differs from the standard one, and this release of Herdlab cannot show it. "
-    "Please upgrade Herdlab, or open the study's link in a web browser. If you are in a browser, reload the page."
-)
-CANNOT_SHOW_THE_AIDS = (
-    "This study has a tutorial, aids or controls that this release of Herdlab lacks. "
-    "Please upgrade Herdlab, or open the study's link in a web browser. If you are in a browser, reload the page."
-)
 
 
 class Admission:
@@ -55,10 +47,7 @@ class Admission:
         """Who a client says it is."""
         if hello.protocol not in (messages.PROTOCOL, messages.STANDARD_FIELD_PROTOCOL):
             raise RefusalError("This client and the server are different releases of Herdlab. Reload, or upgrade.")
-        if hello.protocol == messages.STANDARD_FIELD_PROTOCOL and self._has_other_fields:
-            raise RefusalError(CANNOT_DRAW_THE_FIELD)
-        if hello.protocol == messages.STANDARD_FIELD_PROTOCOL and hello.client != "bot" and self._has_later_aids:
-            raise RefusalError(CANNOT_SHOW_THE_AIDS)
+        self.check_the_release(hello)
         if hello.client == "bot" and self._kind != "pilot":
             raise RefusalError("Only a server that was started with --pilot accepts bots.")
         if (claim := self._identities.claim(hello)) is None:
@@ -66,32 +55,13 @@ class Admission:
         return claim
 
     @cached_property
-    def _has_other_fields(self) -> bool:
-        study = self._study
-        return any(
-            study.setup(block, trial, study.settings(block, condition, trial)).field != STANDARD_FIELD
-            for block in study.protocol.blocks
-            for condition in study.protocol.conditions or [None]
-            if block.is_for(condition)
-            for trial in study.sets[block.name].trials
-        )
+    def _needs(self) -> set[releases.Need]:
+        return releases.needs_of_study(self._study)
 
-    @cached_property
-    def _has_later_aids(self) -> bool:
-        study = self._study
-        return study.protocol.has_tutorial or any(
-            study.settings(block, condition, trial).has_later_settings
-            for block, condition in study.protocol.blocks_by_condition()
-            for trial in study.sets[block.name].trials
-        )
-
-    def check_the_release(self, hello: Hello, trials: Iterable[PlannedTrial]) -> None:
-        """Refuse a client that would show trials wrongly. Theirs were planned at enrolment, and may not be today's."""
-        for trial in trials if hello.protocol == messages.STANDARD_FIELD_PROTOCOL else ():
-            if trial.setup.field != STANDARD_FIELD:
-                raise RefusalError(CANNOT_DRAW_THE_FIELD)
-            if hello.client != "bot" and (trial.lesson or trial.presentation.has_later_settings):
-                raise RefusalError(CANNOT_SHOW_THE_AIDS)
+    def check_the_release(self, hello: Hello, record: ParticipantRecord | None = None) -> None:
+        """Refuse a client that would show the study wrongly, or the trials that are left in someone's record."""
+        if releases.is_of_an_earlier_release(hello):
+            releases.refuse_for(releases.needs_of_record(record) if record else self._needs, hello)
 
     def let_in(self, claim: Claim, hello: Hello) -> Visitor:
         """The visitor for a claim, who may be here already in another tab."""

@@ -41,7 +41,11 @@ class ClientConnection:
 
     def send(self, message: ServerMessage) -> None:
         """Queue a message."""
-        self._queue += [*filter(None, [self._state]), message.model_dump_json()]
+        self.send_text(message.model_dump_json())
+
+    def send_text(self, text: str) -> None:
+        """Queue a message that is written out already."""
+        self._queue += [*filter(None, [self._state]), text]
         self._state = None
         if len(self._queue) > _MOST_QUEUED:
             self._queue.clear()

@@ -1,10 +1,13 @@
-"""The cell that a newcomer gets, so that the study fills evenly and stops at its cap. This module only decides."""
+"""A newcomer's cell, so that the study fills evenly and stops at its cap, and a member's seat. It only decides."""
 
 import math
 from collections import Counter
 
-from trials.study.design.counterbalance import cell_count, choose_cell
+from trials.study.design.counterbalance import between_levels, cell_count, cell_of, choose_cell
+from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
+from trials.study.design.variation.factors import combinations
+from trials.study.groups import Group
 
 
 def cell_for_a_newcomer(
@@ -24,8 +27,8 @@ def cell_for_a_newcomer(
         return None
     if not protocol.has_groups:
         return choose_cell(protocol, participant, held)
-    by_condition = [max(protocol.group_sizes(each), default=1) for each in protocol.conditions or [None]]
-    sizes = [by_condition[cell % len(by_condition)] for cell in range(cell_count(protocol))]
+    by_treatment = [group_size_of(protocol, cell) for cell in treatment_cells(protocol)]
+    sizes = [by_treatment[cell % len(by_treatment)] for cell in range(cell_count(protocol))]
     lacking = {cell: -count % sizes[cell] for cell, count in unmatched.items() if cell < len(sizes)}
     for cell in sorted(filter(lacking.get, lacking), key=lacking.__getitem__):
         if _places_needed(cell, lacking[cell], held, sizes) <= cap:
@@ -34,6 +37,24 @@ def cell_for_a_newcomer(
     # Someone whose partners could not get in would wait in vain, unless a model can take their seats.
     needed = 1 if protocol.online.no_partner == "model" else min(sizes[emptiest], cap)
     return emptiest if held.total() + needed <= cap else None
+
+
+def group_size_of(protocol: Protocol, cell: int) -> int:
+    """How many people play together in a cell."""
+    (condition, blocks), between = cell_of(protocol, cell), between_levels(protocol, cell)
+    crossed = ((block, within) for block in blocks for within in combinations(protocol.within_factors(block)))
+    return max(protocol.overrides(block, condition, between | within).players for block, within in crossed)
+
+
+def treatment_cells(protocol: Protocol) -> range:
+    """The first cells, which have each condition at each level between people. The others differ only in order."""
+    return range(max(len(protocol.conditions), 1) * len(combinations(protocol.between_factors)))
+
+
+def seat_in(group: Group, member: str, trial: PlannedTrial) -> int:
+    """A member's, from 0. It is the same on a field of their own, if that has so many."""
+    place = group.members.index(member)
+    return place if place < len(trial.setup.seats) else trial.setup.trial.player_seat
 
 
 def _places_needed(cell: int, more: int, held: Counter[int], sizes: list[int]) -> int:

@@ -6,23 +6,28 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from game.online.messages import Reply
+from game.online.messages import Reply, Watch
 from game.online.server.people.admission import Admission
 from game.online.server.people.clock import Clock
 from game.online.server.people.faults import FaultLog
 from game.online.server.people.identities import Claim, Identities
+from game.online.server.people.placement import seat_in
 from game.online.server.people.roster import Entry, Roster
 from game.online.server.people.serializer import Circumstances, StepSerializer
+from game.online.server.people.showings import ClipReader
 from game.online.server.people.visitor import Visitor
 from game.online.server_messages import Call, Leaving, Refused
 from trials.files.storage import StorageError
 from trials.logs.controls import last_mouse_speed
+from trials.study.clips import RecordingError
 from trials.study.design.loading import Study
+from trials.study.design.plan import PlannedTrial
 from trials.study.flow import Flow
+from trials.study.groups import Group
 from trials.study.order import Order, next_step
 from trials.study.records import ParticipantRecord, read_record
 from trials.study.status import outcome_of
-from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting
+from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 
 Result = TypeVar("Result")
 _MOST_KEYS = 20
@@ -38,6 +43,7 @@ class StepPresenter:
     ) -> None:
         self._study, self._online, self._admission, self._roster = study, study.protocol.online, admission, roster
         self._identities, self._faults, self._clock = identities, faults, clock
+        self._clips = ClipReader(study)
 
     async def open(self, visitor: Visitor) -> None:
         """Open their folder. A newcomer with no consent to give is enrolled."""
@@ -76,6 +82,21 @@ class StepPresenter:
             await self._with_flow(visitor, partial(self._store, visitor, message))
         await self.show(visitor, arriving=isinstance(step, Waiting))
 
+    async def send_clip(self, visitor: Visitor, message: Watch) -> None:
+        """Send a part of their recording. If it cannot be shown, they go on without it and its questions."""
+        step, connection = visitor.step, visitor.connection
+        if not (isinstance(step, Watching) and message.id == self._serializer(visitor).id_of(step) and connection):
+            return None
+        if visitor.showing is None and message.part == 0:
+            try:
+                visitor.showing = await self._clips.showing_of(step.trial, visitor.session.protocol, message.id)
+            except RecordingError as error:
+                self._faults.report(visitor.name, error)
+                await self._with_flow(visitor, partial(Flow.skip, step=step, error=error))
+                await self.show(visitor)
+        if visitor.showing and (text := visitor.showing.part(message.part, self._clock.seconds())):
+            connection.send_text(text)
+
     async def withdraw(self, visitor: Visitor) -> None:
         """End their study for good."""
         await self._with_flow(visitor, Flow.withdraw)
@@ -108,8 +129,8 @@ class StepPresenter:
 
     async def _put_on_screen(self, visitor: Visitor, step: Step, circumstances: Circumstances) -> None:
         record = visitor.record
-        visitor.step, visitor.ready_since, visitor.last_lobby = step, None, None
-        lacks_a_group = isinstance(step, Playing) and step.trial.players > 1 and not (record and record.group)
+        visitor.step, visitor.ready_since, visitor.last_lobby, visitor.showing = step, None, None, None
+        lacks_a_group = isinstance(step, Playing) and step.trial.is_with_the_group and not (record and record.group)
         if not (lacks_a_group and visitor.connection):
             visitor.lobby_since = None
         elif visitor.lobby_since is None:
@@ -192,10 +213,10 @@ class StepPresenter:
             flow.proceed(step)
             step = flow.next()
         circumstances = self._circumstances(visitor, step)
-        if arriving and isinstance(step, Reading | Resting | Playing):
+        if arriving and isinstance(step, Reading | Resting | Playing | Watching):
             circumstances = replace(circumstances, reminders=tuple(flow.reminders()))
         # Not only on arriving: after a reload, the step may be sent when the old trial has been closed.
-        if isinstance(step, Playing) and _was_begun(step, flow.session.enrolled_record):
+        if isinstance(step, Playing) and visitor.attempts_at(step):
             circumstances = replace(circumstances, was_interrupted=True)
         if isinstance(step, Asking):
             circumstances = replace(circumstances, earlier=tuple(flow.earlier()))
@@ -218,10 +239,9 @@ class StepPresenter:
         found = Circumstances(record is not None, group is not None, is_pilot=visitor.session.kind == "pilot")
         found = replace(found, palette=visitor.session.palette)
         if isinstance(step, Playing):
-            seat = group.members.index(visitor.name) if group and step.trial.players > 1 else None
             logs = (sidecar for _, sidecar in visitor.session.enrolled_record.attempts)
             found = replace(found, mouse_speed=last_mouse_speed(logs, visitor.name))
-            return replace(found, seat=step.trial.setup.trial.player_seat if seat is None else seat)
+            return replace(found, seat=_seat_shown(visitor, step.trial, group))
         if isinstance(step, Ending | Waiting):
             leaving = self.leaving(outcome_of(record) if record else "declined", visitor.claim)
             return replace(found, leaving=leaving, in_group=found.in_group and isinstance(step, Waiting))
@@ -250,14 +270,23 @@ class StepPresenter:
                 flow.answer(step, message.value, message.time_s)
             case Resting() as step if visitor.session.bot or rested_s >= step.least_s - _EARLY_BY_S:
                 flow.proceed(step)
+            case Watching() as step if visitor.session.bot or _has_watched(visitor, message.id, self._clock.seconds()):
+                flow.proceed(step)
             case Waiting() as step if flow.is_open(step):
                 flow.proceed(step)
             case Reading() as step:
                 flow.proceed(step)
 
 
-def _was_begun(step: Playing, record: ParticipantRecord) -> bool:
-    return any(sidecar.context["order"] == step.trial.order for _, sidecar in record.attempts)
+def _has_watched(visitor: Visitor, step_id: str, now: float) -> bool:
+    return (showing := visitor.showing) is not None and showing.step_id == step_id and showing.can_be_over(now)
+
+
+def _seat_shown(visitor: Visitor, trial: PlannedTrial, group: Group | None) -> int:
+    if not (group and trial.is_with_the_group):
+        return trial.setup.trial.player_seat
+    # Someone whose teammate is always a model is never second, so in a blind trial everyone seems to be first.
+    return 0 if visitor.is_blind else seat_in(group, visitor.name, trial)
 
 
 def _shown_key(step: Waiting) -> str:

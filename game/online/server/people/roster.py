@@ -1,6 +1,7 @@
 """Everyone who has enrolled, held in memory, so that no arrival has to look at the other people's folders."""
 
 import heapq
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -26,12 +27,15 @@ class Entry:
         When they will count as abandoned, if they are away.
     keys
         The digests of the keys that open their ID.
+    next_with_the_group
+        The place in their group's plan of their next trial in it. It is infinite when they have played all.
     """
 
     progress: Progress
     state: State
     abandoned_from: datetime | None = None
     keys: tuple[str, ...] = ()
+    next_with_the_group: float = 0
 
     @classmethod
     def of(cls, record: ParticipantRecord, study: Study, now: datetime, present: bool | None = None) -> "Entry":
@@ -39,9 +43,8 @@ class Entry:
         online = study.protocol.online
         state = state_of(record, online, present, now)
         deadline = abandoned_from(record, online) if state == "interrupted" else None
-        return cls(
-            progress_of(record, study, state), state, deadline, record.attendance.keys if record.attendance else ()
-        )
+        keys = record.attendance.keys if record.attendance else ()
+        return cls(progress_of(record, study, state), state, deadline, keys, _next_with_the_group(record))
 
     @classmethod
     def of_damage(cls, folder: Path, kind: Kind, error: Exception) -> "Entry":
@@ -60,6 +63,13 @@ class Entry:
             return cls.of(read_record(folder), study, now)
         except HerdlabError as error:
             return cls.of_damage(folder, kind, error)
+
+
+def _next_with_the_group(record: ParticipantRecord) -> float:
+    if record.group is None:
+        return 0
+    following = next((trial.identity for trial in record.remaining if trial.is_with_the_group), None)
+    return next((place for place, trial in enumerate(record.group.plan) if trial.identity == following), math.inf)
 
 
 class Roster:
@@ -141,7 +151,8 @@ class Roster:
         while self._deadlines and self._deadlines[0][0] <= now:
             deadline, name = heapq.heappop(self._deadlines)
             if (entry := self.get(name)) and entry.abandoned_from == deadline:
-                self.put(name, Entry(replace(entry.progress, state="abandoned"), "abandoned", keys=entry.keys))
+                progress = replace(entry.progress, state="abandoned")
+                self.put(name, replace(entry, progress=progress, state="abandoned", abandoned_from=None))
 
     def _count(self, entry: Entry, change: int) -> None:
         if cell := entry.progress.cell:

@@ -112,7 +112,7 @@ class StepSerializer:
                     **shared,
                     briefing=SentBriefing(**briefing._asdict()),
                     presentation=SentPresentation(**dict(shown)),
-                    together=trial.players > 1,
+                    together=trial.is_with_the_group,
                     seat=now.seat,
                     mouse_speed=now.mouse_speed,
                     practice=trial.practice,

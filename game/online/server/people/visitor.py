@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from game.online.messages import Hello
 from game.online.server.people.connection import ClientConnection
 from game.online.server.people.identities import Claim
+from game.online.server.people.showings import Showing
 from game.online.server_messages import Call, Lobby, ServerMessage
 from trials.study.flow import Flow
 from trials.study.records import ParticipantRecord
@@ -27,6 +28,8 @@ class Visitor:
         Whether they have a new group that their record does not show yet.
     playing
         Whether they are in a room.
+    showing
+        The recording that they have asked for.
     is_leaving
         Whether they have quit or withdrawn, and are about to get the last words.
     unsaved_work_s, unsaved_wait_s, saved_at
@@ -46,6 +49,7 @@ class Visitor:
     lobby_since: float | None = None
     is_being_grouped: bool = False
     playing: bool = False
+    showing: Showing | None = None
     is_leaving: bool = False
     unsaved_work_s: float = 0.0
     unsaved_wait_s: float = 0.0
@@ -68,6 +72,26 @@ class Visitor:
         """The step that they are at, when that is known to be a trial."""
         assert isinstance(self.step, Playing)
         return self.step
+
+    @property
+    def has_begun_the_trial(self) -> bool:
+        """Whether the trial that they are at was interrupted."""
+        return self.attempts_at(self.trial) > 0
+
+    def attempts_at(self, step: Playing) -> int:
+        """How often they have begun a trial."""
+        attempts = self.session.enrolled_record.attempts
+        return sum(sidecar.context["order"] == step.trial.order for _, sidecar in attempts)
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether they must not learn who their teammate is. It holds as it was when their trials were planned."""
+        return self.session.protocol.online.blind
+
+    @property
+    def group_size(self) -> int:
+        """How many people their group needs."""
+        return max(trial.players for trial in self.session.enrolled_record.enrolment.plan)
 
     @property
     def is_present(self) -> bool:

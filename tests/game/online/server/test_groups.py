@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import herdlab
-from game.online.server.grouping import GroupCoordinator
+from game.online.server.groups.grouping import GroupCoordinator
 from tests.game.online.served import PAIR, a_study, error_of, logs_in, site_of, states_in
 from tests.trials.settings.test_in_sets import write_set, write_study
 from trials.study.groups import read_group

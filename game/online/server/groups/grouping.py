@@ -2,13 +2,15 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from game.online.server import lobby
+from game.online.server.blind.waits import BlindWaits
+from game.online.server.groups import lobby
+from game.online.server.groups.countdowns import Countdowns, Gathering
+from game.online.server.groups.seating import seatings_of
 from game.online.server.people.clock import Clock
 from game.online.server.people.faults import FaultLog
 from game.online.server.people.presenter import StepPresenter
@@ -16,32 +18,17 @@ from game.online.server.people.roster import Entry, Roster
 from game.online.server.people.visitor import Visitor
 from game.online.server.room_runner import RoomRunner, is_out_of_attempts
 from game.online.server_messages import Call, Lobby
-from trials.study.design.captions import clock as minutes_and_seconds
+from trials.study.design.captions import countdown
 from trials.study.design.labels import filled
 from trials.study.design.loading import Study
 from trials.study.folders import FOLDERS
 from trials.study.groups import Group, write_group
 from trials.study.records import QUIT_GROUP
 from trials.study.states import Kind
-from trials.study.steps import Resting, Waiting
+from trials.study.steps import Waiting
 
 _MOST_INTERRUPTIONS = 10
 """A member who cuts so many trials short in a row is given up."""
-_CALL_AFTER_S, _URGENT_S = 5.0, 30.0
-
-
-@dataclass
-class _Gathering:
-    """A group of which someone is connected.
-
-    Attributes
-    ----------
-    awaited_since
-        For each member who is not ready: since when another has been. A break of theirs moves it later.
-    """
-
-    group: Group
-    awaited_since: dict[str, float] = field(default_factory=dict)
 
 
 class GroupCoordinator:
@@ -68,8 +55,8 @@ class GroupCoordinator:
         self._parent: Path = study.folder / FOLDERS[kind]
         self._visitors, self._roster, self._presenter, self._rooms = visitors, roster, presenter, rooms
         self._faults, self._clock = faults, clock
-        self._gatherings: dict[str, _Gathering] = {}
-        self._left_at: dict[str, float] = {}
+        self._gatherings: dict[str, Gathering] = {}
+        self._countdowns, self._blind = Countdowns(self._online), BlindWaits(study)
         self.lock = asyncio.Lock()
 
     def handle_arrival(self, visitor: Visitor) -> None:
@@ -82,17 +69,17 @@ class GroupCoordinator:
     def handle_departure(self, visitor: Visitor) -> None:
         """Note when someone goes."""
         if isinstance(visitor.step, Waiting):
-            self._left_at.pop(visitor.name, None)
+            self._countdowns.left_at.pop(visitor.name, None)
         elif visitor.is_present:
-            self._left_at[visitor.name] = self._clock.seconds()
+            self._countdowns.left_at[visitor.name] = self._clock.seconds()
 
     def adopt(self, group: Group) -> None:
         """Take a group as its files have it."""
-        self._gatherings |= dict.fromkeys(group.members, _Gathering(group))
+        self._gatherings |= dict.fromkeys(group.members, Gathering(group))
 
     def forget(self, name: str) -> None:
         """Drop all that is held of someone who has been erased."""
-        self._left_at.pop(name, None)
+        self._countdowns.left_at.pop(name, None)
         for member in gathering.group.members if (gathering := self._gatherings.get(name)) else ():
             del self._gatherings[member]
 
@@ -102,7 +89,8 @@ class GroupCoordinator:
         gathering, record = self._gatherings.get(visitor.name), visitor.record
         if not (gathering and record and visitor.is_present and record.needs_partners) or record.group_ending:
             return
-        if any(each is not visitor for each in self._present(gathering.group)):
+        others = (each for each in self._present(gathering.group) if each is not visitor)
+        if any(each.session.enrolled_record.needs_partners for each in others):
             async with visitor.busy:
                 with suppress(HerdlabError):
                     await asyncio.to_thread(visitor.session.note_passed, QUIT_GROUP)
@@ -124,17 +112,17 @@ class GroupCoordinator:
         # Those who have gone since the queue was made are passed over.
         if not (queue := [each for each in queue if each.lobby_since is not None]):
             return
-        size, now = queue[0].trial.trial.players, self._clock.seconds()
+        size, is_blind, now = queue[0].group_size, queue[0].is_blind, self._clock.seconds()
         for members in list(lobby.new_groups(queue, self._online, now)):
-            if all(each.lobby_since is not None for each in members):
+            is_whole = all(each.lobby_since is not None for each in members)
+            if is_whole and (not is_blind or self._blind.may_leave_the_lobby(members, now)):
                 await self._form_group(members, ended=len(members) < size and self._online.no_partner == "end")
         waiting = [each for each in queue if each.lobby_since is not None and each.name not in self._gatherings]
         here = max(sum(each.visible for each in waiting), 1)
         for each in waiting:
-            labels, left = each.session.protocol.labels, _shown(lobby.lobby_time_left(each, self._online, now))
-            each.tell_wait(
-                Lobby(title=labels.lobby, text=filled(labels.lobby_note, number=here, total=size, time=left))
-            )
+            labels, left = each.session.protocol.labels, countdown(lobby.lobby_time_left(each, self._online, now))
+            note = Lobby(title=labels.lobby, text=filled(labels.lobby_note, number=here, total=size, time=left))
+            each.tell_wait(self._blind.in_the_lobby(each, now) if is_blind else note)
 
     async def _form_group(self, members: list[Visitor], ended: bool) -> None:
         plan = members[0].session.enrolled_record.enrolment.plan
@@ -148,89 +136,85 @@ class GroupCoordinator:
             for each in members:
                 each.is_being_grouped = False
 
-    async def _attend_to(self, gathering: _Gathering) -> None:
-        group = gathering.group
+    async def _attend_to(self, gathering: Gathering) -> None:
+        group, now = gathering.group, self._clock.seconds()
         if not any(name in self._visitors for name in group.members):
             for name in group.members:
                 self._gatherings.pop(name, None)
             return None
         present = self._present(group)
-        rooms = (self._rooms.seats[name][0] for name in group.members if name in self._rooms.seats)
-        if group.ended or not present or any(room.step.trial.players > 1 for room in rooms):
+        if group.ended or not present:
             return self._end_calls(gathering)
-        ready = [each for each in present if each.is_ready and each.trial.trial.players > 1]
-        deadlines, now = self._deadlines(gathering, present, ready), self._clock.seconds()
-        gone = [name for name in group.present if self._is_lost(name) or deadlines.get(name, math.inf) <= now]
+        pressed = [each for each in present if each.ready_since is not None and each.trial.trial.is_with_the_group]
+        for each in (each for each in pressed if each.is_blind):
+            each.tell_wait(self._blind.after_start(each, now))
+        rooms = [self._rooms.seats[name][0] for name in group.members if name in self._rooms.seats]
+        if playing := {room.step.trial.identity for room in rooms if room.step.trial.is_with_the_group}:
+            self._end_calls(gathering)
+            return await self._go_on_beside(gathering, [each for each in pressed if not each.is_blind], playing)
+        due, looking = self._due(group), [each for each in pressed if each.is_ready]
+        ready = [each for each in looking if not each.is_blind or self._blind.ready_from(each) <= now]
+        awaited = [name for name in due if all(each.name != name for each in looking)]
+        deadlines = self._countdowns.deadlines(gathering, awaited, present, bool(ready), now)
+        gone = [name for name in due if self._is_lost(name) or deadlines.get(name, math.inf) <= now]
+        starters = [each for each in ready if each.name in due]
         if gone and any(each.name not in gone and each.session.enrolled_record.needs_partners for each in present):
             await self._give_up(present[0].name, gone)
-        elif len(ready) == len(group.present):
-            await self._start(gathering, ready)
-        else:
-            self._count_down(gathering, deadlines, present, ready)
+        elif not starters or len(starters) < len(due):
+            gathering.starts_at = None
+            self._countdowns.tell(gathering, deadlines, present, ready, now)
+        elif self._has_waited(gathering, starters, now):
+            await self._start(gathering, starters)
         return None
 
     def _present(self, group: Group) -> list[Visitor]:
         here = filter(None, map(self._visitors.get, group.present))
         return [each for each in here if each.is_present and each.record and each.step]
 
+    def _due(self, group: Group) -> list[str]:
+        """Who must be there for the next start. Someone whose own field was interrupted catches up alone."""
+        places = {name: entry.next_with_the_group if (entry := self._roster.get(name)) else 0 for name in group.present}
+        first = min(places.values())
+        behind = [name for name in group.present if places[name] == first]
+        if first == math.inf:
+            return []
+        return behind if group.plan[int(first)].in_step else group.present
+
+    async def _go_on_beside(self, gathering: Gathering, pressed: list[Visitor], playing: Container[object]) -> None:
+        """While a member plays on their own field, one who is ahead waits, and one who was interrupted plays again."""
+        for each in pressed:
+            if each.is_ready and each.trial.trial.in_step and each.trial.trial.identity in playing:
+                return await self._start(gathering, [each])
+            each.tell_wait(Lobby(title=each.session.protocol.labels.partner_wait, text=""))
+        return None
+
     def _is_lost(self, name: str) -> bool:
         return not self._roster.meaning_for(name).awaited or self._rooms.interruptions[name] >= _MOST_INTERRUPTIONS
 
-    def _deadlines(self, gathering: _Gathering, present: list[Visitor], ready: list[Visitor]) -> dict[str, float]:
-        now, since, here = self._clock.seconds(), gathering.awaited_since, {each.name: each for each in present}
-        for name in gathering.group.present:
-            if here.get(name) in ready or not here.keys() - {name}:
-                since.pop(name, None)
-            elif ready:
-                since.setdefault(name, now)
-            if name in since and name in here and isinstance(step := here[name].step, Resting):
-                since[name] = max(
-                    since[name], min(here[name].shown_at, since[name] + self._online.lobby_wait_s) + step.least_s
-                )
-        return {
-            name: lobby.deadline_for(since[name], name in here, self._left_at.get(name), self._online)
-            for name in gathering.group.present
-            if name in since
-        }
+    def _has_waited(self, gathering: Gathering, ready: list[Visitor], now: float) -> bool:
+        if not ready[0].is_blind:
+            return True
+        if gathering.starts_at is None:
+            self._end_calls(gathering)
+            gathering.starts_at = now + self._blind.delay_s(ready)
+        if now >= gathering.starts_at:
+            self._blind.note_start(ready)
+        return now >= gathering.starts_at
 
-    def _count_down(
-        self, gathering: _Gathering, deadlines: dict[str, float], present: list[Visitor], ready: list[Visitor]
-    ) -> None:
-        now, looking = self._clock.seconds(), {each.name for each in present if each.visible}
-        for each in present:
-            labels, left = each.session.protocol.labels, deadlines.get(each.name, math.inf) - now
-            waited = now - gathering.awaited_since.get(each.name, math.inf)
-            # Someone who is only a little slower is not hurried, and nor is someone in a trial of their own.
-            if (
-                left <= _URGENT_S
-                or (waited >= _CALL_AFTER_S and not each.playing)
-                or (waited >= 0 and not each.visible)
-            ):
-                time = _shown(left)
-                each.call(Call(text=filled(labels.called, time=time), title=filled(labels.called_title, time=time)))
-            else:
-                each.call(Call())
-            if each in ready and deadlines:
-                note = labels.partner_note if deadlines.keys() <= looking else labels.partner_away
-                each.tell_wait(
-                    Lobby(title=labels.partner_wait, text=filled(note, time=_shown(max(deadlines.values()) - now)))
-                )
-
-    def _end_calls(self, gathering: _Gathering) -> None:
+    def _end_calls(self, gathering: Gathering) -> None:
         gathering.awaited_since.clear()
+        gathering.starts_at = None
         for visitor in filter(None, map(self._visitors.get, gathering.group.members)):
             visitor.call(Call())
 
-    async def _start(self, gathering: _Gathering, ready: list[Visitor]) -> None:
+    async def _start(self, gathering: Gathering, ready: list[Visitor]) -> None:
         group, trial = gathering.group, ready[0].trial.trial
         self._end_calls(gathering)
         if any(each.trial.trial.identity != trial.identity or is_out_of_attempts(each) for each in ready):
             self._faults.report(group.name, HerdlabError("its members cannot play a trial to its end, so it is ended"))
             await self._change(ready[0].name, lambda group: group.model_copy(update={"ended": True}))
-            return
-        players = {group.members.index(each.name): each for each in ready}
-        stand_ins = [seat + 1 for seat in range(trial.players) if seat not in players]
-        self._rooms.open(group.setup_of(trial), players, group=group.name, stand_ins=stand_ins)
+        else:
+            self._rooms.open(seatings_of(group, ready))
 
     async def _give_up(self, member: str, gone: Iterable[str]) -> None:
         left = dict.fromkeys(gone, self._clock.now().isoformat(timespec="seconds"))
@@ -277,7 +261,3 @@ class GroupCoordinator:
             except Exception as error:
                 self._faults.report(visitor.name, error)
                 self._presenter.refuse(visitor)
-
-
-def _shown(seconds: float) -> str:
-    return minutes_and_seconds(math.ceil(max(seconds, 0)))

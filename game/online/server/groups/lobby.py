@@ -4,23 +4,29 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 
 from game.online.server.people.visitor import Visitor
+from trials.study.design.counterbalance import between_levels
 from trials.study.design.online import Online
 
 
 def queues(visitors: Iterable[Visitor]) -> list[list[Visitor]]:
-    """Those in the lobby who could play together, the longest waiting first: one condition, one order of blocks."""
+    """Those in the lobby who could play together, the longest waiting first.
+
+    They have one condition, the same levels between people, and one order of blocks.
+    """
     alike: dict[Hashable, list[Visitor]] = defaultdict(list)
     waiting = (each for each in visitors if each.lobby_since is not None and not each.busy.locked())
     for each in sorted(waiting, key=lambda each: each.lobby_since or 0):
         enrolment = each.session.enrolled_record.enrolment
-        shape = tuple((trial.block, trial.players, trial.practice) for trial in enrolment.plan)
-        alike[enrolment.condition, shape].append(each)
+        # Each has a shuffle of their own, and a group takes its first member's.
+        shape = tuple((trial.block, trial.is_with_the_group, trial.practice) for trial in enrolment.plan)
+        levels = tuple(between_levels(enrolment.protocol, enrolment.cell).items())
+        alike[enrolment.condition, levels, shape, each.group_size, each.is_blind].append(each)
     return list(alike.values())
 
 
 def new_groups(queue: list[Visitor], online: Online, now: float) -> Iterator[list[Visitor]]:
     """Full groups of those who are looking, and then a short one if somebody's wait has run out."""
-    size = queue[0].trial.trial.players
+    size = queue[0].group_size
     looking = [each for each in queue if each.visible]
     while len(looking) >= size:
         yield looking[:size]
