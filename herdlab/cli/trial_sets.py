@@ -147,9 +147,9 @@ def edit(
 def check(trial_set: flag.SetName, as_json: flag.AsJson = False) -> None:
     """Find the faults of a set, each with its row and column."""
     from trials.sets.checking import doubts
-    from trials.sets.library import load_trials
+    from trials.sets.library import load_as_it_stands
 
-    found = load_trials(trial_set)
+    found = load_as_it_stands(trial_set)
     warnings = list(doubts(found))
     if as_json:
         print_json({"ok": True, "trials": len(found.trials), "warnings": warnings})

@@ -17,6 +17,7 @@ from trials.sets.factor_names import MAX_FACTORS, MAX_LEVELS, spelt_alike, why_r
 from trials.sets.field_checks import field_doubts, field_problems
 from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import ByModel, Overrides
+from trials.settings.event_checks import problems_in_any_trial
 
 
 def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str], as_draft: bool = False) -> TrialSet:
@@ -118,11 +119,26 @@ def trial_problems(trial_set: TrialSet, trial: Trial) -> Iterator[Problem]:
     yield from field_problems(trial, trial_set.field_of(trial, chosen), animals, radius)  # type: ignore[type-abstract]
 
 
+def event_faults(trial_set: TrialSet) -> Iterator[Problem]:
+    """Events that do not fit their trials as the set stands. A study or a flag may still make them fit."""
+    named: set[Place] = set()
+    for index, trial in enumerate(trial_set.trials):
+        chosen = trial_set.settings_of(trial)
+        for (number, *keys), cause in event_problems(chosen, loads_code=False):
+            layer, own_number = chosen.origin_of_event(int(number))
+            place = (*(() if layer.source == "set" else ("trials", index)), "settings", "events", own_number, *keys)
+            if place not in named:
+                named.add(place)
+                yield Problem(place, cause)
+
+
 def _setting_problems(settings: Overrides, population: str, place: Place) -> Iterator[Problem]:
     """`population` is the one that applies unless the settings name another. Users' code is not loaded."""
     if not settings:
         return
     yield from parameter_problems(settings.parameters, (*place, "parameters"))
+    for problem in problems_in_any_trial(settings.events or ()):
+        yield Problem((*place, "events", *problem.place), problem.cause)
     if settings.players is not None:
         cause = "a group stays together for whole blocks, so give this in the study, a condition or a block, or a level"
         yield Problem((*place, "players"), cause)

@@ -40,6 +40,14 @@ def load_trials(source: str | Path | TrialSet = DEFAULT_SET) -> TrialSet:
     return read_set_file(path)
 
 
+def load_as_it_stands(source: str | Path) -> TrialSet:
+    """The same, but its events must fit the set's own time limit and models, and not only those of some study."""
+    found = load_trials(source)
+    if any(table.events for table in found.tables_of_settings()):
+        read_toml_set(Path(source), as_it_stands=True)
+    return found
+
+
 def read_set_file(path: Path, as_draft: bool = False) -> TrialSet:
     """Load a file of either form. A draft may have faults in where things stand, which the editor can mend."""
     found = (read_toml_set if path.suffix.lower() == ".toml" else read_ini_set)(path, as_draft)

@@ -12,8 +12,8 @@ from agents.errors import HerdlabError
 from trials.code.names import with_names_marked
 from trials.files.text_files import check_version, parse_toml, read_text
 from trials.files.toml_rows import Rows
-from trials.files.validation import Place, key_path
-from trials.sets.checking import checked_set
+from trials.files.validation import Place, joined, key_path
+from trials.sets.checking import checked_set, event_faults
 from trials.sets.trial import MAX_TARGETS, MAX_TRIALS, Trial, TrialSet
 
 FORMAT = "herdlab-trials"
@@ -23,8 +23,8 @@ _BEFORE_A_TRIAL = re.compile(r"^(?=[ \t]*\[\[[ \t]*trials[ \t]*\]\])", re.MULTIL
 _TRIAL_HEADER = re.compile(r"\s*\[\[\s*trials\s*\]\]")
 
 
-def read_toml_set(path: Path, as_draft: bool = False) -> TrialSet:
-    """Load a set in our own format."""
+def read_toml_set(path: Path, as_draft: bool = False, as_it_stands: bool = False) -> TrialSet:
+    """Load a set in our own format. `as_it_stands` also refuses what only a study or a flag could mend."""
     text = read_text(path)
     if len(text) > _LARGE and FORMAT not in text:
         text = ""
@@ -48,6 +48,8 @@ def read_toml_set(path: Path, as_draft: bool = False) -> TrialSet:
             ("trials", index, key) for index, trial in enumerate(trial_set.trials) for key in trial.version_2_keys
         ]
         raise HerdlabError(f"{locate(places[0])}: this needs version = 2 at the top of the file; change the number")
+    if as_it_stands and (problems := list(event_faults(trial_set))):
+        raise joined([f"{locate(place)}: {cause}" for place, cause in problems])
     return trial_set
 
 

@@ -10,6 +10,10 @@ from trials.study.design.labels import PLACEHOLDERS
 from trials.study.design.protocol import KEYS_OF_THE_TUTORIAL, Block, Protocol
 from trials.study.design.questionnaire.question_types import KEYS_OF_SOME_TYPES, types_with
 from trials.study.design.questionnaire.questions import Question
+from trials.study.design.refusals.events import faults_in_any_trial
+from trials.study.design.refusals.keys import block_faults, factor_faults
+from trials.study.design.refusals.staircases import rule_faults
+from trials.study.design.variation.factors import combinations, differ, replacing
 from trials.study.design.versions import too_new
 from trials.tutorial.lessons import FIXED
 
@@ -24,14 +28,24 @@ def faults(protocol: Protocol) -> Iterator[Problem]:
             if name in names[:index]:
                 yield Problem((table, index, key), f"two {table} are called {name!r}; give each a {key} of its own")
     for condition in protocol.conditions or (None,):
-        if len(sizes := protocol.group_sizes(condition)) > 1:
-            place = next(place for place, level in reversed(protocol.levels().items()) if level.players in sizes)
-            yield Problem((*place, "players"), "a group stays together, so its blocks must have one number of players")
+        for between in combinations(
+            factor for factor in protocol.between_factors if ("players",) in factor.given_keys()
+        ):
+            if len(sizes := protocol.group_sizes(condition, between)) > 1:
+                place = next(place for place, level in reversed(protocol.levels().items()) if level.players in sizes)
+                cause = "a group stays together, so its blocks must have one number of players"
+                yield Problem((*place, "players"), cause)
         for index, block in enumerate(protocol.blocks):
             chosen = protocol.overrides(block, condition)
             if chosen.players + (chosen.teammates or 0) > MAX_HERDERS:
                 yield Problem(("blocks", index), f"players and teammates together may be at most {MAX_HERDERS}")
     yield from too_new(protocol, protocol.version)
+    yield from factor_faults(protocol)
+    yield from block_faults(protocol)
+    yield from faults_in_any_trial(protocol)
+    for index, block in enumerate(protocol.blocks):
+        for fault in rule_faults(block.staircase) if block.staircase else ():
+            yield Problem(("blocks", index, "staircase", *fault.place), fault.cause)
     for index, block in enumerate(protocol.blocks):
         yield from _tutorial_faults(("blocks", index), block) if block.tutorial else ()
     if not protocol.conventions.checks_the_design:
@@ -84,8 +98,8 @@ def mistakes(protocol: Protocol) -> Iterator[Problem]:
         if block.tutorial or (block.trials and block.practice == len(block.trials)):
             continue  # A warm-up may well be the same for all.
         own = [protocol.settings.under(each.settings).by_key() for each in protocol.conditions if block.is_for(each)]
-        for setting in block.settings.by_key():
-            if len({each.get(setting) for each in own}) > 1:
+        for setting in replacing(block.settings):
+            if differ(each.get(setting) for each in own):
                 cause = "this overrides what the conditions vary; remove it, or give each condition a block of its own"
                 yield Problem(("blocks", index, "settings", *setting), cause)
     if protocol.session_gap_h and len({block.session for block in protocol.blocks}) < 2:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from trials.study.design.protocol import Block, Condition, Protocol
-from trials.study.design.variation.factors import combinations
+from trials.study.design.variation.factors import Levels, combination_count
 
 MAX_CELLS = 10_000
 _NOT_A_PERSON = re.compile(r"\d.*(day|d|session|sess|ses|s|visit|v|time|t|run|week|w)[-_]?\d+$", re.IGNORECASE)
@@ -23,17 +23,17 @@ def balanced_latin_square(size: int) -> list[list[int]]:
 
 
 def cell_count(protocol: Protocol) -> int:
-    """How many pairings of a condition with an order of blocks it takes to balance every session."""
+    """How many combinations of a condition, levels between people and an order of blocks balance every session."""
     conditions = protocol.conditions or (None,)
     squares = (_square(protocol, blocks) for condition in conditions for blocks in _sessions(protocol, condition))
-    return len(conditions) * len(combinations(protocol.between_factors)) * math.lcm(*map(len, squares))
+    return len(conditions) * combination_count(protocol.between_factors) * math.lcm(*map(len, squares))
 
 
 def cell_of(protocol: Protocol, cell: int) -> tuple[Condition | None, list[Block]]:
     """A cell's condition, and its blocks in order. The conditions alternate fastest."""
     conditions = protocol.conditions or (None,)
     condition = conditions[cell % len(conditions)]
-    row = cell // len(conditions) // len(combinations(protocol.between_factors))
+    row = cell // len(conditions) // combination_count(protocol.between_factors)
     order = []
     for blocks in _sessions(protocol, condition):
         square, movable = _square(protocol, blocks), _movable(protocol, blocks)
@@ -44,8 +44,21 @@ def cell_of(protocol: Protocol, cell: int) -> tuple[Condition | None, list[Block
 
 def between_levels(protocol: Protocol, cell: int) -> dict[str, str]:
     """A cell's level of each factor between people. They alternate next after the conditions."""
-    crossed = combinations(protocol.between_factors)
-    return crossed[cell // max(len(protocol.conditions), 1) % len(crossed)]
+    rest, levels = cell // max(len(protocol.conditions), 1), dict[str, str]()
+    for factor in reversed(protocol.between_factors):
+        rest, number = divmod(rest, len(factor.levels))
+        levels = {factor.name: list(factor.levels)[number]} | levels
+    return levels
+
+
+def group_size(protocol: Protocol, condition: Condition | None, between: Levels) -> int:
+    """How many people play together at some levels between people. It is 1 if they never do."""
+    return max(protocol.group_sizes(condition, between), default=1)
+
+
+def group_size_of(protocol: Protocol, cell: int) -> int:
+    """The same for a cell."""
+    return group_size(protocol, cell_of(protocol, cell)[0], between_levels(protocol, cell))
 
 
 def _sessions(protocol: Protocol, condition: Condition | None) -> list[list[Block]]:

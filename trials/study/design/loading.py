@@ -4,133 +4,49 @@ import io
 import logging
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
 
 from pydantic import ValidationError
 
 from agents.catalogue import HERDERS, POPULATIONS, is_loaded, population_class
 from agents.errors import HerdlabError
-from trials.code.names import is_a_file, with_names_marked
-from trials.engine.settings import trial_settings
-from trials.engine.setup import Setup, check_playable, setup_of
+from trials.code.names import with_names_marked
+from trials.engine.setup import Setup, check_playable
 from trials.files.text_files import MEGABYTE, check_version, parse_toml, read_bytes, read_text
 from trials.files.toml_rows import told_by_row
 from trials.files.validation import Problem, joined, nearest, problems_of
 from trials.sets.checking import parameter_problems
-from trials.sets.library import built_in_names, load_trials
-from trials.sets.trial import Trial, TrialSet
-from trials.settings.declaration import TrialSettings
-from trials.settings.layers import ResolvedSettings
+from trials.settings.layers import Layer
 from trials.study.design.advice.erased_differences import (
     erased_differences,
     given_to_all_by_the_set,
     herders_with_no_seat,
     overridden_by_trials,
 )
+from trials.study.design.advice.variation import doubts_of_the_variation
 from trials.study.design.advice.without_effect import aids_never_seen, doubts_of_the_tutorial, questions_never_asked
+from trials.study.design.block_sets import load_sets
 from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
-from trials.study.design.protocol import FORMAT, MAX_SESSION_TRIALS, VERSION, Block, Condition, Protocol
+from trials.study.design.protocol import FORMAT, VERSION, Block, Protocol
 from trials.study.design.protocol import STUDY_FILE as STUDY_FILE
+from trials.study.design.refusals.blinding import blinding_faults
+from trials.study.design.refusals.events import event_faults
+from trials.study.design.refusals.experience import Played
+from trials.study.design.refusals.judging import judging_faults, with_judging_placed
+from trials.study.design.refusals.levels import erased_levels, levels_alike
+from trials.study.design.refusals.sequences import sequence_faults
+from trials.study.design.refusals.sizes import too_many_levels, too_many_trials
+from trials.study.design.refusals.staircases import staircase_faults
+from trials.study.design.study import Study as Study
+from trials.study.design.study import Variant as Variant
 from trials.study.design.templates.writing import TEMPLATES as TEMPLATES
 from trials.study.design.templates.writing import init_study as init_study
-from trials.study.design.variation.factors import Levels, combinations
-from trials.study.design.variation.recordings import Recording, find_recordings
-from trials.tutorial.lessons import TUTORIAL, lesson_of, own_settings
-from trials.views import Palette
 
 PICTURE_FORMATS = ("PNG", "JPEG")
 _LARGEST_PICTURE_BYTES, _LARGEST_PICTURE_PX = 10 * MEGABYTE, 6000
-
-
-class Variant(NamedTuple):
-    """One trial of a block, as the people of one condition meet it at one combination of levels.
-
-    Attributes
-    ----------
-    levels
-        Those of the study's factors, between people and within. The trial's own are in `trial.factors`.
-    settings
-        Without a staircase's value. If the block is watched, only those of `Presentation` count.
-    """
-
-    block: Block
-    condition: Condition | None
-    levels: dict[str, str]
-    trial: Trial
-    settings: ResolvedSettings
-    practice: bool
-
-
-@dataclass(frozen=True)
-class Study:
-    """A checked study.
-
-    Attributes
-    ----------
-    text
-        Its `study.toml`, as it was read.
-    sets
-        Each block's trials, by the block's name.
-    origin
-        The folder that its files are named from. `folder`, where the data goes, differs from it in a copy.
-    """
-
-    folder: Path
-    text: str
-    protocol: Protocol
-    sets: dict[str, TrialSet]
-    origin: Path
-    recordings: dict[str, dict[int, Recording]] = field(default_factory=dict)
-
-    def files(self) -> list[str]:
-        """The files that it names, as it names them."""
-        protocol = self.protocol
-        levels = protocol.levels().values()
-        names = [
-            block.set
-            for block in protocol.blocks
-            if not (block.tutorial or block.watch or block.set.lower() in built_in_names())
-        ]
-        names += [level.herder for level in levels if is_a_file(level.herder or "")]
-        for block in protocol.blocks:
-            names += [str(PurePosixPath(block.set).parent / file[:]) for file in self.sets[block.name].herder_files()]
-        return list(
-            dict.fromkeys(names + list(protocol.pictures()) + [protocol.font] * (protocol.font not in BUILT_IN))
-        )
-
-    def settings(
-        self, block: Block, condition: Condition | None, trial: Trial, levels: Levels | None = None
-    ) -> ResolvedSettings:
-        """All the settings of one trial."""
-        defaults, layers = [self.protocol.conventions.defaults], self.protocol.layers(block, condition, levels)
-        if block.tutorial:
-            layers.insert(-1, own_settings(lesson_of(trial)))
-        return trial_settings(self.sets[block.name], trial, defaults=defaults, study=layers)
-
-    def variants(self) -> Iterator[Variant]:
-        """Every trial that anyone can meet, once. Practice comes only at the first levels within people."""
-        protocol = self.protocol
-        for block, condition in protocol.blocks_by_condition():
-            trials, crossed = self.sets[block.name].trials, combinations(protocol.within_factors(block))
-            for between in combinations(protocol.between_factors):
-                for index, trial in enumerate(trials):
-                    practice = index < block.practice
-                    for levels in (between | within for within in (crossed[:1] if practice else crossed)):
-                        chosen = self.settings(block, condition, trial, levels)
-                        yield Variant(block, condition, levels, trial, chosen, practice)
-
-    @property
-    def first_palette(self) -> Palette:
-        """For the screens that someone sees before they have a condition."""
-        block = self.protocol.blocks[0]
-        return self.settings(block, None, self.sets[block.name].trials[0]).palette
-
-    def setup(self, block: Block, trial: Trial, chosen: TrialSettings, seed: int = 0) -> Setup:
-        """A trial with its settings, and a model in every seat."""
-        return setup_of(self.sets[block.name], trial, chosen, seed, team_seed=self.protocol.seed)
 
 
 def study_folder(source: str | Path) -> Path:
@@ -164,78 +80,58 @@ def load_study(source: str | Path, to_run: bool = True) -> Study:
     if content.pop("format", FORMAT) != FORMAT:
         raise HerdlabError(f'{path}: not a study: it should begin with format = "{FORMAT}"')
     check_version(content.get("version"), VERSION, path)
-    warnings: list[Problem] = []
     try:
         study = Study(folder, text, Protocol.model_validate(with_names_marked(content, path)), {}, folder)
-        problems = [*faults(study.protocol), *_load_sets(study)] or list(_problems(study, to_run))
-        conventions = study.protocol.conventions
-        (problems if conventions.refuses_mistakes else warnings).extend(mistakes(study.protocol))
-        if to_run and not problems:
-            (problems if conventions.refuses_doubts else warnings).extend(_doubts(study))
-            warnings.extend(doubts_of_the_tutorial(study.protocol))
+        problems, warnings = _findings(study, to_run)
     except ValidationError as error:
-        problems = problems_of(error, Protocol)
+        problems, warnings = problems_of(error, Protocol), []
     if problems:
         raise joined(told_by_row(problems, text, path))
     for warning in told_by_row(warnings, text, path) if warnings else ():
         logging.getLogger("herdlab").warning("Warning: %s", warning)
-    return study
+    return replace(study, protocol=with_judging_placed(study))
 
 
-def _load_sets(study: Study) -> Iterator[Problem]:
-    for index, block in enumerate(study.protocol.blocks):
-        if block.tutorial:
-            study.sets[block.name] = TUTORIAL
-            continue
-        if block.watch:
-            found = find_recordings(study.folder, block.watch, block.clip_s)
-            study.sets[block.name], study.recordings[block.name] = found
-            continue
-        try:
-            whole = load_trials(block.set if block.set.lower() in built_in_names() else study.folder / block.set)
-        except HerdlabError as error:
-            advice = nearest(block.set, [*built_in_names(), *(file.name for file in study.folder.iterdir())])
-            yield Problem(
-                ("blocks", index, "set"), str(error) + advice * ("no such file" in str(error) and "?" in advice)
-            )
-            continue
-        by_id = {trial.id: trial for trial in whole.trials}
-        wanted = block.trials or tuple(by_id)
-        if whole.format_version > study.protocol.conventions.latest_set_version:
-            advice = f"so this needs version = {VERSION} at the top of the study's file"
-            yield Problem(("blocks", index, "set"), f"{block.set} is a set of version {whole.format_version}, {advice}")
-        elif missing := [number for number in wanted if number not in by_id]:
-            yield Problem(("blocks", index, "trials"), f"the set has no trial {missing[0]}")
-        elif len(set(wanted)) < len(wanted):
-            yield Problem(("blocks", index, "trials"), "a trial is listed twice; use repeats")
-        elif block.practice > len(wanted):
-            yield Problem(("blocks", index, "practice"), f"the block has only {len(wanted)} trials")
-        elif block.until and block.practice == len(wanted):
-            yield Problem(("blocks", index, "until"), "all of the block's trials are practice, which does not count")
-        else:
-            study.sets[block.name] = whole.model_copy(update={"trials": tuple(by_id[number] for number in wanted)})
-
-
-def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
-    protocol = study.protocol
-    count = max(
-        sum(block.length(len(study.sets[block.name].trials)) for block in protocol.blocks if block.is_for(condition))
-        for condition in protocol.conditions or [None]
+def _findings(study: Study, to_run: bool) -> tuple[list[Problem], list[Problem]]:
+    """A study's faults, and its warnings. Each stage relies on the earlier ones having found none."""
+    protocol, conventions = study.protocol, study.protocol.conventions
+    if problems := list(too_many_levels(protocol)):
+        return problems, []
+    played, warnings = list[Played](), list[Problem]()
+    problems = (
+        [*faults(protocol), *load_sets(study, to_run)]
+        or list(too_many_trials(study))
+        or [*sequence_faults(study), *judging_faults(study), *_problems(study, to_run, played)]
     )
-    if count > MAX_SESSION_TRIALS:
-        yield Problem((), f"the study has {count} trials for each participant; the limit is {MAX_SESSION_TRIALS}")
-        return
+    (problems if conventions.refuses_mistakes else warnings).extend(mistakes(protocol))
+    if problems or not to_run:
+        return problems, warnings
+    (problems if conventions.refuses_doubts else warnings).extend(_doubts(study))
+    problems += [*erased_levels(study), *staircase_faults(study, played)]
+    problems = problems or list(event_faults(protocol, (each.variant for each in played)))
+    if not problems:
+        problems, partly_alike = levels_alike(study, played)
+        problems += blinding_faults(protocol, played)
+        warnings += [*partly_alike, *doubts_of_the_tutorial(protocol), *doubts_of_the_variation(study)]
+    return problems, warnings
+
+
+def _problems(study: Study, to_run: bool, played: list[Played]) -> Iterator[Problem]:
+    """Faults in parameters, pictures, trials and the font. The trials that have none are added to `played`."""
+    protocol = study.protocol
     for place, level in protocol.levels().items():
         yield from parameter_problems(level.parameters, (*place, "parameters"))
     for file, place in protocol.pictures().items():
         if cause := _picture_fault(study.folder, file):
             yield Problem(place, f"the picture {file} {cause}")
-    for index, block in enumerate(protocol.blocks):
-        for condition in (each for each in protocol.conditions or [None] if block.is_for(each)):
-            try:
-                _check_the_trials(study, block, condition, to_run)
-            except HerdlabError as error:
-                yield _blamed(study, index, condition, str(error))
+    for block, condition, levels in sorted(
+        protocol.blocks_by_levels(), key=lambda each: protocol.blocks.index(each[0])
+    ):
+        try:
+            variants = islice(study.variants_at(block, condition, levels), None if to_run else 1)
+            played += (Played(variant, _checked_setup(study, variant, to_run)) for variant in variants)
+        except HerdlabError as error:
+            yield _blamed(study, block, protocol.layers(block, condition, levels), str(error))
     names = {table.teammate_name or "" for own in study.sets.values() for table in own.tables_of_settings()}
     try:
         shown = protocol.shown_text() + "".join(sorted(names))
@@ -246,16 +142,14 @@ def _problems(study: Study, to_run: bool) -> Iterator[Problem]:
         yield Problem(("font",), str(error))
 
 
-def _check_the_trials(study: Study, block: Block, condition: Condition | None, to_run: bool) -> None:
-    if block.watch:
-        return
-    trial_set = study.sets[block.name]
-    for trial in trial_set.trials if to_run else trial_set.trials[:1]:
-        chosen = study.settings(block, condition, trial)
-        if to_run:
-            check_playable(study.setup(block, trial, chosen))
-        elif is_loaded(chosen.herder) and is_loaded(chosen.population):
-            study.setup(block, trial, chosen)
+def _checked_setup(study: Study, variant: Variant, to_run: bool) -> Setup | None:
+    chosen = variant.settings
+    if variant.block.watch or not (to_run or (is_loaded(chosen.herder) and is_loaded(chosen.population))):
+        return None
+    setup = study.setup(variant.block, variant.trial, chosen)
+    if to_run:
+        check_playable(setup)
+    return setup
 
 
 def _doubts(study: Study) -> Iterator[Problem]:
@@ -268,10 +162,9 @@ def _doubts(study: Study) -> Iterator[Problem]:
     yield from aids_never_seen(study.protocol, study.sets)
 
 
-def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -> Problem:
+def _blamed(study: Study, block: Block, layers: list[Layer], cause: str) -> Problem:
     """A block's fault, at the setting that it quotes if there is one."""
-    protocol, block = study.protocol, study.protocol.blocks[index]
-    layers = protocol.layers(block, condition)[::-1]
+    layers = layers[::-1]
     named = (layer.values["population"] for layer in layers if "population" in layer.values)
     population = next(named, study.sets[block.name].population)
     presets = list(population_class(population).presets) if population in POPULATIONS else []
@@ -282,7 +175,7 @@ def _blamed(study: Study, index: int, condition: Condition | None, cause: str) -
             if (value := values.get(key)) and (repr(value) in cause or f"{value}:" in cause):
                 advice = nearest(value, known)
                 return Problem((*place, key), cause + advice * ("?" in advice))
-    return Problem(("blocks", index), cause)
+    return Problem(("blocks", study.protocol.blocks.index(block)), cause)
 
 
 def _picture_fault(folder: Path, file: str) -> str | None:

@@ -2,20 +2,21 @@
 
 import operator
 import random
-from collections.abc import Iterator
-from itertools import islice
+from collections import Counter
+from dataclasses import dataclass
 
 from pydantic import Field
 
 from agents.catalogue import DEFAULT_HERDER
 from trials.engine.setup import Seat, Setup
-from trials.sets.trial import Frozen, Trial
+from trials.sets.trial import Frozen
 from trials.settings.declaration import Presentation
 from trials.study.design.captions import Briefing, briefing_of, briefing_of_lesson
-from trials.study.design.counterbalance import between_levels, cell_of
+from trials.study.design.cells import sequence_of
+from trials.study.design.counterbalance import between_levels, cell_of, group_size_of
 from trials.study.design.labels import Labels
-from trials.study.design.loading import Study
-from trials.study.design.protocol import Block, Until
+from trials.study.design.protocol import Until
+from trials.study.design.study import Study, Variant
 from trials.study.design.variation.factors import combinations
 from trials.study.design.variation.recordings import Clip
 from trials.study.design.variation.staircase import Staircase
@@ -31,6 +32,8 @@ class PlannedTrial(Frozen):
     ----------
     order
         Its place among all of a participant's trials, from 1.
+    repeat
+        How many times the trial has come at these levels in its block, with this one.
     break_s
         The least length of a break before it; None for no break.
     until
@@ -107,66 +110,88 @@ def make_plan(
     study: Study, participant: str, cell: int, with_person: bool, player: Seat | None = None
 ) -> tuple[PlannedTrial, ...]:
     """The session of a participant in a cell of the design. `player` is a model of its own for their seat."""
-    condition, blocks = cell_of(study.protocol, cell)
-    steps: list[PlannedTrial] = []
+    protocol, steps = study.protocol, list[PlannedTrial]()
+    (condition, blocks), between = cell_of(protocol, cell), between_levels(protocol, cell)
+    seating = _Seating(study, with_person, player, group_size_of(protocol, cell))
     for block in blocks:
-        rng = random.Random(f"{study.protocol.seed}/{participant}/{block.name}")
-        trial_set = study.sets[block.name]
-        between, crossed = between_levels(study.protocol, cell), combinations(study.protocol.within_factors(block))
-        has_a_group = any(study.protocol.overrides(block, condition, between | each).players > 1 for each in crossed)
-        length = block.length(len(trial_set.trials), len(crossed))
-        sequence = islice(_sequence(block, list(trial_set.trials), crossed, rng), length)
-        for index, (trial, within, repeat) in enumerate(sequence):
-            counted = index - block.practice
+        variants = {
+            (variant.trial.id, *within.values()): variant
+            for within in combinations(protocol.within_factors(block))
+            for variant in study.variants_at(block, condition, between | within)
+        }
+        together, labelled = study.start_together(variants.values()), study.sets[block.name].factor_levels()
+        rng = random.Random(f"{protocol.seed}/{participant}/{block.name}")
+        repeats, seeds = Counter[object](), dict[tuple[int, int], int]()
+        for index, (trial, within) in enumerate(sequence_of(protocol, block, study.sets[block.name], rng)):
+            variant = variants[key := (trial.id, *within.values())]
+            repeats[key] += 1
+            # All levels of a trial share a seed, so that they differ in nothing but their settings.
+            if (trial.id, repeats[key]) not in seeds:
+                seeds[trial.id, repeats[key]] = rng.getrandbits(32)
+            counted, chosen = index - block.practice, variant.settings
             rests = block.break_every and counted > 0 and counted % block.break_every == 0
-            chosen, seed = study.settings(block, condition, trial, between | within), rng.getrandbits(32)
-            players = chosen.players
-            models = study.setup(block, trial, chosen, seed)
-            team = models.trial
-            setup = models.with_people(players * with_person)
-            if not chosen.start_in_pen:
-                setup = setup.starting_outside_the_pen()
-            own = player
-            if not (with_person or player or study.protocol.conventions.herder_plays_dry_runs):
-                # The study's `herder` is its teammate, who may be made to play badly.
-                own = study.setup(block, trial, chosen.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
-            seats = (own if own and n in team.seats_for(players) else seat for n, seat in enumerate(setup.seats))
-            setup = setup.model_copy(update={"seats": tuple(seats)})
-            recording = study.recordings[block.name][trial.id] if block.watch else None
-            staircase = block.staircase if counted >= 0 else None
             opens_block = bool(steps) and not index and steps[-1].session == block.session
-            steps.append(
-                PlannedTrial(
-                    order=len(steps) + 1,
-                    block=block.name,
-                    practice=counted < 0,
-                    repeat=repeat,
-                    break_s=block.break_s if rests or (block.break_before and opens_block) else None,
-                    presentation=chosen.presentation,
-                    setup=recording.setup if recording else setup,
-                    session=block.session,
-                    players=players,
-                    stand_in=models.seats[0] if has_a_group or players > 1 else None,
-                    until=block.until if counted >= 0 else None,
-                    lesson=lesson_of(trial) if block.tutorial else None,
-                    factors=between | within | trial.factors,
-                    staircase=staircase,
-                    staircase_value=staircase.start if staircase else None,
-                    clip=recording.clip if recording else None,
-                    in_step=has_a_group and players == 1,
-                )
+            recording = study.recordings[block.name][trial.id] if block.watch else None
+            setup, stand_in = (
+                (recording.setup, None) if recording else seating.seat(variant, seeds[trial.id, repeats[key]], together)
             )
-    return tuple(with_staircase_value(step, step.staircase.start) if step.staircase else step for step in steps)
+            step = PlannedTrial(
+                order=len(steps) + 1,
+                block=block.name,
+                practice=variant.practice,
+                repeat=repeats[key],
+                break_s=block.break_s if rests or (block.break_before and opens_block) else None,
+                presentation=chosen.presentation,
+                setup=setup,
+                session=block.session,
+                players=chosen.players,
+                stand_in=stand_in,
+                until=None if variant.practice else block.until,
+                lesson=lesson_of(trial) if block.tutorial else None,
+                factors=variant.levels | {name: trial.factors[name] for name in labelled if name in trial.factors},
+                staircase=block.staircase,
+                clip=recording.clip if recording else None,
+                in_step=together and chosen.players == 1,
+            )
+            steps.append(_at_the_start(step, step.staircase) if step.staircase else step)
+    return tuple(steps)
 
 
-def _sequence(
-    block: Block, trials: list[Trial], crossed: list[dict[str, str]], rng: random.Random
-) -> Iterator[tuple[Trial, dict[str, str], int]]:
-    rule = block.until or block.staircase
-    practice = [(trial, crossed[0]) for trial in trials[: block.practice]]
-    counted = [(trial, levels) for levels in crossed for trial in trials[block.practice :]]
-    passes = [(practice, 1)] + [(counted, n + 1) for n in range(rule.max_trials if rule else block.repeats)]
-    for group, repeat in passes:
-        # Only `random()` is promised to give the same numbers in every version of Python.
-        for trial, levels in sorted(group, key=lambda _: rng.random()) if block.order == "shuffle" else group:
-            yield trial, levels, repeat
+def _at_the_start(trial: PlannedTrial, staircase: Staircase) -> PlannedTrial:
+    """Practice stays there, and does not move the staircase."""
+    trial = with_staircase_value(trial, staircase.start)
+    return trial.model_copy(update={"staircase": None, "staircase_value": None}) if trial.practice else trial
+
+
+@dataclass(frozen=True)
+class _Seating:
+    """Who takes the seats in one participant's trials."""
+
+    study: Study
+    with_person: bool
+    player: Seat | None
+    group_size: int
+
+    def seat(self, variant: Variant, seed: int, together: bool) -> tuple[Setup, Seat | None]:
+        """A trial's set-up, and the model for the seat of a member of their group who is not there."""
+        study, (block, _, _, trial, chosen, _) = self.study, variant
+        players = chosen.players
+        if together and players < self.group_size <= variant.herder_count:
+            # The seats are those that the whole group would have, so that they do not tell who is on the field.
+            seats_of_the_group = {"players": self.group_size, "teammates": variant.herder_count - self.group_size}
+            chosen = chosen.model_copy(update=seats_of_the_group)
+        models = study.setup(block, trial, chosen, seed)
+        setup, taken = models.with_people(players * self.with_person), models.trial.seats_for(players)
+        if block.staircase:
+            # One start suits all of its values, even if it widens the pen.
+            setup = setup_at(setup, block.staircase, block.staircase.reach[1], players)
+        if not chosen.start_in_pen:
+            setup = setup.starting_outside_the_pen()
+        own = self.player
+        if not (self.with_person or own or study.protocol.conventions.herder_plays_dry_runs):
+            # The study's `herder` is its teammate, who may be made to play badly.
+            own = study.setup(block, trial, chosen.model_copy(update={"herder": DEFAULT_HERDER})).seats[0]
+        if own:
+            seats = (own if number in taken else seat for number, seat in enumerate(setup.seats))
+            setup = setup.model_copy(update={"seats": tuple(seats)}).with_models_as_people(taken)
+        return setup, models.seats[0] if together else None

@@ -4,12 +4,12 @@ import operator
 from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_validator, model_validator
 
 from trials.files.names import portable_path
 from trials.files.validation import AnyCase, Frozen, Place
-from trials.sets.trial import LevelName
-from trials.settings.declaration import FIRST_VERSION, Overrides, TimeLimit
+from trials.sets.factor_names import MAX_FACTORS, MAX_LEVELS, LevelName
+from trials.settings.declaration import FIRST_VERSION, MAX_TIME_LIMIT_S, Overrides, TimeLimit, tick_at
 from trials.settings.layers import Layer, ResolvedSettings
 from trials.study.design.bonus import Bonus
 from trials.study.design.labels import LATER_LABELS, Labels
@@ -17,8 +17,9 @@ from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, she
 from trials.study.design.online import Online
 from trials.study.design.questionnaire.questions import Question
 from trials.study.design.variation.factors import Factor, Levels, combinations
+from trials.study.design.variation.recordings import SHOWN_IN_A_CLIP
 from trials.study.design.variation.staircase import Staircase
-from trials.study.design.versions import Conventions, conventions_of
+from trials.study.design.versions import Conventions, conventions_of, uses_keys_of_version_3
 from trials.tutorial.lessons import FROM_THE_STUDY, TUTORIAL
 
 STUDY_FILE = "study.toml"
@@ -41,6 +42,8 @@ _SWITCH = TypeAdapter(bool)
 Name = Annotated[str, Field(min_length=1, max_length=60)]
 FileName = Annotated[str, AfterValidator(portable_path)]
 Text = Annotated[str, Field(max_length=50_000)]
+_Second = Annotated[float, Field(ge=0, le=MAX_TIME_LIMIT_S)]
+_Patterns = Annotated[tuple[FileName, ...], Field(max_length=1_000)]
 
 
 class Condition(Frozen):
@@ -60,7 +63,7 @@ class Until(Frozen):
 
 
 class Block(Frozen):
-    """A run of trials from one set.
+    """A run of trials from one set, or of recordings.
 
     Attributes
     ----------
@@ -76,6 +79,10 @@ class Block(Frozen):
         Only people in these do it; everyone if it is empty.
     tutorial
         It is the tutorial, which has its own trials and needs no other key.
+    max_run
+        The most trials in a row at one combination of levels.
+    watch, clip_s
+        Patterns that name recordings, by their source, and the stretch of each that is shown.
     """
 
     name: Name
@@ -96,8 +103,8 @@ class Block(Frozen):
     tutorial: bool = Field(False, exclude_if=operator.not_)
     max_run: int | None = Field(None, ge=1, exclude_if=operator.not_)
     staircase: Staircase | None = Field(None, exclude_if=operator.not_)
-    watch: dict[LevelName, tuple[str, ...]] = Field({}, max_length=50, exclude_if=operator.not_)
-    clip_s: tuple[float, float] | None = Field(None, exclude_if=operator.not_)
+    watch: dict[LevelName, _Patterns] = Field({}, max_length=MAX_LEVELS, exclude_if=operator.not_)
+    clip_s: tuple[_Second, _Second] | None = Field(None, exclude_if=operator.not_)
 
     @model_validator(mode="before")
     @classmethod
@@ -107,10 +114,26 @@ class Block(Frozen):
                 return {"name": TUTORIAL.name, **KEYS_OF_THE_TUTORIAL, **content}
         return content
 
-    def length(self, available: int, cells: int = 1) -> int:
-        """The most trials that it has, given how many its set offers and the combinations of levels in it."""
-        rule = self.until or self.staircase
-        return self.practice + (rule.max_trials if rule else (available - self.practice) * self.repeats * cells)
+    @field_validator("clip_s", mode="before")
+    @classmethod
+    def _is_a_stretch(cls, clip_s: Any) -> Any:
+        if clip_s is not None and not (isinstance(clip_s, list | tuple) and len(clip_s) == 2):
+            raise ValueError("give the first and the last second that is shown, as in clip_s = [0, 20]")
+        return clip_s
+
+    @field_validator("clip_s")
+    @classmethod
+    def _has_a_length(cls, clip_s: tuple[float, float] | None) -> tuple[float, float] | None:
+        if clip_s and tick_at(clip_s[0]) >= tick_at(clip_s[1]):
+            raise ValueError("a clip must begin before it ends, as in clip_s = [0, 20]")
+        return clip_s
+
+    @field_validator("watch", mode="before")
+    @classmethod
+    def _has_lists_by_source(cls, watch: Any) -> Any:
+        if not (isinstance(watch, dict) and watch and all(watch.values())):
+            raise ValueError('name each source and its logs, as in watch = { person = ["recordings/people/*.csv"] }')
+        return {source: [given] if isinstance(given, str) else given for source, given in watch.items()}
 
     def is_for(self, condition: Condition | None) -> bool:
         """Whether people in a condition do it."""
@@ -151,7 +174,7 @@ class Protocol(Frozen):
     questions: tuple[Question, ...] = Field((), max_length=200)
     conditions: tuple[Condition, ...] = Field((), max_length=50)
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=50)
-    factors: tuple[Factor, ...] = Field((), max_length=20, exclude_if=operator.not_)
+    factors: tuple[Factor, ...] = Field((), max_length=MAX_FACTORS, exclude_if=operator.not_)
     markers: Annotated[Literal["lsl"] | None, AnyCase] = Field(None, exclude_if=operator.not_)
 
     @property
@@ -169,6 +192,10 @@ class Protocol(Frozen):
         within = (factor for factor in self.factors if factor.varies == "within" and not block.tutorial)
         return [factor for factor in within if not factor.blocks or block.name in factor.blocks]
 
+    def factors_of(self, block: Block) -> list[Factor]:
+        """All that reach a block's trials, the weakest first."""
+        return [*self.between_factors, *self.within_factors(block)]
+
     def layers(self, block: Block, condition: Condition | None, levels: Levels | None = None) -> list[Layer]:
         """What the study says of a block's trials.
 
@@ -183,7 +210,8 @@ class Protocol(Frozen):
             layers = [layer.only(FROM_THE_STUDY) for layer in layers]
         place = ("blocks", self.blocks.index(block), "settings")
         layers.append(Layer(f"block {block.name}", block.settings.given(), place))
-        return layers + self._layers_of(self.within_factors(block), levels or {})
+        layers += self._layers_of(self.within_factors(block), levels or {})
+        return [layer.only(SHOWN_IN_A_CLIP) for layer in layers] if block.watch else layers
 
     def _layers_of(self, factors: list[Factor], levels: Levels) -> list[Layer]:
         return [
@@ -200,6 +228,11 @@ class Protocol(Frozen):
         """Each block with each condition that does it."""
         return [(block, each) for each in self.conditions or [None] for block in self.blocks if block.is_for(each)]
 
+    def blocks_by_levels(self) -> list[tuple[Block, Condition | None, dict[str, str]]]:
+        """The same at each combination of the levels that reach the block."""
+        pairs = self.blocks_by_condition()
+        return [(block, each, levels) for block, each in pairs for levels in combinations(self.factors_of(block))]
+
     @property
     def has_tutorial(self) -> bool:
         """Whether any block is the tutorial."""
@@ -210,6 +243,11 @@ class Protocol(Frozen):
         """Whether it gives a setting that came with version 3."""
         return any(FIRST_VERSION[name] >= 3 for level in self.levels().values() for name in level.given())
 
+    @property
+    def has_later_keys(self) -> bool:
+        """Whether it has any key that came with version 3, and that releases before it would refuse."""
+        return self.has_later_settings or uses_keys_of_version_3(self, self.online, *self.blocks, *self.questions)
+
     def overrides(self, block: Block, condition: Condition | None, levels: Levels | None = None) -> ResolvedSettings:
         """The same as one record, without what the block's set says."""
         return ResolvedSettings.of(self.layers(block, condition, levels))
@@ -219,13 +257,18 @@ class Protocol(Frozen):
         """Whether people play together in any condition."""
         return any(map(self.group_sizes, self.conditions or [None]))
 
-    def group_sizes(self, condition: Condition | None) -> set[int]:
-        """How many people play together in those blocks of a condition that are not played alone."""
+    def group_sizes(self, condition: Condition | None, between: Levels | None = None) -> set[int]:
+        """How many people play together in those trials of a condition that are not played alone.
+
+        Without `between`, that is at any levels between people.
+        """
+        seating = [factor for factor in self.factors if ("players",) in factor.given_keys()]
+        given = {each.name: between[each.name] for each in self.between_factors if between and each.name in between}
         return {
-            self.overrides(block, condition, levels).players
+            self.overrides(block, condition, levels | given).players
             for block in self.blocks
             if block.is_for(condition)
-            for levels in combinations([*self.between_factors, *self.within_factors(block)])
+            for levels in combinations(factor for factor in self.factors_of(block) if factor in seating)
         } - {1}
 
     def sessions(self, condition: Condition | None) -> list[int]:
@@ -240,7 +283,7 @@ class Protocol(Frozen):
         return texts | {("questions", n, "text"): each.text for n, each in enumerate(self.questions)}
 
     def levels(self) -> dict[Place, Overrides]:
-        """The settings of the study, each condition and each block, by their place in the file."""
+        """The settings of the study, each condition, each level and each block, by their place in the file."""
         levels: dict[Place, Overrides] = {("settings",): self.settings}
         levels |= {("conditions", n, "settings"): each.settings for n, each in enumerate(self.conditions)}
         for n, factor in enumerate(self.factors):

@@ -91,6 +91,12 @@ _SINCE_VERSION_2 = {
     "Block": {"conditions", "session", "until"},
     "Question": {"blocks", "step", "lines", "items", "reverse", "correct", "attempts", "reread", "eligible"},
 }
+_SINCE_VERSION_3 = {
+    "Protocol": {"factors", "markers"},
+    "Online": {"blind"},
+    "Block": {"tutorial", "max_run", "staircase", "watch", "clip_s"},
+    "Question": {"judges"},
+}
 
 
 def conventions_of(version: int) -> Conventions:
@@ -110,6 +116,11 @@ def too_new(record: BaseModel, version: int, place: Place = ()) -> Iterator[Prob
                 yield from too_new(part, version, (*place, key, index)) if isinstance(part, BaseModel) else ()
 
 
+def uses_keys_of_version_3(*records: BaseModel) -> bool:
+    """Whether any of a study's tables has a value for one, the settings aside."""
+    return any(getattr(record, key) for record in records for key in _SINCE_VERSION_3.get(type(record).__name__, ()))
+
+
 def _first_version(record: BaseModel, key: str) -> int:
     if key not in record.model_fields_set:
         return 1
@@ -119,6 +130,6 @@ def _first_version(record: BaseModel, key: str) -> int:
         return record.rules.since_version
     if isinstance(record, Question) and key == "when":
         return 2 if record.when.startswith("after-") else 1
-    if (type(record).__name__, key) == ("Block", "tutorial"):
+    if key in _SINCE_VERSION_3.get(type(record).__name__, ()):
         return 3
     return 2 if key in _SINCE_VERSION_2.get(type(record).__name__, ()) else 1

@@ -62,8 +62,11 @@ def recruiting_doubts(protocol: Protocol) -> Iterator[str]:
         for size in (size for size in sorted(sizes) if online.max_participants % size):
             yield f"max_participants is not a whole number of groups of {size}, so the last places stay empty"
     for condition in protocol.conditions or [None]:
-        own = (block for block in protocol.blocks if block.is_for(condition))
-        if len({block.session for block in own if protocol.overrides(block, condition).players > 1}) > 1:
+        own = ((block, levels) for block, each, levels in protocol.blocks_by_levels() if each is condition)
+        if (
+            len({block.session for block, levels in own if protocol.overrides(block, condition, levels).players > 1})
+            > 1
+        ):
             yield "a group must meet again for a later session, and a member who is over lobby_wait_s late is given up"
             break
     if online.recruiter != "prolific":

@@ -8,7 +8,7 @@ from trials.sets.trial import TrialSet
 from trials.study.design.protocol import Protocol
 from trials.tutorial.labels import TutorialLabels
 
-_FIRST_PERSON_AIDS = ("pointers", "minimap")
+FIRST_PERSON_AIDS = ("pointers", "minimap")
 
 
 def questions_never_asked(protocol: Protocol, sets: Mapping[str, TrialSet]) -> Iterator[Problem]:
@@ -23,12 +23,12 @@ def questions_never_asked(protocol: Protocol, sets: Mapping[str, TrialSet]) -> I
 
 
 def aids_never_seen(protocol: Protocol, sets: Mapping[str, TrialSet]) -> Iterator[Problem]:
-    """Aids of the first-person view, in a condition or a block that is played only from above."""
+    """Aids of the first-person view, in a condition, a level or a block that is played only from above."""
     is_seen: dict[Place, bool] = {}
-    for block, condition in protocol.blocks_by_condition():
-        trial_set, layers = sets[block.name], protocol.layers(block, condition)
+    for block, condition, levels in protocol.blocks_by_levels():
+        trial_set, layers = sets[block.name], protocol.layers(block, condition, levels)
         # The study's own settings are left alone: they make no difference between anyone.
-        if places := [(*each.place, aid) for each in layers[1:] for aid in _FIRST_PERSON_AIDS if each.values.get(aid)]:
+        if places := [(*each.place, aid) for each in layers[1:] for aid in FIRST_PERSON_AIDS if each.values.get(aid)]:
             views = {trial_settings(trial_set, trial, study=layers).view for trial in trial_set.trials}
             is_seen |= {place: is_seen.get(place, False) or "first-person" in views for place in places}
     for place in (place for place, seen in is_seen.items() if not seen):

@@ -1,17 +1,21 @@
 """Factors: named tables of settings that vary within people or between them."""
 
+import math
+import operator
 from collections.abc import Iterable, Mapping
 from itertools import product
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from trials.files.validation import AnyCase, Frozen
-from trials.sets.trial import FactorName, LevelName
+from trials.files.validation import AnyCase, Frozen, Place
+from trials.sets.factor_names import MAX_LEVELS, FactorName, LevelName
 from trials.settings.declaration import Overrides
 
+MAX_SHARE = 100
 Levels: TypeAlias = Mapping[str, str]
 """A level for each of some factors, by the factor's name."""
+_EXAMPLE = "levels = { clear = {}, foggy = { sight_m = 20 } }"
 
 
 class Factor(Frozen):
@@ -23,15 +27,71 @@ class Factor(Frozen):
         The blocks in which a factor within people varies; all but the tutorial if it is empty.
     levels
         Each level's settings. The first is the reference.
+    shares
+        How many times a trial is played at a level, if not once.
     """
 
     name: FactorName
     varies: Annotated[Literal["within", "between"], AnyCase]
     blocks: tuple[str, ...] = ()
-    levels: dict[LevelName, Overrides] = Field(min_length=2, max_length=50)
+    levels: dict[LevelName, Overrides] = Field(max_length=MAX_LEVELS)
+    shares: dict[str, Annotated[int, Field(ge=1, le=MAX_SHARE)]] = Field({}, exclude_if=operator.not_)
+
+    @field_validator("levels", mode="before")
+    @classmethod
+    def _are_tables_of_settings(cls, levels: Any) -> Any:
+        if not (isinstance(levels, dict) and all(isinstance(each, dict | Overrides) for each in levels.values())):
+            raise ValueError(f"each level is a name and a table of settings, as in {_EXAMPLE}")
+        if any(isinstance(each, dict) and "settings" in each for each in levels.values()):
+            raise ValueError(f"a level holds its settings itself, without the word settings, as in {_EXAMPLE}")
+        if len(levels) < 2:
+            raise ValueError(f"a factor needs at least two levels, as in {_EXAMPLE}")
+        return levels
+
+    def share_of(self, level: str) -> int:
+        """How many times a trial is played at a level."""
+        return self.shares.get(level, 1)
+
+    def given_keys(self) -> dict[Place, str]:
+        """Each setting or parameter that any level gives, with the first level that does."""
+        found: dict[Place, str] = {}
+        for level, settings in self.levels.items():
+            found |= {key: level for key in settings.by_key() if key not in found}
+        return found
+
+    def varied_keys(self) -> dict[Place, str]:
+        """The same, without those to which all levels give one value."""
+        tables = [settings.by_key() for settings in self.levels.values()]
+        return {key: level for key, level in self.given_keys().items() if differ(each.get(key) for each in tables)}
 
 
 def combinations(factors: Iterable[Factor]) -> list[dict[str, str]]:
     """Every combination of some factors' levels. The first has each reference level, and no factors have one."""
     pairs = ([(factor.name, level) for level in factor.levels] for factor in factors)
     return [dict(combination) for combination in product(*pairs)]
+
+
+def combination_count(factors: Iterable[Factor]) -> int:
+    """How many there are, without listing them."""
+    return math.prod(len(factor.levels) for factor in factors)
+
+
+def plays_of_a_trial(factors: Iterable[Factor]) -> int:
+    """How many times some factors within people have one trial played."""
+    return math.prod(sum(map(factor.share_of, factor.levels)) for factor in factors)
+
+
+def replacing(settings: Overrides) -> dict[Place, Any]:
+    """The values that take the place of weaker ones. Events do so only as `[]`, and otherwise add up."""
+    return {key: value for key, value in settings.by_key().items() if key != ("events",) or not value}
+
+
+def differ(values: Iterable[object]) -> bool:
+    """Whether some settings are not all equal. Events cannot be put in a set."""
+    listed = list(values)
+    return any(value != listed[0] for value in listed)
+
+
+def levels_in_words(levels: Levels) -> str:
+    """Such as "speed = slow, cows = three"."""
+    return ", ".join(f"{name} = {level}" for name, level in levels.items())

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Annotated
 
 from pydantic import Field
 
 from trials.files.validation import Frozen
 
 UNCOUNTED_REVERSALS = 2
+_Number = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
 class Staircase(Frozen):
@@ -25,10 +27,10 @@ class Staircase(Frozen):
     """
 
     setting: str = Field(min_length=1, max_length=200)
-    start: float
-    step: float
-    min: float | None = None
-    max: float | None = None
+    start: _Number
+    step: _Number
+    min: _Number | None = None
+    max: _Number | None = None
     harder_after: int = Field(2, ge=1, le=100)
     easier_after: int = Field(1, ge=1, le=100)
     reversals: int = Field(8, ge=1, le=1_000)
@@ -39,6 +41,26 @@ class Staircase(Frozen):
         """Its setting as a path. A model's name may itself have dots."""
         first, *rest = self.setting.split(".")
         return (first, ".".join(rest[:-1]).strip("\"'"), rest[-1]) if len(rest) > 1 else (first, *rest)
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The least and the greatest value at which a trial can be played."""
+        moves = self.max_trials - 1
+        ends = (
+            self.start + self.step * (moves // self.harder_after),
+            self.start - self.step * (moves // self.easier_after),
+        )
+        return self.within_limits(min(ends)), self.within_limits(max(ends))
+
+    def within_limits(self, value: float) -> float:
+        """The nearest value that `min` and `max` allow, without the errors of adding fractions."""
+        value = round(value, 9) if self.min is None else max(round(value, 9), self.min)
+        return value if self.max is None else min(value, self.max)
+
+    def fewest_trials(self, reversals: int) -> int:
+        """How many it takes at least to turn so often."""
+        quicker, slower = sorted((self.harder_after, self.easier_after))
+        return (reversals + 2) // 2 * quicker + (reversals + 1) // 2 * slower
 
     def after(self, successes: Iterable[bool]) -> "StaircaseState":
         """Where it stands after some trials."""
@@ -74,9 +96,7 @@ class StaircaseState:
             return
         if direction == -self._direction:
             self.reversal_values += (self.value,)
-        value = round(self.value + direction * rule.step, 9)
-        value = value if rule.min is None else max(value, rule.min)
-        self.value = value if rule.max is None else min(value, rule.max)
+        self.value = rule.within_limits(self.value + direction * rule.step)
         self._streak, self._direction = 0, direction
 
     @property
