@@ -17,7 +17,7 @@ from trials.sets.factor_names import MAX_FACTORS, MAX_LEVELS, spelt_alike, why_r
 from trials.sets.field_checks import field_doubts, field_problems
 from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import ByModel, Overrides
-from trials.settings.event_checks import problems_in_any_trial
+from trials.settings.event_checks import event_problems, problems_in_any_trial
 
 
 def checked_set(content: Mapping[str, Any], locate: Callable[[Place], str], as_draft: bool = False) -> TrialSet:
