@@ -46,10 +46,10 @@ class Preload:
         Recordings that are `watched` are never run, as they may name code that must not be imported.
         """
         self.compositor.window, setups = self._window, list(setups)
-        shown = [*setups, *watched]
+        fields = [field for setup in (*setups, *watched) for field in setup.fields]
         self._draw(self._scene)
         # Scenery takes seconds to compile, which open fields need not wait for.
-        if not shown or any(map(_has_scenery_or_fog, shown)):
+        if not fields or any(field.has_barriers or field.sight_m for field in fields):
             self._draw(replace(self._scene, field=_WITH_EVERYTHING, intents=(Intent(0, 0, (0.0, 0.0)),)))
         for setup in one_of_each_kind(setups):
             scene = Scene.of(rehearse(setup))
@@ -67,8 +67,3 @@ class Preload:
             self.compositor.draw(
                 scene, Look(view, Aids(True, True, True, "clear", pointers=True, herded_mark=True)), Captions()
             )
-
-
-def _has_scenery_or_fog(setup: Setup) -> bool:
-    fog_comes = any(event.field.get("sight_m") for event in setup.scheduled_events)
-    return bool(setup.field.obstacles or setup.field.fences or setup.field.sight_m or fog_comes)

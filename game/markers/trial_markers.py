@@ -44,7 +44,7 @@ class TrialMarkers:
                 self._sender.add(self._sample(world))
             for event in world.events:
                 if event.tick == world.tick and (changes := _changes(event, self._trial.setup.population)):
-                    self._mark("event", changes=changes)
+                    self._mark("event", number=event.number, changes=changes)
             self._mark_pushes(world)
             self._mark_containment(world)
 

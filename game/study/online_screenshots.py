@@ -21,10 +21,12 @@ from trials.study.design.captions import clock
 from trials.study.design.labels import filled
 from trials.study.design.loading import Study
 from trials.study.design.online import session_outcome
+from trials.study.design.protocol import Protocol
+from trials.study.design.variation.factors import combinations
 from trials.study.order import Order
 from trials.study.preview.schedule import example_record, foreseen, other_endings
 from trials.study.records import QUIT_GROUP
-from trials.study.steps import Ending, Playing, Waiting
+from trials.study.steps import Ending, Playing, Waiting, Watching
 
 Shots = Iterator[tuple[str, Callable[[], object]]]
 """Each screen's name, and a function that shows it."""
@@ -36,6 +38,13 @@ class _Line(NamedTuple):
     words: str
     size: int = 17
     colour: Colour = INK
+
+
+def example_cells(protocol: Protocol) -> dict[str, range]:
+    """By condition, a cell for each combination of the levels between people."""
+    names = [each.name for each in protocol.conditions] or [""]
+    count = len(names) * len(combinations(protocol.between_factors))
+    return {name: range(first, count, len(names)) for first, name in enumerate(names)}
 
 
 class OnlineTour:
@@ -52,7 +61,7 @@ class OnlineTour:
         self._study, self._window, self._backdrop, self._screens = study, window, backdrop, screens
         self._labels, self._online = study.protocol.labels.with_stand_ins(), study.protocol.online
         self._draw_start = draw_start
-        cells = range(len(study.protocol.conditions) or 1)
+        cells = (cell for own in example_cells(study.protocol).values() for cell in own)
         self._steps = [step for cell in cells for step in foreseen(study, cell)]
         self._trials = [step for step in self._steps if isinstance(step, Playing)]
 
@@ -71,14 +80,18 @@ class OnlineTour:
         yield "loading", self._card(labels.loading)
 
     def _playing(self) -> Shots:
-        labels, first = self._labels, self._trials[0]
+        labels, clips = self._labels, [step for step in self._steps if isinstance(step, Watching)]
         self._window.on_escape = lambda: None
-        yield "mouse", partial(self._set_the_mouse, "")
-        yield "mouse-refused", partial(self._set_the_mouse, labels.click_again)
-        yield "mouse-try", self._card("", _Line(labels.mouse_trying))
-        yield "reconnecting", partial(self._ready_under, labels.reconnecting, first)
+        if self._trials:
+            yield "mouse", partial(self._set_the_mouse, "")
+            yield "mouse-refused", partial(self._set_the_mouse, labels.click_again)
+            yield "mouse-try", self._card("", _Line(labels.mouse_trying))
+        yield "reconnecting", partial(self._ready_under, labels.reconnecting, (self._trials or clips)[0])
         onward = [Button(labels.proceed, True, primary=True)]
-        yield "interrupted", self._card(first.title, _Line(labels.interrupted), buttons=onward)
+        for step in self._trials[:1]:
+            yield "interrupted", self._card(step.title, _Line(labels.interrupted), buttons=onward)
+        for clip in clips[:1]:
+            yield "recording-interrupted", partial(self._screens.ready_to_watch, clip, labels.watch_interrupted)
         self._window.on_escape, again = None, [Button(labels.continue_here, True, primary=True)]
         yield "other-tab", self._card("", _Line(labels.other_tab), buttons=again)
         yield "idle", self._card("", _Line(labels.idle_note), buttons=again)
@@ -194,7 +207,7 @@ class OnlineTour:
         page.buttons(Button(labels.mouse_try, False), Button(labels.proceed, True, primary=True))
         page.run(focused=False)
 
-    def _ready_under(self, banner: str, step: Playing) -> None:
+    def _ready_under(self, banner: str, step: Playing | Watching) -> None:
         self._window.banner = lambda: banner
         try:
             self._screens.ready(step)

@@ -98,11 +98,15 @@ class StudyScreens:
     def ready(self, step: Playing | Watching) -> bool:
         """Returns True to start, and False to quit."""
         if isinstance(step, Watching):
-            task = briefing_of_clip(self._labels, step.trial.presentation).task
-            return ask_to_watch(self._window, self._backdrop, step.title, task, self._labels.watch_start)
+            return self.ready_to_watch(step)
         look = self.shown_as(step)[0]
         briefing = step.trial.briefing(self._labels, self._conventions)
         return ask_ready(self._window, self._backdrop, step.title, briefing, look, step.trial.presentation.turn_keys)
+
+    def ready_to_watch(self, step: Watching, note: str = "") -> bool:
+        """The same before a recording, under a note."""
+        task = briefing_of_clip(self._labels, step.trial.presentation).task
+        return ask_to_watch(self._window, self._backdrop, step.title, task, self._labels.watch_start, note)
 
     def behind_the_result(self, compositor: Compositor, played: Played) -> Backdrop | None:
         """The field as a trial left it, after a moment's stay on it. None if the study's results are plain."""
