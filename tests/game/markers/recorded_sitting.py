@@ -1,6 +1,7 @@
 """Sits through the study in the working folder in real time, with a recorder in another process.
 
-It prints what the recorder heard, and its own note of each frame of a trial. Run it only through `isolated`.
+It prints what the recorder heard, and its own note of each frame of a trial. With the argument `real`, the window
+is on the display. Run it only through `isolated`.
 """
 
 import json
@@ -24,13 +25,13 @@ from trials.study.session import Session
 
 
 def sit(window, clock):
-    """Returns for each frame its log, its tick, and LSL's time before and after it was drawn and shown."""
+    """Returns for each frame its log, its tick, and LSL's time before it was drawn, once shown, and after."""
     patch, frames, draw, confirm = pytest.MonkeyPatch(), [], TrialLoop._draw, reception._recorder_started
 
     def noted(loop):
         before, tick = clock(), loop._run.world.tick
         draw(loop)
-        frames.append([loop.result.log.name, tick, before, clock()])
+        frames.append([loop.result.log.name, tick, before, flips[-1], clock()])
         if len(frames) == 2:
             pygame.event.post(tap("escape")[0])
 
@@ -38,7 +39,9 @@ def sit(window, clock):
         wait_for(lambda: all(map(outlets.is_heard, (MARKER_STREAM, STATE_STREAM))), "the recorder")
         return confirm(loader, session, outlets)
 
+    flips, flip = [], pygame.display.flip
     answer_every_page(patch)
+    patch.setattr(pygame.display, "flip", lambda: flip() or flips.append(clock()))
     patch.setattr(TrialLoop, "_draw", noted)
     patch.setattr(reception, "_recorder_started", once_connected)
     with Loader(window) as loader, Session(load_study("study"), "P1", "participant") as session:
@@ -52,7 +55,8 @@ def main():
         try:
             pygame.display.init()
             pygame.font.init()
-            frames = sit(Window(pygame.display.set_mode((160, 90), depth=32)), pylsl.local_clock)
+            window = Window.open(False) if "real" in sys.argv else Window(pygame.display.set_mode((160, 90), depth=32))
+            frames = sit(window, pylsl.local_clock)
             json.dump({**json.loads(recorder.communicate(timeout=60)[0]), "frames": frames}, sys.stdout)
         finally:
             recorder.kill()

@@ -20,7 +20,7 @@ def test_an_inlet_gets_each_marker_once_stamped_within_the_frame_of_its_tick():
     folder = write_marked_study()
     ended = isolated(sys.executable, "-m", "tests.game.markers.recorded_sitting")
     assert ended.returncode == 0, ended.stderr
-    heard = json.loads(ended.stdout)
+    heard = json.loads(ended.stdout.splitlines()[-1])
     logs = [herdlab.read_log(path) for path in sorted(folder.glob("data/P1/logs/*.csv"))]
     markers = [json.loads(text) | {"stamp": stamp} for (text,), stamp, _ in heard["markers"]]
     names = [each.get("step", each["marker"]) for each in markers]
@@ -34,5 +34,5 @@ def test_an_inlet_gets_each_marker_once_stamped_within_the_frame_of_its_tick():
     of_ticks = [each for each in markers if "time" in each and each["marker"] not in ("pause", "resume")]
     for each in of_ticks + states.to_dict("records"):
         name, tick = logs[int(each["order"]) - 1].path.name, round(each["time"] * 50)
-        began, done = next(frame[2:] for frame in heard["frames"] if frame[0] == name and frame[1] >= tick)
-        assert began - TIE_S <= each["stamp"] <= done + TIE_S
+        shown, done = next(frame[3:] for frame in heard["frames"] if frame[0] == name and frame[1] >= tick)
+        assert shown - TIE_S <= each["stamp"] <= done + TIE_S

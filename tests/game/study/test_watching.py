@@ -65,7 +65,7 @@ def sitting(make_compositor, monkeypatch, folder):
             for event in Sitting.keys.get(len(Sitting.frames), []):
                 pygame.event.post(event)
 
-    answer_every_page(monkeypatch, lambda page: Sitting.pages.get(getattr(page, "heading", "")))
+    answer_every_page(monkeypatch, lambda page: Sitting.pages.get(getattr(page, "heading", ""), [None]).pop(0))
     write = Page.text
     monkeypatch.setattr(
         Page, "text", lambda page, text, *a, **b: Sitting.words.append(text) or write(page, text, *a, **b)
@@ -100,19 +100,11 @@ def test_each_clip_runs_in_real_time_and_nothing_tells_its_source(sitting, folde
 
 def test_a_pause_holds_the_clip_and_someone_who_quits_sees_it_again_from_its_start(sitting):
     sitting.keys.update({10: tap("escape"), 70: [pygame.Event(pygame.WINDOWFOCUSLOST)]})
-    sitting.pages["Paused"] = tap("space")
-    sitting.keys[60] = [pygame.Event(pygame.USEREVENT)]
-    real = sitting.window.events
-
-    def events():
-        found = real()
-        if any(event.type == pygame.USEREVENT for event in found):
-            sitting.pages["Paused"] = tap("q")
-        return found
-
-    sitting.window.events = events
+    sitting.pages["Paused"] = [tap("space"), tap("q")]
     assert sitting.run().done == {1}
-    assert [round(scene.time, 2) for scene, *_ in sitting.frames[2:52]] == [round(1 + n / 50, 2) for n in range(50)]
+    assert [round(scene.time, 2) for scene, *_ in sitting.frames[2:53]] == [
+        round(1 + n / 50, 2) for n in (*range(8), *range(7, 50))
+    ]
     assert [each["outcome"] for each in sitting.lsl.markers if "outcome" in each] == ["watched", "unfinished"]
     assert [name for name in sitting.lsl.names() if name in ("pause", "resume")] == ["pause", "resume", "pause"]
     sitting.frames.clear()
@@ -122,11 +114,11 @@ def test_a_pause_holds_the_clip_and_someone_who_quits_sees_it_again_from_its_sta
 
 
 def test_the_reception_counts_recordings_and_one_that_has_changed_is_passed_over(sitting, folder, caplog):
-    sitting.keys[60], sitting.pages["Paused"] = tap("escape"), tap("q")
+    sitting.keys[60], sitting.pages["Paused"] = tap("escape"), [tap("q")]
     sitting.run()
     with (folder / "b" / "Secret.csv").open("a") as file:
         file.write("\n")
-    sitting.pages["P1 has begun already"] = tap("return")
+    sitting.pages["P1 has begun already"] = [tap("return")]
     with Loader(sitting.window) as loader, Session(load_study(folder), "P1", "participant") as session:
         receive(loader, session, resume=False)
     assert "1 of 2 trials are done" in " ".join(sitting.words)
