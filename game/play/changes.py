@@ -47,6 +47,6 @@ class Changes:
 
 
 def draw_ahead(compositor: Compositor, scene: Scene, look: Look) -> None:
-    """Draw a scene with every aid, without showing it. Otherwise a minimap's first frame would take several."""
+    """Draw a scene with every aid, without showing it. What each makes at first use is then ready."""
     every_aid: dict[str, Any] = dict.fromkeys(AIDS, True)
     compositor.draw(scene, replace(look, aids=replace(look.aids, **every_aid)), Captions())
