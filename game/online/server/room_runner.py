@@ -140,13 +140,17 @@ class RoomRunner:
                 self.interruptions.pop(visitor.name, None)
             elif seat in room.at_fault and (len(players) > 1 or room.step.trial.in_step):
                 self.interruptions[visitor.name] += 1
-            async with visitor.busy:
-                await self._finish(visitor, room, failed)
+        # Side by side, as on two fields, so that no player's result waits for another's files.
+        await asyncio.gather(*(self._finish(visitor, room, failed) for visitor in players))
         del self.numbers[room]
         for visitor in players:
             await self._release(visitor)
 
     async def _finish(self, visitor: Visitor, room: Room, failed: bool) -> None:
+        async with visitor.busy:
+            await self._note_and_go_on(visitor, room, failed)
+
+    async def _note_and_go_on(self, visitor: Visitor, room: Room, failed: bool) -> None:
         try:
             await asyncio.to_thread(visitor.session.note, room.run.result.log)
             if failed:

@@ -76,7 +76,7 @@ class Countdowns:
             waited = now - gathering.awaited_since.get(each.name, math.inf)
             # Someone who is only a little slower is not hurried, and nor is someone in a trial of their own.
             # A model calls nobody, so in a blind study a call comes only when it must.
-            is_slow = waited >= _CALL_AFTER_S and not (each.playing or each.is_blind)
+            is_slow = waited >= _CALL_AFTER_S and not (each.playing or each.showing or each.is_blind)
             if left <= _URGENT_S or is_slow or (waited >= 0 and not each.visible):
                 time = countdown(left)
                 each.call(Call(text=filled(labels.called, time=time), title=filled(labels.called_title, time=time)))

@@ -149,7 +149,9 @@ class GroupCoordinator:
         for each in (each for each in pressed if each.is_blind):
             each.tell_wait(self._blind.after_start(each, now))
         rooms = [self._rooms.seats[name][0] for name in group.members if name in self._rooms.seats]
-        if playing := {room.step.trial.identity for room in rooms if room.step.trial.is_with_the_group}:
+        if any(room.step.trial.players > 1 for room in rooms):
+            return self._end_calls(gathering)
+        if playing := {room.step.trial.identity for room in rooms if room.step.trial.in_step}:
             self._end_calls(gathering)
             return await self._go_on_beside(gathering, [each for each in pressed if not each.is_blind], playing)
         due, looking = self._due(group), [each for each in pressed if each.is_ready]
