@@ -26,7 +26,7 @@ FALLBACKS: dict[str, tuple[str, ...]] = {
     "fault": (),
 }
 """Each outcome, and those whose code it takes if it has none. Only people who came to play get `finished`."""
-_SESSION = re.compile(r"session_([1-9]\d?)")
+SESSION_OUTCOME = re.compile(r"session_([1-9]\d?)")
 _PROLIFIC = "https://app.prolific.com/submissions/complete?cc="
 _USUAL_PARAMETERS = {"prolific": "PROLIFIC_PID", "sona": "survey_code"}
 
@@ -38,7 +38,7 @@ def session_outcome(session: int) -> str:
 
 def _known_outcomes(by_outcome: dict[str, str]) -> dict[str, str]:
     for outcome in by_outcome:
-        if outcome not in FALLBACKS and not _SESSION.fullmatch(outcome):
+        if outcome not in FALLBACKS and not SESSION_OUTCOME.fullmatch(outcome):
             raise ValueError(f"there is no ending {outcome!r}{nearest(outcome, [*FALLBACKS, session_outcome(1)])}")
     return by_outcome
 
@@ -122,4 +122,4 @@ class Online(Frozen):
 
 def _with_fallbacks(outcome: str) -> Iterator[str]:
     yield outcome
-    yield from ("session_over",) if _SESSION.fullmatch(outcome) else FALLBACKS[outcome]
+    yield from ("session_over",) if SESSION_OUTCOME.fullmatch(outcome) else FALLBACKS[outcome]

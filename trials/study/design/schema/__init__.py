@@ -1,0 +1,1 @@
+"""The JSON Schema of `study.toml`, with which an editor completes and checks its keys."""
