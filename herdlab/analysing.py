@@ -25,6 +25,7 @@ from analysis.fitting.methods import FitMethod
 from analysis.fitting.result import Fit
 from trials.engine.settings import make_settings
 from trials.engine.setup import preset
+from trials.export.variation import Variation
 from trials.files.storage import prepare_folder, refuse_existing, write_new
 
 if TYPE_CHECKING:
@@ -50,19 +51,24 @@ def compare(
 ) -> pd.DataFrame:
     """The measures of logs beside those of model herders in the same seats: a row for each player and model.
 
-    `logs` are files or folders. One that cannot be read is named in a warning, and skipped.
+    `logs` are files or folders. One that cannot be read is named in a warning, and skipped. Each factor is a
+    column, and `attrs["factors"]` names them.
     """
     method = Method(trim, order_by)
     entries = load_dataset(as_paths(logs), method, workers).entries
     faults = [f"{entry.path}: {entry.excluded}" for entry in entries if not entry.summary]
     if len(faults) == len(entries):
-        raise HerdlabError("\n".join(faults[:10]))
+        raise HerdlabError("\n".join(faults[:10]) or "these participants only watched, so there is no path to compare")
     for fault in faults:
         logging.getLogger("herdlab").warning("Skipped %s", fault)
     herders = [against] if isinstance(against, str | Path) else against
-    return pd.DataFrame(
-        comparison_rows([entry.summary for entry in entries if entry.summary], herders, method, workers)
-    )
+    summaries = [entry.summary for entry in entries if entry.summary]
+    rows = comparison_rows(summaries, herders, method, workers)
+    variation = replace(Variation.of((each.sidecar for each in summaries), has_onsets=False), has_views=False)
+    sidecars = (each.sidecar for each in summaries for _ in range(len(herders) or 1))
+    table = pd.DataFrame(map(variation.trial_row, rows, sidecars))
+    table.attrs["factors"] = list(variation.factors)
+    return table
 
 
 def analyze(
@@ -96,7 +102,7 @@ def analyze(
     exclusions = [] if exclude is None else read_exclusions(Path(exclude))
     cells = [] if design is None else read_design(Path(design))
     dataset = load_dataset([Path(source)], Method(trim, order_by), workers, exclusions, practice, cells)
-    if not any(entry.summary for entry in dataset.entries):
+    if not (dataset.watched or any(entry.summary for entry in dataset.entries)):
         raise HerdlabError("\n".join(f"{entry.path}: {entry.excluded}" for entry in dataset.entries[:10]))
     return write_analysis(dataset, Path(source), Path(out), against, workers)
 

@@ -10,13 +10,17 @@ from agents.errors import HerdlabError
 from analysis.batch.workers import Workers
 from analysis.data.design_table import Assignment, assigned
 from analysis.data.exclusions import Exclusion
+from analysis.data.factors import Factors
 from analysis.data.trial_summary import Method, TrialSummary, measured_seats, summarise
-from trials.logs.folders import find_logs
+from analysis.data.watched import Watched, watched_by
+from trials.export.factors import levels_of
+from trials.export.sources import find_data
 from trials.logs.reader import read_log
-from trials.logs.sidecar import MOSTLY_IDLE
-from trials.participants.copies import notes_on_copies, repeated_logs
-from trials.participants.permission import states_behind, withheld
+from trials.logs.sidecar import MOSTLY_IDLE, Sidecar
+from trials.participants.copies import each_once, notes_on_copies, repeated_logs
+from trials.participants.permission import state_in, states_behind, withheld
 from trials.study.folders import main_kind
+from trials.study.records import read_record
 from trials.study.states import MEANINGS, Kind, State
 
 _FILES_FOR_WORKERS = 150
@@ -55,18 +59,31 @@ class Entry:
 
 @dataclass(frozen=True)
 class Dataset:
-    """Every file found, and notes on the whole."""
+    """Every file found, every recording that was watched, and notes on the whole."""
 
     entries: list[Entry]
     method: Method
     notes: list[str]
     kind: Kind = "participant"
     design: Sequence[Assignment] = ()
+    watched: Sequence[Watched] = ()
+    factors: Factors = field(default_factory=Factors)
 
     def usable(self, with_practice: bool = False) -> list[TrialSummary]:
         """The logs that are not excluded."""
         kept = (entry for entry in self.entries if not entry.excluded and (with_practice or not entry.practice))
         return [entry.summary for entry in kept if entry.summary]
+
+    def in_order_of_play(self) -> list[TrialSummary]:
+        """The same with practice, one participant after another."""
+        return sorted(
+            self.usable(with_practice=True),
+            key=lambda each: (each.sidecar.participant, each.sidecar.context.get("order", 0), each.sidecar.started_at),
+        )
+
+    def usable_watched(self) -> list[Watched]:
+        """The recordings that were watched, less practice and those that are excluded."""
+        return [each for each in self.watched if not (each.excluded or each.practice)]
 
 
 def load_dataset(
@@ -84,7 +101,7 @@ def load_dataset(
     practice
         Trials with IDs up to this are practice, in logs that do not say. None guesses it for the original's.
     """
-    paths = find_logs(sources)
+    paths, watchers = find_data(sources)
     # A cluster's workers may not see these files.
     local, reading = replace(workers, scheduler=None), partial(_read, method=method)
     entries = [entry for own in local.map(reading, paths, "Reading logs", _FILES_FOR_WORKERS) for entry in own]
@@ -92,18 +109,16 @@ def load_dataset(
     for entry in entries:
         if entry.path in repeated and not entry.excluded:
             entry.excluded = f"a copy of {repeated[entry.path].name}"
+    watched, damaged = _read_watched(watchers)
+    entries += damaged
     if design:
-        summaries = [(entry, entry.summary) for entry in entries if entry.summary]
-        for (entry, trial), sidecar in zip(
-            summaries, assigned([each.sidecar for _, each in summaries], design), strict=True
-        ):
-            entry.summary = replace(trial, sidecar=sidecar)
+        _assign(entries, watched, design)
     read = [(entry, entry.summary) for entry in entries if entry.summary]
+    sidecars = [trial.sidecar for _, trial in read] + [each.sidecar for each in watched]
+    factors = {name.casefold() for sidecar in sidecars for name in levels_of(sidecar)}
     for exclusion in exclusions:
-        if not any(exclusion.covers(trial.sidecar) for _, trial in read):
-            raise exclusion.unmatched([trial.sidecar for _, trial in read])
-    kinds = {trial.sidecar.context.get("kind", "participant") for _, trial in read}
-    kind = main_kind(kinds)
+        exclusion.check(sidecars, factors)
+    kind = main_kind({sidecar.context.get("kind", "participant") for sidecar in sidecars})
     notes = [] if kind == "participant" else [f"There are no participants yet, so this is {kind} data."]
     last_ids: dict[int, int] = defaultdict(int)
     for _, trial in read:
@@ -116,9 +131,8 @@ def load_dataset(
         entry.practice = sidecar.context.get(
             "practice", sidecar.trial.id <= (guessed if practice is None else practice)
         )
-        entry.excluded = entry.excluded or _reason(trial, kind, exclusions)
-        if entry.excluded.startswith(_LISTED):
-            entry.listed_because = entry.excluded.removeprefix(_LISTED).removeprefix(": ")
+        _leave_out_if_listed(entry, sidecar, kind, exclusions)
+        entry.excluded = entry.excluded or _reason(sidecar)
         doubts = {
             "timed out": sidecar.outcome == "timeout",
             "idle: the player never came near a target": trial.idle,
@@ -127,10 +141,16 @@ def load_dataset(
             "a model stood in for a partner": sidecar.context.get("stand_ins"),
         }
         entry.flags = sidecar.timing_problems() + [doubt for doubt, present in doubts.items() if present]
+    for each in watched:
+        _leave_out_if_listed(each, each.sidecar, kind, exclusions)
     _exclude_copies(read)
     notes += [f"{note}." for note in notes_on_copies(sources[0], paths, repeated)]
     notes += _notes_on_the_list(exclusions, entries)
-    return Dataset(entries, method, notes, kind, design)
+    if design and (unused := [name for name in design[0].unused_columns if name in factors]):
+        notes.append(
+            f"The design table's {', '.join(unused)} was not used: a factor's levels come from the trials themselves."
+        )
+    return Dataset(entries, method, notes, kind, design, watched)
 
 
 def _read(path: Path, method: Method) -> list[Entry]:
@@ -145,12 +165,41 @@ def _read(path: Path, method: Method) -> list[Entry]:
         return [Entry(path, None, "unreadable: " + str(error).removeprefix(f"{path}: "))]
 
 
-def _reason(trial: TrialSummary, kind: str, exclusions: Sequence[Exclusion]) -> str:
-    sidecar = trial.sidecar
+def _read_watched(folders: Sequence[Path]) -> tuple[list[Watched], list[Entry]]:
+    """What was watched, and an entry for each folder that cannot be read."""
+    records, damaged, watched = [], [], []
+    for folder in folders:
+        try:
+            records.append(read_record(folder))
+        except HerdlabError as error:
+            damaged.append(Entry(folder, None, f"unreadable: {error}"))
+    for record in each_once(records):
+        state = state_in(record.folder, record.enrolment.kind, record.enrolment.participant)
+        reason = _LEFT_OUT_AS[state] if state and not MEANINGS[state].analysed else ""
+        watched += [replace(each, excluded=reason) for each in watched_by(record)]
+    return watched, damaged
+
+
+def _assign(entries: list[Entry], watched: list[Watched], design: Sequence[Assignment]) -> None:
+    read = [(entry, entry.summary) for entry in entries if entry.summary]
+    sidecars = iter(assigned([trial.sidecar for _, trial in read] + [each.sidecar for each in watched], design))
+    for entry, trial in read:
+        entry.summary = replace(trial, sidecar=next(sidecars))
+    for each in watched:
+        each.sidecar = next(sidecars)
+
+
+def _leave_out_if_listed(entry: Entry | Watched, sidecar: Sidecar, kind: str, exclusions: Sequence[Exclusion]) -> None:
+    """Or if it is of another kind than the one that is analysed."""
+    if entry.excluded:
+        return
     if listed := next((exclusion for exclusion in exclusions if exclusion.covers(sidecar)), None):
-        return _LISTED + (f": {listed.reason}" if listed.reason else "")
-    if (own_kind := sidecar.context.get("kind", kind)) != kind:
-        return f"{own_kind} data"
+        entry.excluded, entry.listed_because = _LISTED + (f": {listed.reason}" if listed.reason else ""), listed.reason
+    elif (own_kind := sidecar.context.get("kind", kind)) != kind:
+        entry.excluded = f"{own_kind} data"
+
+
+def _reason(sidecar: Sidecar) -> str:
     if sidecar.taken_over:
         return "a take-over of another log"
     return "unfinished" if sidecar.outcome == "unfinished" else ""

@@ -21,7 +21,8 @@ _WHO, _TEXTS = ("participant", "trial", "trial_id"), ("condition", "block", "gro
 class Assignment:
     """One row. With no participant it stands for everyone, and with no trial for all of theirs.
 
-    `set_name` says whose trial is meant, where several sets have one with its ID.
+    `set_name` says whose trial is meant, where several sets have one with its ID. `unused_columns` are those of its
+    table that were passed over.
     """
 
     place: str
@@ -29,6 +30,7 @@ class Assignment:
     trial: int | None
     context: dict[str, str | int]
     set_name: str = ""
+    unused_columns: tuple[str, ...] = ()
 
 
 def read_design(path: Path) -> list[Assignment]:
@@ -36,6 +38,7 @@ def read_design(path: Path) -> list[Assignment]:
     wanted = "a participant or trial column, and one for condition, block, session or group"
     table = read_table(path, _is_header, wanted, MAX_SETTINGS_BYTES)
     trial_column = "trial_id" if "trial_id" in table.columns else "trial"
+    unused = tuple(name for name in table.columns if name not in (*_WHO, *_TEXTS, "session", "set"))
     found, spellings = [], dict[tuple[str, str], str]()
     for row in table.rows():
         cells = dict(zip(table.columns, row.cells, strict=False))
@@ -50,7 +53,7 @@ def read_design(path: Path) -> list[Assignment]:
         }
         if (session := whole_number_in(table, row, "session")) is not None:
             context["session"] = session
-        found.append(Assignment(f"{path}: row {row.number}", participant, trial, context, cells.get("set", "")))
+        found.append(Assignment(f"{path}: row {row.number}", participant, trial, context, cells.get("set", ""), unused))
     if not found:
         raise HerdlabError(f"{path}: the table has no rows")
     return found

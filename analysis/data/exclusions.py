@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -43,6 +43,16 @@ class Exclusion:
             and self.session in (None, sidecar.context.get("session", 1))
             and self.position in (None, sidecar.context.get("order"))
         )
+
+    def check(self, sidecars: Sequence[Sidecar], factors: Collection[str]) -> None:
+        """Raise an error if it covers no trial, or more than its row seems to say."""
+        if named := [column for column in self.unused_columns if column in factors]:
+            raise HerdlabError(
+                f"{self.place}: the factor {named[0]} does not narrow a row, so the trials at all its levels would be "
+                "left out; name each trial by its position, and delete this column"
+            )
+        if not any(map(self.covers, sidecars)):
+            raise self.unmatched(sidecars)
 
     def unmatched(self, sidecars: Sequence[Sidecar]) -> HerdlabError:
         """The error for a row that covers no log, with what was probably meant."""

@@ -5,15 +5,18 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, pairwise
+from statistics import mean
 
 import numpy as np
 
 from agents.compiled import Floats
-from agents.field import Field
+from agents.field import DT, Field
+from analysis.data.factors import NO_FACTORS, Factors
 from analysis.data.trial_summary import TrialSummary
 from analysis.measures.barriers import barriers_met, clockwise_round
 from analysis.measures.paths import band_width, dtw_error
 from analysis.plots.field_words import caption_of
+from trials.export.factors import levels_of
 from trials.logs.sidecar import Sidecar
 
 LEAST_PARTICIPANTS = 3
@@ -65,18 +68,21 @@ class Route:
 
 @dataclass(frozen=True, eq=False)
 class TrialsByStart:
-    """Everyone's logs of one start under one condition, and their routes, the commonest first.
+    """Everyone's logs of one start under the same settings, and their routes, the commonest first.
 
     Attributes
     ----------
     label, short_label
         Its name in tables, and the same without the field's traits, for a figure that has those in its caption.
+    cell
+        Its condition, block and levels.
     """
 
     label: str
     short_label: str
     members: list[TrialSummary]
     routes: list[Route]
+    cell: dict[str, str]
 
     @property
     def sidecar(self) -> Sidecar:
@@ -84,19 +90,19 @@ class TrialsByStart:
         return self.members[0].sidecar
 
     @property
-    def cell(self) -> dict[str, str]:
-        """Its condition and block."""
-        return cell_of(self.sidecar)
+    def herder_speed(self) -> float:
+        """A herder's full speed, m/s, as a mean if an event changes it."""
+        return mean(member.herder_speed for member in self.members)
+
+    @property
+    def is_by_chance(self) -> bool:
+        """Whether a staircase or a drawn time decided who shares it."""
+        return "staircase_value" in self.sidecar.context or any(each.range_s for each in self.sidecar.scheduled_events)
 
     @property
     def participants(self) -> int:
         """How many different people played it."""
         return Route("", self.members).participants
-
-
-def cell_of(sidecar: Sidecar) -> dict[str, str]:
-    """A log's condition and block, which no table pools without saying so."""
-    return {name: sidecar.context.get(name) or "" for name in ("condition", "block")}
 
 
 def start_key(sidecar: Sidecar) -> tuple[Hashable, ...]:
@@ -106,32 +112,52 @@ def start_key(sidecar: Sidecar) -> tuple[Hashable, ...]:
     return trial.id, len(trial.herders), sidecar.population, sidecar.physics, targets, sidecar.field
 
 
-def group_by_start(summaries: Iterable[TrialSummary]) -> list[TrialsByStart]:
-    """Group logs. A label names the block, condition and field only where the trial's ID is not enough."""
+def group_by_start(summaries: Iterable[TrialSummary], factors: Factors = NO_FACTORS) -> list[TrialsByStart]:
+    """Group logs. A label names the block, condition, levels and field only where the trial's ID is not enough."""
     members: dict[tuple[Hashable, ...], list[TrialSummary]] = defaultdict(list)
     for trial in summaries:
-        context = trial.sidecar.context
+        sidecar, context = trial.sidecar, trial.sidecar.context
+        varied = frozenset(levels_of(sidecar).items()), context.get("staircase_value"), str(sidecar.scheduled_events)
         members[
-            context.get("block") or "", context.get("condition") or "", *start_key(trial.sidecar), trial.seat
+            context.get("block") or "", context.get("condition") or "", *start_key(sidecar), varied, trial.seat
         ].append(trial)
-    keys = sorted(members, key=lambda key: (*key[:4], key[-1]))
+    keys = sorted(members, key=lambda key: (*key[:4], *_rank(members[key][0].sidecar, factors), key[-1]))
     blocks, conditions = ({key[part] for key in keys} for part in (0, 1))
     named: list[tuple[str, list[TrialSummary]]] = []
-    fields: dict[str, set[Field]] = defaultdict(set)
+    fields, events = defaultdict[str, set[Field]](set), defaultdict[str, set[str]](set)
     for key in keys:
+        first = members[key][0]
         parts = [key[0] if len(blocks) > 1 else "", key[2], key[1] if len(conditions) > 1 else ""]
-        parts.append(f"seat {members[key][0].seat + 1}" if len(members[key][0].players) > 1 else "")
+        parts += [f"seat {first.seat + 1}" if len(first.players) > 1 else "", _levels_in_words(first.sidecar)]
         named.append((name := " ".join(str(part) for part in parts if part != ""), members[key]))
-        fields[name].add(members[key][0].sidecar.field)
+        fields[name].add(first.sidecar.field)
+        events[name].add(_events_in_words(first.sidecar))
     used: Counter[str] = Counter()
     groups = []
     for name, own in named:
         caption = caption_of(own[0].sidecar.field) if len(fields[name]) > 1 else ""
-        label = f"{name}, {caption}" if caption else name
+        short = f"{name}, {_events_in_words(own[0].sidecar)}" if len(events[name]) > 1 else name
+        label = f"{short}, {caption}" if caption else short
         used[label] += 1
         number = f" ({used[label]})" if used[label] > 1 else ""
-        groups.append(TrialsByStart(label + number, name + number, own, _routes(own)))
+        groups.append(TrialsByStart(label + number, short + number, own, _routes(own), factors.cell_of(own[0].sidecar)))
     return groups
+
+
+def _rank(sidecar: Sidecar, factors: Factors) -> tuple[object, ...]:
+    ticks = [event.tick for event in sidecar.scheduled_events]
+    return factors.rank(levels_of(sidecar)), sidecar.context.get("staircase_value", 0), ticks
+
+
+def _levels_in_words(sidecar: Sidecar) -> str:
+    value = sidecar.context.get("staircase_value")
+    words = [*levels_of(sidecar).values(), *([] if value is None else [f"at {value:g}"])]
+    return f"({', '.join(words)})" if words else ""
+
+
+def _events_in_words(sidecar: Sidecar) -> str:
+    times = ", ".join(f"{event.tick * DT:g}" for event in sidecar.scheduled_events[:3])
+    return f"event at {times} s" if times else "no event"
 
 
 def _routes(members: list[TrialSummary]) -> list[Route]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from agents.catalogue import DEFAULT_POPULATION
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset
+from analysis.data.trial_summary import TrialSummary
 from analysis.measures.pushes import Push
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES
@@ -77,11 +78,11 @@ def pairs_in_logs(dataset: Dataset) -> list[PairTrial]:
         for trial in dataset.usable()
         if len(trial.players) == len(trial.sidecar.seats) == 2 and trial.sidecar.population == DEFAULT_POPULATION
     }
-    hindered = [path for path, trial in logs.items() if trial.sidecar.field.has_barriers or trial.sidecar.field.sight_m]
+    hindered = [path for path, trial in logs.items() if _is_hindered(trial)]
     if hindered:
         logging.getLogger("herdlab").warning(
-            "Left out %d log(s) with obstacles, fences or fog, such as %s: the rule is for people who can see every "
-            "cow and walk straight to it.",
+            "Left out %d log(s) with obstacles, fences, fog or events, such as %s: the rule is for people who can see "
+            "every cow and walk straight to it.",
             len(hindered),
             hindered[0],
         )
@@ -90,3 +91,8 @@ def pairs_in_logs(dataset: Dataset) -> list[PairTrial]:
         for path, trial in logs.items()
         if path not in hindered
     ]
+
+
+def _is_hindered(trial: TrialSummary) -> bool:
+    met = trial.sidecar.events_within(trial.sidecar.ticks)
+    return trial.sidecar.field.has_barriers or trial.had_fog or any(event.is_felt_by_models for event in met)

@@ -10,10 +10,12 @@ import numpy as np
 
 from agents.catalogue import DEFAULT_POPULATION
 from agents.compiled import Flags, Floats
+from agents.field import DT
 from analysis.measures.paths import POINTS, resample, swept_deg
 from analysis.measures.pushes import Push, distances_kept, pushes_of
 from analysis.measures.traces import Visits, bin_counts
 from analysis.measures.trial_measures import SeatInPlay, measures_of
+from trials.export.events import at_each_tick
 from trials.logs.log import Log
 from trials.logs.sidecar import Sidecar
 
@@ -95,6 +97,20 @@ class TrialSummary:
         return math.isnan(self.measures["approach_time_s"])
 
     @property
+    def had_fog(self) -> bool:
+        """Whether there was any, from the start or by an event."""
+        ticks = (0, *(event.tick for event in self.sidecar.events_within(self.sidecar.ticks)))
+        return any(self.sidecar.field_at(tick).sight_m for tick in ticks)
+
+    @property
+    def herder_speed(self) -> float:
+        """A herder's full speed, m/s. If an event changes it, its mean over the time of the path."""
+        sidecar, rows = self.sidecar, round(self.measures["navigation_time_s"] / DT) + 1
+        if len(sidecar.fields) == 1:
+            return sidecar.field.herder_speed
+        return float(at_each_tick(sidecar, rows, lambda tick: sidecar.field_at(tick).herder_speed).mean())
+
+    @property
     def order_text(self) -> str:
         """The order as people count, such as 2-1-3."""
         return order_text(self.order)
@@ -119,12 +135,13 @@ def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> T
     """Measure one seat of a log, by default its first player's."""
     seat = measured_seats(log.sidecar)[0] if seat is None else seat
     herders, targets = log.herders(), log.targets()
-    path, reach = np.ascontiguousarray(herders[:, seat]), log.sidecar.population_parameters["influence_radius"]
+    path, parameters_at = np.ascontiguousarray(herders[:, seat]), log.sidecar.population_parameters_at
+    reach = at_each_tick(log.sidecar, len(path), lambda tick: parameters_at(tick)["influence_radius"])
     who = log.sidecar.seated.get(seat, log.sidecar.participant)
     distances = np.linalg.norm(targets - path[:, None], axis=2)
     near: Flags = log.targets("influenced")[..., 0] > 0
     if herders.shape[1] > 1:
-        near &= distances < reach
+        near &= distances < reach[:, None]
     pushes = [
         push
         for number, own in enumerate(herders.swapaxes(0, 1))

@@ -4,14 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pandas as pd
 
 from analysis.data.dataset import Dataset
 from analysis.data.trial_summary import TrialSummary
-from analysis.design.contrasts import Contrast
+from analysis.data.watched import Watched
+from analysis.design import judges, thresholds
+from analysis.design.contrasts import Contrast, against_chance, contrasts_in
+from analysis.design.levels import levels_as_written
+from analysis.design.observations import descriptions, observations
 from analysis.design.people import Participant
+from analysis.measures.detection import chance_level
+from analysis.measures.trial_measures import CONTRASTED
 from trials.study.changes import changes_to_the_task
 from trials.study.records import Enrolment
 
@@ -33,6 +39,8 @@ class Analysed:
         The tables of observations: those that may be tested, and those that only describe the sample.
     model
         The herder that paths were compared with.
+    judged, counts
+        Each answer to a judging question, and each person's counts of those that are scored.
     """
 
     dataset: Dataset
@@ -41,6 +49,32 @@ class Analysed:
     descriptions: pd.DataFrame
     contrasts: Sequence[Contrast]
     model: str
+    staircases: list[thresholds.StaircaseRun]
+    judged: list[judges.Judged]
+    counts: list[judges.Judge]
+
+    @classmethod
+    def of(cls, dataset: Dataset, people: dict[str, Participant], trials: pd.DataFrame, model: str) -> Self:
+        """Score and test. `trials` has each log's measures."""
+        runs, judged = thresholds.staircase_runs(people), judges.judged_trials(people)
+        counts, written = judges.judges_in(judged), levels_as_written(dataset, people.values())
+        observed = observations(trials, people, dataset.factors, runs, counts)
+        chance = {
+            name: level
+            for judge in counts
+            for name, level in zip(judges.measure_names(judge.key), chance_level(len(judge.options)), strict=True)
+        }
+        blocks = {block for person in people.values() for block in person.scored_blocks}
+        contrasts = [*against_chance(observed, chance, written), *contrasts_in(observed, written, blocks)]
+        return cls(
+            dataset, people, observed, descriptions(people, dataset.factors), contrasts, model, runs, judged, counts
+        )
+
+    @property
+    def own_measures(self) -> set[str]:
+        """Those that are not the answers to a question."""
+        of_judges = (name for judge in self.counts for name in judges.measure_names(judge.key))
+        return {*CONTRASTED, *thresholds.measure_names(self.staircases).values(), *of_judges}
 
     @property
     def scored(self) -> list[Participant]:
@@ -55,6 +89,21 @@ class Analysed:
             for each in self.dataset.usable()
             if (person := self.people.get(each.sidecar.participant))
             and (each.sidecar.context.get("block") or "") in person.scored_blocks
+        ]
+
+    @property
+    def contrasted_trials(self) -> list[TrialSummary]:
+        """Less those on a staircase, which count by their threshold alone."""
+        return [each for each in self.scored_trials if "staircase_value" not in each.sidecar.context]
+
+    @property
+    def scored_watched(self) -> list[Watched]:
+        """Each recording that they watched, and that is in them."""
+        return [
+            each
+            for each in self.dataset.usable_watched()
+            if (person := self.people.get(each.sidecar.participant))
+            and each.sidecar.context["block"] in person.scored_blocks
         ]
 
     @cached_property

@@ -5,19 +5,24 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from agents.errors import HerdlabError
 from analysis.data.dataset import Dataset, Entry
 from analysis.data.design_table import planned_block
-from analysis.data.trial_summary import TrialSummary
+from analysis.data.watched import Watched
+from trials.export.factors import own_levels
 from trials.files.packed_files import without_gz
+from trials.logs.sidecar import Sidecar
 from trials.participants.copies import each_once
+from trials.study.design.plan import PlannedTrial
 from trials.study.folders import ENROLMENT_FILE
 from trials.study.records import DELETED_LOG, ParticipantRecord, read_record
 from trials.study.status import final_state
 
+NOT_SHOWN = "a recording could not be shown"
 _UNFINISHED = ("incomplete", "abandoned")
 _LOG_LOST = {
     "unreadable": "unreadable",
@@ -78,6 +83,16 @@ class Participant:
     reasons: Counter[str] = field(default_factory=Counter)
     missing: set[int] = field(default_factory=set)
 
+    @cached_property
+    def plan(self) -> dict[int, PlannedTrial]:
+        """The trials of their study, by position."""
+        return {trial.order: trial for trial in self.record.trials} if self.record else {}
+
+    @cached_property
+    def levels(self) -> dict[str, str]:
+        """Their level of each factor that their study varies between people."""
+        return own_levels(self.record) if self.record else {}
+
     @property
     def state(self) -> str:
         """How their study ended."""
@@ -131,26 +146,32 @@ def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
             person.condition = context.get("condition") or person.condition
             if trial.seat == trial.players[0] or len(trial.sidecar.seated) > 1:
                 # A virtual participant fills every seat of a team, and has still played one trial.
-                _count(person, entry, trial)
+                _count(person, entry, trial.sidecar)
             if not entry.excluded:
                 together[context.get("group") or entry.path].add(name)
+    for each in dataset.watched:
+        if each.sidecar.context["kind"] == dataset.kind and (watcher := people.get(each.sidecar.participant)):
+            watcher.condition = each.sidecar.context.get("condition") or watcher.condition
+            _count(watcher, each, each.sidecar)
+            if not each.excluded and (group := each.sidecar.context.get("group")):
+                together[group].add(watcher.name)
     _count_lost_logs(dataset, people.values())
     _join_units(people, list(together.values()))
     _mark_cut_short(list(people.values()))
     return dict(sorted(people.items()))
 
 
-def _count(person: Participant, entry: Entry, trial: TrialSummary) -> None:
-    context, is_a_copy = trial.sidecar.context, entry.excluded.startswith("a copy")
+def _count(person: Participant, entry: Entry | Watched, sidecar: Sidecar) -> None:
+    context, is_a_copy = sidecar.context, entry.excluded.startswith("a copy")
     block = context.get("block") or ""
-    if not (entry.practice or is_a_copy or trial.sidecar.outcome == "unfinished"):
+    if not (entry.practice or is_a_copy or (isinstance(entry, Entry) and sidecar.outcome == "unfinished")):
         person.played[block] += 1
     if entry.excluded:
         # Leaving out a copy takes nothing from its owner.
         person.reasons.update([] if is_a_copy else [entry.excluded])
         person.listed_because += [] if entry.listed_because is None else [entry.listed_because]
     elif not entry.practice:
-        if context.get("stand_ins"):
+        if isinstance(entry, Entry) and context.get("stand_ins"):
             person.with_stand_ins.add(context.get("meant_block", block))
             person.stand_in_logs.add(entry.path)
         else:
@@ -172,11 +193,13 @@ def _count_lost_logs(dataset: Dataset, people: Iterable[Participant]) -> None:
                 person.played[sidecar.context.get("block") or ""] += 1
                 person.reasons[reason] += 1
         # Only a group's trials are ever passed over.
-        for trial in (each for each in record.remaining if each.order < max(finished, default=0) and each.players == 1):
+        last = max(record.done, default=0)
+        for trial in (each for each in record.remaining if each.order < last and not each.is_with_the_group):
             person.missing.add(trial.order)
             if not trial.practice:
                 person.played[trial.block] += 1
                 person.reasons["missing"] += 1
+        person.reasons.update(NOT_SHOWN for order in record.not_shown if not person.plan[order].practice)
 
 
 def _whatever_its_ending(log: Path) -> Path:
@@ -185,6 +208,7 @@ def _whatever_its_ending(log: Path) -> Path:
 
 def _records(dataset: Dataset, source: Path) -> list[ParticipantRecord]:
     holders = {entry.path.absolute().parent.parent for entry in dataset.entries}
+    holders |= {each.folder.absolute() for each in dataset.watched}
     holders = {folder for folder in holders if (folder / ENROLMENT_FILE).exists()}
     beside = (
         path.parent for parent in {each.parent for each in holders} for path in parent.glob(f"[!.]*/{ENROLMENT_FILE}")
@@ -225,16 +249,3 @@ def _mark_cut_short(people: list[Participant]) -> None:
             person.cut_short = {
                 block for block in person.trials if person.played[block] < usual[person.condition, block] / 2
             }
-
-
-def levels_as_written(dataset: Dataset, people: Iterable[Participant]) -> dict[str, list[str]]:
-    """The conditions and the blocks, in the order of the design table and then of the study file."""
-    protocols = [each.record.enrolment.protocol for each in people if each.record]
-    in_the_table = {
-        name: [str(row.context[name]) for row in dataset.design if name in row.context]
-        for name in ("condition", "block")
-    }
-    return {
-        "condition": in_the_table["condition"] + [each.name for protocol in protocols for each in protocol.conditions],
-        "block": in_the_table["block"] + [each.name for protocol in protocols for each in protocol.blocks],
-    }

@@ -20,8 +20,11 @@ class Push(NamedTuple):
     target: int
 
 
-def pushes_of(distances: Floats, reach: float, seat: int, as_one: bool = False) -> list[Push]:
-    """A herder's pushes, from its (rows, targets) distances. A flock is pushed `as_one`, as target 0."""
+def pushes_of(distances: Floats, reach: float | Floats, seat: int, as_one: bool = False) -> list[Push]:
+    """A herder's pushes, from its (rows, targets) distances and its reach, which may differ by row.
+
+    A flock is pushed `as_one`, as target 0.
+    """
     pushed = np.where(distances.min(axis=1) < reach, 0 if as_one else distances.argmin(axis=1), -1)
     edges = [0, *(np.flatnonzero(np.diff(pushed)) + 1).tolist(), len(pushed)]
     return [Push(a * DT, (b - a) * DT, seat, int(pushed[a])) for a, b in pairwise(edges) if pushed[a] >= 0]

@@ -14,11 +14,13 @@ _WORDS = {
     "deg": "(°)",
     "percent": "(%)",
     "speed": "speed (m/s)",
+    "d_prime": "d′",
     **{name: name.upper() for name in ("sd", "dtw", "sca", "bf10")},
 }
 _SYMBOLS = {"alpha": "α", "delta": "δ", "mu": "μ", "t": "t", "p": "p", "df": "df", "k_g": "k_g", "k_o": "k_o"}
 _SYMBOLS |= {
     "n": "n",
+    "d_prime": "d′",
     "p_holm": "Corrected p",
     "ci_low": "95% from",
     "ci_high": "to",

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from agents.compiled import Floats
 from analysis.design.contrasts import Contrast
 from analysis.measures.statistics import interval_of_mean
 from analysis.measures.trial_measures import CONTRASTED
@@ -44,15 +45,28 @@ def contrast_figure(contrasts: Sequence[Contrast]) -> Figure:
                 marker="s",
                 markersize=4,
             )
-        labels = (name.partition(": ")[0] if "×" in contrast.factor else name for name in (contrast.a, contrast.b))
+        labels = contrast.sides[:2] or (contrast.a, contrast.b)
         axes.set_xticks([0, 1], [textwrap.fill(label[:30], 15) for label in labels], parse_math=False)
         axes.set_xlim(-0.6, 1.6)
-        if "×" in contrast.factor:
+        if contrast.sides:
             axes.axhline(0, color="#999999", linewidth=0.6)
         limits = f" [{rounded(test.ci_low)}, {rounded(test.ci_high)}]"
         if math.isnan(test.ci_low):
             limits = ", exact test" if test.is_exact else ", no test"
         _title(axes, contrast.measure, f"difference {rounded(test.difference)}{limits}")
+    return figure
+
+
+def chance_figure(contrasts: Sequence[Contrast]) -> Figure:
+    """A panel for each measure that is tested against chance."""
+    figure, panels = _sheet(len(contrasts), 2.5, bottom=0.15)
+    for axes, contrast in zip(panels, contrasts, strict=True):
+        scores, chance = (np.asarray(each, np.float64) for each in contrast.units)
+        mean, reach = scores.mean(), interval_of_mean(scores)
+        axes.axhline(chance[0], color="#999999", linewidth=0.9, linestyle="--")
+        _draw_scores(axes, scores, scores)
+        limits = f" [{rounded(mean - reach)}, {rounded(mean + reach)}]" if reach else ""
+        _title(axes, contrast.measure, f"mean {rounded(mean)}{limits}")
     return figure
 
 
@@ -62,13 +76,15 @@ def scores_figure(scores: pd.DataFrame) -> Figure:
     figure, panels = _sheet(len(measures), 2.2, bottom=0.15)
     for axes, (measure, own) in zip(panels, measures, strict=True):
         units = own.groupby("unit").score.mean().to_numpy()
-        axes.plot(
-            _spread(len(own)), own.score, "o", color=HERDER_COLOURS[0], markersize=4.5, alpha=0.8, markeredgewidth=0
-        )
-        axes.errorbar(0.35, units.mean(), interval_of_mean(units), color="black", marker="s", markersize=4)
-        axes.set(xlim=(-0.5, 0.7), xticks=[])
+        _draw_scores(axes, own.score.to_numpy(), units)
         _title(axes, str(measure), f"mean {rounded(units.mean())}")
     return figure
+
+
+def _draw_scores(axes: Axes, dots: Floats, units: Floats) -> None:
+    axes.plot(_spread(len(dots)), dots, "o", color=HERDER_COLOURS[0], markersize=4.5, alpha=0.8, markeredgewidth=0)
+    axes.errorbar(0.35, units.mean(), interval_of_mean(units), color="black", marker="s", markersize=4)
+    axes.set(xlim=(-0.5, 0.7), xticks=[])
 
 
 def _sheet(count: int, panel_height: float, bottom: float) -> tuple[Figure, list[Axes]]:

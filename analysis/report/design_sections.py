@@ -1,12 +1,13 @@
 """The report's first part: the design, its contrasts, and the methods to cite."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
 import pandas as pd
 
+from analysis.data.factors import factor_columns, name_of
 from analysis.design import contrasts as tests
 from analysis.design.analysed import Analysed
 from analysis.design.observations import answers_table
@@ -14,11 +15,11 @@ from analysis.measures.trial_measures import CONTRASTED
 from analysis.report import contrast_figures
 from analysis.report.field_notes import model_in_fog, unequal_fields
 from analysis.report.people_tables import cells_table, left_out_table
-from analysis.report.phrases import capped_in_words, listed
+from analysis.report.phrases import capped_in_words, first_few, listed
 from analysis.report.writing import Section
 from trials.files.names import slug
 
-_MOST_FIGURES, _MOST_NAMED = 24, 8
+_MOST_FIGURES = 24
 _UNEQUAL_LIMITS = (
     "The time limits differ here, and trials timed out under the shorter one. So part of any difference in duration "
     "or success comes from the limits themselves. So does one in the path measures, which lack the slowest trials."
@@ -29,7 +30,7 @@ _SHOWN = ["measure", "mean_a", "mean_b", "difference", "ci_low", "ci_high", "eff
 def design(analysed: Analysed) -> list[Section]:
     """The cells, and who was left out."""
     everyone = list(analysed.people.values())
-    cells, left_out = cells_table(everyone), left_out_table(everyone)
+    cells, left_out = (table(everyone, analysed.dataset.factors) for table in (cells_table, left_out_table))
     scored = [person for person in everyone if person.scored]
     text = f"{len(everyone)} took part, and {len(scored)} of them are in the results."
     if grouped := (units := len({person.unit for person in scored})) < len(scored):
@@ -63,10 +64,11 @@ def design(analysed: Analysed) -> list[Section]:
 
 def results(analysed: Analysed) -> list[Section]:
     """A figure and a table for each comparison."""
-    contrasts, scores = analysed.contrasts, tests.scores_table(analysed.outcomes)
-    table = tests.contrasts_table(contrasts)
+    everything, scores = analysed.contrasts, tests.scores_table(analysed.outcomes)
+    table = tests.contrasts_table(everything)
+    contrasts = {index: each for index, each in enumerate(everything) if each.factor != tests.AGAINST_CHANCE}
     opening = Section("Results", "", tables={"contrasts": table, "scores": tests.scores_table(_all_of(analysed))})
-    opening.notes += model_in_fog(analysed.model, trials := analysed.scored_trials)
+    opening.notes += model_in_fog(analysed.model, trials := analysed.contrasted_trials)
     if capped := capped_in_words(trials):
         opening.notes.append(
             f"These trials timed out, so their durations are capped: {capped}. Each counts as a failure, and as its "
@@ -91,38 +93,39 @@ def results(analysed: Analysed) -> list[Section]:
         "slope also reflects how hard each is."
     )
     comparisons: dict[tuple[str, str, str], list[int]] = defaultdict(list)
-    for index, each in enumerate(contrasts):
+    for index, each in contrasts.items():
         comparisons[each.comparison].append(index)
     if len(comparisons) > _MOST_FIGURES:
         opening.notes.append(
             f"The first {_MOST_FIGURES} of {len(comparisons)} comparisons are shown; the table has all."
         )
     parts = [opening]
-    for number, ((factor, a, b), rows) in enumerate(list(comparisons.items())[:_MOST_FIGURES], 1):
+    for number, ((factor, _, _), rows) in enumerate(list(comparisons.items())[:_MOST_FIGURES], 1):
         own = table.iloc[rows][_SHOWN]
         own = own[[name for name in own if name != "note" or own.note.any()]]
         figure = partial(contrast_figures.contrast_figure, [contrasts[index] for index in rows])
-        title, text = _introduction(factor, a, b)
+        title, text = _introduction(contrasts[rows[0]])
         name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
         compared = [contrasts[index] for index in rows]
-        notes = [*_cautions(compared), *unequal_fields(compared, trials)]
+        notes = [*_cautions(compared), *unequal_fields(compared, trials, analysed.dataset.factors)]
         parts.append(Section(title, text, notes, shown={"contrasts": own}, figures={name: figure}, minor=True))
     return parts
 
 
 def answers(analysed: Analysed) -> list[Section]:
     """The questionnaire's means. Its tests are among the results."""
-    if (table := answers_table(analysed.people)).empty:
+    if (table := answers_table(analysed.people, analysed.dataset.factors)).empty:
         return []
-    asked = (observed := _all_of(analysed))[~observed.measure.isin(list(CONTRASTED))]
-    scores = tests.scores_table(asked).groupby(["measure", "condition", "block"], sort=False).score
-    means = scores.agg(participants="size", mean="mean", sd="std", least="min", most="max").reset_index()
+    asked = (observed := _all_of(analysed))[~observed.measure.isin(list(analysed.own_measures))]
+    factors, scores = factor_columns(asked), analysed.dataset.factors.in_order(tests.scores_table(asked))
+    cells = scores.groupby(["measure", "condition", "block", *factors], sort=False, observed=True).score
+    means = cells.agg(participants="size", mean="mean", sd="std", least="min", most="max").reset_index()
     text = (
         "Each participant's mean answer. A matrix is scored as the mean of its items, with reversed ones turned round, "
         "and an option as the share who picked it. Answers that were given before any manipulation describe the "
         "sample, and are in no contrast. tables/answers.csv has every answer, texts too."
     )
-    means = means.sort_values(["measure", "block", "condition"])
+    means = means.sort_values(["measure", "block", "condition", *factors])
     return [Section("Answers", text, tables={"answers": table, "answer_means": means}, shown={"answer_means": means})]
 
 
@@ -130,8 +133,8 @@ def _doubts(analysed: Analysed) -> Iterator[str]:
     """What makes the design other than it seems."""
     for version in analysed.versions[1:]:
         yield (
-            f"The study was changed while it ran. For {_first_few(version.participants, ', ')}: "
-            f"{_first_few(version.changes, '; ')}. They are pooled with the earlier participants. To keep them apart, "
+            f"The study was changed while it ran. For {first_few(version.participants, ', ')}: "
+            f"{first_few(version.changes, '; ')}. They are pooled with the earlier participants. To keep them apart, "
             "use --exclude or --design."
         )
     blocks, conditions = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
@@ -140,25 +143,34 @@ def _doubts(analysed: Analysed) -> Iterator[str]:
         conditions[person.unit].add(person.condition)
     if apart := [f"{a} and {b}" for a, b in combinations(sorted(blocks), 2) if not blocks[a] & blocks[b]]:
         yield (
-            f"These conditions have no block in common, so their trials are not compared: {_first_few(apart, '; ')}. "
+            f"These conditions have no block in common, so their trials are not compared: {first_few(apart, '; ')}. "
             "To compare them, give their blocks one name in a table for --design."
+        )
+    sides = [(person.condition, *person.levels.values()) for person in analysed.scored if person.levels]
+    crossed, counts = [dict.fromkeys(side) for side in zip(*sides, strict=False)], Counter(sides)
+    if sum(len(side) > 1 for side in crossed) > 1 and len({counts[cell] for cell in product(*crossed)}) > 1:
+        yield (
+            "The cells between people are not equally full. A contrast pools the levels of the other factors between "
+            "people, so it may carry a part of their effects."
         )
     if mixed := [unit for unit, own in conditions.items() if len(own) > 1]:
         yield (
-            f"These played together in different conditions: {_first_few(mixed, '; ')}. The tests between conditions "
+            f"These played together in different conditions: {first_few(mixed, '; ')}. The tests between conditions "
             "take them for independent, which they are not."
         )
-
-
-def _first_few(items: Sequence[str], between: str) -> str:
-    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
-    return between.join(items[:_MOST_NAMED]) + more
 
 
 def _cautions(contrasts: Sequence[tests.Contrast]) -> Iterator[str]:
     """For the measures of one comparison."""
     if any(each.limits_differ for each in contrasts):
         yield _UNEQUAL_LIMITS
+    if lacking := [each for each in contrasts if each.lacking]:
+        yield (
+            f"For {listed(each.measure for each in lacking)}, up to {max(each.lacking for each in lacking)} "
+            "participant(s) are left out, who have no score at some combination of levels."
+        )
+    if others := listed(name for each in contrasts for name in each.confounded_with):
+        yield f"The two also differ in {others}, whose effect is a part of any difference here."
     over: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for each in contrasts:
         over[each.blocks] += [each.measure] if each.measure in CONTRASTED else []
@@ -171,20 +183,24 @@ def _all_of(analysed: Analysed) -> pd.DataFrame:
     return pd.concat([analysed.outcomes, analysed.descriptions]) if len(analysed.descriptions) else analysed.outcomes
 
 
-def _introduction(factor: str, a: str, b: str) -> tuple[str, str]:
-    if "×" in factor:
-        (first, _, change), second = a.rpartition(": "), b.rpartition(": ")[0]
+def _introduction(contrast: tests.Contrast) -> tuple[str, str]:
+    a, b, between, within = contrast.a, contrast.b, name_of(contrast.between), name_of(contrast.within)
+    if between and within:
+        first, second, change = contrast.sides
+        sides = "conditions" if between == "condition" else f"levels of {between}"
         return (
-            f"Interaction: is {factor.rpartition(' ')[2]} {change} the same in “{first}” as in “{second}”?",
-            f"Each score is one's own {change}. Welch's t-test between the conditions.",
+            f"Interaction: is {within} {change} the same in “{first}” as in “{second}”?",
+            f"Each score is one's own {change}. Welch's t-test between the {sides}.",
         )
-    if factor.startswith("condition"):
-        where = "over the blocks that both have" if factor == "condition" else "in this block alone"
-        return (
-            f"Condition “{a}” against “{b}”{factor.replace('condition in', ', in block', 1).removeprefix('condition')}",
-            f"Welch's t-test, {where}.",
-        )
-    return (
-        f"{factor.capitalize()} “{a}” against “{b}”",
-        f"Paired t-test; a line joins one's own scores. Where the {factor}s differ in their trials, so may the scores.",
+    name = between or within
+    title = (
+        f"{name.capitalize() if name in (contrast.between, contrast.within) else f'Factor {name}:'} “{a}” against “{b}”"
     )
+    if between:
+        block = contrast.factor.partition(" in ")[2]
+        where = "in this block alone" if block else "over the blocks that both have"
+        return title + (f", in block {block}" if block else ""), f"Welch's t-test, {where}."
+    paired = "Paired t-test; a line joins one's own scores."
+    if within == contrast.within:
+        return title, f"{paired} Where the {within}s differ in their trials, so may the scores."
+    return title, f"{paired} Each is a mean over the levels of any other factors."

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from agents.field import STANDARD_FIELD, Field
+from analysis.data.factors import Factors
 from analysis.data.trial_summary import TrialSummary
 from analysis.design.contrasts import Contrast
 from analysis.measures.trial_measures import CONTRASTED
@@ -44,16 +45,16 @@ def fields_in_sentences(trials: Sequence[TrialSummary]) -> Iterator[str]:
         yield f"A herder's full speed was {_amounts(trials, lambda field: field.herder_speed, 'm/s', trials)}."
 
 
-def unequal_fields(contrasts: Sequence[Contrast], trials: Sequence[TrialSummary]) -> Iterator[str]:
+def unequal_fields(contrasts: Sequence[Contrast], trials: Sequence[TrialSummary], factors: Factors) -> Iterator[str]:
     """For the measures of one comparison, if its levels differ in more than where things stand."""
     of_trials = [each for each in contrasts if each.measure in CONTRASTED]
-    if not of_trials or "×" in of_trials[0].factor:
+    if not of_trials or (of_trials[0].between and of_trials[0].within):
         return
-    factor, *levels = of_trials[0].comparison
+    column, levels = of_trials[0].between or of_trials[0].within, (of_trials[0].a, of_trials[0].b)
     blocks, by_level = {block for each in of_trials for block in each.blocks}, defaultdict(set)
     for sidecar in (trial.sidecar for trial in trials):
         if not blocks or sidecar.context.get("block") in blocks:
-            by_level[str(sidecar.context.get(factor.partition(" ")[0], 1))].add(sidecar.field)
+            by_level[str((sidecar.context | factors.cell_of(sidecar)).get(column, 1))].add(sidecar.field)
     if all(by_level[level] for level in levels) and all(words := told_apart([by_level[level] for level in levels])):
         yield (
             f"The fields differ here. “{levels[0]}”: {words[0]}. “{levels[1]}”: {words[1]}. "
@@ -63,7 +64,7 @@ def unequal_fields(contrasts: Sequence[Contrast], trials: Sequence[TrialSummary]
 
 def model_in_fog(model: str, trials: Sequence[TrialSummary]) -> list[str]:
     """A note, if the model may have seen what the players could not."""
-    count = len({trial.path for trial in trials if trial.sidecar.field.sight_m})
+    count = len({trial.path for trial in trials if trial.had_fog})
     note = (
         f"There was fog in {counted(count, 'trial')}. Of the built-in herders, only {_HINDERED_BY_FOG} is hindered by "
         "it. Against any other, a player's search for the animals counts as error."

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from analysis.data.factors import by_cell, varying
 from analysis.data.groups import TrialsByStart
 from analysis.measures.traces import bin_edges
 from analysis.measures.trial_measures import LEARNING_CURVES, PHASES
@@ -17,15 +18,27 @@ from analysis.plots.field import HERDER_COLOURS, draw_field, draw_starts, field_
 from analysis.report.path_tables import Comparison
 
 MOST_PANELS = 60
+_TITLE_LETTERS = 42
+_BLOCK_FIRST = ("block", "condition")
 _MEAN_COLOURS = ("#0072b2", "#009e73", "#cc79a7", "#e69f00")
 _BAND_COLOURS = ("#c2dbec", "#c0e6db", "#efd9e6", "#f7e5bd")
-_THINNED, _MOST_BLOCKS, _MOST_CELLS = 8, 8, 30
+_THINNED, _MOST_BLOCKS, _MOST_CELLS, _MOST_CURVES = 8, 8, 30, 4
+
+
+def learning_series(trials: pd.DataFrame) -> list[str]:
+    """The columns that get curves of their own: the condition, and as many factors as the colours allow."""
+    columns = ["condition"]
+    for column in varying(trials):
+        if trials.groupby([*columns, column], observed=True).ngroups <= _MOST_CURVES:
+            columns.append(column)
+    return columns
 
 
 def learning_figure(trials: pd.DataFrame) -> Figure:
     """Means with one standard error, in a column for each block. Practice is shaded."""
     blocks = list(trials.sort_values("position").groupby("block", sort=False))[:_MOST_BLOCKS]
-    conditions = sorted(trials.condition.unique())
+    columns = learning_series(trials)
+    series = [levels for levels, _ in trials.groupby(columns, observed=True)]
     figure = Figure(figsize=(10, 2.5 * len(LEARNING_CURVES)), layout="constrained")
     widths = [own.trial_in_block.max() + 1 for _, own in blocks]
     grid = figure.subplots(
@@ -35,8 +48,8 @@ def learning_figure(trials: pd.DataFrame) -> Figure:
         for axes, (block, own) in zip(row, blocks, strict=True):
             for position in own.trial_in_block[own.practice].unique():
                 axes.axvspan(position - 0.5, position + 0.5, color="#eeeeee", linewidth=0)
-            for condition, rows in own.groupby("condition"):
-                index = conditions.index(condition)
+            for levels, rows in own.groupby(columns, observed=True):
+                index = series.index(levels)
                 # A group's trial counts once.
                 by_trial = rows.groupby(["trial_in_block", "file"])[measure.name].mean()
                 values = by_trial.groupby("trial_in_block").agg(["mean", "sem"])
@@ -49,10 +62,10 @@ def learning_figure(trials: pd.DataFrame) -> Figure:
                 axes.set_title(_text(str(block)), fontsize=10)
         row[0].set(ylabel=measure.axis, ylim=(0, None))
     figure.supxlabel("Trial of the block", fontsize=10)
-    if len(conditions) > 1:
+    if len(series) > 1:
         keys = [
-            Line2D([], [], color=HERDER_COLOURS[index % len(HERDER_COLOURS)], label=_text(f" {condition}"))
-            for index, condition in enumerate(conditions)
+            Line2D([], [], color=HERDER_COLOURS[index % len(HERDER_COLOURS)], label=_text(f" {cell_name(*levels)}"))
+            for index, levels in enumerate(series)
         ]
         figure.legend(handles=keys, loc="outside upper center", ncols=6, frameon=False)
     return figure
@@ -60,7 +73,7 @@ def learning_figure(trials: pd.DataFrame) -> Figure:
 
 def paths_figure(comparison: Comparison) -> Figure:
     """Each start's paths, the mean and band of each route, and the model's path."""
-    groups = comparison.groups[:MOST_PANELS]
+    groups = comparison.drawn_groups()[:MOST_PANELS]
     figure, panels = field_panels([group.sidecar.field for group in groups])
     for axes, group in zip(panels, groups, strict=True):
         _draw_start(axes, group)
@@ -108,8 +121,8 @@ def traces_figure(comparison: Comparison) -> Figure:
 
 
 def phases_figure(trials: pd.DataFrame) -> Figure:
-    """How long each phase took, and how well aligned the herder was between them, in each condition and block."""
-    cells = list(trials[~trials.practice & ~trials.idle].groupby(["block", "condition"]))[:_MOST_CELLS]
+    """How long each phase took, and how well aligned the herder was between them, in each cell of the design."""
+    cells = list(by_cell(trials[~trials.practice & ~trials.idle], _BLOCK_FIRST))[:_MOST_CELLS]
     shown = [measure for measure in PHASES if measure.axis and any(own[measure.name].count() for _, own in cells)]
     figure, panels = plain_axes(10, 1.1 + 0.42 * len(cells), len(shown))
     for axes, measure in zip(panels, shown, strict=True):
@@ -127,23 +140,23 @@ def phases_figure(trials: pd.DataFrame) -> Figure:
             axes.plot([own[measure.name].dropna().median()] * 2, [place - 0.4, place + 0.4], color="black")
         axes.set(xlabel=measure.axis, xlim=(0, None), ylim=(len(cells) - 0.5, -0.5), yticks=[])
     if len(cells) > 1:
-        panels[0].set_yticks(range(len(cells)), [_text(cell_name(*cell)) for cell, _ in cells])
+        panels[0].set_yticks(range(len(cells)), [_text(cell_name(*cell.values())) for cell, _ in cells])
     return figure
 
 
 def cell_name(*parts: object) -> str:
-    """A block and a condition, of which either may be blank."""
+    """A block, a condition and levels, of which any may be blank."""
     return ", ".join(str(part) for part in parts if part)
 
 
 def thresholds_figure(curves: pd.DataFrame, published_deg: float) -> Figure:
     """How often SCA is right at each collinearity threshold."""
     figure, (axes,) = plain_axes(9, 3.2)
-    cells = curves.groupby(["block", "condition"])
+    cells = list(by_cell(curves, _BLOCK_FIRST))
     for index, (cell, own) in enumerate(cells):
         wide, colour = 100 * own.pivot_table("share", "threshold_deg", "participant"), HERDER_COLOURS[index % 5]
         axes.plot(wide.index, wide.to_numpy(), color=colour, alpha=0.25, linewidth=0.7)
-        label = _text(f"Mean of {cell_name(*cell)}") if len(cells) > 1 else "Mean of participants"
+        label = _text(f"Mean of {cell_name(*cell.values())}") if len(cells) > 1 else "Mean of participants"
         axes.plot(wide.index, wide.mean(axis=1), color=colour, linewidth=2, label=label)
     axes.axvline(published_deg, color=MODEL_COLOUR, linestyle="--", label=f"The paper's {published_deg}°")
     axes.set(xlabel="Collinearity threshold (°)", ylabel="Orders predicted by SCA (%)", ylim=(0, 102))
@@ -154,7 +167,8 @@ def thresholds_figure(curves: pd.DataFrame, published_deg: float) -> Figure:
 def _draw_start(axes: Axes, group: TrialsByStart) -> None:
     draw_field(axes, group.sidecar.field, group.sidecar.population_parameters["zone_radius"])
     draw_starts(axes, group.sidecar.trial)
-    axes.set_title(_text(f"Trial {group.short_label}, n = {group.participants}"), fontsize=9, y=1)
+    title = f"Trial {group.short_label}, n = {group.participants}"
+    axes.set_title(_text(title), fontsize=9 * min(1, _TITLE_LETTERS / len(title)), y=1)
 
 
 def _text(words: str) -> str:

@@ -5,14 +5,19 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from analysis.data.dataset import Entry
+from analysis.data.factors import name_of, varying
 from analysis.data.trial_summary import TrialSummary
+from analysis.data.watched import Watched
 from analysis.design.analysed import Analysed
-from analysis.design.contrasts import Contrast, in_order
-from analysis.design.people import Participant, levels_as_written
+from analysis.design.contrasts import AGAINST_CHANCE, Contrast, in_order
+from analysis.design.levels import levels_as_written
+from analysis.design.people import NOT_SHOWN, Participant
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.plots.headings import counted, rounded, span
 from analysis.report.field_notes import fields_in_sentences, where_played
-from analysis.report.phrases import capped_in_words, in_which, limits_in_words, listed
+from analysis.report.phrases import capped_in_words, in_which, limits_in_words, listed, size_of
+from analysis.report.variation.methods import how_scored, what_varied
 from trials.engine.setup import BOT, PERSON
 
 _ANIMALS = {"cows": "cows", "merino": "sheep", "foragers": "sheep", "harems": "horses", "mares": "horses"}
@@ -33,9 +38,9 @@ _HELP = {
 
 def methods_text(analysed: Analysed) -> str:
     """What a reader needs to know of the participants, the task, the design and the tests."""
-    if not (trials := analysed.scored_trials):
+    if not ((trials := analysed.scored_trials) or analysed.scored_watched):
         return " ".join([*_participants(analysed, trials), "There are no scored trials to describe."])
-    parts = (_participants, _sample, _task, _help, _design, _changes, _trials_left_out, _measures, _tests)
+    parts = (_participants, _sample, _task, _help, _design, what_varied, _changes, _trials_left_out, _measures, _tests)
     return " ".join(sentence for part in parts for sentence in part(analysed, trials))
 
 
@@ -64,7 +69,10 @@ def _sample(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
 
 
 def _task(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
-    sidecars = [each.sidecar for each in trials]
+    if not (sidecars := [each.sidecar for each in trials]):
+        used = listed(each.record.enrolment.software_version for each in analysed.scored if each.record)
+        yield f"The study ran in Herdlab {used}, whose herding task follows bin Kamruddin et al. (2024)."
+        return
     animals = listed((_ANIMALS.get(each.population, "animals") for each in sidecars), "or")
     count = span(len(each.trial.targets) for each in sidecars)
     versions = [each.software_version for each in sidecars if each.source != "unity"]
@@ -123,7 +131,7 @@ def _design(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     for person in (each for each in scored if each.condition):
         cells[person.condition].append(person)
     if len(cells) > 1:
-        conditions = listed(f"{name} ({_size_of(cells[name])})" for name in sorted(cells))
+        conditions = listed(f"{name} ({size_of(cells[name])})" for name in sorted(cells))
         yield f"The conditions {conditions} varied between participants."
     blocks: dict[str, list[int]] = defaultdict(list)
     for person in scored:
@@ -153,7 +161,8 @@ def _design(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
             f"The block {name} ended after {counted(until.contained, 'completed trial')} in a row{within}, or after "
             f"{counted(until.max_trials, 'trial')}."
         )
-    if (sessions := len({each.sidecar.context.get("session", 1) for each in trials})) > 1:
+    sidecars = [each.sidecar for each in trials] + [each.sidecar for each in analysed.scored_watched]
+    if (sessions := len({each.context.get("session", 1) for each in sidecars})) > 1:
         gap = f", at least {protocol.session_gap_h:g} h apart" if protocol and protocol.session_gap_h else ""
         yield f"There were {sessions} sessions{gap}."
 
@@ -164,15 +173,11 @@ def _changes(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
         yield f"The study was changed while it ran, and its {len(versions)} versions (n = {sizes}) were pooled."
 
 
-def _size_of(members: list[Participant]) -> str:
-    units = len({each.unit for each in members})
-    return f"n = {len(members)}" + (f", in {counted(units, 'group')}" if units < len(members) else "")
-
-
 def _trials_left_out(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     """Of those who are in the results. The others have been accounted for."""
     entries, names = analysed.dataset.entries, {each.name for each in analysed.scored}
-    if any(each.practice and not each.excluded for each in entries):
+    everything: list[Entry | Watched] = [*entries, *analysed.dataset.watched]
+    if any(each.practice and not each.excluded for each in everything):
         yield "Practice trials were not scored."
     if count := sum(bool(each.cut_short & each.trials.keys()) for each in analysed.scored):
         yield f"Of {counted(count, 'participant')}, a block that they did not finish was not scored."
@@ -187,14 +192,20 @@ def _trials_left_out(analysed: Analysed, trials: list[TrialSummary]) -> Iterator
         and each.summary
         and each.summary.sidecar.participant in names
     }
-    if on_the_list:
-        reasons = Counter(reason or "no reason given" for reason in on_the_list.values())
+    watched = (each for each in analysed.dataset.watched if not each.practice and each.sidecar.participant in names)
+    if because := [
+        *on_the_list.values(),
+        *(each.listed_because for each in watched if each.listed_because is not None),
+    ]:
+        reasons = Counter(reason or "no reason given" for reason in because)
         why = listed(f"{reason}: {count}" if len(reasons) > 1 else reason for reason, count in reasons.items())
-        yield f"We excluded {counted(len(on_the_list), 'trial')} of the analysed participants ({why})."
+        yield f"We excluded {counted(len(because), 'trial')} of the analysed participants ({why})."
     if unreadable := sum(each.excluded.startswith("unreadable") for each in entries):
         yield f"{counted(unreadable, 'log')} could not be read."
     if missing := sum(each.reasons["missing"] for each in analysed.scored):
         yield f"The files of {counted(missing, 'trial')} were missing."
+    if not_shown := sum(each.reasons[NOT_SHOWN] for each in analysed.scored):
+        yield f"In {counted(not_shown, 'trial')}, the recording could not be shown."
     if withheld := sum(each.excluded.startswith(("withdrawn", "deleted")) for each in entries):
         yield f"We left out {counted(withheld, 'log')} in which someone who withdrew or was removed had played."
 
@@ -202,22 +213,27 @@ def _trials_left_out(analysed: Analysed, trials: list[TrialSummary]) -> Iterator
 def _measures(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     measured = list(analysed.outcomes.measure.unique())
     words = [each.words.format(model=analysed.model) for name, each in CONTRASTED.items() if name in measured]
-    yield f"We measured {listed(words)}."
-    if asked := listed(each.partition(": ")[0] for each in measured if each not in CONTRASTED):
+    if words:
+        yield f"We measured {listed(words)}."
+    yield from how_scored(analysed)
+    if asked := listed(each.partition(": ")[0] for each in measured if each not in analysed.own_measures):
         yield f"We also scored the answers to {asked}."
-    if capped := capped_in_words(trials):
+    if not (contrasted := analysed.contrasted_trials):
+        return
+    if capped := capped_in_words(contrasted):
         yield (
             f"Time-outs ({capped}) were treated as censored at their own time limit, giving restricted mean "
             "durations, and were left out of the path measures."
         )
     else:
-        yield "No trial timed out."
+        yield "No trial timed out." if len(contrasted) == len(trials) else "No other trial timed out."
 
 
 def _tests(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     if not (tested := [(each, test) for each in analysed.contrasts if math.isfinite((test := each.test()).p)]):
         return
-    means = "over trials" + (" and then over blocks" if any(len(each.blocks) > 1 for each, _ in tested) else "")
+    means = "over trials" + (", then over combinations of levels" if varying(analysed.outcomes) else "")
+    means += " and then over blocks" if any(len(each.blocks) > 1 for each, _ in tested) else ""
     yield f"Each participant's scores were averaged {means}."
     if any(each.unit != each.name for each in analysed.scored):
         yield "Members of a group were then averaged, so that the group was the unit of analysis."
@@ -232,14 +248,23 @@ def _tests(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     ):
         yield "Each contrast used the participants who had scores in all of its blocks."
     for factor, reference in {each.factor: each.b for each, _ in tested if each.is_with_the_reference}.items():
-        yield f"Each other {factor} was compared with {reference} alone."
+        others = f"level of {factor}" if factor in analysed.dataset.factors.levels else factor
+        yield f"Each other {others} was compared with {reference} alone."
     yield "Tests were two-sided, and intervals are 95%."
     yield "The p values were also corrected by Holm's method within each factor."
 
 
 def _test_in_words(contrast: Contrast) -> str:
+    if contrast.factor == AGAINST_CHANCE:
+        return "judgement scores with chance by the one-sample t-test"
+    column = contrast.between or contrast.within
+    levels = (
+        f"{column}s"
+        if name_of(column) == column
+        else f"levels {'between' if contrast.between else 'within'} participants"
+    )
     if contrast.paired:
-        return f"{contrast.factor}s by the paired t-test (effect size Cohen's dz)"
-    if "×" in contrast.factor:
-        return "difference scores between conditions by Welch's t-test (for interactions)"
-    return "conditions by Welch's t-test (effect size Hedges' g)"
+        return f"{levels} by the paired t-test (effect size Cohen's dz)"
+    if contrast.within:
+        return f"difference scores between {levels.partition(' ')[0]} by Welch's t-test (for interactions)"
+    return f"{levels} by Welch's t-test (effect size Hedges' g)"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from analysis.batch.workers import Workers
 from analysis.data.comparison import Rerun, Row, model_summaries
+from analysis.data.factors import by_cell, factor_columns
 from analysis.data.groups import LEAST_PARTICIPANTS, Route, TrialsByStart
 from analysis.data.trial_summary import Method, TrialSummary
 from analysis.measures.paths import coverage, dtw_error, starting_heading_deg
@@ -44,6 +45,10 @@ class Comparison:
         """The routes that have a mean path."""
         return ((group, route) for group in self.groups for route in group.routes if route.enough)
 
+    def drawn_groups(self) -> list[TrialsByStart]:
+        """Less those of a few people who shared a staircase's value or an event's time, as there are very many."""
+        return [each for each in self.groups if not each.is_by_chance or each.participants >= LEAST_PARTICIPANTS]
+
     def route_counts(self) -> pd.DataFrame:
         """Who went which way."""
         return pd.DataFrame(
@@ -57,7 +62,10 @@ class Comparison:
         """Each mean path with its band."""
         frames = [
             pd.DataFrame({"trial": group.label, "route": route.name, "point": range(1, len(route.mean) + 1)}).assign(
-                x=route.mean[:, 0], y=route.mean[:, 1], band_m=route.width
+                x=route.mean[:, 0],
+                y=route.mean[:, 1],
+                band_m=route.width,
+                **{column: group.cell[column] for column in factor_columns(group.cell)},
             )
             for group, route in self.routes()
         ]
@@ -83,7 +91,7 @@ class Comparison:
         """The map of each group that has the people for one."""
         enough = (group for group in self.groups if group.participants >= LEAST_PARTICIPANTS)
         return [
-            (group, TraceMap.of([member.visits.counts for member in group.members], group.sidecar.field.herder_speed))
+            (group, TraceMap.of([member.visits.counts for member in group.members], group.herder_speed))
             for group in enough
         ]
 
@@ -115,7 +123,7 @@ class Comparison:
 
 
 def path_tests(measures: pd.DataFrame, trials: pd.DataFrame, units: Mapping[str, str]) -> pd.DataFrame:
-    """People against the model in each condition and block: the paired tests, and then the paper's.
+    """People against the model in each cell of the design: the paired tests, and then the paper's.
 
     Parameters
     ----------
@@ -136,14 +144,14 @@ def path_tests(measures: pd.DataFrame, trials: pd.DataFrame, units: Mapping[str,
         ("paired, by route", paired_t_test, routes, ("{}_mean", "{}_model")),
         ("the paper's: unpaired, by route", t_test, routes, ("{}_mean", "{}_model")),
     ):
-        for (condition, block), own in table.groupby(["condition", "block"]) if len(table) else ():
+        for cell, own in by_cell(table):
             for name in _OF_TABLE_1:
                 pairs = own[[column.format(name) for column in columns]]
                 pairs = pairs.groupby(own.participant.map(units)).mean() if title == BY_PARTICIPANT else pairs
                 people, model = pairs.to_numpy().T.tolist()
                 if found := test(people, model):
                     row = {"measure": name, "people": np.mean(people), "model": np.mean(model), **found._asdict()}
-                    rows.append(row | {"test": title, "n": len(people), "condition": condition, "block": block})
+                    rows.append(row | {"test": title, "n": len(people)} | cell)
     return pd.DataFrame(rows)
 
 

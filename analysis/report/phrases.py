@@ -4,10 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from analysis.data.trial_summary import TrialSummary
+from analysis.design.people import Participant
 from analysis.plots.headings import counted, span
+from trials.export.factors import levels_of
 from trials.logs.sidecar import Sidecar
 
 IN_SOME_TRIALS = " in some trials"
+_MOST_NAMED = 8
 _FACTORS = ((), ("block",), ("condition",), ("block", "condition"))
 
 
@@ -15,6 +18,18 @@ def listed(items: Iterable[object], last: str = "and") -> str:
     """Such as "a, b and c", with each once."""
     *others, final = [str(item) for item in dict.fromkeys(items)] or [""]
     return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def first_few(items: Sequence[str], between: str = ", ") -> str:
+    """Such as "a, b and 20 more"."""
+    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
+    return between.join(items[:_MOST_NAMED]) + more
+
+
+def size_of(members: Sequence[Participant]) -> str:
+    """Such as "n = 8, in 4 groups"."""
+    units = len({each.unit for each in members})
+    return f"n = {len(members)}" + (f", in {counted(units, 'group')}" if units < len(members) else "")
 
 
 def in_which(some: Sequence[TrialSummary], trials: Sequence[TrialSummary]) -> str:
@@ -25,6 +40,10 @@ def in_which(some: Sequence[TrialSummary], trials: Sequence[TrialSummary]) -> st
         levels = dict.fromkeys(each.sidecar.context.get(name) for each in some)
         if sum(each.sidecar.context.get(name) in levels for each in trials) == len(set(some)):
             return f" in the {name}{'s' if len(levels) > 1 else ''} {listed(levels)}"
+    for name in levels_of(some[0].sidecar) if some else ():
+        levels = dict.fromkeys(levels_of(each.sidecar).get(name) for each in some)
+        if None not in levels and sum(levels_of(each.sidecar).get(name) in levels for each in trials) == len(set(some)):
+            return f" where {name} was {listed(levels, 'or')}"
     return IN_SOME_TRIALS
 
 
@@ -39,7 +58,7 @@ def capped_in_words(trials: Iterable[TrialSummary]) -> str:
     """Such as "6 of 12 trials at 20 s in deadline". Empty if none timed out."""
     logs = list({each.path: each.sidecar for each in trials}.values())
     factors = ["block"] * (len({each.context.get("block") or "" for each in logs}) > 1)
-    factors += ["condition"] * ("condition" in _what_sets_the_limit(logs))
+    factors += [name for name in _what_sets_the_limit(logs) if name != "block"]
     cells = Counter((_where(each, factors), each.time_limit_s, each.outcome == "timeout") for each in logs)
     return listed(
         f"{count} of {counted(count + cells[where, limit, False], 'trial')} at {limit:g} s{where}"
@@ -50,7 +69,9 @@ def capped_in_words(trials: Iterable[TrialSummary]) -> str:
 
 def _what_sets_the_limit(sidecars: Sequence[Sidecar]) -> Sequence[str]:
     """The fewest factors that leave no two limits together, or else the block."""
-    deciding = (each for each in _FACTORS if all(len(own) == 1 for own in _limits_by(sidecars, each).values()))
+    names = dict.fromkeys(name for sidecar in sidecars for name in levels_of(sidecar))
+    candidates = [*_FACTORS, *((*others, name) for others in _FACTORS for name in names)]
+    deciding = (each for each in candidates if all(len(own) == 1 for own in _limits_by(sidecars, each).values()))
     return next(deciding, ("block",))
 
 
@@ -63,4 +84,5 @@ def _limits_by(sidecars: Sequence[Sidecar], factors: Sequence[str]) -> dict[str,
 
 def _where(sidecar: Sidecar, factors: Sequence[str]) -> str:
     block, condition = (sidecar.context.get(name) if name in factors else None for name in ("block", "condition"))
-    return (f" in {block}" if block else "") + (f" for the condition {condition}" if condition else "")
+    levels = "".join(f" where {name} was {level}" for name, level in levels_of(sidecar).items() if name in factors)
+    return (f" in {block}" if block else "") + (f" for the condition {condition}" if condition else "") + levels

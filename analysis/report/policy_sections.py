@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from agents.herders.selection import COLLINEAR_DEG
 from analysis.data.dataset import Dataset
-from analysis.data.groups import cell_of
+from analysis.data.factors import factor_columns
 from analysis.data.trial_summary import MOST_ORDERED, TrialSummary
 from analysis.measures import policy_scores
 from analysis.measures.policy_scores import Decision
@@ -21,28 +21,31 @@ _TITLE, _MOST_SERIES = "Selection policies", 6
 
 
 def policies(dataset: Dataset) -> list[Section]:
-    """Each condition and block is scored apart."""
+    """Each condition, block and combination of levels is scored apart."""
     several = [trial for trial in dataset.usable() if len(trial.sidecar.trial.targets) > 1]
     ordered = [trial for trial in several if not trial.is_flock or len(trial.sidecar.trial.targets) <= MOST_ORDERED]
     cells: dict[tuple[str, ...], list[Decision]] = defaultdict(list)
     partial_orders = []
     for trial in ordered:
         if len(trial.order) == len(trial.sidecar.trial.targets):
-            cells[tuple(cell_of(trial.sidecar).values())].append(_decision(trial))
+            cells[tuple(dataset.factors.cell_of(trial.sidecar).values())].append(_decision(trial))
         else:
             partial_orders.append(trial)
     notes = _why_left_out(partial_orders)
     if not cells:
         none = f"No trial has an order to predict: that needs several cows, or up to {MOST_ORDERED} other animals."
         return [Section(_TITLE, "The paper's Table 2.", notes or [none])]
-    fields = [trial.sidecar.field for trial in ordered if trial not in partial_orders]
-    if hindered := sum(field.has_barriers or field.sight_m is not None for field in fields):
+    whole = [trial for trial in ordered if trial not in partial_orders]
+    if hindered := sum(trial.sidecar.field.has_barriers or trial.had_fog for trial in whole):
         notes.append(
-            f"{hindered} of these {len(fields)} orders were taken among obstacles or fences, or in fog. The policies "
+            f"{hindered} of these {len(whole)} orders were taken among obstacles or fences, or in fog. The policies "
             "know every animal's place and judge by straight lines, so a miss there may be the field's doing."
         )
-    tables = [_tables(condition, block, own) for (condition, block), own in sorted(cells.items())]
-    scores, people, curves = (pd.concat([own[kind] for own in tables]) for kind in range(3))
+    columns = list(dataset.factors.cell_of(whole[0].sidecar))
+    tables = [_tables(dict(zip(columns, cell, strict=True)), own) for cell, own in cells.items()]
+    scores, people, curves = (
+        dataset.factors.in_order(pd.concat([own[kind] for own in tables])).sort_values(columns) for kind in range(3)
+    )
     text = (
         f"The paper's Table 2, for {sum(map(len, cells.values()))} orders of first {dataset.method.order_by}. A policy "
         "scores only if it predicts the whole order. Exclusive scores give each trial to the best policy that matches."
@@ -81,16 +84,17 @@ def _why_left_out(summaries: list[TrialSummary]) -> list[str]:
     ]
 
 
-def _tables(condition: str, block: str, decisions: list[Decision]) -> list[pd.DataFrame]:
+def _tables(cell: dict[str, str], decisions: list[Decision]) -> list[pd.DataFrame]:
     matches = [policy_scores.matching_policies(decision) for decision in decisions]
     curves = policy_scores.threshold_curves(decisions)
     people = policy_scores.best_policies(decisions, matches).merge(policy_scores.best_thresholds(curves))
     tables = policy_scores.policy_scores(matches), people, curves
-    return [table.assign(condition=condition, block=block) for table in tables]
+    return [table.assign(**cell) for table in tables]
 
 
 def _bars(scores: pd.DataFrame) -> "partial[Figure]":
-    shares = 100 * scores.pivot_table("non_exclusive_share", "policy", ["block", "condition"], sort=False)
+    cells = ["block", "condition", *factor_columns(scores)]
+    shares = 100 * scores.pivot_table("non_exclusive_share", "policy", cells, sort=False, observed=True)
     if shares.shape[1] == 1:
         series = {
             "Non-exclusive": (100 * scores.non_exclusive_share).tolist(),

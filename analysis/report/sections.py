@@ -8,12 +8,14 @@ import pandas as pd
 
 from agents.field import STANDARD_FIELD
 from analysis.data.dataset import Dataset
+from analysis.data.factors import Factors, name_of, varying
 from analysis.data.groups import LEAST_PARTICIPANTS
 from analysis.measures.barriers import barriers_met
 from analysis.measures.traces import LEAST_FOR_BINARY
 from analysis.plots.headings import counted
 from analysis.report import figures, trial_tables
 from analysis.report.path_tables import Comparison, path_tests
+from analysis.report.phrases import listed
 from analysis.report.writing import Section
 from trials.study.folders import FOLDERS
 
@@ -54,6 +56,12 @@ def learning(trials: pd.DataFrame) -> Section:
         section.notes.append("There are no usable trials.")
     else:
         section.figures["learning"] = partial(figures.learning_figure, trials)
+        if pooled := [name_of(each) for each in varying(trials) if each not in figures.learning_series(trials)]:
+            section.notes.append(
+                f"The curves are means over the levels of {listed(pooled)}. tables/learning.csv has those apart."
+            )
+        if "staircase_value" in trials:
+            section.notes.append("On a staircase the task itself changes, so those curves do not show learning alone.")
         section.notes += ["There is one participant at each position, so no error bars."] * bool(
             trials.groupby(["condition", "block", "trial_in_block"]).size().max() < 2
         )
@@ -69,10 +77,15 @@ def paths(comparison: Comparison) -> Section:
     )
     means = comparison.mean_paths()
     section = Section("Mean paths", text, tables={"routes": comparison.route_counts(), "mean_paths": means})
-    if comparison.groups:
+    if drawn := comparison.drawn_groups():
         section.figures["paths"] = partial(figures.paths_figure, comparison)
-    if len(comparison.groups) > figures.MOST_PANELS:
-        section.notes.append(f"The figures show the first {figures.MOST_PANELS} of {len(comparison.groups)} starts.")
+    if any(group.is_by_chance for group in comparison.groups):
+        section.notes.append(
+            "Paths are averaged only at the same value of a staircase, and with events at the same times. Such a trial "
+            f"is drawn only if {LEAST_PARTICIPANTS} or more shared those."
+        )
+    if len(drawn) > figures.MOST_PANELS:
+        section.notes.append(f"The figures show the first {figures.MOST_PANELS} of {len(drawn)} starts.")
     cutting = (
         group.label for group, route in comparison.routes() if any(barriers_met(group.sidecar.field, route.mean))
     )
@@ -104,7 +117,7 @@ def phases(trials: pd.DataFrame) -> Section:
     return Section("Phases", text, notes, tables, tables, {"phases": partial(figures.phases_figure, trials)})
 
 
-def path_measures(comparison: Comparison, trials: pd.DataFrame, units: Mapping[str, str]) -> Section:
+def path_measures(comparison: Comparison, trials: pd.DataFrame, units: Mapping[str, str], factors: Factors) -> Section:
     """Table 1, and its tests."""
     text = (
         "The first test pairs each participant with the model in their seat, over the trials that both completed. The "
@@ -113,7 +126,7 @@ def path_measures(comparison: Comparison, trials: pd.DataFrame, units: Mapping[s
         "factor; above 1 it favours a difference. The table after is the paper's Table 1, whose human is the one at "
         "the 90th percentile of DTW error from the mean path."
     )
-    measures = comparison.path_measures()
+    measures = factors.in_order(comparison.path_measures())
     tables = {"path_tests": (tests := path_tests(measures, trials, units)), "path_measures": measures}
     notes = [f"{_TOO_FEW} route."] if measures.empty else ["Too few routes for a test."] * tests.empty
     if len(measures) and measures.coverage_percent_model.isna().any():
@@ -135,7 +148,7 @@ def traces(comparison: Comparison) -> Section:
         f"With fewer than {LEAST_FOR_BINARY} people on a trial, one walk across a bin passes the threshold, and every "
         "path would score 1. The binary trace cannot tell paths apart there, so it has no score."
     ] * tables["traces"].binary_mean.isna().any().item()
-    if any(group.sidecar.field.herder_speed != STANDARD_FIELD.herder_speed for group in comparison.groups):
+    if any(group.herder_speed != STANDARD_FIELD.herder_speed for group in comparison.groups):
         notes.append(
             "A slower herder leaves more samples in a bin. So at a speed of v m/s the threshold is also multiplied by "
             "√(5/v), and weighted traces cannot be compared between speeds."

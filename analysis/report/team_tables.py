@@ -6,9 +6,11 @@ import pandas as pd
 
 from analysis.data.comparison import Row
 from analysis.data.dataset import Dataset
+from analysis.data.factors import factor_columns
 from analysis.data.trial_summary import TrialSummary
 from analysis.measures.pushes import first_targets, handovers, owners
 from analysis.report.writing import Section
+from trials.export.factors import levels_of
 
 
 def teams(dataset: Dataset) -> list[Section]:
@@ -16,8 +18,10 @@ def teams(dataset: Dataset) -> list[Section]:
     logs = {trial.path: trial for trial in dataset.usable() if len(trial.sidecar.seats) > 1}
     if not logs:
         return []
-    table = pd.DataFrame(row for trial in logs.values() for row in _rows(trial))
-    means = table.groupby(["condition", "block", "seat", "herder"]).agg(
+    factors = dataset.factors
+    rows = (row | factors.cells(levels_of(trial.sidecar)) for trial in logs.values() for row in _rows(trial))
+    table = factors.in_order(pd.DataFrame(rows))
+    means = table.groupby(["condition", "block", *factor_columns(table), "seat", "herder"], observed=True).agg(
         trials=("trial", "size"),
         push_share=("push_share", "mean"),
         pushes=("pushes", "mean"),

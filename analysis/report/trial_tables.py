@@ -10,9 +10,11 @@ import pandas as pd
 from agents.field import STANDARD_FIELD
 from analysis.data.comparison import Row, measures_row
 from analysis.data.dataset import Dataset
-from analysis.data.groups import TrialsByStart, cell_of
+from analysis.data.factors import by_cell, factor_columns
+from analysis.data.groups import TrialsByStart
 from analysis.data.trial_summary import TrialSummary
 from analysis.measures.trial_measures import BESIDE_THE_MODEL, LEARNING_CURVES, MEASURES, PHASES
+from trials.export.factors import levels_of
 from trials.export.fields import field_columns
 
 _LONE_AMONG = 6
@@ -44,6 +46,7 @@ def quality(dataset: Dataset, root: Path) -> pd.DataFrame:
             "seat": str(entry.summary.seat + 1) if entry.summary else "",
             "position": str(entry.summary.sidecar.context.get("order", "")) if entry.summary else "",
         }
+        | dataset.factors.cells(levels_of(entry.summary.sidecar) if entry.summary else {})
         for entry in dataset.entries
     )
 
@@ -62,12 +65,10 @@ def trials(dataset: Dataset, groups: list[TrialsByStart], models: Mapping[TrialS
     practice = {entry.summary for entry in dataset.entries if entry.practice}
     played: Counter[tuple[object, ...]] = Counter()
     with_fields = any(trial.sidecar.field != STANDARD_FIELD for trial in dataset.usable(with_practice=True))
+    with_staircases = any("staircase_value" in each.sidecar.context for each in dataset.usable())
     rows = []
-    for trial in sorted(
-        dataset.usable(with_practice=True),
-        key=lambda each: (each.sidecar.participant, each.sidecar.context.get("order", 0), each.sidecar.started_at),
-    ):
-        context, cell, model = trial.sidecar.context, cell_of(trial.sidecar), models.get(trial, {})
+    for trial in dataset.in_order_of_play():
+        context, cell, model = trial.sidecar.context, dataset.factors.cell_of(trial.sidecar), models.get(trial, {})
         overall = (trial.sidecar.participant, trial.seat * (not trial.sidecar.people))
         played.update([overall, in_block := (*overall, cell["block"])])
         row = measures_row(trial) | cell
@@ -84,15 +85,17 @@ def trials(dataset: Dataset, groups: list[TrialsByStart], models: Mapping[TrialS
         }
         if with_fields:
             row |= field_columns(trial.sidecar.field)
+        if with_staircases:
+            row["staircase_value"] = context.get("staircase_value", math.nan)
         rows.append(row if trial.sidecar.outcome == "contained" else row | dict.fromkeys(_OF_A_WHOLE_PATH, math.nan))
-    return pd.DataFrame(rows)
+    return dataset.factors.in_order(pd.DataFrame(rows))
 
 
 def learning(table: pd.DataFrame) -> pd.DataFrame:
-    """Time and path length by position in the session, in each condition and block."""
+    """Time and path length by position in the session, in each cell of the design."""
     if table.empty:
         return table
-    by_position = table.groupby(["condition", "position", "block"])
+    by_position = table.groupby(["condition", "position", "block", *factor_columns(table)], observed=True)
     return (
         by_position.agg(
             participants=("participant", "nunique"),
@@ -106,13 +109,12 @@ def learning(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def phases(table: pd.DataFrame) -> pd.DataFrame:
-    """The quartiles of the approach and corral phases, over the trials that count, in each condition and block."""
+    """The quartiles of the approach and corral phases, over the trials that count, in each cell of the design."""
     if table.empty or (table.practice | table.idle).all():
         return pd.DataFrame()
     names = ("lower_quartile", "median", "upper_quartile")
     return pd.DataFrame(
-        {"measure": name, **dict(zip(names, own[name].quantile([0.25, 0.5, 0.75]), strict=True))}
-        | {"condition": condition, "block": block}
-        for (condition, block), own in table[~table.practice].groupby(["condition", "block"])
+        {"measure": name, **dict(zip(names, own[name].quantile([0.25, 0.5, 0.75]), strict=True))} | cell
+        for cell, own in by_cell(table[~table.practice])
         for name in (measure.name for measure in PHASES)
     )

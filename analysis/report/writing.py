@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.batch.workers import Workers
+from analysis.data.factors import as_written, factor_columns, name_of
 from analysis.plots.headings import heading, rounded
 from trials.files.spreadsheets import frame_csv
 from trials.files.storage import write_new
@@ -52,7 +53,7 @@ def write_report(
     for section in sections:
         for name, table in section.tables.items():
             if len(table):
-                write_new(folder / "tables" / f"{name}.csv", frame_csv(table))
+                write_new(folder / "tables" / f"{name}.csv", frame_csv(as_written(table)))
     wanted = [item for section in sections for item in section.figures.items()]
     drawn = workers.progress(wanted, "Drawing figures", len(wanted))
     pictures = {name: _save(draw(), folder / "figures" / name) for name, draw in drawn}
@@ -79,19 +80,25 @@ def _save(figure: Figure, stem: Path) -> dict[str, Any]:
 
 def _shown(name: str, table: pd.DataFrame) -> dict[str, Any]:
     # The cell of the design comes first, if there is more than one.
-    cell = [column for column in ("condition", "block") if column in table]
+    cell = [column for column in ("condition", "block") if column in table] + factor_columns(table)
     table = table[
-        [column for column in cell if table[column].any()] + [column for column in table if column not in cell]
+        [column for column in cell if (table[column] != "").any()] + [column for column in table if column not in cell]
     ]
     more = f"The first {_ROWS_SHOWN} of {len(table)} rows. " if len(table) > _ROWS_SHOWN else ""
     return {
-        "columns": [(heading(str(column)), table[column].dtype.kind in "if") for column in table],
+        "columns": [(_heading(str(column)), table[column].dtype.kind in "if") for column in table],
         "rows": [list(map(_cell, table.columns, row)) for row in table.head(_ROWS_SHOWN).itertuples(index=False)],
         "caption": f"{more}From tables/{name}.csv",
     }
 
 
+def _heading(column: str) -> str:
+    return heading(column) if name_of(column) == column else name_of(column)
+
+
 def _cell(column: str, value: object) -> str:
+    if value is None:
+        return "–"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -49,7 +49,13 @@ def compare(
     if as_json:
         print_json({"trials": table.to_dict("records")})
     else:
-        print_table(list(_COMPARED.values()), table[list(_COMPARED)].round(2).itertuples(index=False))
+        from trials.export.factors import displaced_name
+
+        factors = table.attrs["factors"]
+        headings = {displaced_name(name, factors): title for name, title in _COMPARED.items()} | {
+            name: name for name in factors
+        }
+        print_table(list(headings.values()), table[list(headings)].round(2).itertuples(index=False))
 
 
 @app.command()

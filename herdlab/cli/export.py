@@ -41,6 +41,7 @@ def export(
     if as_json:
         print_json(asdict(done))
         return
-    print(f"Wrote {done.trials} trials to {done.out}")
+    watched = f" and {done.watched} watched recordings" if done.watched else ""
+    print(f"Wrote {done.trials} trials{watched} to {done.out}")
     for reason, count in done.left_out.items():
         print(f"Left out: {count} {reason}")

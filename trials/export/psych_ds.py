@@ -6,11 +6,15 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from trials.export import events
+from trials.export.factors import Row, levels_of, with_levels
 from trials.export.fields import BARRIER_COLUMNS, BARRIER_DICTIONARY, DICTIONARY, barrier_rows, field_columns
 from trials.export.tidy import guarded, identity
+from trials.export.variation import Variation
 from trials.files.spreadsheets import csv_text
 from trials.files.storage import write_new
 from trials.logs.log import Log
@@ -21,8 +25,14 @@ RESPONSES_FILE = Path("data", "task-responses_data.csv")
 BARRIERS_FILE = Path("data", "task-barriers_data.csv")
 
 
-def write_trials(logs: Iterable[Log], folder: Path) -> list[str]:
-    """Write the data files. Returns the columns that they use."""
+def table_file(name: str) -> Path:
+    """Where a further table goes."""
+    return Path("data", f"task-{name}_data.csv")
+
+
+def write_trials(logs: Iterable[Log], folder: Path, variation: Variation) -> tuple[list[str], list[Row]]:
+    """Write the data files. Returns the columns that they use, and the rows of their events."""
+    event_rows: list[Row] = []
     subjects: dict[str, str] = {}
     sessions: Counter[tuple[str, int]] = Counter()
     columns: dict[str, None] = {}
@@ -37,20 +47,35 @@ def write_trials(logs: Iterable[Log], folder: Path) -> list[str]:
             sidecar.context["order"] if "study" in sidecar.context else sidecar.trial.id,
         )
         sessions[key] += 1
-        who, where = (pd.DataFrame(own, index=log.table.index) for own in (identity(log), field_columns(sidecar.field)))
-        frame = pd.concat([who, log.table, where], axis=1)
+        own = identity(log) | {name: log.table[name] for name in log.table.columns}
+        own |= _field_at_each_tick(log) | variation.shown(sidecar)
+        frame = pd.DataFrame(variation.tick_columns(own, log), index=log.table.index)
         name = f"subject-{key[0]}_session-{sessions[key]}_trial-{key[1]:02d}_data.csv"
-        write_new(folder / "data" / name, guarded(frame).to_csv(index=False, lineterminator="\n"))
+        write_new(folder / "data" / name, guarded(frame, variation).to_csv(index=False, lineterminator="\n"))
         columns |= dict.fromkeys(frame.columns)
         barriers += [(name, *row) for row in barrier_rows(sidecar.field)]
+        event_rows += [
+            with_levels({"file": name, **row}, variation.factors, levels_of(sidecar))
+            for row in events.event_rows(sidecar)
+        ]
     if barriers:
         write_new(folder / BARRIERS_FILE, csv_text([header := ("file", *BARRIER_COLUMNS), *barriers], for_people=False))
         columns |= dict.fromkeys(header)
-    return list(columns)
+    return list(columns), event_rows
 
 
-def write_description(folder: Path, name: str, description: str, columns: Iterable[str]) -> None:
-    """Write `dataset_description.json`."""
+def _field_at_each_tick(log: Log) -> Row:
+    sidecar, columns = log.sidecar, dict[str, Any](field_columns(log.sidecar.field))
+    if len(sidecar.fields) > 1:
+        columns["sight_m"] = events.at_each_tick(sidecar, len(log.table), lambda tick: sidecar.field_at(tick).sight_m)
+        columns["herder_speed"] = events.at_each_tick(
+            sidecar, len(log.table), lambda tick: sidecar.field_at(tick).herder_speed
+        )
+    return columns
+
+
+def write_description(folder: Path, name: str, description: str, columns: Iterable[str], more: Iterable[str]) -> None:
+    """Write `dataset_description.json`. `more` are further sentences on its columns."""
     about = (
         f"Herding trials at 50 Hz, exported by Herdlab {__version__}. Positions are in metres from the centre of "
         "the zone, headings in degrees clockwise from +y, and times in seconds. h1 is the first herder and t1 "
@@ -59,6 +84,7 @@ def write_description(folder: Path, name: str, description: str, columns: Iterab
     )
     if (folder / BARRIERS_FILE).exists():
         about += f" {BARRIER_DICTIONARY}"
+    about = " ".join([about, *more])
     content = {"@context": "https://schema.org/", "@type": "Dataset", "name": name}
     rest = {"description": f"{description} {about}".strip(), "variableMeasured": list(dict.fromkeys(columns))}
     write_new(folder / "dataset_description.json", json.dumps(content | rest, indent=2) + "\n")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agents.errors import HerdlabError
+from trials.export.variation import Variation
 from trials.files.spreadsheets import text_cell
 from trials.logs.log import Log
 from trials.logs.rows import HERDER_COLUMNS, TARGET_COLUMNS
@@ -26,13 +27,16 @@ def identity(log: Log) -> dict[str, object]:
     }
 
 
-def guarded(frame: pd.DataFrame) -> pd.DataFrame:
+def guarded(frame: pd.DataFrame, variation: Variation) -> pd.DataFrame:
     """A trial's frame for a CSV. Its text is the same in every row, but for IDs, which are never formulas."""
-    firsts = {name: frame[name].iloc[0] for name in TEXT_COLUMNS}
-    return frame.assign(**{name: text_cell(text) for name, text in firsts.items() if text_cell(text) != text})
+    firsts = {name: frame[name].iloc[0] for name in variation.text_columns(TEXT_COLUMNS)}
+    frame = frame.copy(deep=False)
+    for name in (name for name, text in firsts.items() if text_cell(text) != text):
+        frame[name] = text_cell(firsts[name])
+    return frame
 
 
-def long_frames(logs: Iterable[Log], own_fields: Sequence[str]) -> Iterator[pd.DataFrame]:
+def long_frames(logs: Iterable[Log], own_fields: Sequence[str], variation: Variation) -> Iterator[pd.DataFrame]:
     """Each log in the long form, numbered from 1 in `log`. A field that a body lacks is blank."""
     fields = list(dict.fromkeys([*HERDER_COLUMNS, *TARGET_COLUMNS, *own_fields]))
     for number, log in enumerate(logs, 1):
@@ -46,14 +50,14 @@ def long_frames(logs: Iterable[Log], own_fields: Sequence[str]) -> Iterator[pd.D
         who = identity(log)
         if len(log.sidecar.people) > 1:
             who["participant"] = [log.sidecar.seated.get(n, who["participant"]) for n in range(len(bodies))] * rows
-        yield pd.DataFrame({"log": number, **who, **leading, **measured})
+        yield pd.DataFrame(variation.tick_columns({"log": number, **who, **leading, **measured}, log, len(bodies)))
 
 
-def write_csv(frames: Iterable[pd.DataFrame], path: Path) -> None:
+def write_csv(frames: Iterable[pd.DataFrame], path: Path, variation: Variation) -> None:
     """Append the frames to one file."""
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         for number, frame in enumerate(frames):
-            guarded(frame).to_csv(file, header=not number, index=False, lineterminator="\n")
+            guarded(frame, variation).to_csv(file, header=not number, index=False, lineterminator="\n")
 
 
 def write_parquet(frames: Iterable[pd.DataFrame], path: Path) -> None:

@@ -159,4 +159,4 @@ def test_the_choice_rule_is_not_fitted_where_cows_are_hidden_or_fenced_off(caplo
     for name, field in (("wide", Field(x=(-90, 90))), ("fog", Field(sight_m=20)), ("rock", Field(obstacles=[ROCK]))):
         log_on(field, f"logs/{name}.csv", name, herders=[(0, -30, 0), (0, 30, 0)], time_limit_s=0.1)
     assert [each.pair for each in pairs_in_logs(load_dataset([Path("logs")], Method(), ONE_CORE))] == ["wide"]
-    assert "Left out 2 log(s) with obstacles, fences or fog" in caplog.text
+    assert "Left out 2 log(s) with obstacles, fences, fog or events" in caplog.text

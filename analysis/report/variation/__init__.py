@@ -1,0 +1,1 @@
+"""The report's parts on what varied: judgements, staircases and events, and their methods."""
