@@ -2,7 +2,7 @@
 
 import { button, buttons, closeMenu, openMenu, showCard } from "./cards.js";
 import { Connection } from "./connection.js";
-import { byId, fetchJson, filled, line } from "./dom.js";
+import { byId, fetchJson, filled, line, make } from "./dom.js";
 import { View } from "./draw/view.js";
 import { identify, remember } from "./identity.js";
 import { Game } from "./play/game.js";
@@ -150,8 +150,8 @@ class Sitting {
     const count = document.getElementById("lobby");
     this.#shown = null;
     byId("escape").hidden = false;
-    if (count) count.textContent = text;
-    else showCard(title, [Object.assign(line(text, "accent") ?? new Text(), { id: "lobby" })], { style: "narrow" });
+    if (count?.previousSibling?.textContent === title) count.textContent = text;
+    else showCard(title, [make("p", { id: "lobby", className: "accent", dir: "auto" }, text)], { style: "narrow" });
   }
 
   /** @param {Step} step */

@@ -1,7 +1,7 @@
 /** @file One showing of a recording, in real time, on the page's own clock. */
 
 import { sceneOf } from "../draw/scene.js";
-import { rehearseChanges, shownAt, startAt } from "../play/changes.js";
+import { rehearseChanges, startAt } from "../play/changes.js";
 import { hideHud, showHud, writeHud } from "../play/hud.js";
 import { herdersBetween, placesBetween } from "../play/paths.js";
 
@@ -59,7 +59,7 @@ export class Showing {
   }
 
   #draw() {
-    const [{ art }, { start, states }] = [this.view, this.clip];
+    const [{ art }, { start, states }, { shown }] = [this.view, this.clip, this];
     const ticks = this.#seconds / art.physics.dt;
     const tick = Math.min(Math.ceil(ticks), states.length - 1);
     const [earlier, later, share] = [states[Math.max(tick - 1, 0)], states[tick], ticks - tick + 1];
@@ -69,7 +69,6 @@ export class Showing {
       animals: placesBetween(earlier.animals, later.animals, share),
       own: later.own,
     };
-    const shown = shownAt(start, tick, this.shown);
     this.#scene = sceneOf(art, startAt(start, tick), shown, rows, this.#scene);
     this.view.drawInTime(this.#scene, shown);
     writeHud(later, shown.status ? this.#seconds : null);
