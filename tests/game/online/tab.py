@@ -19,7 +19,7 @@ FEW_FRAMES = pytest.mark.screen(fps=3)
 
 
 class Tab:
-    """`heard` and `said` have the messages on its sockets, by type."""
+    """`heard` and `said` have the messages on its sockets, by type. `received` has all that it heard, in order."""
 
     SIZE = {"width": 800, "height": 500}
     # No name resolves, so nothing can leave this machine.
@@ -32,6 +32,7 @@ class Tab:
 
     def __init__(self, context, address):
         self.page, self.faults, self.asked, self.heard, self.said = context.new_page(), [], [], {}, {}
+        self.received = []
         self._host, self._mouse_x = urlsplit(address).netloc, 0
         self.page.set_default_timeout(1000 * PATIENCE_S)
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -47,6 +48,7 @@ class Tab:
 
     def _note_socket(self, socket):
         self._note_request(socket)
+        socket.on("framereceived", lambda text: self.received.append(json.loads(text)))
         for event, kept in (("framereceived", self.heard), ("framesent", self.said)):
             socket.on(
                 event, lambda text, kept=kept: kept.setdefault((read := json.loads(text))["type"], []).append(read)
