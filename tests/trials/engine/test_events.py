@@ -4,13 +4,14 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import herdlab
 from agents.errors import HerdlabError
 from agents.herder import Bystander
 from tests.support import make_set, make_setup
+from trials.engine.events import ScheduledEvent
 from trials.engine.settings import Settings
 from trials.engine.setup import Seat, resolve_all
 from trials.runs import rerun
@@ -124,6 +125,18 @@ def test_users_models_meet_their_changes_and_those_of_the_field():
     assert run.herders[0].parameters.pace == 1
 
 
+def test_a_world_that_copies_a_record_meets_its_events_too():
+    world = make_setup(events=[{"at_s": 0.02, "sight_m": 9}]).make_world()
+    world.place(np.zeros((1, 5)), np.full((1, 6), 20.0))
+    assert world.observe(0).field.sight_m == 9
+
+
+def test_a_stored_change_that_a_herder_would_refuse_is_found_before_the_trial():
+    damaged = ScheduledEvent(tick=99, herder_parameters={"dpmp-sca": {"k_g": -1}})
+    with pytest.raises(HerdlabError, match="the event at tick 99: parameter k_g"):
+        make_setup().model_copy(update={"scheduled_events": (damaged,)}).make_herders()
+
+
 def test_what_holds_at_a_tick():
     setup = make_setup(
         events=[{**change("cows", 1, alpha=2), "sight_m": 9, "minimap": True}, {"at_s": 0, "sensitivity": 2}]
@@ -193,6 +206,7 @@ CHANGES = st.sampled_from(
 )
 
 
+@example(["dpmp-sca"], {1: change("dpmp-sca", 1, k_g=9), 2: change("dpmp-sca", 2, b=9)}, "none")
 @settings(max_examples=30)
 @given(
     st.lists(st.sampled_from([*HERDERS, "dpmp-embodied"]), min_size=1, max_size=2),

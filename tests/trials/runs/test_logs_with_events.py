@@ -15,6 +15,7 @@ from tests.support import SAMPLES, make_set, make_setup
 from trials.runs.fast import run_fast
 from trials.runs.rerun import model_log
 from trials.runs.run import LogDestination, TrialRun, run_headless
+from trials.settings.declaration import Overrides
 
 SAMPLE = SAMPLES / "log-v4-events.csv"
 SLOWER = {"at_s": [0.5, 2.5], "herder_speed": 2}
@@ -118,3 +119,12 @@ def test_a_fit_leaves_out_trials_that_an_event_changed_and_warns_of_a_changed_mo
     assert done.remarks[0] == "Left out: early.csv (an event changed the animals, the herders or the field)."
     assert "an event changed the mouse's sensitivity in 1 of the paths" in done.remarks[-1]
     assert len(done.trials) == 1
+
+
+def test_virtual_participants_meet_the_events_of_their_set_each_at_times_of_their_own():
+    trials = make_set().model_copy(update={"settings": Overrides(events=EVENTS)})
+    done = herdlab.simulate_participants(trials, 2, out="virtual", time_limit_s=3, workers=ONE)
+    logs = [herdlab.read_log(path) for path in done.folder.rglob("logs/*.csv")]
+    assert [len(log.sidecar.scheduled_events) for log in logs] == [2, 2]
+    assert logs[0].sidecar.scheduled_events != logs[1].sidecar.scheduled_events
+    assert [worst_error(log) for log in logs] == [0, 0]
