@@ -101,7 +101,9 @@ async def _measure(blind: bool) -> None:
                 assert server.stdout
                 url = json.loads(server.stdout.readline())["url"]
                 async with aiohttp.ClientSession() as http, asyncio.timeout(400):
-                    trials, _ = await asyncio.gather(_take_part(http, url, "A", False), _take_part(http, url, "B", True))
+                    trials, _ = await asyncio.gather(
+                        _take_part(http, url, "A", False), _take_part(http, url, "B", True)
+                    )
             finally:
                 server.terminate()
         plan = read_record(Path(folder, "data", "A")).trials

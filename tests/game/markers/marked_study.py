@@ -47,10 +47,10 @@ when = "after"
 """  # noqa: E501 - a line of TOML
 
 
-def write_marked_study(text=STUDY):
+def write_marked_study(text=STUDY, set_text=SET):
     folder = Path("study")
     folder.mkdir(exist_ok=True)
-    (folder / "set.toml").write_text(SET)
+    (folder / "set.toml").write_text(set_text)
     (folder / "study.toml").write_text(text)
     return folder
 

@@ -17,7 +17,7 @@ from game.play.keyboard import Keyboard
 from game.study.reception import receive
 from tests.game.events import tap
 from tests.game.markers.fake_lsl import AHEAD_S, FakeLsl
-from tests.game.markers.marked_study import ANSWER, STUDY, answer_every_page, write_marked_study
+from tests.game.markers.marked_study import ANSWER, SET, STUDY, answer_every_page, write_marked_study
 from tests.support import make_setup
 from trials.runs.run import LogDestination, TrialRun
 from trials.settings.declaration import Presentation
@@ -41,7 +41,7 @@ def sit(lsl, monkeypatch):
     ticks, pages, controls = [], {}, Keyboard.controls
     answer_every_page(monkeypatch, lambda page: pages.get(getattr(page, "heading", "")))
 
-    def run(during=None, text=STUDY, **keys):
+    def run(during=None, text=STUDY, set_text=SET, **keys):
         def steer(keyboard):
             ticks.append(None)
             for event in (during or {}).get(len(ticks), []):
@@ -51,7 +51,7 @@ def sit(lsl, monkeypatch):
         monkeypatch.setattr(Keyboard, "controls", steer)
         pages.clear()
         pages.update(keys)
-        with Session(load_study(write_marked_study(text)), "P1", "participant") as session:
+        with Session(load_study(write_marked_study(text, set_text)), "P1", "participant") as session:
             receive(loader, session, resume=True)
         return [herdlab.read_log(path) for path, _ in session.record.attempts] if session.record else None
 
@@ -99,6 +99,21 @@ def test_someone_who_quits_comes_back_to_the_same_streams(lsl, sit):
     streams = [(each.name, each.source_id, each.channels) for each in lsl.infos]
     assert streams[:2] == streams[2:]
     assert streams[0][1] == "herdlab/Marked/participant/P1/markers"
+
+
+def test_a_pause_between_trials_is_marked_too(lsl, sit):
+    sit(text=STUDY.replace('feedback = "none"', 'feedback = "time"'), **{"Time ran out after 1 s": tap("escape")})
+    assert lsl.names()[8:13] == ["trial_end", "result", "pause", "resume", "ready"]
+
+
+def test_an_animal_that_leaves_the_zone_is_marked(lsl, sit):
+    later = "{ at_s = 0.2, parameters = { cows = { stop_speed = 0.0001 } } }"
+    text = STUDY.replace(" }] }, normal", f" }}, {later}] }}, normal").replace(
+        "0.0001 } }\n", "0.0001, stays_contained = false } }\n"
+    )
+    sit(text=text, set_text=SET.replace("{ x = 4.02, y = 0 }", "{ x = 4.02, y = 0 }, { x = 30, y = 30 }"))
+    marked = [(each["marker"], each["time"], each["target"]) for each in lsl.markers if "contain" in each["marker"]]
+    assert marked == [("containment", 0.12, 1), ("containment_end", 0.22, 1)]
 
 
 def test_the_last_markers_have_time_to_leave_when_the_window_is_closed(lsl, sit, monkeypatch):

@@ -40,8 +40,8 @@ def folder():
     """Both recordings are a model's. The one in `b` is watched from its second seat."""
     folder = write_study(JUDGING, 'markers = "lsl"', version=3)
     (folder / "study.toml").write_text((folder / "study.toml").read_text().replace("time_limit_s = 0.5", ""))
-    setup = make_setup([(0, -30, 0), (30, 30, 0)], time_limit_s=2.5)
-    for name, roles in (("a", ("player", "model")), ("b", ("model", "player"))):
+    for name, x, roles in (("a", 0, ("player", "model")), ("b", 5, ("model", "player"))):
+        setup = make_setup([(x, -30, 0), (30, 30, 0)], time_limit_s=2.5)
         starts = [HerderStart(x=at.x, y=at.y, role=role) for at, role in zip(setup.trial.herders, roles, strict=True)]
         own = setup.model_copy(update={"trial": setup.trial.model_copy(update={"herders": tuple(starts)})})
         run_headless(own, LogDestination(folder / name / "Secret.csv", "Secret", {}))

@@ -86,7 +86,7 @@ class StepPresenter:
         """Send a part of their recording. If it cannot be shown, they go on without it and its questions."""
         step, connection = visitor.step, visitor.connection
         if not (isinstance(step, Watching) and message.id == self._serializer(visitor).id_of(step) and connection):
-            return None
+            return
         if visitor.showing is None and message.part == 0:
             try:
                 visitor.showing = await self._clips.showing_of(step.trial, visitor.session.protocol, message.id)
