@@ -20,8 +20,6 @@ def seatings_of(group: Group, ready: list[Visitor]) -> list[Seating]:
 
 def _with_the_person_in(seat: int, trial: PlannedTrial) -> Setup:
     setup, planned = trial.setup, trial.setup.trial.player_seat
-    if seat == planned:
-        return setup
     seats = list(setup.seats)
     seats[seat], seats[planned] = seats[planned], seats[seat]
     herders = tuple(

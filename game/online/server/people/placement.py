@@ -3,10 +3,10 @@
 import math
 from collections import Counter
 
-from trials.study.design.counterbalance import between_levels, cell_count, cell_of, choose_cell
+from trials.study.design.counterbalance import cell_count, choose_cell, group_size_of
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
-from trials.study.design.variation.factors import combinations
+from trials.study.design.variation.factors import combination_count
 from trials.study.groups import Group
 
 
@@ -39,16 +39,9 @@ def cell_for_a_newcomer(
     return emptiest if held.total() + needed <= cap else None
 
 
-def group_size_of(protocol: Protocol, cell: int) -> int:
-    """How many people play together in a cell."""
-    (condition, blocks), between = cell_of(protocol, cell), between_levels(protocol, cell)
-    crossed = ((block, within) for block in blocks for within in combinations(protocol.within_factors(block)))
-    return max(protocol.overrides(block, condition, between | within).players for block, within in crossed)
-
-
 def treatment_cells(protocol: Protocol) -> range:
     """The first cells, which have each condition at each level between people. The others differ only in order."""
-    return range(max(len(protocol.conditions), 1) * len(combinations(protocol.between_factors)))
+    return range(max(len(protocol.conditions), 1) * combination_count(protocol.between_factors))
 
 
 def seat_in(group: Group, member: str, trial: PlannedTrial) -> int:
