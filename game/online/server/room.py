@@ -78,6 +78,7 @@ class Room:
         self._trips_before = {seat: len(each.round_trips_ms) if each else 0 for seat, each in self._connections.items()}
         self._may_begin, self._over = asyncio.Event(), asyncio.Event()
         self._fault: Exception | None = None
+        self._is_logged = False
         destination = first.session.destination(self.step.trial)
         self._context = {**destination.context, **context, **({"blind": True} if self._is_blind else {})}
         destination = replace(destination, context=self._context, people=self._people())
@@ -101,8 +102,14 @@ class Room:
                 await self._may_begin.wait()
                 if not self._over.is_set():
                     await asyncio.to_thread(log.enter_context, self.run)
-                    self._go()
+                    # All go in the same moment, once the last of their logs is open.
+                    self._is_logged = True
+                    for room in self.in_step if all(room._is_logged for room in self.in_step) else ():
+                        room._go()
                 await self._over.wait()
+            except Exception as error:
+                self._stop(error)
+                raise
             finally:
                 self._over.set()
                 fault = self._fault

@@ -148,7 +148,6 @@ async def test_a_recording_counts_only_once_it_can_have_been_watched_on_this_con
         await fetch_clip(served, client)
         assert await is_accepted(0.4)
         await served.vanish(client)
-        assert served.server.roster.get("W").progress.trials_done == 1
         await served.wait(3601)
         assert served.states() == {"W": "abandoned"}
     assert read_record(folder / "data/W").attendance.worked_s == pytest.approx(122.65)

@@ -1,12 +1,13 @@
 """A pair that plays some trials on one field and some on two, and factors between people. The clock is a fake one."""
 
+import random
 from collections import Counter
 
 import pytest
 
 from game.online.server.people.placement import cell_for_a_newcomer
 from tests.game.online.fake_time import on_a_fake_clock
-from tests.game.online.pairs import arrive, begin, let_a_step_herd, mixed_study, play, send_moves, starts
+from tests.game.online.pairs import ASK, arrive, begin, let_a_step_herd, mixed_study, play, send_moves, starts
 from tests.game.online.served import PAIR, a_study, error_of, logs_in, site_of
 from trials.study.design.loading import load_study
 from trials.study.records import read_record
@@ -56,6 +57,14 @@ async def test_neither_field_starts_before_both_have_pressed_start_and_loaded():
         slow = await served.come_back(slow)
         await begin(served, quick, slow)
         assert quick.last("go") == slow.last("go")
+
+
+async def test_a_log_that_cannot_be_opened_does_not_leave_the_other_field_waiting():
+    async with on_a_fake_clock(folder := mixed_study()) as served:
+        own, unlucky = await arrive(served)
+        (folder / "data/B/logs").write_text("not a folder")
+        await begin(served, own, unlucky)
+    assert (unlucky.kind, own.last("go"), own.last("result")["outcome"]) == ("refused", None, "unfinished")
 
 
 @pytest.mark.parametrize("mishap", ["reload", "restart"])
@@ -187,3 +196,39 @@ async def test_a_pair_climbs_one_staircase_and_is_told_only_its_values(monkeypat
     assert sights == [[40, 40], [30, 30], [20, 20], [30, 30]]
     assert [each.context["staircase_value"] for each in played(folder, "B")] == [40, 30, 20, 30]
     assert not any(word in str(pair[0].frames) for word in ("staircase", "reversals", "harder"))
+
+
+@pytest.mark.parametrize("seed", range(2))
+async def test_a_pair_stays_in_step_through_random_mishaps_and_loses_nothing(seed, monkeypatch):
+    let_a_step_herd(monkeypatch)
+    rng, online = random.Random(seed), f"blind = {'true' if seed % 2 else 'false'}\npartner_wait_s = 300"
+    folder = mixed_study(online=online, block='trials = [1, 2]\norder = "shuffle"', head=ASK)
+    async with on_a_fake_clock(folder) as served:
+        pair, mishaps = await arrive(served), 6
+        while not all(client.is_over for client in pair):
+            assert served.clock.passed < 300
+            client, luck = pair[index := rng.randrange(2)], rng.random()
+            last = next(each for each in reversed(client.heard) if each["type"] in ("step", "trial", "go", "result"))
+            if mishaps and luck < (0.3 if last["type"] == "go" else 0.03):
+                mishaps -= 1
+                if luck < 0.01:
+                    await served.restart()
+                    pair = [await served.come_back(each) for each in pair]
+                else:
+                    await served.vanish(client)
+                    await served.wait(rng.random())
+                    pair[index] = await served.come_back(client)
+            elif last["type"] == "trial":
+                await served.say(client, "loaded", run=last["run"])
+            elif last["type"] == "go" and not last.get("is_answered"):
+                last["is_answered"] = True
+                await send_moves(served, client, rng.choice([3, 24]), herds=True)
+            elif last["type"] == "step" and not client.is_over:
+                await served.answer(client, "One")
+            await served.wait(0.4)
+        assert (served.states(), served.server.faults.lines()) == ({"A": "complete", "B": "complete"}, [])
+    orders = [[(each.trial.id, each.context["partner"]) for each in played(folder, name)] for name in "AB"]
+    assert orders[0] == orders[1]
+    assert len(set(orders[0])) == 4
+    assert sum(log.sidecar.outcome != "unfinished" for log in logs_in(folder)) == 6
+    assert [len(read_record(folder / "data" / name).responses) for name in "AB"] == [4, 4]
