@@ -6,6 +6,9 @@ import re
 import numpy as np
 import pytest
 
+from agents.herder import Observation
+from game.online.messages import Inputs
+from game.online.server.remote_seat import RemoteSeat
 from tests.game.online.blindness import differences, trials_in
 from tests.game.online.fake_time import on_a_fake_clock
 from tests.game.online.pairs import ASK, arrive, begin, let_a_step_herd, mixed_study, play, send_moves, starts, until
@@ -267,3 +270,35 @@ async def test_a_stand_in_is_not_announced_and_is_logged(partner, fixed_waits):
     assert "not here" not in texts
     assert min(re.findall(r"\d:\d\d", texts)) >= "0:15"
     assert logs_in(folder)[0].sidecar.context["stand_ins"] == [1 if partner == "leaves" else 2]
+
+
+def test_an_input_that_is_late_but_new_is_no_stall():
+    """A person on a slow line walks on, a little behind. Their model must not freeze."""
+    seat, start = RemoteSeat(), Observation(0, 0, np.zeros((1, 2)), np.zeros(1), None, None)
+    for tick in range(4):
+        if tick == 2:
+            seat.receive(Inputs(type="inputs", run=1, tick=0, moves=[(1, 0, 0)]), tick, may_skip=True)
+        seat.command(start._replace(tick=tick))
+    assert [seat.stalls_at(tick) for tick in range(4)] == [True, True, False, True]
+
+
+@pytest.mark.parametrize("why", ["no pair has two fields", "the trial begins again"])
+async def test_nobody_waits_out_a_time_limit_for_nothing_and_nobody_slow_is_called(why, fixed_waits, monkeypatch):
+    let_a_step_herd(monkeypatch)
+    varies = "between" if why == "no pair has two fields" else "within"
+    async with on_a_fake_clock(mixed_study("person", BLIND, "trials = [1, 2]", varies=varies, seconds=30)) as served:
+        quick, slow = await arrive(served)
+        await begin(served, quick, slow)
+        for client in (quick, slow):
+            await send_moves(served, client, 5, herds=True)
+        await served.wait(0.5)
+        if varies == "within":
+            await begin(served, quick, slow)
+            await served.vanish(slow)
+            slow = await served.come_back(slow)
+        before = starts(quick)
+        await served.answer(quick)
+        await served.wait(20)
+        await served.answer(slow)
+        assert await until(served, lambda: starts(quick) > before) == 1
+    assert slow.last("call") is None

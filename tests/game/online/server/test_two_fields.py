@@ -8,7 +8,7 @@ import pytest
 from game.online.server.people.placement import cell_for_a_newcomer
 from tests.game.online.fake_time import on_a_fake_clock
 from tests.game.online.pairs import ASK, arrive, begin, let_a_step_herd, mixed_study, play, send_moves, starts
-from tests.game.online.served import PAIR, a_study, error_of, logs_in, site_of
+from tests.game.online.served import PAIR, a_study, edit, error_of, logs_in, site_of
 from trials.study.design.loading import load_study
 from trials.study.records import read_record
 
@@ -232,3 +232,10 @@ async def test_a_pair_stays_in_step_through_random_mishaps_and_loses_nothing(see
     assert len(set(orders[0])) == 4
     assert sum(log.sidecar.outcome != "unfinished" for log in logs_in(folder)) == 6
     assert [len(read_record(folder / "data" / name).responses) for name in "AB"] == [4, 4]
+
+
+async def test_at_a_level_with_no_teammate_each_takes_the_only_seat():
+    folder = edit(mixed_study(), {"players = 1, teammates = 1": "players = 1, teammates = 0"})
+    async with on_a_fake_clock(folder) as served:
+        await play(served, *await arrive(served))
+    assert [log.sidecar.seated for log in logs_in(folder)] == [{0: "A"}, {0: "B"}]
