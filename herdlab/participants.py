@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from agents.errors import HerdlabError
@@ -34,6 +34,8 @@ class Erasure:
         Those who played with them. They keep their state, and lose the shared logs.
     still_named_in
         Files of your own that seem to name them. They are left for you to check.
+    watchers
+        Those who were shown a recording of theirs. They keep their answers, and lose the name of its file.
     """
 
     participant: str
@@ -45,6 +47,7 @@ class Erasure:
     edited: list[Path]
     partners: list[str]
     still_named_in: list[Path]
+    watchers: list[str] = field(default_factory=list)
 
 
 def erase(
@@ -89,6 +92,7 @@ def erase(
         [*traces.server_files, *traces.tables],
         sorted({owner_of(each) or each.name for each in traces.partners}),
         traces.others,
+        sorted({owner_of(each) or each.name for each in traces.watchers}),
     )
     if not confirm(erasure):
         raise HerdlabError("nothing was erased")

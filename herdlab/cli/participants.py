@@ -103,6 +103,11 @@ def _what_will_go(erasure: "Erasure") -> list[str]:
         lines.append(
             f"{', '.join(erasure.partners)} played with them. What they finished still counts, but the shared logs go."
         )
+    if erasure.watchers:
+        lines.append(
+            f"{len(erasure.watchers)} other(s) had recordings of them to watch. "
+            "Their answers stay, without the files' names."
+        )
     if payment := erasure.payment:
         bonus = f", with a bonus of {payment.bonus:.2f}" if payment.bonus else ""
         lines.append(f"They also leave the list of payments, so note their state: {payment.ending}{bonus}.")

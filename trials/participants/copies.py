@@ -72,9 +72,5 @@ def repeated_logs(logs: Iterable[Path]) -> dict[Path, Path]:
 
 
 def _is_the_same_run(one: Sidecar, other: Sidecar) -> bool:
-    return (one.field, one.seats, one.population_parameters, one.context) == (
-        other.field,
-        other.seats,
-        other.population_parameters,
-        other.context,
-    )
+    compared = ("field", "seats", "population_parameters", "scheduled_events", "context")
+    return all(getattr(one, name) == getattr(other, name) for name in compared)

@@ -18,7 +18,8 @@ from trials.files.storage import replace_atomically
 from trials.files.text_files import read_text
 from trials.logs.sidecar import read_sidecar
 from trials.participants.lookup import Person
-from trials.participants.mentions import without_rows_of
+from trials.participants.mentions import Mentions, without_rows_of
+from trials.participants.recordings import take_name_out_of_a_watcher
 from trials.participants.recruit_list import recruit_ids_in
 from trials.participants.server_file import read_server_file, write_server_file
 from trials.participants.traces import Traces, traces_of
@@ -84,6 +85,8 @@ def _erase(study_folder: Path, participant: str) -> None:
         _delete(path, up_to=study_folder)
     for partner in traces.partners:
         _keep_trials_finished(partner, traces)
+    for watcher in traces.watchers:
+        take_name_out_of_a_watcher(watcher, Mentions([participant, recruit_id]), study_folder, traces.doomed)
     for path in traces.logs:
         path.unlink(missing_ok=True)
     for partner in traces.partners:

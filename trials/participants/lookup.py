@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from agents.errors import HerdlabError
+from trials.participants.recordings import is_recorded
 from trials.participants.recruit_list import PROLIFIC_ID, recruit_ids_in
 from trials.participants.server_file import SERVER_FILE, read_server_file
 from trials.study.folders import FOLDERS, participant_folders
@@ -44,6 +45,8 @@ def find_person(study_folder: Path, given: str) -> Person:
     meant = ({given, *pseudonyms} & known) | {name for name, recruit in recruits.items() if given and recruit == given}
     if len(meant) > 1:
         raise HerdlabError(f"{study_folder}: {given!r} could mean {' or '.join(sorted(meant))}; give one of those")
+    if not meant and given and is_recorded(study_folder, given):
+        meant = {given}
     if not meant:
         # No other person's ID is suggested, as the next command may delete them.
         near = [name for name in (*known, *recruits.values()) if name.casefold() == given.casefold()]

@@ -12,7 +12,7 @@ from agents.errors import HerdlabError
 from trials.files.spreadsheets import UTF8_MARK, unguarded
 from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES, MEGABYTE, read_text
-from trials.participants.payments import BONUSES_FILE
+from trials.participants.recruit_list import BONUSES_FILE
 
 _ID_COLUMNS = ("participant", "recruit_id", "participant_id")
 _TABLES = (".csv", ".tsv", ".txt")

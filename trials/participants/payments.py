@@ -13,7 +13,7 @@ from trials.files.storage import claim_folder, write_new
 from trials.logs.reader import read_log
 from trials.logs.sidecar import IDLE_TURN_DEG
 from trials.participants.lookup import Person
-from trials.participants.recruit_list import PROLIFIC_ID, RECRUIT_ID, RECRUITS_FILE, recruit_ids_in
+from trials.participants.recruit_list import BONUSES_FILE, PROLIFIC_ID, RECRUIT_ID, RECRUITS_FILE, recruit_ids_in
 from trials.study.design.loading import Study
 from trials.study.folders import FOLDERS, is_a_copy, main_kind, participant_folders
 from trials.study.ledgers.withdrawals import read_withdrawals
@@ -21,7 +21,7 @@ from trials.study.records import ParticipantRecord, read_record
 from trials.study.states import MEANINGS, Kind, State
 from trials.study.status import mean_idle_share, outcome_of, state_of
 
-PAYMENTS_FILE, BONUSES_FILE = "payments.csv", "bonuses.csv"
+PAYMENTS_FILE = "payments.csv"
 _NAMED = 5
 
 

@@ -12,7 +12,7 @@ from trials.files.tables import read_table
 from trials.files.text_files import MAX_SETTINGS_BYTES
 from trials.participants.server_file import SERVER_FILE, read_server_file
 
-RECRUITS_FILE = "recruits.csv"
+RECRUITS_FILE, BONUSES_FILE = "recruits.csv", "bonuses.csv"
 VERSION = 1
 RECRUIT_ID = re.compile(r"[A-Za-z0-9][\w.@-]{0,99}")
 PROLIFIC_ID = re.compile(r"[0-9a-f]{24}", re.IGNORECASE)

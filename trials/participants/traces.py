@@ -3,25 +3,33 @@
 import json
 import os
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import filterfalse
 from pathlib import Path
 
 from agents.errors import HerdlabError
 from trials.files.text_files import read_text
 from trials.logs.folders import EXPORT_HEADER, head_of
+from trials.logs.sidecar import read_sidecar
 from trials.participants.mentions import Mentions, without_rows_of
+from trials.participants.recordings import patterns_naming, watcher_in, without_the_name
 from trials.participants.recruit_list import RECRUITS_FILE
 from trials.participants.server_file import read_server_file
 from trials.study.design.loading import STUDY_FILE
 from trials.study.folders import ENROLMENT_FILE, FOLDERS, LOG_FOLDER, PARTICIPANT_KEY, SUMMARY_FILE, owner_of
 from trials.study.groups import GROUP_FILE, read_group
 from trials.study.ledgers.withdrawals import WITHDRAWALS_FILE
+from trials.study.records import read_enrolment
 
 _RESULTS = {
     "report.html": ("tables/*.csv", "figures/*.png", "figures/*.pdf"),
-    "trials.csv": ("samples.*", "answers.csv", "responses.csv", "participants.csv", "Session*/ExperimentData/*.csv"),
+    "trials.csv": (
+        "samples.*",
+        *(f"{name}.csv" for name in ("answers", "responses", "participants", "events", "watched", "judgements")),
+        "Session*/ExperimentData/*.csv",
+    ),
     "dataset_description.json": ("data/*_data.csv",),
 }
 """The file by which each kind of report or export is known, and the others that belong to it."""
@@ -37,6 +45,8 @@ class Traces:
         Their own, with any copies.
     partners
         The folders of the people in their group.
+    watchers
+        The folders of people who were shown a recording whose file's name has their ID.
     logs
         The files of their logs in other folders, each sidecar after its CSV.
     results
@@ -49,11 +59,17 @@ class Traces:
 
     folders: list[Path] = field(default_factory=list)
     partners: list[Path] = field(default_factory=list)
+    watchers: list[Path] = field(default_factory=list)
     logs: list[Path] = field(default_factory=list)
     results: list[Path] = field(default_factory=list)
     tables: list[Path] = field(default_factory=list)
     server_files: list[Path] = field(default_factory=list)
     others: list[Path] = field(default_factory=list)
+
+    @property
+    def doomed(self) -> list[Path]:
+        """The folders and logs that an erasure deletes."""
+        return [*self.folders, *self.logs]
 
 
 def traces_of(study_folder: Path, participant: str, recruit_id: str) -> Traces:
@@ -65,6 +81,7 @@ class _Search:
     def __init__(self, study_folder: Path, participant: str, recruit_id: str) -> None:
         self._study_folder, self._name, self._found = study_folder, participant, Traces()
         self._mentions = Mentions([participant, recruit_id])
+        self._other_people: list[Path] = []
 
     def run(self) -> Traces:
         found, elsewhere = self._found, list[Path]()
@@ -78,10 +95,29 @@ class _Search:
                 results |= set(parts)
                 found.results += _in_order_of_deleting(parts, in_results)
         rest = [path for path in elsewhere if path not in results]
-        found.logs += self._logs_among(rest)
+        found.logs += self._logs_among(rest, self._is_a_namesake_s)
+        self._find_watchers()
         for path in sorted(set(rest) - set(found.logs), key=lambda path: (path.name == RECRUITS_FILE, path)):
             self._sort(path)
         return found
+
+    def _find_watchers(self) -> None:
+        found, named = self._found, set[str]()
+        for folder in self._other_people:
+            if enrolment := watcher_in(folder, self._mentions):
+                named |= set(patterns_naming(enrolment, self._mentions))
+                if without_the_name(enrolment, self._mentions, self._study_folder, found.doomed) != enrolment:
+                    found.watchers.append(folder)
+        if named and Mentions(named).in_file(own := self._study_folder / STUDY_FILE):
+            found.others.append(own)
+
+    def _is_a_namesake_s(self, sidecar: Path) -> bool:
+        """Recordings often come from another study, whose IDs are the same as this one's. Those are only listed."""
+        with suppress(HerdlabError):
+            own = [read_enrolment(folder) for folder in self._found.folders]
+            if any(block.watch for each in own for block in each.protocol.blocks):
+                return not any(each.is_source_of(read_sidecar(sidecar)) for each in own)
+        return False
 
     def _walk(self) -> Iterator[tuple[Path, list[str]]]:
         """Deals with the participants' folders, and gives the others."""
@@ -93,6 +129,7 @@ class _Search:
                 if is_own_place or (ENROLMENT_FILE in files and owner_of(folder) == self._name):
                     self._found.folders.append(folder)
                 elif ENROLMENT_FILE in files:
+                    self._other_people.append(folder)
                     self._look_into_another_s(folder)
                 else:
                     yield folder, files
@@ -112,10 +149,10 @@ class _Search:
         copies = (path for path in folder.iterdir() if path.name.startswith(stems))
         self._found.results += [path for path in copies if path.name not in (GROUP_FILE, SUMMARY_FILE)]
 
-    def _logs_among(self, files: list[Path]) -> Iterator[Path]:
+    def _logs_among(self, files: list[Path], is_spared: Callable[[Path], bool] = lambda _: False) -> Iterator[Path]:
         sidecars = [path for path in files if ".json" in path.suffixes and '"herdlab-log"' in head_of(path)]
         stems = {path.with_suffix("") for path in sidecars}
-        for sidecar in filter(self._has_a_seat_in, sidecars):
+        for sidecar in filterfalse(is_spared, filter(self._has_a_seat_in, sidecars)):
             # A CSV that a syncing service copied has a longer name, and no sidecar of its own.
             alike = (path for path in files if path.parent == sidecar.parent and path.name.startswith(sidecar.stem))
             own = sidecar.with_suffix("")

@@ -1,7 +1,7 @@
 """Playing back a recording for someone to watch, with nothing in it that tells who or what made it."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,17 +13,20 @@ from agents.animals.flock import Flock, FlockParameters
 from agents.catalogue import is_loaded, population_class
 from agents.compiled import Flags, Floats
 from agents.errors import HerdlabError
-from agents.field import TICKS_PER_SECOND
 from agents.parameters import Overrides
 from agents.population import Population
 from trials.engine.setup import Setup
 from trials.engine.world import World
 from trials.files.text_files import read_bytes
 from trials.logs.log import Log
-from trials.logs.reader import MAX_LOG_BYTES, read_log
+from trials.logs.reader import read_log
 from trials.logs.rows import TARGET_COLUMNS
+from trials.settings.declaration import tick_at
 from trials.study.design.plan import PlannedTrial
-from trials.study.design.variation.recordings import Clip
+from trials.study.design.variation.recordings import MAX_RECORDING_BYTES, Clip
+from trials.study.folders import ENROLMENT_FILE, FOLDERS
+from trials.study.ledgers.withdrawals import read_withdrawals
+from trials.study.records import DELETED_LOG, read_enrolment
 
 _HERDER_STATE = ("x", "y", "heading_deg", "vx", "vy")
 _TARGET_STATE = ("x", "y", "vx", "vy", "heading_deg", "contained")
@@ -34,8 +37,8 @@ class RecordingError(HerdlabError):
 
 
 def watched_seat(trial: PlannedTrial) -> int:
-    """The seat that a watcher follows, from 0: the first person's, or else the one that a person would have had."""
-    return next(iter(trial.setup.person_seats), trial.setup.trial.player_seat)
+    """The seat that a watcher follows, from 0."""
+    return trial.setup.trial.player_seat
 
 
 def play_clip(trial: PlannedTrial, study_origin: Path) -> Iterator[World]:
@@ -46,8 +49,23 @@ def play_clip(trial: PlannedTrial, study_origin: Path) -> Iterator[World]:
     """
     assert trial.clip is not None
     log = _checked_log(trial.clip, study_origin)
-    first, last = (min(round(at * TICKS_PER_SECOND), log.sidecar.ticks) for at in (trial.clip.from_s, trial.clip.to_s))
+    first, last = (min(tick_at(at), log.sidecar.ticks) for at in (trial.clip.from_s, trial.clip.to_s))
     return _worlds(trial.setup, log, first, last)
+
+
+def without_file_names(plan: Iterable[PlannedTrial], is_gone: Callable[[Clip], bool]) -> tuple[PlannedTrial, ...]:
+    """A plan that no longer names some recordings' files, as a name may hold a person's ID."""
+    return tuple(
+        trial.model_copy(update={"clip": trial.clip.model_copy(update={"file": DELETED_LOG})})
+        if trial.clip and is_gone(trial.clip)
+        else trial
+        for trial in plan
+    )
+
+
+def checksum_of(recording: Path) -> str:
+    """What `Clip.sha256` holds."""
+    return hashlib.sha256(read_bytes(recording, MAX_RECORDING_BYTES)).hexdigest()
 
 
 def _checked_log(clip: Clip, study_origin: Path) -> Log:
@@ -55,17 +73,30 @@ def _checked_log(clip: Clip, study_origin: Path) -> Log:
     if not path.exists():
         raise RecordingError(f"{path}: this recording is missing")
     try:
-        if hashlib.sha256(read_bytes(path, MAX_LOG_BYTES)).hexdigest() != clip.sha256:
+        if checksum_of(path) != clip.sha256:
             raise HerdlabError(f"{path}: this recording has changed since the participant began")
-        return read_log(path)
+        log = read_log(path)
+        if _has_withdrawn(log, study_origin):
+            raise HerdlabError(f"{path}: someone who played in this recording has withdrawn")
     except HerdlabError as error:
         raise RecordingError(str(error)) from None
+    return log
+
+
+def _has_withdrawn(log: Log, study_folder: Path) -> bool:
+    for each in read_withdrawals(study_folder).withdrawals:
+        if each.participant and each.participant in log.sidecar.seated.values():
+            own = study_folder / FOLDERS[each.kind] / each.participant
+            # A log from another study may be that of another person with the same ID.
+            if not (own / ENROLMENT_FILE).exists() or read_enrolment(own).is_source_of(log.sidecar):
+                return True
+    return False
 
 
 def _worlds(setup: Setup, log: Log, first: int, last: int) -> Iterator[World]:
     herders, targets = log.herders(*_HERDER_STATE), log.targets(*_TARGET_STATE)
-    events = [event.model_copy(update={"herder_parameters": {}, "shown": {}}) for event in setup.scheduled_events]
-    world = World(herders[0, :, :3], _recorded_animals(setup, log, targets[0]), setup.time_limit_s, events)
+    animals = _recorded_animals(setup, log, targets[0])
+    world = World(herders[0, :, :3], animals, setup.time_limit_s, setup.scheduled_events)
     for tick in range(last + 1):
         if tick:
             world.place(herders[tick], targets[tick])

@@ -54,7 +54,7 @@ class Course:
     def _is_needless(self, trial: PlannedTrial) -> bool:
         if trial.until:
             return self._streaks[trial.block] >= trial.until.contained
-        return bool(trial.staircase and (state := self.staircases.get(_track(trial))) and state.is_over)
+        return bool(trial.staircase and (state := self.staircases.get(trial.staircase_track)) and state.is_over)
 
     def _take(self, trial: PlannedTrial, result: Sidecar | None) -> PlannedTrial:
         """Count a trial's result, if it has one. Returns it at its staircase's value."""
@@ -62,7 +62,7 @@ class Course:
         if trial.until:
             met = result and success and result.duration_s <= (trial.until.within_s or math.inf)
             self._streaks[trial.block] = self._streaks[trial.block] + 1 if met else 0
-        if trial.staircase and (track := _track(trial)) not in self._unsettled:
+        if trial.staircase and (track := trial.staircase_track) not in self._unsettled:
             state = self.staircases.setdefault(track, trial.staircase.after(()))
             trial = self._at(trial, state.value)
             if result:
@@ -77,7 +77,3 @@ class Course:
         if kept is None or kept[0] is not trial:
             kept = self._at_values[trial.order, value] = trial, with_staircase_value(trial, value)
         return kept[1]
-
-
-def _track(trial: PlannedTrial) -> Track:
-    return trial.block, tuple(trial.factors.values())

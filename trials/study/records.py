@@ -64,6 +64,10 @@ class Enrolment(Frozen):
         """What each of their logs says of them."""
         return {"study": self.protocol.name, "kind": self.kind, "condition": self.condition}
 
+    def is_source_of(self, sidecar: Sidecar) -> bool:
+        """Whether a log with their ID may be theirs, as it names no other study or kind of session."""
+        return all(sidecar.context.get(key, self.context[key]) == self.context[key] for key in ("study", "kind"))
+
 
 class Passed(Frozen):
     """When each text was read, each break taken and each later session begun, by its key."""
@@ -118,8 +122,14 @@ class ParticipantRecord:
         return self._passed_orders(WATCHED)
 
     @property
+    def watched_s(self) -> dict[int, float]:
+        """The length of each recording that was watched, by its order."""
+        trials = self.trials if (watched := self.watched) else ()
+        return {trial.order: trial.clip.length_s for trial in trials if trial.clip and trial.order in watched}
+
+    @property
     def not_shown(self) -> dict[int, str]:
-        """When each recording was passed over because its file was missing or changed, by its order."""
+        """When each recording was passed over because it could not be shown, by its order."""
         return self._passed_orders(NOT_SHOWN)
 
     def _passed_orders(self, prefix: str) -> dict[int, str]:
@@ -185,6 +195,7 @@ class ParticipantRecord:
         moments = [self.enrolment.enrolled_at, *self.passed.values(), *(each.answered_at for each in self.responses)]
         spans = [(datetime.fromisoformat(moment).timestamp(), 0.0) for moment in moments if moment]
         spans += [(datetime.fromisoformat(each.started_at).timestamp(), each.duration_s) for _, each in self.attempts]
+        spans += [(datetime.fromisoformat(self.watched[n]).timestamp() - s, s) for n, s in self.watched_s.items()]
         gaps = (later - start - lasted for (start, lasted), (later, _) in pairwise(sorted(spans)))
         worked_s = sum(gap for gap in gaps if 0 < gap <= _LONGEST_GAP_S) + sum(lasted for _, lasted in spans)
         return Attendance(

@@ -1,6 +1,5 @@
 """The right to write in one participant's folder, and all the writing that is done there."""
 
-import logging
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -14,7 +13,6 @@ from agents.errors import HerdlabError
 from trials.engine.setup import Seat
 from trials.files.names import participant_id, slug
 from trials.files.storage import (
-    StorageError,
     move,
     prepare_folder,
     replace_atomically,
@@ -27,20 +25,20 @@ from trials.runs.run import LogDestination
 from trials.sets.toml_sets import toml_set_text
 from trials.study import folders, records
 from trials.study.changes import changes_since
+from trials.study.clips import without_file_names
 from trials.study.design.counterbalance import cell_of, choose_cell, id_doubt
 from trials.study.design.loading import STUDY_FILE, Study
 from trials.study.design.plan import PlannedTrial, make_plan
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Answer
-from trials.study.folders import FOLDERS, LOCK_FILE, SUMMARY_FILE
+from trials.study.folders import FOLDERS, LOCK_FILE
 from trials.study.groups import needs_later_formats
 from trials.study.ledgers.attendance import Attendance, write_attendance
-from trials.study.ledgers.shared_trials import SHARED_FILE, SharedTrial, write_shared_trials
 from trials.study.ledgers.withdrawals import note_withdrawal, read_withdrawals
 from trials.study.order import next_step
 from trials.study.records import Enrolment, ParticipantRecord, Passed
 from trials.study.responses import ANSWERS_FILE, Answers, Response, Slot
-from trials.study.results.summary import summary_text
+from trials.study.results.summary import summarise
 from trials.study.states import Kind
 from trials.study.status import earned_outcome, taken_cells
 from trials.study.steps import Ending
@@ -180,10 +178,12 @@ class Session:
         record.responses[:] = responses
 
     def note_passed(self, key: str) -> None:
-        """Store that a text or a break is behind them."""
+        """Store that a text, a recording or a break is behind them."""
         passed = Passed(passed=self.enrolled_record.passed | {key: self.enrolled_record.passed.get(key, _now())})
         replace_atomically(self.folder / folders.STEPS_FILE, passed.model_dump_json(indent=2))
         self.enrolled_record.passed.update(passed.passed)
+        if key.startswith((records.WATCHED, records.NOT_SHOWN)):
+            summarise(self.enrolled_record)
 
     def note_attendance(self, attendance: Attendance) -> None:
         """Store their time at a served study."""
@@ -249,12 +249,9 @@ class Session:
         condition = cell_of(protocol, cell)[0]
         plan = make_plan(self.study, self.participant, cell, self.kind not in folders.SIMULATED, player)
         is_later = (
-            protocol.has_later_settings
+            protocol.has_later_keys
             or protocol.has_tutorial
             or any(each.format_version > 1 for each in self.study.sets.values())
-            or bool(protocol.factors or protocol.markers or protocol.online.blind)
-            or any(block.max_run or block.staircase or block.watch for block in protocol.blocks)
-            or any(question.judges for question in protocol.questions)
             or any(map(needs_later_formats, plan))
             or any(trial.presentation.has_later_settings for trial in plan)
         )
@@ -270,7 +267,8 @@ class Session:
             condition=condition.name if condition else None,
             protocol=protocol,
             sets=self.study.sets,
-            plan=plan,
+            # A server keeps its study in memory, and may still list a recording that has been erased.
+            plan=without_file_names(plan, lambda clip: not (self.study.origin / clip.file).exists()),
         )
 
     def _write_copies(self, draft: Path, enrolment: Enrolment) -> None:
@@ -284,23 +282,3 @@ class Session:
 
 def _now() -> str:
     return datetime.now().astimezone().isoformat(timespec="milliseconds")
-
-
-def summarise(record: ParticipantRecord) -> None:
-    """Bring up to date the files that only repeat the logs. If they cannot be written, the session goes on."""
-    try:
-        keep_shared_trials(record)
-        replace_atomically(record.folder / SUMMARY_FILE, summary_text(record).encode("utf-8"))
-    except StorageError as error:
-        # A spreadsheet may have the summary open.
-        logging.getLogger("herdlab").warning("%s", error)
-
-
-def keep_shared_trials(record: ParticipantRecord) -> None:
-    """Note in their own folder each trial that they have finished in a group."""
-    finished, idle_shares = record.finished, record.idle_shares
-    together = [each for each in record.trials if each.players > 1 and each.order in finished] if record.group else []
-    shared = [SharedTrial.of(finished[each.order][1], idle_shares.get(each.order)) for each in together]
-    if shared and (shared != record.shared or not (record.folder / SHARED_FILE).exists()):
-        write_shared_trials(shared, record.folder)
-        record.shared = shared

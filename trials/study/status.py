@@ -11,10 +11,8 @@ from pathlib import Path
 from typing import cast
 
 from agents.errors import HerdlabError
-from trials.logs.sidecar import MOSTLY_IDLE
 from trials.study.changes import changes_since
-from trials.study.design.advice.ordinals import which_trials
-from trials.study.design.counterbalance import cell_count, cell_of
+from trials.study.design.counterbalance import between_levels, cell_count, cell_of
 from trials.study.design.loading import Study, load_study
 from trials.study.design.online import Online, session_outcome
 from trials.study.folders import (
@@ -31,8 +29,6 @@ from trials.study.ledgers.attendance import ATTENDANCE_FILE
 from trials.study.ledgers.withdrawals import read_withdrawals
 from trials.study.order import next_step
 from trials.study.records import (
-    DELETED_LOG,
-    EARLY_DEBRIEF,
     WITHDRAWN,
     ParticipantRecord,
     read_enrolment,
@@ -40,10 +36,9 @@ from trials.study.records import (
     read_record,
 )
 from trials.study.responses import read_responses
+from trials.study.results.data_warnings import ERASURE_UNFINISHED, warnings_of
 from trials.study.states import MEANINGS, TALLIES, Kind, Meaning, State, Tally, reported
 from trials.study.steps import Ending, Waiting
-
-_ERASURE_UNFINISHED = "their erasure was cut short; run `herdlab erase` again"
 
 
 @dataclass(frozen=True)
@@ -56,9 +51,11 @@ class Progress:
         `complete`, `running`, `interrupted`, `waiting` between sessions, `abandoned`, `screened_out`, `withdrawn`,
         `no_partner`, `left_group` or `damaged`.
     trial_time_s
-        The summed length of the finished trials.
+        The summed length of the finished trials, and of the recordings that were watched.
     idle_share
         The share of that time in which they neither walked nor turned. Only a server records it.
+    levels
+        Theirs of each factor between people.
     """
 
     participant: str
@@ -75,11 +72,20 @@ class Progress:
     group: str | None = None
     bot: str | None = None
     idle_share: float | None = None
+    levels: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One cell of the design, counted from 1. `participants` are those who fill it, and so not the lost."""
+    """One cell of the design, counted from 1.
+
+    Attributes
+    ----------
+    participants
+        Those who fill it, and so not the lost.
+    levels
+        Its level of each factor between people.
+    """
 
     cell: int
     condition: str | None
@@ -88,6 +94,7 @@ class Cell:
     finished: int = 0
     in_progress: int = 0
     lost: int = 0
+    levels: dict[str, str] = field(default_factory=dict)
 
 
 def state_of(
@@ -194,8 +201,8 @@ def counted_cells(study: Study, tallies: Mapping[tuple[int, Tally], int]) -> Ite
     for number in range(1, cell_count(study.protocol) + 1):
         condition, blocks = cell_of(study.protocol, number - 1)
         finished, in_progress, lost = (tallies.get((number, tally), 0) for tally in TALLIES)
-        names = [block.name for block in blocks]
-        yield Cell(number, condition.name if condition else None, names, [], finished, in_progress, lost)
+        names, levels = [block.name for block in blocks], between_levels(study.protocol, number - 1)
+        yield Cell(number, condition.name if condition else None, names, [], finished, in_progress, lost, levels)
 
 
 def progress_in(study: Study) -> list[Progress]:
@@ -221,7 +228,8 @@ def damaged(folder: Path, kind: Kind, error: Exception) -> Progress:
     progress = Progress(folder.name, kind, state, folder, warnings=[str(error)])
     with suppress(HerdlabError):
         enrolment = read_enrolment(folder)
-        return replace(progress, condition=enrolment.condition, cell=enrolment.cell + 1)
+        levels = between_levels(enrolment.protocol, enrolment.cell)
+        return replace(progress, condition=enrolment.condition, cell=enrolment.cell + 1, levels=levels)
     return progress
 
 
@@ -231,7 +239,7 @@ def unfinished_erasures(study_folder: Path, listed: list[Progress]) -> Iterator[
     for each in read_withdrawals(study_folder).withdrawals:
         if each.erasing and each.participant and (each.kind, each.participant) not in there:
             folder = study_folder / FOLDERS[each.kind] / each.participant
-            yield Progress(each.participant, each.kind, "withdrawn", folder, warnings=[_ERASURE_UNFINISHED])
+            yield Progress(each.participant, each.kind, "withdrawn", folder, warnings=[ERASURE_UNFINISHED])
 
 
 def progress_of(record: ParticipantRecord, study: Study, state: State | None = None) -> Progress:
@@ -243,15 +251,16 @@ def progress_of(record: ParticipantRecord, study: Study, state: State | None = N
         reported(state or state_of(record, study.protocol.online)),
         record.folder,
         enrolment.condition,
-        len(done),
+        len(record.done),
         len(record.trials),
         sum(sidecar.outcome == "contained" for sidecar in done),
-        round(sum(sidecar.duration_s for sidecar in done), 2),
-        [*_warnings(record), *(f"since they began, {change}" for change in changes_since(enrolment, study))],
+        round(sum(sidecar.duration_s for sidecar in done) + sum(record.watched_s.values()), 2),
+        [*warnings_of(record), *(f"since they began, {change}" for change in changes_since(enrolment, study))],
         enrolment.cell + 1,
         record.group.name if record.group else None,
         enrolment.bot,
         mean_idle_share(record, record.idle_shares),
+        between_levels(enrolment.protocol, enrolment.cell),
     )
 
 
@@ -260,30 +269,3 @@ def mean_idle_share(record: ParticipantRecord, by_order: Mapping[int, float]) ->
     lengths = {order: sidecar.duration_s for order, (_, sidecar) in record.finished.items() if order in by_order}
     total = sum(lengths.values())
     return round(sum(by_order[order] * length for order, length in lengths.items()) / total, 3) if total else None
-
-
-def _warnings(record: ParticipantRecord) -> Iterator[str]:
-    by_problem: dict[str, list[int]] = defaultdict(list)
-    finished, debriefed = record.finished, record.passed.get(EARLY_DEBRIEF)
-    for order, (path, sidecar) in finished.items():
-        for problem in sidecar.timing_problems():
-            by_problem[problem].append(order)
-        if not path.exists():
-            by_problem["the shared log was deleted" if path.name == DELETED_LOG else "the log's CSV is missing"].append(
-                order
-            )
-        for player, share in sidecar.idle_shares.items():
-            if share > MOSTLY_IDLE:
-                whose = "idle" if player == record.enrolment.participant else "a partner was idle"
-                by_problem[f"{whose} for over {MOSTLY_IDLE:.0%} of the time"].append(order)
-        if sidecar.context.get("stand_ins"):
-            by_problem["a model stood in for a partner"].append(order)
-        if debriefed and datetime.fromisoformat(sidecar.started_at) > datetime.fromisoformat(debriefed):
-            by_problem["played after quitting and reading the debrief"].append(order)
-    for _, sidecar in record.attempts:
-        if sidecar.outcome == "unfinished" and sidecar.context["order"] in finished:
-            by_problem["started again"].append(sidecar.context["order"])
-    for problem, orders in by_problem.items():
-        yield f"{problem}: {which_trials(orders)}"
-    if record.withdrawal and record.withdrawal.erasing:
-        yield _ERASURE_UNFINISHED

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from trials.study.design.cells import levels_within
 from trials.study.design.questionnaire.questions import Question
 from trials.study.records import ParticipantRecord
 from trials.study.results.done_trials import DoneTrial, done_trials
@@ -46,11 +47,11 @@ def judgements(record: ParticipantRecord) -> list[Judgement]:
 
 
 def judged_levels(record: ParticipantRecord, factor: str, block: str) -> tuple[str, ...]:
-    """A factor's levels in order, whether the study, the block's recordings or its set gives them."""
-    if declared := [each for each in record.enrolment.protocol.factors if each.name == factor]:
-        return tuple(declared[0].levels)
-    own = (trial.factors.get(factor) for trial in record.enrolment.sets[block].trials)
-    return tuple(dict.fromkeys(filter(None, own)))
+    """A factor's levels in a block, in the order of a question's options."""
+    protocol, sets = record.enrolment.protocol, record.enrolment.sets
+    return tuple(
+        levels_within(protocol, next(each for each in protocol.blocks if each.name == block), sets[block], factor)
+    )
 
 
 def true_level(record: ParticipantRecord, factor: str, trial: DoneTrial) -> str | None:
