@@ -14,18 +14,15 @@ from trials.study.design.advice.recruiting import codes_in_words, recruiting_dou
 from trials.study.design.loading import Study, load_study
 from trials.study.flow import Flow
 from trials.study.folders import FOLDERS
+from trials.study.preview.cells import Design, design_of
 from trials.study.preview.fields import doubts_of_the_fields
-from trials.study.preview.schedule import schedules
+from trials.study.preview.length import estimated_length_s
+from trials.study.preview.schedule import example_records, schedules
 from trials.study.preview.settings_in_use import SettingInUse, settings_in_use
 from trials.study.session import Session
 from trials.study.states import Kind
 from trials.study.status import Progress, progress_of
-from trials.study.unattended import TrialProgress, run_unattended
-from trials.tutorial.lessons import TUTORIAL, TYPICAL_LENGTH_S
-
-_BETWEEN_TRIALS_S = 5.0
-_PER_QUESTION_S = 10.0
-_WORDS_PER_SECOND = 3.0
+from trials.study.unattended import TrialProgress, run_unattended, warn_of_markers
 
 
 @dataclass(frozen=True)
@@ -35,13 +32,15 @@ class DryRun:
     Attributes
     ----------
     estimated_session_s
-        The trials and the shortest breaks, plus 5 s between trials, 10 s a question and 3 words a second.
+        The trials, recordings and shortest breaks, plus 5 s between trials, 10 s a question and 3 words a second.
     schedules
         What people in each condition go through, a line for each part.
     codes
         The completion code of each way in which the study can end, and where it comes from if it is not its own.
     settings
         Each value that a setting takes, where it comes from, and which trials have it.
+    design
+        The cells between people and within each, the trials in each, and how many people make a full round.
     """
 
     progress: Progress
@@ -49,6 +48,7 @@ class DryRun:
     schedules: dict[str, list[str]] = field(default_factory=dict)
     codes: dict[str, str] = field(default_factory=dict)
     settings: list[SettingInUse] = field(default_factory=list)
+    design: Design = field(default_factory=Design)
 
 
 def run_study(
@@ -71,10 +71,10 @@ def run_study(
         Mark the data as a test, and keep it apart.
     """
     from game.app.launch import open_game
-    from game.study.reception import ask_who, check_played_alone, receive
+    from game.study.reception import ask_who, check_runs_here, receive
 
     study = load_study(folder)
-    check_played_alone(study.protocol)
+    check_runs_here(study.protocol)
     kind: Kind = "pilot" if pilot else "participant"
     with ExitStack() as stack:
         # A fault in the ID or the folder is told before the window hides the terminal.
@@ -100,6 +100,7 @@ def dry_run_study(
     study = load_study(folder)
     for doubt in (*recruiting_doubts(study.protocol), *doubts_of_the_fields(study)):
         logging.getLogger("herdlab").warning("Warning: %s", doubt)
+    warn_of_markers(study.protocol)
     if participant is None and resume:
         raise HerdlabError("name the participant whose dry run is to be resumed")
     unused = (f"dry{n}" for n in itertools.count(1) if not (study.folder / FOLDERS["dry-run"] / f"dry{n}").exists())
@@ -107,16 +108,15 @@ def dry_run_study(
         if session.record and not resume:
             raise HerdlabError(_offer(session))
         run_unattended(Flow(session), progress)
-    done, enrolment = progress_of(session.enrolled_record, study), session.enrolled_record.enrolment
-    texts = [text for place, text in enrolment.protocol.long_texts().items() if place[0] != "questions"]
-    asked = max(len(enrolment.protocol.questions), len(session.enrolled_record.responses))
-    other_s = sum((step.break_s or 0) + _BETWEEN_TRIALS_S for step in session.enrolled_record.trials)
-    other_s += asked * _PER_QUESTION_S + len(" ".join(texts).split()) / _WORDS_PER_SECOND
-    # A model goes through the tutorial without reading or learning.
-    lessons = [log for _, log in session.enrolled_record.finished.values() if "tutorial" in log.context]
-    other_s += sum(max(TYPICAL_LENGTH_S / len(TUTORIAL.trials) - log.duration_s, 0) for log in lessons)
-    length_s = round(done.trial_time_s + other_s)
-    return DryRun(done, length_s, schedules(study), codes_in_words(study.protocol), settings_in_use(study))
+    record, examples = session.enrolled_record, example_records(study)
+    return DryRun(
+        progress_of(record, study),
+        estimated_length_s(record),
+        schedules(study, examples),
+        codes_in_words(study.protocol),
+        settings_in_use(study),
+        design_of(study, [each.enrolment for each in examples]),
+    )
 
 
 def withdraw(folder: str | Path, participant: str) -> Progress:
@@ -153,5 +153,5 @@ def _checked(study: Study, participant: str, kind: Kind, resume: bool) -> Iterat
 
 
 def _offer(session: Session) -> str:
-    done, planned = len(session.enrolled_record.finished), len(session.enrolled_record.trials)
+    done, planned = len(session.enrolled_record.done), len(session.enrolled_record.trials)
     return f"{session.participant} has done {done} of {planned} trials already; --resume goes on from there"

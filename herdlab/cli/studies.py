@@ -1,6 +1,7 @@
 """The commands that make, run and follow a study."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -13,10 +14,12 @@ from herdlab.cli import options as flag
 from herdlab.cli.output import print_json, print_table, with_progress
 
 if TYPE_CHECKING:
+    from trials.study.preview.cells import Design
     from trials.study.status import Progress
 
 app = typer.Typer(rich_markup_mode=None)
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.")]
+_MOST_CELLS = 64
 
 
 @app.command()
@@ -25,15 +28,19 @@ def init(
     template: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="single, multi, policy-validation, team, trust, two-day, comprehension or pair."
+            metavar="NAME",
+            help="single, multi, policy-validation, team, trust, two-day, comprehension, pair, factorial, adaptation, "
+            "human-or-model or human-or-model-live.",
         ),
     ] = "single",
 ) -> None:
     """Write a commented study.toml that runs as it is."""
-    from trials.study.design.loading import init_study
+    from trials.study.design.templates.writing import NOTES, init_study
 
     print(f"Wrote {init_study(folder, template)}. Edit it, and then check it with:")
     print(f'  herdlab run "{folder}" --dry-run')
+    if template in NOTES:
+        print(f"\n{NOTES[template]}")
 
 
 @app.command()
@@ -70,6 +77,8 @@ def run(
     else:
         for condition, lines in done.schedules.items() if dry_run else ():
             print(f"Schedule for {condition}:", *(f"  {line}" for line in lines), "", sep="\n")
+        if dry_run:
+            _print_design(done.design)
         if settings:
             rows = ((each.setting, _as_written(each.value), each.source, each.applies_to) for each in done.settings)
             print_table(("Setting", "Value", "From", "Trials"), rows)
@@ -107,6 +116,7 @@ def status(folder: Folder, as_json: flag.AsJson = False) -> None:
                 (
                     each.cell,
                     each.condition or "",
+                    *each.levels.values(),
                     ", ".join(each.blocks),
                     each.finished,
                     each.in_progress,
@@ -116,7 +126,9 @@ def status(folder: Folder, as_json: flag.AsJson = False) -> None:
                 for each in cells
             )
             print()
-            print_table(("Cell", "Condition", "Blocks", "Finished", "In progress", "Lost", "Who"), rows)
+            print_table(
+                ("Cell", "Condition", *cells[0].levels, "Blocks", "Finished", "In progress", "Lost", "Who"), rows
+            )
     else:
         print("Nobody has begun this study.")
 
@@ -156,12 +168,56 @@ def _as_written(value: object) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def _print_design(design: "Design") -> None:
+    factors = list(dict.fromkeys(name for cell in design.within for name in cell.levels))
+    if len(design.between) == 1 and not factors:
+        return
+    if len(between := design.between) > 1:
+        print("Cells between people:")
+        most = "up to " if any(cell.at_most for cell in design.within) else ""
+        _print_cells(
+            ("Cell", "Condition", *between[0].levels, "Blocks", "Trials that count"),
+            [
+                (each.cell, each.condition or "", *each.levels.values(), ", ".join(each.blocks), f"{most}{each.trials}")
+                for each in between
+            ],
+        )
+    if factors:
+        print("Cells within each person:")
+        _print_cells(
+            ("Block", *factors, "Trials that count"),
+            [
+                (
+                    each.block,
+                    *(each.levels.get(name, "") for name in factors),
+                    f"up to {each.trials}" if each.at_most else each.trials,
+                )
+                for each in design.within
+            ],
+        )
+    people = design.full_round
+    print(
+        f"A full round is {people} people, so recruit a multiple of {people}.\n"
+        if people > 1
+        else "A full round is 1 person.\n"
+    )
+
+
+def _print_cells(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Without any column that is empty."""
+    kept = [at for at in range(len(headings)) if any(row[at] != "" for row in rows)]
+    print_table([headings[at] for at in kept], ([row[at] for at in kept] for row in rows[:_MOST_CELLS]))
+    print(f"and {len(rows) - _MOST_CELLS} more, which --json lists\n" if len(rows) > _MOST_CELLS else "")
+
+
 def _print_progress(everyone: list["Progress"]) -> None:
+    factors = list(dict.fromkeys(name for each in everyone for name in each.levels))
     rows = (
         (
             each.participant,
             each.kind + f" (bot: {each.bot})" * bool(each.bot),
             each.condition or "",
+            *(each.levels.get(name, "") for name in factors),
             each.state,
             f"{each.trials_done} of {each.trials_planned}",
             each.trials_contained,
@@ -169,7 +225,7 @@ def _print_progress(everyone: list["Progress"]) -> None:
         )
         for each in everyone
     )
-    print_table(("Participant", "Kind", "Condition", "State", "Trials", "Contained", "Minutes"), rows)
+    print_table(("Participant", "Kind", "Condition", *factors, "State", "Trials", "Contained", "Minutes"), rows)
     for each in everyone:
         for warning in each.warnings:
             print(f"Warning for {each.participant}: {warning}")

@@ -14,9 +14,10 @@ import herdlab
 from herdlab import HerdlabError
 from tests.support import HERDLAB, SAMPLES, wait_for, write_study
 from trials.study.design.counterbalance import balanced_latin_square, choose_cell
-from trials.study.design.loading import TEMPLATES, load_study
+from trials.study.design.loading import load_study
 from trials.study.design.plan import make_plan
 from trials.study.design.questionnaire.questions import Question
+from trials.study.design.templates.writing import TEMPLATES
 from trials.study.records import read_record
 from trials.study.session import Session
 

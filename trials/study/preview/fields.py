@@ -12,14 +12,13 @@ _MOST_SHOWN, _MOST_TRIALS_NAMED = 10, 8
 def doubts_of_the_fields(study: Study) -> list[str]:
     """Each doubt once for each block, with the trials that it is about. The standard field raises none."""
     trials_by_doubt: dict[tuple[str, str], set[int]] = defaultdict(set)
-    for block, condition in study.protocol.blocks_by_condition():
-        for trial in study.sets[block.name].trials:
-            setup = study.setup(block, trial, chosen := study.settings(block, condition, trial))
-            if setup.field == STANDARD_FIELD:
-                continue
-            radii = setup.population_parameters["zone_radius"], setup.population_parameters["influence_radius"]
-            for doubt in field_doubts(setup.trial, setup.field, *radii, from_above=chosen.view == "top-down"):
-                trials_by_doubt[block.name, doubt].add(trial.id)
+    for variant in study.variants():
+        block, chosen = variant.block, variant.settings
+        if block.watch or (setup := study.setup(block, variant.trial, chosen)).field == STANDARD_FIELD:
+            continue
+        radii = setup.population_parameters["zone_radius"], setup.population_parameters["influence_radius"]
+        for doubt in field_doubts(setup.trial, setup.field, *radii, from_above=chosen.view == "top-down"):
+            trials_by_doubt[block.name, doubt].add(variant.trial.id)
     lines = []
     for (name, doubt), ids in trials_by_doubt.items():
         named = ", ".join(map(str, sorted(ids)[:_MOST_TRIALS_NAMED])) + (" …" if len(ids) > _MOST_TRIALS_NAMED else "")

@@ -1,19 +1,21 @@
 """What people in each condition will go through, for the experimenter to check."""
 
+from collections import defaultdict
 from datetime import datetime
 from itertools import groupby
 from pathlib import Path
 
 from trials.study.design.advice.recruiting import possible_outcomes
-from trials.study.design.counterbalance import cell_of
+from trials.study.design.counterbalance import between_levels, cell_of
 from trials.study.design.loading import Study
 from trials.study.design.plan import make_plan
+from trials.study.design.variation.factors import Levels, combination_count
 from trials.study.groups import Group
 from trials.study.order import Order
+from trials.study.preview.block_lines import block_line
 from trials.study.records import Departure, Enrolment, ParticipantRecord
 from trials.study.states import GroupEnding
-from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting
-from trials.tutorial.lessons import TYPICAL_LENGTH_S
+from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 
 
 def example_record(study: Study, cell: int) -> ParticipantRecord:
@@ -52,11 +54,33 @@ def other_endings(study: Study) -> dict[str, Ending]:
     return found
 
 
-def schedules(study: Study) -> dict[str, list[str]]:
-    """Each condition's first order of blocks, a line for each part. A study with none has one, called `everyone`."""
-    names = [condition.name for condition in study.protocol.conditions] or ["everyone"]
-    consent = ["Consent"] * bool(study.protocol.texts.consent)
-    return {name: consent + _lines(foreseen(study, cell), study) for cell, name in enumerate(names)}
+def example_records(study: Study) -> list[ParticipantRecord]:
+    """One for each pairing of a condition with levels between people, at the first order of blocks."""
+    count = max(len(study.protocol.conditions), 1) * combination_count(study.protocol.between_factors)
+    return [example_record(study, cell) for cell in range(count)]
+
+
+def schedules(study: Study, examples: list[ParticipantRecord]) -> dict[str, list[str]]:
+    """Each condition's first order of blocks, a line for each part. A study with none has one, called `everyone`.
+
+    Levels between people get schedules of their own only where those differ.
+    """
+    consent = ["Consent"] if study.protocol.texts.consent else []
+    by_condition: dict[str | None, dict[str, list[str]]] = defaultdict(dict)
+    for record in examples:
+        condition, levels = record.enrolment.condition, between_levels(study.protocol, record.enrolment.cell)
+        name = ", ".join(filter(None, (condition, levels_in_words(levels))))
+        by_condition[condition][name] = consent + _lines(list(Order(record).steps()), study)
+    found: dict[str, list[str]] = {}
+    for condition, own in by_condition.items():
+        first, *others = own.values()
+        found |= {condition or "everyone": first} if all(each == first for each in others) else own
+    return found
+
+
+def levels_in_words(levels: Levels) -> str:
+    """Such as "view = top-down, speed = slow"."""
+    return ", ".join(f"{name} = {level}" for name, level in levels.items())
 
 
 def _lines(steps: list[Step], study: Study) -> list[str]:
@@ -66,7 +90,7 @@ def _lines(steps: list[Step], study: Study) -> list[str]:
         """The trials of a block and what comes between them are one part."""
         nonlocal block
         between = isinstance(step, Resting) or (isinstance(step, Reading) and step.key.startswith("practice"))
-        if isinstance(step, Playing):
+        if isinstance(step, Playing | Watching):
             block = step.trial.block
         elif not (between or (isinstance(step, Asking) and step.question.when == "after-trial")):
             block = ""
@@ -74,26 +98,8 @@ def _lines(steps: list[Step], study: Study) -> list[str]:
 
     for name, group in groupby(steps, part):
         own = list(group)
-        lines += [_block_line(name, own)] if name else [line for step in own if (line := _line(step, study))]
+        lines += [block_line(name, own)] if name else [line for step in own if (line := _line(step, study))]
     return lines
-
-
-def _block_line(name: str, steps: list[Step]) -> str:
-    trials = [step.trial for step in steps if isinstance(step, Playing)]
-    if trials[0].lesson:
-        return f"Block {name}: the tutorial, about {TYPICAL_LENGTH_S // 60} minutes"
-    practice, until = sum(trial.practice for trial in trials), trials[-1].until
-    parts = [f"{practice} practice trial(s)"] * bool(practice)
-    if counted := len(trials) - practice:
-        parts.append(f"up to {counted} trials, until {until.contained} in a row" if until else f"{counted} trial(s)")
-    if trials[0].players > 1:
-        parts.append(f"in groups of {trials[0].players}")
-    if teammates := sorted({seat.herder for trial in trials for seat in trial.setup.seats} - {"person"}):
-        parts.append(f"with {' and '.join(teammates)}")
-    if asked := dict.fromkeys(step.question.key for step in steps if isinstance(step, Asking)):
-        parts.append(f"after each: {', '.join(asked)}")
-    breaks = sum(isinstance(step, Resting) for step in steps)
-    return f"Block {name}: {'; '.join(parts + [f'{breaks} break(s)'] * bool(breaks))}"
 
 
 def _line(step: Step, study: Study) -> str:
