@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from agents.parameters import Value
@@ -18,12 +18,18 @@ from trials.study.preview.schedule import levels_in_words
 
 @dataclass(frozen=True)
 class BlockTrials:
-    """Some trials of a block, as people in one condition meet them, at the `levels` that matter."""
+    """Some trials of a block, as people in one condition meet them."""
 
     condition: str | None
     block: str
     ids: list[int]
-    levels: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class BlockTrialsAtLevels(BlockTrials):
+    """The same, at only some levels of the factors."""
+
+    levels: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -86,10 +92,11 @@ def _setting_in_use(row: _Row, places: list[_Place], every: list[_Place], factor
     deciding = {factor for factor in factors if lacking and without(factor, places) & without(factor, lacking)}
     trials, words, everyone = list[BlockTrials](), list[str](), _ids_by_levels(every, deciding)
     for levels, ids in _ids_by_levels(places, deciding).items():
-        trials += [BlockTrials(*where, own, dict(levels)) for where, own in ids.items()]
         if not levels:
+            trials += [BlockTrials(*where, own) for where, own in ids.items()]
             words.append(_in_words(ids, _ids_by_levels(every, ())[()]))
         else:
+            trials += [BlockTrialsAtLevels(*where, own, dict(levels)) for where, own in ids.items()]
             which = _in_words(ids, everyone[levels])
             words.append(levels_in_words(dict(levels)) + ("" if which == "all" else f" in {which}"))
     return SettingInUse(*row, trials, "; ".join(words))
