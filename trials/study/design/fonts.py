@@ -1,5 +1,6 @@
 """Which font file a study's text is shown in, and whether it has every letter."""
 
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -26,13 +27,21 @@ def font_path(font: str, folder: Path) -> Path:
 
 def missing_characters(path: Path, text: str) -> str:
     """The characters of a text that a font would show as boxes."""
+    covered = _covered_by_a_built_in(path) if path.parent == bundled("") else _covered(path)
+    shown = (character for character in dict.fromkeys(text) if character.isprintable())
+    return "".join(character for character in shown if ord(character) not in covered)
+
+
+def _covered(path: Path) -> frozenset[int]:
     from fontTools.ttLib import TTFont
 
     try:
         with TTFont(path, fontNumber=0, lazy=True) as font:
-            covered = font.getBestCmap()
+            return frozenset(font.getBestCmap())
     except Exception as error:  # fontTools raises many kinds for a damaged file.
         cause = getattr(error, "strerror", None) or "it is not a TrueType or OpenType font"
         raise HerdlabError(f"{path}: {cause}; the built-in fonts are {', '.join(BUILT_IN)}") from None
-    shown = (character for character in dict.fromkeys(text) if character.isprintable())
-    return "".join(character for character in shown if ord(character) not in covered)
+
+
+_covered_by_a_built_in = cache(_covered)
+"""Reading a font is most of the work of loading a study, and these never change."""

@@ -26,7 +26,7 @@ def erased_differences(protocol: Protocol, sets: Mapping[str, TrialSet]) -> Iter
             _varied_by(sets[block.name]),
             protocol.layers(block, condition, levels),
         )
-        where = f"{block.name} ({block.set})" if trial_set.format_version > 1 else block.name
+        where = f"{block.name} ({block.set})" if trial_set.format_version > 1 or levels else block.name
         for trial in trial_set.trials[block.practice :]:
             for place, name, own in _replaced(layers, trial_set, trial, given):
                 trials_by_value[place, name, condition.name if condition else None][own].append((where, trial.id))

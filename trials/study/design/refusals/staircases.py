@@ -69,8 +69,7 @@ def _faults(block: Block, staircase: Staircase, played: list[tuple[Variant, Setu
         if not variant.practice and (cause := _why_unknown(staircase, variant, setup)):
             yield Problem(("setting",), cause)
     if other := _rival(block, staircase.key, [variant for variant, _ in played]):
-        name = key_path(staircase.key)
-        yield Problem(("setting",), f"{other} sets {name} too, and one would erase the other; remove it there")
+        yield Problem(("setting",), f"{other} sets this too, and one would erase the other; remove it there")
     for variant, setup in played:
         yield from _value_faults(staircase, variant, setup)
 
