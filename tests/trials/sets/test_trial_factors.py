@@ -10,8 +10,12 @@ from game.editor.model.set_file import SetFile
 from herdlab import HerdlabError, generate_trials, load_trials, save_trials
 from tests.trials.study.design.written import cows, write_set
 
-EVENTS = 'settings.events = [{ at_s = [1, 2], sight_m = "none", parameters.cows.alpha = 5 }, { at_s = 9, minimap = false }]'
-TABLE = "trial_id,num_players,num_targets,p1_x,p1_z,p1_ang,%s,t1_x,t1_z\n1,1,1,0,-30,0,%s,20,10\n2,1,1,0,-30,0,%s,20,10\n"
+EVENTS = (
+    'settings.events = [{ at_s = [1, 2], sight_m = "none", parameters.cows.alpha = 5 }, { at_s = 9, minimap = false }]'
+)
+TABLE = (
+    "trial_id,num_players,num_targets,p1_x,p1_z,p1_ang,%s,t1_x,t1_z\n1,1,1,0,-30,0,%s,20,10\n2,1,1,0,-30,0,%s,20,10\n"
+)
 
 
 @pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])
@@ -26,7 +30,9 @@ def test_one_number_of_targets_gives_the_set_that_it_always_gave():
     assert generate_trials(20, targets=[1], seed=1).trials == load_trials("single").trials
 
 
-@pytest.mark.parametrize(("count", "targets", "cause"), [(5, (1, 3), "ask for 6"), (4, (3, 3), "once"), (4, (0, 1), "not 0")])
+@pytest.mark.parametrize(
+    ("count", "targets", "cause"), [(5, (1, 3), "ask for 6"), (4, (3, 3), "once"), (4, (0, 1), "not 0")]
+)
 def test_a_mix_that_is_not_balanced_is_refused(count, targets, cause):
     with pytest.raises(HerdlabError, match=cause):
         generate_trials(count, targets=targets)
@@ -71,7 +77,9 @@ def test_check_names_a_fault_in_factors_or_events(trials, head, cause, cli):
 
 def test_an_event_that_no_study_could_mend_is_refused_on_loading():
     write_set("settings.events = [{ at_s = 1, parameters.cows.zone_radius = 9 }]")
-    with pytest.raises(HerdlabError, match=r"row 4, settings.events\[1\].parameters.cows.zone_radius: .* cannot change"):
+    with pytest.raises(
+        HerdlabError, match=r"row 4, settings.events\[1\].parameters.cows.zone_radius: .* cannot change"
+    ):
         load_trials("set.toml")
 
 
@@ -85,12 +93,16 @@ def test_factors_need_version_2_and_a_trial_without_one_gets_a_warning(cli):
 def test_the_editor_keeps_factors_and_events_and_warns_of_a_trial_without_a_level():
     write_set(f"factors.cows = 'one'\n{EVENTS}", head="settings.events = [{ at_s = 3, herder_speed = 2 }]")
     file = SetFile.open("set.toml")
-    edited = set_changes.trial_added(set_changes.trial_copied(set_changes.with_setting(file.saved, 0, "sight_m", 9), 0), 1)
+    edited = set_changes.trial_added(
+        set_changes.trial_copied(set_changes.with_setting(file.saved, 0, "sight_m", 9), 0), 1
+    )
     before = file.saved
     file.save(edited, Path("edited.toml"), as_draft=False)
     after = load_trials("edited.toml")
     assert [each.factors for each in after.trials] == [{"cows": "one"}, {"cows": "one"}, {}]
     assert after.settings_of(after.trials[1]).events == before.settings_of(before.trials[0]).events
     assert len(after.settings_of(after.trials[1]).events) == 3
-    warned = [any("no level of cows" in each.text for each in findings_of(after, trial, "cow")) for trial in after.trials]
+    warned = [
+        any("no level of cows" in each.text for each in findings_of(after, trial, "cow")) for trial in after.trials
+    ]
     assert warned == [False, False, True]

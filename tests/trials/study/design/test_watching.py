@@ -142,7 +142,9 @@ def test_participants_own_logs_are_not_shown_from_where_they_are_kept():
     assert "changes as people take part" in refusal(WATCH % f'"{recording_files.DATA_FOLDER}/*.csv"', "watch")
 
 
-@pytest.mark.parametrize(("limit", "cause"), [("MAX_RECORDINGS", "these are 4 recordings"), ("MAX_TOTAL_BYTES", "larger")])
+@pytest.mark.parametrize(
+    ("limit", "cause"), [("MAX_RECORDINGS", "these are 4 recordings"), ("MAX_TOTAL_BYTES", "larger")]
+)
 def test_too_many_recordings_are_refused_unread(limit, cause, monkeypatch):
     monkeypatch.setattr(recordings, limit, 3)
     Path("b/3.csv").write_text("damaged")

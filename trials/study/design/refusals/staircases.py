@@ -8,7 +8,7 @@ from agents.catalogue import herder_class
 from agents.errors import HerdlabError
 from agents.parameters import Parameters
 from trials.engine.setup import Setup, check_playable, preset
-from trials.files.validation import Place, Problem, key_path, nearest, problems_of
+from trials.files.validation import Place, Problem, nearest, problems_of
 from trials.settings.declaration import Overrides, TrialSettings, by_key
 from trials.study.design.counterbalance import group_size
 from trials.study.design.protocol import Block

@@ -134,7 +134,8 @@ def _read(folder: Path, path: Path, source: str, number: int, clip_s: tuple[floa
     sidecar = read_log(path).sidecar
     files = tuple(each.relative_to(folder).as_posix() for each in (path, sidecar_of(path)) if each.exists())
     from_s, to_s = clip_s or (0.0, sidecar.duration_s)
-    if sidecar.outcome == "unfinished":
+    # The original game's logs do not say whether a trial ran out of time, or was cut short.
+    if sidecar.outcome == "unfinished" and sidecar.source != "unity":
         raise HerdlabError(f"{files[0]} is of a trial that was not finished; leave it out")
     if sidecar.ticks < tick_at(to_s):
         raise HerdlabError(
