@@ -6,6 +6,7 @@ from string import Template
 from agents.errors import HerdlabError
 from trials.files.storage import move, prepare_folder, refuse_existing, scratch_folder, write_exactly, writing
 from trials.study.design.protocol import FORMAT, STUDY_FILE
+from trials.study.design.schema.writing import SCHEMA_LINE, write_schema
 from trials.study.design.templates.companions import COMPANIONS
 
 TEMPLATES = (
@@ -23,6 +24,8 @@ _TEMPLATE_FOLDER = Path(__file__).parent
 
 def init_study(folder: str | Path, template: str = "single") -> Path:
     """Write a commented `study.toml` that runs as it is, with any files that it needs. Returns its path.
+
+    Its first line names a JSON Schema beside it, with which an editor completes and checks the keys.
 
     Parameters
     ----------
@@ -49,7 +52,8 @@ def init_study(folder: str | Path, template: str = "single") -> Path:
         for name in companions:
             (folder / name).parent.mkdir(exist_ok=True)
             move(draft / name, folder / name)
-    return write_exactly(folder / STUDY_FILE, _text_of(template))
+    write_schema(folder)
+    return write_exactly(folder / STUDY_FILE, f"{SCHEMA_LINE}\n{_text_of(template)}")
 
 
 def _text_of(template: str) -> str:
