@@ -1,5 +1,6 @@
 """The example studies and the templates with factors, from consent to debrief, and what their dry runs say."""
 
+import json
 import re
 import shutil
 from collections import Counter
@@ -123,6 +124,15 @@ def test_the_recordings_of_the_template_are_never_called_peoples(cli, monkeypatc
     assert {row["source"] for row in dry_run(cli, shortened("s"))[1]} == {"placeholder", "model"}
 
 
+def test_init_points_the_study_at_a_schema_and_leaves_an_existing_one():
+    first_line = herdlab.init_study("s").read_text(encoding="utf-8").splitlines()[0]
+    assert "factors" in json.loads(Path("s", first_line.removeprefix("#:schema ")).read_text())["properties"]
+    Path("s/study.toml").unlink()
+    Path("s/study.schema.json").write_text("mine")
+    herdlab.init_study("s")
+    assert Path("s/study.schema.json").read_text() == "mine"
+
+
 def test_init_writes_nothing_where_one_of_its_files_is_taken(cli):
     Path("s").mkdir()
     Path("s/cows.toml").write_text("mine")
@@ -160,9 +170,12 @@ def test_a_dry_run_says_that_it_sends_no_markers(caplog):
     assert "none are sent now" in caplog.text
 
 
-def test_a_study_without_any_of_this_stores_what_it_did():
-    report = herdlab.dry_run_study(write({}))
-    assert list(summary_of(report.progress.folder)[0])[-3:] == ["log", "session", "idle_share"]
+def test_a_blind_study_is_estimated_at_its_time_limits():
+    levels = {"person": {"players": 2, "teammates": 0}, "model": {"players": 1, "teammates": 1}}
+    design = {"factors": [{"name": "mate", "varies": "within", "levels": levels}]}
+    block = {"settings": {"time_limit_s": 50}, "order": "fixed"}
+    usual, blind = (herdlab.dry_run_study(write(block, **design, online={"blind": each})) for each in (False, True))
+    assert (usual.estimated_session_s, blind.estimated_session_s) == (2 * 5, 2 * (50 + 5))
 
 
 def test_virtual_participants_fill_the_cells_and_follow_a_staircase():

@@ -58,8 +58,8 @@ def record_both_sides(folder="study", count=2):
 
 
 @contextmanager
-def sitting(folder="study", name="P1", kind="participant", study=None):
-    with Session(study or load_study(folder), name, kind) as session:
+def sitting(folder="study", name="P1", kind="participant", study=None, even_if_over=False):
+    with Session(study or load_study(folder), name, kind, even_if_over) as session:
         yield Flow(session)
 
 
