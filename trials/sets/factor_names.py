@@ -1,6 +1,7 @@
 """The names of factors and of their levels, which become columns and cells of tables."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Annotated
 
@@ -26,10 +27,10 @@ def _checked_name(name: str) -> str:
 
 
 def _as_text(level: object) -> object:
-    """`cows = 3` means the level "3"."""
+    """`cows = 3` means the level "3". An accent is one letter with its base, however it was typed."""
     if isinstance(level, int | float):
         return str(level).lower()
-    return level
+    return unicodedata.normalize("NFC", level) if isinstance(level, str) else level
 
 
 def _checked_level(level: str) -> str:

@@ -85,6 +85,11 @@ def read_ini_set(path: Path, as_draft: bool = False) -> TrialSet:
         raise joined(faults)
     if not trials:
         raise HerdlabError(f"{path}: there are no trials below the header")
+    for name in _factor_columns(table).values():
+        if not any(name in trial["factors"] for trial in trials):
+            raise table.error(
+                table.header_row, FACTOR_COLUMN + name, "no trial has a level here; fill it, or delete it"
+            )
 
     def locate(place: Place) -> str:
         match place:
@@ -103,14 +108,10 @@ def read_ini_set(path: Path, as_draft: bool = False) -> TrialSet:
 
 
 def _factor_columns(table: Table) -> dict[int, str]:
-    """The factors' names by their columns' positions, with the capitals that they are written with."""
+    """The factors' names by their columns' positions. Like all names of columns, they are read in lower case."""
     found = {position: name for position, name in enumerate(table.columns) if name.startswith(FACTOR_COLUMN)}
     without_repeats(replace(table, columns=list(found.values())))
-    written = table.head()[-1] if found else []
-    return {
-        position: (written[position] if written[position].lower() == name else name)[len(FACTOR_COLUMN) :]
-        for position, name in found.items()
-    }
+    return {position: name.removeprefix(FACTOR_COLUMN) for position, name in found.items()}
 
 
 def _is_extra(table: Table, name: str) -> bool:

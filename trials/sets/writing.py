@@ -47,6 +47,7 @@ def _beyond_a_table(trial_set: TrialSet) -> list[str]:
     lost = ["the population"] * (trial_set.population != DEFAULT_POPULATION)
     lost += ["the time limit"] * (trial_set.time_limit_s is not None)
     lost += [f"the setting {name}" for table in trial_set.tables_of_settings() for name in table.given()]
+    lost += [f"the capitals of the factor {name}" for name in trial_set.factor_levels() if name != name.lower()]
     for layer in (trial_set.parameters, *(trial.parameters for trial in trial_set.trials)):
         for model, values in layer.items():
             held = PARAMETER_COLUMNS.values() if model == DEFAULT_HERDER else ()

@@ -42,8 +42,8 @@ def test_a_mix_that_is_not_balanced_is_refused(count, targets, cause):
 def test_a_table_keeps_levels_as_text_and_says_that_it_loses_events(suffix, caplog):
     write_set('factors = { Cows = 3, note = "=1+1" }\n' + EVENTS, "")
     again = load_trials(save_trials(load_trials("set.toml"), f"set.{suffix}"))
-    assert [each.factors for each in again.trials] == [{"Cows": "3", "note": "=1+1"}, {}]
-    assert "a table cannot hold the setting events" in caplog.text
+    assert [each.factors for each in again.trials] == [{"cows": "3", "note": "=1+1"}, {}]
+    assert "a table cannot hold the setting events, the capitals of the factor Cows" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,7 @@ def test_a_table_keeps_levels_as_text_and_says_that_it_loses_events(suffix, capl
     [
         (("factors.cows", "one", "One"), "row 3, column factors.cows: 'One' would be another level than the earlier"),
         (("factors.block", "a", "b"), "row 2, column factors.block: the tables have a column block"),
+        (("FACTORS.COWS", "", ""), "row 1, column factors.cows: no trial has a level here"),
         (("factor.cows", "a", "b"), "did you mean factors.cows?"),
         (("factors.a,factors.a", "a,a", "b,b"), "this column appears twice"),
     ],

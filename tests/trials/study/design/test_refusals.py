@@ -229,6 +229,7 @@ def test_only_a_study_with_a_new_key_needs_the_later_formats():
         factor(more='blocks = ["main"]') + changing("sight_m = 9") + 'blocks = ["other"]\n' + MAIN + OTHER,
         factor(varies="between") + MAIN + OTHER + "practice = 2\nsettings.sight_m = 9",
         factor(more='blocks = ["main"]') + MAIN + OTHER + UNTIL,
+        factor('"cle\u0301" = {}, b = { sight_m = 9 }', more='shares."cl\u00e9" = 2') + MAIN,
         changing("events = []") + MAIN + LATE,
         CONDITIONS % "events = [{ at_s = 1, minimap = true }]" + MAIN + LATE,
         CONDITIONS % 'herder = "still"' + changing("teammates = 1") + MAIN,

@@ -35,7 +35,7 @@ class Factor(Frozen):
     varies: Annotated[Literal["within", "between"], AnyCase]
     blocks: tuple[str, ...] = ()
     levels: dict[LevelName, Overrides] = Field(max_length=MAX_LEVELS)
-    shares: dict[str, Annotated[int, Field(ge=1, le=MAX_SHARE)]] = Field({}, exclude_if=operator.not_)
+    shares: dict[LevelName, Annotated[int, Field(ge=1, le=MAX_SHARE)]] = Field({}, exclude_if=operator.not_)
 
     @field_validator("levels", mode="before")
     @classmethod
