@@ -80,7 +80,8 @@ class Contrast:
     def test(self) -> Difference:
         """Welch's test or the paired one, or an exact one for scores that do not vary."""
         first, second = self.units
-        return difference_of(np.asarray(first, np.float64), np.asarray(second, np.float64), self.paired)
+        found = difference_of(np.asarray(first, np.float64), np.asarray(second, np.float64), self.paired)
+        return found._replace(test="one-sample t") if self.factor == AGAINST_CHANCE and not found.is_exact else found
 
 
 def contrasts_in(
@@ -264,6 +265,8 @@ def _interaction(
     rows, confounded_with = _at_the_same_levels(rows, column)
     first, second = _scores(rows, column, pair)
     changes = (first - second).dropna()
+    # Means of the same values may differ in their last digit, which is nothing to test.
+    changes = changes.mask(changes.abs() <= 1e-12 * first.abs().max(), 0)
     side = rows.groupby("participant")[between].first()[changes.index.get_level_values("participant")].to_numpy()
     change = f"{pair[0]} − {pair[1]}"
     a, b = (f"{name}: {change}" for name in sides)

@@ -11,6 +11,7 @@ from trials.study.design.variation.staircase import UNCOUNTED_REVERSALS, Stairca
 from trials.study.results.done_trials import DoneTrial, done_trials
 
 THRESHOLD = "threshold"
+_EARLY_SLIPS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +50,21 @@ class StaircaseRun:
 
     @property
     def limits_met(self) -> list[float]:
-        """Each limit at which the rule asked for a further step that it could not take."""
+        """Each limit at which the rule asked for a further step that it could not take.
+
+        A slip or two at the start does not count, if the threshold does not rest on it.
+        """
         rule = self.state.staircase
-        unbounded, found = rule.model_copy(update={"min": None, "max": None}), []
+        unbounded, found, is_late = rule.model_copy(update={"min": None, "max": None}), [], False
         held, free = StaircaseState(rule, rule.start), StaircaseState(unbounded, rule.start)
         for success in self.successes:
             before = free.value = held.value
             held.take(success)
             free.take(success)
-            found += [before] if held.value == before != free.value else []
-        return found
+            if held.value == before != free.value:
+                found.append(before)
+                is_late |= len(held.reversal_values) >= UNCOUNTED_REVERSALS
+        return found if is_late or len(found) > _EARLY_SLIPS or held.threshold is None else []
 
     def doubts(self) -> Iterator[str]:
         """In words that follow the participant's ID."""

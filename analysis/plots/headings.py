@@ -42,6 +42,11 @@ def heading(column: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def measure_heading(measure: str) -> str:
+    """The same for a measure, which may be the answer to a question. That is in no unit, even if it is about speed."""
+    return heading(measure).replace(" (m/s)", "")
+
+
 def rounded(value: float) -> str:
     """A number with as many digits as a reader needs."""
     if math.isnan(value):

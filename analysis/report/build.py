@@ -61,7 +61,7 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
         *events(dataset, trials),
     ]
     parts[0].tables["watched"] = watched_table(analysed)
-    if has_played := len(trials) or not dataset.watched:
+    if has_played := usable or not dataset.watched:
         units = {name: person.unit for name, person in everyone.items()}
         parts += [
             *teams(dataset),
@@ -72,6 +72,8 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
             *policies(dataset),
             sections.traces(comparison),
         ]
+    else:
+        parts[0].tables["trials"] = trials
     if dataset.entries:
         parts.append(sections.quality(dataset, source))
     sidecars = [each.sidecar for each in usable] + [each.sidecar for each in watched]

@@ -15,7 +15,7 @@ from analysis.design.contrasts import Contrast
 from analysis.measures.statistics import interval_of_mean
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.plots.field import HERDER_COLOURS
-from analysis.plots.headings import heading, rounded
+from analysis.plots.headings import measure_heading, rounded
 
 MOST_PANELS = 16
 _PER_ROW = 4
@@ -107,7 +107,11 @@ def _title(axes: Axes, measure: str, result: str) -> None:
     if measure in CONTRASTED and CONTRASTED[measure].is_share and axes.get_ylim()[0] > -0.1:
         axes.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1])
     axes.set_title(
-        textwrap.shorten(heading(measure), 32, placeholder="…"), fontsize=10, y=1.1, weight="bold", parse_math=False
+        textwrap.shorten(measure_heading(measure), 32, placeholder="…"),
+        fontsize=10,
+        y=1.1,
+        weight="bold",
+        parse_math=False,
     )
     axes.text(0.5, 1.03, result, transform=axes.transAxes, ha="center", fontsize=9, color="#444444")
 

@@ -89,9 +89,10 @@ def results(analysed: Analysed) -> list[Section]:
     opening.text = (
         f"{dots} A difference is the first level less the second, with its own 95% interval. The corrected p allows "
         "for all the tests of its factor; use it for any that you did not name in advance. The effect size is "
-        "Hedges' g between conditions, and Cohen's dz within people. Where trials come in a fixed order, a learning "
-        "slope also reflects how hard each is."
+        "Hedges' g between conditions, and Cohen's dz within people."
     )
+    if trials:
+        opening.text += " Where trials come in a fixed order, a learning slope also reflects how hard each is."
     comparisons: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, each in contrasts.items():
         comparisons[each.comparison].append(index)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from analysis.batch.workers import Workers
 from analysis.data.factors import as_written, factor_columns, name_of
-from analysis.plots.headings import heading, rounded
+from analysis.plots.headings import heading, measure_heading, rounded
 from trials.files.spreadsheets import frame_csv
 from trials.files.storage import write_new
 
@@ -84,6 +84,9 @@ def _shown(name: str, table: pd.DataFrame) -> dict[str, Any]:
     table = table[
         [column for column in cell if (table[column] != "").any()] + [column for column in table if column not in cell]
     ]
+    if factor_columns(table) and "trial" in table:
+        # Its label has the levels too, and would take a line for each.
+        table = table.assign(trial=table.trial.astype(str).str.replace(" ", "\N{NO-BREAK SPACE}"))
     more = f"The first {_ROWS_SHOWN} of {len(table)} rows. " if len(table) > _ROWS_SHOWN else ""
     return {
         "columns": [(_heading(str(column)), table[column].dtype.kind in "if") for column in table],
@@ -103,4 +106,4 @@ def _cell(column: str, value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return "< 0.001" if column in ("p", "p_holm") and value < 0.001 else rounded(value)
-    return heading(str(value)) if column == "measure" else str(value)
+    return measure_heading(str(value)) if column == "measure" else str(value)

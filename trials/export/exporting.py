@@ -108,14 +108,14 @@ def _write_psych_ds(selection: Selection, logs: Iterable[Log], folder: Path, ans
         if any(record.enrolment.protocol.conventions.has_repeated_questions for record in records):
             tables[psych_ds.RESPONSES_FILE] = response_rows(records)
     further = _further_tables(selection, event_rows, records, answers)
+    variation = selection.variation
+    names = dict.fromkeys(
+        [*variation.factors, *(factors.factor_names(records) if tables or "watched" in further else ())]
+    )
+    more = [*variation.dictionary(), *factors.dictionary(names, variation.factors, columns)]
     for path, rows in (tables | {psych_ds.table_file(name): rows for name, rows in further.items()}).items():
         write_new(folder / path, csv_text(rows, for_people=False))
         columns += map(str, rows[0])
-    names = dict.fromkeys([*selection.variation.factors, *factors.factor_names(records)])
-    more = [
-        *factors.dictionary([name for name in names if name in columns], columns),
-        *selection.variation.dictionary(),
-    ]
     about = records[0].enrolment.protocol if records else None
     name, description = (about.name, about.description) if about else ("Herding trials", "")
     psych_ds.write_description(folder, name, description, columns, more + [_DICTIONARIES[each] for each in further])
@@ -125,7 +125,10 @@ def _further_tables(
     selection: Selection, event_rows: list[factors.Row], records: list[ParticipantRecord], answers: bool
 ) -> dict[str, Rows]:
     """Those that an export has only if they have rows."""
-    tables = {"events": event_rows, "watched": list(judgements.watched_rows(records))}
+    tables = {
+        "events": event_rows,
+        "watched": list(judgements.watched_rows(records)) if selection.result.watched else [],
+    }
     if answers:
         tables["judgements"] = list(judgements.judgement_rows(records))
     elif any(question.judges for record in records for question in record.enrolment.protocol.questions):

@@ -35,12 +35,15 @@ def displaced_name(column: str, factors: Collection[str]) -> str:
     return column
 
 
-def dictionary(factors: Collection[str], columns: Collection[str]) -> Iterator[str]:
-    """What the factors' columns mean, and which others among some have made way for them."""
+def dictionary(factors: Collection[str], of_logs: Collection[str], log_columns: Collection[str]) -> Iterator[str]:
+    """What the factors' columns mean, and where a column of such a name is something else."""
     if factors:
         yield f"These columns are factors of the design, whose cells are the names of levels: {', '.join(factors)}."
-    for name in (each for each in factors if displaced_name(each, factors) in columns):
-        yield f"Where {name} is that factor, Herdlab's own column of that name is {displaced_name(name, factors)}."
+    for name in factors:
+        if name in of_logs and (own := displaced_name(name, of_logs)) in log_columns:
+            yield f"What is said of {name} above holds for the column {own}."
+        elif name not in of_logs and name in log_columns:
+            yield f"But no trial that was played has a level of {name}, so in their files that column is Herdlab's own."
 
 
 def with_levels(row: Mapping[str, Any], factors: Collection[str], levels: Mapping[str, str]) -> Row:

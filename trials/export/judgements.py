@@ -17,12 +17,11 @@ JUDGEMENTS_DICTIONARY = (
     "answer stands for, and right is 1 if the two are the same. Where a model stood in for a lost partner, stand_in is "
     "1, and truth may differ from the factor's column, which has the level that was planned."
 )
-_NAME_LENGTH = 12
 
 
 def recording_name(trial: PlannedTrial) -> str:
     """A name that is the same for everyone, and does not tell whose recording it is, as its file's name may."""
-    return trial.clip.sha256[:_NAME_LENGTH] if trial.clip else ""
+    return trial.clip.code if trial.clip else ""
 
 
 def judgement_cells(judgement: Judgement) -> Row:

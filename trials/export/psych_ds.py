@@ -82,6 +82,8 @@ def write_description(folder: Path, name: str, description: str, columns: Iterab
         "the first target. Rows whose source is `simulated` come from a model, not from a person. "
         f"{DICTIONARY}"
     )
+    if not any((folder / "data").glob("subject-*")):
+        about = f"Recordings of herding that participants watched, exported by Herdlab {__version__}."
     if (folder / BARRIERS_FILE).exists():
         about += f" {BARRIER_DICTIONARY}"
     about = " ".join([about, *more])

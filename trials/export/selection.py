@@ -15,7 +15,7 @@ from trials.export.events import event_rows
 from trials.export.factors import Row, levels_of, with_levels
 from trials.export.fields import barrier_rows, field_columns
 from trials.export.sources import find_data
-from trials.export.variation import Variation
+from trials.export.variation import Variation, is_unusual, stand_ins_in
 from trials.logs.controls import devices_used
 from trials.logs.log import Log
 from trials.logs.onsets import onsets_path
@@ -56,9 +56,9 @@ class Selection:
         for path in paths:
             with suppress(HerdlabError):
                 kinds.add((sidecar := read_sidecar(path)).context.get("kind", "participant"))
-                if sidecar.needs_later_formats or sidecar.format_version > 3 or os.path.lexists(onsets_path(path)):
+                if is_unusual(sidecar) or os.path.lexists(onsets_path(path)):
                     self._unusual[path] = sidecar
-        watching = [record for folder in watchers if (record := self._record_in(folder))]
+        watching = [record for folder in watchers if (record := self._record_in(folder.resolve()))]
         kinds |= {record.enrolment.kind for record in watching}
         self._kinds = kinds if include_tests else {main_kind(kinds)}
         if self._kinds and "participant" not in self._kinds:
@@ -70,7 +70,7 @@ class Selection:
         self.events: list[Row] = []
         self.barriers: list[tuple[object, ...]] = []
         self._left_out: Counter[str] = Counter()
-        self.folders = {each.folder.resolve(): None for each in each_once(watching) if self._watched_counts(each)}
+        self.folders = {each.folder: None for each in each_once(watching) if self._watched_counts(each)}
 
     def note(self, text: str) -> None:
         """Tell the user of something, and keep it in the result."""
@@ -160,7 +160,7 @@ class Selection:
         row = {"log": number, **tidy.identity(log), **facts, "file": path.name}
         row |= {"session": sidecar.context.get("session", 1), "group": sidecar.context.get("group")}
         row["people"] = " ".join(f"h{each.seat}={each.participant}" for each in sidecar.people)
-        row["stand_ins"] = " ".join(f"h{seat}" for seat in sidecar.context.get("stand_ins", ()))
+        row["stand_ins"] = stand_ins_in(sidecar)
         row["devices"] = " ".join(f"h{seat + 1}={'+'.join(own)}" for seat, own in devices_used(sidecar).items())
         self.rows.append(self.variation.trial_row(row | field_columns(sidecar.field), sidecar))
         self.barriers += [(number, *each) for each in barrier_rows(sidecar.field)]

@@ -12,7 +12,7 @@ from agents.errors import HerdlabError
 from trials.files.text_files import read_text
 from trials.logs.folders import find_logs
 from trials.study.design.protocol import STUDY_FILE
-from trials.study.folders import ENROLMENT_FILE, FOLDERS, participant_folders
+from trials.study.folders import ENROLMENT_FILE, FOLDERS, LOG_FOLDER, participant_folders
 from trials.study.records import WATCHED, read_passed
 
 
@@ -30,11 +30,11 @@ def find_data(sources: Sequence[Path]) -> Found:
     """
     shows_recordings, watchers = cache(_shows_recordings), list[Path]()
 
+    tops = [source.parent if source.name in FOLDERS.values() else source for source in sources]
+
     def is_a_stimulus(path: Path) -> bool:
-        studies = (folder for folder in path.parents if any(map(folder.is_relative_to, sources)))
-        return any(
-            shows_recordings(each) and path.relative_to(each).parts[0] not in FOLDERS.values() for each in studies
-        )
+        studies = (folder for folder in path.parents if any(map(folder.is_relative_to, tops)))
+        return any(shows_recordings(each) and not _is_a_participant_s(path.relative_to(each)) for each in studies)
 
     for source in sources:
         watchers += [folder for folder in _enrolled_under(source) if _has_watched(folder) and not is_a_stimulus(folder)]
@@ -47,6 +47,11 @@ def find_data(sources: Sequence[Path]) -> Found:
     if not (logs or watchers):
         raise HerdlabError(f"{', '.join(map(str, sources))}: nobody has played or watched a trial of this study yet")
     return Found(logs, list(dict.fromkeys(watchers)))
+
+
+def _is_a_participant_s(in_a_study: Path) -> bool:
+    """Whether it is someone's folder, or a log in one."""
+    return in_a_study.parts[0] in FOLDERS.values() and in_a_study.parts[2:3] in ((), (LOG_FOLDER,))
 
 
 def _enrolled_under(source: Path) -> Iterator[Path]:

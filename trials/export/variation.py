@@ -31,6 +31,7 @@ class Variation:
     has_staircases: bool = False
     has_views: bool = False
     has_onsets: bool = False
+    has_stand_ins: bool = False
 
     @classmethod
     def of(cls, sidecars: Iterable[Sidecar], has_onsets: bool) -> Self:
@@ -41,6 +42,7 @@ class Variation:
             any("staircase_value" in sidecar.context for sidecar in sidecars),
             any(each.format_version >= _FIRST_VERSION_WITH_SHOWN and "view" in each.display for each in sidecars),
             has_onsets,
+            any(levels_of(each) and each.context.get("stand_ins") for each in sidecars),
         )
 
     def trial_row(self, row: Row, sidecar: Sidecar) -> Row:
@@ -55,6 +57,8 @@ class Variation:
     def tick_columns(self, columns: Row, log: Log, rows_a_tick: int = 1) -> Row:
         """The same for the columns of a log's samples, with the times at which each tick was first on screen."""
         onsets = {name: times.repeat(rows_a_tick) for name, times in _onsets(log).items()} if self.has_onsets else {}
+        if self.has_stand_ins:
+            columns = columns | {"stand_ins": stand_ins_in(log.sidecar)}
         return with_levels(columns | onsets | self._staircase(log.sidecar), self.factors, levels_of(log.sidecar))
 
     def text_columns(self, own: Iterable[str]) -> list[str]:
@@ -69,6 +73,8 @@ class Variation:
             "trial's start.": self.has_views,
             "onset_monotonic_s, onset_unix_s and onset_lsl_s say when a tick was first on screen: by the computer's "
             "monotonic clock, in Unix time, and by the clock of Lab Streaming Layer.": self.has_onsets,
+            "stand_ins are the seats in which a model stood in for a lost partner. The factors' columns have the "
+            "levels that were planned.": self.has_stand_ins,
         }
         return [sentence for sentence, is_there in sentences.items() if is_there]
 
@@ -76,6 +82,17 @@ class Variation:
         return (
             {"staircase_value": float(sidecar.context.get("staircase_value", math.nan))} if self.has_staircases else {}
         )
+
+
+def is_unusual(sidecar: Sidecar) -> bool:
+    """Whether a log may need any of those columns, or is on another field than the standard one."""
+    varies = bool(levels_of(sidecar)) or "staircase_value" in sidecar.context
+    return varies or sidecar.needs_later_formats or sidecar.format_version >= _FIRST_VERSION_WITH_SHOWN
+
+
+def stand_ins_in(sidecar: Sidecar) -> str:
+    """The seats in which a model stood in for a partner, such as `h2`."""
+    return " ".join(f"h{seat}" for seat in sidecar.context.get("stand_ins", ()))
 
 
 def _onsets(log: Log) -> dict[str, Floats]:

@@ -30,8 +30,8 @@ def what_varied(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]
         yield from _recordings(analysed)
     if blind := [each for each in trials if each.sidecar.context.get("blind")]:
         yield (
-            f"Trials with a teammate were served blind{in_which(blind, trials)}: screens, waits, pause rules and messages "
-            "were the same whether that was a person or a model."
+            f"Trials with a teammate were served blind{in_which(blind, trials)}: screens, waits, pause rules and "
+            "messages were the same whether that was a person or a model."
         )
 
 
@@ -153,7 +153,7 @@ def _recordings(analysed: Analysed) -> Iterator[str]:
         files: dict[str, set[str]] = {level: set() for level in analysed.dataset.factors.levels[SOURCE]}
         clips = [each.clip for each in watched if each.clip]
         for trial, clip in zip(watched, clips, strict=True):
-            files[trial.factors[SOURCE]].add(clip.sha256)
+            files[trial.factors[SOURCE]].add(clip.code)
         sources = listed(f"{len(own)} labelled {level}" for level, own in files.items() if own)
         length, start = span(round(each.to_s - each.from_s, 1) for each in clips), span(each.from_s for each in clips)
         views = listed((each.presentation.view for each in watched), "or")

@@ -25,7 +25,8 @@ _TEXT = (
     "A staircase makes the task harder after successes and easier after failures. A reversal is a trial after which it "
     "turned round, and the threshold is the mean value at the reversals, without the first two. It brings everyone "
     "to much the same success, so the success rate, the duration and the paths of its trials are in no contrast. "
-    "tables/trials.csv has them, with each trial's staircase_value."
+    "tables/trials.csv has them, with each trial's staircase_value. The tables of phases, teams and policies pool "
+    "its values."
 )
 
 
