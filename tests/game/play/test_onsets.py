@@ -52,11 +52,11 @@ def test_wall_time_is_tied_again_after_a_pause_in_which_the_computer_slept(make_
     monkeypatch.setattr(time, "time", lambda: 1e9 + compositor.window.now() + sum(slept) + 1e-6 * next(readings))
     script = {
         8: tap("escape"),
-        9: lambda: slept.append(3600) or during.append(read_log(ONSETS.with_suffix(".csv"))),
+        9: lambda: slept.append(3600) or during.append(read_log(ONSETS.with_suffix(".csv")).onsets),
         58: tap("space"),
     }
     onsets = play(compositor, script, seconds=0.4).onsets
-    assert len(during[0].onsets) == 8
+    assert len(during[0]) == 8
     assert np.diff(onsets.monotonic_s).round(3).tolist() == [0.02] * 7 + [1.04] + [0.02] * 12
     assert (onsets.unix_s - onsets.monotonic_s - 1e9).round(3).tolist() == [0] * 8 + [3600] * 13
 
