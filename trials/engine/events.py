@@ -9,9 +9,10 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from agents.catalogue import POPULATIONS
+from agents.errors import HerdlabError
 from agents.field import TICKS_PER_SECOND, HerderSpeed, SightRange
 from agents.herder import Command, Herder, Observation
-from agents.parameters import Value
+from agents.parameters import Parameters, Value
 from trials.files.validation import Frozen
 from trials.settings.declaration import AIDS, ByModel, Presentation, TrialEvent, TrialSettings, tick_at
 
@@ -170,6 +171,15 @@ def drawn(events: Iterable[ScheduledEvent], seed: int, trial_id: int) -> tuple[S
             tick = first + int(share * (last - first + 1))
         found.append(event.model_copy(update={"tick": tick}))
     return tuple(sorted(found, key=operator.attrgetter("tick")))
+
+
+def check_changes(parameters: Parameters, changes: Sequence[tuple[int, dict[str, Value]]]) -> None:
+    """A fault must show before the trial, and not in the middle of it."""
+    for tick, values in changes:
+        try:
+            parameters = parameters.changed_in_a_trial(values)
+        except HerdlabError as error:
+            raise HerdlabError(f"the event at tick {tick}: {error}") from None
 
 
 class HerderWithEvents(Herder):

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
-from agents.parameters import Value
+from agents.parameters import Parameters, Value
 from trials.code.names import ModelName, is_a_file, path_of, with_names_marked
 from trials.files.tables import parse_number
 from trials.files.text_files import check_version, parse_toml, read_text
@@ -145,3 +145,19 @@ def parse_grid(assignments: Iterable[str]) -> dict[str, list[Value]]:
         parsed = [parse_assignments([f"{name}={value}"]) for value in values.split(",")]
         grid[name.strip()] = list(dict.fromkeys(value for one in parsed for value in one.values()))
     return grid
+
+
+def overrides_by_role(overrides: Mapping[str, Value], defaults: dict[str, Parameters]) -> dict[str, dict[str, Value]]:
+    """Values by bare name, sorted into those of the `herder` and those of the `population`."""
+    known = {role: type(parameters).model_fields for role, parameters in defaults.items()}
+    by_role: dict[str, dict[str, Value]] = {role: {} for role in defaults}
+    for key, value in overrides.items():
+        prefix, _, name = key.rpartition(".")
+        roles = [role for role in known if name in known[role] and prefix in ("", role)]
+        if not roles:
+            choices = "; ".join(f"the {role} has {', '.join(names) or 'none'}" for role, names in known.items())
+            raise HerdlabError(f"unknown parameter {key!r}: {choices}")
+        if len(roles) > 1:
+            raise HerdlabError(f"both models have a parameter {name!r}: write herder.{name} or population.{name}")
+        by_role[roles[0]][name] = value
+    return by_role

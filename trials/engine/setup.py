@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -17,8 +17,8 @@ from agents.herder import Herder
 from agents.herders.routes import route_map
 from agents.parameters import Parameters, Value
 from trials.code.names import ModelName
-from trials.engine.events import HerderWithEvents, ScheduledEvent, drawn, schedule
-from trials.engine.settings import Settings, trial_settings
+from trials.engine.events import HerderWithEvents, ScheduledEvent, check_changes, drawn, schedule
+from trials.engine.settings import Settings, overrides_by_role, trial_settings
 from trials.engine.teammates import with_team
 from trials.engine.world import World
 from trials.files.validation import joined, key_path
@@ -128,7 +128,7 @@ class Setup(Frozen):
         """The world at time 0."""
         kind = population_class(self.population)
         parameters = preset(self.population, self.physics).changed(self.population_parameters)
-        _check_changes(parameters, [(event.tick, event.population_parameters) for event in self.scheduled_events])
+        check_changes(parameters, [(event.tick, event.population_parameters) for event in self.scheduled_events])
         places = np.array([(start.x, start.y) for start in self.trial.targets])
         animals = kind.on(self.field, places, parameters, self._rng(0))
         starts = np.array([(start.x, start.y, start.heading_deg) for start in self.trial.herders])
@@ -182,7 +182,7 @@ class Setup(Frozen):
         kind = herder_class(seat.herder)
         parameters = kind.defaults.changed(seat.parameters)
         changes = [(each.tick, own) for each in self.scheduled_events if (own := each.values_for(number, seat.herder))]
-        _check_changes(parameters, changes)
+        check_changes(parameters, changes)
         model = kind(parameters, self.rng_of_seat(number))
         if changes and not isinstance(getattr(model, "parameters", None), Parameters):
             raise HerdlabError(f"an event cannot change {seat.herder}, which keeps no record in self.parameters")
@@ -195,15 +195,6 @@ class Setup(Frozen):
     def _rng(self, stream: int) -> np.random.Generator:
         # Separate streams let the animals repeat themselves whoever is in the seats.
         return np.random.default_rng([self.seed, self.trial.id, stream])
-
-
-def _check_changes(parameters: Parameters, changes: Sequence[tuple[int, dict[str, Value]]]) -> None:
-    """A fault must show before the trial, and not in the middle of it."""
-    for tick, values in changes:
-        try:
-            parameters = parameters.changed_in_a_trial(values)
-        except HerdlabError as error:
-            raise HerdlabError(f"the event at tick {tick}: {error}") from None
 
 
 def preset(population: str, physics: str) -> Any:
@@ -264,7 +255,7 @@ def setup_of(
     kind = population_class(chosen.population)
     physics = chosen.physics or next(iter(kind.presets))
     defaults = {"population": preset(chosen.population, physics), "herder": herder.defaults}
-    by_role = _sorted_overrides(overrides or {}, defaults)
+    by_role = overrides_by_role(overrides or {}, defaults)
     values = {
         role: defaults[role].changed(chosen.parameters.get(model, {}) | by_role[role]).model_dump(mode="json")
         for role, model in (("population", chosen.population), ("herder", chosen.herder))
@@ -310,18 +301,3 @@ def check_playable(setup: Setup) -> None:
             f"trial {setup.trial.id} of {setup.set_name}: the target at ({inside[0].x:g}, {inside[0].y:g}) starts "
             f"inside the zone, whose radius is {radius:g} m with these settings"
         )
-
-
-def _sorted_overrides(overrides: Mapping[str, Value], defaults: dict[str, Parameters]) -> dict[str, dict[str, Value]]:
-    known = {role: type(parameters).model_fields for role, parameters in defaults.items()}
-    by_role: dict[str, dict[str, Value]] = {role: {} for role in defaults}
-    for key, value in overrides.items():
-        prefix, _, name = key.rpartition(".")
-        roles = [role for role in known if name in known[role] and prefix in ("", role)]
-        if not roles:
-            choices = "; ".join(f"the {role} has {', '.join(names) or 'none'}" for role, names in known.items())
-            raise HerdlabError(f"unknown parameter {key!r}: {choices}")
-        if len(roles) > 1:
-            raise HerdlabError(f"both models have a parameter {name!r}: write herder.{name} or population.{name}")
-        by_role[roles[0]][name] = value
-    return by_role
