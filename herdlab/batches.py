@@ -22,6 +22,7 @@ from trials.sets.library import load_trials
 from trials.sets.trial import TrialSet
 from trials.study.design.loading import load_study
 from trials.study.folders import FOLDERS
+from trials.study.unattended import warn_of_markers
 from trials.tutorial.lessons import TUTORIAL
 
 
@@ -66,16 +67,22 @@ def simulate_participants(
         raise HerdlabError(f"the number of participants must be from 1 to {virtual.MAX_PARTICIPANTS}")
     settings = settings_for(options)
     study = None if isinstance(source, TrialSet) or not (Path(source) / "study.toml").is_file() else load_study(source)
-    if study and any(options.get(name) for name in (*_SETTINGS_TO_VARY, "population", "time_limit_s", "only")):
+    if study and any(
+        options.get(name) for name in (*_SETTINGS_TO_VARY, "population", "time_limit_s", "only", "events")
+    ):
         raise HerdlabError(
-            "a study has its own physics, population, time limit, sight, herder speed and trials; "
+            "a study has its own physics, population, time limit, sight, herder speed, events and trials; "
             "set them in its study.toml"
         )
     trial_set = min(study.sets.values(), key=lambda each: each == TUTORIAL) if study else load_trials(source)
-    setups = setups_for(trial_set, options)
+    # A set's events may suit only its study's time limit, or only its own herder.
+    setups = [] if study else setups_for(trial_set, options)
     # As in a study, the herder that a set names is the teammate, and not the participant.
-    model = setups_for(trial_set, {**options, "herder": options.get("herder") or settings.herder})[0].seats[0]
+    as_a_player: RunOptions = {**options, "herder": options.get("herder") or settings.herder, "events": []}
+    model = setups_for(trial_set, as_a_player)[0].seats[0]
     virtual.check_variable(model)
+    if study:
+        warn_of_markers(study.protocol)
     if study and not isinstance(out, _Unnamed):
         study = virtual.study_in(Path(out), study)
     free = (

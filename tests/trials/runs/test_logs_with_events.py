@@ -11,10 +11,11 @@ import herdlab
 from agents.errors import HerdlabError
 from agents.herder import Bystander
 from analysis.batch.workers import Workers
-from tests.support import SAMPLES, make_set, make_setup
+from tests.support import SAMPLES, make_set, make_setup, write_study
 from trials.runs.fast import run_fast
 from trials.runs.rerun import model_log
 from trials.runs.run import LogDestination, TrialRun, run_headless
+from trials.sets.toml_sets import toml_set_text
 from trials.settings.declaration import Overrides
 
 SAMPLE = SAMPLES / "log-v4-events.csv"
@@ -128,3 +129,15 @@ def test_virtual_participants_meet_the_events_of_their_set_each_at_times_of_thei
     assert [len(log.sidecar.scheduled_events) for log in logs] == [2, 2]
     assert logs[0].sidecar.scheduled_events != logs[1].sidecar.scheduled_events
     assert [worst_error(log) for log in logs] == [0, 0]
+
+
+def test_virtual_participants_take_a_study_whose_set_has_events_for_the_studys_teammate(caplog):
+    own = 'set = "own.toml"\nsettings = { herder = "strombom", teammates = 1 }'
+    study = write_study(own, 'markers = "lsl"', version=3)
+    events = Overrides(events=[{"at_s": 0.2, "parameters": {"strombom": {"standoff_m": 30}}}])
+    (study / "own.toml").write_text(toml_set_text(make_set().model_copy(update={"settings": events})))
+    (result,) = herdlab.simulate_participants(study, 1, workers=ONE).trials
+    assert herdlab.read_log(result.log).sidecar.scheduled_events[0].tick == 10
+    assert "markers are sent only" in caplog.text
+    with pytest.raises(HerdlabError, match="events and trials; set them in its"):
+        herdlab.simulate_participants(study, 1, events=EVENTS)
