@@ -110,6 +110,12 @@ def test_an_order_is_found_whenever_there_is_one(counts):
             assert tuple(with_short_runs(groups, passes, max_run, rng)) in possible
 
 
+def test_a_pass_leaves_the_later_ones_room_at_their_seams():
+    for seed in range(5):
+        order = with_short_runs([["a"] * 61, ["b"] * 20], 3, 3, random.Random(seed))
+        assert "".join(order) == "aaab" * 60 + "aaa"
+
+
 def test_all_orders_with_short_runs_are_about_equally_likely():
     possible, rng = orders_with_short_runs((4, 2), 1, 2), random.Random(2)
     drawn = Counter(tuple(with_short_runs([[0] * 4, [1] * 2], 1, 2, rng)) for _ in range(100 * len(possible)))

@@ -8,6 +8,7 @@ import pytest
 from herdlab import HerdlabError
 from tests.trials.study.design.written import FOG, HEAD, MAIN, cows, factor, refusal, study_of, write_set
 from trials.code.trust import asking_through
+from trials.study.design.advice.recruiting import recruiting_doubts
 
 OTHER = MAIN.replace("main", "other")
 CONDITIONS = '[[conditions]]\nname = "a"\n[[conditions]]\nname = "b"\nsettings = { %s }\n'
@@ -274,3 +275,27 @@ def test_code_that_a_level_names_is_not_run_untrusted(level):
     with asking_through(lambda _: False), pytest.raises(HerdlabError, match="which you chose not to run"):
         study_of(factor(f'a = {{}}, {level} = {{ herder = "levels_own:Mine", teammates = 1 }}') + MAIN)
     assert "levels_own" not in sys.modules
+
+
+def test_practice_is_checked_only_at_the_level_that_it_is_played_at():
+    write_set("settings.events = [{ at_s = 9, minimap = true }]", "")
+    study = study_of(changing("time_limit_s = 5") + MAIN + "practice = 1")
+    assert [(each.trial.id, each.levels["x"]) for each in study.variants()] == [(1, "a"), (2, "a"), (2, "b")]
+    assert "changes nothing" in refusal(changing("sensitivity = 1") + MAIN + "practice = 1", "levels")
+
+
+def test_a_level_may_clear_events_that_differ_between_blocks_but_a_study_not_those_of_its_sets():
+    study_of(changing("events = []") + MAIN + LATE + "\n" + OTHER + LATE.replace("9", "5"))
+    write_set(head=LATE, name="more.toml")
+    text = "settings.events = []\n" + MAIN + OTHER.replace("set.toml", "more.toml")
+    assert "erases a difference that the sets make" in refusal(text, "events")
+
+
+def test_a_sets_event_on_the_herder_does_not_keep_a_person_from_playing_it():
+    write_set("settings.events = [{ at_s = 1, parameters.dpmp-sca.k_g = 9 }]")
+    assert [len(each.settings.events) for each in study_of(MAIN).variants()] == [1]
+
+
+def test_advice_on_recruiting_knows_of_groups_that_only_a_level_makes():
+    protocol = study_of(factor(f"{PERSON}, {MODEL % ''}") + MAIN + OTHER + "session = 2").protocol
+    assert "a group must meet again" in " ".join(recruiting_doubts(protocol))

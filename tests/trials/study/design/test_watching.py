@@ -66,6 +66,8 @@ def test_the_stored_setup_tells_nothing_of_who_played_and_no_code_is_run():
     trial = json.loads(Path("b/5.json").read_text())["trial"] | {"label": "Secret", "factors": {"who": "Secret"}}
     seats = [{"herder": "secret_code:Mine", "parameters": {"Secret": 1}}, {"herder": "person"}]
     edit_sidecar("b/5.json", trial=trial, seats=seats, set_name="Secret", population="animals_code:Mine", seed=77)
+    event = {"tick": 2, "field": {"sight_m": 9}, "herder_parameters": {"secret_code:Mine": {"speed": 1}}}
+    edit_sidecar("b/5.json", scheduled_events=[event])
     Path("animals_code.py").write_text("raise SystemExit")
     (planned,) = (each for each in plan_of(WATCH % '"b/5.csv"') if each.factors == {"source": "b"})
     stored = planned.setup.model_dump_json().lower()
