@@ -16,7 +16,6 @@ from game.online.server.people.visitor import Visitor
 from game.online.server.study_server import StudyServer
 from game.online.server_messages import Sent
 from trials.study.design.advice.recruiting import texts_for_a_lab
-from trials.study.design.counterbalance import between_levels
 from trials.study.status import counted_cells
 from trials.study.steps import Asking, Playing, Watching
 
@@ -56,7 +55,7 @@ class Admin:
             enrolled=len(server.roster),
             people=[self._row(name) for name in dict.fromkeys(names)],
             cells=[
-                CellRow(**vars(cell) | self._levels_of(cell.cell))
+                CellRow(**vars(cell))
                 for cell in counted_cells(server.study, server.roster.tallies)
             ],
             rooms=rooms,
@@ -129,11 +128,8 @@ class Admin:
 
     def _row(self, name: str) -> PersonRow:
         entry, visitor = self._server.roster.get(name), self._server.visitors.get(name)
-        stored = vars(entry.progress) | {"state": entry.state} | self._levels_of(entry.progress.cell) if entry else {}
+        stored = vars(entry.progress) | {"state": entry.state} if entry else {}
         return PersonRow(**stored | (self._live(visitor) if visitor else {}) | {"participant": name})
-
-    def _levels_of(self, cell: int | None) -> dict[str, Any]:
-        return {"levels": between_levels(self._server.study.protocol, cell - 1) if cell else {}}
 
     def _live(self, visitor: Visitor) -> dict[str, Any]:
         connection, now = visitor.connection, self._server.clock.seconds()

@@ -29,6 +29,7 @@ from trials.participants.erasure import SERVER_LOCK
 from trials.study.design.advice.recruiting import recruiting_doubts, texts_for_a_lab
 from trials.study.design.loading import Study
 from trials.study.folders import FOLDERS
+from trials.study.unattended import warn_of_markers
 
 _TICKING_S, _POLLING_S, _WATCHING_S = 0.005, 0.1, 0.25
 _FILES_EACH, _FILES_SPARE = 5, 64
@@ -52,8 +53,9 @@ async def serving(study: Study, host: str, port: int, pilot: bool) -> AsyncItera
     except Timeout:
         raise HerdlabError(f"{study.folder}: another Herdlab is serving this study") from None
     with lock:
-        for doubt in (*recruiting_doubts(study.protocol), *texts_for_a_lab(study.protocol), *_unused_online(study)):
+        for doubt in (*recruiting_doubts(study.protocol), *texts_for_a_lab(study.protocol)):
             logging.getLogger("herdlab").warning("Warning: %s", doubt)
+        warn_of_markers(study.protocol)
         server = StudyServer(study, "pilot" if pilot else "participant")
         export = ExportJob(study.folder / FOLDERS[server.kind])
         watcher = FolderWatcher(server, export)
@@ -86,11 +88,6 @@ async def serving(study: Study, host: str, port: int, pilot: bool) -> AsyncItera
                 loop.cancel()
             await export.discard()
             await runner.cleanup()
-
-
-def _unused_online(study: Study) -> Iterator[str]:
-    if study.protocol.markers:
-        yield "markers are sent only by `herdlab run`, at the game's own window. A study that is served sends none"
 
 
 def _start_loops(server: StudyServer, watcher: FolderWatcher) -> list[asyncio.Task[None]]:

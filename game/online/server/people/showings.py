@@ -72,10 +72,7 @@ class ClipReader:
 
     def _read(self, trial: PlannedTrial, protocol: Protocol, step_id: str) -> Showing:
         worlds, seat = play_clip(trial, self._origin), watched_seat(trial)
-        world = next(worlds)
-        # What the recording's own player was shown is no part of it.
-        events = tuple(event.model_copy(update={"shown": {}}) for event in trial.setup.scheduled_events)
-        setup = trial.setup.model_copy(update={"scheduled_events": events})
+        world, setup = next(worlds), trial.setup
         scene = Scene(world, setup, trial.presentation, protocol, first_tick=world.tick)
 
         def state() -> State:

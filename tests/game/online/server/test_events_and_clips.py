@@ -148,6 +148,7 @@ async def test_a_recording_counts_only_once_it_can_have_been_watched_on_this_con
         await fetch_clip(served, client)
         assert await is_accepted(0.4)
         await served.vanish(client)
+        assert served.server.roster.get("W").progress.trials_done == 1
         await served.wait(3601)
         assert served.states() == {"W": "abandoned"}
     assert read_record(folder / "data/W").attendance.worked_s == pytest.approx(122.65)
@@ -216,8 +217,9 @@ async def test_an_earlier_client_is_turned_away_from_what_it_cannot_show(block, 
 
 
 async def test_an_earlier_client_cannot_watch_though_the_study_has_since_been_changed():
-    async with on_a_fake_clock(await to_watch()) as served:
+    async with on_a_fake_clock(await to_watch(), pilot=True) as served:
         assert (await served.arrive("OLD")).kind == "refused"
+        assert "needs a later release" in (await served.arrive("BOT", client="bot")).step["text"]
         client = await served.arrive("W", protocol=2)
         a_study()
         await served.restart()
