@@ -77,10 +77,11 @@ def generate(
     count: Annotated[int, typer.Option(help="How many trials.")] = 20,
     herders: Annotated[int, typer.Option(help="Seats in each: the player's, and the rest for models.")] = 1,
     targets: Annotated[
-        list[int] | None,
+        str | None,
         typer.Option(
-            help="Targets in each. Give it again to mix trials with several numbers, labelled by the factor cows.  "
-            "[default: 1, or 3 with --separate]"
+            metavar="N",
+            help="Targets in each. Several, as in 1,3, take turns and are labelled by the factor cows.  "
+            "[default: 1, or 3 with --separate]",
         ),
     ] = None,
     spacing: Annotated[float, typer.Option(help="The least distance between targets, m.")] = 2.0,
@@ -107,20 +108,24 @@ def generate(
     from trials.sets.toml_sets import toml_set_text
     from trials.sets.writing import save_trials
 
-    if (flock or separate) and len(targets or ()) > 1:
-        raise HerdlabError("with --flock or --separate, give --targets only once")
+    try:
+        sizes = [] if targets is None else [int(part) for part in targets.split(",")]
+    except ValueError:
+        raise HerdlabError(f"--targets should be a whole number, or several as in 1,3, not {targets!r}") from None
+    if (flock or separate) and len(sizes) > 1:
+        raise HerdlabError("with --flock or --separate, --targets is only one number")
     if flock and (separate or herders != 1):
         raise HerdlabError("a flock's starts have one herder and no policies; a study can add teammates")
     if (flock or separate) and (gate is not None or size):
         raise HerdlabError("--gate and --size do not go with --flock or --separate; `herdlab trials edit` can add both")
     if flock:
-        made = flock_trials(flock, count, animals=targets[0] if targets else None, seed=seed)
+        made = flock_trials(flock, count, animals=sizes[0] if sizes else None, seed=seed)
     elif separate:
-        animals = targets[0] if targets else 3
+        animals = sizes[0] if sizes else 3
         made = separating_trials(*separate, count, targets=animals, herders=herders, spacing=spacing, seed=seed)
     else:
         made = generate_trials(
-            count, targets=targets or 1, herders=herders, spacing=spacing, seed=seed, gate_m=gate, size_m=size
+            count, targets=sizes or 1, herders=herders, spacing=spacing, seed=seed, gate_m=gate, size_m=size
         )
     made = with_obstacles(made, obstacles, seed)
     if out:

@@ -42,7 +42,8 @@ def findings_of(trial_set: TrialSet, trial: Trial, animal: str) -> list[Finding]
         found.append(finding(True, cause, subject))
     found += [finding(False, doubt, []) for doubt in trial_doubts(trial_set, trial)]
     if lacking := next((name for each in trial_set.trials for name in each.factors if name not in trial.factors), None):
-        found.append(Finding(False, f"It has no level of {lacking}, so it can only be practice. A copy keeps one.", ()))
+        text = f"It has no level of the factor {lacking}, so it can only be practice. Copy a trial that has one."
+        found.append(Finding(False, text, ()))
     return found
 
 

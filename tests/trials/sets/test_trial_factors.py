@@ -20,10 +20,15 @@ TABLE = (
 
 @pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])
 def test_a_generated_mix_is_labelled_in_every_form(suffix, cli):
-    cli.text("trials", "generate", "--count", 4, "--targets", 1, "--targets", 3, "--herders", 2, "--out", f"a.{suffix}")
+    cli.text("trials", "generate", "--count", 4, "--targets", "1,3", "--herders", 2, "--out", f"a.{suffix}")
     trials = load_trials(f"a.{suffix}").trials
     assert [(len(each.targets), each.factors) for each in trials] == [(1, {"cows": "one"}), (3, {"cows": "three"})] * 2
     assert "three" in cli.text("trials", "show", f"a.{suffix}")
+
+
+def test_numbers_of_targets_that_cannot_be_mixed_are_refused(cli):
+    assert "several as in 1,3, not '1.5'" in cli.error("trials", "generate", "--targets", "1.5")
+    assert "only one number" in cli.error("trials", "generate", "--targets", "8,9", "--flock", "merino")
 
 
 def test_one_number_of_targets_gives_the_set_that_it_always_gave():
@@ -104,6 +109,7 @@ def test_the_editor_keeps_factors_and_events_and_warns_of_a_trial_without_a_leve
     assert after.settings_of(after.trials[1]).events == before.settings_of(before.trials[0]).events
     assert len(after.settings_of(after.trials[1]).events) == 3
     warned = [
-        any("no level of cows" in each.text for each in findings_of(after, trial, "cow")) for trial in after.trials
+        any("no level of the factor cows" in each.text for each in findings_of(after, trial, "cow"))
+        for trial in after.trials
     ]
     assert warned == [False, False, True]
