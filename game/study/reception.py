@@ -93,7 +93,7 @@ def _recorder_started(loader: Loader, session: Session, outlets: Outlets) -> boo
 
     page = Page(loader.window, loader.backdrop, 680)
     page.title("Start the recorder", 26)
-    page.text(f"The two LSL streams of {session.participant} are open. Select them in your recorder, and start it.")
+    page.text(f"The two LSL streams of {session.participant} are open.\nSelect them in your recorder, and start it.")
     for stream in (MARKER_STREAM, STATE_STREAM):
         page.live_text(partial(state_of, stream), height=24)
     page.text("A recorder that starts later misses all that came before.", 14, MUTED)
