@@ -14,9 +14,10 @@ from game.play.trial_loop import Rules, TrialLoop, look_of
 from herdlab import HerdlabError, read_log
 from tests.game.events import tap
 from tests.game.play.test_trial_loop import play
-from tests.support import log_on, make_setup
+from tests.support import SAMPLES, log_on, make_setup
 from trials.logs.clocks import offset_to
 from trials.logs.folders import find_logs
+from trials.logs.onsets import read_onsets
 from trials.runs.takeover import take_over
 
 SMALL = (160, 90)
@@ -97,6 +98,13 @@ def test_a_take_over_has_onsets_only_from_where_it_was_shown(make_compositor):
     loop = TrialLoop(make_compositor(50, SMALL), setup, destination, look_of(Rules().shown), Rules())
     log = read_log(loop.run().result.log)
     assert log.onsets.time.tolist() == log.table.time[40:].tolist()
+
+
+def test_the_sample_of_version_1_opens():
+    onsets = read_onsets(SAMPLES / "onsets-v1.csv", ticks=5)
+    assert onsets.iloc[5].tolist() == pytest.approx(
+        [0.10, 3, 0.1258, 3668.532987, 1798155109.711461, 3668.532987], abs=1e-6, rel=0
+    )
 
 
 def test_the_file_is_no_log_and_is_never_overwritten(make_compositor):
