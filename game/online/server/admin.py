@@ -54,10 +54,7 @@ class Admin:
             cap=server.study.protocol.online.max_participants,
             enrolled=len(server.roster),
             people=[self._row(name) for name in dict.fromkeys(names)],
-            cells=[
-                CellRow(**vars(cell))
-                for cell in counted_cells(server.study, server.roster.tallies)
-            ],
+            cells=[CellRow(**vars(cell)) for cell in counted_cells(server.study, server.roster.tallies)],
             rooms=rooms,
             ticks=server.rooms.lateness.summary(server.clock.seconds()),
             export=self._export.progress,

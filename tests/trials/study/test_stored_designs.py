@@ -37,7 +37,7 @@ async def a_pair_of_whom_one_leaves(folder, pilot=False, **hello):
 
 
 @pytest.mark.parametrize("how", ["kept", "deleted", "erased"])
-async def test_a_trial_with_a_stand_in_is_scored_as_the_models(how):
+async def test_a_trial_with_a_stand_in_is_known_to_be_the_models(how):
     online, block = 'no_partner = "model"\npartner_wait_s = 1', 'trials = [1, 2]\norder = "fixed"'
     await a_pair_of_whom_one_leaves(
         folder := mixed_study("person", online, block, f'{ASK}judges = "partner"', seconds=0.1)

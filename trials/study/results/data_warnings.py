@@ -6,6 +6,7 @@ from datetime import datetime
 
 from trials.logs.sidecar import MOSTLY_IDLE
 from trials.study.design.advice.ordinals import which_trials
+from trials.study.folders import SIMULATED
 from trials.study.records import DELETED_LOG, EARLY_DEBRIEF, ParticipantRecord
 
 ERASURE_UNFINISHED = "their erasure was cut short; run `herdlab erase` again"
@@ -54,13 +55,14 @@ def _of_staircases(record: ParticipantRecord) -> Iterator[str]:
     if not (staircases := record.staircases):
         return
     going_on = {trial.staircase_track for trial in record.remaining if trial.staircase}
+    caveat = ". A model played, and people may differ" if record.enrolment.kind in SIMULATED else ""
     in_block = Counter(block for block, _ in staircases)
     for (block, levels), state in staircases.items():
         if not state.is_over and (block, levels) not in going_on:
             which = f" ({', '.join(levels)})" if in_block[block] > 1 else ""
             found = f"{len(state.reversal_values)} of its {state.staircase.reversals} reversals"
             lack = ", and so has no threshold" if state.threshold is None else ""
-            yield f"the staircase of block {block}{which} reached max_trials with {found}{lack}"
+            yield f"the staircase of block {block}{which} reached max_trials with {found}{lack}{caveat}"
 
 
 def _is_after_the_debrief(record: ParticipantRecord, moment: str) -> bool:
