@@ -7,6 +7,10 @@ import pytest
 import herdlab
 from benchmarks.staircase import STEP_M, found_threshold, write_study
 from tests.trials.study.varied import FOG, SPEED, sitting, summary_of, take, to_the_end, write
+from trials.study.design.loading import load_study
+from trials.study.design.plan import make_plan
+from trials.study.groups import Group
+from trials.study.preview.schedule import example_record
 from trials.study.steps import Ending, Playing, Resting
 
 
@@ -53,6 +57,14 @@ def test_interleaved_ones_go_their_own_ways_and_the_breaks_keep_their_places():
             values.get(speed, []).append(speed and step.trial.staircase_value)
     assert values == {"usual": [40, 35, 40, 35], "slow": [40, 45, 50, 55, 60, 60, 60]}
     assert shape == "ttt-ttt-ttt-tt"
+
+
+def test_a_groups_trials_replace_a_members_own_that_were_already_looked_at():
+    study = load_study(write({"staircase": FOG, "settings": {"players": 2}}))
+    record, partners = example_record(study, 0), make_plan(study, "partner", 0, True)
+    assert record.trials[0].setup.seed != partners[0].setup.seed
+    record.group = Group.of(["partner", "example"], partners)
+    assert record.trials[0] == partners[0]
 
 
 def test_the_bonus_counts_from_each_trials_own_time_limit():

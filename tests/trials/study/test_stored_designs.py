@@ -74,9 +74,10 @@ async def test_a_shared_staircase_stays_where_it_was_when_the_partners_logs_go()
     assert versions_in(record.folder) == [4, 2, 2]
 
 
-async def test_a_pair_without_any_of_this_stores_what_it_did():
-    async with on_a_fake_clock(folder := a_study(PAIR, seconds=0.1)) as served:
-        await play(served, *await arrive(served))
+async def test_a_group_without_any_of_this_stores_what_it_did():
+    online = '[online]\nno_partner = "model"\nlobby_wait_s = 1'
+    async with on_a_fake_clock(folder := a_study(PAIR, online, seconds=0.1)) as served:
+        await play(served, *await arrive(served, "B"))
     assert versions_in(folder / "data/B") == [3, 1, 1]
     sample = SAMPLES / "recruited-v3/pilot/R-xwhnzkthxg"
     assert list(summary_of(folder / "data/B")[0]) == list(summary_of(sample)[0])
