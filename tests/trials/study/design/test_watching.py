@@ -126,7 +126,6 @@ def linked(tmp_path_factory):
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda _: record("b/5.csv", 5, time_limit_s=0.18), "b/5.csv lasts only 0.18 s, and clip_s ends at 0.2 s"),
         (lambda _: edit_sidecar("b/3.json", outcome="unfinished"), "b/3.csv is of a trial that was not finished"),
         (lambda _: Path("b/3.json").unlink(), "its sidecar 3.json is missing"),
         (lambda _: Path("b/3.csv").write_text("\n".join(Path("b/3.csv").read_text().split("\n")[:5])), "partial copy"),
@@ -137,6 +136,19 @@ def linked(tmp_path_factory):
 def test_a_recording_that_cannot_be_shown_is_named(spoil, cause, tmp_path_factory):
     spoil(tmp_path_factory)
     assert cause in refusal(BOTH + "clip_s = [0, 0.2]", "watch")
+
+
+def test_a_recording_that_is_over_before_the_clip_begins_is_refused():
+    record("b/5.csv", 5, time_limit_s=0.1)
+    assert "b/5.csv lasts only 0.1 s, and clip_s begins at 0.1 s" in refusal(BOTH + "clip_s = [0.1, 0.2]", "watch")
+
+
+def test_a_recording_that_ends_within_the_clip_is_shown_to_its_end_with_a_warning(caplog):
+    record("b/5.csv", 5, time_limit_s=0.18)
+    [recordings] = study_of(WATCH % '"b/[35].csv"' + "clip_s = [0, 0.2]").recordings.values()
+    assert [each.clip.to_s for each in recordings.values()] == [0.2, 0.2, 0.2, 0.18]
+    assert "1 recording(s) end before 0.2 s" in caplog.text
+    assert "end clip_s at 0.18 s, the length of b/5.csv" in caplog.text
 
 
 def test_participants_own_logs_are_not_shown_from_where_they_are_kept():

@@ -73,7 +73,15 @@ def _doubts_of_the_recordings(study: Study, block: Block) -> Iterator[Problem]:
     if len(set(map(len, by_source.values()))) > 1:
         cause = f"the sources have unequal numbers of recordings ({listed(len)}), so one answer is right more often"
         yield Problem(("watch",), cause)
-    if max(lengths := list(map(mean_length_s, by_source.values()))) > _LIKE_LENGTHS * min(lengths):
+    if block.clip_s:
+        clips = (each.clip for own in by_source.values() for each in own)
+        if short := sorted((clip.to_s, clip.file) for clip in clips if clip.to_s < block.clip_s[1]):
+            cause = (
+                f"{len(short)} recording(s) end before {block.clip_s[1]:g} s, so their length may give them away; "
+                f"end clip_s at {short[0][0]:g} s, the length of {short[0][1]}, or leave them out"
+            )
+            yield Problem(("clip_s",), cause)
+    elif max(lengths := list(map(mean_length_s, by_source.values()))) > _LIKE_LENGTHS * min(lengths):
         means = listed(lambda own: f"{mean_length_s(own):.1f} s")
         yield Problem(("watch",), f"the clips' mean length may give their source away ({means}); add clip_s")
     for words, value_of in _GIVEAWAYS.items():

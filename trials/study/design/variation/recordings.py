@@ -137,12 +137,12 @@ def _read(folder: Path, path: Path, source: str, number: int, clip_s: tuple[floa
     # The original game's logs do not say whether a trial ran out of time, or was cut short.
     if sidecar.outcome == "unfinished" and sidecar.source != "unity":
         raise HerdlabError(f"{files[0]} is of a trial that was not finished; leave it out")
-    if sidecar.ticks < tick_at(to_s):
+    if sidecar.ticks <= tick_at(from_s):
         raise HerdlabError(
-            f"{files[0]} lasts only {sidecar.duration_s:g} s, and clip_s ends at {to_s:g} s, so its length would "
-            "give it away; end clip_s sooner, or leave this recording out"
+            f"{files[0]} lasts only {sidecar.duration_s:g} s, and clip_s begins at {from_s:g} s; "
+            "begin clip_s sooner, or leave this recording out"
         )
-    clip = Clip(file=files[0], sha256=digest, from_s=from_s, to_s=to_s)
+    clip = Clip(file=files[0], sha256=digest, from_s=from_s, to_s=min(to_s, sidecar.duration_s))
     return Recording(clip, _nameless(sidecar, number), source, sidecar.source == "simulated", files)
 
 
