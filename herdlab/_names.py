@@ -5,7 +5,7 @@ from agents.errors import HerdlabError
 from agents.field import Fence, Field, Obstacle, Walls
 from agents.herder import Command, Herder, Observation
 from agents.herders.dpmp.herder import DpmpHerder, DpmpParameters
-from agents.parameters import Parameters
+from agents.parameters import Fixed, Parameters
 from agents.population import Population, PopulationParameters
 from analysis.batch.workers import Workers
 from analysis.fitting.result import Fit
@@ -36,7 +36,7 @@ from trials.sets.library import built_in_names, load_trials
 from trials.sets.separation import separating_trials
 from trials.sets.trial import HerderStart, Start, Trial, TrialSet
 from trials.sets.writing import save_trials
-from trials.study.design.loading import init_study
+from trials.study.design.templates.writing import init_study
 from trials.study.status import Progress, study_status
 
 __all__ = [
@@ -51,6 +51,7 @@ __all__ = [
     "Fence",
     "Field",
     "Fit",
+    "Fixed",
     "FlockRun",
     "Herder",
     "HerderStart",

@@ -42,8 +42,6 @@ from trials.study.design.refusals.sizes import too_many_levels, too_many_trials
 from trials.study.design.refusals.staircases import staircase_faults
 from trials.study.design.study import Study as Study
 from trials.study.design.study import Variant as Variant
-from trials.study.design.templates.writing import TEMPLATES as TEMPLATES
-from trials.study.design.templates.writing import init_study as init_study
 
 PICTURE_FORMATS = ("PNG", "JPEG")
 _LARGEST_PICTURE_BYTES, _LARGEST_PICTURE_PX = 10 * MEGABYTE, 6000
