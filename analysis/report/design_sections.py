@@ -8,6 +8,7 @@ from itertools import combinations, product
 import pandas as pd
 
 from analysis.data.factors import factor_columns, name_of
+from analysis.data.groups import start_key
 from analysis.design import contrasts as tests
 from analysis.design.analysed import Analysed
 from analysis.design.observations import answers_table
@@ -68,8 +69,8 @@ def results(analysed: Analysed) -> list[Section]:
     table = tests.contrasts_table(everything)
     contrasts = {index: each for index, each in enumerate(everything) if each.factor != tests.AGAINST_CHANCE}
     opening = Section("Results", "", tables={"contrasts": table, "scores": tests.scores_table(_all_of(analysed))})
-    opening.notes += model_in_fog(analysed.model, trials := analysed.contrasted_trials)
-    if capped := capped_in_words(trials):
+    opening.notes += model_in_fog(analysed.model, analysed.scored_trials)
+    if capped := capped_in_words(trials := analysed.contrasted_trials):
         opening.notes.append(
             f"These trials timed out, so their durations are capped: {capped}. Each counts as a failure, and as its "
             "own time limit, so the duration is a restricted mean. No other trial is capped. Path length, pushes and "
@@ -80,6 +81,8 @@ def results(analysed: Analysed) -> list[Section]:
         dots = "Each dot is a group, and each dash one of its members. Black marks the mean and its 95% interval."
     if not contrasts:
         opening.text = "There is only one condition, block and session with scores, so there is nothing to contrast."
+        if scores.empty and (analysed.staircases or analysed.judged):
+            opening.text = "Nobody has a score, so there is nothing to contrast."
         if not any(each.record for each in analysed.people.values()):
             opening.text += " If these logs do belong to different ones, say so in a table for --design."
         if len(scores):
@@ -109,6 +112,7 @@ def results(analysed: Analysed) -> list[Section]:
         name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
         compared = [contrasts[index] for index in rows]
         notes = [*_cautions(compared), *unequal_fields(compared, trials, analysed.dataset.factors)]
+        notes += _other_trials(compared[0], analysed)
         parts.append(Section(title, text, notes, shown={"contrasts": own}, figures={name: figure}, minor=True))
     return parts
 
@@ -178,6 +182,17 @@ def _cautions(contrasts: Sequence[tests.Contrast]) -> Iterator[str]:
     for blocks, measures in list(over.items())[1:]:
         if measures:
             yield f"The other blocks lack scores for {listed(measures)}, so these rest on {listed(blocks)} alone."
+
+
+def _other_trials(contrast: tests.Contrast, analysed: Analysed) -> Iterator[str]:
+    """A set's own labels name different trials, where a study's factor plays the same ones at each level."""
+    if contrast.between or not factor_columns([contrast.within]):
+        return
+    starts = defaultdict(set)
+    for sidecar in (each.sidecar for each in analysed.contrasted_trials):
+        starts[sidecar.trial.factors.get(name_of(contrast.within))].add(start_key(sidecar))
+    if starts[contrast.a] != starts[contrast.b]:
+        yield "These levels have different trials, so any difference includes that of their starting places."
 
 
 def _all_of(analysed: Analysed) -> pd.DataFrame:

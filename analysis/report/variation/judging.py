@@ -86,7 +86,7 @@ def _question(analysed: Analysed, key: str) -> Section:
 
 def _cautions(analysed: Analysed, key: str, own: Sequence[Judged]) -> Iterator[str]:
     judges = [each for each in analysed.counts if each.key == key]
-    if analysed.dataset.kind in SIMULATED:
+    if analysed.dataset.kind in SIMULATED or all(each.person.is_bot for each in own):
         yield "No person gave these answers: they were made up, to try the analysis."
     if stood_in := sum(bool(each.judgement.trial.stand_ins) for each in own):
         yield (

@@ -87,6 +87,8 @@ def test_every_table_has_the_factors_and_no_mean_path_pools_their_levels(crossed
     assert "3 m/s where speed was slow" in page
     assert "The fields differ here. “slow”: herders at 3 m/s" in page
     assert "Speed (m/s)" not in page
+    assert page.count("These levels have different trials") == 1
+    assert "not equally full" not in page
 
 
 def test_tables_that_name_a_factor_do_not_pass_in_silence(crossed, cli):
@@ -94,6 +96,16 @@ def test_tables_that_name_a_factor_do_not_pass_in_silence(crossed, cli):
     assert "row 2: the factor speed does not narrow a row" in cli.error("analyze", crossed, "--exclude", "list.csv")
     page = report_of(crossed / "virtual/V001", design="participant,condition,view\nV001,x,y")
     assert "view was not used" in page
+
+
+def test_unequal_cells_between_people_are_told(crossed):
+    page = report_of(
+        crossed,
+        design="participant,condition\nV001,x\nV002,x\nV003,y\nV004,y\nV005,y\nV006,y",
+        exclude="participant,trial\nV005,\nV006,2",
+    )
+    assert "The cells between people are not equally full" in page
+    assert "up to 1 participant(s) are left out, who have no score at some combination" in page
 
 
 def test_logs_with_no_study_and_a_set_played_alone_have_their_factors(crossed, cli):

@@ -168,6 +168,22 @@ def test_three_levels_have_an_accuracy_alone_and_a_changed_answer_counts_once():
     assert (tested.measure.tolist(), tested.mean_b.tolist()) == (["who_accuracy"], [0.333333])
 
 
+def test_each_level_of_another_factor_has_its_own_score():
+    views = '{ eyes = { view = "first-person" }, above = { view = "top-down" } }'
+    study = watching_study(
+        "study", {"real": 1, "fake": 1}, tail=f'[[factors]]\nname = "view"\nvaries = "within"\nlevels = {views}'
+    )
+    with Session(study, "A", "participant") as session:
+        flow = Flow(session)
+        for _ in range(4):
+            flow.proceed(watching := flow.next())
+            levels = watching.trial.factors
+            flow.answer(flow.next(), levels["source"] if levels["view"] == "above" else "real")
+    report_of("study")
+    assert table("judges").set_index("view").accuracy.to_dict() == {"eyes": 0.5, "above": 1}
+    assert table("contrasts").query("factor == 'view' and measure == 'who_accuracy'").difference.tolist() == [-0.5]
+
+
 LIVE = """
 format = "herdlab-study"
 version = 3

@@ -102,6 +102,15 @@ def test_thresholds_of_two_settings_are_two_measures():
     assert found[["threshold: sight_m", "threshold: herder_speed"]].tolist() == [27.5, 4.5]
 
 
+def test_an_early_slip_at_a_limit_is_no_doubt_but_a_late_one_is():
+    Path("study").mkdir()
+    Path("study/study.toml").write_text(STUDY.replace("max=40", "max=30"))
+    for name, outcomes in {"early": "-++-+-", "late": "+-+--+"}.items():
+        climb(load_study("study"), name, outcomes)
+    report_of("study")
+    assert table("thresholds").note.str.contains("limit of 30", na=False).tolist() == [False, True]
+
+
 def test_exports_have_each_trial_s_value(climbed):
     herdlab.export(climbed / "data/B", "tidy", "out")
     assert pd.read_csv("out/trials.csv").staircase_value.tolist() == [30, 25, 30, 25, 30]
