@@ -205,3 +205,9 @@ def test_a_limit_that_a_level_sets_is_told_of_that_factor_alone():
     observed["censored"] = (observed[SPEED] == "x") & (observed.value >= 35)
     observed.loc[observed.censored, "value"] = 35
     assert rows_of(observed)[0].limits_differ[["speed", "view"]].tolist() == [True, False]
+
+
+def test_an_interaction_does_not_test_rounding():
+    observed = factorial()
+    nudge = (observed[SPEED] == "x") * observed.unit.str[1].astype(int) * 1e-14
+    assert rows_of(observed.assign(value=40 + nudge))[0].note["view × speed"] == "the scores do not vary"

@@ -13,7 +13,7 @@ import herdlab
 from analysis.measures.detection import detection, own_p
 from tests.analysis.design.judging import RECORDED, observer, take_part, watching_study
 from tests.analysis.design.test_misleading import no_figures, report_of  # noqa: F401
-from tests.analysis.report.test_analyze import table
+from tests.analysis.report.test_analyze import ONE_CORE, table
 from trials.study.flow import Flow
 from trials.study.session import Session
 
@@ -182,6 +182,19 @@ def test_each_level_of_another_factor_has_its_own_score():
     report_of("study")
     assert table("judges").set_index("view").accuracy.to_dict() == {"eyes": 0.5, "above": 1}
     assert table("contrasts").query("factor == 'view' and measure == 'who_accuracy'").difference.tolist() == [-0.5]
+
+
+def test_a_factor_that_goes_with_the_judged_one_does_not_split_the_scores():
+    trials = [
+        f'[[trials]]\nid = {n}\nherders = [{{ x = 0, y = -30 }}]\ntargets = [{{ x = 20, y = {n} }}]\n'
+        f'factors = {{ partner = "{level}", look = "{level}" }}'
+        for n, level in enumerate(("person", "model"), 1)
+    ]
+    Path("own.toml").write_text("\n".join(['format = "herdlab-trials"\nversion = 2\nname = "own"', *trials]))
+    Path("study.toml").write_text(LIVE.partition("[[factors]]")[0].replace('"team"', '"own.toml"'))
+    herdlab.simulate_participants(".", 1, workers=ONE_CORE)
+    report_of(".")
+    assert table("judges").d_prime.notna().tolist() == [True]
 
 
 LIVE = """
