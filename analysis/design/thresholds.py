@@ -40,8 +40,13 @@ class StaircaseRun:
 
     @property
     def is_whole(self) -> bool:
-        """Whether the trials that are left lead to the values that were played. They do not if one has been lost."""
-        return self.values == [each.planned.staircase_value for each in self.trials]
+        """Whether none of its trials has been lost. The reversals after a lost one cannot be told."""
+        track = self.trials[0].planned.staircase_track
+        return all(
+            self.person.plan[order].staircase_track != track
+            for order in self.person.missing
+            if self.person.plan[order].staircase
+        )
 
     @property
     def threshold(self) -> float | None:

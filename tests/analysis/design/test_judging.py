@@ -186,7 +186,7 @@ def test_each_level_of_another_factor_has_its_own_score():
 
 def test_a_factor_that_goes_with_the_judged_one_does_not_split_the_scores():
     trials = [
-        f'[[trials]]\nid = {n}\nherders = [{{ x = 0, y = -30 }}]\ntargets = [{{ x = 20, y = {n} }}]\n'
+        f"[[trials]]\nid = {n}\nherders = [{{ x = 0, y = -30 }}]\ntargets = [{{ x = 20, y = {n} }}]\n"
         f'factors = {{ partner = "{level}", look = "{level}" }}'
         for n, level in enumerate(("person", "model"), 1)
     ]

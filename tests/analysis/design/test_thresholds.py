@@ -80,7 +80,7 @@ def test_thresholds_are_contrasted_and_their_doubts_are_told(climbed, monkeypatc
 
 def test_a_staircase_with_a_lost_trial_has_no_threshold(climbed):
     shutil.copytree(climbed, "study")
-    for path in Path("study/data/A/logs").glob("A_001*"):
+    for path in Path("study/data/A/logs").glob("A_006*"):
         path.unlink()
     page = report_of("study", exclude="participant,position\nB,1")
     found = table("thresholds").set_index("participant")
