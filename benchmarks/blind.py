@@ -1,7 +1,7 @@
 """What one client can time in trials with a person and with a model, with `blind` and without.
 
-`python -m benchmarks.blind` serves a study on loopback to two scripted clients, in about five minutes. Both walk all the
-time. The second one's inputs stall for 0.5 s in every 2 s, and the first one measures.
+`python -m benchmarks.blind` serves a study on loopback to two scripted clients, in about five minutes. Both walk
+all the time. The second one's inputs stall for 0.5 s in every 2 s, and the first one measures.
 """
 
 import asyncio
