@@ -15,8 +15,8 @@ _RECOVERY_TICKS = 100
 class TruePaths:
     """The herders on the paths that they really took, as late as the connection makes that.
 
-    A guess from the velocity is put right with a jump whenever a key is pressed, and hardly at all for a model. In a
-    blind study that would tell them apart.
+    A guess from the velocity is put right with a jump at each change of course. In a blind study, those jumps
+    would magnify any difference between a person's steering and a model's.
     """
 
     def __init__(self, first: State) -> None:
