@@ -107,6 +107,8 @@ export class Scenery {
    */
   constructor(gl, art, textures) {
     this.art = art;
+    // Once for all: without a graphics card, a change would have every shader compiled again at its next use.
+    gl.frontFace(gl.CW);
     this.mesh = new Mesh(gl, FACETS, [], [], VERTEX_SIZES);
     for (const [index, texture] of textures.entries()) loadTexture(gl, FIRST_TEXTURE_UNIT + index, texture);
   }
@@ -122,7 +124,6 @@ export class Scenery {
     if (this.#built[0] !== pieces || this.#built[1] !== scale) this.#build(pieces, scale);
     mesh.set({ ...uniforms, limits: [art.eyeHeight, scale ? -1 : art.wall.height, art.scenery.frayGreen] });
     gl.enable(gl.CULL_FACE);
-    gl.frontFace(gl.CW);
     for (const [index, [first, count]] of this.#ranges.entries()) {
       // Shadows lie on one another, so they leave no depth. They are all of timber, the last material.
       gl.depthMask(index > 0);
