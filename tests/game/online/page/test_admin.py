@@ -12,7 +12,8 @@ HOSTILE = "<img src=x onerror=alert(1)>"
 
 def test_it_shows_who_is_where_closes_enrolment_and_gives_the_export(open_tab):
     head = f'questions = [{{ key = "q", text = "Well?", type = "text" }}]\nconditions = [{{ name = "{HOSTILE}" }}]'
-    with beside(a_study('set = "single"\ntrials = [1, 2]', head, seconds=4)) as site:
+    head += '\nfactors = [{ name = "map", varies = "between", levels = { off = {}, on = { minimap = true } } }]'
+    with beside(a_study('set = "single"\ntrials = [1, 2]', head, seconds=4, version=3)) as site:
         admin, tab = open_tab(site.admin_url), open_tab(site.url + "?participant=P1")
         admin.sees("Question 1 of 1")
         tab.sees("Well?")
@@ -22,7 +23,7 @@ def test_it_shows_who_is_where_closes_enrolment_and_gives_the_export(open_tab):
         admin.sees("P1: Trial 1 of 2")
         admin.page.locator("#map").wait_for()
         admin.sees("browser ·")
-        assert HOSTILE in admin.page.inner_text("#cells")
+        assert all(f"{HOSTILE} · map: off" in admin.page.inner_text(table) for table in ("#cells", "#people"))
         assert admin.page.locator("img").count() == 0
         admin.click("Close enrolment")
         admin.sees("Enrolment is closed")

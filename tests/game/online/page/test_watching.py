@@ -6,6 +6,7 @@ import pytest
 import herdlab
 from tests.game.online.page.spies import Frames
 from tests.game.online.served import a_study, beside, states_in
+from tests.game.online.slow_line import SlowLine
 from tests.game.online.tab import COARSE_SCREEN
 from tests.support import make_setup
 from trials.runs.run import LogDestination, run_headless
@@ -21,6 +22,13 @@ options = ["A person", "A program"]
 when = "after-trial"
 judges = "source"
 """
+# Each frame is 50 ms later than the last, up to `until`, so that a busy machine cannot miss the moment for a pause.
+FRAME_CLOCK = """{
+    const request = requestAnimationFrame;
+    window.frameClock = { now: 0, until: 0 };
+    window.requestAnimationFrame = (draw) =>
+        request(() => draw((frameClock.now = Math.min(frameClock.now + 50, frameClock.until))));
+}"""
 HIDE = """() => {
     Object.defineProperty(document, "hidden", { value: true, configurable: true });
     document.dispatchEvent(new Event("visibilitychange"));
@@ -39,29 +47,39 @@ def a_study_of_recordings():
     return folder
 
 
-def test_a_recording_is_shown_whole_through_pauses_and_again_after_a_reload(open_tab, monkeypatch):
+def test_a_recording_is_shown_whole_through_pauses_and_again_after_a_drop_or_a_reload(open_tab, monkeypatch):
     monkeypatch.setattr("game.online.server.people.showings._ROWS_IN_A_PART", 100)
-    with beside(folder := a_study_of_recordings()) as site:
-        tab = open_tab(site.url + "?participant=P1")
+    with beside(folder := a_study_of_recordings()) as site, SlowLine(site.url) as line:
+        tab = open_tab(line.url + "?participant=P1")
         tab.sees("You do not steer")
+        tab.page.evaluate(f"() => {FRAME_CLOCK}")
         tab.press("Space")
         tab.page.locator("#hint").wait_for()
+        line.cut()
+        tab.sees("That recording was interrupted")
+        assert tab.page.locator("#hud:visible, #menu:visible").count() == 0
         tab.page.reload()
         tab.sees("You do not steer")
+        tab.page.evaluate(f"() => {FRAME_CLOCK}")
         frames = Frames(tab)
         tab.click("Watch")
         tab.page.locator("#hint").wait_for()
         drawn = []
         for pause in (lambda: tab.press("Escape"), lambda: tab.page.evaluate(HIDE)):
+            tab.page.evaluate("frameClock.until += 200")
+            tab.until(lambda: tab.page.evaluate("frameClock.now === frameClock.until"), "some frames")
             pause()
             tab.sees("Paused")
             drawn += frames.take()
             tab.page.wait_for_timeout(150)
             assert frames.take() == []
+            tab.page.evaluate("frameClock.now = frameClock.until += 5000")
             tab.press("Space")
             tab.page.locator("#menu").wait_for(state="hidden")
         assert tab.page.evaluate("document.pointerLockElement") is None
+        tab.page.evaluate("frameClock.until += 5000")
         tab.sees("Who was herding?")
+        tab.page.evaluate("frameClock.until = frameClock.now")
         drawn += frames.take()
         assert tab.page.locator("#hud").is_hidden()
         tab.press("Tab", "Space", "Enter")
@@ -75,8 +93,7 @@ def test_a_recording_is_shown_whole_through_pauses_and_again_after_a_reload(open
     assert (states_in(folder), tab.heard["clip"][0]["parts"] > 1) == ({"P1": "interrupted"}, True)
     log, times = herdlab.read_log(folder / "one.csv"), FROM_S + np.array([frame["time"] for frame in drawn])
     assert (times[0], times[-1]) == (FROM_S, pytest.approx(TO_S))
-    assert (np.diff(times) >= 0).all()
-    assert drawn[-1]["at"] - drawn[0]["at"] > TO_S - FROM_S + 0.25
+    assert set(np.diff(times).round(6)) == {0, 0.05}
     for kind, logged in (("herders", log.herders("x", "y")), ("animals", log.targets("x", "y"))):
         for axis, name in enumerate("xy"):
             wanted = np.interp(times, log.table["time"], logged[:, 0, axis])
