@@ -29,6 +29,10 @@ FRAME_CLOCK = """{
     window.requestAnimationFrame = (draw) =>
         request(() => draw((frameClock.now = Math.min(frameClock.now + 50, frameClock.until))));
 }"""
+NOTE_THE_DROP = """() => {
+    const note = () => { window.stoppedAtOnce ??= offline.hidden ? undefined : hud.hidden; };
+    new MutationObserver(note).observe(offline, { attributes: true });
+}"""
 HIDE = """() => {
     Object.defineProperty(document, "hidden", { value: true, configurable: true });
     document.dispatchEvent(new Event("visibilitychange"));
@@ -55,9 +59,10 @@ def test_a_recording_is_shown_whole_through_pauses_and_again_after_a_drop_or_a_r
         tab.page.evaluate(f"() => {FRAME_CLOCK}")
         tab.press("Space")
         tab.page.locator("#hint").wait_for()
+        tab.page.evaluate(NOTE_THE_DROP)
         line.cut()
         tab.sees("That recording was interrupted")
-        assert tab.page.locator("#hud:visible, #menu:visible").count() == 0
+        assert tab.page.evaluate("stoppedAtOnce")
         tab.page.reload()
         tab.sees("You do not steer")
         tab.page.evaluate(f"() => {FRAME_CLOCK}")
