@@ -5,6 +5,7 @@ import pytest
 
 import herdlab
 from tests.game.online.page.spies import Frames
+from tests.game.online.pairs import ASK
 from tests.game.online.served import a_study, beside, states_in
 from tests.game.online.slow_line import SlowLine
 from tests.game.online.tab import COARSE_SCREEN
@@ -14,14 +15,6 @@ from trials.runs.run import LogDestination, run_headless
 pytestmark = COARSE_SCREEN
 
 FROM_S, TO_S = 0.5, 1.5
-QUESTION = """[[questions]]
-key = "who"
-text = "Who was herding?"
-type = "choice"
-options = ["A person", "A program"]
-when = "after-trial"
-judges = "source"
-"""
 # Each frame is 50 ms later than the last, up to `until`, so that a busy machine cannot miss the moment for a pause.
 FRAME_CLOCK = """{
     const request = requestAnimationFrame;
@@ -43,7 +36,7 @@ HIDE = """() => {
 def a_study_of_recordings():
     """Two of a model's, the first of which has fog from its first second on."""
     block = f'watch = {{ one = ["one.csv"], other = ["other.csv"] }}\nclip_s = [{FROM_S}, {TO_S}]\norder = "fixed"'
-    folder = a_study(f"{block}\n{QUESTION}", version=3)
+    folder = a_study(f"{block}\n{ASK}judges = 'source'", version=3)
     (folder / "study.toml").write_text((folder / "study.toml").read_text().replace("time_limit_s = 0.5", ""))
     for name, events in (("one", [{"at_s": 1, "sight_m": 25}]), ("other", [])):
         setup = make_setup(herders=[(0, -30, 170)], targets=[(len(name), -22)], time_limit_s=2, events=events)
@@ -83,7 +76,7 @@ def test_a_recording_is_shown_whole_through_pauses_and_again_after_a_drop_or_a_r
             tab.page.locator("#menu").wait_for(state="hidden")
         assert tab.page.evaluate("document.pointerLockElement") is None
         tab.page.evaluate("frameClock.until += 5000")
-        tab.sees("Who was herding?")
+        tab.sees("Who was it?")
         tab.page.evaluate("frameClock.until = frameClock.now")
         drawn += frames.take()
         assert tab.page.locator("#hud").is_hidden()
