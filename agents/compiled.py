@@ -1,15 +1,18 @@
 """Decorators that compile a function with numba and keep its signature for the type checker."""
 
+import hashlib
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
 import platformdirs
+from numba.core.dispatcher import Dispatcher
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -19,6 +22,8 @@ Record: TypeAlias = Any
 """A numpy record made by `Parameters.record`; compiled code reads its fields as attributes."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_STAMPS: dict[str, str] = {}
+"""For each module with compiled code: a hash of its source, and of all that it imports for that code."""
 
 
 def _compile(function: Function, **options: bool) -> Function:
@@ -28,14 +33,36 @@ def _compile(function: Function, **options: bool) -> Function:
     folder = _cache_folder(usual, Path(function.__code__.co_filename).with_name("__pycache__"))
     try:
         numba.config.CACHE_DIR = folder or ""
-        return cast(
-            Function,
-            numba.njit(cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options)(function),
-        )
+        made = numba.njit(cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+        _tie_to_its_imports(made, function.__globals__)
+        return cast(Function, made)
     except RuntimeError:
         return cast(Function, numba.njit(error_model="numpy", **options)(function))
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def _tie_to_its_imports(made: Any, module: dict[str, Any]) -> None:
+    """Numba's cache notices a change only in a function's own file, though what it calls is compiled into it."""
+    # There is no public way. If numba's insides change, its cache is as good as it was.
+    with suppress(AttributeError):
+        index, name = made._cache._cache_file, module["__name__"]
+        if name not in _STAMPS:
+            imported = [(key, _stamp_of(value)) for key, value in module.items() if not key.startswith("__")]
+            known = sorted((key, stamp) for key, stamp in imported if stamp)
+            _STAMPS[name] = hashlib.sha256(repr((index._source_stamp, known)).encode()).hexdigest()
+        index._source_stamp = index._source_stamp, _STAMPS[name]
+
+
+def _stamp_of(value: object) -> str | None:
+    """What changes with a value that compiled code can use: a constant, a named tuple, or other compiled code."""
+    if isinstance(value, int | float):
+        return repr(value)
+    if isinstance(value, type):
+        return repr(getattr(value, "_fields", None)) if issubclass(value, tuple) else None
+    if isinstance(value, Dispatcher):
+        return _STAMPS.get(value.py_func.__module__)
+    return _STAMPS.get(value.__name__) if isinstance(value, ModuleType) else None
 
 
 @cache
