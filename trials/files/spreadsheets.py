@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -11,16 +12,22 @@ if TYPE_CHECKING:
 UTF8_MARK = "\ufeff"
 """Without it, Excel reads a CSV in the local code page."""
 _FORMULA_STARTS = tuple("=+-@\t\r")
+_SIGNED_NUMBER = re.compile(r"[+-](0|[1-9][0-9]{0,3})(\.[0-9]{1,6})?")
+"""A coding such as -1 or +0.5. A longer one may be a telephone number or an ID, which a spreadsheet would spoil."""
 
 
 def text_cell(text: str) -> str:
     """Text with a leading apostrophe if a spreadsheet would take it for a formula."""
-    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+    return f"'{text}" if _starts_a_formula(text) and not _SIGNED_NUMBER.fullmatch(text) else text
 
 
 def unguarded(cell: str) -> str:
-    """The text that `text_cell` was given."""
-    return cell[1:] if cell.startswith("'") and text_cell(cell[1:]) == cell else cell
+    """The text that `text_cell` was given. In older files, signed numbers have the apostrophe too."""
+    return cell[1:] if cell.startswith("'") and _starts_a_formula(cell[1:]) else cell
+
+
+def _starts_a_formula(text: str) -> bool:
+    return text.lstrip(" ").startswith(_FORMULA_STARTS)
 
 
 def csv_text(rows: Iterable[Iterable[object]], for_people: bool = True) -> str:
