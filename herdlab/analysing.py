@@ -15,7 +15,7 @@ from agents.herders.dpmp.herder import DpmpParameters
 from analysis.batch.workers import ALL_CORES, Workers
 from analysis.data import pairs
 from analysis.data.comparison import comparison_rows
-from analysis.data.dataset import load_dataset
+from analysis.data.dataset import load_dataset, why_nothing_was_read
 from analysis.data.design_table import read_design
 from analysis.data.exclusions import read_exclusions
 from analysis.data.trial_summary import Method, OrderBy, Trim
@@ -58,7 +58,9 @@ def compare(
     entries = load_dataset(as_paths(logs), method, workers).entries
     faults = [f"{entry.path}: {entry.excluded}" for entry in entries if not entry.summary]
     if len(faults) == len(entries):
-        raise HerdlabError("\n".join(faults[:10]) or "these participants only watched, so there is no path to compare")
+        raise HerdlabError(
+            why_nothing_was_read(entries) or "these participants only watched, so there is no path to compare"
+        )
     for fault in faults:
         logging.getLogger("herdlab").warning("Skipped %s", fault)
     herders = [against] if isinstance(against, str | Path) else against
@@ -103,7 +105,7 @@ def analyze(
     cells = [] if design is None else read_design(Path(design))
     dataset = load_dataset([Path(source)], Method(trim, order_by), workers, exclusions, practice, cells)
     if not (dataset.watched or any(entry.summary for entry in dataset.entries)):
-        raise HerdlabError("\n".join(f"{entry.path}: {entry.excluded}" for entry in dataset.entries[:10]))
+        raise HerdlabError(why_nothing_was_read(dataset.entries))
     return write_analysis(dataset, Path(source), Path(out), against, workers)
 
 

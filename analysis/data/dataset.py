@@ -1,7 +1,7 @@
 """A folder of logs, summarised and sorted into what is analysed and what is not, with the reasons."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -13,13 +13,14 @@ from analysis.data.exclusions import Exclusion
 from analysis.data.factors import Factors
 from analysis.data.trial_summary import Method, TrialSummary, measured_seats, summarise
 from analysis.data.watched import Watched, watched_by
+from analysis.plots.headings import counted
 from trials.export.factors import levels_of
 from trials.export.sources import find_data
 from trials.logs.reader import read_log
 from trials.logs.sidecar import MOSTLY_IDLE, Sidecar
 from trials.participants.copies import each_once, notes_on_copies, repeated_logs
 from trials.participants.permission import state_in, states_behind, withheld
-from trials.study.folders import main_kind
+from trials.study.folders import FOLDERS, main_kind
 from trials.study.records import read_record
 from trials.study.states import MEANINGS, Kind, State
 
@@ -30,6 +31,22 @@ _LEFT_OUT_AS: dict[State, str] = {
     "screened_out": "screened out",
     "damaged": "unreadable: the participant's answers.json is damaged",
 }
+_WITHHELD_AS = {
+    _LEFT_OUT_AS["withdrawn"]: "of participants who withdrew",
+    _LEFT_OUT_AS["deleted"]: "shared with someone whose folder is gone",
+}
+_AFTER_A_COUNT = {
+    **_WITHHELD_AS,
+    "dry-run data": "of dry runs, which are only tests",
+    "pilot data": "of pilots, which are only tests",
+    "virtual data": "of virtual participants, which are only tests",
+    "screened out": "of participants who were screened out",
+    "unreadable": "that cannot be read",
+    "unfinished": "of unfinished trials",
+    "a copy": "that repeat others",
+    "a take-over": "that take over other logs",
+}
+_MOST_FAULTS = 10
 _LISTED = "on the experimenter's list"
 _FULL_SET = 20
 """The original's sets have at least this many trials, of which the first quarter is practice."""
@@ -119,7 +136,9 @@ def load_dataset(
     for exclusion in exclusions:
         exclusion.check(sidecars, factors)
     kind = main_kind({sidecar.context.get("kind", "participant") for sidecar in sidecars})
-    notes = [] if kind == "participant" else [f"There are no participants yet, so this is {kind} data."]
+    took_part = any(not each.summary and each.path.match(f"{FOLDERS['participant']}/*/*/*") for each in entries)
+    why = "No participant's log can be used" if took_part else "There are no participants yet"
+    notes = [] if kind == "participant" else [f"{why}, so this is {kind} data."]
     last_ids: dict[int, int] = defaultdict(int)
     for _, trial in read:
         start = trial.sidecar.trial
@@ -151,6 +170,23 @@ def load_dataset(
             f"The design table's {', '.join(unused)} was not used: a factor's levels come from the trials themselves."
         )
     return Dataset(entries, method, notes, kind, design, watched)
+
+
+def left_out_in_words(reasons: Iterable[str]) -> list[str]:
+    """Excluded files by their reason, such as "16 files of dry runs, which are only tests"."""
+    counts = Counter(
+        next((words for start, words in _AFTER_A_COUNT.items() if reason.startswith(start)), reason.partition(":")[0])
+        for reason in reasons
+    )
+    return [f"{counted(count, 'file')} {words}" for words, count in counts.items()]
+
+
+def why_nothing_was_read(entries: Sequence[Entry]) -> str:
+    """One line for all the logs that may not be used, and one for each that cannot be read."""
+    withheld_logs = left_out_in_words(each.excluded for each in entries if each.excluded in _WITHHELD_AS)
+    faults = [f"{each.path}: {each.excluded}" for each in entries if each.excluded not in _WITHHELD_AS]
+    lines = [f"there is nothing to analyse, as these are left out: {'; '.join(withheld_logs)}"] if withheld_logs else []
+    return "\n".join(lines + faults[:_MOST_FAULTS])
 
 
 def _read(path: Path, method: Method) -> list[Entry]:

@@ -19,14 +19,16 @@ from analysis.design.people import Participant
 from analysis.measures.detection import chance_level
 from analysis.measures.trial_measures import CONTRASTED
 from trials.study.changes import changes_to_the_task
+from trials.study.design.cells import factor_levels
 from trials.study.records import Enrolment
 
 
 class StudyVersion(NamedTuple):
-    """The participants who had one state of a study, and how that differs from the earliest."""
+    """The participants who had one state of a study, how that differs from the earliest, and its factors' levels."""
 
     participants: list[str]
     changes: list[str]
+    factors: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Analysed:
         The herder that paths were compared with.
     judged, counts
         Each answer to a judging question, and each person's counts of those that are scored.
+    erased
+        How many more took part, who count as withdrawn and of whom nothing is left.
     """
 
     dataset: Dataset
@@ -52,22 +56,35 @@ class Analysed:
     staircases: list[thresholds.StaircaseRun]
     judged: list[judges.Judged]
     counts: list[judges.Judge]
+    erased: int = 0
 
     @classmethod
-    def of(cls, dataset: Dataset, people: dict[str, Participant], trials: pd.DataFrame, model: str) -> Self:
+    def of(
+        cls, dataset: Dataset, people: dict[str, Participant], trials: pd.DataFrame, model: str, erased: int = 0
+    ) -> Self:
         """Score and test. `trials` has each log's measures."""
         runs, judged = thresholds.staircase_runs(people), judges.judged_trials(people)
         counts, written = judges.judges_in(judged), levels_as_written(dataset, people.values())
-        observed = observations(trials, people, dataset.factors, runs, counts)
+        planned = observations(trials, people, dataset.factors, runs, counts)
         chance = {
             name: level
             for judge in counts
             for name, level in zip(judges.measure_names(judge.key), chance_level(len(judge.options)), strict=True)
         }
         blocks = {block for person in people.values() for block in person.scored_blocks}
-        contrasts = [*against_chance(observed, chance, written), *contrasts_in(observed, written, blocks)]
+        contrasts = [*against_chance(planned, chance, written), *contrasts_in(planned, written, blocks)]
+        observed = planned.dropna(subset="value")
         return cls(
-            dataset, people, observed, descriptions(people, dataset.factors), contrasts, model, runs, judged, counts
+            dataset,
+            people,
+            observed,
+            descriptions(people, dataset.factors),
+            contrasts,
+            model,
+            runs,
+            judged,
+            counts,
+            erased,
         )
 
     @property
@@ -114,7 +131,9 @@ class Analysed:
         for enrolment in enrolments:
             same = (version for first, version in reversed(found) if not changes_to_the_task(first, enrolment))
             if (version := next(same, None)) is None:
-                found.append((enrolment, version := StudyVersion([], changes_to_the_task(enrolments[0], enrolment))))
+                changes = changes_to_the_task(enrolments[0], enrolment)
+                version = StudyVersion([], changes, factor_levels(enrolment.protocol, enrolment.sets))
+                found.append((enrolment, version))
             version.participants.append(enrolment.participant)
         return [version for _, version in found]
 

@@ -11,14 +11,22 @@ import numpy as np
 import pandas as pd
 
 from analysis.data.factors import factor_columns, name_of
+from analysis.design.gaps import Gaps, gaps_in
+from analysis.design.matching import (
+    PERIODS,
+    alike_at_both_levels,
+    alike_for_everyone,
+    on_both_sides,
+    with_all_their_blocks,
+)
 from analysis.measures.statistics import Difference, difference_of
 from analysis.measures.trial_measures import CONTRASTED
 
 MOST_LEVELS_IN_PAIRS = 5
 """With more, each level is compared with the first alone."""
 AGAINST_CHANCE, EVERYONE = "against chance", "all"
-_WITHIN = ("block", "session")
 _COLUMNS = ("measure", "factor", "a", "b", "difference", "ci_low", "ci_high", "p", "n", "p_holm")
+_NO_GAPS = Gaps()
 Scores: TypeAlias = "pd.Series[float]"
 Level = TypeVar("Level")
 
@@ -42,8 +50,10 @@ class Contrast:
         Whether its factor has so many levels that each is compared with the first alone, which is then `b`.
     between, within
         The column whose levels differ between people, or that whose levels each person has. An interaction has both.
-    lacking
-        How many participants it leaves out because they have no score at some combination of levels.
+    gaps
+        The cells and the people that it is about, but does not rest on.
+    has_factors
+        Whether its study has any.
     confounded_with
         The factors whose levels go with its own, so that it cannot hold them equal.
     sides
@@ -62,7 +72,8 @@ class Contrast:
     is_with_the_reference: bool = False
     between: str = ""
     within: str = ""
-    lacking: int = 0
+    gaps: Gaps = _NO_GAPS
+    has_factors: bool = False
     confounded_with: tuple[str, ...] = ()
     sides: tuple[str, ...] = ()
 
@@ -85,18 +96,21 @@ class Contrast:
 
 
 def contrasts_in(
-    table: pd.DataFrame, written: Mapping[str, Sequence[str]] | None = None, scored_blocks: Collection[str] = ()
+    planned: pd.DataFrame, written: Mapping[str, Sequence[str]] | None = None, scored_blocks: Collection[str] = ()
 ) -> list[Contrast]:
     """All that the design allows in a table of observations, by factor and then by measure.
 
     Parameters
     ----------
+    planned
+        The table, in which an observation that could not be made has no value.
     written
         By their column, the levels in the experimenter's order, whose first is the reference.
     scored_blocks
         They are levels even if they have no success rate, as those that are watched have not.
     """
-    written, measures = written or {}, [own for _, own in table.groupby("measure", sort=False)]
+    written, table = written or {}, _observed(planned)
+    measures = [planned[planned.measure == measure] for measure in table.measure.unique()]
     # A question's block that a design table has dealt out to others is no level beside those.
     is_played = (table.measure == "success_rate") | table.block.isin(scored_blocks)
     played = table[is_played] if is_played.any() else table
@@ -109,15 +123,15 @@ def contrasts_in(
     }
     levels |= factors
     pairs = {column: _pairs(own, written.get(column, ())) for column, own in levels.items()}
-    within = _within_people(table)
+    within = _within_people(planned)
     between = [(column, pair) for column in ("condition", *factors) if column not in within for pair in pairs[column]]
     found = [_between(own, column, pair, within) for column, pair in between for own in measures]
-    for column in (*within, *_WITHIN):
+    for column in (*within, *PERIODS):
         for pair in pairs[column]:
-            found += [_within(own, column, pair) for own in measures]
-            found += [_interaction(own, column, pair, *both) for both in between for own in measures]
+            found += [_within(own, column, pair, within) for own in measures]
+            found += [_interaction(own, column, pair, *both, within) for both in between for own in measures]
     for block in blocks if len(blocks) > 1 else ():
-        alone = [own[own.block == block] for own in measures if own.block.nunique() > 1]
+        alone = [own[own.block == block] for own in measures if _observed(own).block.nunique() > 1]
         found += [_between(own, column, pair, within, f" in {block}") for column, pair in between for own in alone]
     with_many_levels = {name_of(column) for column, own in levels.items() if len(own) > MOST_LEVELS_IN_PAIRS}
     unequal = {each.comparison for each in found if each and each.limits_differ}
@@ -134,19 +148,20 @@ def contrasts_in(
 
 
 def against_chance(
-    table: pd.DataFrame, chance: Mapping[str, float], written: Mapping[str, Sequence[str]]
+    planned: pd.DataFrame, chance: Mapping[str, float], written: Mapping[str, Sequence[str]]
 ) -> Iterator[Contrast]:
     """Some measures against what guessing gives: over everyone, and then at each level of whatever varies."""
-    table = table[table.measure.isin(list(chance))]
-    parts = [(EVERYONE, table)]
+    planned = planned[planned.measure.isin(list(chance))]
+    parts, table, cell = [(EVERYONE, planned)], _observed(planned), ["block", *_within_people(planned)]
     for column in ("condition", "block", *factor_columns(table)):
         if len(levels := in_order(sorted(set(table[column]) - {""}), written.get(column, ()))) > 1:
-            parts += [(f"{name_of(column)}: {level}", table[table[column] == level]) for level in levels]
+            parts += [(f"{name_of(column)}: {level}", planned[planned[column] == level]) for level in levels]
     for name, part in parts:
-        for measure, rows in part.groupby("measure", sort=False):
+        for measure, rows in _observed(part).groupby("measure", sort=False):
             people = (scores := _means(rows)), pd.Series(chance[str(measure)], scores.index, float)
             blocks = tuple(in_order(rows.block.unique().tolist(), written.get("block", ())))
-            yield Contrast(str(measure), AGAINST_CHANCE, name, "chance", people, True, 0, blocks=blocks)
+            found = Contrast(str(measure), AGAINST_CHANCE, name, "chance", people, True, 0, blocks=blocks)
+            yield replace(found, gaps=gaps_in(rows, part[part.measure == measure], cell), has_factors=True)
 
 
 def in_order(levels: Collection[Level], written: Iterable[Level]) -> list[Level]:
@@ -155,10 +170,14 @@ def in_order(levels: Collection[Level], written: Iterable[Level]) -> list[Level]
 
 
 def contrasts_table(contrasts: Sequence[Contrast]) -> pd.DataFrame:
-    """A row for each. `p_holm` is corrected over all the tests of its factor."""
+    """A row for each. `p_holm` is corrected over all the tests of its factor.
+
+    Without factors the `note` has no gaps, as `blocks` and `n` then say all.
+    """
     rows = [
         {name: getattr(each, name) for name in ("measure", "factor", "a", "b")}
-        | each.test()._asdict()
+        | (test := each.test())._asdict()
+        | {"note": "; ".join(filter(None, (test.note, each.gaps.in_words() if each.has_factors else "")))}
         | {"censored": each.censored, "p_holm": math.nan, "limits_differ": each.limits_differ}
         | {"blocks": ", ".join(each.blocks)}
         for each in contrasts
@@ -198,31 +217,20 @@ def _within_people(table: pd.DataFrame) -> list[str]:
     ]
 
 
+def _observed(planned: pd.DataFrame) -> pd.DataFrame:
+    return planned[planned.value.notna()]
+
+
 def _means(rows: pd.DataFrame) -> Scores:
-    """Each participant's score. It is a mean of cells' means, so a lost trial shifts no weight."""
-    cells = rows.groupby(["unit", "participant", *_WITHIN, *factor_columns(rows)]).value.mean()
-    return cells.groupby(level=["unit", "participant"]).mean()
+    """Each participant's score: the mean over trials, then over a block's combinations of levels, then over blocks."""
+    person = ["unit", "participant"]
+    means = rows.groupby([*person, *PERIODS, *(factors := factor_columns(rows))]).value.mean()
+    blocks = means.groupby(level=[*person, *PERIODS]).mean() if factors else means
+    return blocks.groupby(level=person).mean()
 
 
 def _scores(rows: pd.DataFrame, column: str, pair: tuple[object, object]) -> tuple[Scores, Scores]:
     return _means(rows[rows[column] == pair[0]]), _means(rows[rows[column] == pair[1]])
-
-
-def _with_all_their_blocks(rows: pd.DataFrame) -> pd.DataFrame:
-    """A session's score must be over as many blocks for everyone in a condition."""
-    blocks = rows.groupby("participant").block.transform("nunique")
-    return rows[blocks == blocks.groupby(rows.condition).transform("max")]
-
-
-def _at_the_same_levels(rows: pd.DataFrame, column: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """Each person's cells that they have at both levels. If nobody has any, all rows, and what the levels differ in."""
-    if not (others := [each for each in factor_columns(rows) if each != column]) and column in _WITHIN:
-        return rows, ()
-    others += [] if column in _WITHIN else ["block"]
-    if (shared := rows.groupby(["participant", *others])[column].transform("nunique") == 2).any():
-        return rows[shared], ()
-    differing = (each for each in others if len({frozenset(own) for _, own in rows.groupby(column)[each]}) > 1)
-    return rows, tuple(map(name_of, differing))
 
 
 def _limits_differ(rows: pd.DataFrame, by: str, cells: Sequence[str]) -> bool:
@@ -235,34 +243,34 @@ def _limits_differ(rows: pd.DataFrame, by: str, cells: Sequence[str]) -> bool:
 
 
 def _between(
-    rows: pd.DataFrame, column: str, pair: tuple[object, object], within: Sequence[str] = (), where: str = ""
+    planned: pd.DataFrame, column: str, pair: tuple[object, object], within: Sequence[str] = (), where: str = ""
 ) -> Contrast | None:
-    """Over the blocks and combinations of levels that both sides have, and the people who have all of those."""
-    rows = rows[rows[column].isin(pair)]
-    rows = rows[rows.groupby(["block", *within])[column].transform("nunique") == 2]
-    rows = rows[rows.groupby("participant").block.transform("nunique") == rows.block.nunique()]
-    cells, people = rows.groupby(["block", *within]).ngroup(), rows.participant.nunique()
-    rows = rows[cells.groupby(rows.participant).transform("nunique") == cells.nunique()]
+    about = planned[planned[column].isin(pair)]
+    rows = alike_for_everyone(_observed(about), column, within)
     found = _contrast(rows, name_of(column) + where, pair, _scores(rows, column, pair), between=column)
-    return found and replace(found, lacking=people - rows.participant.nunique())
+    return found and replace(found, gaps=_gaps(found, rows, about, planned, within))
 
 
-def _within(rows: pd.DataFrame, column: str, pair: tuple[object, object]) -> Contrast | None:
-    rows = _with_all_their_blocks(rows[rows[column].isin(pair)])
-    rows, confounded_with = _at_the_same_levels(
-        rows[rows.groupby("participant")[column].transform("nunique") == 2], column
-    )
+def _within(planned: pd.DataFrame, column: str, pair: tuple[object, object], within: Sequence[str]) -> Contrast | None:
+    about = planned[planned[column].isin(pair)]
+    rows = on_both_sides(with_all_their_blocks(_observed(about)), column, ["participant"])
+    rows, confounded_with = alike_at_both_levels(rows, about, column, within)
     found = _contrast(rows, name_of(column), pair, _scores(rows, column, pair), within=column)
-    return found and replace(found, confounded_with=confounded_with)
+    return found and replace(found, confounded_with=confounded_with, gaps=_gaps(found, rows, about, planned, within))
 
 
 def _interaction(
-    rows: pd.DataFrame, column: str, pair: tuple[object, object], between: str, sides: tuple[object, object]
+    planned: pd.DataFrame,
+    column: str,
+    pair: tuple[object, object],
+    between: str,
+    sides: tuple[object, object],
+    within: Sequence[str],
 ) -> Contrast | None:
-    """Whether the difference within people is the same on two sides, over the blocks that both have."""
-    rows = rows[rows[between].isin(sides) & rows[column].isin(pair)]
-    rows = _with_all_their_blocks(rows[rows.groupby(list(_WITHIN))[between].transform("nunique") == 2])
-    rows, confounded_with = _at_the_same_levels(rows, column)
+    """Whether the difference within people is the same on two sides, over the cells that both have."""
+    about = planned[planned[between].isin(sides) & planned[column].isin(pair)]
+    rows = with_all_their_blocks(on_both_sides(_observed(about), between, [*PERIODS, *within]))
+    rows, confounded_with = alike_at_both_levels(rows, about, column, within)
     first, second = _scores(rows, column, pair)
     changes = (first - second).dropna()
     # Means of the same values may differ in their last digit, which is nothing to test.
@@ -272,7 +280,24 @@ def _interaction(
     a, b = (f"{name}: {change}" for name in sides)
     people = changes[side == sides[0]], changes[side == sides[1]]
     found = _contrast(rows, f"{name_of(between)} × {name_of(column)}", (a, b), people, between, column)
-    return found and replace(found, confounded_with=confounded_with, sides=(*map(str, sides), change))
+    return found and replace(
+        found,
+        confounded_with=confounded_with,
+        sides=(*map(str, sides), change),
+        gaps=_gaps(found, rows, about, planned, within),
+    )
+
+
+def _gaps(
+    found: Contrast, rows: pd.DataFrame, about: pd.DataFrame, planned: pd.DataFrame, within: Sequence[str]
+) -> Gaps:
+    """`about` are the planned rows at its levels. Those at a third level between people are not missed."""
+    if found.within:
+        rows, about = (on_both_sides(each, found.within, ["participant"]) for each in (rows, about))
+    if found.between:
+        planned = planned[planned[found.between].isin({"", *about[found.between]})]
+    outside = planned.participant.nunique() - about.participant.nunique()
+    return gaps_in(rows, about, ["block", *(each for each in within if each != found.within)], outside)
 
 
 def _contrast(
@@ -291,4 +316,4 @@ def _contrast(
     limits_differ = bool(censored) and any(_limits_differ(rows, by, own) for by, own in cells.items() if by)
     blocks, (a, b) = tuple(filter(None, rows.block.unique())), map(str, pair)
     found = Contrast(rows.measure.iloc[0], factor, a, b, people, not between, censored, limits_differ, blocks)
-    return replace(found, between=between, within=within)
+    return replace(found, between=between, within=within, has_factors=bool(factors))

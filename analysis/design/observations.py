@@ -39,7 +39,10 @@ def observations(
     runs: list[thresholds.StaircaseRun],
     counts: Sequence[judges.Judge],
 ) -> pd.DataFrame:
-    """The outcomes. Practice is left out, and so is a block that someone did not finish, which would flatter them."""
+    """The outcomes. Practice is left out, and so is a block that someone did not finish, which would flatter them.
+
+    One that could not be made, such as the path of a time-out, has a row with no value.
+    """
     outcomes = (each for each in _scored_answers(people) if _is_an_outcome(each))
     of_people = [*_of_judges(counts, factors), *_of_staircases(runs, factors), *_of_trials(trials, people)]
     return _table([*of_people, *_of_answers(outcomes, factors, _taken_names(people))], factors)
@@ -48,7 +51,7 @@ def observations(
 def descriptions(people: Mapping[str, Participant], factors: Factors) -> pd.DataFrame:
     """The same table of the answers that are described and not tested: those given before any manipulation."""
     answers = (each for each in _scored_answers(people) if _only_describes(each))
-    return _table(list(_of_answers(answers, factors, _taken_names(people))), factors)
+    return _table(list(_of_answers(answers, factors, _taken_names(people))), factors).dropna(subset="value")
 
 
 def answers_table(people: Mapping[str, Participant], factors: Factors) -> pd.DataFrame:
@@ -69,7 +72,7 @@ def answers_table(people: Mapping[str, Participant], factors: Factors) -> pd.Dat
 
 def _table(rows: list[tuple[object, ...]], factors: Factors) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=[*COLUMNS, *factors.cells({})])
-    return table.astype({"value": float, "censored": bool}).dropna(subset="value")
+    return table.astype({"value": float, "censored": bool})
 
 
 def _of_trials(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Iterator[tuple[object, ...]]:

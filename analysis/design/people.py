@@ -23,6 +23,7 @@ from trials.study.records import DELETED_LOG, ParticipantRecord, read_record
 from trials.study.status import final_state
 
 NOT_SHOWN = "a recording could not be shown"
+WITHDREW = "withdrew"
 _UNFINISHED = ("incomplete", "abandoned")
 _LOG_LOST = {
     "unreadable": "unreadable",
@@ -30,7 +31,7 @@ _LOG_LOST = {
     "deleted": "shared with someone whose folder is gone",
 }
 _LEFT = {
-    "withdrawn": "withdrew",
+    "withdrawn": WITHDREW,
     "screened_out": "were screened out",
     "no_partner": "had no partner",
     "left_group": "left their group",

@@ -8,6 +8,7 @@ from analysis.data.comparison import beside_a_model
 from analysis.data.dataset import Dataset
 from analysis.data.groups import group_by_start
 from analysis.design.analysed import Analysed
+from analysis.design.erased import count_erased
 from analysis.design.levels import factors_of
 from analysis.design.people import people_of
 from analysis.design.stand_ins import with_stand_ins_apart
@@ -50,7 +51,8 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
     completed = [trial for trial in usable if trial.sidecar.outcome == "contained"]
     models = dict(zip(completed, beside_a_model(completed, herder, dataset.method, workers), strict=True))
     trials = trial_tables.trials(dataset, groups, models)
-    analysed = Analysed.of(dataset, everyone, trials, Path(herder).name)
+    erased = count_erased(everyone.values(), dataset.kind, source)
+    analysed = Analysed.of(dataset, everyone, trials, Path(herder).name, erased)
     parts = [
         *design_sections.design(analysed),
         *judging(analysed),

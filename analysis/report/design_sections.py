@@ -12,11 +12,12 @@ from analysis.data.groups import start_key
 from analysis.design import contrasts as tests
 from analysis.design.analysed import Analysed
 from analysis.design.observations import answers_table
-from analysis.measures.trial_measures import CONTRASTED
 from analysis.report import contrast_figures
 from analysis.report.field_notes import model_in_fog, unequal_fields
 from analysis.report.people_tables import cells_table, left_out_table
 from analysis.report.phrases import capped_in_words, first_few, listed
+from analysis.report.variation.coverage import gaps_in_words, not_compared, untested_interactions
+from analysis.report.variation.versions import unshared_levels, who_is_in
 from analysis.report.writing import Section
 from trials.files.names import slug
 
@@ -33,7 +34,10 @@ def design(analysed: Analysed) -> list[Section]:
     everyone = list(analysed.people.values())
     cells, left_out = (table(everyone, analysed.dataset.factors) for table in (cells_table, left_out_table))
     scored = [person for person in everyone if person.scored]
-    text = f"{len(everyone)} took part, and {len(scored)} of them are in the results."
+    text = f"{len(everyone) + analysed.erased} took part, and {len(scored)} of them are in the results."
+    erased = ""
+    if analysed.erased:
+        erased = f"The data of {analysed.erased} were erased. That counts as a withdrawal, and is in no table."
     if grouped := (units := len({person.unit for person in scored})) < len(scored):
         text += f" Those who played together count once, so n is at most {units}."
     shown = cells.drop(columns=["units"] * (not grouped), errors="ignore")
@@ -52,10 +56,10 @@ def design(analysed: Analysed) -> list[Section]:
         )
     why = "A block counts only if it was finished, so that giving up early earns no score."
     return [
-        Section("Design", text, notes, {"design": cells}, {"design": shown}),
+        Section("Design", f"{text} {erased}".strip(), notes, {"design": cells}, {"design": shown}),
         Section(
             "Who was left out",
-            why if len(left_out) else "Nobody.",
+            f"{why * bool(len(left_out))} {erased}".strip() or "Nobody.",
             tables={"left_out": left_out},
             shown={"left_out": left_out},
             minor=True,
@@ -79,8 +83,11 @@ def results(analysed: Analysed) -> list[Section]:
     dots = "Each dot is a participant. Black marks the mean and its 95% interval."
     if scores.unit.nunique() < scores.participant.nunique() and contrasts:
         dots = "Each dot is a group, and each dash one of its members. Black marks the mean and its 95% interval."
+    opening.notes += (missing := not_compared(everything, analysed.outcomes))
     if not contrasts:
         opening.text = "There is only one condition, block and session with scores, so there is nothing to contrast."
+        if missing:
+            opening.text = "Nothing could be contrasted."
         if scores.empty and (analysed.staircases or analysed.judged):
             opening.text = "Nobody has a score, so there is nothing to contrast."
         if not any(each.record for each in analysed.people.values()):
@@ -96,6 +103,11 @@ def results(analysed: Analysed) -> list[Section]:
     )
     if trials:
         opening.text += " Where trials come in a fixed order, a learning slope also reflects how hard each is."
+    if untested := untested_interactions(everything):
+        opening.notes.append(
+            f"{untested} Herdlab tests only those of one factor between people with one within. For any other, "
+            "tables/scores.csv has each person's mean in each cell."
+        )
     comparisons: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, each in contrasts.items():
         comparisons[each.comparison].append(index)
@@ -105,14 +117,15 @@ def results(analysed: Analysed) -> list[Section]:
         )
     parts = [opening]
     for number, ((factor, _, _), rows) in enumerate(list(comparisons.items())[:_MOST_FIGURES], 1):
-        own = table.iloc[rows][_SHOWN]
+        # Gaps are told above the table, once for all the measures that share them.
+        own = table.iloc[rows][_SHOWN].assign(note=[contrasts[index].test().note for index in rows])
         own = own[[name for name in own if name != "note" or own.note.any()]]
         figure = partial(contrast_figures.contrast_figure, [contrasts[index] for index in rows])
         title, text = _introduction(contrasts[rows[0]])
         name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
         compared = [contrasts[index] for index in rows]
         notes = [*_cautions(compared), *unequal_fields(compared, trials, analysed.dataset.factors)]
-        notes += _other_trials(compared[0], analysed)
+        notes += [*_other_trials(compared[0], analysed), *who_is_in(compared, analysed.versions)]
         parts.append(Section(title, text, notes, shown={"contrasts": own}, figures={name: figure}, minor=True))
     return parts
 
@@ -136,12 +149,16 @@ def answers(analysed: Analysed) -> list[Section]:
 
 def _doubts(analysed: Analysed) -> Iterator[str]:
     """What makes the design other than it seems."""
-    for version in analysed.versions[1:]:
+    unshared = unshared_levels(versions := analysed.versions)
+    for number, version in enumerate(versions[1:], 2):
+        which, where = (f" (version {number})", " at the levels that both had") if unshared else ("", "")
         yield (
-            f"The study was changed while it ran. For {first_few(version.participants, ', ')}: "
-            f"{first_few(version.changes, '; ')}. They are pooled with the earlier participants. To keep them apart, "
-            "use --exclude or --design."
+            f"The study was changed while it ran. For {first_few(version.participants, ', ')}{which}: "
+            f"{first_few(version.changes, '; ')}. They are pooled with the earlier participants{where}. To keep them "
+            "apart, use --exclude or --design."
         )
+    if unshared:
+        yield f"{unshared} Each comparison below says who is in it."
     blocks, conditions = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
     for person in (each for each in analysed.scored if each.condition):
         blocks[person.condition] |= person.scored_blocks
@@ -169,19 +186,9 @@ def _cautions(contrasts: Sequence[tests.Contrast]) -> Iterator[str]:
     """For the measures of one comparison."""
     if any(each.limits_differ for each in contrasts):
         yield _UNEQUAL_LIMITS
-    if lacking := [each for each in contrasts if each.lacking]:
-        yield (
-            f"For {listed(each.measure for each in lacking)}, up to {max(each.lacking for each in lacking)} "
-            "participant(s) are left out, who have no score at some combination of levels."
-        )
+    yield from gaps_in_words(contrasts)
     if others := listed(name for each in contrasts for name in each.confounded_with):
         yield f"The two also differ in {others}, whose effect is a part of any difference here."
-    over: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for each in contrasts:
-        over[each.blocks] += [each.measure] if each.measure in CONTRASTED else []
-    for blocks, measures in list(over.items())[1:]:
-        if measures:
-            yield f"The other blocks lack scores for {listed(measures)}, so these rest on {listed(blocks)} alone."
 
 
 def _other_trials(contrast: tests.Contrast, analysed: Analysed) -> Iterator[str]:
@@ -218,5 +225,6 @@ def _introduction(contrast: tests.Contrast) -> tuple[str, str]:
         return title + (f", in block {block}" if block else ""), f"Welch's t-test, {where}."
     paired = "Paired t-test; a line joins one's own scores."
     if within == contrast.within:
-        return title, f"{paired} Where the {within}s differ in their trials, so may the scores."
+        whole = f" Each {within} counts whole, whichever factors it has." * contrast.has_factors
+        return title, f"{paired}{whole} Where the {within}s differ in their trials, so may the scores."
     return title, f"{paired} Each is a mean over the levels of any other factors."

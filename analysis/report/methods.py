@@ -12,12 +12,14 @@ from analysis.data.watched import Watched
 from analysis.design.analysed import Analysed
 from analysis.design.contrasts import AGAINST_CHANCE, Contrast, in_order
 from analysis.design.levels import levels_as_written
-from analysis.design.people import NOT_SHOWN, Participant
+from analysis.design.people import NOT_SHOWN, WITHDREW, Participant
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.plots.headings import counted, rounded, span
 from analysis.report.field_notes import fields_in_sentences, where_played
 from analysis.report.phrases import capped_in_words, in_which, limits_in_words, listed, size_of
+from analysis.report.variation.coverage import untested_interactions
 from analysis.report.variation.methods import how_scored, what_varied
+from analysis.report.variation.versions import unshared_levels
 from trials.engine.setup import BOT, PERSON
 
 _ANIMALS = {"cows": "cows", "merino": "sheep", "foragers": "sheep", "harems": "horses", "mares": "horses"}
@@ -47,8 +49,12 @@ def methods_text(analysed: Analysed) -> str:
 def _participants(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     everyone, scored = list(analysed.people.values()), analysed.scored
     left = Counter(each.why_not_scored for each in everyone if not each.scored)
+    left += Counter({WITHDREW: analysed.erased})
     reasons = listed(f"{count} {why if count > 1 else why.replace('were ', 'was ', 1)}" for why, count in left.items())
-    yield f"We analysed {len(scored)} of {len(everyone)} {_WHO[analysed.dataset.kind]}{f'; {reasons}' if left else ''}."
+    total = len(everyone) + analysed.erased
+    yield f"We analysed {len(scored)} of {total} {_WHO[analysed.dataset.kind]}{f'; {reasons}' if left else ''}."
+    if analysed.erased:
+        yield f"The data of {analysed.erased} who withdrew were erased."
     if bots := sum(each.is_bot for each in scored):
         yield f"The number of bots among them was {bots}."
     if any(simulated := [each.sidecar.source == "simulated" for each in trials]):
@@ -156,11 +162,13 @@ def _design(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
         where = f", in the block {next(iter(blocks))}" if of_one_block and next(iter(blocks)) else ""
         yield f"The number of trials for each was {span(*blocks.values())}{where}."
     for name, until in ((each.name, each.until) for each in planned if each.until):
-        within = f", each within {until.within_s:g} s" if until.within_s else ""
-        yield (
-            f"The block {name} ended after {counted(until.contained, 'completed trial')} in a row{within}, or after "
-            f"{counted(until.max_trials, 'trial')}."
+        run = (
+            "the first trial that was completed"
+            if until.contained == 1
+            else f"{until.contained} completed trials in a row"
         )
+        within = f"{', each' * (until.contained > 1)} within {until.within_s:g} s" if until.within_s else ""
+        yield f"The block {name} ended after {run}{within}, or after {counted(until.max_trials, 'trial')}."
     sidecars = [each.sidecar for each in trials] + [each.sidecar for each in analysed.scored_watched]
     if (sessions := len({each.context.get("session", 1) for each in sidecars})) > 1:
         gap = f", at least {protocol.session_gap_h:g} h apart" if protocol and protocol.session_gap_h else ""
@@ -171,6 +179,8 @@ def _changes(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     if len(versions := analysed.versions) > 1:
         sizes = ", ".join(str(len(each.participants)) for each in versions)
         yield f"The study was changed while it ran, and its {len(versions)} versions (n = {sizes}) were pooled."
+        if unshared := unshared_levels(versions):
+            yield unshared
 
 
 def _trials_left_out(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
@@ -235,6 +245,8 @@ def _tests(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     means = "over trials" + (", then over combinations of levels" if varying(analysed.outcomes) else "")
     means += " and then over blocks" if any(len(each.blocks) > 1 for each, _ in tested) else ""
     yield f"Each participant's scores were averaged {means}."
+    if any(each.has_factors and (each.gaps.for_everyone or each.gaps.for_some) for each, _ in tested):
+        yield "Some contrasts left out combinations of levels or blocks in which scores were lacking."
     if any(each.unit != each.name for each in analysed.scored):
         yield "Members of a group were then averaged, so that the group was the unit of analysis."
     else:
@@ -250,6 +262,8 @@ def _tests(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     for factor, reference in {each.factor: each.b for each, _ in tested if each.is_with_the_reference}.items():
         others = f"level of {factor}" if factor in analysed.dataset.factors.levels else factor
         yield f"Each other {others} was compared with {reference} alone."
+    if untested := untested_interactions(analysed.contrasts):
+        yield untested
     yield "Tests were two-sided, and intervals are 95%."
     yield "The p values were also corrected by Holm's method within each factor."
 

@@ -78,6 +78,7 @@ def analyze(
 ) -> None:
     """Test the study's contrasts and do the paper's analysis: tables, figures and a report."""
     import herdlab.analysing as analysing
+    from analysis.data.dataset import left_out_in_words
 
     done = analysing.analyze(
         source,
@@ -96,9 +97,9 @@ def analyze(
     if as_json:
         print_json(asdict(done))
     else:
-        print(
-            f"Participants: {done.participants}. Trials analysed: {done.trials}. Files excluded: {len(done.excluded)}."
-        )
+        print(f"Participants: {done.participants}. Trials analysed: {done.trials}.")
+        for words in left_out_in_words(done.excluded.values()):
+            print(f"Left out: {words}")
         print(f"The report is {done.report}")
 
 

@@ -88,10 +88,14 @@ def _cautions(analysed: Analysed, key: str, own: Sequence[Judged]) -> Iterator[s
     judges = [each for each in analysed.counts if each.key == key]
     if analysed.dataset.kind in SIMULATED or all(each.person.is_bot for each in own):
         yield "No person gave these answers: they were made up, to try the analysis."
-    if stood_in := sum(bool(each.judgement.trial.stand_ins) for each in own):
+    if lost := [
+        each for each in own if each.judgement.trial.stand_ins or each.place.block in each.person.with_stand_ins
+    ]:
+        stood_in, people = sum(bool(each.judgement.trial.stand_ins) for each in lost), {each.person for each in lost}
         yield (
-            f"In {counted(stood_in, 'judged trial')} a model stood in for a lost partner. The blocks of those "
-            "trials are not scored, so no model counts as a person."
+            f"In {counted(stood_in, 'judged trial')} a model stood in for a lost partner. No part of a block with a "
+            f"stand-in is scored, so that no model counts as a person. That leaves out {len(lost)} of the "
+            f"{counted(len(own), 'judgement')}, from {counted(len(people), 'participant')}."
         )
     if not judges:
         yield "Nobody has a whole block of these judgements, so there is no score."

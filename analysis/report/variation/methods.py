@@ -1,8 +1,8 @@
 """The sentences of the methods on what was varied, and how."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from analysis.data.trial_summary import TrialSummary
@@ -17,12 +17,12 @@ from trials.study.design.variation.recordings import SOURCE
 
 
 def what_varied(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
-    """Of a study that was edited as it ran, it describes the version of the first who is in the results."""
+    """Of a study that was edited as it ran, it has every version's factors, and otherwise describes the first."""
     enrolments = sorted(
         (each.record.enrolment for each in analysed.scored if each.record), key=lambda each: each.enrolled_at
     )
     protocol = enrolments[0].protocol if enrolments else None
-    yield from _factors(analysed, trials, protocol)
+    yield from _factors(analysed, trials, [each.protocol for each in enrolments])
     yield from _events(trials)
     if protocol:
         yield from _order(analysed, protocol)
@@ -63,42 +63,63 @@ def how_scored(analysed: Analysed) -> Iterator[str]:
             yield f"We left out {counted(skipped, 'skipped judgement')}."
 
 
-def _factors(analysed: Analysed, trials: list[TrialSummary], protocol: Protocol | None) -> Iterator[str]:
-    declared = {factor.name: factor for factor in protocol.factors} if protocol else {}
+def _factors(analysed: Analysed, trials: list[TrialSummary], protocols: Sequence[Protocol]) -> Iterator[str]:
+    """`protocols` has one for each participant, from the earliest."""
+    declared: dict[str, dict[str, list[Factor]]] = defaultdict(lambda: defaultdict(list))
+    for factor in (factor for protocol in protocols for factor in protocol.factors):
+        declared[factor.name][factor.varies].append(factor)
     played = [levels_of(each.sidecar) for each in trials]
     for name, levels in analysed.dataset.factors.levels.items():
-        if (factor := declared.get(name)) and factor.varies == "between":
-            sizes = {
-                level: size_of([each for each in analysed.scored if each.levels.get(name) == level]) for level in levels
-            }
-            yield f"The factor {name} varied between participants: {_levels_in_words(factor, sizes)}."
-        elif factor:
-            where = f", in {listed(factor.blocks)}" if factor.blocks else ""
-            shares = [factor.share_of(level) for level in factor.levels]
-            ratio = f", in the ratio {':'.join(map(str, shares))}" if len(set(shares)) > 1 else ""
-            yield f"The factor {name} varied within participants{where}: {_levels_in_words(factor, {})}{ratio}."
-        elif met := [level for level in levels if any(each.get(name) == level for each in played)]:
+        for own in declared[name].values():
+            whose = f"For {len(own)} of the participants, the" if len(own) < len(protocols) else "The"
+            yield f"{whose} factor {name} varied {_how_varied(own, analysed)}."
+        met = [level for level in levels if any(each.get(name) == level for each in played)]
+        if met and not declared[name]:
             yield f"Trials were labelled with their level of {name} ({first_few(met)})."
 
 
-def _levels_in_words(factor: Factor, sizes: Mapping[str, str]) -> str:
-    def in_words(level: str) -> str:
-        given = factor.levels[level].model_dump(mode="json", include=set(factor.levels[level].given()))
-        settings = ", ".join(_settings_in_words(given)) or "no change"
-        return f"{level} ({'; '.join(filter(None, (settings, sizes.get(level))))})"
-
-    return listed(map(in_words, factor.levels))
+def _how_varied(declared: Sequence[Factor], analysed: Analysed) -> str:
+    """One factor, as each participant's version of the study had it."""
+    first, counts = declared[0], Counter(level for factor in declared for level in factor.levels)
+    parts = []
+    for level, count in counts.items():
+        settings = next(factor.levels[level] for factor in declared if level in factor.levels)
+        given = settings.model_dump(mode="json", include=set(settings.given()))
+        words = ", ".join(_settings_in_words(given)) or "no change"
+        if first.varies == "between":
+            words += f"; {size_of([each for each in analysed.scored if each.levels.get(first.name) == level])}"
+        elif count < len(declared):
+            words += f"; n = {count}"
+        parts.append(f"{level} ({words})")
+    if first.varies == "between":
+        return f"between participants: {listed(parts)}"
+    where = f", in {listed(first.blocks)}" if first.blocks else ""
+    shares = [first.share_of(level) for level in first.levels]
+    ratio = f", in the ratio {':'.join(map(str, shares))}" if len(set(shares)) > 1 else ""
+    return (
+        f"within participants{where}: {listed(parts)}{ratio}{' at first' * bool(ratio and len(counts) > len(shares))}"
+    )
 
 
 def _settings_in_words(given: Mapping[str, Any], path: str = "") -> Iterator[str]:
     for name, value in given.items():
         if name == "events" and not path:
-            yield counted(len(value), "event")
+            yield from map(_event_in_words, value) if value else ["no events"]
         elif isinstance(value, dict):
             yield from _settings_in_words(value, "" if name == "parameters" else f"{path}{name}.")
         else:
             shown = f"{value:g}" if isinstance(value, float) else value if isinstance(value, str) else json.dumps(value)
             yield f"{path}{name} = {shown}"
+
+
+def _event_in_words(event: Mapping[str, Any]) -> str:
+    changes = listed(_settings_in_words({name: value for name, value in event.items() if name != "at_s"}))
+    when = f"a time drawn from {span(at_s)}" if isinstance(at_s := event["at_s"], list) else f"{at_s:g}"
+    return f"a change to {changes} at {when} s"
+
+
+def _after(count: int, noun: str) -> str:
+    return f"after each {noun}" if count == 1 else f"after {counted(count, noun)} in a row"
 
 
 def _order(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
@@ -107,6 +128,7 @@ def _order(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
         if block.name in scored and (block.watch or block.max_run or protocol.within_factors(block)):
             order = "a random order" if block.order == "shuffle" else "a fixed order"
             runs = f", with at most {block.max_run} in a row at the same levels" if block.max_run else ""
+            runs = ", never twice in a row at the same levels" if block.max_run == 1 else runs
             yield f"In {block.name}, trials came in {order}{runs}."
 
 
@@ -137,9 +159,9 @@ def _staircases(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
         yield (
             f"In {block.name}, a staircase set {rule.setting}, starting at {rule.start:g}"
             f"{f' ({listed(limits)})' if limits else ''}. It was {'raised' if rule.step > 0 else 'lowered'} by "
-            f"{abs(rule.step):g} after {counted(rule.harder_after, 'completed trial')} in a row, and "
-            f"{'lowered' if rule.step > 0 else 'raised'} as much after {counted(rule.easier_after, 'time-out')} in "
-            f"a row. It ended after {counted(rule.reversals, 'reversal')} or {counted(rule.max_trials, 'trial')}."
+            f"{abs(rule.step):g} {_after(rule.harder_after, 'completed trial')}, and "
+            f"{'lowered' if rule.step > 0 else 'raised'} as much {_after(rule.easier_after, 'time-out')}. "
+            f"It ended after {counted(rule.reversals, 'reversal')} or {counted(rule.max_trials, 'trial')}."
         )
         if len({(run.person, *run.levels.values()) for run in runs}) > len({run.person for run in runs}):
             yield "Each combination of levels had a staircase of its own."

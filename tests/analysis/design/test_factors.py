@@ -89,6 +89,7 @@ def test_every_table_has_the_factors_and_no_mean_path_pools_their_levels(crossed
     assert "Speed (m/s)" not in page
     assert page.count("These levels have different trials") == 1
     assert "not equally full" not in page
+    assert page.count("Interactions among speed and source, which varied within participants, were not tested.") == 2
 
 
 def test_tables_that_name_a_factor_do_not_pass_in_silence(crossed, cli):
@@ -105,7 +106,7 @@ def test_unequal_cells_between_people_are_told(crossed):
         exclude="participant,trial\nV005,\nV006,2",
     )
     assert "The cells between people are not equally full" in page
-    assert "up to 1 participant(s) are left out, who have no score at some combination" in page
+    assert "it leaves out 1 participant who lacked a score that it needs" in page
 
 
 def test_logs_with_no_study_and_a_set_played_alone_have_their_factors(crossed, cli):
@@ -190,7 +191,7 @@ def test_a_cell_with_no_score_biases_no_contrast():
     rows, contrasts = rows_of(lacking)
     own = lacking[(lacking.unit == "a0") & (lacking[COWS] == "1")].groupby(SPEED).value.mean()
     assert [scores["a0"] for scores in contrasts["speed"].units] == pytest.approx(own.tolist())
-    assert (rows.n["speed"], rows.n["view"], contrasts["view"].lacking) == (10, 9, 1)
+    assert (rows.n["speed"], rows.n["view"], contrasts["view"].gaps.unscored) == (10, 9, 1)
     assert contrasts["view × speed"].units[0]["a0"] == pytest.approx(own["x"] - own["y"])
 
 

@@ -227,7 +227,7 @@ def test_the_methods_name_limits_by_condition_and_blocks_as_the_study_has_them(b
         "at 5 s in old for the condition short",
         "were zero (1 to 2 trials), young (3 trials), old (1 trial) and next-day (1 trial), in an order",
         "The block zero had a fixed place.",
-        "The block zero ended after 1 completed trial in a row, or after 2 trials.",
+        "The block zero ended after the first trial that was completed, or after 2 trials.",
         "Each contrast used the participants who had scores in all of its blocks.",
     ):
         assert words in page
@@ -308,7 +308,7 @@ def test_conditions_with_no_block_in_common_are_named():
 
 
 def test_a_measure_that_lacks_a_block_says_which_it_rests_on(two_limits):
-    assert "so these rest on free alone" in report_of(two_limits)
+    assert "only a part of the design: it leaves out block = deadline, for lack of scores" in report_of(two_limits)
     assert [contrast(each, "condition").blocks for each in ("duration_s", "pushes")] == ["free, deadline", "free"]
 
 

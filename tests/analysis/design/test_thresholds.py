@@ -73,7 +73,8 @@ def test_thresholds_are_contrasted_and_their_doubts_are_told(climbed, monkeypatc
     assert contrasts.index.tolist() == ["threshold", "answer_threshold"]
     assert contrasts.difference["threshold"] == 25 - (27.5 + 20) / 2
     assert "2 of 5 staircases gave no threshold" in page
-    assert "a staircase set sight_m, starting at 30 (at least 10 and at most 40). It was lowered by 5 after 1" in page
+    assert "a staircase set sight_m, starting at 30 (at least 10 and at most 40). It was lowered by 5" in page
+    assert "by 5 after each completed trial, and raised as much after each time-out." in page
     first = staircases_figure(drawn[:1]).axes[0]
     assert [list(line.get_ydata()) for line in first.lines[2:]] == [[20, 20, 25], [25, 25]]
 
