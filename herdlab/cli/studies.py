@@ -15,7 +15,7 @@ from herdlab.cli.output import print_json, print_table, with_progress
 
 if TYPE_CHECKING:
     from trials.study.preview.cells import Design
-    from trials.study.status import Progress
+    from trials.study.status import Cell, Progress
 
 app = typer.Typer(rich_markup_mode=None)
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.")]
@@ -100,37 +100,29 @@ def status(folder: Folder, as_json: flag.AsJson = False) -> None:
     """List who has done what, with timing warnings."""
     from trials.participants.copies import copies_beside_the_study
     from trials.study.design.loading import load_study
-    from trials.study.status import cells_of, progress_in
+    from trials.study.results.filling import filling_of
+    from trials.study.status import progress_in
 
     study = load_study(folder, to_run=False)
     for note in copies_beside_the_study(study.folder):
         print(f"Warning: {note}", file=sys.stderr)
     everyone = progress_in(study)
-    cells = cells_of(study, everyone)
+    filling = filling_of(study, everyone)
     if as_json:
-        print_json({"participants": [asdict(progress) for progress in everyone], "cells": list(map(asdict, cells))})
-    elif everyone:
+        print_json({"participants": [asdict(progress) for progress in everyone], **asdict(filling)})
+        return
+    if everyone:
         _print_progress(everyone)
-        if len(cells) > 1:
-            rows = (
-                (
-                    each.cell,
-                    each.condition or "",
-                    *each.levels.values(),
-                    ", ".join(each.blocks),
-                    each.finished,
-                    each.in_progress,
-                    each.lost,
-                    ", ".join(each.participants[:12]),
-                )
-                for each in cells
-            )
+        if len(filling.cells) > 1 or filling.removed_cells:
             print()
-            print_table(
-                ("Cell", "Condition", *cells[0].levels, "Blocks", "Finished", "In progress", "Lost", "Who"), rows
-            )
-    else:
+            _print_filled(filling.cells)
+    elif not filling.lost_without_a_cell:
         print("Nobody has begun this study.")
+    if filling.removed_cells:
+        print("\nThese began before the study was edited, and fit none of its present cells:")
+        _print_filled(filling.removed_cells)
+    if filling.lost_without_a_cell:
+        print(f"\nLost, in no known cell: {filling.lost_without_a_cell} (erased, or their folder is gone or damaged)")
 
 
 @app.command()
@@ -208,6 +200,24 @@ def _print_cells(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> N
     kept = [at for at in range(len(headings)) if any(row[at] != "" for row in rows)]
     print_table([headings[at] for at in kept], ([row[at] for at in kept] for row in rows[:_MOST_CELLS]))
     print(f"and {len(rows) - _MOST_CELLS} more, which --json lists\n" if len(rows) > _MOST_CELLS else "")
+
+
+def _print_filled(cells: list["Cell"]) -> None:
+    factors = list(dict.fromkeys(name for each in cells for name in each.levels))
+    rows = (
+        (
+            each.cell or "none",
+            each.condition or "",
+            *(each.levels.get(name, "") for name in factors),
+            ", ".join(each.blocks),
+            each.finished,
+            each.in_progress,
+            each.lost,
+            ", ".join(each.participants[:12]),
+        )
+        for each in cells
+    )
+    print_table(("Cell", "Condition", *factors, "Blocks", "Finished", "In progress", "Lost", "Who"), rows)
 
 
 def _print_progress(everyone: list["Progress"]) -> None:

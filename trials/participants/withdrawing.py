@@ -37,4 +37,4 @@ def withdraw_person(study: Study, person: Person) -> Progress:
     try:
         return progress_of(read_record(folder), study)
     except HerdlabError as error:
-        return damaged(folder, kind, error)
+        return damaged(folder, kind, error, study)

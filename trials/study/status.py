@@ -1,6 +1,6 @@
-"""Who has done what in a study: each one's state, how the cells are filled, and what is amiss in their data."""
+"""Who has done what in a study: each one's state and cell, and what is amiss in their data."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,20 +8,20 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import filterfalse
 from pathlib import Path
-from typing import cast
+from typing import Any, TypeAlias, cast
 
 from agents.errors import HerdlabError
 from trials.study.changes import changes_since
-from trials.study.design.counterbalance import between_levels, cell_count, cell_of
+from trials.study.design.counterbalance import Assignment, assignment_of, cell_count, present_cell
 from trials.study.design.loading import Study, load_study
 from trials.study.design.online import Online, session_outcome
+from trials.study.design.protocol import Protocol
 from trials.study.folders import (
     ENROLMENT_FILE,
     FOLDERS,
     copied_files,
     is_a_copy,
     is_running,
-    main_kind,
     owner_of,
     participant_folders,
 )
@@ -30,6 +30,7 @@ from trials.study.ledgers.withdrawals import read_withdrawals
 from trials.study.order import next_step
 from trials.study.records import (
     WITHDRAWN,
+    Enrolment,
     ParticipantRecord,
     read_enrolment,
     read_passed,
@@ -39,6 +40,9 @@ from trials.study.responses import read_responses
 from trials.study.results.data_warnings import ERASURE_UNFINISHED, warnings_of
 from trials.study.states import MEANINGS, TALLIES, Kind, Meaning, State, Tally, reported
 from trials.study.steps import Ending, Waiting
+
+CellKey: TypeAlias = int | Assignment
+"""A present cell's number from 1, or what a removed one gave."""
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,12 @@ class Progress:
         The summed length of the finished trials, and of the recordings that were watched.
     idle_share
         The share of that time in which they neither walked nor turned. Only a server records it.
+    cell
+        From 1: the one that now has their condition, levels and order of blocks. None if an edit has left no such cell.
     levels
         Theirs of each factor between people.
+    blocks
+        Theirs, in order. There are none if their enrolment cannot be read.
     """
 
     participant: str
@@ -73,11 +81,12 @@ class Progress:
     bot: str | None = None
     idle_share: float | None = None
     levels: dict[str, str] = field(default_factory=dict)
+    blocks: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One cell of the design, counted from 1.
+    """One cell of the design, counted from 1. One that an edit of the study has removed has no number.
 
     Attributes
     ----------
@@ -87,7 +96,7 @@ class Cell:
         Its level of each factor between people.
     """
 
-    cell: int
+    cell: int | None
     condition: str | None
     blocks: list[str]
     participants: list[str]
@@ -155,7 +164,7 @@ def meaning_of(progress: Progress) -> Meaning:
 
 
 def taken_cells(study: Study, kind: Kind) -> Iterator[int]:
-    """The cell of everyone who holds a place."""
+    """The present cell of everyone who holds a place, and fits one."""
     withdrawals = read_withdrawals(study.folder)
     for folder in participant_folders(study.folder, kind):
         # Another's damaged folder must not turn a new participant away; `status` reports it.
@@ -169,15 +178,17 @@ def taken_cells(study: Study, kind: Kind) -> Iterator[int]:
             )
             # A whole record is slow to read, and most people at a desk need none.
             if not may_be_lost or MEANINGS[state_of(read_record(folder), study.protocol.online)].holds_a_place:
-                owner, cell = _owner_and_cell(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
-                if owner == folder.name or not is_a_copy(folder):
+                owner, had, number = _enrolled_as(folder.absolute(), (folder / ENROLMENT_FILE).stat().st_mtime_ns)
+                cell = present_cell(study.protocol, had, number)
+                if cell is not None and (owner == folder.name or not is_a_copy(folder)):
                     yield cell
 
 
 @lru_cache(maxsize=20_000)
-def _owner_and_cell(folder: Path, written_ns: int) -> tuple[str, int]:
+def _enrolled_as(folder: Path, written_ns: int) -> tuple[str, Assignment, int]:
     """An enrolment is large, and never changes."""
-    return (enrolment := read_enrolment(folder)).participant, enrolment.cell
+    enrolment = read_enrolment(folder)
+    return enrolment.participant, assignment_of(enrolment.protocol, enrolment.cell), enrolment.cell
 
 
 def study_status(source: str | Path) -> list[Progress]:
@@ -185,24 +196,16 @@ def study_status(source: str | Path) -> list[Progress]:
     return progress_in(load_study(source, to_run=False))
 
 
-def cells_of(study: Study, everyone: list[Progress]) -> list[Cell]:
-    """How the design is filled: by participants, or by tests while there are none."""
-    kind, names, tallies = main_kind({each.kind for each in everyone}), defaultdict(list), Counter[tuple[int, Tally]]()
-    for each in everyone:
-        if each.kind == kind and each.cell:
-            tallies[each.cell, meaning_of(each).tally] += 1
-            if meaning_of(each).holds_a_place:
-                names[each.cell].append(each.participant)
-    return [replace(cell, participants=names[cell.cell]) for cell in counted_cells(study, tallies)]
-
-
-def counted_cells(study: Study, tallies: Mapping[tuple[int, Tally], int]) -> Iterator[Cell]:
-    """The cells with their counts, and without names."""
+def counted_cells(study: Study, tallies: Mapping[tuple[Any, Tally], int]) -> Iterator[Cell]:
+    """The present cells with their counts, and without names."""
     for number in range(1, cell_count(study.protocol) + 1):
-        condition, blocks = cell_of(study.protocol, number - 1)
-        finished, in_progress, lost = (tallies.get((number, tally), 0) for tally in TALLIES)
-        names, levels = [block.name for block in blocks], between_levels(study.protocol, number - 1)
-        yield Cell(number, condition.name if condition else None, names, [], finished, in_progress, lost, levels)
+        yield counted_cell(number, assignment_of(study.protocol, number - 1), tallies)
+
+
+def counted_cell(number: int | None, given: Assignment, tallies: Mapping[tuple[CellKey, Tally], int]) -> Cell:
+    """One cell, present or removed."""
+    finished, in_progress, lost = (tallies.get((number or given, tally), 0) for tally in TALLIES)
+    return Cell(number, given.condition, list(given.blocks), [], finished, in_progress, lost, dict(given.levels))
 
 
 def progress_in(study: Study) -> list[Progress]:
@@ -217,20 +220,26 @@ def progress_in(study: Study) -> list[Progress]:
             try:
                 progress = progress_of(read_record(folder), study)
             except HerdlabError as error:
-                progress = damaged(folder, kind, error)
+                progress = damaged(folder, kind, error, study)
             found.append(replace(progress, warnings=[*progress.warnings, *copies[folder.name], *copied_files(folder)]))
     return found + list(unfinished_erasures(study.folder, found))
 
 
-def damaged(folder: Path, kind: Kind, error: Exception) -> Progress:
-    """The progress of someone whose folder cannot be read."""
+def damaged(folder: Path, kind: Kind, error: Exception, study: Study | None = None) -> Progress:
+    """The progress of someone whose folder cannot be read. Without a `study`, their cell is the one they began in."""
     state = "withdrawn" if read_withdrawals(folder.parent.parent).find(kind, folder.name) else "damaged"
     progress = Progress(folder.name, kind, state, folder, warnings=[str(error)])
     with suppress(HerdlabError):
         enrolment = read_enrolment(folder)
-        levels = between_levels(enrolment.protocol, enrolment.cell)
-        return replace(progress, condition=enrolment.condition, cell=enrolment.cell + 1, levels=levels)
+        return _placed(progress, enrolment, study.protocol if study else enrolment.protocol)
     return progress
+
+
+def _placed(progress: Progress, enrolment: Enrolment, protocol: Protocol) -> Progress:
+    had = assignment_of(enrolment.protocol, enrolment.cell)
+    cell = present_cell(protocol, had, enrolment.cell)
+    number = None if cell is None else cell + 1
+    return replace(progress, condition=had.condition, cell=number, levels=dict(had.levels), blocks=list(had.blocks))
 
 
 def unfinished_erasures(study_folder: Path, listed: list[Progress]) -> Iterator[Progress]:
@@ -245,7 +254,7 @@ def unfinished_erasures(study_folder: Path, listed: list[Progress]) -> Iterator[
 def progress_of(record: ParticipantRecord, study: Study, state: State | None = None) -> Progress:
     """The progress in one record. A server gives the `state`, as it knows who is there."""
     enrolment, done = record.enrolment, [sidecar for _, sidecar in record.finished.values()]
-    return Progress(
+    progress = Progress(
         enrolment.participant,
         enrolment.kind,
         reported(state or state_of(record, study.protocol.online)),
@@ -256,12 +265,11 @@ def progress_of(record: ParticipantRecord, study: Study, state: State | None = N
         sum(sidecar.outcome == "contained" for sidecar in done),
         round(sum(sidecar.duration_s for sidecar in done) + sum(record.watched_s.values()), 2),
         [*warnings_of(record), *(f"since they began, {change}" for change in changes_since(enrolment, study))],
-        enrolment.cell + 1,
-        record.group.name if record.group else None,
-        enrolment.bot,
-        mean_idle_share(record, record.idle_shares),
-        between_levels(enrolment.protocol, enrolment.cell),
+        group=record.group.name if record.group else None,
+        bot=enrolment.bot,
+        idle_share=mean_idle_share(record, record.idle_shares),
     )
+    return _placed(progress, enrolment, study.protocol)
 
 
 def mean_idle_share(record: ParticipantRecord, by_order: Mapping[int, float]) -> float | None:

@@ -4,12 +4,21 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from trials.study.design.protocol import Block, Condition, Protocol
-from trials.study.design.variation.factors import Levels, combination_count
+from trials.study.design.variation.factors import Levels, combination_count, combinations
 
 MAX_CELLS = 10_000
 _NOT_A_PERSON = re.compile(r"\d.*(day|d|session|sess|ses|s|visit|v|time|t|run|week|w)[-_]?\d+$", re.IGNORECASE)
+
+
+class Assignment(NamedTuple):
+    """What a cell gives, by name. An edit of the study can change what a cell's number means, but not this."""
+
+    condition: str | None
+    levels: tuple[tuple[str, str], ...]
+    blocks: tuple[str, ...]
 
 
 def balanced_latin_square(size: int) -> list[list[int]]:
@@ -49,6 +58,41 @@ def between_levels(protocol: Protocol, cell: int) -> dict[str, str]:
         rest, number = divmod(rest, len(factor.levels))
         levels = {factor.name: list(factor.levels)[number]} | levels
     return levels
+
+
+def assignment_of(protocol: Protocol, cell: int) -> Assignment:
+    """A cell's condition, its levels between people and its order of blocks."""
+    condition, blocks = cell_of(protocol, cell)
+    levels = tuple(between_levels(protocol, cell).items())
+    return Assignment(condition.name if condition else None, levels, tuple(block.name for block in blocks))
+
+
+def present_cell(protocol: Protocol, had: Assignment, number_then: int) -> int | None:
+    """The cell that gives what someone had, in a study that may have been edited since. None if there is none.
+
+    Blocks that were added or removed do not count, as long as the others tell which order is theirs.
+    """
+    count = cell_count(protocol)
+    if number_then < count and assignment_of(protocol, number_then) == had:
+        return number_then
+    conditions = [each.name if each else None for each in protocol.conditions or (None,)]
+    between = combinations(protocol.between_factors)
+    if had.condition not in conditions or dict(had.levels) not in between:
+        return None
+    first = conditions.index(had.condition) + len(conditions) * between.index(dict(had.levels))
+    orders = {
+        cell: order
+        for cell in range(first, count, len(conditions) * len(between))
+        if _agree(order := assignment_of(protocol, cell).blocks, had.blocks)
+    }
+    if len(set(orders.values())) != 1:
+        return None
+    # Cells repeat in a condition that has fewer orders than another.
+    return number_then if number_then in orders else min(orders)
+
+
+def _agree(order: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    return [name for name in order if name in other] == [name for name in other if name in order]
 
 
 def group_size(protocol: Protocol, condition: Condition | None, between: Levels) -> int:

@@ -69,7 +69,7 @@ def design_of(study: Study, examples: Sequence[Enrolment]) -> Design:
     counted = [sum(not trial.practice for trial in each.plan) for each in examples]
     between = [
         BetweenCell(
-            cell.cell,
+            index + 1,
             cell.condition,
             cell.levels,
             cell.blocks,
