@@ -22,17 +22,22 @@ from trials.sets.library import load_trials
 from trials.sets.trial import TrialSet
 from trials.study.design.loading import load_study
 from trials.study.folders import FOLDERS
+from trials.study.records import WATCHED, read_passed
 from trials.study.unattended import warn_of_markers
 from trials.tutorial.lessons import TUTORIAL
 
 
 @dataclass(frozen=True)
 class VirtualStudy:
-    """The study's folder, the values drawn for each participant by ID, and every trial's result."""
+    """The study's folder, the values drawn for each participant by ID, and every played trial's result.
+
+    `watched` is how many recordings they watched in all.
+    """
 
     folder: Path
     participants: dict[str, dict[str, Value]]
     trials: list[TrialResult]
+    watched: int = 0
 
 
 class _Unnamed(str):
@@ -99,7 +104,8 @@ def simulate_participants(
     ]
     write_new(study.folder / "virtual-participants.csv", csv_text(rows))
     results = [result for own in workers.map(virtual.run_virtual, jobs, "Participants") for result in own]
-    return VirtualStudy(study.folder, drawn, results)
+    passed = (read_passed(study.folder / FOLDERS["virtual"] / name) for name in drawn)
+    return VirtualStudy(study.folder, drawn, results, sum(key.startswith(WATCHED) for own in passed for key in own))
 
 
 def sweep(

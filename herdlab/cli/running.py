@@ -133,7 +133,9 @@ def simulate(
         if as_json:
             print_json(asdict(study))
         else:
-            print(f'{len(study.trials)} simulated trials are written. Next: herdlab analyze "{study.folder}"')
+            counts = {"simulated trials": len(study.trials), "simulated viewings of recordings": study.watched}
+            written = " and ".join(f"{count} {what}" for what, count in counts.items() if count) or "0 simulated trials"
+            print(f'{written} are written. Next: herdlab analyze "{study.folder}"')
         return
     results = _simulate(trial_set, out, run_options(context))
     if as_json:

@@ -20,7 +20,7 @@ class Flow:
     """Says what a participant meets next, and stores their answer. It never waits or draws.
 
     It keeps no place of its own, so a new one on the same folder resumes. Someone with no consent to
-    give is enrolled at once.
+    give is enrolled at once. Someone who had stopped between a recording and its questions first sees it again.
 
     Parameters
     ----------
@@ -33,12 +33,14 @@ class Flow:
         self._declined = False
         if session.record is None and (session.kind in SIMULATED or not session.protocol.texts.consent):
             session.enrol(consented=False, player=player)
+        self._repeat = Order(session.record).recording_to_repeat() if session.record else None
 
     def next(self) -> Step:
         """The step to show. It stays the same until it is answered."""
         protocol = self.session.protocol
         if self.session.record:
-            return next_step(self.session.record)
+            step = next_step(self.session.record)
+            return self._repeat if self._repeat and isinstance(step, Asking) else step
         if self._declined:
             return Ending("declined", "", protocol.labels.declined)
         return Consent(protocol.labels.consent, protocol.texts.consent)
@@ -70,12 +72,17 @@ class Flow:
             raise HerdlabError(f"session {step.session} cannot begin before {step.opens_at:%Y-%m-%d %H:%M %Z}")
         if self.session.record:
             self.session.note_passed(ENDING if isinstance(step, Ending) else step.key)
+        self._repeat = None
 
     def skip(self, step: Watching, error: HerdlabError) -> None:
         """Pass over a recording that cannot be shown, and its questions, so that the participant can go on."""
         self._expect(step)
         logging.getLogger("herdlab").warning("%s. %s goes on without it.", error, self.session.participant)
-        self.session.note_passed(f"{NOT_SHOWN}{step.trial.order}")
+        if self._repeat:
+            # They have seen it, so its questions are still asked.
+            self._repeat = None
+        else:
+            self.session.note_passed(f"{NOT_SHOWN}{step.trial.order}")
 
     def answer(self, step: Asking, value: Answer, response_time_s: float | None = None) -> None:
         """Store an answer to the next question, or a new one to an earlier question. None skips it."""

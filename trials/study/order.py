@@ -10,10 +10,13 @@ from trials.study.design.labels import filled
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.questionnaire.questions import Answer, When
 from trials.study.folders import SIMULATED
-from trials.study.records import QUIT_GROUP, WATCHED, Departure, ParticipantRecord
+from trials.study.records import QUIT_GROUP, WATCHED, WATCHED_AGAIN, Departure, ParticipantRecord
 from trials.study.responses import Response, Slot
 from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting, Watching
+
+FRESH_IN_MIND = timedelta(seconds=30)
+"""Someone who is back so soon after a recording, as after reloading the page, does not get a second look."""
 
 
 def next_step(record: ParticipantRecord) -> Step:
@@ -88,6 +91,17 @@ class Order:
         first = next(trial for trial in self._trials if trial.block == remaining[0].block)
         read = ((self._instructions(), self._trials[0]), (self._block_instructions(first), first))
         return [step for steps, trial in read for step in steps if self._passed(step.key, trial)]
+
+    def recording_to_repeat(self) -> Watching | None:
+        """For someone who comes back to a question on a recording that they saw a while ago."""
+        if not (showings := self._record.showings):
+            return None
+        step = next(self.steps())
+        order = step.slot.order if isinstance(step, Asking) else None
+        if order is None or order not in showings or datetime.now().astimezone() - max(showings[order]) < FRESH_IN_MIND:
+            return None
+        trial = self._trials[order - 1]
+        return Watching(f"{WATCHED_AGAIN}{order}/{len(showings[order]) + 1}", self._title(trial), trial)
 
     def earlier(self, step: Asking) -> list[tuple[Asking, Answer]]:
         """The questions just before one that may be answered again, with their answers. A check is final."""

@@ -35,6 +35,8 @@ WITHDRAWN, ENDING, EARLY_DEBRIEF, QUIT_GROUP = "withdrawn", "ending", "debrief-o
 """Keys among the steps that are passed."""
 WATCHED, NOT_SHOWN = "watched/", "not-shown/"
 """They begin the key of a recording that was watched, or could not be shown. Its order follows."""
+WATCHED_AGAIN = "watched-again/"
+"""It begins the key of a later showing. The order follows, and then which showing it was."""
 DELETED_LOG = "(deleted)"
 """In place of the name of a shared log that is gone."""
 _LONGEST_GAP_S = 600
@@ -120,6 +122,15 @@ class ParticipantRecord:
     def watched(self) -> dict[int, str]:
         """When each recording had been watched, by its order."""
         return self._passed_orders(WATCHED)
+
+    @property
+    def showings(self) -> dict[int, list[datetime]]:
+        """When each whole showing of a recording ended, by its order."""
+        found = {order: [datetime.fromisoformat(at)] for order, at in self.watched.items()}
+        for key, at in self.passed.items():
+            if key.startswith(WATCHED_AGAIN):
+                found.setdefault(int(key.split("/")[1]), []).append(datetime.fromisoformat(at))
+        return found
 
     @property
     def watched_s(self) -> dict[int, float]:

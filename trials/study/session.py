@@ -182,7 +182,7 @@ class Session:
         passed = Passed(passed=self.enrolled_record.passed | {key: self.enrolled_record.passed.get(key, _now())})
         replace_atomically(self.folder / folders.STEPS_FILE, passed.model_dump_json(indent=2))
         self.enrolled_record.passed.update(passed.passed)
-        if key.startswith((records.WATCHED, records.NOT_SHOWN)):
+        if key.startswith((records.WATCHED, records.WATCHED_AGAIN, records.NOT_SHOWN)):
             summarise(self.enrolled_record)
 
     def note_attendance(self, attendance: Attendance) -> None:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from trials.logs.sidecar import MOSTLY_IDLE
 from trials.study.design.advice.ordinals import which_trials
@@ -10,6 +10,7 @@ from trials.study.folders import SIMULATED
 from trials.study.records import DELETED_LOG, EARLY_DEBRIEF, ParticipantRecord
 
 ERASURE_UNFINISHED = "their erasure was cut short; run `herdlab erase` again"
+_LATE_MIN = 5
 
 
 def warnings_of(record: ParticipantRecord) -> Iterator[str]:
@@ -47,6 +48,16 @@ def _of_recordings(record: ParticipantRecord) -> Iterator[tuple[str, int]]:
     for order, watched_at in record.watched.items():
         if _is_after_the_debrief(record, watched_at):
             yield "watched after quitting and reading the debrief", order
+    showings = record.showings
+    for order in (order for order, ends in showings.items() if len(ends) > 1):
+        yield "shown again, as they had stopped before its questions", order
+    late = set()
+    for each in record.responses:
+        if each.order and each.order in showings and each.answered_at:
+            answered = datetime.fromisoformat(each.answered_at)
+            if all(end > answered or answered - end > timedelta(minutes=_LATE_MIN) for end in showings[each.order]):
+                late.add(each.order)
+    yield from ((f"answered over {_LATE_MIN} minutes after the recording", order) for order in sorted(late))
     for order in record.not_shown:
         yield "passed over, as the recording was missing, changed or withdrawn", order
 

@@ -97,6 +97,7 @@ def _played(record: ParticipantRecord) -> Iterator[tuple[int, _Row]]:
 
 def _watched(record: ParticipantRecord) -> Iterator[tuple[int, _Row]]:
     outcomes = dict.fromkeys(record.watched, "watched") | dict.fromkeys(record.not_shown, "not_shown")
+    showings = record.showings
     for trial in record.trials if outcomes else ():
         if trial.clip and trial.order in outcomes:
             row = {
@@ -106,6 +107,7 @@ def _watched(record: ParticipantRecord) -> Iterator[tuple[int, _Row]]:
                 "trial_id": trial.setup.trial.id,
                 "outcome": outcomes[trial.order],
                 "duration_s": trial.clip.length_s if outcomes[trial.order] == "watched" else None,
+                "attempts": len(showings.get(trial.order, ())) or None,
                 # The file's name may hold the ID of someone who later asks to be erased.
                 "recording": trial.clip.code,
             }
