@@ -6,6 +6,7 @@ import unicodedata
 _PLACE = re.compile(r"\s*\(at (?:line (\d+), column (\d+)|end of document)\)")
 _CURLY = "“”„‟‘’‚‛«»＂＇"
 _RANGE = re.compile(r"(?:[\[,]|^)\s*\d+\s*(?:[-–—:]|\.\.+|to)\s*\d+\s*(?:[,\]]|$)")
+_NAME = re.compile(r"(?:^\s*\[[\w.-]*\.|[{,]|^)\s*([^\s=\"'{}\[\],#][^=\"'{}\[\],#]{0,60}?)\s*(=\s*\{?|\]\s*$)")
 _SHOWN = 100
 WRITE_A_PATH = 'write a path with forward slashes, as in "sets/trials.csv", or in single quotes'
 _BY_VALUE = (
@@ -87,11 +88,30 @@ def _odd_character(line: str, column: int) -> tuple[int, str] | None:
     return None
 
 
+def _name_to_quote(line: str, column: int, message: str) -> str | None:
+    """A key that the user chose, such as a level's. Any other key with a space is a misspelt setting."""
+    start = max(column - 2 * _SHOWN, 0)
+    found = [(each[1], each[2], each.span(1)) for each in _NAME.finditer(line[: column + _SHOWN], start)]
+    if message.startswith(("Invalid initial character", "Invalid statement", "Expected '='", "Expected ']'")):
+        names = (
+            name
+            for name, end, (first, last) in found
+            if first <= column < last and (" " not in name or end[-1] in "{]")
+        )
+        return next((name for name in names if re.match(r"[\w+<>]", name)), None)
+    if message.startswith(("Cannot mutate", "Cannot overwrite")):
+        # Beside a level 1, the level 1.5 is a part of it.
+        return next((name for name, _, _ in found if re.fullmatch(r"-?\d+\.\d\w*", name)), None)
+    return None
+
+
 def _cause(line: str, column: int, message: str) -> str:
     if line.startswith("```"):
         return "this row is a mark that came with copied text; delete it, and the one like it at the end"
     if "\\" in line[: column + 1] and message.startswith(("Unescaped", "Invalid hex", "Escaped")):
         return f"between double quotes a backslash has a meaning of its own; {WRITE_A_PATH}"
+    if name := _name_to_quote(line, column, message):
+        return f'a name with anything but a to z, digits, _ and - goes in quotes, as in "{name}"'
     if cause := next((cause for start, cause in _BY_MESSAGE if message.startswith(start)), None):
         return cause
     value = (

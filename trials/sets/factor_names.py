@@ -43,6 +43,14 @@ FactorName = Annotated[str, AfterValidator(_checked_name)]
 LevelName = Annotated[str, Field(max_length=60), BeforeValidator(_as_text), AfterValidator(_checked_level)]
 
 
+def check_for_points(table: object) -> None:
+    """TOML reads `2.5 = …` as a key 5 in a table 2. No setting begins with a digit, so that was meant as a name."""
+    for name, inner in table.items() if isinstance(table, dict) else ():
+        for key in inner if isinstance(inner, dict) else ():
+            if str(key)[:1].isdigit():
+                raise ValueError(f'a name with a point goes in quotes, as in "{name}.{key}"')
+
+
 def why_reserved(name: str) -> str | None:
     """Why a factor cannot have a name, if it cannot."""
     if name.lower() not in RESERVED_NAMES:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from trials.files.validation import Place, Problem, nearest
 from trials.sets.trial import MAX_HERDERS
+from trials.study.design.advice.remedies import OWN_BLOCKS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
 from trials.study.design.labels import PLACEHOLDERS
 from trials.study.design.protocol import KEYS_OF_THE_TUTORIAL, Block, Protocol
@@ -100,8 +101,8 @@ def mistakes(protocol: Protocol) -> Iterator[Problem]:
         own = [protocol.settings.under(each.settings).by_key() for each in protocol.conditions if block.is_for(each)]
         for setting in replacing(block.settings):
             if differ(each.get(setting) for each in own):
-                cause = "this overrides what the conditions vary; remove it, or give each condition a block of its own"
-                yield Problem(("blocks", index, "settings", *setting), cause)
+                cause = "this overrides what the conditions vary; remove it. To keep this block the same for all, "
+                yield Problem(("blocks", index, "settings", *setting), cause + OWN_BLOCKS)
     if protocol.session_gap_h and len({block.session for block in protocol.blocks}) < 2:
         yield Problem(("session_gap_h",), "there is only one session; give a block session = 2")
     for name, phrase in protocol.labels:

@@ -19,6 +19,7 @@ from trials.files.toml_rows import told_by_row
 from trials.files.validation import Problem, joined, nearest, problems_of
 from trials.sets.checking import parameter_problems
 from trials.settings.layers import Layer
+from trials.study.design.advice.balance import doubts_of_the_balance
 from trials.study.design.advice.erased_differences import (
     erased_differences,
     given_to_all_by_the_set,
@@ -32,7 +33,7 @@ from trials.study.design.checks import faults, mistakes, unfilled_words
 from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, VERSION, Block, Protocol
 from trials.study.design.protocol import STUDY_FILE as STUDY_FILE
-from trials.study.design.refusals.blinding import blinding_faults
+from trials.study.design.refusals.blinding import blinding_doubts, blinding_faults
 from trials.study.design.refusals.events import event_faults
 from trials.study.design.refusals.experience import Played
 from trials.study.design.refusals.judging import judging_faults, with_judging_placed
@@ -111,6 +112,7 @@ def _findings(study: Study, to_run: bool) -> tuple[list[Problem], list[Problem]]
         problems, partly_alike = levels_alike(study, played)
         problems += blinding_faults(protocol, played)
         warnings += [*partly_alike, *doubts_of_the_tutorial(protocol), *doubts_of_the_variation(study)]
+        warnings += [*doubts_of_the_balance(study), *blinding_doubts(protocol, played)]
     return problems, warnings
 
 

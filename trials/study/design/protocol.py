@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_
 
 from trials.files.names import portable_path
 from trials.files.validation import AnyCase, Frozen, Place
-from trials.sets.factor_names import MAX_FACTORS, MAX_LEVELS, LevelName
+from trials.sets.factor_names import MAX_FACTORS, MAX_LEVELS, LevelName, check_for_points
 from trials.settings.declaration import FIRST_VERSION, MAX_TIME_LIMIT_S, Overrides, TimeLimit, tick_at
 from trials.settings.layers import Layer, ResolvedSettings
 from trials.study.design.bonus import Bonus
@@ -131,6 +131,7 @@ class Block(Frozen):
     @field_validator("watch", mode="before")
     @classmethod
     def _has_lists_by_source(cls, watch: Any) -> Any:
+        check_for_points(watch)
         if not (isinstance(watch, dict) and watch and all(watch.values())):
             raise ValueError('name each source and its logs, as in watch = { person = ["recordings/people/*.csv"] }')
         return {source: [given] if isinstance(given, str) else given for source, given in watch.items()}

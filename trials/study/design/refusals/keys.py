@@ -5,6 +5,7 @@ from itertools import combinations
 
 from trials.files.validation import Place, Problem, key_path, nearest
 from trials.sets.factor_names import spelt_alike, why_reserved
+from trials.study.design.advice.remedies import OWN_BLOCKS
 from trials.study.design.protocol import Block, Protocol
 from trials.study.design.variation.factors import Factor, replacing
 from trials.study.design.variation.recordings import SHOWN_IN_A_CLIP, SOURCE
@@ -40,9 +41,14 @@ def factor_faults(protocol: Protocol) -> Iterator[Problem]:
 def _scope_faults(protocol: Protocol, place: Place, factor: Factor) -> Iterator[Problem]:
     if factor.varies == "between":
         if factor.blocks:
-            yield Problem((*place, "blocks"), "a level between people holds in all of a person's blocks; remove blocks")
+            cause = "a level between people holds in all of a person's blocks; remove blocks"
+            yield Problem((*place, "blocks"), f"{cause}. To vary only some blocks, remove the factor, {OWN_BLOCKS}")
         if factor.shares:
-            yield Problem((*place, "shares"), "levels between people get equally many people; remove shares")
+            cause = (
+                "levels between people get equally many people; remove shares. For a group twice as large, write "
+                "[[conditions]] in place of this factor, and give two of them the same settings"
+            )
+            yield Problem((*place, "shares"), cause)
         return
     by_name = {block.name: block for block in protocol.blocks}
     for name in factor.blocks:

@@ -7,11 +7,12 @@ from typing import TypeAlias
 
 from trials.files.validation import Place, Problem, key_path
 from trials.settings.declaration import by_key
+from trials.study.design.advice.remedies import OWN_BLOCKS, OWN_INSTRUCTIONS
 from trials.study.design.advice.without_effect import FIRST_PERSON_AIDS
 from trials.study.design.protocol import Block, Condition, Protocol
 from trials.study.design.refusals.experience import Experience, Played, experience_of
 from trials.study.design.study import Study, Variant
-from trials.study.design.variation.factors import Factor, differ, levels_in_words, replacing
+from trials.study.design.variation.factors import Factor, as_a_key, differ, levels_in_words, replacing
 from trials.study.design.variation.recordings import SHOWN_IN_A_CLIP
 
 _Context: TypeAlias = tuple[str, tuple[tuple[str, str], ...]]
@@ -63,16 +64,12 @@ def _why_alike(protocol: Protocol, factor: Factor, other: str, variant: Variant)
     reasons = dict.fromkeys(_why_no_effect(key, variant) for key in differing)
     cause += f", as {' and '.join(reasons)}" if reasons else ""
     if factor.varies == "between":
-        return cause
+        return cause if differing else f"{cause}; {OWN_INSTRUCTIONS}"
     if not differing:
-        return f"{cause}; to play {other} twice as often, remove {level} and add shares = {{ {_key(other)} = 2 }}"
+        return f"{cause}; to play {other} twice as often, remove {level} and add shares = {{ {as_a_key(other)} = 2 }}"
     if sum(factor in protocol.within_factors(block) for block in protocol.blocks) > 1:
         cause += "; blocks = [...] keeps a factor to some blocks"
     return cause
-
-
-def _key(name: str) -> str:
-    return name if name.isascii() and name.replace("-", "").replace("_", "").isalnum() else f'"{name}"'
 
 
 def _why_no_effect(key: Place, variant: Variant) -> str:
@@ -122,7 +119,8 @@ def _erased_by_blocks(protocol: Protocol, index: int, blocks: list[Block]) -> It
             yield Problem(
                 ("blocks", protocol.blocks.index(block), "settings", *key),
                 f"this overrides what the factor {protocol.factors[index].name} varies ({other}), "
-                "and so erases that difference; remove it, or use conditions, which can have blocks of their own",
+                "and so erases that difference; remove it. To keep this block the same for all, remove the factor, "
+                + OWN_BLOCKS,
             )
 
 

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from trials.files.validation import AnyCase, Frozen, Place
-from trials.sets.factor_names import MAX_LEVELS, FactorName, LevelName
+from trials.sets.factor_names import MAX_LEVELS, FactorName, LevelName, check_for_points
 from trials.settings.declaration import Overrides
+from trials.study.design.advice.remedies import OWN_INSTRUCTIONS
 
 MAX_SHARE = 100
 Levels: TypeAlias = Mapping[str, str]
@@ -39,14 +40,33 @@ class Factor(Frozen):
 
     @field_validator("levels", mode="before")
     @classmethod
-    def _are_tables_of_settings(cls, levels: Any) -> Any:
+    def _are_tables_of_settings(cls, levels: Any, info: ValidationInfo) -> Any:
+        check_for_points(levels)
         if not (isinstance(levels, dict) and all(isinstance(each, dict | Overrides) for each in levels.values())):
             raise ValueError(f"each level is a name and a table of settings, as in {_EXAMPLE}")
         if any(isinstance(each, dict) and "settings" in each for each in levels.values()):
             raise ValueError(f"a level holds its settings itself, without the word settings, as in {_EXAMPLE}")
+        if any(isinstance(each, dict) and "instructions" in each for each in levels.values()):
+            is_between = info.data.get("varies") == "between"
+            advice = OWN_INSTRUCTIONS if is_between else "write a block for each level, with its own instructions"
+            raise ValueError(f"a level holds only settings, and no instructions; {advice}")
         if len(levels) < 2:
             raise ValueError(f"a factor needs at least two levels, as in {_EXAMPLE}")
         return levels
+
+    @field_validator("shares", mode="before")
+    @classmethod
+    def _are_whole(cls, shares: Any, info: ValidationInfo) -> Any:
+        check_for_points(shares)
+        given = shares.values() if isinstance(shares, dict) else ()
+        if all(isinstance(each, int | float) and 0 < each <= MAX_SHARE for each in given) and any(n % 1 for n in given):
+            others = [level for level in info.data.get("levels", ()) if level not in shares]
+            rest = (1 - sum(given)) / len(others) if others and sum(given) < 1 else 1
+            raise ValueError(
+                "a share is how many times each trial is played at a level, so it is a whole number"
+                + suggested_shares(shares | dict.fromkeys(others, rest))
+            )
+        return shares
 
     def share_of(self, level: str) -> int:
         """How many times a trial is played at a level."""
@@ -63,6 +83,22 @@ class Factor(Frozen):
         """The same, without those to which all levels give one value."""
         tables = [settings.by_key() for settings in self.levels.values()]
         return {key: level for key, level in self.given_keys().items() if differ(each.get(key) for each in tables)}
+
+
+def suggested_shares(shares: Mapping[str, float]) -> str:
+    """To end a message with: the smallest whole numbers in about the same proportions, if there are any."""
+    least = min(shares.values())
+    for times in range(1, MAX_SHARE + 1):
+        scaled = {level: share / least * times for level, share in shares.items()}
+        if all(each <= MAX_SHARE and math.isclose(each, round(each), rel_tol=0.02) for each in scaled.values()):
+            listed = ", ".join(f"{as_a_key(level)} = {round(each)}" for level, each in scaled.items())
+            return f"; did you mean shares = {{ {listed} }}?"
+    return ""
+
+
+def as_a_key(name: str) -> str:
+    """A name as TOML needs it."""
+    return name if name.isascii() and name.replace("-", "").replace("_", "").isalnum() else f'"{name}"'
 
 
 def combinations(factors: Iterable[Factor]) -> list[dict[str, str]]:
