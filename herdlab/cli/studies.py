@@ -99,8 +99,8 @@ def run(
 def status(folder: Folder, as_json: flag.AsJson = False) -> None:
     """List who has done what, with timing warnings."""
     from trials.participants.copies import copies_beside_the_study
+    from trials.participants.filling import filling_of
     from trials.study.design.loading import load_study
-    from trials.study.results.filling import filling_of
     from trials.study.status import progress_in
 
     study = load_study(folder, to_run=False)

@@ -17,7 +17,7 @@ from trials.study.records import read_record
 from trials.study.steps import Ending, Playing
 
 DESIGNS = int(os.environ.get("HERDLAB_FUZZ", 8))
-GAIN = {"steady": {}, "doubled": {"events": [{"at_s": [0, 0.08], "sensitivity": 2}]}}
+GAIN = {"steady": {}, "doubled": {"events": [{"at_s": [0.02, 0.08], "sensitivity": 2}]}}
 PALETTE = {"name": "hue", "varies": "between", "levels": {"a": {"palette": "original"}, "b": {"palette": "clear"}}}
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from trials.files.validation import Place, Problem, nearest
 from trials.sets.trial import MAX_HERDERS
-from trials.study.design.advice.remedies import OWN_BLOCKS
 from trials.study.design.counterbalance import MAX_CELLS, cell_count
 from trials.study.design.labels import PLACEHOLDERS
 from trials.study.design.protocol import KEYS_OF_THE_TUTORIAL, Block, Protocol
@@ -15,6 +14,7 @@ from trials.study.design.refusals.events import faults_in_any_trial
 from trials.study.design.refusals.keys import block_faults, factor_faults
 from trials.study.design.refusals.staircases import rule_faults
 from trials.study.design.variation.factors import combinations, differ, replacing
+from trials.study.design.variation.remedies import OWN_BLOCKS
 from trials.study.design.versions import too_new
 from trials.tutorial.lessons import FIXED
 

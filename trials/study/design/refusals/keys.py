@@ -5,10 +5,10 @@ from itertools import combinations
 
 from trials.files.validation import Place, Problem, key_path, nearest
 from trials.sets.factor_names import spelt_alike, why_reserved
-from trials.study.design.advice.remedies import OWN_BLOCKS
 from trials.study.design.protocol import Block, Protocol
 from trials.study.design.variation.factors import Factor, replacing
 from trials.study.design.variation.recordings import SHOWN_IN_A_CLIP, SOURCE
+from trials.study.design.variation.remedies import OWN_BLOCKS
 
 _NOT_WHEN_WATCHING = {
     "set": "a block either plays a set or shows recordings; remove set or watch",

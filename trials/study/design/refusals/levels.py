@@ -7,13 +7,13 @@ from typing import TypeAlias
 
 from trials.files.validation import Place, Problem, key_path
 from trials.settings.declaration import by_key
-from trials.study.design.advice.remedies import OWN_BLOCKS, OWN_INSTRUCTIONS
 from trials.study.design.advice.without_effect import FIRST_PERSON_AIDS
 from trials.study.design.protocol import Block, Condition, Protocol
 from trials.study.design.refusals.experience import Experience, Played, experience_of
 from trials.study.design.study import Study, Variant
 from trials.study.design.variation.factors import Factor, as_a_key, differ, levels_in_words, replacing
 from trials.study.design.variation.recordings import SHOWN_IN_A_CLIP
+from trials.study.design.variation.remedies import OWN_BLOCKS, OWN_INSTRUCTIONS
 
 _Context: TypeAlias = tuple[str, tuple[tuple[str, str], ...]]
 """A block that a factor varies in, which is "" between people, and the condition and other levels that it meets."""

@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from trials.files.validation import AnyCase, Frozen, Place
 from trials.sets.factor_names import MAX_LEVELS, FactorName, LevelName, check_for_points
 from trials.settings.declaration import Overrides
-from trials.study.design.advice.remedies import OWN_INSTRUCTIONS
+from trials.study.design.variation.remedies import OWN_INSTRUCTIONS
 
 MAX_SHARE = 100
 Levels: TypeAlias = Mapping[str, str]
