@@ -12,6 +12,7 @@ from analysis.data.design_table import Assignment, assigned
 from analysis.data.exclusions import Exclusion
 from analysis.data.factors import Factors
 from analysis.data.trial_summary import Method, TrialSummary, measured_seats, summarise
+from analysis.data.unlogged import unlogged_trials
 from analysis.data.watched import Watched, watched_by
 from analysis.plots.headings import counted
 from trials.export.factors import levels_of
@@ -76,7 +77,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Dataset:
-    """Every file found, every recording that was watched, and notes on the whole."""
+    """Every file found, every recording that was watched, and notes on the whole.
+
+    `unlogged` are the judged trials that have no log to analyse, and count by their answers alone.
+    """
 
     entries: list[Entry]
     method: Method
@@ -85,6 +89,7 @@ class Dataset:
     design: Sequence[Assignment] = ()
     watched: Sequence[Watched] = ()
     factors: Factors = field(default_factory=Factors)
+    unlogged: Sequence[Watched] = ()
 
     def usable(self, with_practice: bool = False) -> list[TrialSummary]:
         """The logs that are not excluded."""
@@ -128,13 +133,14 @@ def load_dataset(
             entry.excluded = f"a copy of {repeated[entry.path].name}"
     watched, damaged = _read_watched(watchers)
     entries += damaged
+    unlogged = list(unlogged_trials(sources, paths, [each.summary.sidecar for each in entries if each.summary]))
     if design:
-        _assign(entries, watched, design)
+        _assign(entries, watched + unlogged, design)
     read = [(entry, entry.summary) for entry in entries if entry.summary]
     sidecars = [trial.sidecar for _, trial in read] + [each.sidecar for each in watched]
     factors = {name.casefold() for sidecar in sidecars for name in levels_of(sidecar)}
     for exclusion in exclusions:
-        exclusion.check(sidecars, factors)
+        exclusion.check(sidecars + [each.sidecar for each in unlogged], factors)
     kind = main_kind({sidecar.context.get("kind", "participant") for sidecar in sidecars})
     took_part = any(not each.summary and each.path.match(f"{FOLDERS['participant']}/*/*/*") for each in entries)
     why = "No participant's log can be used" if took_part else "There are no participants yet"
@@ -160,7 +166,7 @@ def load_dataset(
             "a model stood in for a partner": sidecar.context.get("stand_ins"),
         }
         entry.flags = sidecar.timing_problems() + [doubt for doubt, present in doubts.items() if present]
-    for each in watched:
+    for each in watched + unlogged:
         _leave_out_if_listed(each, each.sidecar, kind, exclusions)
     _exclude_copies(read)
     notes += [f"{note}." for note in notes_on_copies(sources[0], paths, repeated)]
@@ -169,7 +175,7 @@ def load_dataset(
         notes.append(
             f"The design table's {', '.join(unused)} was not used: a factor's levels come from the trials themselves."
         )
-    return Dataset(entries, method, notes, kind, design, watched)
+    return Dataset(entries, method, notes, kind, design, watched, unlogged=unlogged)
 
 
 def left_out_in_words(reasons: Iterable[str]) -> list[str]:

@@ -156,6 +156,9 @@ def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
             _count(watcher, each, each.sidecar)
             if not each.excluded and (group := each.sidecar.context.get("group")):
                 together[group].add(watcher.name)
+    for each in dataset.unlogged:
+        if not (each.excluded or each.practice) and (judge := people.get(each.sidecar.participant)):
+            _place(judge, each.sidecar)
     _count_lost_logs(dataset, people.values())
     _join_units(people, list(together.values()))
     _mark_cut_short(list(people.values()))
@@ -172,13 +175,21 @@ def _count(person: Participant, entry: Entry | Watched, sidecar: Sidecar) -> Non
         person.reasons.update([] if is_a_copy else [entry.excluded])
         person.listed_because += [] if entry.listed_because is None else [entry.listed_because]
     elif not entry.practice:
+        _place(person, sidecar)
         if isinstance(entry, Entry) and context.get("stand_ins"):
-            person.with_stand_ins.add(context.get("meant_block", block))
             person.stand_in_logs.add(entry.path)
-        else:
-            person.trials[block] += 1
-        if "order" in context:
-            person.places[context["order"]] = Place(block, context.get("session", 1), planned_block(context))
+
+
+def _place(person: Participant, sidecar: Sidecar) -> None:
+    """Note a trial that is analysed."""
+    context = sidecar.context
+    block = context.get("block") or ""
+    if context.get("stand_ins"):
+        person.with_stand_ins.add(context.get("meant_block", block))
+    else:
+        person.trials[block] += 1
+    if "order" in context:
+        person.places[context["order"]] = Place(block, context.get("session", 1), planned_block(context))
 
 
 def _count_lost_logs(dataset: Dataset, people: Iterable[Participant]) -> None:

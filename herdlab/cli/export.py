@@ -41,7 +41,7 @@ def export(
     if as_json:
         print_json(asdict(done))
         return
-    watched = f" and {done.watched} watched recordings" if done.watched else ""
-    print(f"Wrote {done.trials} trials{watched} to {done.out}")
+    watched = f" and {done.watched} watched recording{'s' * (done.watched != 1)}" if done.watched else ""
+    print(f"Wrote {done.trials} trial{'s' * (done.trials != 1)}{watched} to {done.out}")
     for reason, count in done.left_out.items():
         print(f"Left out: {count} {reason}")

@@ -10,7 +10,7 @@ from trials.logs.sidecar import Sidecar
 
 DICTIONARY = (
     "The table of events has a row for each event of the trial in `file`. event is its place among the trial's events, "
-    "from 1. It holds from the row at time_s on. reached is 0 if the trial had ended by then. changes says what it set."
+    "from 1. It holds from the row at time_s on. reached is 0 if the log has no such row. changes says what it set."
 )
 
 

@@ -97,6 +97,14 @@ def _cautions(analysed: Analysed, key: str, own: Sequence[Judged]) -> Iterator[s
             f"stand-in is scored, so that no model counts as a person. That leaves out {len(lost)} of the "
             f"{counted(len(own), 'judgement')}, from {counted(len(people), 'participant')}."
         )
+    unlogged = {(each.sidecar.participant, each.trial.order) for each in analysed.dataset.unlogged}
+    if count := sum(
+        each.is_scored and (each.person.name, each.judgement.trial.planned.order) in unlogged for each in own
+    ):
+        yield (
+            f"For {counted(count, 'judgement')}, the shared log is left out or gone, as when the partner withdrew. "
+            "The answers are the judge's own, and still count."
+        )
     if not judges:
         yield "Nobody has a whole block of these judgements, so there is no score."
     if skipped := skipped_answers(analysed)[key]:

@@ -92,3 +92,20 @@ async def test_the_judgements_that_a_lost_partner_costs_are_counted():
     judged = table("judgements")
     assert judged.query("partner == 'person'").truth.tolist() == ["person", "model"]
     assert not judged.scored.any()
+
+
+async def test_a_judge_s_answers_outlast_their_partner_s_withdrawal_and_erasure(cli):
+    folder = mixed_study("person", head=f'{ASK}judges = "partner"\n', seconds=0.1)
+    async with on_a_fake_clock(folder) as served:
+        pair = await arrive(served)
+        for answer in ("One", "Other"):
+            await play(served, *pair)
+            for client in pair:
+                await served.answer(client, answer)
+    for command in (("withdraw", folder, "A"), ("erase", folder, "A", "--yes")):
+        cli.text(*command)
+        assert "For 1 judgement, the shared log is left out or gone" in report_of(folder)
+        assert table("judges")[["participant", "judged", "accuracy"]].to_numpy().tolist() == [["B", 2, 1]]
+        assert table("trials").partner.tolist() == ["model"]
+    report_of(folder, exclude="participant,position\nB,1")
+    assert table("judgements").truth.tolist() == ["model"]
