@@ -41,11 +41,11 @@ def _patterns(protocol: Protocol) -> Iterator[str]:
     return (pattern for block in protocol.blocks for own in block.watch.values() for pattern in own)
 
 
-def watcher_in(folder: Path, mentions: Mentions) -> Enrolment | None:
-    """The enrolment in a folder, if it has recordings and seems to name someone. Most need not be read."""
+def watcher_in(folder: Path, mentions: Mentions | None = None) -> Enrolment | None:
+    """The enrolment in a folder, if it has recordings and seems to have any `mentions`. Most need not be read."""
     path = folder / ENROLMENT_FILE
     with suppress(HerdlabError):
-        if Mentions(['"watch"']).in_file(path) and mentions.in_file(path):
+        if Mentions(['"watch"']).in_file(path) and (mentions is None or mentions.in_file(path)):
             return read_enrolment(folder)
     return None
 
@@ -69,7 +69,8 @@ def without_the_name(
 
     def is_theirs(clip: Clip) -> bool:
         path = (study_folder / clip.file).resolve()
-        return mentions.in_name(clip.file) and not (path.exists() and going.isdisjoint([path, *path.parents]))
+        # A shared log is named after its first player alone.
+        return not going.isdisjoint([path, *path.parents]) or (mentions.in_name(clip.file) and not path.exists())
 
     named = set(patterns_naming(enrolment, mentions))
     plan = without_file_names(enrolment.plan, is_theirs)
@@ -91,7 +92,7 @@ def without_the_name(
 
 def take_name_out_of_a_watcher(folder: Path, mentions: Mentions, study_folder: Path, doomed: Collection[Path]) -> None:
     """Their answers stay, each with the side and the code of the recording that it is about."""
-    if not (enrolment := watcher_in(folder, mentions)):
+    if not (enrolment := watcher_in(folder)):
         return
     if (copy := folder / STUDY_FILE).exists():
         text = read_text(copy)

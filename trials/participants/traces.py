@@ -46,7 +46,7 @@ class Traces:
     partners
         The folders of the people in their group.
     watchers
-        The folders of people who were shown a recording whose file's name has their ID.
+        The folders of people who were shown a recording of theirs.
     logs
         The files of their logs in other folders, each sidecar after its CSV.
     results
@@ -104,7 +104,7 @@ class _Search:
     def _find_watchers(self) -> None:
         found, named = self._found, set[str]()
         for folder in self._other_people:
-            if enrolment := watcher_in(folder, self._mentions):
+            if enrolment := watcher_in(folder):
                 named |= set(patterns_naming(enrolment, self._mentions))
                 if without_the_name(enrolment, self._mentions, self._study_folder, found.doomed) != enrolment:
                     found.watchers.append(folder)

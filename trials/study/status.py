@@ -54,6 +54,8 @@ class Progress:
     state
         `complete`, `running`, `interrupted`, `waiting` between sessions, `abandoned`, `screened_out`, `withdrawn`,
         `no_partner`, `left_group` or `damaged`.
+    trials_done
+        Finished or watched. A recording that was passed over is not among them.
     trial_time_s
         The summed length of the finished trials, and of the recordings that were watched.
     idle_share
@@ -260,7 +262,7 @@ def progress_of(record: ParticipantRecord, study: Study, state: State | None = N
         reported(state or state_of(record, study.protocol.online)),
         record.folder,
         enrolment.condition,
-        len(record.done),
+        len(record.done - record.not_shown.keys()),
         len(record.trials),
         sum(sidecar.outcome == "contained" for sidecar in done),
         round(sum(sidecar.duration_s for sidecar in done) + sum(record.watched_s.values()), 2),

@@ -47,6 +47,22 @@ def test_an_erasure_takes_their_recordings_and_their_id_and_leaves_the_judgement
     assert "Anna1_001" not in Path("study/data/Judge3/participant.json").read_text()
 
 
+def test_a_recording_that_is_named_after_someone_else_loses_its_name_too():
+    watched_by_a_judge("other")
+    for path in list(Path("study/people").iterdir()):
+        path.rename(path.with_stem("partner_001"))
+    with sitting(name="Judge3"):
+        pass
+    assert sorted(herdlab.erase("study", "Anna1").watchers) == ["Judge2", "Judge3"]
+    assert files_with("study", "partner_001") == []
+    with sitting(name="Judge3", study=load_study("study", to_run=False)) as flow:
+        with pytest.raises(RecordingError, match=r"^the recording \w{12} is missing, as it has been erased") as gone:
+            play_clip(flow.next().trial, Path("study"))
+        flow.skip(flow.next(), gone.value)
+        to_the_end(flow)
+    assert [(each.trials_done, each.trials_planned) for each in herdlab.study_status("study")][1] == (1, 2)
+
+
 @pytest.mark.parametrize("played_in", ["study", "other"])
 def test_the_recording_of_someone_who_withdraws_is_shown_no_more(played_in):
     study = watched_by_a_judge(played_in)
