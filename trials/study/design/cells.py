@@ -82,9 +82,15 @@ def sequence_of(protocol: Protocol, block: Block, trial_set: TrialSet, rng: rand
         for _ in range(block.staircase.max_trials):
             yield from ordered([next(each) for each in staircases])
         return
+    if protocol.hides_the_teammate_in(block):
+        # As one pass, so that a start which comes again need not be of the other kind.
+        counted, groups = counted * block.repeats, [group * block.repeats for group in groups]
+        block_passes = 1
+    else:
+        block_passes = passes_of(block, len(counted)) if counted else 0
     passes = going_round(counted)
     if block.max_run:
-        passes = iter(with_short_runs(groups, passes_of(block, len(counted)), block.max_run, rng))
+        passes = iter(with_short_runs(groups, block_passes, block.max_run, rng))
     yield from islice(passes, length_of(protocol, block, trial_set) - block.practice)
 
 

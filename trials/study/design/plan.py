@@ -125,8 +125,9 @@ def make_plan(
         for index, (trial, within) in enumerate(sequence_of(protocol, block, study.sets[block.name], rng)):
             variant = variants[key := (trial.id, *within.values())]
             repeats[key] += 1
-            # All levels of a trial share a seed, so that they differ in nothing but their settings.
-            if (trial.id, repeats[key]) not in seeds:
+            # All levels of a trial share a seed, so that they differ in nothing but their settings. In a blind
+            # test, that would let someone who has met a trial with one kind of teammate know it for the other.
+            if (trial.id, repeats[key]) not in seeds or protocol.hides_the_teammate_in(block):
                 seeds[trial.id, repeats[key]] = rng.getrandbits(32)
             counted, chosen = index - block.practice, variant.settings
             rests = block.break_every and counted > 0 and counted % block.break_every == 0

@@ -193,6 +193,10 @@ class Protocol(Frozen):
         within = (factor for factor in self.factors if factor.varies == "within" and not block.tutorial)
         return [factor for factor in within if not factor.blocks or block.name in factor.blocks]
 
+    def hides_the_teammate_in(self, block: Block) -> bool:
+        """Whether the study is blind, and a block has each trial with several kinds of teammate."""
+        return self.online.blind and any(("players",) in each.varied_keys() for each in self.within_factors(block))
+
     def factors_of(self, block: Block) -> list[Factor]:
         """All that reach a block's trials, the weakest first."""
         return [*self.between_factors, *self.within_factors(block)]

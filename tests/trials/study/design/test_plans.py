@@ -192,12 +192,12 @@ def test_a_staircase_turns_stops_at_its_limits_and_leaves_out_two_reversals():
     assert rule.model_copy(update={"min": None, "max": None}).reach == (0, 0.9)
 
 
-def test_a_person_and_a_model_trial_differ_only_in_who_has_the_second_seat():
+def test_a_person_and_a_model_trial_differ_only_in_the_seed_and_who_has_the_second_seat():
     write_set("")
     plan = plan_of("online.blind = true\n" + PARTNER + MAIN + "settings.time_limit_s = 30")
     person, model = sorted(plan, key=lambda each: each.in_step)
     assert [seat.herder for seat in (*person.setup.seats, *model.setup.seats)] == [*["person"] * 3, "dpmp-sca"]
-    assert model.setup.model_copy(update={"seats": person.setup.seats}) == person.setup
+    assert model.setup.model_copy(update={"seats": person.setup.seats, "seed": person.setup.seed}) == person.setup
     assert [(each.players, each.in_step, each.stand_in.herder) for each in (person, model)] == [
         (2, False, "dpmp-sca"),
         (1, True, "dpmp-sca"),

@@ -50,7 +50,6 @@ REFUSED = [
     (changing("minimap = true") + MAIN + 'settings.view = "top-down"', "levels", "belongs to the first-person view"),
     (changing("events = [{ at_s = 3, sensitivity = 1 }]") + MAIN, "levels", "its events change nothing"),
     (changing("events = [{ at_s = 3, pointers = true }]") + MAIN + 'settings.view = "top-down"', "levels", "events"),
-    (factor() + MAIN + "settings.events = [{ at_s = 0, sight_m = 9 }]", "levels", "an event at 0 s replaces sight_m"),
     (factor() + MAIN + OTHER + "settings.sight_m = 20", "levels", "overrides what the blocks vary (blocks[2].settings"),
     (factor() + MAIN + "practice = 2", "factors", "its blocks have only practice"),
     # Erased differences.

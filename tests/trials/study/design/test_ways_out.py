@@ -102,3 +102,15 @@ def test_a_blind_study_warns_of_what_shows_with_one_kind_of_teammate(caplog, tab
     )
     told = f"{table}[2].settings.teammate_name: the study is blind"
     assert [told in each for each in caplog.messages] == [True] * (name == "Robot")
+
+
+@pytest.mark.parametrize("limit", ["", "max_run = 3"])
+@pytest.mark.parametrize("blind", [True, False])
+def test_in_a_blind_test_a_start_that_comes_again_need_not_be_of_the_other_kind(blind, limit):
+    kinds = factor("person = { players = 2, teammates = 0 }, model = { players = 1, teammates = 1 }", "mate")
+    study = study_of(f"online.blind = {str(blind).lower()}\n{kinds}{MAIN}trials = [1]\nrepeats = 2\n{limit}")
+    plans = [make_plan(study, f"P{number}", 0, True) for number in range(12)]
+    orders = {"".join(each.factors["mate"][0] for each in plan) for plan in plans}
+    assert {"".join(sorted(each)) for each in orders} == {"mmpp"}
+    assert bool(orders & {"mmpp", "ppmm"}) == blind
+    assert {len({each.setup.seed for each in plan}) for plan in plans} == {4 if blind else 2}

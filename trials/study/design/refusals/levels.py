@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import TypeAlias
 
 from trials.files.validation import Place, Problem, key_path
-from trials.settings.declaration import by_key
 from trials.study.design.advice.without_effect import FIRST_PERSON_AIDS
 from trials.study.design.protocol import Block, Condition, Protocol
 from trials.study.design.refusals.experience import Experience, Played, experience_of
@@ -89,8 +88,6 @@ def _why_no_effect(key: Place, variant: Variant) -> str:
         return "its events change nothing that is seen or felt"
     if key[0] == "start_in_pen":
         return "no herder starts in a flock's pen"
-    if any(not event.range_s[1] and key in by_key(event.changes()) for event in chosen.events):
-        return f"an event at 0 s replaces {name}"
     return f"{name} has the same value in both anyway"
 
 
