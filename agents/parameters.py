@@ -44,11 +44,15 @@ class Parameters(BaseModel):
             raise HerdlabError(subject + problem["msg"].lower().removeprefix("value error, ")) from None
 
     def changed_in_a_trial(self, overrides: Overrides) -> Self:
-        """The same, but a parameter that is marked `Fixed` is refused."""
+        """The same, but a parameter that is marked `Fixed` is refused, and so is a word or a switch for a number."""
         for name, mark in fixed_in(type(self)).items():
             if name in overrides:
                 raise HerdlabError(f"{name} cannot change during a trial, as {mark.reason}")
-        return self.changed(overrides)
+        changed = self.changed(overrides)
+        for name, value in overrides.items():
+            if isinstance(value, bool | str) and type(getattr(changed, name)) in (int, float):
+                raise HerdlabError(f"parameter {name} = {value!r}: it should be a number")
+        return changed
 
     def record(self, kind: "type[Parameters] | None" = None) -> Record:
         """Return the numeric values as a numpy record, to pass to compiled functions: all, or those of a base class."""

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypedDict, Unpack
 
 from agents.errors import HerdlabError
 from agents.parameters import Value
+from trials.engine.replaced_values import warn_of_replaced_flags
 from trials.engine.settings import Settings, make_settings
 from trials.engine.setup import Setup, resolve_to_play
 from trials.engine.world import World
@@ -133,7 +134,9 @@ def setups_for(trials: SetSource, options: RunOptions, with_person: bool = False
     wanted = list(options.get("only") or by_id)
     if missing := [number for number in wanted if number not in by_id]:
         raise HerdlabError(f"the set {trial_set.name} has no trial {missing[0]}")
-    return resolve_to_play(trial_set, map(by_id.__getitem__, wanted), settings, with_person=with_person)
+    setups = resolve_to_play(trial_set, map(by_id.__getitem__, wanted), settings, with_person=with_person)
+    warn_of_replaced_flags(setups, settings)
+    return setups
 
 
 def settings_for(options: RunOptions) -> Settings:

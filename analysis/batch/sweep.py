@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from agents.errors import HerdlabError
 from analysis.batch.workers import Workers
 from trials.engine.batch import can_fuse
+from trials.engine.replaced_values import warn_of_replaced
 from trials.engine.setup import Setup
 from trials.files.storage import prepare_folder, writing
 from trials.files.text_files import MEGABYTE, check_version, read_text
@@ -47,6 +48,7 @@ def run_grid(
     ):
         raise HerdlabError(f"{folder} holds other files, and is left as it is; choose another folder")
     prepare_folder(folder)
+    warn_of_replaced((setup for _, setup in cells), {name for labels, _ in cells for name in labels})
     # A result is known by its whole set-up, so a changed grid or trial set can never pick up a stale one.
     keys = [hashlib.sha256(setup.model_dump_json().encode()).hexdigest()[:24] for _, setup in cells]
     with writing(folder / JOURNAL):

@@ -79,7 +79,7 @@ class TrialMarkers:
         self._pushed = pushed
 
     def _mark_containment(self, world: World) -> None:
-        contained = world.animals.contained.copy()
+        contained = world.animals_as_reached.contained.copy()
         for target in np.flatnonzero(contained != self._contained).tolist():
             self._mark("containment" if contained[target] else "containment_end", target=target + 1)
         self._contained = contained

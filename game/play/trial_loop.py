@@ -160,9 +160,9 @@ class TrialLoop:
         return Played(self._run.result, scene, np.array(herders), np.array(animals), self._look, last_look)
 
     def _begin(self) -> None:
-        world, log = self._run.world, self.result.log
+        world, log, writer = self._run.world, self.result.log, self._run.writer
         self._meet_events()
-        self._onsets = OnsetWriter(log, world.tick) if log else None
+        self._onsets = OnsetWriter(writer.path, world.tick, writer.sidecar.started_at) if writer else None
         if self._markers:
             self._markers.start(world, log=log and log.name)
 
@@ -260,8 +260,7 @@ class TrialLoop:
             self._markers.pause(reason)
         if self._onsets:
             self._onsets.flush()
-        if self._run.writer:
-            self._run.writer.update(**self._notes())
+        self._save_notes()
         speed = self._keyboard.mouse_speed
         before, offered = speed.factor, speed if self._rules.may_set_mouse else None
         resumed = ask_to_resume(self._window, reason, logged=self._run.writer is not None, mouse_speed=offered)
@@ -269,10 +268,15 @@ class TrialLoop:
             self._control_notes.note_mouse_change(pause.time_s, speed.factor, self._keyboard.degrees_per_count)
         self._pauses[-1] = pause.model_copy(update={"duration_s": round(self._window.now() - began, 3)})
         if resumed:
+            self._save_notes()
             if self._markers:
                 self._markers.resume()
             self._take_control()
         return resumed
+
+    def _save_notes(self) -> None:
+        if self._run.writer:
+            self._run.writer.update(**self._notes())
 
     def _notes(self) -> dict[str, Any]:
         notes: dict[str, Any] = {

@@ -60,4 +60,5 @@ def sweep(
         for cell, own in done.table.groupby(keys, sort=False)
     )
     print_table((*keys, "contained", "median time (s)"), rows)
-    print(f"Wrote {done.table_file} and {done.figure_file}. {done.resumed} trials were done already.")
+    resumed = "1 trial was" if done.resumed == 1 else f"{done.resumed} trials were"
+    print(f"Wrote {done.table_file} and {done.figure_file}. {resumed} done already.")

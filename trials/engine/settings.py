@@ -17,7 +17,7 @@ from trials.files.toml_rows import told_by_row
 from trials.files.validation import Frozen, joined, problems_of, validated
 from trials.sets.checking import parameter_problems
 from trials.sets.trial import Trial, TrialSet
-from trials.settings.declaration import ByModel, Overrides, TimeLimit, TrialSettings
+from trials.settings.declaration import ByModel, Overrides, ParameterValue, TimeLimit, TrialSettings
 from trials.settings.layers import Layer, ResolvedSettings
 
 PARAMETER_FILE_VERSION = 1
@@ -32,7 +32,7 @@ class ParameterFile(Frozen):
     time_limit_s: TimeLimit | None = None
     seed: int = Field(0, ge=0, lt=2**63)
     parameters: ByModel = {}
-    overrides: dict[str, Value] = {}
+    overrides: dict[str, ParameterValue] = {}
 
 
 class Settings(ParameterFile, Overrides):

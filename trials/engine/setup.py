@@ -104,8 +104,8 @@ class Setup(Frozen):
         return [event for event in self.scheduled_events if event.is_felt_by_models]
 
     def events_within(self, ticks: int) -> list[ScheduledEvent]:
-        """The events that came before the end of a trial of so many ticks."""
-        return [event for event in self.scheduled_events if event.tick < ticks]
+        """The events that came in a trial of so many ticks: those whose row its log has."""
+        return [event for event in self.scheduled_events if event.tick <= ticks]
 
     def with_seed(self, seed: int) -> Self:
         """The same trial with another seed, from which its events are drawn afresh."""

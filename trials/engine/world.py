@@ -1,10 +1,11 @@
 """The one 50 Hz world that the game, headless runs and replays all step."""
 
 import math
-from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agents.barriers import hold_back
 from agents.compiled import Flags, Floats, Indices
@@ -21,6 +22,20 @@ Outcome: TypeAlias = Literal["contained", "timeout", "unfinished"]
 def last_tick_of(time_limit_s: float) -> int:
     """The tick at which a trial times out."""
     return math.ceil(round(time_limit_s * TICKS_PER_SECOND, 6))
+
+
+class AnimalsBeforeAnEvent:
+    """A copy of their state, which a population's `parameters_changed` may go on to alter."""
+
+    def __init__(self, animals: Population) -> None:
+        self.positions, self.velocities = animals.positions.copy(), animals.velocities.copy()
+        self.headings, self.contained = animals.headings.copy(), animals.contained.copy()
+        self.finished = animals.finished
+        self._own_state = {name: values.copy() for name, values in animals.own_state().items()}
+
+    def own_state(self) -> Mapping[str, NDArray[Any]]:
+        """As `Population.own_state`."""
+        return self._own_state
 
 
 class World:
@@ -60,6 +75,7 @@ class World:
         self.commands: Sequence[Command] = [Command()] * len(self.herders)
         self.controls: Floats = np.zeros((len(self.herders), 3))
         self._claims: Indices = np.full(len(self.herders), NO_TARGET, np.int64)
+        self._before_the_event: AnimalsBeforeAnEvent | None = None
         self._meet_events()
 
     @property
@@ -68,9 +84,14 @@ class World:
         return self.tick / TICKS_PER_SECOND
 
     @property
+    def animals_as_reached(self) -> Population | AnimalsBeforeAnEvent:
+        """The animals as the last step left them, before any event of this tick. That is what a log holds."""
+        return self._before_the_event or self.animals
+
+    @property
     def outcome(self) -> Outcome:
         """How the trial stands."""
-        if self.animals.finished:
+        if self.animals_as_reached.finished:
             return "contained"
         return "timeout" if self.tick >= self.last_tick else "unfinished"
 
@@ -108,12 +129,14 @@ class World:
         self._meet_events()
 
     def _meet_events(self) -> None:
+        self._before_the_event = None
         while self._to_come and self._to_come[0].tick <= self.tick:
             event = self._to_come.pop(0)
             if event.field:
                 self.field = self.field.model_copy(update=event.field)
                 change_field(self.animals, self.field)
             if event.population_parameters:
+                self._before_the_event = self._before_the_event or AnimalsBeforeAnEvent(self.animals)
                 self.animals.parameters = self.animals.parameters.changed(event.population_parameters)
 
     def _step_animals(self, herders: Floats) -> None:

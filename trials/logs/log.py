@@ -34,7 +34,7 @@ class Log:
 
         Its `time` is that of `table`. `monotonic_s`, `unix_s` and `lsl_s` are the same moment on three clocks.
         """
-        return read_onsets(self.path, len(self.table) - 1)
+        return read_onsets(self.path, len(self.table) - 1, self.sidecar.started_at)
 
     def herders(self, *fields: str) -> Floats:
         """Columns of every herder as (rows, herders, fields). The default is x and y."""

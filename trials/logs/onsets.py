@@ -26,6 +26,7 @@ FORMAT, VERSION = "herdlab-onsets", 1
 COLUMNS = ("time", "frame", "drawn_time", "monotonic_s", "unix_s", "lsl_s")
 _MAX_BYTES = 64 * MEGABYTE
 _TICKS_PER_WRITE = 5
+_OF_THE_LOG = " of the log started at "
 
 
 def onsets_path(log: Path) -> Path:
@@ -40,15 +41,17 @@ class OnsetWriter:
     ----------
     first_tick
         Earlier ones are never shown, as in a take-over.
+    started_at
+        That of the log's sidecar, which ties the two together. A served trial has no log on this computer.
     """
 
-    def __init__(self, log: Path, first_tick: int = 0) -> None:
+    def __init__(self, log: Path, first_tick: int = 0, started_at: str = "") -> None:
         self._path, self._next_tick, self._written_to = onsets_path(log), first_tick, first_tick - _TICKS_PER_WRITE
         self._frames, self._to_unix_s = 0, 0.0
         self._file: TextIO | None = None
         with self._or_giving_up():
             self._file = self._path.open("x", encoding="ascii", newline="")
-            self._file.write(f"# {FORMAT} {VERSION}\n{','.join(COLUMNS)}\n")
+            self._file.write(f"# {FORMAT} {VERSION}{started_at and _OF_THE_LOG + started_at}\n{','.join(COLUMNS)}\n")
             self._file.flush()
 
     def tie(self, monotonic: Clock) -> None:
@@ -96,13 +99,18 @@ class OnsetWriter:
             self._file = None
 
 
-def read_onsets(log: Path, ticks: int) -> pd.DataFrame | None:
-    """The onsets of a log's ticks up to `ticks`, or None if it has no such file."""
+def read_onsets(log: Path, ticks: int, started_at: str = "") -> pd.DataFrame | None:
+    """The onsets of a log's ticks up to `ticks`, or None if it has no such file. Another log's are refused."""
     if not os.path.lexists(path := onsets_path(log)):
         return None
-    if not (named := re.search(rf"# {FORMAT} (\d{{1,9}})", head_of(path)[:100])):
+    if not (named := re.search(rf"# {FORMAT} (\d{{1,9}})(?:{_OF_THE_LOG}([\w:.+-]+))?", head_of(path)[:150])):
         raise HerdlabError(f"{path}: not a {FORMAT} file; its first row should be `# {FORMAT} {VERSION}`")
     check_version(int(named[1]), VERSION, path)
+    if started_at and named[2] and named[2].upper() != started_at:
+        raise HerdlabError(
+            f"{path}: these are the onsets of another trial, which started at {named[2].upper()}, "
+            f"while {log.name} started at {started_at}"
+        )
     table = read_table(path, lambda names: "monotonic_s" in names, "the columns of onsets", _MAX_BYTES)
     onsets = numeric_frame(table, list(COLUMNS), lambda name: name == "lsl_s", torn_end=True)
     if len(wrong := np.flatnonzero(np.abs(np.diff(onsets["time"]) - DT) > DT / 4)):

@@ -58,7 +58,7 @@ class RowFormat:
             row += world.herder_velocities[seat].tolist()
             row += world.controls[seat].tolist()
             row += (command.target + 1, command.goal_x, command.goal_y)
-        animals = world.animals
+        animals = world.animals_as_reached
         targets: Floats = self._targets
         targets[:, 0:2] = animals.positions
         targets[:, 2] = np.degrees(animals.headings)

@@ -32,6 +32,7 @@ class LogWriter:
         self._durable = durable
         self._format = RowFormat(world)
         self._pending = [self._format.header, self._format.line(world)]
+        self._event_ticks = {event.tick for event in sidecar.scheduled_events}
         self._whole_bytes = 0
         self._sync_error: OSError | None = None
         self._closing = threading.Event()
@@ -53,7 +54,8 @@ class LogWriter:
     def append(self, world: World) -> None:
         """Add the row of the tick just taken."""
         self._pending.append(self._format.line(world))
-        if len(self._pending) >= _ROWS_PER_WRITE:
+        # An event that was shown and marked must have its row, even after a kill.
+        if len(self._pending) >= _ROWS_PER_WRITE or world.tick in self._event_ticks:
             self.flush()
 
     def append_rows(self, rows: Floats) -> None:

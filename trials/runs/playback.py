@@ -94,7 +94,7 @@ def verify(log: str | Path | Log, *, physics: str | None = None, until: float | 
             values = preset(setup.population, physics).model_dump()
             setup = setup.model_copy(update={"physics": physics, "population_parameters": values})
         for targets, herders, world in zip(log.targets()[:rows], log.herders(), rerun(log, setup), strict=False):
-            target_error = max(target_error, _error(world.animals.positions, targets))
+            target_error = max(target_error, _error(world.animals_as_reached.positions, targets))
             herder_error = max(herder_error, _error(world.herders, herders))
     except HerdlabError as error:
         raise HerdlabError(f"{log.path}: {error}") from None

@@ -12,6 +12,8 @@ from pydantic import (
     SerializerFunctionWrapHandler,
     TypeAdapter,
     ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     create_model,
     model_serializer,
     model_validator,
@@ -29,9 +31,19 @@ MAX_EVENTS = 200
 MAX_PLAYERS = 8
 MAX_TIME_LIMIT_S = 7_200
 
+
+def _as_value(value: object, check: ValidatorFunctionWrapHandler) -> object:
+    """One fault, in place of one for each type that a value may have."""
+    try:
+        return check(value)
+    except ValidationError:
+        raise ValueError("it should be a finite number, true, false or a word") from None
+
+
+ParameterValue = Annotated[Value, WrapValidator(_as_value)]
 TimeLimit = Annotated[float, Field(gt=0, le=MAX_TIME_LIMIT_S)]
 Sensitivity = Annotated[float, Field(ge=0.1, le=5)]
-ByModel = dict[str, dict[str, Value]]
+ByModel = dict[str, dict[str, ParameterValue]]
 """Parameter values under the name of the herder or population that they are for."""
 _SIGHT_RANGE = TypeAdapter(SightRange)
 
@@ -137,8 +149,9 @@ class TrialEvent(Frozen):
     @classmethod
     def _names_what_can_change(cls, content: Any) -> Any:
         for key in content if isinstance(content, dict) else ():
-            if key not in cls.model_fields:
-                fault = {"error": ValueError(_why_not_in_an_event(key))}
+            if key not in cls.model_fields or (key == "sight_m" and content[key] is None):
+                cause = 'write "none", in quotes, to lift the fog' if key == "sight_m" else _why_not_in_an_event(key)
+                fault = {"error": ValueError(cause)}
                 raise ValidationError.from_exception_data(
                     cls.__name__, [{"type": "value_error", "loc": (key,), "input": content, "ctx": fault}]
                 )

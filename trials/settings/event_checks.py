@@ -1,35 +1,34 @@
 """Faults in a trial's events. A problem's place begins with the event's index, as in `(1, "at_s")`."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from agents.catalogue import HERDERS, POPULATIONS, herder_class, is_loaded, population_class
 from agents.errors import HerdlabError
-from agents.field import TICKS_PER_SECOND
+from agents.field import DT, TICKS_PER_SECOND
 from agents.parameters import Parameters, Value
 from trials.code.names import is_a_file
 from trials.files.validation import Place, Problem, nearest
 from trials.settings.declaration import MAX_EVENTS, TrialEvent, TrialSettings, by_key, tick_at
 
 
-def problems_in_any_trial(events: Sequence[TrialEvent]) -> Iterator[Problem]:
-    """The faults that no other setting can mend. Users' code is not loaded."""
-    first_at: dict[tuple[int, Place], Any] = {}
+def problems_in_any_trial(events: Sequence[TrialEvent], playing: Collection[str] = ()) -> Iterator[Problem]:
+    """The faults that no other setting can mend. Users' code is not loaded. `playing` are models to suggest."""
     for index, event in enumerate(events):
+        if tick_at(event.range_s[0]) == 0:
+            advice = "begin its range at 0.02 s or later" if event.range_s[1] >= DT else "give it among the settings"
+            yield Problem((index, "at_s"), f"what holds from 0 s on is a setting, and not an event; {advice}")
         for model, values in event.parameters.items():
             try:
-                defaults = None if ":" in model else _defaults(model)
+                defaults = None if ":" in model else _defaults(model, playing)
             except HerdlabError as error:
                 yield Problem((index, "parameters", model), str(error))
                 continue
             for name, value in values.items():
                 if defaults is not None and (cause := _fault(defaults, {name: value})):
                     yield Problem((index, "parameters", model, name), cause)
-        earliest, latest = map(tick_at, event.range_s)
-        for key, value in by_key(event.changes()).items() if earliest == latest else ():
-            if (other := first_at.setdefault((earliest, key), value)) != value:
-                cause = f"another event sets {key[-1]} to {other!r} at the same time, so one would erase the other"
-                yield Problem((index, *key), cause)
+    yield from _clashes(events)
 
 
 def event_problems(chosen: TrialSettings, *, loads_code: bool = True, models_play: bool = True) -> list[Problem]:
@@ -46,7 +45,7 @@ def event_problems(chosen: TrialSettings, *, loads_code: bool = True, models_pla
         return []
     if len(chosen.events) > MAX_EVENTS:
         return [Problem((MAX_EVENTS,), f"the trial has {len(chosen.events)} events; the limit is {MAX_EVENTS}")]
-    if problems := list(problems_in_any_trial(chosen.events)):
+    if problems := list(problems_in_any_trial(chosen.events, (chosen.population, chosen.herder))):
         return problems
     problems += _absent_models(chosen, models_play)
     limit_s = chosen.time_limit_s
@@ -67,13 +66,35 @@ def event_problems(chosen: TrialSettings, *, loads_code: bool = True, models_pla
     return problems + (list(_too_late(chosen.events, limit_s)) if limit_s else [])
 
 
-def _defaults(model: str) -> Parameters:
+def _clashes(events: Sequence[TrialEvent]) -> Iterator[Problem]:
+    """Two values for one key must have an order that no draw can change."""
+    given: dict[Place, list[tuple[int, int, Any]]] = defaultdict(list)
+    for index, event in enumerate(events):
+        first, last = map(tick_at, event.range_s)
+        for key, value in by_key(event.changes()).items():
+            for other_first, other_last, other in given[key]:
+                if other != value and first <= other_last and other_first <= last:
+                    when = "at the same time, so one would erase the other"
+                    if first < last or other_first < other_last:
+                        times = " to ".join(f"{tick * DT:g}" for tick in dict.fromkeys((other_first, other_last)))
+                        when = f"at {times} s, so the two could come at once or in either order; keep their times apart"
+                    yield Problem((index, *key), f"another event sets {key[-1]} to {other!r} {when}")
+                    break
+            given[key].append((first, last, value))
+
+
+def _defaults(model: str, playing: Collection[str]) -> Parameters:
     if model in POPULATIONS:
         return next(iter(population_class(model).presets.values()))
     try:
         return herder_class(model).defaults
     except HerdlabError:
-        raise HerdlabError(f"unknown model {model!r}{nearest(model, [*POPULATIONS, *HERDERS])}") from None
+        advice = nearest(model, [*POPULATIONS, *HERDERS])
+        if own := [name for name in playing if name.lower().endswith(f":{model.lower()}")]:
+            advice = f"; did you mean {own[0]!r}?"
+        elif "?" not in advice:
+            advice += ', and your own as "module:Class"'
+        raise HerdlabError(f"unknown model {model!r}{advice}") from None
 
 
 def _fault(parameters: Parameters, values: dict[str, Value]) -> str | None:

@@ -115,6 +115,27 @@ def test_the_file_is_no_log_and_is_never_overwritten(make_compositor):
     assert find_logs([Path()]) == list(Path().glob("*.csv")) == [log.path]
 
 
+def test_the_file_of_another_trial_is_refused(make_compositor):
+    first, second = (play(make_compositor(50, SMALL), {}, seconds=0.1) for _ in range(2))
+    second.path.with_suffix(".onsets").replace(ONSETS)
+    with pytest.raises(HerdlabError, match=f"{ONSETS}: these are the onsets of another trial"):
+        _ = first.onsets
+
+
+def test_a_kill_keeps_the_row_of_an_event_and_the_length_of_an_ended_pause(make_compositor):
+    on_disk = []
+
+    def as_after_a_kill():
+        on_disk.append(read_log(ONSETS.with_suffix(".csv")).sidecar)
+
+    script = {8: as_after_a_kill, 9: tap("escape"), 19: tap("space"), 22: as_after_a_kill}
+    log = play(make_compositor(50, SMALL), script, seconds=0.4, events=[{"at_s": 0.14, "sight_m": 9}])
+    assert [each.tick for each in on_disk[0].events_within(on_disk[0].ticks)] == [on_disk[0].ticks] == [7]
+    assert on_disk[1].outcome == "unfinished"
+    assert on_disk[1].pauses == log.sidecar.pauses
+    assert log.sidecar.pauses[0].duration_s > 0.1
+
+
 def test_a_trial_goes_on_if_its_onsets_cannot_be_written(make_compositor, monkeypatch, caplog):
     monkeypatch.setattr("trials.logs.onsets.onsets_path", lambda log: Path("gone", "x.onsets"))
     assert play(make_compositor(50, SMALL), {}, seconds=0.2).sidecar.outcome == "timeout"
@@ -125,7 +146,7 @@ def test_a_trial_goes_on_if_its_onsets_cannot_be_written(make_compositor, monkey
     ("old", "new", "complaint"),
     [
         ("onsets 1", "onsets 2", "newer Herdlab"),
-        ("# herdlab-onsets 1\n", "", "not a herdlab-onsets file"),
+        ("# herdlab-onsets 1", "#", "not a herdlab-onsets file"),
         ("\n0.04,", "\n0.4,", "row 5.*missing or out of order"),
         ("\n0.04,2,", "\n0.04,two,", "row 5.*frame"),
     ],

@@ -45,5 +45,5 @@ def test_the_timeline_marks_and_names_an_event_and_a_card_tells_of_it_once_it_ha
 
 
 def test_crowded_events_are_cut_short(picture_of, monkeypatch):
-    picture = picture_of([{**FOG, "at_s": at_s} for at_s in (0, 0.02, 0.04, 0.2, 0.4, 1.98)])
+    picture = picture_of([{**FOG, "at_s": at_s} for at_s in (0.02, 0.04, 0.06, 0.2, 0.4, 1.98)])
     assert any(words.startswith("cows") and words.endswith("…") for words in words_at(picture, 2, monkeypatch))

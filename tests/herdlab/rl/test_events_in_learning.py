@@ -8,7 +8,7 @@ from tests.support import make_set
 
 
 def test_each_episode_draws_its_events_and_a_vector_meets_the_same():
-    options = {"trials": make_set(), "events": [{"at_s": [0, 2], "herder_speed": 1}], "ticks_per_step": 50}
+    options = {"trials": make_set(), "events": [{"at_s": [0.02, 2], "herder_speed": 1}], "ticks_per_step": 50}
     single, ends, ahead = gymnasium.make("Herdlab/Cows-v0", **options), [], np.array([1, 0, 0], np.float32)
     for seed in range(3):
         single.reset(seed=seed)

@@ -81,7 +81,7 @@ def test_a_range_is_drawn_from_the_seed_and_the_trial_alone():
 
 
 def test_another_seed_draws_again_as_if_it_had_been_given():
-    events = [{"at_s": [1, 9], "sight_m": 20}, {"at_s": [1, 9], "sight_m": 30}, {"at_s": 5, "minimap": True}]
+    events = [{"at_s": [1, 9], "sight_m": 20}, {"at_s": [1, 9], "herder_speed": 3}, {"at_s": 5, "minimap": True}]
     for seed in range(1, 6):
         assert make_setup(events=events).with_seed(seed) == make_setup(events=events, seed=seed)
 
@@ -139,13 +139,13 @@ def test_a_stored_change_that_a_herder_would_refuse_is_found_before_the_trial():
 
 def test_what_holds_at_a_tick():
     setup = make_setup(
-        events=[{**change("cows", 1, alpha=2), "sight_m": 9, "minimap": True}, {"at_s": 0, "sensitivity": 2}]
+        events=[{**change("cows", 1, alpha=2), "sight_m": 9, "minimap": True}, {"at_s": 0.02, "sensitivity": 2}]
     )
     shown = [setup.shown_at(tick, Presentation(status=True)) for tick in (49, 50)]
     assert [(each.sensitivity, each.minimap, each.status) for each in shown] == [(2, False, True), (2, True, True)]
     assert [setup.field_at(tick).sight_m for tick in (49, 50)] == [None, 9]
     assert [setup.population_parameters_at(tick)["alpha"] == 2 for tick in (49, 50)] == [False, True]
-    assert [len(setup.events_within(ticks)) for ticks in (50, 51)] == [1, 2]
+    assert [len(setup.events_within(ticks)) for ticks in (49, 50)] == [1, 2]
     assert setup.scheduled_events[1].in_words("cows") == "cows: alpha 2; fog at 9 m; minimap on"
 
 
@@ -153,9 +153,10 @@ def test_a_change_to_the_teammate_spares_a_model_in_a_persons_place_but_not_a_st
     def paces(setup):
         run = TrialRun(setup)
         run.tick()
+        run.tick()
         return [command.forward for command in run.world.commands]
 
-    options = {"herder": WATCHER, "events": [change(WATCHER, 0, pace=1)], "with_person": True}
+    options = {"herder": WATCHER, "events": [change(WATCHER, 0.02, pace=1)], "with_person": True}
     team, model = make_setup(TWO, **options), Seat(herder=WATCHER)
     assert paces(rerun.with_seats(team, [model, model])) == [0, 1]
     assert paces(team.model_copy(update={"seats": (model, model)})) == [1, 1]
@@ -210,7 +211,7 @@ CHANGES = st.sampled_from(
 @settings(max_examples=30)
 @given(
     st.lists(st.sampled_from([*HERDERS, "dpmp-embodied"]), min_size=1, max_size=2),
-    st.dictionaries(st.sampled_from([0, 0.02, 1, 5, 6, 7]), CHANGES, min_size=2, max_size=5),
+    st.dictionaries(st.sampled_from([0.02, 0.04, 1, 5, 6, 7]), CHANGES, min_size=2, max_size=5),
     st.sampled_from(["none", 8]),
 )
 def test_the_fused_loop_meets_events_as_the_ticked_one_does(names, changes, sight_m):

@@ -105,7 +105,7 @@ def test_a_take_over_meets_the_events_before_and_after_it(from_s):
 
 
 def test_a_sweep_draws_the_events_for_each_seed():
-    events = [{"at_s": [0, 5], "herder_speed": 10}]
+    events = [{"at_s": [0.02, 5], "herder_speed": 10}]
     swept = herdlab.sweep(make_set(), "sweep", seeds=2, events=events, workers=ONE).table.duration_s.tolist()
     assert swept == [herdlab.simulate(make_set(), out=None, seed=n, events=events)[0].duration_s for n in (0, 1)]
     assert swept[0] != swept[1]

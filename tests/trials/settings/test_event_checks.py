@@ -53,6 +53,11 @@ def change(model, at_s=1, **values):
         ({"minimap": True}, r"\.at_s: this is missing"),
         ({"at_s": 1}, ": this event changes nothing"),
         (change("cows"), ": this event changes nothing"),
+        ({**MAP, "sight_m": None}, r'\.sight_m: write "none", in quotes, to lift the fog$'),
+        *(
+            (change("cows", alpha=bad), r"\.parameters\.cows\.alpha: it should be a finite number[^\n]*$")
+            for bad in (float("inf"), [1], None)
+        ),
         ({"at_s": 1, "sensitivity": 50}, r"\.sensitivity: input should be less than or equal to 5"),
     ],
 )
@@ -83,6 +88,12 @@ def test_layers_add_up_and_an_empty_list_clears_the_weaker():
         (change("strombom", spread_m=1), {}, ("parameters", "strombom"), "its model herder is dpmp-sca"),
         (change(PACER, pace=1), {"herder": PACER}, ("parameters", PACER), "unknown parameter 'pace'"),
         ({"at_s": 5, "sight_m": "none"}, {}, ("sight_m",), "another event sets sight_m to 20.0 at the same time"),
+        *(({"at_s": at_s, "sight_m": 9}, {}, ("sight_m",), "at 5 s, so the two") for at_s in ([4, 5], [5, 6], [1, 9])),
+        *(({**MAP, "at_s": at_s}, {}, ("at_s",), "give it among the settings") for at_s in (0, 0.009, [0, 0])),
+        ({**MAP, "at_s": [0, 4]}, {}, ("at_s",), "begin its range at 0.02 s or later"),
+        *((change("cows", alpha=bad), {}, ("parameters", "cows", "alpha"), "be a number") for bad in (True, "5")),
+        (change("Pacer", slow=1), {"herder": PACER}, ("parameters", "Pacer"), f"did you mean '{PACER}'?"),
+        (change("Pacer", slow=1), {}, ("parameters", "Pacer"), 'and your own as "module:Class"'),
     ],
 )
 def test_an_event_that_cannot_be_played_is_found_with_its_index(event, settings, keys, cause):
@@ -92,10 +103,19 @@ def test_an_event_that_cannot_be_played_is_found_with_its_index(event, settings,
 
 
 def test_sound_events_pass():
-    either = {"at_s": 0, "parameters": {"cows": {"alpha": 1}, "merino": {"alpha": 1}, "dpmp-sca": {"b": 2}}}
+    either = {"at_s": 0.02, "parameters": {"cows": {"alpha": 1}, "merino": {"alpha": 1}, "dpmp-sca": {"b": 2}}}
     chosen = resolved({"events": [FOG, MAP, either, {"at_s": 29.98, "sight_m": "none"}], "time_limit_s": 30})
     assert event_problems(chosen) == []
     assert "it has no model herder" in event_problems(chosen, models_play=False)[0].cause
+
+
+@pytest.mark.parametrize(
+    ("at_s", "minimap", "is_refused"),
+    [([2, 4], False, True), (2, False, True), ([3.02, 4], False, False), (0.98, False, False), ([2, 4], True, False)],
+)
+def test_two_values_for_one_key_must_have_a_certain_order(at_s, minimap, is_refused):
+    problems = event_problems(resolved({"events": [MAP]}, {"events": [{"at_s": at_s, "minimap": minimap}]}))
+    assert ["to True at 1 to 3 s, so the two could" in cause for _, cause in problems] == [True] * is_refused
 
 
 @pytest.mark.parametrize(("fast_at_s", "is_refused"), [(1, False), (9, True), ([1, 9], True)])
