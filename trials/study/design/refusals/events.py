@@ -12,8 +12,10 @@ from trials.study.design.variation.factors import levels_in_words
 
 def faults_in_any_trial(protocol: Protocol) -> Iterator[Problem]:
     """Those that each table of settings shows by itself."""
-    for place, settings in protocol.levels().items():
-        for problem in problems_in_any_trial(settings.events or ()):
+    tables = protocol.levels()
+    playing = [name for each in tables.values() for name in (each.population, each.herder) if name]
+    for place, settings in tables.items():
+        for problem in problems_in_any_trial(settings.events or (), playing):
             yield Problem((*place, "events", *problem.place), problem.cause)
 
 
