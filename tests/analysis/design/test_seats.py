@@ -17,10 +17,11 @@ from trials.runs.run import LogDestination, TrialRun
 
 
 class Scripted(herdlab.DpmpHerder):
-    """Plays as the model does, but announces nothing."""
+    """Plays as the model does, but announces nothing and is told nothing."""
 
     def command(self, observation):
-        return super().command(observation)._replace(target=NO_TARGET)
+        untold = observation._replace(claims=np.full_like(observation.claims, NO_TARGET))
+        return super().command(untold)._replace(target=NO_TARGET)
 
 
 def played(trial_id, *names, k_g=43.38, **context):
