@@ -70,7 +70,7 @@ class Sitting {
     this.connection = new Connection(greeting, (message) => this.#handleMessage(message));
     this.game =
       view &&
-      new Game(study, view, `${identity.ownName}/mouse`, {
+      new Game(study, view, identity.ownName, {
         send: (message) => this.connection.send(message),
         leave: (how) => this.#leave(how),
         menu: () => this.#openMenu(),

@@ -403,6 +403,7 @@ export interface SentLabels {
   watch_task_above: string;
   watch_start: string;
   watch_interrupted: string;
+  watch_left_out: string;
   next_trial_in: string;
 }
 export interface SentParagraph {

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+from collections.abc import Collection, Iterator
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
@@ -40,6 +41,8 @@ class FolderWatcher:
         self._listed: _Stamp = None
         self._listed_at = self._desks_read_at = self._failed_at = -float("inf")
         self._stamps = {name: _stamp_of(self._study.origin / name) for name in self._study.files()}
+        recordings = (each for block in self._study.recordings.values() for each in block.values())
+        self._recording_files = {name: each.files for each in recordings for name in each.files}
         self._lock = asyncio.Lock()
         self.notices: list[str] = []
 
@@ -60,10 +63,28 @@ class FolderWatcher:
         with suppress(HerdlabError):
             edited += [STUDY_FILE] if read_text(study.folder / STUDY_FILE) != study.text else []
         advice = "has changed since the server started. Newcomers still get the old one: restart the server to use it."
-        if (notices := [f"{name} {advice}" for name in edited]) != self.notices:
-            self.notices = notices
-            for notice in notices:
+        recorded = self._recording_files.keys() & edited
+        notices = [f"{name} {advice}" for name in edited if name not in recorded]
+        notices += self._notices_of_recordings({self._recording_files[name] for name in recorded})
+        for notice in notices:
+            if notice not in self.notices:
                 logging.getLogger("herdlab").warning("%s", notice)
+        self.notices = notices
+
+    def _notices_of_recordings(self, touched: Collection[tuple[str, ...]]) -> Iterator[str]:
+        """A recording is read when it is shown, so nobody gets an old one. An erased one's name may hold an ID."""
+        gone = [files for files in touched if not all((self._study.origin / name).exists() for name in files)]
+        advice = "Restart the server to plan newcomers' trials with the recordings as they are now."
+        if gone:
+            yield (
+                f"{len(gone)} recording(s) have been deleted since the server started. "
+                f"Whoever has yet to watch them, newcomers too, goes on without them. {advice}"
+            )
+        for log, *_ in sorted(files for files in touched if files not in gone):
+            yield (
+                f"{log} has changed since the server started. "
+                f"If its rows differ, whoever has yet to watch it, newcomers too, goes on without it. {advice}"
+            )
 
     async def _follow_withdrawals(self) -> None:
         server, listed = self._server, read_withdrawals(self._study.folder)

@@ -155,6 +155,7 @@ class Labels(TutorialLabels):
     watch_task_above: Phrase = _stored_if_changed("Watch the blue herder in a recording. You do not steer.")
     watch_start: Phrase = _stored_if_changed("Watch  (Space)")
     watch_interrupted: Phrase = _stored_if_changed("That recording was interrupted, and starts again.")
+    watch_left_out: Phrase = _stored_if_changed("This recording cannot be shown, so it is left out.")
     next_trial_in: Phrase = _stored_if_changed("The next trial starts in about {time}.")
 
     @field_validator(*_FORMER_DEFAULTS)

@@ -33,16 +33,16 @@ export class Game {
   /**
    * @param {import("../types.js").Study} study
    * @param {import("../draw/view.js").View} view
-   * @param {string} mouseName What their mouse's speed is stored under.
+   * @param {string} ownName What this person's settings are stored under.
    * @param {{send: import("../types.js").Send, leave: import("../types.js").Leave, menu: () => void, done: () => void}} actions
    */
-  constructor(study, view, mouseName, actions) {
-    this.mouseName = mouseName;
+  constructor(study, view, ownName, actions) {
+    this.mouseName = `${ownName}/mouse`;
     this.study = study;
     this.view = view;
     this.actions = actions;
     this.controls = new Controls(byId("stage"));
-    this.watcher = new Watcher(study, view, actions);
+    this.watcher = new Watcher(study, view, `${ownName}/recording`, actions);
     this.controls.onRelease = () => {
       // A trial must not begin for someone who has let go of the controls.
       if (this.#isReady) actions.send({ type: "unready" });
@@ -50,7 +50,7 @@ export class Game {
       this.#pause();
     };
     this.controls.gamepads.onPress = (pressed) => this.#handleGamepadButton(pressed);
-    this.#speed = Number(stored(mouseName));
+    this.#speed = Number(stored(this.mouseName));
     this.showPasture(study.palette);
   }
 

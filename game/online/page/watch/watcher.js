@@ -3,6 +3,7 @@
 import { button, buttons, clearCard, closeMenu, isMenuOpen, openMenu, showCard } from "../cards.js";
 import { byId, fillTheScreen, line, make } from "../dom.js";
 import { pasture } from "../draw/scene.js";
+import { stored } from "../storage.js";
 import { Showing } from "./showing.js";
 
 /** @typedef {import("../messages.js").WatchingStep} WatchingStep */
@@ -16,15 +17,18 @@ export class Watcher {
   #isReady = false;
   /** @type {?Showing} */
   #showing = null;
-  /** The step whose showing was cut short. */
-  #interruptedId = "";
+  /** The step whose showing has begun and not reached its end. */
+  #begunId = "";
 
   /**
    * @param {import("../types.js").Study} study
    * @param {import("../draw/view.js").View} view
+   * @param {string} begunName What that step is stored under, to outlast a reload.
    * @param {{send: import("../types.js").Send, leave: import("../types.js").Leave, menu: () => void}} actions
    */
-  constructor(study, view, actions) {
+  constructor(study, view, begunName, actions) {
+    this.begunName = begunName;
+    this.#begunId = stored(begunName) ?? "";
     this.study = study;
     this.view = view;
     this.actions = actions;
@@ -59,7 +63,7 @@ export class Watcher {
       showCard(labels.loading, [], { style: "narrow" });
       this.#beginIfReady();
     };
-    const note = step.id === this.#interruptedId ? step.interrupted : "";
+    const note = step.id === this.#begunId ? step.interrupted : "";
     const row = buttons(button(step.start, start, true), button(labels.leave, this.actions.menu));
     const content = [line(step.briefing.task), make("p", { className: "complaint", role: "alert" }, note), row];
     showCard(step.title, content, { style: "narrow", space: start });
@@ -73,12 +77,6 @@ export class Watcher {
     if (this.#parts.length < message.parts)
       this.actions.send({ type: "watch", id: message.id, part: message.part + 1 });
     else this.#beginIfReady();
-  }
-
-  /** Give the screen back. The recording is shown from its start if its step comes again. */
-  abandon() {
-    if (this.#showing && this.#offered) this.#interruptedId = this.#offered.step.id;
-    this.#end();
   }
 
   pause() {
@@ -106,15 +104,24 @@ export class Watcher {
     clearCard();
     closeMenu();
     byId("escape").hidden = true;
+    this.#noteAsBegun(step.id);
     this.#showing = new Showing(this.view, clip, setting, () => {
-      this.#end();
+      this.#noteAsBegun("");
+      this.abandon();
       done();
     });
     if (isAway) this.pause();
     else this.#showing.play();
   }
 
-  #end() {
+  /** @param {string} id */
+  #noteAsBegun(id) {
+    this.#begunId = id;
+    stored(this.begunName, id);
+  }
+
+  /** Give the screen back. The recording is shown from its start if its step comes again. */
+  abandon() {
     if (this.#showing && this.#offered) {
       this.#showing.stop();
       closeMenu();

@@ -14,7 +14,7 @@ from game.online.server.people.identities import Claim, Identities
 from game.online.server.people.placement import seat_in
 from game.online.server.people.roster import Entry, Roster
 from game.online.server.people.serializer import Circumstances, StepSerializer
-from game.online.server.people.showings import ClipReader
+from game.online.server.people.showings import ClipReader, Showing
 from game.online.server.people.visitor import Visitor
 from game.online.server_messages import Call, Leaving, Refused
 from trials.files.storage import StorageError
@@ -79,21 +79,20 @@ class StepPresenter:
             assert visitor.flow
             await self._admission.enrol(visitor, partial(visitor.flow.consent, step, True))
         else:
+            # A bot fetches no recording, but a pilot must meet the same faults as people.
+            is_a_bot_s_viewing = isinstance(step, Watching) and is_to_this_step and visitor.session.bot
+            if is_a_bot_s_viewing and not await self._read_clip(visitor, message.id):
+                return
             await self._with_flow(visitor, partial(self._store, visitor, message))
         await self.show(visitor, arriving=isinstance(step, Waiting))
 
     async def send_clip(self, visitor: Visitor, message: Watch) -> None:
-        """Send a part of their recording. If it cannot be shown, they go on without it and its questions."""
+        """Send a part of their recording."""
         step, connection = visitor.step, visitor.connection
         if not (isinstance(step, Watching) and message.id == self._serializer(visitor).id_of(step) and connection):
             return
         if visitor.showing is None and message.part == 0:
-            try:
-                visitor.showing = await self._clips.showing_of(step.trial, visitor.session.protocol, message.id)
-            except RecordingError as error:
-                self._faults.report(visitor.name, error)
-                await self._with_flow(visitor, partial(Flow.skip, step=step, error=error))
-                await self.show(visitor)
+            visitor.showing = await self._read_clip(visitor, message.id)
         if visitor.showing and (text := visitor.showing.part(message.part, self._clock.seconds())):
             connection.send_text(text)
 
@@ -126,6 +125,21 @@ class StepPresenter:
         visitor.send(Refused(text=words, **dict(self.leaving("fault", visitor.claim))))
         if visitor.connection:
             visitor.connection.close("a fault", 1011)
+
+    async def _read_clip(self, visitor: Visitor, step_id: str) -> Showing | None:
+        """If their recording cannot be shown, they are told so, and go on without it and its questions."""
+        step, protocol = visitor.step, visitor.session.protocol
+        assert isinstance(step, Watching)
+        try:
+            return await self._clips.showing_of(step.trial, protocol, step_id)
+        except RecordingError as error:
+            self._faults.report(visitor.name, error)
+            await self._with_flow(visitor, partial(Flow.skip, step=step, error=error))
+        # No step of the flow, so a reply to it stores nothing, and brings the next.
+        notice = Reading(step.key, step.title, protocol.labels.watch_left_out)
+        self._take_time(visitor)
+        await self._put_on_screen(visitor, notice, self._circumstances(visitor, notice))
+        return None
 
     async def _put_on_screen(self, visitor: Visitor, step: Step, circumstances: Circumstances) -> None:
         record = visitor.record

@@ -165,10 +165,17 @@ async def test_a_bot_need_not_watch_and_a_missing_recording_costs_nobody_their_s
         next((folder / "tapes/alice").glob("*.csv")).unlink()
         client = await served.arrive("W", protocol=2)
         await served.say(client, "watch", id=client.step["id"], part=0)
-        assert (client.kind, client.last("clip"), "alice" in str(client.frames)) == ("watching", None, False)
+        assert (client.kind, client.last("clip"), "alice" in str(client.frames)) == ("reading", None, False)
+        assert (client.step["title"], "cannot be shown" in str(client.step["sheets"])) == ("Recording 1 of 2", True)
         assert "this recording is missing" in served.server.faults.lines()[0]
+        await served.answer(client)
+        assert (client.kind, client.step["title"]) == ("watching", "Recording 2 of 2")
         await fetch_clip(served, client)
-    assert len(threads) == 2
+        await served.answer(late := await served.arrive("L", protocol=2, client="bot"))
+        assert late.kind == "reading"
+    records = [read_record(folder / "pilot" / name) for name in "BWL"]
+    assert [(list(each.watched), list(each.not_shown)) for each in records] == [([1], []), ([], [1]), ([], [1])]
+    assert len(threads) == 4
     assert threading.main_thread() not in threads
 
 
@@ -182,6 +189,20 @@ async def test_no_address_gives_out_a_recording_and_markers_are_said_to_be_unuse
         async with site.http.get(f"{site.url}study.json") as response:
             assert "tapes" not in await response.text()
     assert "markers are sent only by `herdlab run`" in caplog.text
+
+
+async def test_the_experimenter_is_told_once_what_becomes_of_a_deleted_or_edited_recording(caplog):
+    async with site_of(folder := await to_watch()) as site:
+        for path in (folder / "tapes/alice").iterdir():
+            path.unlink()
+        (deleted,) = (await site.admin())["notices"]
+        with next((folder / "tapes/robot").glob("*.csv")).open("a") as log:
+            log.write("\n")
+        _, edited = (await site.admin())["notices"]
+    assert deleted.startswith("1 recording(s) have been deleted")
+    assert edited.startswith("tapes/robot/")
+    assert all("newcomers too, goes on without" in each for each in (deleted, edited))
+    assert [caplog.text.count(words) for words in (deleted, edited, "old one", "alice")] == [1, 1, 0, 0]
 
 
 async def test_a_clip_that_is_too_large_is_refused_before_anyone_comes(monkeypatch):
