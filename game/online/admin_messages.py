@@ -30,9 +30,9 @@ class PersonRow(Sent):
 
 
 class CellRow(Sent):
-    """One cell of the design, counted from 1. `levels` are those of the factors between people."""
+    """One cell of the design, counted from 1, or one that an edit has removed. `levels` are those between people."""
 
-    cell: int
+    cell: int | None
     condition: str | None
     levels: dict[str, str] = Field({}, exclude_if=operator.not_)
     blocks: list[str]

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import filterfalse
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import TypeAlias, cast
 
 from agents.errors import HerdlabError
 from trials.study.changes import changes_since
@@ -198,7 +198,7 @@ def study_status(source: str | Path) -> list[Progress]:
     return progress_in(load_study(source, to_run=False))
 
 
-def counted_cells(study: Study, tallies: Mapping[tuple[Any, Tally], int]) -> Iterator[Cell]:
+def counted_cells(study: Study, tallies: Mapping[tuple[CellKey, Tally], int]) -> Iterator[Cell]:
     """The present cells with their counts, and without names."""
     for number in range(1, cell_count(study.protocol) + 1):
         yield counted_cell(number, assignment_of(study.protocol, number - 1), tallies)
@@ -227,13 +227,13 @@ def progress_in(study: Study) -> list[Progress]:
     return found + list(unfinished_erasures(study.folder, found))
 
 
-def damaged(folder: Path, kind: Kind, error: Exception, study: Study | None = None) -> Progress:
-    """The progress of someone whose folder cannot be read. Without a `study`, their cell is the one they began in."""
+def damaged(folder: Path, kind: Kind, error: Exception, study: Study) -> Progress:
+    """The progress of someone whose folder cannot be read."""
     state = "withdrawn" if read_withdrawals(folder.parent.parent).find(kind, folder.name) else "damaged"
     progress = Progress(folder.name, kind, state, folder, warnings=[str(error)])
     with suppress(HerdlabError):
         enrolment = read_enrolment(folder)
-        return _placed(progress, enrolment, study.protocol if study else enrolment.protocol)
+        return _placed(progress, enrolment, study.protocol)
     return progress
 
 

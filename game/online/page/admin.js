@@ -125,7 +125,7 @@ async function refresh() {
     "cells",
     ["Cell", "Condition", "Blocks", "Finished", "In progress", "Lost"],
     state.cells.map((each) => [
-      each.cell,
+      each.cell ?? "removed",
       conditionOf(each),
       each.blocks.join(", "),
       each.finished,

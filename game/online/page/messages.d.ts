@@ -31,7 +31,7 @@ export interface Call {
   title: string;
 }
 export interface CellRow {
-  cell: number;
+  cell: number | null;
   condition: string | null;
   levels: Record<string, string>;
   blocks: Array<string>;

@@ -15,6 +15,7 @@ from game.online.server.folder_watcher import FolderWatcher
 from game.online.server.people.visitor import Visitor
 from game.online.server.study_server import StudyServer
 from game.online.server_messages import Sent
+from trials.participants.filling import removed_cells
 from trials.study.design.advice.recruiting import texts_for_a_lab
 from trials.study.status import counted_cells
 from trials.study.steps import Asking, Playing, Watching
@@ -46,6 +47,7 @@ class Admin:
             RoomRow(run=number, title=room.step.title, players=[each.name for each in room.players.values()])
             for room, number in server.rooms.numbers.items()
         ]
+        cells = [*counted_cells(server.study, server.roster.tallies), *removed_cells(server.roster.tallies).values()]
         overview = Overview(
             name=server.study.protocol.name,
             kind=server.kind,
@@ -54,7 +56,7 @@ class Admin:
             cap=server.study.protocol.online.max_participants,
             enrolled=len(server.roster),
             people=[self._row(name) for name in dict.fromkeys(names)],
-            cells=[CellRow(**vars(cell)) for cell in counted_cells(server.study, server.roster.tallies)],
+            cells=[CellRow(**vars(cell)) for cell in cells],
             rooms=rooms,
             ticks=server.rooms.lateness.summary(server.clock.seconds()),
             export=self._export.progress,

@@ -31,7 +31,7 @@ def stored_entries(study: Study, kind: Kind, identities: Identities, now: dateti
         try:
             record = read_record(folder)
         except HerdlabError as error:
-            yield folder.name, Entry.of_damage(folder, kind, error)
+            yield folder.name, Entry.of_damage(folder, kind, error, study)
             continue
         # A full disk must not keep the server from giving out codes.
         with suppress(HerdlabError):

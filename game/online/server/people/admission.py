@@ -122,9 +122,10 @@ class Admission:
     def _cell_for(self, name: str) -> int | None:
         self._roster.abandon_overdue(self._clock.now())
         unmatched = Counter(
-            record.enrolment.cell
+            cell - 1
             for each in self.visitors.values()
             if each.is_present and (record := each.record) and not (record.group or each.is_being_grouped)
             if each.visible or each.lobby_since is None
+            if (entry := self._roster.get(each.name)) and (cell := entry.progress.cell)
         )
         return cell_for_a_newcomer(self._study.protocol, name, self._roster.places_held(), unmatched)

@@ -10,11 +10,12 @@ from itertools import islice
 from pathlib import Path
 
 from agents.errors import HerdlabError
+from trials.participants.filling import cell_key
 from trials.study.design.loading import Study
 from trials.study.ledgers.attendance import read_attendance
 from trials.study.records import ParticipantRecord, read_record
 from trials.study.states import MEANINGS, Kind, Meaning, State, Tally
-from trials.study.status import Progress, abandoned_from, damaged, progress_of, state_of
+from trials.study.status import CellKey, Progress, abandoned_from, damaged, progress_of, state_of
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,9 @@ class Entry:
         return cls(progress_of(record, study, state), state, deadline, keys, _next_with_the_group(record))
 
     @classmethod
-    def of_damage(cls, folder: Path, kind: Kind, error: Exception) -> "Entry":
+    def of_damage(cls, folder: Path, kind: Kind, error: Exception, study: Study) -> "Entry":
         """Their keys still let them in, so that they can be told and given a code."""
-        progress = damaged(folder, kind, error)
+        progress = damaged(folder, kind, error, study)
         try:
             keys = attendance.keys if (attendance := read_attendance(folder)) else ()
         except HerdlabError:
@@ -62,7 +63,7 @@ class Entry:
         try:
             return cls.of(read_record(folder), study, now)
         except HerdlabError as error:
-            return cls.of_damage(folder, kind, error)
+            return cls.of_damage(folder, kind, error, study)
 
 
 def _next_with_the_group(record: ParticipantRecord) -> float:
@@ -78,13 +79,13 @@ class Roster:
     Attributes
     ----------
     tallies
-        How many have finished, are in progress and are lost, by cell from 1.
+        How many have finished, are in progress and are lost, by cell.
     at_a_desk
         Those in progress whom no server has timed, and whose folders may therefore change at any moment.
     """
 
     def __init__(self) -> None:
-        self.tallies: Counter[tuple[int, Tally]] = Counter()
+        self.tallies: Counter[tuple[CellKey, Tally]] = Counter()
         self.at_a_desk: set[str] = set()
         self._entries: dict[str, Entry] = {}
         self._by_lower_case: dict[str, str] = {}
@@ -119,10 +120,10 @@ class Roster:
         return islice(reversed(self._entries.values()), count)
 
     def places_held(self) -> Counter[int]:
-        """How many people fill each cell, from 0."""
+        """How many people fill each cell, from 0. Those who fit none are under -1, and so count towards the cap."""
         held: Counter[int] = Counter()
         for (cell, tally), count in self.tallies.items():
-            held[cell - 1] += count if tally != "lost" else 0
+            held[cell - 1 if isinstance(cell, int) else -1] += count if tally != "lost" else 0
         return held
 
     def put(self, name: str, entry: Entry) -> None:
@@ -155,5 +156,5 @@ class Roster:
                 self.put(name, replace(entry, progress=progress, state="abandoned", abandoned_from=None))
 
     def _count(self, entry: Entry, change: int) -> None:
-        if cell := entry.progress.cell:
+        if cell := cell_key(entry.progress):
             self.tallies[cell, MEANINGS[entry.state].tally] += change
