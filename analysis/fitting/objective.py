@@ -16,7 +16,7 @@ from analysis.measures.paths import POINTS, dtw_error, resample
 from trials.engine.batch import REPLAYED, TrialBatch, batch_of, can_fuse
 from trials.engine.fused import COW_FIELDS, HERDER_FIELDS, NO_POSES, advance, row_width
 from trials.engine.setup import Seat, Setup
-from trials.runs.rerun import recorded_seats, with_seats
+from trials.runs.rerun import recorded_seats, teammates_confer, with_seats
 from trials.settings.declaration import MAX_TIME_LIMIT_S
 
 _LONGEST_S, _FOR_EACH_OTHER_S, _NEVER_LONGER_S = 120, 40, 600
@@ -129,19 +129,19 @@ def _setup_in_a_team(team: Team, own: Seat, heading_deg: float) -> Setup:
 
 
 def _replayed(team: Team) -> list[int]:
-    """The teammates who walk as logged: people, and models that the fused loop cannot run."""
-    recorded = recorded_seats(team.sidecar, team.seat)
-    return [
-        number
-        for number, seat in enumerate(team.sidecar.seats)
-        if number != team.seat and (number in recorded or not can_fuse(with_seats(team.sidecar, [seat])))
-    ]
+    """The teammates who walk as logged: people, and models that the fused loop cannot run as they ran."""
+    sidecar, recorded = team.sidecar, recorded_seats(team.sidecar, team.seat)
+    others = {number: seat for number, seat in enumerate(sidecar.seats) if number != team.seat}
+    live = {n: seat for n, seat in others.items() if n not in recorded and can_fuse(with_seats(sidecar, [seat]))}
+    if team.seat in sidecar.person_seats and teammates_confer(live.values()):
+        return list(others)
+    return [number for number in others if number not in live]
 
 
 def _seat_teammates(batch: TrialBatch, row: int, team: Team) -> None:
-    """As in `compare`, the herder chooses its own cows, and in a person's seat it announces none."""
+    """As in `compare`, the herder chooses its own cows, and in a person's seat it announces and hears none."""
     batch.seats["kind"][row, _replayed(team)] = REPLAYED
-    batch.seats["announces"][row, team.seat] = team.seat not in team.sidecar.person_seats
+    batch.seats["announces"][row] = team.seat not in team.sidecar.person_seats
 
 
 def _fix_order(batch: TrialBatch, row: int) -> None:

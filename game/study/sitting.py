@@ -121,6 +121,7 @@ class Sitting:
             worlds = self._loader.result_of(reading)
         except RecordingError as error:
             self._flow.skip(step, error)
+            self._tell(Reading(step.key, step.title, self._flow.session.protocol.labels.watch_left_out))
             return
         (look, rules), markers = self._screens.watched_as(step), self._markers.of_trial(step.trial)
         frames, is_seen = frames_of(worlds, self._window.labels, rules, markers), False

@@ -12,12 +12,11 @@ from agents.animals.flock import Flock
 from agents.catalogue import DEFAULT_HERDER, population_class
 from agents.compiled import Floats
 from agents.field import DT
-from agents.herder import NO_TARGET
 from game.display.style import ACCENT
 from game.views.scene import NO_BITES, Bodies, Scene
 from trials.engine.setup import Setup
 from trials.engine.world import Outcome
-from trials.runs.rerun import model_seat, with_seats
+from trials.runs.rerun import commands_in, model_seat, with_seats
 from trials.runs.run import one_of_each_kind, rehearse
 
 _FLOCK_HERDER = "outermost"
@@ -110,10 +109,7 @@ class ModelTry:
         scene = Scene.of(world)
         self._keep(scene)
         while not self.is_over:
-            commands = [herder.command(world.observe(seat)) for seat, herder in enumerate(herders)]
-            # A person cannot tell a teammate which animal they have chosen, and so the model does not.
-            commands[self._seat] = commands[self._seat]._replace(target=NO_TARGET)
-            world.step(commands)
+            world.step(commands_in(world, herders, as_a_person=self._seat))
             if world.tick % _KEPT_EVERY == 0 or world.outcome != "unfinished":
                 self._keep(scene := Scene.of(world, scene))
             self.duration_s, self.outcome = world.time, world.outcome
