@@ -129,7 +129,8 @@ def generate(
         )
     made = with_obstacles(made, obstacles, seed)
     if out:
-        print(f"Wrote {count} trials to {save_trials(made.model_copy(update={'name': out.stem}), out)}")
+        path = save_trials(made.model_copy(update={"name": out.stem}), out)
+        print(f"Wrote {count} {'trial' if count == 1 else 'trials'} to {path}")
     else:
         print(toml_set_text(made), end="")
 

@@ -137,7 +137,9 @@ def _setting_problems(settings: Overrides, population: str, place: Place) -> Ite
     if not settings:
         return
     yield from parameter_problems(settings.parameters, (*place, "parameters"))
-    for problem in problems_in_any_trial(settings.events or ()):
+    for problem in problems_in_any_trial(
+        settings.events or (), [settings.population or population, settings.herder or ""]
+    ):
         yield Problem((*place, "events", *problem.place), problem.cause)
     if settings.players is not None:
         cause = "a group stays together for whole blocks, so give this in the study, a condition or a block, or a level"
