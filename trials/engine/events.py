@@ -158,19 +158,20 @@ def _undrawn(event: TrialEvent, number: int, chosen: TrialSettings) -> Scheduled
 def drawn(events: Iterable[ScheduledEvent], seed: int, trial_id: int) -> tuple[ScheduledEvent, ...]:
     """The same events, with a tick drawn from each range. All of its ticks are equally likely.
 
-    Each range has a stream of its own, so that adding another event does not move it.
+    Each range has a stream of its own, so that adding another event does not move it. None is drawn at tick 0, as the
+    trial's own value would then never be played. Where two ranges touch, the earlier one's event comes first.
     """
     found, uses = [], Counter[tuple[int, int]]()
     for event in sorted(events, key=operator.attrgetter("number")):
-        tick = event.tick
+        tick = first = last = event.tick
         if event.range_s:
-            first, last = map(tick_at, event.range_s)
+            first, last = (max(tick_at(end), 1) for end in event.range_s)
             uses[first, last] += 1
             # Only `random()` is promised to give the same numbers in every version of Python.
             share = random.Random(f"{seed}/{trial_id}/event/{first}/{last}/{uses[first, last]}").random()
             tick = first + int(share * (last - first + 1))
-        found.append(event.model_copy(update={"tick": tick}))
-    return tuple(sorted(found, key=operator.attrgetter("tick")))
+        found.append(((tick, first, last), event.model_copy(update={"tick": tick})))
+    return tuple(event for _, event in sorted(found, key=operator.itemgetter(0)))
 
 
 def check_changes(parameters: Parameters, changes: Sequence[tuple[int, dict[str, Value]]]) -> None:

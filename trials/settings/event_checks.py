@@ -16,8 +16,8 @@ from trials.settings.declaration import MAX_EVENTS, TrialEvent, TrialSettings, b
 def problems_in_any_trial(events: Sequence[TrialEvent], playing: Collection[str] = ()) -> Iterator[Problem]:
     """The faults that no other setting can mend. Users' code is not loaded. `playing` are models to suggest."""
     for index, event in enumerate(events):
-        if tick_at(event.range_s[0]) == 0:
-            advice = "begin its range at 0.02 s or later" if event.range_s[1] >= DT else "give it among the settings"
+        if tick_at(event.range_s[1]) == 0:
+            advice = "give it among the settings"
             yield Problem((index, "at_s"), f"what holds from 0 s on is a setting, and not an event; {advice}")
         for model, values in event.parameters.items():
             try:
@@ -73,7 +73,8 @@ def _clashes(events: Sequence[TrialEvent]) -> Iterator[Problem]:
         first, last = map(tick_at, event.range_s)
         for key, value in by_key(event.changes()).items():
             for other_first, other_last, other in given[key]:
-                if other != value and first <= other_last and other_first <= last:
+                overlap = first < other_last and other_first < last
+                if other != value and (overlap or (first, last) == (other_first, other_last)):
                     when = "at the same time, so one would erase the other"
                     if first < last or other_first < other_last:
                         times = " to ".join(f"{tick * DT:g}" for tick in dict.fromkeys((other_first, other_last)))

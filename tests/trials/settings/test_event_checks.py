@@ -88,9 +88,11 @@ def test_layers_add_up_and_an_empty_list_clears_the_weaker():
         (change("strombom", spread_m=1), {}, ("parameters", "strombom"), "its model herder is dpmp-sca"),
         (change(PACER, pace=1), {"herder": PACER}, ("parameters", PACER), "unknown parameter 'pace'"),
         ({"at_s": 5, "sight_m": "none"}, {}, ("sight_m",), "another event sets sight_m to 20.0 at the same time"),
-        *(({"at_s": at_s, "sight_m": 9}, {}, ("sight_m",), "at 5 s, so the two") for at_s in ([4, 5], [5, 6], [1, 9])),
+        *(
+            ({"at_s": at_s, "sight_m": 9}, {}, ("sight_m",), "at 5 s, so the two")
+            for at_s in ([4, 5.02], [4.98, 6], [1, 9])
+        ),
         *(({**MAP, "at_s": at_s}, {}, ("at_s",), "give it among the settings") for at_s in (0, 0.009, [0, 0])),
-        ({**MAP, "at_s": [0, 4]}, {}, ("at_s",), "begin its range at 0.02 s or later"),
         *((change("cows", alpha=bad), {}, ("parameters", "cows", "alpha"), "be a number") for bad in (True, "5")),
         (change("Pacer", slow=1), {"herder": PACER}, ("parameters", "Pacer"), f"did you mean '{PACER}'?"),
         (change("Pacer", slow=1), {}, ("parameters", "Pacer"), 'and your own as "module:Class"'),
@@ -111,11 +113,19 @@ def test_sound_events_pass():
 
 @pytest.mark.parametrize(
     ("at_s", "minimap", "is_refused"),
-    [([2, 4], False, True), (2, False, True), ([3.02, 4], False, False), (0.98, False, False), ([2, 4], True, False)],
+    [([2, 4], False, True), (2, False, True), ([3, 4], False, False), (0.98, False, False), ([2, 4], True, False)],
 )
 def test_two_values_for_one_key_must_have_a_certain_order(at_s, minimap, is_refused):
     problems = event_problems(resolved({"events": [MAP]}, {"events": [{"at_s": at_s, "minimap": minimap}]}))
     assert ["to True at 1 to 3 s, so the two could" in cause for _, cause in problems] == [True] * is_refused
+
+
+def test_a_range_may_begin_at_the_start_or_where_another_ends():
+    events = [{"at_s": [0.04, 0.06], "sight_m": "none"}, {"at_s": [0, 0.04], "sight_m": 9}]
+    draws = [make_setup(events=events, seed=seed).scheduled_events for seed in range(40)]
+    assert {(fog.tick, clear.tick) for fog, clear in draws} == {(1, 2), (1, 3), (2, 2), (2, 3)}
+    assert all(fog.field == {"sight_m": 9} for fog, _ in draws)
+    assert event_problems(resolved({"events": events})) == []
 
 
 @pytest.mark.parametrize(("fast_at_s", "is_refused"), [(1, False), (9, True), ([1, 9], True)])
