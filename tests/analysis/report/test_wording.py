@@ -6,7 +6,7 @@ import pytest
 
 import herdlab
 from analysis.data.dataset import left_out_in_words
-from tests.analysis.design.test_factors import as_text
+from tests.analysis.design.test_factors import SET, as_text
 from tests.analysis.design.test_misleading import no_figures, report_of  # noqa: F401
 from tests.analysis.report.test_analyze import ONE_CORE, table
 from tests.game.online.fake_time import on_a_fake_clock
@@ -55,6 +55,16 @@ def test_a_renamed_factor_an_erasure_and_withdrawals_are_told_plainly(cli):
     assert cli.error("analyze", study / "virtual/V006").strip().splitlines() == [
         "Error: there is nothing to analyse, as these are left out: 2 files of participants who withdrew"
     ]
+
+
+def test_a_level_at_which_every_trial_timed_out_is_named_in_the_table_and_the_report():
+    Path("near.toml").write_text(SET)
+    study = STUDY.replace('"single"', '"near.toml"').replace("time_limit_s = 0.2", "time_limit_s = 30")
+    Path("study.toml").write_text(study.replace("events = [{ at_s = 0.1, herder_speed = 8 }]", "time_limit_s = 0.2"))
+    herdlab.simulate_participants(".", 2, workers=ONE_CORE)
+    words = "leaves out speed = fast, for lack of scores"
+    assert f"model_error_m, this rests on only a part of the design: it {words}" in report_of(".")
+    assert table("contrasts").query("factor == 'grp'").set_index("measure").note["path_length_m"].endswith(words)
 
 
 def test_files_that_are_left_out_are_counted_by_their_reason():
