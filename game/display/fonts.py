@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pygame
 
-from trials.study.design.fonts import bundled
+from trials.study.design.texts.fonts import bundled
 
 REGULAR = bundled("NotoSans-Regular.ttf")
 _STYLED = {

@@ -12,7 +12,7 @@ import pygame
 
 from game.display.fonts import REGULAR, font
 from game.display.style import INK, Colour
-from trials.study.design.markdown import Run
+from trials.study.design.texts.markdown import Run
 
 _SCRIPTS = {"R": "Hebr", "AL": "Arab"}
 _WIDE = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"

@@ -8,7 +8,7 @@ import pygame
 from game.display.style import INK, MUTED
 from game.display.typesetting import runs_right_to_left, typeset
 from game.display.window import Window
-from trials.study.design.markdown import Paragraph, Picture, Run, Sheet
+from trials.study.design.texts.markdown import Paragraph, Picture, Run, Sheet
 
 TEXT_SIZE = 18
 _HEADING_SIZES = {1: 25, 2: 21}

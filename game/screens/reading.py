@@ -11,7 +11,7 @@ from game.display.window import Window
 from game.screens.card import PADDING, Backdrop
 from game.screens.page import Button, Page
 from game.screens.prose import TEXT_SIZE, strips_of
-from trials.study.design.markdown import Sheet
+from trials.study.design.texts.markdown import Sheet
 
 _WIDTH, _PLAIN_LINES, _TALLEST = 860, 15, 430
 

@@ -12,8 +12,8 @@ from game.screens.page import Button, Page
 from game.screens.prose import strips_of
 from game.study.question_widgets import WIDGETS
 from trials.study.design.labels import Labels
-from trials.study.design.markdown import Sheet
 from trials.study.design.questionnaire.questions import Answer, QuestionForm
+from trials.study.design.texts.markdown import Sheet
 from trials.study.design.versions import Conventions
 from trials.study.steps import Reading
 

@@ -13,9 +13,9 @@ from game.markers.sitting_markers import SittingMarkers, open_outlets
 from game.screens.page import Button, Page
 from game.study.sitting import Sitting
 from trials.files.names import MAX_ID_LENGTH, participant_id
-from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
 from trials.study.design.protocol import Protocol
+from trials.study.design.texts.fonts import font_path
 from trials.study.flow import Flow
 from trials.study.session import Session
 from trials.study.states import Kind

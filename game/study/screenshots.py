@@ -20,8 +20,8 @@ from game.study.screens import StudyScreens
 from game.study.trial_screenshots import TrialTour
 from trials.files.names import slug
 from trials.files.storage import claim_folder, write_new
-from trials.study.design.fonts import font_path
 from trials.study.design.loading import Study
+from trials.study.design.texts.fonts import font_path
 from trials.study.order import Order
 from trials.study.preview.schedule import example_record, foreseen, other_endings
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting, Watching

@@ -9,8 +9,8 @@ from game.online.client.link import Link
 from game.online.server_messages import SentParagraph, SentPicture, Sheets, Text
 from trials.files.names import slug
 from trials.study.design.labels import Labels
-from trials.study.design.markdown import Paragraph, Picture, Run, Sheet
 from trials.study.design.questionnaire.questions import QuestionForm
+from trials.study.design.texts.markdown import Paragraph, Picture, Run, Sheet
 from trials.study.design.versions import Conventions
 from trials.study.steps import Reading
 

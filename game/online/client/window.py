@@ -44,8 +44,8 @@ from game.views.compositor import Compositor
 from trials.files.names import slug
 from trials.logs.onsets import OnsetWriter
 from trials.study.design.captions import Briefing
-from trials.study.design.fonts import BUILT_IN, font_path
 from trials.study.design.questionnaire.questions import Answer
+from trials.study.design.texts.fonts import BUILT_IN, font_path
 from trials.study.design.versions import conventions_of
 from trials.study.steps import Consent, Ending, Reading, Resting, Waiting
 

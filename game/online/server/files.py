@@ -10,8 +10,8 @@ from game.online.messages import PROTOCOL
 from game.online.server import art
 from game.online.server.people.serializer import picture_address
 from game.online.server_messages import PublicStudy, SentLabels
-from trials.study.design.fonts import BUILT_IN, bundled, font_path
 from trials.study.design.loading import Study
+from trials.study.design.texts.fonts import BUILT_IN, bundled, font_path
 from trials.study.states import Kind
 
 _PAGE = Path(__file__).parent.with_name("page")

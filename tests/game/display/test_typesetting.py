@@ -7,7 +7,7 @@ import pytest
 from game.display import typesetting
 from game.display.fonts import REGULAR
 from game.display.style import INK
-from trials.study.design.markdown import Run
+from trials.study.design.texts.markdown import Run
 
 DEJAVU = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
 

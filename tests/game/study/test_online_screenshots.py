@@ -4,8 +4,8 @@ from pathlib import Path
 from game.display.window import Window
 from herdlab import save_screens
 from tests.game.online.served import PAIR, a_study
-from trials.study.design.markdown import sheets_of
 from trials.study.design.protocol import Protocol
+from trials.study.design.texts.markdown import sheets_of
 
 ONLINE = """
 [online]

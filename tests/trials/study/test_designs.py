@@ -16,9 +16,9 @@ from tests.support import SAMPLES, wait_for, write_study
 from tests.trials.study.test_flow import take, words
 from trials.logs.sidecar import Sidecar
 from trials.study.design.loading import load_study
-from trials.study.design.markdown import Paragraph, Picture, Run, sheets_of
 from trials.study.design.plan import make_plan
 from trials.study.design.questionnaire.questions import Question
+from trials.study.design.texts.markdown import Paragraph, Picture, Run, sheets_of
 from trials.study.flow import Flow
 from trials.study.preview.schedule import example_record
 from trials.study.records import read_record

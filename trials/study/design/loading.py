@@ -30,7 +30,6 @@ from trials.study.design.advice.variation import doubts_of_the_variation
 from trials.study.design.advice.without_effect import aids_never_seen, doubts_of_the_tutorial, questions_never_asked
 from trials.study.design.block_sets import load_sets
 from trials.study.design.checks import faults, mistakes, unfilled_words
-from trials.study.design.fonts import BUILT_IN, font_path, missing_characters
 from trials.study.design.protocol import FORMAT, VERSION, Block, Protocol
 from trials.study.design.protocol import STUDY_FILE as STUDY_FILE
 from trials.study.design.refusals.blinding import blinding_doubts, blinding_faults
@@ -43,6 +42,7 @@ from trials.study.design.refusals.sizes import too_many_levels, too_many_trials
 from trials.study.design.refusals.staircases import staircase_faults
 from trials.study.design.study import Study as Study
 from trials.study.design.study import Variant as Variant
+from trials.study.design.texts.fonts import BUILT_IN, font_path, missing_characters
 
 PICTURE_FORMATS = ("PNG", "JPEG")
 _LARGEST_PICTURE_BYTES, _LARGEST_PICTURE_PX = 10 * MEGABYTE, 6000

@@ -13,9 +13,9 @@ from trials.settings.declaration import FIRST_VERSION, MAX_TIME_LIMIT_S, Overrid
 from trials.settings.layers import Layer, ResolvedSettings
 from trials.study.design.bonus import Bonus
 from trials.study.design.labels import LATER_LABELS, Labels
-from trials.study.design.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
 from trials.study.design.online import Online
 from trials.study.design.questionnaire.questions import Question
+from trials.study.design.texts.markdown import Paragraph, Run, Sheet, pictures_in, sheets_of
 from trials.study.design.variation.factors import Factor, Levels, combinations
 from trials.study.design.variation.recordings import SHOWN_IN_A_CLIP
 from trials.study.design.variation.staircase import Staircase

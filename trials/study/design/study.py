@@ -12,8 +12,8 @@ from trials.sets.library import built_in_names
 from trials.sets.trial import Trial, TrialSet
 from trials.settings.declaration import TrialSettings
 from trials.settings.layers import ResolvedSettings
-from trials.study.design.fonts import BUILT_IN
 from trials.study.design.protocol import Block, Condition, Protocol
+from trials.study.design.texts.fonts import BUILT_IN
 from trials.study.design.variation.factors import Levels
 from trials.study.design.variation.recordings import Recording
 from trials.tutorial.lessons import lesson_of, own_settings

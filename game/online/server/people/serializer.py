@@ -27,9 +27,9 @@ from game.online.server_messages import (
     WatchingStep,
 )
 from trials.study.design.captions import briefing_of_clip
-from trials.study.design.markdown import Picture
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Answer, QuestionForm
+from trials.study.design.texts.markdown import Picture
 from trials.study.steps import Asking, Consent, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 from trials.views import Palette
 

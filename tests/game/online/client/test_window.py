@@ -16,8 +16,8 @@ from tests.game.online.client.test_changes import STEP, ScriptedLink, parts_of_a
 from tests.game.online.page.test_predictions import START
 from trials.logs.folders import ONSETS_SUFFIX
 from trials.logs.onsets import read_onsets
-from trials.study.design.fonts import BUILT_IN
 from trials.study.design.labels import Labels
+from trials.study.design.texts.fonts import BUILT_IN
 
 SHARED = {"version": 3, "enrolled": True}
 WATCH = STEP.model_copy(

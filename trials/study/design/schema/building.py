@@ -18,10 +18,10 @@ from agents.parameters import Parameters
 from trials.sets.checking import default_parameters
 from trials.sets.factor_names import NAME_PATTERN, RESERVED_NAMES
 from trials.sets.library import built_in_names
-from trials.study.design.fonts import BUILT_IN
 from trials.study.design.labels import PLACEHOLDERS, Labels
 from trials.study.design.online import FALLBACKS, SESSION_OUTCOME
 from trials.study.design.protocol import FORMAT, VERSION, Protocol
+from trials.study.design.texts.fonts import BUILT_IN
 from trials.study.design.variation.staircase_values import SETTINGS
 
 Schema: TypeAlias = dict[str, Any]
