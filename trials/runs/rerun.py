@@ -86,9 +86,6 @@ def model_log(setup: Setup, herder: str | Path, seat: int | None = None, record:
     run = _fused if can_fuse(own) and (as_a_person is None or not teammates_confer(teammates)) else _ticked
     rows, outcome = run(own, as_a_person, replayed if len(poses) else [], poses)
     table = pd.DataFrame(rows, columns=RowFormat(own.make_world()).columns, copy=False)
-    if as_a_person is not None:
-        # The fused loop has kept none, and both loops give the same log.
-        table[[f"h{number + 1}_target" for number in range(len(seats))]] = 0.0
     name = Path(herder).stem if str(herder).lower().endswith(".toml") else str(herder)
     sidecar = Sidecar.begin(own, name, outcome=outcome, ticks=len(rows) - 1, duration_s=rows[-1, 0])
     return Log(Path(name), table, sidecar)
@@ -113,4 +110,8 @@ def _ticked(setup: Setup, as_a_person: int | None, replayed: list[int], poses: F
             world.herders[replayed], world.headings_deg[replayed] = now[:, :2], now[:, 2]
             world.herder_velocities[replayed] = (now - before)[:, :2] / DT
         rows.append(row_format.values(world))
-    return np.array(rows), world.outcome
+    table = np.array(rows)
+    if as_a_person is not None:
+        # The fused loop keeps no targets then, and both loops give the same log.
+        table[:, [row_format.columns.index(f"h{number + 1}_target") for number in range(len(herders))]] = 0
+    return table, world.outcome

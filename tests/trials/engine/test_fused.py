@@ -35,6 +35,8 @@ def test_fused_and_ticked_trials_give_the_same_rows(herders, cows, physics, sile
     setup = rerun.with_seats(setup, [rerun.model_seat(setup, name) for name in names])
     poses = np.array(starts) * np.linspace(1, 0.5, 400)[:, None, None]
     assert can_fuse(setup)
+    # Beside teammates who confer, a person's seat is only ever ticked.
+    silent = None if rerun.teammates_confer(setup.seats[1:]) else silent
     fused, ticked = (run(setup, silent, replayed, poses) for run in (rerun._fused, rerun._ticked))
     np.testing.assert_array_equal(fused[0], ticked[0])
     assert fused[1] == ticked[1]
