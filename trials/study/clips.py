@@ -71,7 +71,7 @@ def checksum_of(recording: Path) -> str:
 def _checked_log(clip: Clip, study_origin: Path) -> Log:
     path = study_origin / clip.file
     if clip.file == DELETED_LOG:
-        raise RecordingError(f"the recording {clip.code} is missing, as it has been erased")
+        raise RecordingError(f"the recording {clip.code} is missing, as its file was deleted")
     if not path.exists():
         raise RecordingError(f"{path}: this recording is missing")
     try:

@@ -56,7 +56,7 @@ def test_a_recording_that_is_named_after_someone_else_loses_its_name_too():
     assert sorted(herdlab.erase("study", "Anna1").watchers) == ["Judge2", "Judge3"]
     assert files_with("study", "partner_001") == []
     with sitting(name="Judge3", study=load_study("study", to_run=False)) as flow:
-        with pytest.raises(RecordingError, match=r"^the recording \w{12} is missing, as it has been erased") as gone:
+        with pytest.raises(RecordingError, match=r"^the recording \w{12} is missing, as its file was deleted") as gone:
             play_clip(flow.next().trial, Path("study"))
         flow.skip(flow.next(), gone.value)
         to_the_end(flow)

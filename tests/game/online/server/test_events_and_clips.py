@@ -167,7 +167,7 @@ async def test_a_bot_need_not_watch_and_a_missing_recording_costs_nobody_their_s
         await served.say(client, "watch", id=client.step["id"], part=0)
         assert (client.kind, client.last("clip"), "alice" in str(client.frames)) == ("reading", None, False)
         assert (client.step["title"], "cannot be shown" in str(client.step["sheets"])) == ("Recording 1 of 2", True)
-        assert "this recording is missing" in served.server.faults.lines()[0]
+        assert "is missing, as its file was deleted" in served.server.faults.lines()[0]
         await served.answer(client)
         assert (client.kind, client.step["title"]) == ("watching", "Recording 2 of 2")
         await fetch_clip(served, client)
