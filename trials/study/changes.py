@@ -8,11 +8,10 @@ from typing import Any
 
 from agents.errors import HerdlabError
 from trials.sets.trial import TrialSet
-from trials.study.clips import checksum_of
 from trials.study.design.loading import Study
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Texts
-from trials.study.design.variation.recordings import Clip
+from trials.study.design.variation.recordings import Clip, checksum_of
 from trials.study.records import Enrolment
 
 _SHORT = 30

@@ -1,6 +1,5 @@
 """Playing back a recording for someone to watch, with nothing in it that tells who or what made it."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -17,13 +16,12 @@ from agents.parameters import Overrides
 from agents.population import Population
 from trials.engine.setup import Setup
 from trials.engine.world import World
-from trials.files.text_files import read_bytes
 from trials.logs.log import Log
 from trials.logs.reader import read_log
 from trials.logs.rows import TARGET_COLUMNS
 from trials.settings.declaration import tick_at
 from trials.study.design.plan import PlannedTrial
-from trials.study.design.variation.recordings import MAX_RECORDING_BYTES, Clip
+from trials.study.design.variation.recordings import Clip, checksum_of
 from trials.study.folders import ENROLMENT_FILE, FOLDERS
 from trials.study.ledgers.withdrawals import read_withdrawals
 from trials.study.records import DELETED_LOG, read_enrolment
@@ -61,11 +59,6 @@ def without_file_names(plan: Iterable[PlannedTrial], is_gone: Callable[[Clip], b
         else trial
         for trial in plan
     )
-
-
-def checksum_of(recording: Path) -> str:
-    """What `Clip.sha256` holds."""
-    return hashlib.sha256(read_bytes(recording, MAX_RECORDING_BYTES)).hexdigest()
 
 
 def _checked_log(clip: Clip, study_origin: Path) -> Log:

@@ -7,10 +7,11 @@ from itertools import chain, islice
 from pathlib import Path
 
 from agents.errors import HerdlabError
-from agents.field import DT, TICKS_PER_SECOND
+from agents.field import DT
 from game.online.server.people.scenes import AS_FOLLOWED, Scene
 from game.online.server_messages import ClipPart, State, TrialStart
 from trials.engine.setup import Setup
+from trials.settings.declaration import tick_at
 from trials.study.clips import play_clip, watched_seat
 from trials.study.design.loading import Study
 from trials.study.design.plan import PlannedTrial
@@ -92,7 +93,7 @@ class ClipReader:
 
 
 def _ticks_of(clip: Clip) -> int:
-    return round(clip.to_s * TICKS_PER_SECOND) - round(clip.from_s * TICKS_PER_SECOND) + 1
+    return tick_at(clip.to_s) - tick_at(clip.from_s) + 1
 
 
 def _rows_at_a_tick(setup: Setup) -> int:

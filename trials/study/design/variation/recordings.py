@@ -69,6 +69,11 @@ class Recording(NamedTuple):
     files: tuple[str, ...]
 
 
+def checksum_of(recording: Path) -> str:
+    """What `Clip.sha256` holds."""
+    return hashlib.sha256(read_bytes(recording, MAX_RECORDING_BYTES)).hexdigest()
+
+
 def find_recordings(
     folder: Path, watch: Mapping[str, Sequence[str]], clip_s: tuple[float, float] | None
 ) -> tuple[dict[int, Recording], list[Problem]]:
@@ -130,7 +135,7 @@ def _read(folder: Path, path: Path, source: str, number: int, clip_s: tuple[floa
     """The whole log is read, so that damage shows now, and not in front of a participant."""
     from trials.logs.reader import read_log  # It needs pandas, which is slow to import.
 
-    digest = hashlib.sha256(read_bytes(path, MAX_RECORDING_BYTES)).hexdigest()
+    digest = checksum_of(path)
     sidecar = read_log(path).sidecar
     files = tuple(each.relative_to(folder).as_posix() for each in (path, sidecar_of(path)) if each.exists())
     from_s, to_s = clip_s or (0.0, sidecar.duration_s)
