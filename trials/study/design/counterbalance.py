@@ -31,18 +31,23 @@ def balanced_latin_square(size: int) -> list[list[int]]:
     return (rows + [row[::-1] for row in rows] if size % 2 and size > 1 else rows) or [[]]
 
 
+def treatment_count(protocol: Protocol) -> int:
+    """How many pairings there are of a condition with the levels between people."""
+    return max(len(protocol.conditions), 1) * combination_count(protocol.between_factors)
+
+
 def cell_count(protocol: Protocol) -> int:
     """How many combinations of a condition, levels between people and an order of blocks balance every session."""
     conditions = protocol.conditions or (None,)
     squares = (_square(protocol, blocks) for condition in conditions for blocks in _sessions(protocol, condition))
-    return len(conditions) * combination_count(protocol.between_factors) * math.lcm(*map(len, squares))
+    return treatment_count(protocol) * math.lcm(*map(len, squares))
 
 
 def cell_of(protocol: Protocol, cell: int) -> tuple[Condition | None, list[Block]]:
     """A cell's condition, and its blocks in order. The conditions alternate fastest."""
     conditions = protocol.conditions or (None,)
     condition = conditions[cell % len(conditions)]
-    row = cell // len(conditions) // combination_count(protocol.between_factors)
+    row = cell // treatment_count(protocol)
     order = []
     for blocks in _sessions(protocol, condition):
         square, movable = _square(protocol, blocks), _movable(protocol, blocks)

@@ -6,10 +6,10 @@ from itertools import groupby
 from pathlib import Path
 
 from trials.study.design.advice.recruiting import possible_outcomes
-from trials.study.design.counterbalance import between_levels, cell_of
+from trials.study.design.counterbalance import between_levels, cell_of, treatment_count
 from trials.study.design.loading import Study
 from trials.study.design.plan import make_plan
-from trials.study.design.variation.factors import Levels, combination_count
+from trials.study.design.variation.factors import Levels
 from trials.study.groups import Group
 from trials.study.order import Order
 from trials.study.preview.block_lines import block_line
@@ -56,7 +56,7 @@ def other_endings(study: Study) -> dict[str, Ending]:
 
 def example_records(study: Study) -> list[ParticipantRecord]:
     """One for each pairing of a condition with levels between people, at the first order of blocks."""
-    count = max(len(study.protocol.conditions), 1) * combination_count(study.protocol.between_factors)
+    count = treatment_count(study.protocol)
     return [example_record(study, cell) for cell in range(count)]
 
 

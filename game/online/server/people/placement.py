@@ -3,10 +3,9 @@
 import math
 from collections import Counter
 
-from trials.study.design.counterbalance import cell_count, choose_cell, group_size_of
+from trials.study.design.counterbalance import cell_count, choose_cell, group_size_of, treatment_count
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Protocol
-from trials.study.design.variation.factors import combination_count
 from trials.study.groups import Group
 
 
@@ -41,7 +40,7 @@ def cell_for_a_newcomer(
 
 def treatment_cells(protocol: Protocol) -> range:
     """The first cells, which have each condition at each level between people. The others differ only in order."""
-    return range(max(len(protocol.conditions), 1) * combination_count(protocol.between_factors))
+    return range(treatment_count(protocol))
 
 
 def seat_in(group: Group, member: str, trial: PlannedTrial) -> int:

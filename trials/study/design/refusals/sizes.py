@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from trials.files.validation import Problem
 from trials.study.design.cells import length_of
-from trials.study.design.counterbalance import MAX_CELLS
+from trials.study.design.counterbalance import MAX_CELLS, treatment_count
 from trials.study.design.protocol import MAX_SESSION_TRIALS, Protocol
 from trials.study.design.study import Study
 from trials.study.design.variation.factors import combination_count, plays_of_a_trial
@@ -23,7 +23,7 @@ def too_many_levels(protocol: Protocol) -> Iterator[Problem]:
                 f"the limit is {MAX_SESSION_TRIALS} trials for each participant",
             )
             break
-    if (cells := combination_count(protocol.between_factors) * max(len(protocol.conditions), 1)) > MAX_CELLS:
+    if (cells := treatment_count(protocol)) > MAX_CELLS:
         yield Problem(
             ("factors", protocol.factors.index(protocol.between_factors[-1]), "levels"),
             f"with these levels, there are {_rounded(cells)} cells between people; the limit is {MAX_CELLS:,}",
