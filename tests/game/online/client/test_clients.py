@@ -115,7 +115,12 @@ online = { codes = { finished = "FIN1" } }"""
     block = f'{TWO_TRIALS}\nbreak_every = 1\n[[blocks]]\nname = "later"\nset = "single"\ntrials = [1]\nsession = 2'
     async with site_of(a_study(block, head, 0.1), pilot=True) as site:
         guests = [await site.guest(name, client="desktop") for name in "AB"]
-        endings = await asyncio.gather(*(guest.reach("ending", [30]) for guest in guests))
+        first = asyncio.create_task(guests[0].reach("ending", [30]))
+        # Two who reach the lobby in the same moment are grouped before either is told of it.
+        async with asyncio.timeout(30):
+            while all(message["type"] != "lobby" for message in guests[0].heard):
+                await asyncio.sleep(0.01)
+        endings = await asyncio.gather(first, guests[1].reach("ending", [30]))
     sent = {message.get("kind", message["type"]): message for guest in guests for message in guest.heard}
     assert {kind: [key for key in keys if key not in sent[kind]] for kind, keys in released["messages"].items()} == {
         kind: [] for kind in released["messages"]
