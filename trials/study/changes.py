@@ -8,6 +8,7 @@ from typing import Any
 
 from agents.errors import HerdlabError
 from trials.sets.trial import TrialSet
+from trials.study.design.analysis_plan import AnalysisPlan
 from trials.study.design.loading import Study
 from trials.study.design.plan import PlannedTrial
 from trials.study.design.protocol import Texts
@@ -22,7 +23,7 @@ _PARTS_OF_A_SET = {
     "settings": "its settings",
 }
 _BESIDE_THE_TASK: dict[str, Any] = {
-    **dict.fromkeys(("version", "description", "font", "online", "labels"), True),
+    **dict.fromkeys(("version", "description", "font", "online", "labels", "analysis"), True),
     "texts": set(Texts.model_fields) - {"instructions"},
 }
 
@@ -45,6 +46,11 @@ def changes_to_the_task(first: Enrolment, later: Enrolment) -> list[str]:
         return recordings
     then, now = (each.protocol.model_dump(exclude=_BESIDE_THE_TASK) for each in (first, later))
     return [*_differences("", then, now), *_in_the_sets(first, later.sets), *recordings]
+
+
+def changes_to_the_plan(first: AnalysisPlan, later: AnalysisPlan) -> list[str]:
+    """The same between two analysis plans."""
+    return list(_differences("", first.model_dump(), later.model_dump()))
 
 
 def _recordings(plan: Iterable[PlannedTrial]) -> dict[str, set[str]]:

@@ -11,6 +11,7 @@ from trials.files.validation import AnyCase, Frozen, Place
 from trials.sets.factor_names import MAX_FACTORS, MAX_LEVELS, LevelName, check_for_points
 from trials.settings.declaration import FIRST_VERSION, MAX_TIME_LIMIT_S, Overrides, TimeLimit, tick_at
 from trials.settings.layers import Layer, ResolvedSettings
+from trials.study.design.analysis_plan import AnalysisPlan
 from trials.study.design.bonus import Bonus
 from trials.study.design.labels import LATER_LABELS, Labels
 from trials.study.design.online import Online
@@ -177,6 +178,7 @@ class Protocol(Frozen):
     blocks: tuple[Block, ...] = Field(min_length=1, max_length=50)
     factors: tuple[Factor, ...] = Field((), max_length=MAX_FACTORS, exclude_if=operator.not_)
     markers: Annotated[Literal["lsl"] | None, AnyCase] = Field(None, exclude_if=operator.not_)
+    analysis: AnalysisPlan | None = Field(None, exclude_if=operator.not_)
 
     @property
     def conventions(self) -> Conventions:

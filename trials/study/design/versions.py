@@ -92,7 +92,7 @@ _SINCE_VERSION_2 = {
     "Question": {"blocks", "step", "lines", "items", "reverse", "correct", "attempts", "reread", "eligible"},
 }
 _SINCE_VERSION_3 = {
-    "Protocol": {"factors", "markers"},
+    "Protocol": {"factors", "markers", "analysis"},
     "Online": {"blind"},
     "Block": {"tutorial", "max_run", "staircase", "watch", "clip_s"},
     "Question": {"judges"},

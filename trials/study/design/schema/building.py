@@ -85,6 +85,8 @@ def _add_what_validators_allow(tables: dict[str, Schema]) -> None:
     keys["Factor"]["levels"]["minProperties"] = 2
     keys["Staircase"]["setting"] = {"anyOf": [{"enum": list(SETTINGS)}, _TEXT | {"pattern": r"^parameters\..+\..+$"}]}
     keys["Question"]["eligible"] = {"anyOf": [keys["Question"]["eligible"], _TEXT, _TEXTS]}
+    keys["AnalysisPlan"]["primary"] = {"anyOf": [keys["AnalysisPlan"]["primary"], _TEXT]}
+    keys["AnalysisPlan"]["secondary"]["items"] = dict(keys["AnalysisPlan"]["primary"])
     keys["Question"]["items"]["additionalProperties"] = False
     for name in ("codes", "redirects"):
         value = keys["Online"][name]["additionalProperties"]
