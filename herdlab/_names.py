@@ -11,6 +11,7 @@ from analysis.batch.workers import Workers
 from analysis.fitting.result import Fit
 from analysis.flocks.measures import summary as measure_flock
 from analysis.measures.dtw import dtw_distance
+from analysis.planning.sample_size import SampleSize
 from analysis.tracks.reading import TrackTable
 from herdlab.analysing import analyze, compare, fit, fit_choice, reproduce
 from herdlab.batches import VirtualStudy, simulate_participants, sweep
@@ -18,6 +19,7 @@ from herdlab.editing import edit_trials
 from herdlab.flocks import fit_herd, read_tracks
 from herdlab.online import join, serve
 from herdlab.participants import Erasure, erase, payments
+from herdlab.planning import power, preregister
 from herdlab.replaying import replay, save_replay, take_over
 from herdlab.running import make_world, play, simulate, watch
 from herdlab.studies import DryRun, dry_run_study, run_study, save_screens, withdraw
@@ -65,6 +67,7 @@ __all__ = [
     "Population",
     "PopulationParameters",
     "Progress",
+    "SampleSize",
     "Start",
     "TrackTable",
     "Tracks",
@@ -96,6 +99,8 @@ __all__ = [
     "measure_flock",
     "payments",
     "play",
+    "power",
+    "preregister",
     "read_log",
     "read_tracks",
     "replay",

@@ -85,7 +85,7 @@ def analyze(
     order_by: OrderBy = "influence",
     workers: Workers = ALL_CORES,
 ) -> "Analysis":
-    """Test a study's own contrasts and do the paper's analysis: of a study, a folder of logs or one log.
+    """Do the planned and exploratory tests, and the paper's analysis: of a study, a folder of logs or one log.
 
     Parameters
     ----------

@@ -12,6 +12,7 @@ from agents.errors import HerdlabError
 from agents.parameters import Value
 from analysis.batch.sweep import MAX_TRIALS, Sweep, run_grid
 from analysis.batch.workers import ALL_CORES, Workers
+from analysis.planning.checking import load_planned_study
 from herdlab.running import RunOptions, SetSource, settings_for, setups_for
 from trials.engine.setup import Seat, Setup
 from trials.files.spreadsheets import UTF8_MARK, csv_text, frame_csv
@@ -71,7 +72,9 @@ def simulate_participants(
     if not 1 <= count <= virtual.MAX_PARTICIPANTS:
         raise HerdlabError(f"the number of participants must be from 1 to {virtual.MAX_PARTICIPANTS}")
     settings = settings_for(options)
-    study = None if isinstance(source, TrialSet) or not (Path(source) / "study.toml").is_file() else load_study(source)
+    study = None
+    if not isinstance(source, TrialSet) and (Path(source) / "study.toml").is_file():
+        study = load_planned_study(source)
     if study and any(
         options.get(name) for name in (*_SETTINGS_TO_VARY, "population", "time_limit_s", "only", "events")
     ):

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from agents.errors import HerdlabError
+from analysis.planning.checking import load_planned_study
 from trials.files.names import participant_id
 from trials.files.storage import prepare_folder
-from trials.study.design.loading import load_study
 from trials.version import __version__
 
 if TYPE_CHECKING:
@@ -39,7 +39,8 @@ def serve(
     from game.online.server.app import serve_until_stopped
     from game.online.together import study_for_friends
 
-    serve_until_stopped(study_for_friends(players) if study is None else load_study(study), host, port, pilot, ready)
+    served = study_for_friends(players) if study is None else load_planned_study(study)
+    serve_until_stopped(served, host, port, pilot, ready)
 
 
 def join(

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from agents.errors import HerdlabError
+from analysis.planning.checking import check_plan, load_planned_study, plan_in_lines, warn_of_the_plan
+from analysis.planning.expected import Expected
 from trials.participants.lookup import find_person
 from trials.participants.withdrawing import withdraw_person
 from trials.study.design.advice.recruiting import codes_in_words, recruiting_doubts
@@ -41,6 +43,8 @@ class DryRun:
         Each value that a setting takes, where it comes from, and which trials have it.
     design
         The cells between people and within each, the trials in each, and how many people make a full round.
+    analysis_plan
+        The tests and the exclusion rules that the study declares, a line for each part. Empty if it has no plan.
     """
 
     progress: Progress
@@ -49,6 +53,7 @@ class DryRun:
     codes: dict[str, str] = field(default_factory=dict)
     settings: list[SettingInUse] = field(default_factory=list)
     design: Design = field(default_factory=Design)
+    analysis_plan: list[str] = field(default_factory=list)
 
 
 def run_study(
@@ -73,7 +78,7 @@ def run_study(
     from game.app.launch import open_game
     from game.study.reception import ask_who, check_runs_here, receive
 
-    study = load_study(folder)
+    study = load_planned_study(folder)
     check_runs_here(study.protocol)
     kind: Kind = "pilot" if pilot else "participant"
     with ExitStack() as stack:
@@ -97,7 +102,11 @@ def dry_run_study(
     progress: TrialProgress = iter,
 ) -> DryRun:
     """Let the model herder go through a whole study without a window. Its data is marked and kept apart."""
-    study = load_study(folder)
+    study, plan_lines = load_study(folder), []
+    if study.protocol.analysis:
+        check_plan(expected := Expected(study, with_orders=True))
+        warn_of_the_plan(expected)
+        plan_lines = plan_in_lines(expected)
     for doubt in (*recruiting_doubts(study.protocol), *doubts_of_the_fields(study)):
         logging.getLogger("herdlab").warning("Warning: %s", doubt)
     warn_of_markers(study.protocol)
@@ -116,6 +125,7 @@ def dry_run_study(
         codes_in_words(study.protocol),
         settings_in_use(study),
         design_of(study, [each.enrolment for each in examples]),
+        plan_lines,
     )
 
 

@@ -1,10 +1,11 @@
 """A folder of logs, summarised and sorted into what is analysed and what is not, with the reasons."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from agents.errors import HerdlabError
 from analysis.batch.workers import Workers
@@ -36,8 +37,11 @@ _WITHHELD_AS = {
     _LEFT_OUT_AS["withdrawn"]: "of participants who withdrew",
     _LEFT_OUT_AS["deleted"]: "shared with someone whose folder is gone",
 }
+BY_A_RULE = "excluded by the plan"
+"""It begins the reason of someone whom an exclusion rule of the analysis plan leaves out."""
 _AFTER_A_COUNT = {
     **_WITHHELD_AS,
+    BY_A_RULE: "of participants whom the analysis plan excludes",
     "dry-run data": "of dry runs, which are only tests",
     "pilot data": "of pilots, which are only tests",
     "virtual data": "of virtual participants, which are only tests",
@@ -75,6 +79,9 @@ class Entry:
     listed_because: str | None = None
 
 
+_Data = TypeVar("_Data", Entry, Watched)
+
+
 @dataclass(frozen=True)
 class Dataset:
     """Every file found, every recording that was watched, and notes on the whole.
@@ -101,6 +108,20 @@ class Dataset:
         return sorted(
             self.usable(with_practice=True),
             key=lambda each: (each.sidecar.participant, each.sidecar.context.get("order", 0), each.sidecar.started_at),
+        )
+
+    def without(self, reasons: Mapping[str, str]) -> "Dataset":
+        """The same with some participants excluded, each for a reason."""
+
+        def excluded(each: _Data, sidecar: Sidecar | None) -> _Data:
+            reason = reasons.get(sidecar.participant) if sidecar and not each.excluded else None
+            return replace(each, excluded=f"{BY_A_RULE}: {reason}") if reason else each
+
+        return replace(
+            self,
+            entries=[excluded(each, each.summary.sidecar if each.summary else None) for each in self.entries],
+            watched=[excluded(each, each.sidecar) for each in self.watched],
+            unlogged=[excluded(each, each.sidecar) for each in self.unlogged],
         )
 
     def usable_watched(self) -> list[Watched]:

@@ -17,7 +17,7 @@ from analysis.measures.traces import Visits, bin_counts
 from analysis.measures.trial_measures import SeatInPlay, measures_of
 from trials.export.events import at_each_tick
 from trials.logs.log import Log
-from trials.logs.sidecar import Sidecar
+from trials.logs.sidecar import IDLE_TURN_DEG, Sidecar
 
 Trim: TypeAlias = Literal["last-influence", "first-push"]
 OrderBy: TypeAlias = Literal["influence", "containment"]
@@ -62,6 +62,8 @@ class TrialSummary:
         The trimmed path's samples in the bins of a trace map.
     when_contained
         For each target that was contained, the positions at that moment: the herder's, and then the targets'.
+    idle_share
+        The share of ticks in which the player neither walked nor turned. NaN for a log that has no commands.
     """
 
     path: Path
@@ -75,6 +77,7 @@ class TrialSummary:
     seat: int
     team_pushes: tuple[Push, ...]
     distances_kept_m: tuple[float, ...]
+    idle_share: float = math.nan
 
     @property
     def players(self) -> list[int]:
@@ -95,6 +98,15 @@ class TrialSummary:
     def idle(self) -> bool:
         """Whether the player never came near a target."""
         return math.isnan(self.measures["approach_time_s"])
+
+    @property
+    def frame_rate_hz(self) -> float:
+        """How many frames the player saw in a second. NaN if the log does not say."""
+        clients = (each.client for each in self.sidecar.people if each.seat == self.seat + 1 and each.client)
+        if client := next(clients, None):
+            return math.nan if client.frame_rate_hz is None else client.frame_rate_hz
+        timing = self.sidecar.timing
+        return 1000 / timing.mean_ms if timing and timing.mean_ms > 0 else math.nan
 
     @property
     def had_fog(self) -> bool:
@@ -171,7 +183,17 @@ def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> T
         seat,
         tuple(pushes),
         tuple(distances_kept(herders).tolist()) if herders.shape[1] > 1 else (),
+        log.sidecar.idle_shares.get(who, _idle_share(log, seat)),
     )
+
+
+def _idle_share(log: Log, seat: int) -> float:
+    if log.sidecar.copied_ticks or len(log.table) < 2:
+        return math.nan
+    forward, strafe, turn = (
+        log.table[f"h{seat + 1}_{name}"].to_numpy()[1:] for name in ("forward", "strafe", "turn_deg")
+    )
+    return float(((forward == 0) & (strafe == 0) & (np.abs(turn) <= IDLE_TURN_DEG)).mean())
 
 
 def _is_flock(sidecar: Sidecar) -> bool:

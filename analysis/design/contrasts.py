@@ -19,7 +19,7 @@ from analysis.design.matching import (
     on_both_sides,
     with_all_their_blocks,
 )
-from analysis.measures.statistics import Difference, difference_of
+from analysis.measures.statistics import Difference, difference_of, holm
 from analysis.measures.trial_measures import CONTRASTED
 
 MOST_LEVELS_IN_PAIRS = 5
@@ -170,7 +170,7 @@ def in_order(levels: Collection[Level], written: Iterable[Level]) -> list[Level]
 
 
 def contrasts_table(contrasts: Sequence[Contrast]) -> pd.DataFrame:
-    """A row for each. `p_holm` is corrected over all the tests of its factor.
+    """A row for each. `p_holm` is corrected over the tests of its factor, and `p_holm_all` over the whole table.
 
     Without factors the `note` has no gaps, as `blocks` and `n` then say all.
     """
@@ -185,7 +185,8 @@ def contrasts_table(contrasts: Sequence[Contrast]) -> pd.DataFrame:
     if (table := pd.DataFrame(rows)).empty:
         return table
     for _, family in table.dropna(subset="p").groupby("factor"):
-        table.loc[family.index, "p_holm"] = _holm(family.p)
+        table.loc[family.index, "p_holm"] = holm(family.p.tolist())
+    table["p_holm_all"] = holm(table.p.tolist())
     return table[[*_COLUMNS, *(name for name in table if name not in _COLUMNS)]]
 
 
@@ -193,12 +194,6 @@ def scores_table(table: pd.DataFrame) -> pd.DataFrame:
     """Each participant's mean of each measure, in each block and at each combination of levels."""
     keys = ["measure", "unit", "participant", "condition", "block", "session", *factor_columns(table)]
     return table.groupby(keys, sort=False).value.agg(score="mean", observations="size").reset_index()
-
-
-def _holm(p: Scores) -> Scores:
-    # statsmodels collects garbage on each call, which took longer than all the tests of a large design.
-    rising = p.sort_values()
-    return (rising * np.arange(len(p), 0, -1)).cummax().clip(upper=1)
 
 
 def _pairs(levels: Sequence[object], written: Sequence[object]) -> list[tuple[object, object]]:
@@ -233,7 +228,7 @@ def _scores(rows: pd.DataFrame, column: str, pair: tuple[object, object]) -> tup
     return _means(rows[rows[column] == pair[0]]), _means(rows[rows[column] == pair[1]])
 
 
-def _limits_differ(rows: pd.DataFrame, by: str, cells: Sequence[str]) -> bool:
+def limits_differ_by(rows: pd.DataFrame, by: str, cells: Sequence[str]) -> bool:
     """Whether one level has a longer time than another was allowed, within any of some cells."""
     for _, own in rows.groupby(list(cells)) if cells else [("", rows)]:
         for _, level in own.groupby(by):
@@ -313,7 +308,7 @@ def _contrast(
     censored, factors = int(rows.censored.sum()), factor_columns(rows)
     # Those who differ between people are compared within each block and combination of the other levels.
     cells = {between: ["block", *(each for each in factors if each != between)], within: []}
-    limits_differ = bool(censored) and any(_limits_differ(rows, by, own) for by, own in cells.items() if by)
+    limits_differ = bool(censored) and any(limits_differ_by(rows, by, own) for by, own in cells.items() if by)
     blocks, (a, b) = tuple(filter(None, rows.block.unique())), map(str, pair)
     found = Contrast(rows.measure.iloc[0], factor, a, b, people, not between, censored, limits_differ, blocks)
     return replace(found, between=between, within=within, has_factors=bool(factors))

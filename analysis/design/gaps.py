@@ -60,16 +60,16 @@ def gaps_in(used: pd.DataFrame, planned: pd.DataFrame, columns: Sequence[str], o
         wanted[condition].add(cell)
     lacked = [lost for (condition, _), own in had.items() if (lost := (wanted[condition] & in_use) - own)]
     return Gaps(
-        _named(set(design) - in_use, design, columns),
-        _named(set[_Cell]().union(*lacked), [cell for cell in design if cell in in_use], columns),
+        cells_in_words(set(design) - in_use, design, columns),
+        cells_in_words(set[_Cell]().union(*lacked), [cell for cell in design if cell in in_use], columns),
         len(lacked),
         planned.participant.nunique() - len(had),
         outside,
     )
 
 
-def _named(cells: Collection[_Cell], design: Sequence[_Cell], columns: Sequence[str]) -> tuple[str, ...]:
-    """A block or a level is named once, if all its cells are among these."""
+def cells_in_words(cells: Collection[_Cell], design: Sequence[_Cell], columns: Sequence[str]) -> tuple[str, ...]:
+    """Some cells of a design by name. A block or a level is named once, if all its cells are among these."""
     if not cells:
         return ()
     varying = [at for at in range(len(columns)) if len({cell[at] for cell in design}) > 1]

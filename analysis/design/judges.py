@@ -1,7 +1,7 @@
 """What participants took each trial for, and how well each of them told the levels apart."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from agents.compiled import Indices
 from analysis.design.people import Participant, Place
-from analysis.measures.detection import Detection, detection
+from analysis.measures.detection import Detection, chance_level, detection
 from trials.study.results.judgements import Judgement, judgements
 
 
@@ -58,6 +58,15 @@ class Judge:
 def measure_names(key: str) -> list[str]:
     """Those of a judging question, in the order of `Detection`."""
     return [f"{key}_{name}" for name in Detection._fields]
+
+
+def chance_levels(counts: Iterable[Judge]) -> dict[str, float]:
+    """What guessing gives, by measure."""
+    return {
+        name: level
+        for judge in counts
+        for name, level in zip(measure_names(judge.key), chance_level(len(judge.options)), strict=True)
+    }
 
 
 def judged_trials(people: Mapping[str, Participant]) -> list[Judged]:

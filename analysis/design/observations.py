@@ -41,7 +41,8 @@ def observations(
 ) -> pd.DataFrame:
     """The outcomes. Practice is left out, and so is a block that someone did not finish, which would flatter them.
 
-    One that could not be made, such as the path of a time-out, has a row with no value.
+    One that could not be made, such as the path of a time-out, has a row with no value. `position` is that
+    of the trial, for an observation that is of one.
     """
     outcomes = (each for each in _scored_answers(people) if _is_an_outcome(each))
     of_people = [*_of_judges(counts, factors), *_of_staircases(runs, factors), *_of_trials(trials, people)]
@@ -71,8 +72,8 @@ def answers_table(people: Mapping[str, Participant], factors: Factors) -> pd.Dat
 
 
 def _table(rows: list[tuple[object, ...]], factors: Factors) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=[*COLUMNS, *factors.cells({})])
-    return table.astype({"value": float, "censored": bool})
+    table = pd.DataFrame(rows, columns=[*COLUMNS, "position", *factors.cells({})])
+    return table.astype({"value": float, "censored": bool, "position": float})
 
 
 def _of_trials(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Iterator[tuple[object, ...]]:
@@ -90,10 +91,11 @@ def _of_trials(trials: pd.DataFrame, people: Mapping[str, Participant]) -> Itera
         for measure in (each for each in CONTRASTED.values() if not each.of_block):
             values = measure.of_trials(own) if measure.of_trials else own[measure.name]
             censored = (own.outcome != "contained") & measure.is_censored
-            yield from ((measure.name, *place, *pair, *levels) for pair in zip(values, censored, strict=True))
+            of_each = zip(values, censored, own.position, strict=True)
+            yield from ((measure.name, *place, *each, *levels) for each in of_each)
         for measure in CONTRASTED.values():
             if measure.of_block:
-                yield measure.name, *place, measure.of_block(own), False, *levels
+                yield measure.name, *place, measure.of_block(own), False, None, *levels
 
 
 def _of_judges(counts: Sequence[judges.Judge], factors: Factors) -> Iterator[tuple[object, ...]]:
@@ -111,9 +113,14 @@ def _of_staircases(runs: list[thresholds.StaircaseRun], factors: Factors) -> Ite
 
 
 def _row(
-    measure: str, person: Participant, place: tuple[object, ...], value: float | None, levels: Mapping[str, str]
+    measure: str,
+    person: Participant,
+    place: tuple[object, ...],
+    value: float | None,
+    levels: Mapping[str, str],
+    position: int | None = None,
 ) -> tuple[object, ...]:
-    return measure, person.unit, person.name, person.condition, *place, value, False, *levels.values()
+    return measure, person.unit, person.name, person.condition, *place, value, False, position, *levels.values()
 
 
 def _taken_names(people: Mapping[str, Participant]) -> set[str]:
@@ -161,11 +168,12 @@ def _of_answers(answers: Iterable[_Answered], factors: Factors, taken: Collectio
             factors.cells(answered.levels),
         )
         if not question.options:
-            yield _row(key, person, (block, session), question.score(response.answer), levels)
+            yield _row(key, person, (block, session), question.score(response.answer), levels, response.order)
         elif response.answer is not None:
             options = question.rules.compared_options
             for option in (each for each in options if not question.is_searched or (question.key, each) in picked):
-                yield _row(f"{key}: {option}", person, (block, session), option in _picked(response.answer), levels)
+                is_picked = option in _picked(response.answer)
+                yield _row(f"{key}: {option}", person, (block, session), is_picked, levels, response.order)
 
 
 def _picked(answer: Answer) -> list[str]:

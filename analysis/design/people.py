@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from agents.errors import HerdlabError
-from analysis.data.dataset import Dataset, Entry
+from analysis.data.dataset import BY_A_RULE, Dataset, Entry
 from analysis.data.design_table import planned_block
 from analysis.data.watched import Watched
 from trials.export.factors import own_levels
@@ -122,6 +122,8 @@ class Participant:
         """The chief reason, in words that follow a number of people."""
         if self.state in ("withdrawn", "screened_out"):
             return _LEFT[self.state]
+        if any(reason.startswith(BY_A_RULE) for reason in self.reasons):
+            return "were excluded by the rules of the analysis plan"
         if self.listed_because and not self.trials:
             reasons = "; ".join(dict.fromkeys(filter(None, self.listed_because)))
             return "were excluded by the experimenter" + (f" ({reasons})" if reasons else "")

@@ -89,6 +89,14 @@ def _exact(plain: Difference, paired: bool) -> Difference:
     return found._replace(ci_low=low, ci_high=high, note="an exact test, as it is all against none")
 
 
+def holm(p: Sequence[float]) -> Floats:
+    """The p values of one family, corrected by Holm's method. A NaN is no test, and stays as it is."""
+    corrected = np.array(p, np.float64)
+    rising = np.argsort(corrected)[: np.isfinite(corrected).sum()]
+    corrected[rising] = np.maximum.accumulate(corrected[rising] * np.arange(len(rising), 0, -1)).clip(max=1)
+    return corrected
+
+
 def interval_of_mean(values: Floats) -> float:
     """How far the 95% interval reaches either side of a mean. It is 0 for one value."""
     from scipy import stats

@@ -57,6 +57,8 @@ class Measure:
         From one person's rows of `trials.csv` in one block: a value for each row, or one for all.
     words
         What the methods text calls it. A measure with words is contrasted between conditions, blocks and sessions.
+    meaning
+        How the report explains it, if `words` would not do.
     axis
         A short label for the learning curves or the figure of the phases, which show the measures that have one.
     is_phase
@@ -83,6 +85,7 @@ class Measure:
     is_censored: bool = False
     is_share: bool = False
     beside_the_model: bool = False
+    meaning: str = ""
 
 
 def _first_influence_angle(seat: SeatInPlay) -> float:
@@ -105,6 +108,7 @@ MEASURES = (
         of_trials=lambda trials: trials.outcome == "contained",
         words="the share of trials completed",
         is_share=True,
+        meaning="the share of trials in which all the animals were herded in time",
     ),
     Measure(
         "duration_s",
@@ -114,12 +118,14 @@ MEASURES = (
         axis="Time (s)",
         is_censored=True,
         beside_the_model=True,
+        meaning="the time until all the animals were herded, or the time limit if they were not",
     ),
     Measure(
         "learning_slope_s",
         "Learning slope (s a trial)",
         of_block=_learning_slope,
         words="its linear slope over a block",
+        meaning="how much the duration changed from one trial of a block to the next; below 0, people got quicker",
     ),
     Measure(
         "navigation_time_s",
@@ -136,6 +142,7 @@ MEASURES = (
         axis="Path length (m)",
         needs_completion=True,
         beside_the_model=True,
+        meaning="how far the player walked until they last moved an animal, in completed trials",
     ),
     Measure("approach_time_s", "Approach time (s)", lambda seat: seat.first * DT, axis="Approach (s)", is_phase=True),
     Measure(
@@ -166,13 +173,21 @@ MEASURES = (
         axis="Angle at first influence (°)",
         is_phase=True,
     ),
-    Measure("pushes", "Pushes", lambda seat: seat.pushes, words="the number of pushes", needs_completion=True),
+    Measure(
+        "pushes",
+        "Pushes",
+        lambda seat: seat.pushes,
+        words="the number of pushes",
+        needs_completion=True,
+        meaning="how often the player came near enough to move an animal, in completed trials",
+    ),
     Measure(
         "model_error_m",
         "Error from the model (m)",
         of_trials=lambda trials: trials.model_error_m,
         words="the path's dynamic time warping error from that of the model herder {model} in the same seat",
         needs_completion=True,
+        meaning="the mean distance between the player's path and that of the model {model} from the same start",
     ),
 )
 BY_NAME = {measure.name: measure for measure in MEASURES}

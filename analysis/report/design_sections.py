@@ -1,4 +1,4 @@
-"""The report's first part: the design, its contrasts, and the methods to cite."""
+"""The report's parts on who took part, on each pair of levels, and on the answers."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,21 +12,31 @@ from analysis.data.groups import start_key
 from analysis.design import contrasts as tests
 from analysis.design.analysed import Analysed
 from analysis.design.observations import answers_table
+from analysis.plots.headings import first_few, listed
 from analysis.report import contrast_figures
 from analysis.report.field_notes import model_in_fog, unequal_fields
 from analysis.report.people_tables import cells_table, left_out_table
-from analysis.report.phrases import capped_in_words, first_few, listed
-from analysis.report.variation.coverage import gaps_in_words, not_compared, untested_interactions
+from analysis.report.phrases import capped_in_words
+from analysis.report.results.effect_sections import UNEQUAL_LIMITS
+from analysis.report.variation.coverage import gaps_in_words, not_compared
 from analysis.report.variation.versions import unshared_levels, who_is_in
 from analysis.report.writing import Section
 from trials.files.names import slug
 
 _MOST_FIGURES = 24
-_UNEQUAL_LIMITS = (
-    "The time limits differ here, and trials timed out under the shorter one. So part of any difference in duration "
-    "or success comes from the limits themselves. So does one in the path measures, which lack the slowest trials."
-)
-_SHOWN = ["measure", "mean_a", "mean_b", "difference", "ci_low", "ci_high", "effect_size", "n", "p", "p_holm", "note"]
+_SHOWN = [
+    "measure",
+    "mean_a",
+    "mean_b",
+    "difference",
+    "ci_low",
+    "ci_high",
+    "effect_size",
+    "n",
+    "p",
+    "p_holm_all",
+    "note",
+]
 
 
 def design(analysed: Analysed) -> list[Section]:
@@ -56,7 +66,7 @@ def design(analysed: Analysed) -> list[Section]:
         )
     why = "A block counts only if it was finished, so that giving up early earns no score."
     return [
-        Section("Design", f"{text} {erased}".strip(), notes, {"design": cells}, {"design": shown}),
+        Section("Participants", f"{text} {erased}".strip(), notes, {"design": cells}, {"design": shown}),
         Section(
             "Who was left out",
             f"{why * bool(len(left_out))} {erased}".strip() or "Nobody.",
@@ -67,12 +77,15 @@ def design(analysed: Analysed) -> list[Section]:
     ]
 
 
-def results(analysed: Analysed) -> list[Section]:
+def pairs_of_levels(analysed: Analysed) -> list[Section]:
     """A figure and a table for each comparison."""
     everything, scores = analysed.contrasts, tests.scores_table(analysed.outcomes)
     table = tests.contrasts_table(everything)
     contrasts = {index: each for index, each in enumerate(everything) if each.factor != tests.AGAINST_CHANCE}
-    opening = Section("Results", "", tables={"contrasts": table, "scores": tests.scores_table(_all_of(analysed))})
+    tables = {"contrasts": table, "scores": tests.scores_table(_all_of(analysed))}
+    opening = Section(
+        "Pairs of levels", "", tables=tables, folded="Exploratory t-tests of each level against each other."
+    )
     opening.notes += model_in_fog(analysed.model, analysed.scored_trials)
     if capped := capped_in_words(trials := analysed.contrasted_trials):
         opening.notes.append(
@@ -92,22 +105,14 @@ def results(analysed: Analysed) -> list[Section]:
             opening.text = "Nobody has a score, so there is nothing to contrast."
         if not any(each.record for each in analysed.people.values()):
             opening.text += " If these logs do belong to different ones, say so in a table for --design."
-        if len(scores):
-            opening.text += f" {dots}"
-            opening.figures["scores"] = partial(contrast_figures.scores_figure, scores)
         return [opening]
     opening.text = (
-        f"{dots} A difference is the first level less the second, with its own 95% interval. The corrected p allows "
-        "for all the tests of its factor; use it for any that you did not name in advance. The effect size is "
-        "Hedges' g between conditions, and Cohen's dz within people."
+        f"{dots} Each difference has its own 95% interval. The corrected p allows for all {table.p.count()} of these "
+        "t-tests together, by Holm's method. The effect size is the difference in standard deviations: Hedges' g "
+        "between people, and Cohen's dz within."
     )
     if trials:
         opening.text += " Where trials come in a fixed order, a learning slope also reflects how hard each is."
-    if untested := untested_interactions(everything):
-        opening.notes.append(
-            f"{untested} Herdlab tests only those of one factor between people with one within. For any other, "
-            "tables/scores.csv has each person's mean in each cell."
-        )
     comparisons: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, each in contrasts.items():
         comparisons[each.comparison].append(index)
@@ -120,6 +125,7 @@ def results(analysed: Analysed) -> list[Section]:
         # Gaps are told above the table, once for all the measures that share them.
         own = table.iloc[rows][_SHOWN].assign(note=[contrasts[index].test().note for index in rows])
         own = own[[name for name in own if name != "note" or own.note.any()]]
+        own.attrs = {"headings": _headings(contrasts[rows[0]])}
         figure = partial(contrast_figures.contrast_figure, [contrasts[index] for index in rows])
         title, text = _introduction(contrasts[rows[0]])
         name = f"contrast-{number:02d}-{slug(factor.replace('×', 'by'))}"
@@ -144,7 +150,8 @@ def answers(analysed: Analysed) -> list[Section]:
         "sample, and are in no contrast. tables/answers.csv has every answer, texts too."
     )
     means = means.sort_values(["measure", "block", "condition", *factors])
-    return [Section("Answers", text, tables={"answers": table, "answer_means": means}, shown={"answer_means": means})]
+    tables, folded = {"answers": table, "answer_means": means}, "The mean of each question, in each cell."
+    return [Section("Answers", text, tables=tables, shown={"answer_means": means}, folded=folded)]
 
 
 def _doubts(analysed: Analysed) -> Iterator[str]:
@@ -166,18 +173,19 @@ def _doubts(analysed: Analysed) -> Iterator[str]:
     if apart := [f"{a} and {b}" for a, b in combinations(sorted(blocks), 2) if not blocks[a] & blocks[b]]:
         yield (
             f"These conditions have no block in common, so their trials are not compared: {first_few(apart, '; ')}. "
+            "That holds for the pairs of levels; an analysis of variance says which blocks it used. "
             "To compare them, give their blocks one name in a table for --design."
         )
     sides = [(person.condition, *person.levels.values()) for person in analysed.scored if person.levels]
     crossed, counts = [dict.fromkeys(side) for side in zip(*sides, strict=False)], Counter(sides)
     if sum(len(side) > 1 for side in crossed) > 1 and len({counts[cell] for cell in product(*crossed)}) > 1:
         yield (
-            "The cells between people are not equally full. A contrast pools the levels of the other factors between "
-            "people, so it may carry a part of their effects."
+            "The cells between people are not equally full. The analyses of variance allow for that. A pair of "
+            "levels pools the other factors between people, so it may carry a part of their effects."
         )
     if mixed := [unit for unit, own in conditions.items() if len(own) > 1]:
         yield (
-            f"These played together in different conditions: {first_few(mixed, '; ')}. The tests between conditions "
+            f"These played together in different conditions: {first_few(mixed, '; ')}. The t-tests between conditions "
             "take them for independent, which they are not."
         )
 
@@ -185,7 +193,7 @@ def _doubts(analysed: Analysed) -> Iterator[str]:
 def _cautions(contrasts: Sequence[tests.Contrast]) -> Iterator[str]:
     """For the measures of one comparison."""
     if any(each.limits_differ for each in contrasts):
-        yield _UNEQUAL_LIMITS
+        yield UNEQUAL_LIMITS
     yield from gaps_in_words(contrasts)
     if others := listed(name for each in contrasts for name in each.confounded_with):
         yield f"The two also differ in {others}, whose effect is a part of any difference here."
@@ -204,6 +212,11 @@ def _other_trials(contrast: tests.Contrast, analysed: Analysed) -> Iterator[str]
 
 def _all_of(analysed: Analysed) -> pd.DataFrame:
     return pd.concat([analysed.outcomes, analysed.descriptions]) if len(analysed.descriptions) else analysed.outcomes
+
+
+def _headings(contrast: tests.Contrast) -> dict[str, str]:
+    a, b = contrast.sides[:2] or (contrast.a, contrast.b)
+    return {"mean_a": a, "mean_b": b, "difference": f"{a} − {b}"}
 
 
 def _introduction(contrast: tests.Contrast) -> tuple[str, str]:

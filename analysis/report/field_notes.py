@@ -9,8 +9,8 @@ from analysis.data.trial_summary import TrialSummary
 from analysis.design.contrasts import Contrast
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.plots.field_words import off_centre_m, size_in_words, told_apart
-from analysis.plots.headings import counted, span
-from analysis.report.phrases import IN_SOME_TRIALS, in_which, listed
+from analysis.plots.headings import counted, listed, span
+from analysis.report.phrases import IN_SOME_TRIALS, in_which
 
 _MOST_NAMED = 4
 _HINDERED_BY_FOG = "dpmp-embodied"

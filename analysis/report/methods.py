@@ -1,8 +1,8 @@
-"""A paragraph of methods, built from what the analysis did."""
+"""The methods, built from what the analysis did."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from analysis.data.dataset import Entry
@@ -14,21 +14,16 @@ from analysis.design.contrasts import AGAINST_CHANCE, Contrast, in_order
 from analysis.design.levels import levels_as_written
 from analysis.design.people import NOT_SHOWN, WITHDREW, Participant
 from analysis.measures.trial_measures import CONTRASTED
-from analysis.plots.headings import counted, rounded, span
+from analysis.planning.findings import Findings
+from analysis.plots.headings import counted, listed, rounded, span
 from analysis.report.field_notes import fields_in_sentences, where_played
-from analysis.report.phrases import capped_in_words, in_which, limits_in_words, listed, size_of
-from analysis.report.variation.coverage import untested_interactions
-from analysis.report.variation.methods import how_scored, what_varied
+from analysis.report.phrases import capped_in_words, in_which, limits_in_words, size_of, who_in_words
+from analysis.report.results.plan_methods import exclusions_in_words, tests_in_words
+from analysis.report.variation.methods import how_scored, questions_asked, what_varied
 from analysis.report.variation.versions import unshared_levels
 from trials.engine.setup import BOT, PERSON
 
 _ANIMALS = {"cows": "cows", "merino": "sheep", "foragers": "sheep", "harems": "horses", "mares": "horses"}
-_WHO = {
-    "participant": "participants",
-    "pilot": "pilot participants",
-    "virtual": "virtual participants",
-    "dry-run": "dry runs",
-}
 _SIZES = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 _MOST_NAMED = 8
 _HELP = {
@@ -38,12 +33,25 @@ _HELP = {
 }
 
 
-def methods_text(analysed: Analysed) -> str:
-    """What a reader needs to know of the participants, the task, the design and the tests."""
-    if not ((trials := analysed.scored_trials) or analysed.scored_watched):
-        return " ".join([*_participants(analysed, trials), "There are no scored trials to describe."])
-    parts = (_participants, _sample, _task, _help, _design, what_varied, _changes, _trials_left_out, _measures, _tests)
-    return " ".join(sentence for part in parts for sentence in part(analysed, trials))
+def methods_text(findings: Findings) -> str:
+    """A paragraph each on the participants, the task, the design, the measures and the tests."""
+    analysed = findings.analysed
+    trials = analysed.scored_trials
+
+    def of(*parts: Callable[[Analysed, list[TrialSummary]], Iterator[str]]) -> list[str]:
+        return [sentence for part in parts for sentence in part(analysed, trials)]
+
+    who = [*of(_participants), *exclusions_in_words(findings)]
+    if not (trials or analysed.scored_watched):
+        return " ".join([*who, "There are no scored trials to describe."])
+    paragraphs = (
+        [*who, *of(_sample, _trials_left_out)],
+        of(_task, _help),
+        of(_design, what_varied, _changes),
+        of(questions_asked, _measures),
+        [*of(_scores), *tests_in_words(findings), *of(_pairs)],
+    )
+    return "\n\n".join(" ".join(each) for each in paragraphs if each)
 
 
 def _participants(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
@@ -52,7 +60,7 @@ def _participants(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[st
     left += Counter({WITHDREW: analysed.erased})
     reasons = listed(f"{count} {why if count > 1 else why.replace('were ', 'was ', 1)}" for why, count in left.items())
     total = len(everyone) + analysed.erased
-    yield f"We analysed {len(scored)} of {total} {_WHO[analysed.dataset.kind]}{f'; {reasons}' if left else ''}."
+    yield f"We analysed {len(scored)} of {who_in_words(total, analysed.dataset.kind)}{f'; {reasons}' if left else ''}."
     if analysed.erased:
         yield f"The data of {analysed.erased} who withdrew were erased."
     if bots := sum(each.is_bot for each in scored):
@@ -239,22 +247,27 @@ def _measures(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
         yield "No trial timed out." if len(contrasted) == len(trials) else "No other trial timed out."
 
 
-def _tests(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
-    if not (tested := [(each, test) for each in analysed.contrasts if math.isfinite((test := each.test()).p)]):
+def _scores(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
+    if not analysed.contrasts:
         return
     means = "over trials" + (", then over combinations of levels" if varying(analysed.outcomes) else "")
-    means += " and then over blocks" if any(len(each.blocks) > 1 for each, _ in tested) else ""
+    means += " and then over blocks" if any(len(each.blocks) > 1 for each in analysed.contrasts) else ""
     yield f"Each participant's scores were averaged {means}."
-    if any(each.has_factors and (each.gaps.for_everyone or each.gaps.for_some) for each, _ in tested):
-        yield "Some contrasts left out combinations of levels or blocks in which scores were lacking."
     if any(each.unit != each.name for each in analysed.scored):
         yield "Members of a group were then averaged, so that the group was the unit of analysis."
     else:
         yield "The participant was the unit of analysis."
+
+
+def _pairs(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
+    if not (tested := [(each, test) for each in analysed.contrasts if math.isfinite((test := each.test()).p)]):
+        return
     by_t = sorted({_test_in_words(each) for each, test in tested if not test.is_exact})
     if exact := sorted({f"{'the ' * each.paired}{test.test}" for each, test in tested if test.is_exact}):
         by_t.append(f"scores that did not vary within a level by {listed(exact, 'or')}")
-    yield f"We compared {listed(by_t)}."
+    yield f"As further exploration, we compared {listed(by_t)}."
+    if any(each.has_factors and (each.gaps.for_everyone or each.gaps.for_some) for each, _ in tested):
+        yield "Some contrasts left out combinations of levels or blocks in which scores were lacking."
     if len({(each.condition, frozenset(each.scored_blocks)) for each in analysed.scored}) > len(
         {each.condition for each in analysed.scored}
     ):
@@ -262,10 +275,7 @@ def _tests(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     for factor, reference in {each.factor: each.b for each, _ in tested if each.is_with_the_reference}.items():
         others = f"level of {factor}" if factor in analysed.dataset.factors.levels else factor
         yield f"Each other {others} was compared with {reference} alone."
-    if untested := untested_interactions(analysed.contrasts):
-        yield untested
-    yield "Tests were two-sided, and intervals are 95%."
-    yield "The p values were also corrected by Holm's method within each factor."
+    yield "These were two-sided, and were corrected by Holm's method as a family of their own."
 
 
 def _test_in_words(contrast: Contrast) -> str:

@@ -1,29 +1,28 @@
-"""Lists, ranges, counts and time limits, as a sentence has them."""
+"""Sizes of samples, parts of a design and time limits, as a sentence has them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from analysis.data.trial_summary import TrialSummary
 from analysis.design.people import Participant
-from analysis.plots.headings import counted, span
+from analysis.plots.headings import counted, listed, span
 from trials.export.factors import levels_of
 from trials.logs.sidecar import Sidecar
+from trials.study.states import Kind
 
 IN_SOME_TRIALS = " in some trials"
-_MOST_NAMED = 8
+_WHO = {
+    "participant": "participant",
+    "pilot": "pilot participant",
+    "virtual": "virtual participant",
+    "dry-run": "dry run",
+}
 _FACTORS = ((), ("block",), ("condition",), ("block", "condition"))
 
 
-def listed(items: Iterable[object], last: str = "and") -> str:
-    """Such as "a, b and c", with each once."""
-    *others, final = [str(item) for item in dict.fromkeys(items)] or [""]
-    return f"{', '.join(others)} {last} {final}" if others else final
-
-
-def first_few(items: Sequence[str], between: str = ", ") -> str:
-    """Such as "a, b and 20 more"."""
-    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
-    return between.join(items[:_MOST_NAMED]) + more
+def who_in_words(count: int, kind: Kind) -> str:
+    """Such as "16 virtual participants"."""
+    return counted(count, _WHO[kind])
 
 
 def size_of(members: Sequence[Participant]) -> str:

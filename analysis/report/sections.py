@@ -12,10 +12,9 @@ from analysis.data.factors import Factors, name_of, varying
 from analysis.data.groups import LEAST_PARTICIPANTS
 from analysis.measures.barriers import barriers_met
 from analysis.measures.traces import LEAST_FOR_BINARY
-from analysis.plots.headings import counted
+from analysis.plots.headings import counted, listed
 from analysis.report import figures, trial_tables
 from analysis.report.path_tables import Comparison, path_tests
-from analysis.report.phrases import listed
 from analysis.report.writing import Section
 from trials.study.folders import FOLDERS
 
@@ -28,11 +27,14 @@ def quality(dataset: Dataset, root: Path) -> Section:
     # A file that several played counts by its best use.
     counts = table.sort_values("use", key=lambda use: use == "excluded").drop_duplicates("file").use.value_counts()
     tests = table.reason.isin([f"{kind} data" for kind in FOLDERS])
+    flagged = table.file[~tests & (table["flags"] != "")].nunique()
+    left_out = table.file[~tests & (table.use == "excluded")].nunique()
+    folded = f"{counted(flagged, 'file')} with a doubt, and {left_out} left out."
     text = (
         f"Of {counts.sum()} files, {counts.get('analysed', 0)} are analysed, {counts.get('practice', 0)} are "
         f"practice and only in the learning curves, and {counts.get('excluded', 0)} are excluded. "
-        f"{table.file[~tests & (table['flags'] != '')].nunique()} have a flag. A flagged trial stays in unless you "
-        "list it with --exclude."
+        f"{flagged} have a flag, which is a doubt such as a pause or an unusual path. A flagged trial stays in unless "
+        "you list it with --exclude."
     )
     text += (
         f" The {table.file[tests].nunique()} logs of pilots, dry runs and virtual participants are not listed here."
@@ -41,7 +43,7 @@ def quality(dataset: Dataset, root: Path) -> Section:
     noteworthy = table[~tests & ((table.reason != "") | (table["flags"] != ""))].sort_values(
         "use", ascending=False, kind="stable"
     )
-    return Section("Data quality", text, tables={"quality": table}, shown={"quality": noteworthy})
+    return Section("Data quality", text, tables={"quality": table}, shown={"quality": noteworthy}, folded=folded)
 
 
 def learning(trials: pd.DataFrame) -> Section:
@@ -51,7 +53,9 @@ def learning(trials: pd.DataFrame) -> Section:
         "Means over participants with one standard error, by trial of the block. Practice is shaded. A time-out "
         "counts as the time limit, and has no path length."
     )
-    section = Section("Learning curves", text, tables={"trials": trials, "learning": table})
+    section = Section(
+        "Learning curves", text, tables={"learning": table}, folded="Time and path length, trial by trial."
+    )
     if table.empty:
         section.notes.append("There are no usable trials.")
     else:

@@ -35,7 +35,8 @@ def teams(dataset: Dataset) -> list[Section]:
         "distance is to the nearest teammate. tables/teams.csv has each trial, with first cows and owners."
     )
     shown = means.reset_index()
-    return [Section("Teams", text, tables={"teams": table, "team_means": shown}, shown={"team_means": shown})]
+    tables, folded = {"teams": table, "team_means": shown}, "How the work was shared."
+    return [Section("Teams", text, tables=tables, shown={"team_means": shown}, folded=folded)]
 
 
 def _rows(trial: TrialSummary) -> Iterator[Row]:

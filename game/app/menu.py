@@ -20,19 +20,27 @@ if TYPE_CHECKING:
     from game.replay.viewer import Replay
     from trials.runs.run import TrialResult
     from trials.sets.trial import TrialSet
+    from trials.study.design.study import Study
 
 ReplayOf = Callable[[Path], "Replay"]
 """Prepares the replay of a log. The caller gives it, because the game itself measures nothing."""
+StudyAt = Callable[[Path], "Study"]
+"""Loads a study to be run. The caller gives it, because the game cannot check an analysis plan."""
 
 
 class Menu:
     """Offers what the game can do, until the person quits. Trials that are run are added to `results`."""
 
     def __init__(
-        self, loader: Loader, preferences: Preferences, results: list["TrialResult"], replay_of: ReplayOf
+        self,
+        loader: Loader,
+        preferences: Preferences,
+        results: list["TrialResult"],
+        replay_of: ReplayOf,
+        study_at: StudyAt | None = None,
     ) -> None:
         self._loader, self._preferences, self._results = loader, preferences, results
-        self._replay_of = replay_of
+        self._replay_of, self._study_at = replay_of, study_at
         self._source: Path | str = "single"
         self._sight_m: float | None = None
         self._set_name = ""
@@ -120,7 +128,7 @@ class Menu:
         from trials.study.session import Session
 
         if path := choose_file(self._loader, "Open a study's folder", {".toml"}, marker=STUDY_FILE):
-            study = load_study(path)
+            study = (self._study_at or load_study)(path)
             if who := ask_who(self._loader, study, "participant"):
                 with Session(study, *who) as session:
                     receive(self._loader, session, resume=False)
@@ -139,9 +147,9 @@ class Menu:
             Viewer(self._loader, self._replay_of(path), self._results, own.sensitivity, turn_keys=own.turn_keys).run()
 
 
-def run_menu(preferences: Preferences, replay_of: ReplayOf) -> list["TrialResult"]:
+def run_menu(preferences: Preferences, replay_of: ReplayOf, study_at: StudyAt | None = None) -> list["TrialResult"]:
     """Show the menu. Returns the trials that were run from it."""
     results: list[TrialResult] = []
     with open_game(preferences.fullscreen) as loader:
-        Menu(loader, preferences, results, replay_of).run()
+        Menu(loader, preferences, results, replay_of, study_at).run()
     return results

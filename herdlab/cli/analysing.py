@@ -76,7 +76,7 @@ def analyze(
     as_json: flag.AsJson = False,
     trust: flag.Trust = False,
 ) -> None:
-    """Test the study's contrasts and do the paper's analysis: tables, figures and a report."""
+    """Do the study's planned and exploratory tests, and the paper's analysis: a report, tables and figures."""
     import herdlab.analysing as analysing
     from analysis.data.dataset import left_out_in_words
 
@@ -100,6 +100,8 @@ def analyze(
         print(f"Participants: {done.participants}. Trials analysed: {done.trials}.")
         for words in left_out_in_words(done.excluded.values()):
             print(f"Left out: {words}")
+        if done.primary:
+            print(f"Primary result: {done.primary}", *(f"Caution: {each}" for each in done.cautions), sep="\n")
         print(f"The report is {done.report}")
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from game.replay.viewer import Replay
     from herdlab.running import RunOptions
     from trials.runs.run import TrialResult
+    from trials.study.design.study import Study
 
 
 def menu(
@@ -35,7 +36,7 @@ def menu(
     from game.display.window import NoDisplayError
 
     try:
-        print_results(run_menu(chosen_preferences(fullscreen=False if windowed else None), _replay_of))
+        print_results(run_menu(chosen_preferences(fullscreen=False if windowed else None), _replay_of, _study_at))
     except NoDisplayError:
         _demonstrate()
 
@@ -190,6 +191,12 @@ def _replay_of(path: Path) -> "Replay":
     from herdlab.replaying import prepare_replay
 
     return prepare_replay(path)
+
+
+def _study_at(path: Path) -> "Study":
+    from analysis.planning.checking import load_planned_study
+
+    return load_planned_study(path)
 
 
 def _demonstrate() -> None:

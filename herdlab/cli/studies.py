@@ -79,6 +79,8 @@ def run(
             print(f"Schedule for {condition}:", *(f"  {line}" for line in lines), "", sep="\n")
         if dry_run:
             _print_design(done.design)
+            lines = done.analysis_plan or ["None. Without the table [analysis], every test will be exploratory."]
+            print("Analysis plan:", *(f"  {line}" for line in lines), "", sep="\n")
         if settings:
             rows = ((each.setting, _as_written(each.value), each.source, each.applies_to) for each in done.settings)
             print_table(("Setting", "Value", "From", "Trials"), rows)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 UTF8_MARK = "\ufeff"
 """Without it, Excel reads a CSV in the local code page."""
 _FORMULA_STARTS = tuple("=+-@\t\r")
+_WITH_ALL_DIGITS = ("p", "p_holm", "p_holm_all", "cell_mean")
 _SIGNED_NUMBER = re.compile(r"[+-](0|[1-9][0-9]{0,3})(\.[0-9]{1,6})?")
 """A coding such as -1 or +0.5. A longer one may be a telephone number or an ID, which a spreadsheet would spoil."""
 
@@ -44,6 +45,6 @@ def _cell(value: object) -> object:
 
 
 def frame_csv(table: "pd.DataFrame") -> str:
-    """A data frame as CSV in the same way, with numbers to six decimals. A small p keeps its digits."""
-    rounded = table.round({name: 6 for name in table if name not in ("p", "p_holm")})
+    """A data frame as CSV in the same way, with numbers to six decimals. A p and a cell mean keep their digits."""
+    rounded = table.round({name: 6 for name in table if name not in _WITH_ALL_DIGITS})
     return csv_text([table.columns, *rounded.itertuples(index=False)])

@@ -24,7 +24,7 @@ from trials.study.ledgers.withdrawals import WITHDRAWALS_FILE
 from trials.study.records import read_enrolment
 
 _RESULTS = {
-    "report.html": ("tables/*.csv", "figures/*.png", "figures/*.pdf"),
+    "report.html": ("tables/*.csv", "tables/analysis.R", "figures/*.png", "figures/*.pdf", "figures/*.svg"),
     "trials.csv": (
         "samples.*",
         *(f"{name}.csv" for name in ("answers", "responses", "participants", "events", "watched", "judgements")),

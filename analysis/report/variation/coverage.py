@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.data.factors import factor_columns, name_of, varying
 from analysis.design.contrasts import Contrast
-from analysis.report.phrases import listed
+from analysis.plots.headings import listed
 
 
 def gaps_in_words(contrasts: Sequence[Contrast]) -> Iterator[str]:
@@ -19,20 +19,6 @@ def gaps_in_words(contrasts: Sequence[Contrast]) -> Iterator[str]:
         if words:
             which = "every measure" if len(measures) == len(contrasts) > 1 else listed(measures)
             yield f"For {which}, this rests on only a part of the design: it {words}."
-
-
-def untested_interactions(contrasts: Sequence[Contrast]) -> str:
-    """A sentence, if the design has factors, and two things vary in the same way. Otherwise it is empty."""
-    varied = {
-        kind: list(dict.fromkeys(filter(None, (getattr(each, kind) for each in contrasts))))
-        for kind in ("between", "within")
-    }
-    parts = [
-        f"among {listed(map(name_of, own))}, which varied {kind} participants,"
-        for kind, own in varied.items()
-        if len(own) > 1 and factor_columns(own)
-    ]
-    return f"Interactions {listed(parts)} were not tested." if parts else ""
 
 
 def not_compared(contrasts: Sequence[Contrast], outcomes: pd.DataFrame) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
@@ -12,9 +12,8 @@ from analysis.design.analysed import Analysed
 from analysis.design.contrasts import AGAINST_CHANCE, EVERYONE, contrasts_table
 from analysis.design.judges import Judge, Judged, measure_names
 from analysis.measures.detection import own_p
-from analysis.plots.headings import counted
+from analysis.plots.headings import counted, first_few, listed
 from analysis.report.contrast_figures import chance_figure
-from analysis.report.phrases import first_few, listed
 from analysis.report.writing import Section
 from trials.export.factors import Row
 from trials.export.judgements import judgement_cells, recording_name
@@ -22,7 +21,7 @@ from trials.study.folders import SIMULATED
 
 _FEW_TRIALS = 10
 _SHOWN = {"a": "over", "measure": "measure", "mean_a": "mean", "mean_b": "chance", "difference": "difference"}
-_SHOWN |= {name: name for name in ("ci_low", "ci_high", "n", "p", "p_holm", "note")}
+_SHOWN |= {name: name for name in ("ci_low", "ci_high", "n", "p", "p_holm_all", "note")}
 
 
 def judging(analysed: Analysed) -> list[Section]:
@@ -39,7 +38,8 @@ def judging(analysed: Analysed) -> list[Section]:
     )
     shown = judges.drop(columns=["session", "unit"], errors="ignore").dropna(axis=1, how="all")
     shown = shown[[name for name in shown if name != "note" or shown.note.any()]]
-    return [*parts, Section("Each judge", text, tables=tables, shown={"judges": shown}, minor=True)]
+    head = Section("Judgements", "", folded="How well people told the levels apart, together and one by one.")
+    return [head, *parts, Section("Each judge", text, tables=tables, shown={"judges": shown}, minor=True)]
 
 
 def watched_table(analysed: Analysed) -> pd.DataFrame:
@@ -70,12 +70,14 @@ def _question(analysed: Analysed, key: str) -> Section:
     grouped = any(each.person.unit != each.person.name for each in own)
     text += (
         f"Each dot is a {'group' if grouped else 'participant'}. Black marks the mean and its 95% interval, and the "
-        "dashed line is chance. The test is a one-sample t-test. To find no difference from chance does not show that "
+        "dashed line is chance. The test is a one-sample t-test, corrected together with the pairs of levels. "
+        "To find no difference from chance does not show that "
         "there is none: the interval says how large it may be."
     )
-    section = Section(f"Judgements: {key}", text, list(_cautions(analysed, key, own)))
-    tests = [each for each in analysed.contrasts if each.factor == AGAINST_CHANCE]
-    if rows := [number for number, each in enumerate(tests) if each.measure in measure_names(key)]:
+    section = Section(f"Judgements: {key}", text, list(cautions_on_judging(analysed, key)), minor=True)
+    tests = analysed.contrasts
+    of_it = (each.factor == AGAINST_CHANCE and each.measure in measure_names(key) for each in tests)
+    if rows := [number for number, is_own in enumerate(of_it) if is_own]:
         shown = contrasts_table(tests).iloc[rows][list(_SHOWN)].rename(columns=_SHOWN)
         unwanted = [name for name, blank in (("note", ""), ("over", EVERYONE)) if (shown[name] == blank).all()]
         section.shown["contrasts"] = shown.drop(columns=unwanted)
@@ -84,7 +86,9 @@ def _question(analysed: Analysed, key: str) -> Section:
     return section
 
 
-def _cautions(analysed: Analysed, key: str, own: Sequence[Judged]) -> Iterator[str]:
+def cautions_on_judging(analysed: Analysed, key: str) -> Iterator[str]:
+    """What a reader must know of one question's scores."""
+    own = [each for each in analysed.judged if each.judgement.question.key == key]
     judges = [each for each in analysed.counts if each.key == key]
     if analysed.dataset.kind in SIMULATED or all(each.person.is_bot for each in own):
         yield "No person gave these answers: they were made up, to try the analysis."

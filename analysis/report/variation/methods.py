@@ -1,31 +1,32 @@
 """The sentences of the methods on what was varied, and how."""
 
-import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from analysis.data.trial_summary import TrialSummary
 from analysis.design.analysed import Analysed
-from analysis.plots.headings import counted, span
-from analysis.report.phrases import first_few, in_which, listed, size_of
+from analysis.planning import design_words as words
+from analysis.plots.headings import counted, first_few, listed, span
+from analysis.report.phrases import in_which, size_of
 from analysis.report.variation.judging import skipped_answers
 from trials.export.factors import levels_of
+from trials.study.design.counterbalance import cell_count
 from trials.study.design.protocol import Protocol
+from trials.study.design.questionnaire.questions import Question
 from trials.study.design.variation.factors import Factor
 from trials.study.design.variation.recordings import SOURCE
 
 
 def what_varied(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     """Of a study that was edited as it ran, it has every version's factors, and otherwise describes the first."""
-    enrolments = sorted(
-        (each.record.enrolment for each in analysed.scored if each.record), key=lambda each: each.enrolled_at
-    )
+    enrolments = [each for each in analysed.enrolments if analysed.people[each.participant].scored]
     protocol = enrolments[0].protocol if enrolments else None
+    if protocol:
+        yield from _conditions(analysed, protocol)
     yield from _factors(analysed, trials, [each.protocol for each in enrolments])
     yield from _events(trials)
     if protocol:
-        yield from _order(analysed, protocol)
+        yield from _blocks(analysed, protocol)
         yield from _staircases(analysed, protocol)
         yield from _recordings(analysed)
     if blind := [each for each in trials if each.sidecar.context.get("blind")]:
@@ -84,52 +85,47 @@ def _how_varied(declared: Sequence[Factor], analysed: Analysed) -> str:
     parts = []
     for level, count in counts.items():
         settings = next(factor.levels[level] for factor in declared if level in factor.levels)
-        given = settings.model_dump(mode="json", include=set(settings.given()))
-        words = ", ".join(_settings_in_words(given)) or "no change"
+        own = words.settings_in_words(settings) or "no change"
         if first.varies == "between":
-            words += f"; {size_of([each for each in analysed.scored if each.levels.get(first.name) == level])}"
+            own += f"; {size_of([each for each in analysed.scored if each.levels.get(first.name) == level])}"
         elif count < len(declared):
-            words += f"; n = {count}"
-        parts.append(f"{level} ({words})")
+            own += f"; n = {count}"
+        parts.append(f"{level} ({own})")
     if first.varies == "between":
         return f"between participants: {listed(parts)}"
     where = f", in {listed(first.blocks)}" if first.blocks else ""
-    shares = [first.share_of(level) for level in first.levels]
-    ratio = f", in the ratio {':'.join(map(str, shares))}" if len(set(shares)) > 1 else ""
-    return (
-        f"within participants{where}: {listed(parts)}{ratio}{' at first' * bool(ratio and len(counts) > len(shares))}"
-    )
+    ratio = words.shares_in_words(first)
+    at_first = " at first" if ratio and len(counts) > len(first.levels) else ""
+    return f"within participants{where}: {listed(parts)}{ratio}{at_first}"
 
 
-def _settings_in_words(given: Mapping[str, Any], path: str = "") -> Iterator[str]:
-    for name, value in given.items():
-        if name == "events" and not path:
-            yield from map(_event_in_words, value) if value else ["no events"]
-        elif isinstance(value, dict):
-            yield from _settings_in_words(value, "" if name == "parameters" else f"{path}{name}.")
-        else:
-            shown = f"{value:g}" if isinstance(value, float) else value if isinstance(value, str) else json.dumps(value)
-            yield f"{path}{name} = {shown}"
+def _conditions(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
+    for condition in (
+        each for each in protocol.conditions if any(each.name == who.condition for who in analysed.scored)
+    ):
+        if own := words.condition_in_words(condition, protocol):
+            yield f"The condition {condition.name} had {own}."
+    if cell_count(protocol) > 1:
+        yield f"The design had {cell_count(protocol)} cells between participants, which were filled in rotation."
 
 
-def _event_in_words(event: Mapping[str, Any]) -> str:
-    changes = listed(_settings_in_words({name: value for name, value in event.items() if name != "at_s"}))
-    when = f"a time drawn from {span(at_s)}" if isinstance(at_s := event["at_s"], list) else f"{at_s:g}"
-    return f"a change to {changes} at {when} s"
-
-
-def _after(count: int, noun: str) -> str:
-    return f"after each {noun}" if count == 1 else f"after {counted(count, noun)} in a row"
-
-
-def _order(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
+def _blocks(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
     scored = {place.planned_block for each in analysed.scored for place in each.places.values()}
-    for block in protocol.blocks:
-        if block.name in scored and (block.watch or block.max_run or protocol.within_factors(block)):
-            order = "a random order" if block.order == "shuffle" else "a fixed order"
-            runs = f", with at most {block.max_run} in a row at the same levels" if block.max_run else ""
-            runs = ", never twice in a row at the same levels" if block.max_run == 1 else runs
-            yield f"In {block.name}, trials came in {order}{runs}."
+    for block in (each for each in protocol.blocks if each.name in scored):
+        if own := words.block_in_words(block):
+            yield f"The block {block.name} had {own}."
+        yield f"In {block.name}, trials came in {words.order_in_words(block)}."
+
+
+def questions_asked(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
+    """In their own words. Of a question that was edited as the study ran, it has each form."""
+    records = [each.record for each in analysed.scored if each.record]
+    asked: list[Question] = []
+    for record in records:
+        keys = {each.key for each in record.responses}
+        asked += [each for each in record.enrolment.protocol.questions if each.key in keys and each not in asked]
+    if texts := list(dict.fromkeys(map(words.question_in_words, asked))):
+        yield f"We asked {counted(len(texts), 'question')}: {'; '.join(texts)}."
 
 
 def _events(trials: list[TrialSummary]) -> Iterator[str]:
@@ -138,9 +134,9 @@ def _events(trials: list[TrialSummary]) -> Iterator[str]:
         for event in trial.sidecar.scheduled_events:
             alike[event.in_words(trial.sidecar.population), event.range_s].append((trial, event.time_s))
     parts = []
-    for (words, range_s), own in alike.items():
+    for (changes, range_s), own in alike.items():
         when = f"a time drawn from {span(range_s)} s" if range_s else f"{span(time_s for _, time_s in own)} s"
-        parts.append(f"“{words}” at {when}{in_which([trial for trial, _ in own], trials)}")
+        parts.append(f"“{changes}” at {when}{in_which([trial for trial, _ in own], trials)}")
     if parts:
         yield f"Settings changed during trials, with no announcement: {first_few(parts, '; ')}."
         logs = {each.path: each.sidecar for each in trials if each.sidecar.scheduled_events}.values()
@@ -153,16 +149,7 @@ def _staircases(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
         runs = [run for run in analysed.staircases if run.place.planned_block == block.name]
         if not (runs and (rule := block.staircase)):
             continue
-        limits = [
-            f"{word} {value:g}" for word, value in (("at least", rule.min), ("at most", rule.max)) if value is not None
-        ]
-        yield (
-            f"In {block.name}, a staircase set {rule.setting}, starting at {rule.start:g}"
-            f"{f' ({listed(limits)})' if limits else ''}. It was {'raised' if rule.step > 0 else 'lowered'} by "
-            f"{abs(rule.step):g} {_after(rule.harder_after, 'completed trial')}, and "
-            f"{'lowered' if rule.step > 0 else 'raised'} as much {_after(rule.easier_after, 'time-out')}. "
-            f"It ended after {counted(rule.reversals, 'reversal')} or {counted(rule.max_trials, 'trial')}."
-        )
+        yield "In {}, a staircase set {}. It was {}. It ended {}.".format(block.name, *words.staircase_in_words(rule))
         if len({(run.person, *run.levels.values()) for run in runs}) > len({run.person for run in runs}):
             yield "Each combination of levels had a staircase of its own."
 

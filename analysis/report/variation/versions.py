@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from analysis.design.analysed import StudyVersion
 from analysis.design.contrasts import Contrast
-from analysis.report.phrases import first_few, listed
+from analysis.plots.headings import first_few, listed
 
 
 def unshared_levels(versions: Sequence[StudyVersion]) -> str:

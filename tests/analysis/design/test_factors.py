@@ -67,9 +67,9 @@ def crossed(tmp_path_factory):
 
 def test_every_table_has_the_factors_and_no_mean_path_pools_their_levels(crossed):
     page = report_of(crossed)
-    found = {path.stem: as_text(path) for path in Path("out/tables").iterdir()}
+    found = {path.stem: as_text(path) for path in Path("out/tables").glob("*.csv")}
     assert {"mean_paths", "policies", "participants", "traces", "path_tests", "answer_means"} < found.keys()
-    for name in found.keys() - {"contrasts", "design"}:
+    for name in found.keys() - {"contrasts", "design", "effects", "models"}:
         assert LEVELS.keys() <= set(found[name]), name
         assert set(found[name].view) == set(LEVELS["view"]), name
     for name in ("routes", "phases", "path_measures"):
@@ -89,7 +89,7 @@ def test_every_table_has_the_factors_and_no_mean_path_pools_their_levels(crossed
     assert "Speed (m/s)" not in page
     assert page.count("These levels have different trials") == 1
     assert "not equally full" not in page
-    assert page.count("Interactions among speed and source, which varied within participants, were not tested.") == 2
+    assert {"speed * source", "view * speed * source"} < set(found["effects"].effect)
 
 
 def test_tables_that_name_a_factor_do_not_pass_in_silence(crossed, cli):

@@ -7,7 +7,7 @@ import pytest
 
 from analysis.data.factors import column_of
 from analysis.design.contrasts import against_chance, contrasts_in, contrasts_table
-from analysis.report.variation.coverage import not_compared, untested_interactions
+from analysis.report.variation.coverage import not_compared
 
 SPEED, FOG = column_of("speed"), column_of("fog")
 PEOPLE = {"a1": 1, "a2": 2, "b1": 3, "b2": 5}
@@ -86,4 +86,4 @@ def test_a_study_without_factors_keeps_its_table():
     table = design(("a", 1, "", "", 1), ("b", 1, "", "", 2)).drop(columns=[SPEED, FOG])
     contrasts = contrasts_in(without(table, (table.condition == "b") & (table.block == "b")))
     assert contrasts[0].gaps.for_everyone == ("block = b",)
-    assert contrasts_table(contrasts).note[0] == untested_interactions(contrasts) == ""
+    assert contrasts_table(contrasts).note[0] == ""

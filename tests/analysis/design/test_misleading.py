@@ -60,7 +60,11 @@ def report_of(source, **tables):
     for name, text in tables.items():
         Path(f"{name}.csv").write_text(text)
     done = herdlab.analyze(source, "out", workers=ONE_CORE, **{name: f"{name}.csv" for name in tables})
-    return html.unescape(re.sub("<[^>]*>", " ", done.report.read_text("utf-8")))
+    return text_of(done.report.read_text("utf-8"))
+
+
+def text_of(page):
+    return html.unescape(re.sub("<[^>]*>", " ", re.sub(r"</?(i|span|sub|dfn)\b[^>]*>", "", page)))
 
 
 def contrast(measure, factor):

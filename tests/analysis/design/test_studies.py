@@ -61,10 +61,11 @@ def test_a_planted_slow_teammate_is_found_with_the_difference_that_one_gets_by_h
     assert table("path_tests").test[0] == "paired, by participant"
     assert table("teams").groupby("file").push_share.sum().tolist() == pytest.approx([1] * 36)
     assert (
-        page.index('<h2 id="part-1">Design')
+        page.index("<img")
+        < page.index('<h2 id="part-1">Participants')
         < page.index("Who was left out")
-        < page.index("<img")
         < page.index("We analysed 12 of 12")
+        < page.index("<details>")
     )
     assert "dry-runs/" not in page
     assert "shared the animals with a teammate" in page

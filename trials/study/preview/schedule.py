@@ -18,11 +18,11 @@ from trials.study.states import GroupEnding
 from trials.study.steps import Asking, Ending, Playing, Reading, Resting, Step, Waiting, Watching
 
 
-def example_record(study: Study, cell: int) -> ParticipantRecord:
+def example_record(study: Study, cell: int, participant: str = "example") -> ParticipantRecord:
     """That of someone in a cell who has just consented."""
     condition = cell_of(study.protocol, cell)[0]
     enrolment = Enrolment(
-        participant="example",
+        participant=participant,
         kind="pilot",
         software_version="",
         enrolled_at=datetime.now().astimezone().isoformat(),
@@ -31,7 +31,7 @@ def example_record(study: Study, cell: int) -> ParticipantRecord:
         condition=condition.name if condition else None,
         protocol=study.protocol,
         sets=study.sets,
-        plan=make_plan(study, "example", cell, with_person=True),
+        plan=make_plan(study, participant, cell, with_person=True),
     )
     return ParticipantRecord(Path(), enrolment, [], [], {})
 

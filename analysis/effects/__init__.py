@@ -1,0 +1,1 @@
+"""Main effects and interactions: which of them a design allows, their tests, and what speaks against each."""

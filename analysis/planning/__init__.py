@@ -1,0 +1,1 @@
+"""The analysis plan: checking it, applying it, the sample that it needs, and its registration."""
