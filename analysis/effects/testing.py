@@ -39,7 +39,8 @@ class Effect:
     cautions
         What a reader must know of the design, and of who is in the test.
     level
-        What its own p must be below, if it is the smallest of its family.
+        The p at which unequal spreads are judged. They distort a small one most, so for a significant result it is
+        that which the best of its family had to pass.
     """
 
     measure: str

@@ -32,9 +32,10 @@ def planned_effects(observed: Observed, plan: AnalysisPlan, names: Names) -> lis
     found = []
     for role in ROLES:
         family = [each for each in effects if each.role == role]
-        level = plan.alpha / max(sum(bool(each.test) for each in family), 1)
+        count = sum(bool(each.test) for each in family)
         for effect, p_holm in zip(family, holm([each.p for each in family]).tolist(), strict=True):
             factors = _ordered_like(effect.factors, primary.factors or () if primary else ())
+            level = plan.alpha / count if p_holm < plan.alpha else plan.alpha
             found.append(replace(effect, factors=factors, p_holm=p_holm, level=level))
     return found
 
