@@ -136,9 +136,10 @@ class Participant:
 
 def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
     """Everyone of the kind that is analysed, also those who left before they played."""
+    damaged: list[Path] = []
     people = {
         name: Participant(name, name, record.enrolment.condition or "", record)
-        for record in _records(dataset, source)
+        for record in _records(dataset, source, damaged)
         for name in [record.enrolment.participant]
     }
     together: dict[object, set[str]] = defaultdict(set)
@@ -161,7 +162,7 @@ def people_of(dataset: Dataset, source: Path) -> dict[str, Participant]:
     for each in dataset.unlogged:
         if not (each.excluded or each.practice) and (judge := people.get(each.sidecar.participant)):
             _place(judge, each.sidecar)
-    _count_lost_logs(dataset, people.values())
+    _count_lost_logs(dataset, people.values(), damaged)
     _join_units(people, list(together.values()))
     _mark_cut_short(list(people.values()))
     return dict(sorted(people.items()))
@@ -194,7 +195,7 @@ def _place(person: Participant, sidecar: Sidecar) -> None:
         person.places[context["order"]] = Place(block, context.get("session", 1), planned_block(context))
 
 
-def _count_lost_logs(dataset: Dataset, people: Iterable[Participant]) -> None:
+def _count_lost_logs(dataset: Dataset, people: Iterable[Participant], damaged: list[Path]) -> None:
     """A trial whose log cannot be used was played all the same."""
     lost = {_whatever_its_ending(each.path): each.excluded for each in dataset.entries if not each.summary}
     for person in people:
@@ -206,13 +207,15 @@ def _count_lost_logs(dataset: Dataset, people: Iterable[Participant]) -> None:
             if (reason := _LOG_LOST.get(cause.partition(":")[0])) and not sidecar.context.get("practice"):
                 person.played[sidecar.context.get("block") or ""] += 1
                 person.reasons[reason] += 1
-        # Only a group's trials are ever passed over.
-        last = max(record.done, default=0)
-        for trial in (each for each in record.remaining if each.order < last and not each.is_with_the_group):
-            person.missing.add(trial.order)
-            if not trial.practice:
-                person.played[trial.block] += 1
-                person.reasons["missing"] += 1
+        last, names = max(record.done, default=0), [each.name for each in damaged if record.folder in each.parents]
+        for trial in record.remaining:
+            is_damaged = any(f"_{trial.order:03d}_" in name for name in names)
+            # Only a group's trials are ever passed over.
+            if is_damaged or (trial.order < last and not trial.is_with_the_group):
+                person.missing.add(trial.order)
+                if not trial.practice:
+                    person.played[trial.block] += 1
+                    person.reasons["unreadable" if is_damaged else "missing"] += 1
         person.reasons.update(NOT_SHOWN for order in record.not_shown if not person.plan[order].practice)
 
 
@@ -220,7 +223,7 @@ def _whatever_its_ending(log: Path) -> Path:
     return without_gz(log.absolute()).with_suffix("")
 
 
-def _records(dataset: Dataset, source: Path) -> list[ParticipantRecord]:
+def _records(dataset: Dataset, source: Path, damaged: list[Path]) -> list[ParticipantRecord]:
     holders = {entry.path.absolute().parent.parent for entry in dataset.entries}
     holders |= {each.folder.absolute() for each in dataset.watched}
     holders = {folder for folder in holders if (folder / ENROLMENT_FILE).exists()}
@@ -229,9 +232,9 @@ def _records(dataset: Dataset, source: Path) -> list[ParticipantRecord]:
     )
     records = []
     for folder in sorted(holders | {each for each in beside if each.is_relative_to(source.absolute())}):
-        # A damaged folder's logs are still analysed, as plain ones.
+        # If anything but a sidecar is damaged, the folder's logs are still analysed, as plain ones.
         with suppress(HerdlabError):
-            records.append(read_record(folder))
+            records.append(read_record(folder, damaged))
     return [record for record in each_once(records) if record.enrolment.kind == dataset.kind]
 
 

@@ -246,14 +246,14 @@ def read_enrolment(folder: Path) -> Enrolment:
     return validated(Enrolment, with_names_marked(content, path), path)
 
 
-def read_record(folder: Path) -> ParticipantRecord:
-    """Load a participant's folder."""
+def read_record(folder: Path, damaged: list[Path] | None = None) -> ParticipantRecord:
+    """Load a participant's folder. A sidecar that cannot be read is an error, or is added to `damaged` if given."""
     enrolment, group = read_enrolment(folder), read_group(folder)
     record = ParticipantRecord(
         folder,
         enrolment,
         read_responses(folder),
-        list(_attempts(folder, enrolment.participant, group)),
+        list(_attempts(folder, enrolment.participant, group, damaged)),
         read_passed(folder),
         group,
         withdrawal=withdrawal_of(folder, enrolment.kind, enrolment.participant, enrolment.enrolled_at),
@@ -272,7 +272,9 @@ def read_record(folder: Path) -> ParticipantRecord:
     return record
 
 
-def _attempts(folder: Path, participant: str, group: Group | None) -> Iterator[tuple[Path, Sidecar]]:
+def _attempts(
+    folder: Path, participant: str, group: Group | None, damaged: list[Path] | None
+) -> Iterator[tuple[Path, Sidecar]]:
     # A group's log lies with its first player, and counts for all who are named in it.
     for holder in [folder, *(folder.parent / name for name in (group.members if group else ()) if name != participant)]:
         for path in (holder / LOG_FOLDER).glob("[!.]*.json"):
@@ -280,7 +282,9 @@ def _attempts(folder: Path, participant: str, group: Group | None) -> Iterator[t
                 sidecar = read_sidecar(log := path.with_suffix(".csv"))
             except HerdlabError:
                 if holder == folder:
-                    raise
+                    if damaged is None:
+                        raise
+                    damaged.append(path)
                 continue  # Damage in a partner's folder is the partner's alone.
             if "order" in sidecar.context and (holder == folder or participant in sidecar.seated.values()):
                 yield log, sidecar.as_seen_by(participant)
