@@ -46,5 +46,5 @@ def _cell(value: object) -> object:
 
 def frame_csv(table: "pd.DataFrame") -> str:
     """A data frame as CSV in the same way, with numbers to six decimals. A p and a cell mean keep their digits."""
-    rounded = table.round({name: 6 for name in table if name not in _WITH_ALL_DIGITS})
+    rounded = table.round({name: 6 for name in table if str(name).removeprefix("herdlab_") not in _WITH_ALL_DIGITS})
     return csv_text([table.columns, *rounded.itertuples(index=False)])

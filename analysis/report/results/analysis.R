@@ -169,11 +169,24 @@ slope_columns <- function(data, terms) {
   columns[, as_sets(term_of_column) %in% as_sets(terms), drop = FALSE]
 }
 
+# Too few starts for a variance are fixed effects. They are compared only among those that have the same levels.
+start_columns <- function(data, codes) {
+  constant <- Filter(function(code) all(rowSums(table(data$start, data[[code]]) > 0) == 1), codes)
+  kinds <- if (length(constant)) interaction(data[constant], drop = TRUE) else rep(1, nrow(data))
+  columns <- list()
+  for (starts in lapply(split(as.character(data$start), kinds), unique)) {
+    for (start in starts[-1]) columns[[paste0("fixed_", start)]] <- (data$start == start) - (data$start == starts[1])
+  }
+  columns
+}
+
 mixed_model_of <- function(model, data) {
   codes <- names(model$factors)
   for (code in codes) contrasts(data[[code]]) <- contr.sum(nlevels(data[[code]]))
   # A variance cannot be told from only a few starts, nor from starts that are each met once.
   groups <- c("unit", if (nlevels(data$start) >= 5 && nlevels(data$start) < nrow(data)) "start")
+  fixed <- if (nlevels(data$start) < 5) start_columns(data, codes)
+  if (length(fixed)) data[names(fixed)] <- fixed
   slopes <- list()
   columns <- list()
   for (group in groups) {
@@ -187,7 +200,7 @@ mixed_model_of <- function(model, data) {
       own <- columns[[group]]
       sprintf("(%s %s %s)", paste(c("1", own), collapse = " + "), if (length(own)) bar else "|", group)
     }, "")
-    formula <- reformulate(c(paste(codes, collapse = " * "), random), "y")
+    formula <- reformulate(c(paste(codes, collapse = " * "), names(fixed), random), "y")
     control <- lme4::lmerControl(optimizer = "bobyqa")
     suppressWarnings(suppressMessages(lmerTest::lmer(formula, data, control = control)))
   }
@@ -196,14 +209,18 @@ mixed_model_of <- function(model, data) {
   bar <- "|"
   fit <- if (max(lengths(columns)) <= 3) tryCatch(fit_with(bar), error = function(error) NULL)
   if (is.null(fit) || (trouble(fit) && any(lengths(columns) > 0))) fit <- fit_with(bar <- "||")
+  name_for <- function(column) if (column %in% model$factors) paste0("herdlab_", column) else column
   in_words <- function(term) paste(factors_of(term, model), collapse = ":")
   random <- vapply(groups, function(group) {
     own <- vapply(slopes[[group]], in_words, "")
-    sprintf("(%s %s %s)", paste(c("1", own), collapse = " + "), if (length(own)) bar else "|", group)
+    sprintf("(%s %s %s)", paste(c("1", own), collapse = " + "), if (length(own)) bar else "|", name_for(group))
   }, "")
+  if (length(fixed)) random <- c(name_for("start"), random)
   note <- if (lme4::isSingular(fit)) "singular: some random effect is estimated as 0" else if (trouble(fit)) "may not have converged" else ""
   if (all(data$y %in% c(0, 1))) note <- paste(c(note[note != ""], "a linear model of scores that are 0 or 1"), collapse = "; ")
   found <- suppressWarnings(suppressMessages(anova(fit, type = 3)))
+  found <- found[!rownames(found) %in% names(fixed), ]
+  if (!isTRUE(all(found$DenDF >= 1))) note <- "do not use: the fit broke down, as its df2 under 1 shows"
   data.frame(
     measure = model$measure,
     effect = vapply(rownames(found), function(term) paste(factors_of(term, model), collapse = " * "), ""),

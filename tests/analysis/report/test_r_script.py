@@ -37,11 +37,11 @@ varies = "within"
 blocks = ["=1+1"]
 levels = { "01" = {}, "1" = { herder_speed = 3 }, "快" = { herder_speed = 2 } }
 [[factors]]
-name = "value"
+name = "cell_mean"
 varies = "between"
 levels = { TRUE = { view = "top-down" }, if = { view = "first-person" } }
 [analysis]
-primary = { measure = "duration_s", effect = "model * value" }
+primary = { measure = "duration_s", effect = "model * cell_mean" }
 """
 
 
@@ -67,7 +67,7 @@ def test_r_repeats_every_test_whatever_the_names():
     assert ours.F.count() > 40
     assert (ours.df1 % 1 > 0).any()
     mixed = pd.read_csv(moved / "mixed_models.csv")
-    assert mixed.formula[0].replace("||", "|") == "y ~ condition * value * model + (1 + model | unit)"
+    assert mixed.formula[0].replace("||", "|") == "y ~ condition * cell_mean * model + start + (1 + model | unit)"
     assert (len(mixed), mixed.trials[0]) == (7, 11 * 12)
     assert (moved / "analysis.R").read_text() == (ROOT / "analysis/report/results/analysis.R").read_text()
 
