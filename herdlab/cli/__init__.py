@@ -8,12 +8,11 @@ import typer
 from agents.errors import HerdlabError
 from herdlab.cli import (
     analysing,
-    doctor,
     export,
     flocks,
     online,
     participants,
-    planning,
+    preparing,
     replaying,
     running,
     studies,
@@ -26,7 +25,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.callback(invoke_without_command=True)(running.menu)
 for command in (running.play, running.watch, running.simulate, running.verify):
     app.command()(command)
-for module in (studies, planning, online, participants, export, doctor, replaying, analysing, flocks, tracks, sweeping):
+for module in (studies, preparing, online, participants, export, replaying, analysing, flocks, tracks, sweeping):
     app.add_typer(module.app)
 app.add_typer(trial_sets.app, name="trials")
 

@@ -1,13 +1,13 @@
-"""The commands that plan a study: power and preregister."""
+"""The commands that prepare for a study: power, preregister and doctor."""
 
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from herdlab.cli import options as flag
-from herdlab.cli.output import print_json, workers
+from herdlab.cli.output import print_json, print_table, workers
 
 app = typer.Typer(rich_markup_mode=None)
 Study = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's folder.")]
@@ -42,11 +42,12 @@ def power(
         return
     rounds = f", in {found.rounds:,} rounds of {found.full_round}" if found.full_round > 1 else ""
     print(f"{found.participants:,} participants must finish{rounds}.")
-    print(f"The test of {found.effect} on {found.measure} then has {found.power:.1%} power (alpha {found.alpha:g}).")
+    print(f"The test ({found.measure}, {found.effect}) then has {found.power:.1%} power (alpha {found.alpha:g}).")
     print(f"That is for an effect size of {found.effect_size:.3g}. Here {found.meaning}.")
     if found.spread:
+        spread = f"{found.spread:.3g} {found.unit}".rstrip()
         print(
-            f"The pilot's standard deviation is {found.spread:.3g}. A pilot can understate it: at its upper 80% "
+            f"In the pilot that is {spread} (n = {found.pilot_units}). A pilot can understate it: at its upper 80% "
             f"confidence limit, {found.participants_if_spread_is_larger:,} must finish."
         )
     print("Recruit more than that, to make up for those who leave or are excluded.")
@@ -68,3 +69,21 @@ def preregister(
         print_json({"file": file})
     else:
         print(f"Wrote {file}. Read it through before you register it.")
+
+
+@app.command()
+def doctor(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder that the data will go in.")] = Path(),
+    windowed: flag.Windowed = False,
+    monitor: flag.Monitor = None,
+    as_json: flag.AsJson = False,
+) -> None:
+    """Check this computer: display, refresh rate, frame times, mouse and disk."""
+    from game.app.checkup import check_screen
+    from trials.files.disk import check_disk
+
+    checks = [*check_screen(fullscreen=not windowed), check_disk(out)]
+    if as_json:
+        print_json({"ready": all(check.status == "ok" for check in checks), "checks": list(map(asdict, checks))})
+    else:
+        print_table(("Check", "Status", "Finding", "Advice"), map(astuple, checks))
