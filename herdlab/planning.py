@@ -12,7 +12,7 @@ from analysis.data.dataset import load_dataset, why_nothing_was_read
 from analysis.data.trial_summary import Method
 from analysis.design.analysed import Analysed
 from analysis.effects.testing import Effect
-from analysis.planning.checking import check_plan
+from analysis.planning.checking import check_plan, doubts_of_the_primary, warn_of_the_plan
 from analysis.planning.expected import Expected
 from analysis.planning.measure_words import words_for
 from analysis.planning.pilot import PilotSpread, spread_in
@@ -65,7 +65,7 @@ def power(
         If the study has no primary test, or the pilot has no spread for it. With no `difference`, it has the spread.
     """
     _check_request(effect_size, pilot, difference)
-    check_plan(expected := Expected(load_study(study)))
+    check_plan(expected := Expected(load_study(study), with_orders=True))
     effect, plan, spread = effect_to_power(expected), expected.plan, None
     if not plan.alpha < power < 1:
         raise HerdlabError(f"--power is a chance between alpha ({plan.alpha:g}) and 1, such as 0.8, and not {power:g}")
@@ -73,6 +73,7 @@ def power(
     warnings = (
         [] if plan.primary else [f"The study declares no primary test, so this is for its only effect, {effect.name}."]
     )
+    warnings += doubts_of_the_primary(expected)
     if pilot is not None:
         spread = _spread(Path(pilot), effect, expected, workers)
         if difference is None:
@@ -106,6 +107,8 @@ def power(
         spread and spread.sd,
         spread and design.rounds_for(size * spread.sd / spread.upper, power) * design.people,
         warnings,
+        pilot_units=spread and spread.units,
+        unit=words_for(effect.measure, expected.names).unit,
     )
     for warning in warnings:
         logging.getLogger("herdlab").warning("Warning: %s", warning)
@@ -113,7 +116,9 @@ def power(
         return found
     from analysis.plots.field import save_figure
 
-    figure = power_figure(found, design.symbol, curve_of(design, 0.75 * size, rounds))
+    figure = power_figure(
+        found, design.symbol, curve_of(design, 0.75 * size, rounds), bool(spread and spread.is_simulated)
+    )
     return replace(found, figure=save_figure(figure, Path(out)))
 
 
@@ -161,6 +166,7 @@ def preregister(study: str | Path, out: str | Path) -> Path:
         raise HerdlabError(f"{out}: a preregistration is written as {', '.join(FORMS)}; a word processor opens .html")
     refuse_existing(Path(out))
     check_plan(expected := Expected(load_study(study), with_orders=True))
+    warn_of_the_plan(expected)
     parts, gaps = preregistration(expected)
     for gap in gaps:
         logging.getLogger("herdlab").warning("Warning: %s", gap)

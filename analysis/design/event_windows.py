@@ -32,21 +32,30 @@ class Window(NamedTuple):
 
 
 def windows_in(trials: Sequence[TrialSummary]) -> Iterator[Window]:
-    """A trial without an event takes the time that it had for the same player, block and start."""
+    """A trial without an event takes the time that it had on the same start in the same block.
+
+    That is the same player's time if they had the event, and otherwise another's. A trial is no baseline if it has an
+    event that never came together with this one.
+    """
     alike = defaultdict(list)
     for trial in trials:
-        alike[trial.sidecar.participant, trial.seat, trial.sidecar.context.get("block"), trial.sidecar.trial.id].append(
-            trial
-        )
+        events = {_name(each, trial): each.tick for each in trial.sidecar.scheduled_events}
+        alike[trial.sidecar.context.get("block"), trial.sidecar.trial.id].append((trial, events))
     for own in alike.values():
-        events = [{_name(each, trial): each.tick for each in trial.sidecar.scheduled_events} for trial in own]
-        for name in dict.fromkeys(name for each in events for name in each):
-            elsewhere = cycle([each[name] for each in events if name in each])
-            for trial, ticks in zip(own, events, strict=True):
-                # A trial with another event is no baseline.
-                tick = ticks.get(name) if ticks else next(elsewhere)
-                if tick is not None and tick <= trial.sidecar.ticks:
-                    yield Window(trial, name, tick, bool(ticks))
+        for name in dict.fromkeys(name for _, events in own for name in events):
+            having, by_player = [(trial, events) for trial, events in own if name in events], defaultdict(list)
+            for trial, events in having:
+                by_player[trial.sidecar.participant, trial.seat].append(events[name])
+            times = {player: cycle(ticks) for player, ticks in by_player.items()}
+            of_others, together = cycle([events[name] for _, events in having]), {frozenset(each) for _, each in having}
+            for trial, events in (pair for pair in own if any(pair[1].keys() <= each for each in together)):
+                tick = (
+                    events[name]
+                    if name in events
+                    else next(times.get((trial.sidecar.participant, trial.seat), of_others))
+                )
+                if tick <= trial.sidecar.ticks:
+                    yield Window(trial, name, tick, name in events)
 
 
 def _name(event: ScheduledEvent, trial: TrialSummary) -> str:

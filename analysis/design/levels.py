@@ -35,7 +35,11 @@ def levels_as_written(dataset: Dataset, people: Collection[Participant]) -> dict
         name: [str(row.context[name]) for row in dataset.design if name in row.context]
         for name in ("condition", "block")
     }
+    conditions = [each.name for protocol in protocols for each in protocol.conditions]
+    if in_the_table["condition"]:
+        # The table may have replaced them.
+        conditions = [name for name in conditions if any(each.condition == name for each in people)]
     return {
-        "condition": in_the_table["condition"] + [each.name for protocol in protocols for each in protocol.conditions],
+        "condition": in_the_table["condition"] + conditions,
         "block": in_the_table["block"] + [each.name for protocol in protocols for each in protocol.blocks],
     } | {column_of(name): list(own) for name, own in dataset.factors.levels.items()}

@@ -54,6 +54,11 @@ class StaircaseRun:
         return self.state.threshold if self.is_whole and self.place.block in self.person.scored_blocks else None
 
     @property
+    def ran_out(self) -> bool:
+        """Whether it has a threshold, but from fewer reversals than its rule asks for."""
+        return self.threshold is not None and not self.state.is_over
+
+    @property
     def limits_met(self) -> list[float]:
         """Each limit at which the rule asked for a further step that it could not take.
 

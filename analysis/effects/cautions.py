@@ -1,7 +1,7 @@
 """Why an analysis of variance cannot be done, and what a reader must know of one that is."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from analysis.data.factors import name_of
 from analysis.design.gaps import cells_in_words
@@ -20,6 +20,7 @@ NO_SPHERICITY_CORRECTION = (
     "The Greenhouse-Geisser correction cannot be estimated, as there are too few participants for so many cells, or "
     "some cells do not vary. As in afex, p is then left without it, and may be too small."
 )
+OWN_BLOCKS = "the blocks that only some conditions have"
 _LEAST_RATIO = 1.5
 
 
@@ -34,40 +35,54 @@ def too_few(model: Model) -> str:
     if not filled:
         return f"Too few {noun}s for a test: none has a score in every cell."
     if empty := [cell for cell in model.between_cells if cell not in filled]:
-        cells = first_few(cells_in_words(empty, model.between_cells, list(model.between)), "; ")
+        cells = first_few(cells_in_words(empty, model.between_cells, list(model.between)), ", and none with ")
         return f"Too few {noun}s for a test: there is none with {cells}."
     if len(model.units) == len(filled):
-        each = ", one in each cell" if model.between else ""
-        return f"Too few {noun}s for a test: it has {len(filled)}{each}, and needs at least {len(filled) + 1}."
+        return f"Too few {noun}s for a test: it has only one{' in each cell' if model.between else ''}."
     return ""
 
 
-def of_the_model(model: Model, everything: Scores) -> Iterator[str]:
-    """What holds for all its effects. `everything` are the measure's scores in all blocks."""
+def who_is_left_out(model: Model) -> Iterator[str]:
+    """By name, and why."""
     scores, noun = model.scores, unit_noun(model.scores)
     design = sorted({(*scores.within_cell(cell)[:SESSION], "") for cell in model.cells})
     if lacking := model.lacking:
-        cells = first_few(cells_in_words(set[Cell]().union(*lacking.values()), design, scores.columns), "; ")
+        cells = _in_words(set[Cell]().union(*lacking.values()), design, scores)
         where = f"with an empty cell ({cells})" if cells and len(design) > 1 else "for lack of a score"
         yield f"The test leaves out {counted(len(lacking), noun)} {where}: {first_few(list(lacking))}."
     if unplaced := model.unplaced:
         factors = listed(map(name_of, model.between), "or")
         yield f"The test leaves out {counted(len(unplaced), noun)} with no single {factors}: {first_few(unplaced)}."
-    yield from _cells_left_out(model, everything)
+
+
+def rough(model: Model) -> Iterator[str]:
+    """If it has enough units for a test, but few."""
+    noun = unit_noun(model.scores)
     smallest = int(model.data().sizes.min()) if not too_few(model) else FEW_UNITS
     if smallest < FEW_UNITS:
         where = "The smallest cell has" if model.between else "The test has"
         yield f"{where} only {counted(smallest, noun)}. With so few, a result is rough, and an effect easily missed."
 
 
-def _cells_left_out(model: Model, everything: Scores) -> Iterator[str]:
+def cells_left_out(model: Model, everything: Scores) -> Iterator[str]:
+    """`everything` are the measure's scores in all blocks."""
     scores = model.scores
     if own := everything.levels(BLOCK, everything.cells - scores.cells):
-        yield f"The test leaves out the blocks that only some conditions have: {first_few(own)}."
+        used = first_few(scores.levels(BLOCK, model.cells))
+        yield f"The test leaves out {OWN_BLOCKS} ({first_few(own)}), and uses only {used}."
     planned = sorted({scores.within_cell(cell) for cell in scores.cells if all(part_of(cell, model.crossing.factors))})
     if unused := [cell for cell in planned if cell not in model.crossing.scope]:
-        cells = first_few(cells_in_words(unused, planned, scores.columns), "; ")
+        cells = _in_words(unused, planned, scores)
         yield f"The test leaves out {cells}, where nobody has a score, or not at every level."
+
+
+def _in_words(cells: Collection[Cell], design: Sequence[Cell], scores: Scores) -> str:
+    """The block comes first, so that a whole one is named as that."""
+
+    def turned(cell: Cell) -> Cell:
+        return cell[BLOCK:] + cell[:BLOCK]
+
+    return first_few(cells_in_words(set(map(turned, cells)), list(map(turned, design)), turned(scores.columns)), "; ")
 
 
 def of_a_factor(model: Model, column: str, confounds: Confounds | None) -> Iterator[str]:
@@ -106,8 +121,8 @@ def spreads_in_words(spreads: UnequalSpreads, alpha: float) -> str:
     """With the p that allows for them."""
     how = f"one is {spreads.ratio:.1f} times another" if spreads.ratio < 100 else "one hardly varies"
     harm = "is too cautious, and may miss an effect"
-    if (times := spreads.false_positive_rate / alpha) > 1:
-        harm = f"finds a false effect about {times:.1f} times as often as it should"
+    if spreads.false_positive_rate > alpha:
+        harm = "finds false effects more often than it should"
     return (
         f"The groups have unequal spreads: {how}. With such spreads, this test {harm}. One that allows for them "
         f"gives {apa_p(spreads.p)}, before any correction."

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.data.factors import name_of
 from analysis.plots.headings import listed
 
-_OF_PRACTICE = "practice or tiredness would give it too"
+_OF_PRACTICE = "it includes any effect of practice or tiredness"
 
 
 class Confounds:
@@ -32,6 +32,11 @@ def levels_of_in_words(column: str) -> str:
     return f"the {column}s" if name_of(column) == column else f"the levels of {name_of(column)}"
 
 
+def of_order(column: str) -> str:
+    """How each sentence on a factor's confound with order begins."""
+    return f"The effect of {name_of(column)} is confounded with order"
+
+
 def _within(rows: pd.DataFrame, column: str) -> Iterator[str]:
     if len(set(_starts(rows, column))) > 1:
         yield _of_trials(column)
@@ -39,7 +44,7 @@ def _within(rows: pd.DataFrame, column: str) -> Iterator[str]:
     whole = [own for own in sequences.values() if len(set(own)) == count]
     if column == "session" or count < 2 or len(whole) < 2:
         return
-    levels, confounded = list(dict.fromkeys(whole[0])), f"The effect of {name_of(column)} is confounded with order"
+    levels, confounded = list(dict.fromkeys(whole[0])), of_order(column)
     earlier = [pair for pair in permutations(levels, 2) if all(_is_over_before(*pair, own) for own in whole)]
     if len(earlier) == count * (count - 1) // 2:
         yield f"{confounded}: everyone had {', then '.join(f'“{each}”' for each in levels)}, so {_OF_PRACTICE}."
@@ -59,10 +64,7 @@ def _between(rows: pd.DataFrame, column: str) -> Iterator[str]:
     ]
     orders = [[order for order in side if len(order) == rows.block.nunique()] for side in sides]
     if all(len(own) > 1 for own in orders) and _have_nothing_in_common([frozenset(own) for own in orders]):
-        yield (
-            f"The effect of {name_of(column)} is confounded with order: {levels_of_in_words(column)} had the blocks "
-            "in different orders."
-        )
+        yield (f"{of_order(column)}: {levels_of_in_words(column)} had the blocks in different orders.")
 
 
 def _of_trials(column: str) -> str:

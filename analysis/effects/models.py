@@ -189,7 +189,7 @@ def models_of(scores: Scores) -> Iterator[Model]:
         tested.update(crossing.terms)
         yield Model(shared, crossing)
     if shared is not scores:
-        factors = tuple(at for at in scores.within if at < len(scores.columns) + BLOCK)
+        factors = tuple(at for at in scores.within if scores.columns[at] != "block")
         for crossing in _crossings(scores, factors):
             if terms := tuple(term for term in crossing.terms if term not in tested):
                 yield Model(scores, Crossing(crossing.factors, crossing.scope, terms))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Literal, TypeAlias
@@ -12,9 +12,10 @@ import pandas as pd
 from analysis.data.factors import name_of
 from analysis.design.contrasts import AGAINST_CHANCE
 from analysis.effects import cautions
-from analysis.effects.confounds import Confounds, levels_of_in_words
+from analysis.effects.confounds import Confounds, levels_of_in_words, of_order
 from analysis.effects.models import Model, models_of
 from analysis.effects.scores import Scores, scores_by_measure
+from analysis.effects.time_outs import TimeOuts
 from analysis.measures.anova import FTest, UnequalSpreads
 from analysis.plots.headings import listed
 from trials.study.design.analysis_plan import USUAL_ALPHA
@@ -38,6 +39,8 @@ class Effect:
         None if it was not done. `why_untested` then says why.
     cautions
         What a reader must know of the design, and of who is in the test.
+    limits
+        Those of the cautions that come from the design, and so are known before anyone takes part.
     level
         The p at which unequal spreads are judged. They distort a small one most, so for a significant result it is
         that which the best of its family had to pass.
@@ -49,6 +52,7 @@ class Effect:
     test: FTest | None = None
     why_untested: str = ""
     cautions: tuple[str, ...] = ()
+    limits: tuple[str, ...] = ()
     chance: float = 0.0
     role: Role = "exploratory"
     p_holm: float = math.nan
@@ -122,7 +126,7 @@ def effects_in(observed: Observed) -> list[Effect]:
         own: list[Effect] = []
         if len(scores.varying) <= MOST_FACTORS:
             for model in models_of(scores):
-                own += _of_a_model(model, scores, observed.chance.get(scores.measure), confounds)
+                own += _of_a_model(model, scores, observed, confounds)
         own += _without_a_model(scores, own)
         order = [scores.columns[at] for at in (*scores.between, *scores.within)]
         found += sorted(own, key=lambda each: (len(each.factors), [_place(column, order) for column in each.factors]))
@@ -133,12 +137,13 @@ def _place(column: str, order: Sequence[str]) -> int:
     return order.index(column) if column in order else len(order)
 
 
-def _of_a_model(
-    model: Model, everything: Scores, chance: float | None, confounds: Confounds | None
-) -> Iterator[Effect]:
-    between, within, data = list(model.between), list(model.within), model.data(chance or 0)
-    too_few, general = cautions.too_few(model), tuple(cautions.of_the_model(model, everything))
-    of_factors = {column: tuple(cautions.of_a_factor(model, column, confounds)) for column in (*between, *within)}
+def _of_a_model(model: Model, everything: Scores, observed: Observed, confounds: Confounds | None) -> Iterator[Effect]:
+    between, within, chance = list(model.between), list(model.within), observed.chance.get(everything.measure)
+    data, too_few, time_outs = model.data(chance or 0), cautions.too_few(model), TimeOuts(model, observed.table)
+    unequal_limits = {column: list(time_outs.of_a_factor(column)) for column in (*between, *within)}
+    of_factors = {column: list(cautions.of_a_factor(model, column, confounds)) for column in (*between, *within)}
+    left_out, blocks = list(cautions.who_is_left_out(model)), list(cautions.cells_left_out(model, everything))
+    general = [*time_outs.of_the_model(), *cautions.rough(model)]
     for term in model.crossing.terms:
         inner = frozenset(map(model.crossing.factors.index, term))
         why_untested = too_few or ("" if data.spread(inner) else cautions.no_variation(model, inner))
@@ -146,8 +151,13 @@ def _of_a_model(
             factors = (*(between[at] for at in outer), *(within[at] for at in sorted(inner)))
             if factors or chance is not None:
                 test = None if why_untested else FTest(data, frozenset(outer), inner)
-                said = (*general, *(each for column in factors for each in of_factors[column]))
-                yield Effect(everything.measure, factors, model, test, why_untested, said, chance or 0)
+                limits = [*blocks, *(each for column in factors for each in of_factors[column])]
+                if outer:
+                    # Blocks in a fixed order, such as pre and post, are what the groups' changes are compared over.
+                    limits = [each for each in limits if not each.startswith(of_order("block"))]
+                said = [*(each for column in factors for each in unequal_limits[column]), *left_out, *limits, *general]
+                effect = Effect(everything.measure, factors, model, test, why_untested, tuple(dict.fromkeys(said)))
+                yield replace(effect, limits=tuple(limits), chance=chance or 0)
 
 
 def _subsets(places: Iterable[int]) -> Iterator[tuple[int, ...]]:
@@ -169,11 +179,8 @@ def _without_a_model(scores: Scores, effects: Sequence[Effect]) -> Iterator[Effe
             why = (
                 f"There is no test of {name_of(column)}: it is confounded with {others}, from which its level follows."
             )
+        elif column == "block" and scores.in_shared_blocks() is not scores:
+            why = "There is no test of block: the conditions do not have two blocks in common with scores."
         else:
-            why = (
-                f"There is no test of {name_of(column)}: in the blocks that all conditions have, nobody has scores "
-                f"that compare all {levels_of_in_words(column)}."
-            )
-            if scores.in_shared_blocks() is scores:
-                why = f"There is no test of {name_of(column)}: nobody has a score at all {levels_of_in_words(column)}."
+            why = f"There is no test of {name_of(column)}: nobody has a score at all {levels_of_in_words(column)}."
         yield Effect(scores.measure, (column,), why_untested=why)

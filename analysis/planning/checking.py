@@ -4,9 +4,10 @@ import logging
 from collections.abc import Iterator
 from pathlib import Path
 
-from analysis.effects.cautions import of_a_factor
-from analysis.effects.confounds import Confounds
+from analysis.effects.cautions import OWN_BLOCKS
+from analysis.effects.scores import BLOCK
 from analysis.effects.testing import Effect
+from analysis.measures.trial_measures import CONTRASTED
 from analysis.planning.expected import Expected
 from analysis.planning.naming import Declared
 from analysis.planning.roles import primary_of
@@ -47,7 +48,7 @@ def plan_in_lines(expected: Expected) -> list[str]:
             measures = first_few(list(dict.fromkeys(each.measure for each in family)))
             lines.append(f"{role.capitalize()} family, of {counted(len(family), 'test')}: {measures}")
     declared = (each for each in effects if each.role != "exploratory")
-    lines += dict.fromkeys(each for effect in declared for each in confounds_of(effect, expected))
+    lines += dict.fromkeys(each for effect in declared for each in effect.limits)
     if plan.blocks:
         lines.append(f"Blocks that are tested: {', '.join(plan.blocks)}")
     if rules := [RULES[key].at(limit) for key, limit in plan.exclude.given().items()]:
@@ -55,12 +56,19 @@ def plan_in_lines(expected: Expected) -> list[str]:
     return lines
 
 
-def confounds_of(effect: Effect, expected: Expected) -> list[str]:
-    """Those that the design itself gives an effect."""
-    if not effect.model or expected.observed.played is None:
-        return []
-    confounds = Confounds(expected.observed.played)
-    return [each for column in effect.factors for each in of_a_factor(effect.model, column, confounds)]
+def doubts_of_the_primary(expected: Expected) -> Iterator[str]:
+    """What the design itself does to that test."""
+    if not ((primary := primary_of(expected.effects)) and primary.model):
+        return
+    for limit in primary.limits:
+        yield limit + (" To test those, list just them as `blocks` in [analysis]." if OWN_BLOCKS in limit else "")
+    measure, used = CONTRASTED.get(primary.measure), {cell[BLOCK] for cell in primary.model.cells}
+    open_ended = [block.name for block in expected.study.protocol.blocks if block.until and block.name in used]
+    if measure and measure.of_block and open_ended:
+        yield (
+            f"{measure.label} needs several trials in each cell, and {listed(open_ended)} can end before that. Whoever "
+            "meets the criterion so soon is left out of the test."
+        )
 
 
 def _by_row(problems: list[Problem], expected: Expected) -> list[str]:
@@ -100,9 +108,8 @@ def _faults(expected: Expected) -> Iterator[Problem]:
 
 
 def _doubts(expected: Expected) -> Iterator[Problem]:
-    primary = primary_of(expected.effects)
-    for caution in confounds_of(primary, expected) if primary else ():
-        yield Problem(("analysis", "primary"), caution[0].lower() + caution[1:].rstrip("."))
+    for doubt in doubts_of_the_primary(expected):
+        yield Problem(("analysis", "primary"), doubt[0].lower() + doubt[1:].rstrip("."))
     wanted, online = expected.plan.participants, expected.study.protocol.online
     if wanted and wanted % expected.full_round:
         cause = f"a full round is {expected.full_round} people, so {wanted} cannot fill the cells equally"

@@ -12,6 +12,12 @@ from trials.study.design.texts.markdown import Paragraph, sheets_of
 from trials.study.design.variation.factors import Factor
 from trials.study.design.variation.staircase import Staircase
 
+KINDS_IN_WORDS = {
+    "participant": "participant",
+    "pilot": "pilot participant",
+    "virtual": "virtual participant",
+    "dry-run": "dry run",
+}
 _LONGEST_QUOTE = 300
 _WHEN = {
     "before": "at the start",

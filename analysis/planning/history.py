@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from agents.errors import HerdlabError
 from analysis.design.analysed import Analysed, enrolled_when
+from analysis.planning.design_words import KINDS_IN_WORDS
 from analysis.plots.headings import counted, first_few
 from trials.files.text_files import parse_toml, read_text
 from trials.files.toml_rows import told_by_row
@@ -22,7 +23,6 @@ from trials.study.design.protocol import STUDY_FILE
 from trials.study.folders import ENROLMENT_FILE, FOLDERS
 from trials.study.records import Enrolment, read_enrolment
 
-_CHANGED = "The analysis plan was changed after the first participant"
 _HAS_A_PLAN = re.compile(r"^[\s\[]*analysis\b", re.MULTILINE)
 
 
@@ -40,11 +40,14 @@ class PlanHistory:
         That of `file`. Where the data is not in its study's folder, it is the last participant's.
     enrolments
         Of all who began, from the earliest.
+    erased
+        How many more began, whose plans are gone with them.
     """
 
     declared: AnalysisPlan | None
     enrolments: Sequence[Enrolment] = ()
     file: Path | None = None
+    erased: int = 0
 
     @classmethod
     def of(cls, analysed: Analysed) -> Self:
@@ -61,8 +64,8 @@ class PlanHistory:
                 folders[path.parent] = folders.get(path.parent) or read_enrolment(path.parent)
         enrolments = sorted({each.participant: each for each in folders.values()}.values(), key=enrolled_when)
         if is_in_a_study and (file := holder.parent / STUDY_FILE).is_file() and (found := _read_plan(file)):
-            return cls(found.analysis, enrolments, file)
-        return cls(enrolments[-1].protocol.analysis, enrolments)
+            return cls(found.analysis, enrolments, file, analysed.erased)
+        return cls(enrolments[-1].protocol.analysis, enrolments, erased=analysed.erased)
 
     @property
     def plan(self) -> AnalysisPlan:
@@ -82,23 +85,27 @@ class PlanHistory:
     def refuse(self, problems: Sequence[Problem]) -> None:
         """Raise an error for faults in a plan that nobody began with, which no dry run need have seen."""
         if problems and self.file and self.with_another == len(self.enrolments):
-            raise joined(told_by_row(problems, read_text(self.file), self.file))
+            note = "The plan must use the names that the data was collected with, even if you have changed them since."
+            raise joined([*told_by_row(problems, read_text(self.file), self.file), note])
 
     def in_words(self) -> str:
         """Empty if there never was a plan."""
-        some = f"{self.with_another} of the {counted(len(self.enrolments), 'participant')}"
+        who = KINDS_IN_WORDS[self.enrolments[0].kind] if self.enrolments else ""
+        some = f"{self.with_another} of the {counted(len(self.enrolments), who)}"
+        changed = f"The analysis plan was changed after the first {who}"
         if not self.with_another:
             if not self.declared:
                 return ""
             day = datetime.fromisoformat(self.enrolments[0].enrolled_at).date()
-            return f"The analysis plan was stored with the first participant, on {day}, and has not been changed since."
+            text = f"The analysis plan was stored with the first {who}, on {day}, and has not been changed since."
+            return text + (" Someone who was erased may have begun earlier, with another." if self.erased else "")
         if not self.declared:
-            return f"{_CHANGED}: it was removed, after {some} had begun with one."
+            return f"{changed}: it was removed, after {some} had begun with one."
         if not self.first:
-            return f"{_CHANGED}: it was added when {some} had begun, and so was not declared in advance."
+            return f"{changed}: it was added when {some} had begun, and so was not declared in advance."
         if changes := changes_to_the_plan(self.first, self.declared):
-            return f"{_CHANGED}: {first_few(changes, '; ')}."
-        return f"{_CHANGED}, and changed back: {some} began with another."
+            return f"{changed}: {first_few(changes, '; ')}."
+        return f"{changed}, and changed back: {some} began with another."
 
 
 def _read_plan(file: Path) -> _PlanAlone | None:

@@ -12,6 +12,7 @@ from analysis.planning.naming import Names
 from analysis.plots.headings import listed
 
 _LABEL = re.compile(r"(.*?)(?: \((.*)\))?")
+_UNITS = {"_s": "s", "_m": "m", "_speed": "m/s", "_deg": "°"}
 _OF_A_JUDGEMENT = {
     "accuracy": ("accuracy", "the share of right answers to {question}, with each level weighing the same"),
     "d_prime": (
@@ -32,12 +33,17 @@ class MeasureWords(NamedTuple):
     @property
     def heading(self) -> str:
         """To begin a title or a sentence with."""
-        return self.noun if self.noun.startswith("d′") else self.noun[:1].upper() + self.noun[1:]
+        return capitalised(self.noun)
 
     @property
     def axis(self) -> str:
         """With its unit."""
         return f"{self.heading} ({self.unit})" if self.unit else self.heading
+
+
+def capitalised(text: str) -> str:
+    """Unless it begins with a symbol or a key, such as d′ or nasa_TLX."""
+    return text[0].upper() + text[1:] if re.match(r"[a-z]+(?![\w′])", text) else text
 
 
 def words_for(measure: str, names: Names, model: str = "dpmp-sca") -> MeasureWords:
@@ -52,11 +58,14 @@ def words_for(measure: str, names: Names, model: str = "dpmp-sca") -> MeasureWor
         )
     key, _, option = measure.partition(": ")
     question = names.questions.get(key) or names.questions.get(key.removeprefix("answer_"))
-    if key == THRESHOLD and not (question and f"answer_{key}" not in names.measures):
+    if key == THRESHOLD and names.staircases:
+        rule = names.staircases.get(option) or next(iter(names.staircases.values()))
         meaning = (
-            "the setting at which a staircase settled: its mean where the staircase turned, after the first two turns"
+            f"the value of {rule.setting} at which a staircase settled, which is its mean at the turns after the first "
+            f"two; a {'higher' if rule.step > 0 else 'lower'} one means that someone managed a harder task"
         )
-        return MeasureWords(f"threshold of {option}" if option else key, "", meaning)
+        unit = next((unit for ending, unit in _UNITS.items() if rule.setting.endswith(ending)), "")
+        return MeasureWords(f"threshold of {rule.setting.rpartition('.')[2]}", unit, meaning)
     if question and option:
         return MeasureWords(
             f"share of “{option}” for {key}", "", f"how often that was the answer to {quoted(question.text)}"
@@ -90,8 +99,9 @@ def question_of(effect: Effect, names: Names) -> str:
     return f"Does {before} depend on {after}?" if before else f"Do {claim}?"
 
 
-def effect_in_words(effect: Effect) -> str:
-    """Such as "the interaction view × speed on duration_s"."""
+def effect_in_words(effect: Effect, measure: str = "") -> str:
+    """Such as "the interaction view × speed on duration_s". `measure` is another name for its measure."""
+    measure = measure or effect.measure
     if not effect.factors:
-        return f"that of {effect.measure} against its chance level of {effect.chance:.3g}"
-    return f"the {'interaction' if len(effect.factors) > 1 else 'main effect of'} {effect.title} on {effect.measure}"
+        return f"that of {measure} against its chance level of {effect.chance:.3g}"
+    return f"the {'interaction' if len(effect.factors) > 1 else 'main effect of'} {effect.title} on {measure}"

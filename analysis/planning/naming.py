@@ -13,6 +13,7 @@ from trials.files.validation import Place, Problem, nearest
 from trials.study.design.analysis_plan import AnalysisPlan, PlannedTest
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Question
+from trials.study.design.variation.staircase import Staircase
 
 _CROSSED_WITH = re.compile(r"\s*[*×:]\s*|\s+(?:x|by)\s+", re.IGNORECASE)
 _ALWAYS_FACTORS = ("condition", "block", "session")
@@ -41,17 +42,20 @@ class Declared(NamedTuple):
 
 @dataclass(frozen=True)
 class Names:
-    """Those that a study, or its data, has. `levels` are by the name of their factor."""
+    """Those that a study, or its data, has. `levels` are by their factor, and `staircases` by their setting."""
 
     measures: Sequence[str]
     levels: Mapping[str, Sequence[str]]
     questions: Mapping[str, Question]
+    staircases: Mapping[str, Staircase]
 
     @classmethod
-    def of(cls, measures: Iterable[str], factors: Factors, protocols: Iterable[Protocol]) -> Self:
+    def of(cls, measures: Iterable[str], factors: Factors, protocols: Sequence[Protocol]) -> Self:
         """Of a study's versions, the last has the say on a question."""
         questions = {each.key: each for protocol in protocols for each in protocol.questions}
-        return cls(list(dict.fromkeys(measures)), factors.levels, questions)
+        rules = (block.staircase for protocol in protocols for block in protocol.blocks)
+        staircases = {rule.setting: rule for rule in rules if rule}
+        return cls(list(dict.fromkeys(measures)), factors.levels, questions, staircases)
 
     @property
     def factors(self) -> list[str]:

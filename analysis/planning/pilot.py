@@ -32,6 +32,7 @@ class PilotSpread(NamedTuple):
     sd: float
     upper: float
     units: int
+    is_simulated: bool
     warnings: list[str]
 
 
@@ -66,7 +67,8 @@ def spread_in(pilot: Analysed, effect: Effect, plan: AnalysisPlan) -> PilotSprea
         )
     warnings = []
     is_simulated = pilot.dataset.kind in SIMULATED or any(each.is_bot for each in pilot.scored)
-    if is_simulated or any(each.sidecar.source == "simulated" for each in pilot.scored_trials):
+    is_simulated |= any(each.sidecar.source == "simulated" for each in pilot.scored_trials)
+    if is_simulated:
         warnings.append(
             "Models played this pilot, or a part of it. Virtual participants vary less than people, so the number "
             "is likely to be far too small, and their answers to questions are random. Run a pilot with people."
@@ -74,4 +76,4 @@ def spread_in(pilot: Analysed, effect: Effect, plan: AnalysisPlan) -> PilotSprea
     if left_out := [*screening.reasons, *model.lacking, *model.unplaced]:
         warnings.append(f"The spread leaves out those whom the primary test would: {first_few(left_out)}.")
     upper = sd * math.sqrt(data.error_df / stats.chi2.ppf(1 - _CONFIDENCE, data.error_df))
-    return PilotSpread(sd, upper, len(model.units), warnings)
+    return PilotSpread(sd, upper, len(model.units), is_simulated, warnings)

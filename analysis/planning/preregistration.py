@@ -4,15 +4,16 @@ import hashlib
 import html
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from agents.errors import HerdlabError
 from analysis.data.factors import name_of
 from analysis.effects.testing import Effect
 from analysis.planning import design_words as words
-from analysis.planning.checking import confounds_of
 from analysis.planning.expected import Expected
 from analysis.planning.measure_words import effect_in_words, question_of, words_for
 from analysis.planning.power import USUAL_POWER, EffectDesign, effect_size_in_words
@@ -21,6 +22,7 @@ from analysis.planning.rules import RULES
 from analysis.plots.headings import counted, listed, span
 from trials.study.design.protocol import STUDY_FILE, Block
 from trials.study.folders import ENROLMENT_FILE, FOLDERS
+from trials.study.records import read_enrolment
 from trials.version import __version__
 
 _TO_FILL_IN = "TO FILL IN:"
@@ -38,9 +40,10 @@ class Part(NamedTuple):
 def preregistration(expected: Expected) -> tuple[list[Part], list[str]]:
     """The parts, of which the first has the title, and a warning for each thing that the plan leaves open."""
     study = expected.study
+    checksum = hashlib.sha256((study.folder / STUDY_FILE).read_bytes()).hexdigest()
     source = (
-        f"Written by Herdlab {__version__} on {date.today()}, from a {STUDY_FILE} whose text has the SHA-256 checksum "
-        f"{hashlib.sha256(study.text.encode()).hexdigest()}. Attach that file, which defines the study in full."
+        f"Written by Herdlab {__version__} on {date.today()}, from a {STUDY_FILE} with the SHA-256 checksum "
+        f"{checksum}. Attach that file, which defines the study in full."
     )
     parts = [Part(f"Preregistration: {study.protocol.name}", [source])]
     parts += [Part(heading, list(write(expected))) for heading, write in _PARTS.items()]
@@ -111,8 +114,16 @@ def _block(block: Block, set_name: str, expected: Expected, is_balanced: bool) -
     if until := block.until:
         within = f" within {until.within_s:g} s" if until.within_s else ""
         yield f"it ends after {counted(until.contained, 'trial')} in a row completed{within}"
+    if block.watch:
+        sources = Counter(each.source for each in expected.study.recordings[block.name].values())
+        yield "the recordings are " + listed(f"{count} labelled {source}" for source, count in sources.items())
+    if block.clip_s:
+        yield f"each is shown from {span(block.clip_s)} s"
     if block.staircase:
         yield "a staircase sets {}, which is {}; it ends {}".format(*words.staircase_in_words(block.staircase))
+        plans = (person.plan.values() for person in expected.people.values())
+        if any(len({each.staircase_track for each in plan if each.block == block.name}) > 1 for plan in plans):
+            yield "each combination of levels has a staircase of its own"
     if own_words := words.block_in_words(block):
         yield f"with {own_words}"
     if block.conditions:
@@ -125,18 +136,21 @@ def _block(block: Block, set_name: str, expected: Expected, is_balanced: bool) -
 
 def _sample(expected: Expected) -> Iterator[str]:
     plan, primary, people = expected.plan, primary_of(expected.effects), expected.full_round
-    begun = len(list((expected.study.folder / FOLDERS["participant"]).glob(f"[!.]*/{ENROLMENT_FILE}")))
-    yield (
-        f"Data exists already: {counted(begun, 'participant')} had begun when this was written."
-        if begun
-        else ("No participant had begun in this study's folder when this was written.")
-    )
+    begun, with_another = list((expected.study.folder / FOLDERS["participant"]).glob(f"[!.]*/{ENROLMENT_FILE}")), 0
+    for path in begun:
+        with suppress(HerdlabError):
+            with_another += read_enrolment(path.parent).protocol.analysis != expected.study.protocol.analysis
+    if begun:
+        other = f" Of those, {with_another} began with another analysis plan, or with none." if with_another else ""
+        yield f"Data exists already: {counted(len(begun), 'participant')} had begun when this was written.{other}"
+    else:
+        yield "No participant had begun in this study's folder when this was written."
+    if people > 1:
+        yield f"A full round, which fills each cell once, is {people} participants."
     if plan.participants:
         yield f"We will recruit until {plan.participants} participants have finished, and are not excluded."
     else:
         yield f"{_TO_FILL_IN} How many participants must finish? Add `participants` to the table [analysis]."
-    if people > 1:
-        yield f"A full round, which fills each cell once, is {people} participants."
     if not primary:
         return
     design = EffectDesign.of(primary, expected)
@@ -155,6 +169,10 @@ def _measures(expected: Expected) -> Iterator[str]:
     for measure in expected.names.measures:
         own = words_for(measure, expected.names)
         yield f"{_ITEM}{measure}: {own.meaning}{f' ({own.unit})' if own.unit else ''}."
+    for question in (each for each in expected.names.questions.values() if each.judges):
+        if f"{question.key}_d_prime" in expected.names.measures:
+            signal = expected.factors.levels[str(question.judges)][0]
+            yield f"For the d′ of {question.key}, {signal} is the signal. All rates get the log-linear correction."
     if questions := expected.study.protocol.questions:
         yield "The questions that are asked:"
         yield from (f"{_ITEM}{words.question_in_words(question)}." for question in questions)
@@ -173,8 +191,9 @@ def _exclusions(expected: Expected) -> Iterator[str]:
     yield f"{_ITEM}participants who withdrew, failed a check or were not eligible"
     if expected.unit_noun == "group":
         yield f"{_ITEM}a block in which a model stood in for a missing partner"
+    if "duration_s" in expected.names.measures:
+        yield "A trial that times out is a failure, and its duration is its time limit. It has no measures of its path."
     yield (
-        "A trial that times out is a failure, and its duration is its time limit. It has no measures of its path. "
         f"A {expected.unit_noun} with no score in a cell is left out of that measure's tests. No value is imputed, "
         "transformed or removed as an outlier."
     )
@@ -201,7 +220,7 @@ def _tests(expected: Expected) -> Iterator[str]:
         which = "All other effects" if plan.primary or secondary else "All effects"
         yield f"{which} are exploratory ({counted(len(others), 'test')}), and are one family for Holm's method."
     declared = (*by_role["primary"], *secondary)
-    if confounds := dict.fromkeys(each for effect in declared for each in confounds_of(effect, expected)):
+    if confounds := dict.fromkeys(each for effect in declared for each in effect.limits):
         yield "The design limits these tests:"
         yield from (_ITEM + each for each in confounds)
 

@@ -24,19 +24,21 @@ def planned_effects(observed: Observed, plan: AnalysisPlan, names: Names) -> lis
         table = observed.table
         observed = replace(observed, table=table[table.block.isin(["", *plan.blocks])])
     effects, primary = effects_in(observed), names.primary(plan)
+    scored = set(observed.table.measure[observed.table.value.notna()].unique())
     if primary:
         primary = _with_its_only_effect(primary, effects)
-        effects = list(_in_role(effects, primary, "primary"))
+        order = primary.factors or ()
+        effects = [replace(each, factors=_ordered_like(each.factors, order)) for each in effects]
+        effects = list(_in_role(effects, primary, "primary", scored))
     for declared in names.secondary(plan):
-        effects = list(_in_role(effects, declared, "secondary"))
+        effects = list(_in_role(effects, declared, "secondary", scored))
     found = []
     for role in ROLES:
         family = [each for each in effects if each.role == role]
         count = sum(bool(each.test) for each in family)
         for effect, p_holm in zip(family, holm([each.p for each in family]).tolist(), strict=True):
-            factors = _ordered_like(effect.factors, primary.factors or () if primary else ())
             level = plan.alpha / count if p_holm < plan.alpha else plan.alpha
-            found.append(replace(effect, factors=factors, p_holm=p_holm, level=level))
+            found.append(replace(effect, p_holm=p_holm, level=level))
     return found
 
 
@@ -45,19 +47,19 @@ def primary_of(effects: Sequence[Effect]) -> Effect | None:
     return next((each for each in effects if each.role == "primary"), None)
 
 
-def why_missing(declared: Declared, measure: str, effects: Sequence[Effect]) -> str:
+def _why_missing(declared: Declared, measure: str, effects: Sequence[Effect], has_scores: bool) -> str:
     """Why no effect of a measure is the declared one, in words that follow a colon."""
     own = [each for each in effects if each.measure == measure and each.model]
     varying = {column for each in own for column in each.factors}
     others = f"; its effects are {first_few([each.name for each in own])}" if own else ""
     if declared.fault:
         return declared.fault.cause
+    if not has_scores:
+        return f"nobody who is in the results has a score of {measure} in the blocks that are tested"
     if declared.factors is None:
         return f"say which effect of {measure} is meant{others}" if own else f"{measure} has no levels to compare"
     if constant := [name_of(column) for column in declared.factors if column not in varying]:
         return f"the scores of {measure} do not compare two levels of {listed(constant, 'or')}{others}"
-    if not declared.factors:
-        return f"nobody has a score of {measure}"
     return f"{listed(map(name_of, declared.factors))} are not crossed, so no interaction of them can be tested{others}"
 
 
@@ -66,17 +68,21 @@ def _with_its_only_effect(primary: Declared, effects: Sequence[Effect]) -> Decla
     return primary._replace(factors=own[0].factors) if primary.factors is None and len(own) == 1 else primary
 
 
-def _in_role(effects: Sequence[Effect], declared: Declared, role: Role) -> Iterator[Effect]:
+def _in_role(effects: Sequence[Effect], declared: Declared, role: Role, scored: set[str]) -> Iterator[Effect]:
     is_named = declared.factors is not None or role != "primary"
     found = set()
     for effect in effects:
         if is_named and declared.covers(effect.measure, effect.factors):
             found.add(effect.measure)
-            yield replace(effect, role=role) if effect.role == "exploratory" else effect
+            yield (
+                replace(effect, role=role, factors=declared.factors or effect.factors)
+                if effect.role == "exploratory"
+                else effect
+            )
         else:
             yield effect
     for measure in (each for each in declared.measures if each not in found):
-        why = f"There is no test: {why_missing(declared, measure, effects)}."
+        why = f"There is no test: {_why_missing(declared, measure, effects, measure in scored)}."
         yield Effect(
             measure,
             ("any effect",) if declared.factors is None else declared.factors,

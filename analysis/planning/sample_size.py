@@ -32,7 +32,9 @@ class SampleSize:
     effect_size, meaning
         Cohen's d or dz, and what that is for this effect.
     difference, spread
-        From a pilot: the effect and the standard deviation, in the measure's own unit.
+        From a pilot: the effect and the standard deviation, in the measure's own `unit`.
+    pilot_units
+        How many participants or groups that standard deviation comes from.
     participants_if_spread_is_larger
         From a pilot: the number at the upper 80% confidence limit of its spread.
     curve
@@ -55,6 +57,8 @@ class SampleSize:
     participants_if_spread_is_larger: int | None = None
     warnings: list[str] = field(default_factory=list)
     figure: Path | None = None
+    pilot_units: int | None = None
+    unit: str = ""
 
 
 def effect_to_power(expected: Expected) -> Effect:
@@ -83,7 +87,7 @@ def curve_of(design: EffectDesign, effect_size: float, rounds: int) -> list[dict
     return [{"participants": each * design.people, "power": design.power(effect_size, each)} for each in sorted(every)]
 
 
-def power_figure(found: SampleSize, symbol: str, smaller: Sequence[dict[str, float]]) -> "Figure":
+def power_figure(found: SampleSize, symbol: str, smaller: Sequence[dict[str, float]], is_simulated: bool) -> "Figure":
     """The curve, beside that of an effect that is a quarter smaller."""
     from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -102,6 +106,8 @@ def power_figure(found: SampleSize, symbol: str, smaller: Sequence[dict[str, flo
     axes.annotate(f"{count:,}", (count, 0), (4, 4), textcoords="offset points", color=MODEL_COLOUR, weight="bold")
     axes.set(xlabel="Participants who finish", ylabel="Power", ylim=(0, 1.02), xlim=(0, None))
     axes.set_title(f"{found.measure}: {found.effect.replace('*', '×')}, at α = {found.alpha:g}"[:70], parse_math=False)
+    if is_simulated:
+        axes.text(0.98, 0.1, "From a virtual pilot.\nPeople vary more.", transform=axes.transAxes, ha="right")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(frameon=False, loc="outside lower center", ncols=2)

@@ -12,6 +12,7 @@ from analysis.design.analysed import Analysed
 from analysis.design.trial_table import trial_table
 from analysis.planning.findings import Findings
 from analysis.planning.history import PlanHistory
+from analysis.plots.fonts import fonts_for
 from analysis.report import design_sections, sections, trial_tables
 from analysis.report.methods import methods_text
 from analysis.report.path_tables import Comparison
@@ -24,7 +25,7 @@ from analysis.report.results.effect_sections import (
     secondary_sections,
 )
 from analysis.report.results.exclusions import exclusion_section
-from analysis.report.results.opening import opening
+from analysis.report.results.opening import changes_of_the_study, opening
 from analysis.report.results.r_script import r_section
 from analysis.report.results.terms import explain_terms
 from analysis.report.team_tables import teams
@@ -82,15 +83,26 @@ def write_analysis(dataset: Dataset, source: Path, out: Path, herder: str | Path
     if usable or not dataset.watched:
         facts.append(f"Trials: {len(logs)}")
     line = ". ".join([*facts, f"Herdlab {__version__}."])
-    report = write_report(claim_folder(out), name, line, notes, parts, workers)
+    if people != len(findings.analysed.scored):
+        line = f"With any usable trial, even if they finished no block: {line}"
+    with fonts_for(_names_in(everyone)):
+        report = write_report(claim_folder(out), name, line, notes, parts, workers)
     excluded = {str(entry.path): entry.excluded for entry in dataset.entries if entry.excluded}
     done = Analysis(report, people, len(logs) + len(watched), excluded)
     if not (primary := findings.primary):
         return done
     changes = [history.in_words()] if history.with_another else []
     return replace(
-        done, primary=result_of(primary, findings).sentence(), cautions=changes + cautions_of(primary, findings)
+        done,
+        primary=result_of(primary, findings).sentence(),
+        cautions=[*changes, *changes_of_the_study(findings), *cautions_of(primary, findings)],
     )
+
+
+def _names_in(analysed: Analysed) -> str:
+    """All of the users' own that a figure may show."""
+    levels = [level for own in analysed.written.values() for level in own] + list(analysed.played.condition.unique())
+    return "".join([*levels, *analysed.played.block.unique(), *analysed.people, *analysed.planned.measure.unique()])
 
 
 def _sections(findings: Findings, herder: str | Path, workers: Workers) -> list[Section]:

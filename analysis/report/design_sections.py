@@ -12,12 +12,12 @@ from analysis.data.groups import start_key
 from analysis.design import contrasts as tests
 from analysis.design.analysed import Analysed
 from analysis.design.observations import answers_table
+from analysis.effects.time_outs import UNEQUAL_LIMITS
 from analysis.plots.headings import first_few, listed
 from analysis.report import contrast_figures
 from analysis.report.field_notes import model_in_fog, unequal_fields
 from analysis.report.people_tables import cells_table, left_out_table
 from analysis.report.phrases import capped_in_words
-from analysis.report.results.effect_sections import UNEQUAL_LIMITS
 from analysis.report.variation.coverage import gaps_in_words, not_compared
 from analysis.report.variation.versions import unshared_levels, who_is_in
 from analysis.report.writing import Section
@@ -69,7 +69,7 @@ def design(analysed: Analysed) -> list[Section]:
         Section("Participants", f"{text} {erased}".strip(), notes, {"design": cells}, {"design": shown}),
         Section(
             "Who was left out",
-            f"{why * bool(len(left_out))} {erased}".strip() or "Nobody.",
+            why if len(left_out) else "Nobody else." if erased else "Nobody.",
             tables={"left_out": left_out},
             shown={"left_out": left_out},
             minor=True,

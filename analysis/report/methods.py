@@ -15,7 +15,7 @@ from analysis.design.levels import levels_as_written
 from analysis.design.people import NOT_SHOWN, WITHDREW, Participant
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.planning.findings import Findings
-from analysis.plots.headings import counted, listed, rounded, span
+from analysis.plots.headings import counted, first_few, listed, rounded, span
 from analysis.report.field_notes import fields_in_sentences, where_played
 from analysis.report.phrases import capped_in_words, in_which, limits_in_words, size_of, who_in_words
 from analysis.report.results.plan_methods import exclusions_in_words, tests_in_words
@@ -61,10 +61,10 @@ def _participants(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[st
     reasons = listed(f"{count} {why if count > 1 else why.replace('were ', 'was ', 1)}" for why, count in left.items())
     total = len(everyone) + analysed.erased
     yield f"We analysed {len(scored)} of {who_in_words(total, analysed.dataset.kind)}{f'; {reasons}' if left else ''}."
+    if bots := sum(each.is_bot for each in scored):
+        yield f"Of those who were analysed, {bots} {'was a bot' if bots == 1 else 'were bots'}."
     if analysed.erased:
         yield f"The data of {analysed.erased} who withdrew were erased."
-    if bots := sum(each.is_bot for each in scored):
-        yield f"The number of bots among them was {bots}."
     if any(simulated := [each.sidecar.source == "simulated" for each in trials]):
         yield f"{'All' if all(simulated) else 'Some'} trials were played by models, not people."
 
@@ -159,7 +159,9 @@ def _design(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
             for each in scored
             if each.record
         }
-        is_balanced = protocol and protocol.block_order != "fixed" and len(orders) > len({order[0] for order in orders})
+        # A design table may have given the trials other blocks than those that were counterbalanced.
+        is_balanced = len(planned) == len(blocks) and len(orders) > len({order[0] for order in orders})
+        is_balanced &= bool(protocol and protocol.block_order != "fixed")
         written = in_order(blocks, levels_as_written(analysed.dataset, scored)["block"])
         sizes = listed(f"{name} ({counted(span(blocks[name]), 'trial')})" for name in written)
         yield f"The blocks were {sizes}{', in an order counterbalanced by a Latin square' if is_balanced else ''}."
@@ -187,6 +189,8 @@ def _changes(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     if len(versions := analysed.versions) > 1:
         sizes = ", ".join(str(len(each.participants)) for each in versions)
         yield f"The study was changed while it ran, and its {len(versions)} versions (n = {sizes}) were pooled."
+        changes = dict.fromkeys(change for each in versions for change in each.changes)
+        yield f"The changes were: {first_few(list(changes), '; ')}."
         if unshared := unshared_levels(versions):
             yield unshared
 
@@ -197,7 +201,7 @@ def _trials_left_out(analysed: Analysed, trials: list[TrialSummary]) -> Iterator
     everything: list[Entry | Watched] = [*entries, *analysed.dataset.watched]
     if any(each.practice and not each.excluded for each in everything):
         yield "Practice trials were not scored."
-    if count := sum(bool(each.cut_short & each.trials.keys()) for each in analysed.scored):
+    if count := sum(bool(each.cut_short) for each in analysed.scored):
         yield f"Of {counted(count, 'participant')}, a block that they did not finish was not scored."
     if stood_in := {path for each in analysed.people.values() for path in each.stand_in_logs}:
         count = len(stood_in)
@@ -250,13 +254,18 @@ def _measures(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
 def _scores(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     if not analysed.contrasts:
         return
-    means = "over trials" + (", then over combinations of levels" if varying(analysed.outcomes) else "")
-    means += " and then over blocks" if any(len(each.blocks) > 1 for each in analysed.contrasts) else ""
-    yield f"Each participant's scores were averaged {means}."
+    if analysed.contrasted_trials or analysed.scored_watched:
+        yield from _averaging(analysed)
     if any(each.unit != each.name for each in analysed.scored):
         yield "Members of a group were then averaged, so that the group was the unit of analysis."
     else:
         yield "The participant was the unit of analysis."
+
+
+def _averaging(analysed: Analysed) -> Iterator[str]:
+    means = "over trials" + (", then over combinations of levels" if varying(analysed.outcomes) else "")
+    means += " and then over blocks" if any(len(each.blocks) > 1 for each in analysed.contrasts) else ""
+    yield f"Each participant's scores were averaged {means}."
 
 
 def _pairs(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:

@@ -5,24 +5,19 @@ from collections.abc import Iterable, Sequence
 
 from analysis.data.trial_summary import TrialSummary
 from analysis.design.people import Participant
+from analysis.planning.design_words import KINDS_IN_WORDS
 from analysis.plots.headings import counted, listed, span
 from trials.export.factors import levels_of
 from trials.logs.sidecar import Sidecar
 from trials.study.states import Kind
 
 IN_SOME_TRIALS = " in some trials"
-_WHO = {
-    "participant": "participant",
-    "pilot": "pilot participant",
-    "virtual": "virtual participant",
-    "dry-run": "dry run",
-}
 _FACTORS = ((), ("block",), ("condition",), ("block", "condition"))
 
 
 def who_in_words(count: int, kind: Kind) -> str:
     """Such as "16 virtual participants"."""
-    return counted(count, _WHO[kind])
+    return counted(count, KINDS_IN_WORDS[kind])
 
 
 def size_of(members: Sequence[Participant]) -> str:

@@ -19,7 +19,7 @@ from analysis.plots.headings import heading, measure_heading, rounded
 from trials.files.spreadsheets import frame_csv
 from trials.files.storage import write_new
 
-_ROWS_SHOWN = 300
+_ROWS_SHOWN, _ROWS_AT_ONCE = 300, 30
 _DPI = 150
 _STATISTIC = re.compile(r"\b(F|p|M|SD|n)((?:\([\d., ]+\))? (?:=|&lt;|&gt;) −?[\d.]*\d)")
 _ETA = "ηp²"
@@ -147,9 +147,11 @@ def _shown(name: str, table: pd.DataFrame) -> dict[str, Any]:
         # Its label has the levels too, and would take a line for each.
         table = table.assign(trial=table.trial.astype(str).str.replace(" ", "\N{NO-BREAK SPACE}"))
     more = f"The first {_ROWS_SHOWN} of {len(table)} rows. " if len(table) > _ROWS_SHOWN else ""
+    more = more or (f"Scroll for all {len(table)} rows. " if len(table) > _ROWS_AT_ONCE else "")
     return {
         "columns": [(headings[column], table[column].dtype.kind in "if" or column in numbers) for column in table],
         "rows": [list(map(_cell, table.columns, row)) for row in table.head(_ROWS_SHOWN).itertuples(index=False)],
+        "is_long": len(table) > _ROWS_AT_ONCE,
         "caption": f"{more}From tables/{name}.csv",
     }
 

@@ -17,6 +17,7 @@ AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(valu
 _SHOWN = 10
 _LISTED = 12
 _OTHER_WORDS: dict[str | int, str] = {"fog": "the setting sight_m", "walls": "field", "rocks": "obstacles"}
+_OTHER_WORDS |= dict.fromkeys(("primary", "secondary"), "to put the line [analysis] above it")
 
 
 class Frozen(BaseModel):

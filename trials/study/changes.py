@@ -30,7 +30,10 @@ _BESIDE_THE_TASK: dict[str, Any] = {
 
 def changes_since(enrolment: Enrolment, study: Study) -> list[str]:
     """Each changed setting by name. Comments and layout do not count."""
-    found = list(_differences("", enrolment.protocol.model_dump(), study.protocol.model_dump()))
+    then, today = (each.protocol.model_dump(exclude={"analysis"}) for each in (enrolment, study))
+    found = list(_differences("", then, today))
+    if enrolment.protocol.analysis != study.protocol.analysis:
+        found.append("the analysis plan changed")
     now = {block: {each.clip.sha256 for each in own.values()} for block, own in study.recordings.items()}
     if not now:
         # A study that is not loaded to be run has not looked for its recordings.

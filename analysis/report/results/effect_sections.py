@@ -9,26 +9,21 @@ import pandas as pd
 
 from analysis.data.factors import name_of
 from analysis.design import thresholds
-from analysis.design.contrasts import limits_differ_by
 from analysis.effects.cautions import NO_SPHERICITY_CORRECTION, unit_noun
 from analysis.effects.models import Model
 from analysis.effects.testing import Effect
-from analysis.measures.trial_measures import CONTRASTED
 from analysis.planning.findings import Findings
 from analysis.planning.roles import effects_table
-from analysis.plots.headings import apa_fraction, apa_p, counted, first_few, listed
+from analysis.plots.headings import apa_p, counted, first_few, listed
 from analysis.report.results.interaction_plot import caption_of, interaction_plot, plotted_factors
-from analysis.report.results.sentences import Result, degrees
+from analysis.report.results.sentences import EQUAL_WEIGHTS, Result, degrees, eta_in_figures
+from analysis.report.variation.events import events_not_reached
 from analysis.report.variation.judging import cautions_on_judging
 from analysis.report.variation.staircases import cautions_on_staircases
 from analysis.report.writing import Section
 from trials.files.names import slug
 
-UNEQUAL_LIMITS = (
-    "The time limits differ here, and trials timed out under the shorter one. So part of any difference in duration "
-    "or success comes from the limits themselves. So does one in the path measures, which lack the slowest trials."
-)
-CAUTIONS_IN_THE_OPENING = 2
+CAUTIONS_IN_THE_OPENING = 3
 _MOST_PLOTTED, _MOST_SHOWN, _MOST_IN_SENTENCES = 12, 60, 2
 
 
@@ -51,12 +46,16 @@ def other_primaries(findings: Findings) -> dict[str, Result]:
 
 def cautions_of(effect: Effect, findings: Findings) -> list[str]:
     """All that speaks against taking a result at its word."""
-    analysed, found = findings.analysed, [*effect.doubts, *effect.cautions, *_of_time_outs([effect], findings)]
+    return [*_of_the_task(effect, findings), *effect.doubts, *effect.cautions]
+
+
+def _of_the_task(effect: Effect, findings: Findings) -> Iterator[str]:
+    analysed = findings.analysed
+    yield from events_not_reached(analysed.scored_trials)
     if (question := findings.names.judging_question(effect.measure)) and analysed.judged:
-        found += cautions_on_judging(analysed, question.key)
+        yield from cautions_on_judging(analysed, question.key)
     if effect.measure in thresholds.measure_names(analysed.staircases).values():
-        found += cautions_on_staircases(analysed.staircases)
-    return found
+        yield from cautions_on_staircases(analysed.staircases)
 
 
 def primary_section(findings: Findings) -> list[Section]:
@@ -70,7 +69,7 @@ def primary_section(findings: Findings) -> list[Section]:
         for name, each in results.items()
     ]
     section = Section("The primary test", "", tables={"primary": pd.concat(tests)})
-    paragraphs = [f"{name.capitalize()} ({_size(each.effect)}): {each.sentence()}" for name, each in others.items()]
+    paragraphs = [f"{name.capitalize()}{_size(each.effect)}. {each.sentence()}" for name, each in others.items()]
     if "without the exclusion rules" in others and not findings.screening.reasons:
         paragraphs[0] = "The exclusion rules left nobody out, so the test is the same without them."
     if (effect := findings.primary) and effect.model:
@@ -110,14 +109,18 @@ def _family_in_words(effects: Sequence[Effect], findings: Findings) -> str:
     if count < 2:
         return ""
     return (
-        f"The corrected p allows for all {count} of them by Holm's method, and a result is significant if that is "
+        f"The corrected p allows for these {count} tests by Holm's method, and a result is significant if that is "
         f"below {findings.plan.alpha:g}. An interval is a test's own, and is not corrected. For an interaction, the "
-        "difference is a difference of differences."
+        f"difference is a difference of differences. {EQUAL_WEIGHTS if _has_unequal_cells(effects) else ''}"
     )
 
 
+def _has_unequal_cells(effects: Sequence[Effect]) -> bool:
+    return any(each.test and len(set(each.test.data.sizes)) > 1 for each in effects)
+
+
 def _size(effect: Effect) -> str:
-    return counted(len(effect.model.units), unit_noun(effect.model.scores)) if effect.model else "no test"
+    return f" ({counted(len(effect.model.units), unit_noun(effect.model.scores))})" if effect.model else ""
 
 
 def _model_in_words(model: Model) -> str:
@@ -132,7 +135,7 @@ def _means_table(result: Result) -> pd.DataFrame:
     rows = [
         dict(zip(result.effect.factors, each.levels, strict=True))
         | {"n": len(each.units), "mean": result.number(each.mean), "sd": result.number(each.sd)}
-        | {"interval": f"[{result.number(each.mean - each.reach)}, {result.number(each.mean + each.reach)}]"}
+        | {"interval": result.between(each.mean - each.reach, each.mean + each.reach)}
         for each in result.means
     ]
     table = pd.DataFrame(rows)
@@ -150,7 +153,7 @@ def _by_measure(head: Section, effects: Sequence[Effect], findings: Findings) ->
         measures[effect.measure].append(result_of(effect, findings))
     for results in measures.values():
         own = [each.effect for each in results]
-        for caution in (*(each for effect in own for each in effect.cautions), *_of_time_outs(own, findings)):
+        for caution in (each for effect in own for each in effect.cautions):
             cautions[caution][results[0].words.noun] = None
     for caution, nouns in ((caution, list(own)) for caution, own in cautions.items() if len(own) > 1):
         head.notes.append(
@@ -218,7 +221,7 @@ def _with_its_levels(effect: Effect) -> str:
 def _tests_table(results: Sequence[Result]) -> pd.DataFrame:
     rows = [
         {"effect": _with_its_levels(each.effect), "F": f"{test.f:.2f}", "df": degrees(test), "p": _bare(test.p)}
-        | {"p_holm": _bare(each.effect.p_holm), "eta": apa_fraction(test.partial_eta_squared)}
+        | {"p_holm": _bare(each.effect.p_holm), "eta": eta_in_figures(test).removeprefix("= ")}
         | {"difference": "" if math.isnan(test.difference) else f"{each.number(test.difference)} {each.interval()}"}
         | {"p_spreads": _bare(each.effect.spreads.p) if each.effect.spreads else ""}
         for each in results
@@ -234,22 +237,3 @@ def _tests_table(results: Sequence[Result]) -> pd.DataFrame:
 
 def _bare(p: float) -> str:
     return apa_p(p).removeprefix("p ").removeprefix("= ")
-
-
-def _of_time_outs(effects: Sequence[Effect], findings: Findings) -> Iterator[str]:
-    """For some effects on one measure."""
-    measure, planned = CONTRASTED.get(effects[0].measure), findings.analysed.planned
-    if not (measure and planned.censored.any()):
-        return
-    model = next((each.model for each in effects if each.model), None)
-    if not model or (times := model.rows_of(planned, "duration_s")).empty or not times.censored.any():
-        return
-    trials = times.drop_duplicates(["unit", "position", *model.scores.columns])
-    some = f"{trials.censored.sum()} of these {len(trials)} trials timed out"
-    if measure.is_censored:
-        yield f"{some}. A time-out counts as its time limit, though the task would have taken longer."
-    elif measure.needs_completion:
-        yield f"{some}. A time-out has no measures of its path, so read those beside the success rate."
-    for column in dict.fromkeys(column for each in effects for column in each.factors):
-        if column in times and limits_differ_by(times, column, []):
-            yield UNEQUAL_LIMITS

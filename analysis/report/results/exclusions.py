@@ -13,13 +13,13 @@ def exclusion_section(findings: Findings) -> list[Section]:
         return []
     counts, began = screening.counts(), len(screening.everyone.scored)
     text = (
-        f"The plan's rules excluded {len(screening.reasons)} of {counted(began, 'participant')}. Each rule goes by a "
-        "person's trials that count, taken together, and one person can meet several. tables/exclusions.csv has "
-        "everyone's values."
+        f"The plan's rules excluded {len(screening.reasons)} of the {counted(began, 'participant')} who finished "
+        "a block. Each rule goes by a person's trials that count, taken together, and one person can meet several. "
+        "tables/exclusions.csv has everyone's values."
     )
     notes = [
         f"The rule against {RULES[key].at(limit)} could not be checked for {counted(len(names), 'participant')}, whose "
-        f"logs do not have that value. They stay in{'' if len(names) == began else f': {first_few(names)}'}."
+        f"logs lack that value. It does not exclude them{'' if len(names) == began else f': {first_few(names)}'}."
         for key, limit in limits.items()
         if (names := screening.unchecked(key))
     ]

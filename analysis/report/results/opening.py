@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from analysis.design.contrasts import scores_table
+from analysis.design.contrasts import in_order, scores_table
+from analysis.design.people import Participant
+from analysis.effects.cautions import unit_noun
 from analysis.effects.testing import Effect
 from analysis.planning.findings import Findings
 from analysis.planning.measure_words import question_of
@@ -14,6 +16,7 @@ from analysis.report.contrast_figures import scores_figure
 from analysis.report.phrases import who_in_words
 from analysis.report.results.effect_sections import CAUTIONS_IN_THE_OPENING, cautions_of, other_primaries, result_of
 from analysis.report.results.interaction_plot import caption_of, interaction_plot, plotted_factors
+from analysis.report.results.sentences import EQUAL_WEIGHTS
 from analysis.report.writing import Opening
 
 _FIGURE_HEIGHT = 3.7
@@ -30,7 +33,10 @@ def opening(findings: Findings) -> Opening:
         section.title = plan.question or (question_of(effect, findings.names) if effect.model else "The primary test")
         section.answer, section.text = result.answer(), result.sentence()
         if effect.test and not result.is_significant:
-            section.text += " That does not show that there is no effect: the interval says how large one may be."
+            how_large = ": the interval says how large one may be" if result.has_an_interval else ""
+            section.text += f" That does not show that there is no effect{how_large}."
+        if result.has_weighted_means:
+            section.text += f" {EQUAL_WEIGHTS}"
         section.notes += cautions[:CAUTIONS_IN_THE_OPENING]
         if more := len(cautions[CAUTIONS_IN_THE_OPENING:]):
             section.notes[-1] += f" (The next part has {counted(more, 'more caution')}.)"
@@ -42,10 +48,19 @@ def opening(findings: Findings) -> Opening:
         section.notes.insert(0, history.in_words())
     elif history.declared:
         section.facts["Plan"] = history.in_words()
-    if len(findings.analysed.versions) > 1:
-        section.notes.append("The study itself was changed while it ran. The part on participants says how.")
-    _add_figure(section, findings, effect if effect and effect.model and effect.model.units else None)
+    section.notes += changes_of_the_study(findings)
+    _add_figure(section, findings)
     return section
+
+
+def changes_of_the_study(findings: Findings) -> list[str]:
+    """A caution, if there were any."""
+    changed = "The study itself was changed while it ran. The report's part on participants says how."
+    return [changed] if len(findings.analysed.versions) > 1 else []
+
+
+def _cell_of(person: Participant) -> str:
+    return " with ".join(f"“{name}”" for name in (person.condition, *person.levels.values()) if name)
 
 
 def _who(findings: Findings) -> str:
@@ -54,27 +69,41 @@ def _who(findings: Findings) -> str:
     text = f"{who_in_words(len(scored), analysed.dataset.kind)} in the results"
     if (units := len({each.unit for each in scored})) < len(scored):
         text += f", in {counted(units, 'group')}"
-    cells = Counter(
-        " with ".join(f"“{name}”" for name in (each.condition, *each.levels.values()) if name) for each in scored
+    # A cell whose people were all left out is named too.
+    conditions = in_order({each.condition for each in analysed.people.values()}, analysed.written["condition"])
+    everyone = sorted(
+        analysed.people.values(),
+        key=lambda each: (conditions.index(each.condition), analysed.dataset.factors.rank(each.levels)),
     )
-    if len(cells) > 1:
-        text += ": " + first_few([f"{count} {cell or 'with no condition'}" for cell, count in cells.items()])
+    counts = Counter(map(_cell_of, scored))
+    if len(cells := dict.fromkeys(map(_cell_of, everyone))) > 1:
+        text += ": " + first_few([f"{counts[cell]} {cell or 'with no condition'}" for cell in cells])
     text += "."
     if began > len(scored):
         by_rules = len(findings.screening.reasons)
+        others = began - len(scored) - by_rules
         parts = [f"{by_rules} by the plan's rules"] if by_rules else []
-        parts += [
-            f"{rest} for other reasons" if parts else f"{rest}" for rest in [began - len(scored) - by_rules] if rest
-        ]
+        if others:
+            parts.append(f"{others} for other reasons" if by_rules else str(others))
         text += f" Left out: {listed(parts)}, of {began} who began."
+    if findings.primary and (model := findings.primary.model) and len(model.units) < units:
+        text += f" The primary test has {counted(len(model.units), unit_noun(model.scores))}."
     return text + (f" The plan asked for {planned}." if planned and planned != len(scored) else "")
 
 
 def _other_ways(findings: Findings) -> Iterator[tuple[str, str]]:
     others = other_primaries(findings)
     if without := others.get("without the exclusion rules"):
-        text = f"Without the exclusion rules: {without.in_short()}"
-        yield "Exclusions", text if findings.screening.reasons else "The plan's rules excluded nobody."
+        screening, text = findings.screening, f"Without the exclusion rules: {without.in_short()}"
+        if not screening.reasons:
+            unchecked = sum(bool(screening.unchecked(key)) for key in screening.values)
+            text = "The plan's rules excluded nobody."
+            text += f" For some, {counted(unchecked, 'rule')} could not be checked." if unchecked else ""
+        elif findings.primary and without.is_significant != result_of(findings.primary, findings).is_significant:
+            text += (
+                f" That is {'' if without.is_significant else 'not '}significant, so the result depends on the rules."
+            )
+        yield "Exclusions", text
     if first := others.get("as first declared"):
         yield "First plan", f"Its test was of {first.effect.title} on {first.words.noun}: {first.in_short()}"
 
@@ -101,19 +130,22 @@ def _without_a_primary(findings: Findings) -> tuple[str, str]:
     return answer, f"{text}\n\nTo declare a test for your next study, add the table [analysis] to its study.toml."
 
 
-def _add_figure(section: Opening, findings: Findings, effect: Effect | None) -> None:
-    name, drawable = (
-        "primary" if effect else "overview",
-        [each for each in findings.effects if each.model and each.model.units],
-    )
-    effect = effect or min(drawable, key=_how_unlikely, default=None)
+def _add_figure(section: Opening, findings: Findings) -> None:
+    """Of the primary effect. If that has no scores, another effect on the same measure is the next best."""
+    primary, outcomes = findings.primary, findings.analysed.outcomes
+    drawable = [each for each in findings.effects if each.model and each.model.units]
+    if primary:
+        drawable = [primary] if primary in drawable else [each for each in drawable if each.measure == primary.measure]
+        outcomes = outcomes[outcomes.measure == primary.measure]
+    effect = min(drawable, key=_how_unlikely, default=None)
+    name = "primary" if effect is primary else "overview"
     if effect and (model := effect.model):
         columns = plotted_factors(model, effect.factors)
         chance = effect.chance if findings.names.judging_question(effect.measure) else None
         label = result_of(effect, findings).words.axis
         section.figures[name] = partial(interaction_plot, model, columns, label, chance, _FIGURE_HEIGHT)
         section.caption = ("" if name == "primary" else f"{label}. ") + caption_of(model, columns, chance)
-    elif len(scores := scores_table(findings.analysed.outcomes)):
+    elif len(scores := scores_table(outcomes)):
         section.figures["scores"] = partial(scores_figure, scores)
         section.caption = "Each dot is a participant's mean. Black marks the mean and its 95% interval."
 

@@ -1,9 +1,10 @@
 """The sentences of the methods on the plan, its exclusions and the analyses of variance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from analysis.effects.testing import Effect
 from analysis.planning.findings import Findings
-from analysis.planning.measure_words import effect_in_words
+from analysis.planning.measure_words import effect_in_words, words_for
 from analysis.planning.rules import RULES, WITH_THEIR_GROUP
 from analysis.plots.headings import counted, first_few, listed
 
@@ -41,11 +42,18 @@ def tests_in_words(findings: Findings) -> Iterator[str]:
     if lacking := dict.fromkeys(each.measure for each in tested if each.model and each.model.lacking):
         yield f"Anyone with an empty cell was left out of that measure's tests ({first_few(list(lacking))})."
     if primary := findings.primary:
-        yield f"The primary test was {effect_in_words(primary)}. It was not corrected."
-    if secondary := [each for each in tested if each.role == "secondary"]:
-        measures = first_few(list(dict.fromkeys(each.measure for each in secondary)))
-        yield f"The secondary family had {counted(len(secondary), 'test')} ({measures}), corrected by Holm's method."
-    if count := sum(each.role == "exploratory" for each in tested):
+        noun = words_for(primary.measure, findings.names).noun
+        yield f"The primary test was {effect_in_words(primary, noun)}."
+        yield f"It had n = {len(primary.model.units) if primary.model else 0}, and was not corrected."
+    if secondary := [each for each in findings.effects if each.role == "secondary"]:
+        nouns = first_few(list(dict.fromkeys(words_for(each.measure, findings.names).noun for each in secondary)))
+        yield f"The secondary tests were of {nouns}, and were corrected together by Holm's method ({_done(secondary)})."
+    if others := [each for each in findings.effects if each.role == "exploratory"]:
         which = "All other effects were" if primary or secondary else "No test was declared in advance, so all were"
-        yield f"{which} exploratory ({counted(count, 'test')}), and corrected by Holm's method as one family."
+        yield f"{which} exploratory, and corrected together by Holm's method ({_done(others)})."
     yield f"Alpha was {plan.alpha:g}."
+
+
+def _done(family: Sequence[Effect]) -> str:
+    done = sum(bool(each.test) for each in family)
+    return counted(done, "test") + (f"; {len(family) - done} more could not be done" if done < len(family) else "")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from analysis.effects.marginals import Marginal, marginals
 from analysis.effects.testing import Effect
 from analysis.measures.anova import FTest
 from analysis.measures.statistics import Difference, difference_of
-from analysis.planning.measure_words import MeasureWords, claim_of, words_for
+from analysis.planning.measure_words import MeasureWords, capitalised, claim_of, words_for
 from analysis.planning.naming import Names
 from analysis.plots.headings import apa_fraction, apa_p, listed
 
+EQUAL_WEIGHTS = "The means weigh each cell equally, however many people it has, so they differ from the plain ones."
 _MOST_MEANS = 6
 
 
@@ -70,7 +72,7 @@ class Result:
             return "Participants judged worse than chance: they tended to take one kind for another."
         if pair:
             return f"{self.words.heading} was {_direction(test)} for {pair[1]} than for {pair[0]}."
-        return f"{claim if claim.startswith('d′') else claim[0].upper() + claim[1:]}."
+        return f"{capitalised(claim)}."
 
     def sentence(self) -> str:
         """The whole result. Without a test it has the reason, and what means there are."""
@@ -94,18 +96,35 @@ class Result:
         effect, test = self.effect, self.effect.test
         assert test
         corrected = f", corrected {apa_p(effect.p_holm)}" if effect.role != "primary" else ""
-        size = apa_fraction(test.partial_eta_squared)
-        text = f"F({degrees(test)}) = {test.f:.2f}, {apa_p(test.p)}{corrected}, ηp² = {size}"
+        text = f"F({degrees(test)}) = {test.f:.2f}, {apa_p(test.p)}{corrected}, ηp² {eta_in_figures(test)}"
         if math.isnan(test.difference):
+            if not self.has_an_interval:
+                return f"{text} (an F this small gives it no interval)"
             low, high = map(apa_fraction, test.eta_interval(self.alpha))
             text += f", {100 * (1 - 2 * self.alpha):g}% CI [{low}, {high}]"
         return text
 
+    @property
+    def has_an_interval(self) -> bool:
+        """For an F well below 1, that of eta squared shrinks to 0, and would seem to prove that there is no effect."""
+        test = self.effect.test
+        return bool(
+            test and (math.isfinite(test.difference) or test.eta_interval(self.alpha)[1] > test.partial_eta_squared)
+        )
+
+    @property
+    def has_weighted_means(self) -> bool:
+        """Whether a mean is other than the plain one of its dots."""
+        return any(not math.isclose(each.mean, fmean(each.units.values())) for each in self.means)
+
     def interval(self) -> str:
         """That of a single difference."""
         assert self.effect.test
-        low, high = map(self.number, self.effect.test.interval(self.alpha))
-        return f"[{low}, {high}]"
+        return self.between(*self.effect.test.interval(self.alpha))
+
+    def between(self, low: float, high: float) -> str:
+        """Any interval in its unit."""
+        return "–" if math.isnan(low) else f"[{self.number(low)}, {self.number(high)}]"
 
     def _finding(self, test: FTest) -> str:
         factors, noun, subject = list(map(name_of, self.effect.factors)), self.words.noun, self.words.heading
@@ -178,6 +197,11 @@ def degrees(test: FTest) -> str:
     return ", ".join(
         f"{each:.0f}" if abs(each - round(each)) < 1e-9 else f"{each:.2f}" for each in (test.df1, test.df2)
     )
+
+
+def eta_in_figures(test: FTest) -> str:
+    """Such as "= .25"."""
+    return "> .99" if test.partial_eta_squared > 0.99 else f"= {apa_fraction(test.partial_eta_squared)}"
 
 
 def _direction(test: FTest | Difference) -> str:

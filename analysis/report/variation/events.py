@@ -1,9 +1,12 @@
 """The report's part on what changed during trials."""
 
+from collections.abc import Iterable, Iterator
+
 import pandas as pd
 
 from analysis.data.dataset import Dataset
 from analysis.data.factors import factor_columns
+from analysis.data.trial_summary import TrialSummary
 from analysis.plots.headings import counted
 from analysis.report.writing import Section
 from trials.export.events import event_rows
@@ -34,8 +37,17 @@ def events(dataset: Dataset, trials: pd.DataFrame) -> list[Section]:
     )
     section = Section("Events", text, tables={"events": table, "event_counts": means}, shown={"event_counts": means})
     if missed := counts.file[~counts.reached].nunique():
+        if not means.reached.all():
+            section.notes.append("An event that was never reached has no figure below.")
         section.notes.append(
             f"{counted(missed, 'trial')} of {counts.file.nunique()} ended before an event. They are kept, since "
             "to leave out the quickest trials would bias a contrast. So a contrast may understate what the event does."
         )
     return [section]
+
+
+def events_not_reached(trials: Iterable[TrialSummary]) -> Iterator[str]:
+    """A caution for any result of trials in which a manipulation did not come."""
+    logs = {each.path: each.sidecar for each in trials if each.sidecar.scheduled_events}.values()
+    if early := sum(len(each.events_within(each.ticks)) < len(each.scheduled_events) for each in logs):
+        yield f"Of the {counted(len(logs), 'trial')} with an event, {early} ended before it came, and so lacked it."

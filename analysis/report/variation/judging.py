@@ -92,6 +92,9 @@ def cautions_on_judging(analysed: Analysed, key: str) -> Iterator[str]:
     judges = [each for each in analysed.counts if each.key == key]
     if analysed.dataset.kind in SIMULATED or all(each.person.is_bot for each in own):
         yield "No person gave these answers: they were made up, to try the analysis."
+    clips = [each.judgement.trial.planned for each in own if each.judgement.trial.planned.clip]
+    if clips and not any(each.setup.person_seats for each in clips):
+        yield "Models played all of these recordings, and no person played any."
     if lost := [
         each for each in own if each.judgement.trial.stand_ins or each.place.block in each.person.with_stand_ins
     ]:

@@ -10,6 +10,7 @@ from analysis.plots.headings import counted, first_few, listed, span
 from analysis.report.phrases import in_which, size_of
 from analysis.report.variation.judging import skipped_answers
 from trials.export.factors import levels_of
+from trials.settings.declaration import Overrides
 from trials.study.design.counterbalance import cell_count
 from trials.study.design.protocol import Protocol
 from trials.study.design.questionnaire.questions import Question
@@ -45,6 +46,8 @@ def how_scored(analysed: Analysed) -> Iterator[str]:
         )
         if count := sum(run.threshold is None for run in runs):
             yield f"Of {counted(len(runs), 'staircase')}, {count} gave no threshold."
+        if count := sum(run.ran_out for run in runs):
+            yield f"In {counted(count, 'staircase')}, the trials ran out before the last reversal."
         if count := sum(bool(run.limits_met) for run in runs):
             yield f"In {counted(count, 'staircase')}, a limit of the range stopped a step."
     scored = {each.judgement.question.key: each.judgement for each in analysed.judged if each.is_scored}
@@ -84,8 +87,8 @@ def _how_varied(declared: Sequence[Factor], analysed: Analysed) -> str:
     first, counts = declared[0], Counter(level for factor in declared for level in factor.levels)
     parts = []
     for level, count in counts.items():
-        settings = next(factor.levels[level] for factor in declared if level in factor.levels)
-        own = words.settings_in_words(settings) or "no change"
+        given = Counter(words.settings_in_words(each.levels[level]) for each in declared if level in each.levels)
+        own = " or ".join((text or "no change") + (f" for {n}" if len(given) > 1 else "") for text, n in given.items())
         if first.varies == "between":
             own += f"; {size_of([each for each in analysed.scored if each.levels.get(first.name) == level])}"
         elif count < len(declared):
@@ -100,6 +103,9 @@ def _how_varied(declared: Sequence[Factor], analysed: Analysed) -> str:
 
 
 def _conditions(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
+    if protocol.settings.parameters:
+        changed = words.settings_in_words(Overrides(parameters=protocol.settings.parameters))
+        yield f"The study changed these parameters from their usual values: {changed}."
     for condition in (
         each for each in protocol.conditions if any(each.name == who.condition for who in analysed.scored)
     ):
@@ -170,3 +176,6 @@ def _recordings(analysed: Analysed) -> Iterator[str]:
             f"In {block}, participants watched recorded trials ({sources}), for {length} s from {start} s on, in the "
             f"{views} view, with nothing that named them."
         )
+        by_people = {each.clip.code for each in watched if each.clip and each.setup.person_seats}
+        played = listed(f"{len(own & by_people)} of those labelled {level}" for level, own in files.items() if own)
+        yield f"A person had played {played}."

@@ -28,8 +28,7 @@ _TEXT = (
     "A staircase makes the task harder after successes and easier after failures. A reversal is a trial after which it "
     "turned round, and the threshold is the mean value at the reversals, without the first two. It brings everyone "
     "to much the same success, so the success rate, the duration and the paths of its trials are in no contrast. "
-    "tables/trials.csv has them, with each trial's staircase_value. The tables of phases, teams and policies pool "
-    "its values."
+    "tables/trials.csv has them, with each trial's staircase_value. The other tables pool its values."
 )
 
 
@@ -70,6 +69,9 @@ def cautions_on_staircases(runs: Sequence[StaircaseRun]) -> Iterator[str]:
     doubtful = {
         "gave no threshold, so the results may lack the best or the worst players": [
             run for run in runs if run.threshold is None
+        ],
+        "ran out of trials before their last reversal, so their thresholds are less sure": [
+            run for run in runs if run.ran_out
         ],
         "met a limit that stopped a step, so the true threshold may lie beyond it": [
             run for run in runs if run.limits_met

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import herdlab
-from analysis.report.variation.staircases import staircases_figure
+from analysis.report.variation.staircases import staircases_figure, together_figure
 from tests.analysis.design.test_misleading import no_figures, report_of  # noqa: F401
 from tests.analysis.report.test_analyze import table
 from trials.runs.fast import run_fast
@@ -73,9 +73,14 @@ def test_thresholds_are_contrasted_and_their_doubts_are_told(climbed, monkeypatc
     assert contrasts.index.tolist() == ["threshold", "answer_threshold"]
     assert contrasts.difference["threshold"] == 25 - (27.5 + 20) / 2
     assert "2 of 5 staircases gave no threshold" in page
+    assert "1 of 5 staircases ran out of trials before their last reversal" in page
+    assert "the value of sight_m at which a staircase settled" in page
+    assert "a lower one means that someone managed a harder task" in page
+    assert len(drawn) == 2 * 5
+    assert sum(len(axes.collections[0].get_segments()) for axes in together_figure(drawn[:5]).axes) == 5
     assert "a staircase set sight_m, starting at 30 (at least 10 and at most 40). It was lowered by 5" in page
     assert "by 5 after each completed trial, and raised as much after each time-out." in page
-    first = staircases_figure(drawn[:1]).axes[0]
+    first = staircases_figure(drawn[5:6]).axes[0]
     assert [list(line.get_ydata()) for line in first.lines[2:]] == [[20, 20, 25], [25, 25]]
 
 

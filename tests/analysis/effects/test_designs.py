@@ -59,8 +59,8 @@ def test_a_group_has_a_cell_if_any_member_has():
 @pytest.mark.parametrize(
     ("between", "sizes", "words"),
     [
-        ({}, (1,), "Too few participants for a test: it has 1, and needs at least 2."),
-        ({"view": 2}, (1, 1), "it has 2, one in each cell, and needs at least 3."),
+        ({}, (1,), "Too few participants for a test: it has only one."),
+        ({"view": 2}, (1, 1), "it has only one in each cell."),
         ({"condition": 2, "view": 2}, (3, 3, 0, 3), "there is none with condition = c2 & view = v1."),
     ],
 )
@@ -127,8 +127,8 @@ def test_conditions_are_compared_in_the_blocks_that_both_have():
     table = drawn({"condition": 2}, {"block": 3}, (8, 8))
     found = found_in(table := table.query("block == 'b1' or (block == 'b2') == (condition == 'c1')"))
     assert found["condition"].p == pytest.approx(found_in(table.query("block == 'b1'"))["condition"].p)
-    assert "leaves out the blocks that only some conditions have: b2, b3" in said(found["condition"])
-    assert "in the blocks that all conditions have" in found["block"].why_untested
+    assert "leaves out the blocks that only some conditions have (b2, b3), and uses only b1" in said(found["condition"])
+    assert "do not have two blocks in common" in found["block"].why_untested
 
 
 def test_conditions_with_no_block_in_common_are_tested_and_called_confounded():
@@ -231,3 +231,33 @@ def test_a_judgement_with_no_factor_is_the_one_sample_t_test():
     assert effects_in(observed) == []
     (effect,) = effects_in(replace(observed, chance={"time": 35}))
     assert effect.p == pytest.approx(stats.ttest_1samp(observed.table.groupby("unit").value.mean(), 35).pvalue)
+
+
+def test_a_crossover_that_is_written_with_conditions_has_its_sessions_tested():
+    table = drawn({"condition": 2}, {"session": 2}, (8, 8))
+    found, plain = found_in(table.assign(block=table.condition + table.session.astype(str))), found_in(table)
+    assert [found[name].p for name in plain] == [each.p for each in plain.values()]
+    assert "session is confounded with block" in said(found["condition * session"])
+
+
+def test_blocks_in_a_fixed_order_are_no_confound_of_the_groups_changes():
+    table = drawn({"condition": 2}, {"block": 2}, (8, 8))
+    found = found_in(
+        table, played=table[["participant", "position", "condition", "block", "session"]].assign(start="1")
+    )
+    assert "confounded with order" in said(found["block"])
+    assert found["condition * block"].notes == []
+
+
+def test_time_outs_and_unequal_limits_are_in_the_notes():
+    table = drawn({"view": 2}, {"speed": 2}, (20, 20), members=2).assign(measure="duration_s")
+    table["value"] = table.groupby(["unit", "position"]).value.transform("mean")
+    table["censored"] = (table[SPEED] == "s1") & (table.value > 50)
+    table.loc[table.censored, "value"] = 50
+    paths = table.assign(measure="path_length_m", value=table.value.mask(table.censored), censored=False)
+    found = {(each.measure, each.name): said(each) for each in effects_in(Observed(pd.concat([table, paths])))}
+    assert (
+        f"{table.censored.sum() // 2} of these 240 trials timed out. A time-out counts" in found["duration_s", "view"]
+    )
+    assert "rest on the easier trials" in found["path_length_m", "view"]
+    assert ["time limits differ" in found["duration_s", name] for name in ("view", "speed")] == [False, True]

@@ -125,7 +125,7 @@ def test_the_first_screen_has_the_question_who_took_part_and_the_result_with_its
     means = table("trials").pivot_table("duration_s", "participant", "speed")
     sentence = re.search(
         r"Duration was significantly higher for “slow” \(M = (\S+) s, SD = (\S+)\) than for “fast” \(M = (\S+) s, SD = "
-        r"(\S+)\), difference = (\S+) s, 95% CI \[(\S+), (\S+)\], F\(1, 10\) = (\S+), p < \.001, ηp² = ",
+        r"(\S+)\), difference = (\S+) s, 95% CI \[(\S+), (\S+)\], F\(1, 10\) = (\S+), p < \.001, ηp² ",
         screen,
     )
     *numbers, f = map(float, sentence.groups())
@@ -136,7 +136,7 @@ def test_the_first_screen_has_the_question_who_took_part_and_the_result_with_its
         "Does <speed> matter?",
         "Duration was higher for “slow” than for “fast”.",
         "12 virtual participants in the results: 6 “told”, 6 “untold”.",
-        "rules excluded nobody",
+        "rules excluded nobody. For some, 1 rule could not be checked.",
         "has not been changed since",
         "Duration: the time until",
     ):
@@ -154,7 +154,7 @@ def test_the_first_screen_has_the_question_who_took_part_and_the_result_with_its
         "The condition told had instructions of its own (“Hurry up.”)",
         "In main, trials came in a random order.",
         "effort, after each trial: “How hard?” (a slider from 0, “Easy”, to 100)",
-        "The primary test was the main effect of speed on duration_s.",
+        "The primary test was the main effect of speed on duration.",
         "could not be checked for 12 participants",
     ):
         assert words in shown
@@ -211,7 +211,9 @@ def test_when_the_rules_exclude_everyone_the_report_says_so_and_has_the_test_wit
     (study / "study.toml").write_text(STUDY + PLAN.replace("idle_share_over = 0.9", "idle_share_over = 0"))
     report_of(study)
     assert "The primary test could not be done" in first_screen()
-    assert "Left out: 12 by the plan's rules" in first_screen()
+    assert "0 “told”, 0 “untold”. Left out: 12 by the plan's rules" in first_screen()
+    assert "nobody who is in the results has a score of duration_s" in first_screen()
+    assert "That is significant, so the result depends on the rules." in first_screen()
     assert table("primary").n.tolist() == [0, 12, 12]
 
 
@@ -221,7 +223,10 @@ def test_a_plan_that_was_changed_is_used_and_told_beside_the_first_one_s_result(
     (study / "study.toml").write_text(STUDY + PLAN.replace("duration_s", "pushes"))
     page = report_of(study)
     assert table("effects").measure[0] == "pushes"
-    assert "changed after the first participant: primary.measure was 'duration_s', is now 'pushes'" in first_screen()
+    assert (
+        "changed after the first virtual participant: primary.measure was 'duration_s', is now 'pushes'"
+        in first_screen()
+    )
     assert "First plan Its test was of speed on duration" in first_screen()
     assert table("primary").set_index("analysis").F["as first declared"] == first.F
     assert "The study was changed" not in page
@@ -234,20 +239,20 @@ def test_later_participants_do_not_hide_a_change_even_when_they_are_analysed_alo
     assert "alpha was 0.05, is now 0.1" in first_screen()
     (study / "study.toml").write_text(STUDY + PLAN + "# Back again.")
     assert "The study was changed" not in report_of(study)
-    assert "changed back: 1 of the 13 participants began with another" in first_screen()
+    assert "changed back: 1 of the 13 virtual participants began with another" in first_screen()
 
 
 def test_with_no_plan_all_is_exploratory_and_one_that_came_later_is_said_to_have(study):
     (study / "study.toml").write_text(STUDY)
     report_of(study)
     assert set(table("effects").role) == {"exploratory"}
-    assert "it was removed, after 12 of the 12 participants had begun with one" in first_screen()
+    assert "it was removed, after 12 of the 12 virtual participants had begun with one" in first_screen()
     report_of(made(Path("unplanned"), STUDY, 4))
     assert "No analysis plan was declared, so every result is exploratory" in first_screen()
     assert not Path("out/tables/primary.csv").exists()
     Path("unplanned/study.toml").write_text(STUDY + PLAN)
     report_of("unplanned")
-    assert "added when 4 of the 4 participants had begun, and so was not declared in advance" in first_screen()
+    assert "added when 4 of the 4 virtual participants had begun, and so was not declared in advance" in first_screen()
 
 
 def test_data_away_from_its_study_keeps_its_stored_plan(study):
@@ -308,6 +313,7 @@ def test_the_first_screen_says_whether_people_could_tell(d_prime, answer):
     assert "Can participants tell “real” and “fake” apart?" in first_screen()
     assert answer in first_screen()
     assert "only 3 trials of a level" in first_screen()
+    assert "no person played any" in first_screen()
     assert table("effects").p[0] == pytest.approx(stats.ttest_1samp(table("judges").d_prime, 0).pvalue, rel=1e-4)
 
 
@@ -318,3 +324,44 @@ def test_judges_who_are_all_perfect_get_an_exact_test():
     report_of("study")
     assert "Participants can tell" in first_screen()
     assert "The mean accuracy was 1.00. An exact test gives p = .031." in first_screen()
+
+
+def test_a_damaged_sidecar_costs_its_trial_alone_and_nobody_vanishes(study):
+    sorted((study / "virtual/V001/logs").glob("*.json"))[-1].write_text("")
+    for path in (study / "virtual/V002/logs").glob("*.json"):
+        path.write_text("")
+    page = report_of(study)
+    assert (
+        "11 virtual participants in the results: 6 “told”, 5 “untold”. Left out: 1, of 12 who began." in first_screen()
+    )
+    assert table("left_out")[["left_out", "reason"]].to_numpy().tolist() == [
+        ["in part", "unreadable (1 of their logs)"],
+        ["wholly", "unreadable (4 of their logs)"],
+    ]
+    assert "were missing" not in page
+    assert "The means weigh each cell equally" in first_screen()
+
+
+def test_the_methods_have_both_values_of_a_level_that_was_edited_and_the_study_s_own_parameters(cli):
+    text = STUDY + "settings.parameters.cows.stop_speed = 0.2\n" + PLAN
+    made(Path("study"), text, 2)
+    made(Path("study"), text.replace("herder_speed = 2", "herder_speed = 3"), 1)
+    assert "Caution: The study itself was changed" in cli.text("analyze", "study", "--out", "out", "--jobs", 1)
+    page = text_of(Path("out/report.html").read_text("utf-8"))
+    assert "slow (herder_speed = 2 for 2 or herder_speed = 3 for 1)" in page
+    assert "from their usual values: cows.stop_speed = 0.2." in page
+
+
+def test_an_erased_person_may_have_been_first_and_conditions_from_a_table_replace_the_study_s(study):
+    herdlab.analyze(study, study / "results", workers=ONE_CORE)
+    herdlab.erase(study, "V001")
+    assert not [path for path in (study / "results").rglob("*") if path.is_file()]
+    rows = "".join(f"V{number:03d},{'old' if number < 7 else 'young'}\n" for number in range(2, 13))
+    assert "has no scores for condition" not in report_of(study, design="participant,condition\n" + rows)
+    assert "Someone who was erased may have begun earlier" in first_screen()
+
+
+def test_an_event_that_never_came_is_told_beside_the_primary_result():
+    text = STUDY.replace("herder_speed = 2", "events = [{ at_s = 200, herder_speed = 2 }]")
+    assert "never reached has no figure" in report_of(made(Path("study"), text + PLAN, 2))
+    assert "Of the 4 trials with an event, 4 ended before it came" in first_screen()

@@ -68,7 +68,7 @@ def primary(measure, effect):
         ('secondary = ["effort", "efort"]', "analysis.secondary[2].measure"),
         (primary("effort", "condition") + '\nsecondary = ["effort"]', "this is the primary test already"),
         ("alpha = 5", "analysis.alpha"),
-        ("exclude = { success_rate_under = 25 }", "less than or equal to 1"),
+        ("exclude = { success_rate_under = 25 }", "so write 0.25"),
         ("exclude = { idle_over = 0.5 }", "did you mean 'idle_share_over'?"),
         ('blocks = ["mian"]', "did you mean 'main'?"),
         ('blocks = ["warm-up"]', "has only practice"),
@@ -154,3 +154,38 @@ def test_a_threshold_can_be_planned_and_the_other_measures_of_a_staircase_cannot
     assert Expected(load_planned_study(study_with(primary("threshold", "speed"), text))).effects[0].model
     with pytest.raises(herdlab.HerdlabError, match="do not compare two levels of speed"):
         load_planned_study(study_with(primary("duration_s", "speed"), text))
+
+
+def test_a_secondary_interaction_keeps_its_own_order():
+    plan = (
+        primary("duration_s", "condition * speed")
+        + '\nsecondary = [{ measure = "pushes", effect = "speed * condition" }]'
+    )
+    assert [each.name for each in Expected(load_planned_study(study_with(plan))).effects[:2]] == [
+        "condition * speed",
+        "speed * condition",
+    ]
+
+
+def test_a_primary_test_that_would_use_the_baseline_alone_is_warned_of_at_every_step(caplog):
+    own = '{ name = "main", conditions = ["told"], set = "single", trials = [1, 2], order = "shuffle" }'
+    text = STUDY.replace('{ name = "main", set = "single", trials = [1, 2], order = "shuffle" }', own)
+    words = "only some conditions have (main), and uses only before"
+    herdlab.dry_run_study(study_with(primary("duration_s", "condition"), text))
+    assert f"{words}. To test those, list just them" in caplog.text
+    assert words in herdlab.power("study", 0.5).warnings[0]
+    assert words in herdlab.preregister("study", "a.md").read_text("utf-8")
+
+
+def test_a_slope_in_a_block_that_can_end_early_is_warned_of():
+    text = STUDY.replace('"before", set', '"before", until = { contained = 2, max_trials = 8 }, set')
+    first, second = herdlab.power(study_with(primary("learning_slope_s", "condition"), text), 1).warnings
+    assert "leaves out block = main, where nobody has a score" in first
+    assert "before can end before that" in second
+
+
+def test_a_plan_without_its_heading_is_told_so(cli):
+    text = STUDY.removesuffix("[analysis]\n")
+    assert "put the line [analysis] above it" in cli.error(
+        "run", study_with(primary("effort", "condition"), text), "--dry-run"
+    )

@@ -1,5 +1,6 @@
 """`herdlab preregister`."""
 
+import hashlib
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,9 @@ def test_it_has_the_design_the_sample_the_measures_the_exclusions_and_the_tests(
     for heading, phrases in wanted.items():
         assert [each for each in phrases if each not in parts[heading]] == []
     assert "fill in" not in caplog.text
+    Path("study/study.toml").write_bytes((STUDY + PLAN).replace("\n", "\r\n").encode("utf-8-sig"))
+    checksum = hashlib.sha256(Path("study/study.toml").read_bytes()).hexdigest()
+    assert checksum in herdlab.preregister("study", "b.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -60,6 +64,7 @@ def test_what_the_plan_leaves_open_is_marked_and_data_that_exists_is_declared(ca
     assert "a place to fill in" in caplog.text
     text = herdlab.preregister(study_with("", STUDY.removesuffix("[analysis]\n")), "b.md").read_text("utf-8")
     assert "TO FILL IN: Which test" in text
+    assert "1 began with another analysis plan" in text
     assert "All effects are exploratory" in text
 
 

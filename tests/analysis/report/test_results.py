@@ -3,12 +3,14 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import herdlab
 from analysis.data.factors import Factors
+from analysis.design.event_windows import windows_in
 from analysis.effects.testing import Observed
 from analysis.measures.aligned import TIMES_S, around
 from analysis.planning.naming import Names
@@ -18,6 +20,7 @@ from analysis.report.results.sentences import Result
 from tests.analysis.effects.drawn import Drawn
 from tests.analysis.planning.test_applying import made
 from tests.analysis.report.test_analyze import ONE_CORE, table
+from trials.engine.events import ScheduledEvent
 from trials.study.design.analysis_plan import AnalysisPlan
 
 
@@ -51,6 +54,14 @@ def test_three_levels_are_told_by_their_means_and_the_interval_of_eta_squared():
         r"F\(1\.\d\d, \d+\.\d\d\) .* 90% CI \[\.\d\d, \.\d\d\]\.",
         result.sentence(),
     )
+
+
+def test_a_tiny_f_gets_no_interval_that_would_seem_to_prove_no_effect():
+    def evened_out(table):
+        return 0.1 * (table.fog == "f2") - table.groupby("fog").value.transform("mean")
+
+    result = result_for(Drawn({}, {"fog": 3}, (12,)), "fog", evened_out)
+    assert result.sentence().endswith("ηp² = .00 (an F this small gives it no interval).")
 
 
 def test_a_result_is_significant_only_by_its_corrected_p():
@@ -89,7 +100,7 @@ def test_speed_and_heading_around_a_moment_by_hand():
     assert np.isnan([at[-1], at[3]]).all()
 
 
-def test_the_report_aligns_on_each_event_beside_trials_without_it_and_saves_vector_figures():
+def test_the_report_aligns_on_each_event_beside_trials_without_it_and_saves_vector_figures(caplog):
     study = """version = 3
 name = "Slowed"
 blocks = [{ name = "main", set = "single", trials = [1, 2], settings = { time_limit_s = 7 } }]
@@ -97,9 +108,11 @@ analysis = { primary = { measure = "duration_s", effect = "mud" } }
 [[factors]]
 name = "mud"
 varies = "within"
-levels = { "$dry_{$" = {}, _wet = { events = [{ at_s = [2, 4], herder_speed = 1 }] } }
+levels = { "$乾_{$" = {}, _wet = { events = [{ at_s = [2, 4], herder_speed = 1 }] } }
 """
     page = herdlab.analyze(made(Path("study"), study, 2), "out", workers=ONE_CORE).report.read_text("utf-8")
+    assert "NotoSans" in Path("out/figures/primary.svg").read_text("utf-8")
+    assert "boxes" not in caplog.text
     speeds = table("around_events").pivot_table("speed_m_per_s", "time_s", "has_event")
     assert speeds.loc[:0, 0].tolist() == speeds.loc[:0, 1].tolist()
     assert speeds.loc[0.1:3, 1].max() <= 1.001 < 4 < speeds.loc[0.1:3, 0].min()
@@ -111,3 +124,21 @@ levels = { "$dry_{$" = {}, _wet = { events = [{ at_s = [2, 4], herder_speed = 1 
     assert {path.stem for path in Path("out/figures").glob("*.pdf")} == {
         path.stem for path in Path("out/figures").glob("*.png")
     }
+
+
+def test_a_baseline_may_have_the_events_that_everyone_has_but_no_other():
+    def trial(who, **ticks):
+        events = [ScheduledEvent(tick=tick, range_s=(0, 9), field={name: 2}) for name, tick in ticks.items()]
+        sidecar = SimpleNamespace(participant=who, context={}, ticks=500, population="cows", scheduled_events=events)
+        sidecar.trial = SimpleNamespace(id=1)
+        return SimpleNamespace(sidecar=sidecar, seat=0)
+
+    def slowed(trials):
+        found = (each for each in windows_in(trials) if each.event.startswith("herder speed"))
+        return [(each.trial.sidecar.participant, each.tick, each.has_event) for each in found]
+
+    trials = [trial("A", sight_m=5, herder_speed=10), trial("B", sight_m=5, herder_speed=20)]
+    assert slowed([*trials, trial("B", sight_m=5), trial("C")])[2:] == [("B", 20, False), ("C", 10, False)]
+    assert slowed([trial("A", herder_speed=10), trial("A", sight_m=5), trial("B", herder_speed=501)]) == [
+        ("A", 10, True)
+    ]

@@ -5,7 +5,7 @@ Only its form is checked here. Whether the design has its measures and effects i
 
 from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from trials.files.validation import Frozen
 
@@ -37,6 +37,13 @@ class ExclusionRules(Frozen):
     idle_share_over: float | None = Field(None, ge=0, lt=1)
     success_rate_under: float | None = Field(None, gt=0, le=1)
     frame_rate_under: float | None = Field(None, gt=0, le=1000)
+
+    @field_validator("idle_share_over", "success_rate_under", mode="before")
+    @classmethod
+    def _is_no_percentage(cls, share: Any) -> Any:
+        if isinstance(share, int | float) and 1 < share <= 100:
+            raise ValueError(f"a share runs from 0 to 1, so write {share / 100:g}")
+        return share
 
     def given(self) -> dict[str, float]:
         """Each rule's limit, by its key."""
