@@ -71,7 +71,8 @@ def _has_watched(folder: Path) -> bool:
 
 def _shows_recordings(folder: Path) -> bool:
     """Whether a folder is a study that has a block to watch, or had one."""
-    if not (folder / STUDY_FILE).is_file():
+    # A participant's folder has a copy of the study's file too.
+    if not (folder / STUDY_FILE).is_file() or (folder / ENROLMENT_FILE).exists():
         return False
     everyone = (each for kind in FOLDERS for each in participant_folders(folder, kind))
     return _has_a_watch_block(folder / STUDY_FILE) or any(map(_has_watched, everyone))

@@ -229,3 +229,13 @@ def test_pairs_count_once_and_a_stand_in_is_never_scored_as_a_person(cli):
     for rows in (table("judgements"), pd.read_csv("tidy/judgements.csv")):
         assert rows.query("stand_in == 1")[["partner", "truth"]].to_numpy().tolist() == [["person", "model"]] * 2
     assert set(pd.read_csv("tidy/samples.csv").dropna(subset="stand_ins").participant) == {"V005"}
+
+
+def test_a_study_in_which_people_both_watch_and_play_has_their_logs():
+    played = '[[blocks]]\nname = "play"\nset = "single"\ntrials = [1]\nsettings = { time_limit_s = 1 }'
+    watching_study("study", {"real": 1, "fake": 1}, tail=played)
+    herdlab.simulate_participants("study", 2, workers=ONE_CORE)
+    report_of("study")
+    assert (len(table("trials")), len(table("watched"))) == (2, 4)
+    herdlab.export("study", "tidy", "tidy")
+    assert len(Path("tidy/trials.csv").read_text("utf-8").splitlines()) == 3
