@@ -7,9 +7,12 @@ import pandas as pd
 import pytest
 
 import herdlab
-from analysis.report.variation.staircases import staircases_figure, together_figure
+from analysis.data.dataset import load_dataset
+from analysis.data.trial_summary import Method
+from analysis.design.analysed import Analysed
+from analysis.report.variation.staircases import staircases, staircases_figure, together_figure
 from tests.analysis.design.test_misleading import no_figures, report_of  # noqa: F401
-from tests.analysis.report.test_analyze import table
+from tests.analysis.report.test_analyze import ONE_CORE, table
 from trials.runs.fast import run_fast
 from trials.study.design.loading import load_study
 from trials.study.flow import Flow
@@ -121,3 +124,9 @@ def test_exports_have_each_trial_s_value(climbed):
     herdlab.export(climbed / "data/B", "tidy", "out")
     assert pd.read_csv("out/trials.csv").staircase_value.tolist() == [30, 25, 30, 25, 30]
     assert pd.read_csv("out/samples.csv").groupby("log").staircase_value.first().tolist() == [30, 25, 30, 25, 30]
+
+
+def test_more_staircases_than_a_sheet_holds_get_more_sheets(climbed, monkeypatch):
+    monkeypatch.setattr("analysis.report.variation.staircases._PER_SHEET", 2)
+    _, (each,) = staircases(Analysed.of(load_dataset([climbed], Method(), ONE_CORE), climbed))
+    assert [len(draw.args[0]) for draw in each.figures.values()] == [2, 2, 1]

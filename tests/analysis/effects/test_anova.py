@@ -6,14 +6,17 @@ import pingouin
 import pytest
 from scipy import stats
 
+from analysis.data.factors import Factors
 from analysis.effects.marginals import marginals
 from analysis.effects.testing import Observed, effects_in
 from analysis.measures.statistics import holm
-from analysis.planning.roles import effects_table
+from analysis.planning.naming import Names
+from analysis.planning.roles import effects_table, planned_effects
 from tests.analysis.effects.drawn import Drawn
 from tests.analysis.effects.no_effect import DESIGNS as WITH_NO_EFFECT
 from tests.analysis.effects.no_effect import false_positives
 from tests.analysis.effects.oracle import DESIGNS, VALUES, observed_for
+from trials.study.design.analysis_plan import NO_PLAN
 
 FIGURES = ["F", "df1", "df2", "p", "partial_eta_squared", "n"]
 
@@ -106,3 +109,24 @@ def test_equal_groups_bear_unequal_spreads_and_get_no_warning():
     assert not any(
         each.spreads for each in effects_in(Observed(design.table(design.times(np.random.default_rng(0), 20))))
     )
+
+
+def with_spreads(sizes, spreads, difference=0, measures=1):
+    """Two groups whose standard deviations are exactly these."""
+    design = Drawn({"condition": 2}, {}, sizes, trials=1)
+    own = [spread * stats.zscore(np.arange(size), ddof=1) for size, spread in zip(sizes, spreads, strict=True)]
+    values = np.concatenate([own[0], own[1] + difference])
+    return Observed(design.table(np.tile(values[None, :, None, None, None], (measures, 1, 1, 1, 1))))
+
+
+def test_a_warning_of_spreads_says_which_way_the_test_errs_and_needs_a_clear_ratio():
+    assert "more often than it should" in effects_in(with_spreads((10, 40), (2, 1)))[0].doubts[0]
+    assert "too cautious" in effects_in(with_spreads((10, 40), (1, 2)))[0].doubts[0]
+    assert effects_in(with_spreads((10, 40), (1.4, 1)))[0].doubts == []
+
+
+def test_the_spreads_of_a_significant_result_are_judged_at_its_family_s_level():
+    names = Names.of([], Factors(), [])
+    for difference, is_told in ((0, False), (9, True)):
+        effects = planned_effects(with_spreads((10, 10), (3, 1), difference, 20), NO_PLAN, names)
+        assert bool(effects[0].spreads) == is_told

@@ -261,3 +261,37 @@ def test_time_outs_and_unequal_limits_are_in_the_notes():
     )
     assert "rest on the easier trials" in found["path_length_m", "view"]
     assert ["time limits differ" in found["duration_s", name] for name in ("view", "speed")] == [False, True]
+
+
+def test_every_block_weighs_the_same_and_must_be_whole_though_a_test_averages_over_its_levels():
+    table = drawn({"view": 2}, {"session": 2, "block": 2, "speed": 2}, (8, 8))
+    table = table.assign(block=table.block + table.session.astype(str))
+    table = table[(table.block != "b11") | (table[SPEED] == "s1")]
+    table.loc[table.block == "b11", SPEED] = ""
+    table.loc[(table.unit == "U0") & (table.block == "b21") & (table[SPEED] == "s2"), "value"] = np.nan
+    effect = found_in(table)["session"]
+    by_block = table.query("unit != 'U0'").groupby(["session", "block", "unit"]).value.mean()
+    assert effect.test.data.scores.mean(axis=0) == pytest.approx(by_block.groupby("session").mean().to_numpy())
+    assert "with an empty cell (block = b21 & speed = s2): U0" in said(effect)
+
+
+def test_sessions_are_in_the_order_of_their_numbers_which_is_no_confound():
+    table = drawn({}, {"session": 2}, (8,))
+    table["session"] += 8
+    effect = found_in(table, played=table.assign(start="1"))["session"]
+    assert (effect.levels, effect.notes) == ({"session": ("9", "10")}, [])
+
+
+def test_one_group_whose_members_were_in_different_conditions_is_left_out():
+    table = drawn({"condition": 2}, {}, (6, 6), members=2)
+    table.loc[table.participant == "U0-1", "condition"] = "c2"
+    assert "leaves out 1 group with no single condition: U0" in said(found_in(table)["condition"])
+
+
+def test_one_person_s_order_is_no_confound_and_nor_are_the_trials_of_other_blocks():
+    table = drawn({"condition": 2}, {"block": 2}, (8, 8))
+    trials = table.assign(position=np.where(table.condition == "c1", table.position, 10 - table.position), start="1")
+    assert found_in(table, played=trials.query("unit == 'U0'"))["block"].notes == []
+    assert found_in(table, played=trials.query("unit in ('U0', 'U9')"))["condition"].notes == []
+    elsewhere = pd.concat([played(["12", "21"]), played(["1"], lambda *_: "other").assign(block="other")])
+    assert found_in(drawn({}, {"speed": 2}, (8,)), played=elsewhere)["speed"].notes == []

@@ -12,8 +12,13 @@ from scipy import stats
 
 import herdlab
 from agents.herder import Bystander, Command
-from analysis.data.trial_summary import summarise
+from analysis.data.dataset import load_dataset
+from analysis.data.trial_summary import Method, summarise
+from analysis.design.analysed import Analysed
 from analysis.planning.expected import Expected
+from analysis.planning.findings import Findings
+from analysis.planning.history import PlanHistory
+from analysis.report.results.opening import opening
 from tests.analysis.design.judging import observer, take_part, watching_study
 from tests.analysis.design.test_misleading import no_figures, report_of, text_of  # noqa: F401
 from tests.analysis.report.test_analyze import ONE_CORE, table
@@ -354,6 +359,8 @@ def test_the_methods_have_both_values_of_a_level_that_was_edited_and_the_study_s
 
 def test_an_erased_person_may_have_been_first_and_conditions_from_a_table_replace_the_study_s(study):
     herdlab.analyze(study, study / "results", workers=ONE_CORE)
+    (study / "results/figures").mkdir()
+    (study / "results/figures/primary.svg").write_text("<svg/>")
     herdlab.erase(study, "V001")
     assert not [path for path in (study / "results").rglob("*") if path.is_file()]
     rows = "".join(f"V{number:03d},{'old' if number < 7 else 'young'}\n" for number in range(2, 13))
@@ -365,3 +372,24 @@ def test_an_event_that_never_came_is_told_beside_the_primary_result():
     text = STUDY.replace("herder_speed = 2", "events = [{ at_s = 200, herder_speed = 2 }]")
     assert "never reached has no figure" in report_of(made(Path("study"), text + PLAN, 2))
     assert "Of the 4 trials with an event, 4 ended before it came" in first_screen()
+
+
+def test_a_stored_plan_is_never_refused_and_its_first_screen_shows_no_other_measure(study):
+    (study / "study.toml").write_text(STUDY + PLAN.replace('"duration_s"', '"effort"'))
+    herdlab.simulate_participants(study, 1, workers=ONE_CORE)
+    (study / "virtual/V013/answers.json").unlink()
+    assert herdlab.study_status(study)[0].warnings[-1] == "since they began, the analysis plan changed"
+    dataset = load_dataset([study / "virtual/V013"], Method(), ONE_CORE)
+    everyone = Analysed.of(dataset, study / "virtual/V013")
+    assert opening(Findings(everyone, PlanHistory.of(everyone))).figures == {}
+    report_of(study / "virtual/V013")
+    assert "The primary test could not be done" in first_screen()
+    report_of(shutil.copytree(study / "virtual", Path("elsewhere")))
+    assert table("effects").measure[0] == "effort"
+
+
+def test_blocks_from_a_table_are_not_called_counterbalanced():
+    blocks = 'blocks = [{ name = "a", set = "near.toml" }, { name = "b", set = "near.toml" }]'
+    folder = made(Path("study"), f'version = 3\nname = "x"\nblock_order = "latin-square"\n{blocks}', 2)
+    assert "Latin square" in report_of(folder)
+    assert "Latin square" not in report_of(folder, design="trial,block\n1,early\n2,late")

@@ -189,3 +189,17 @@ def test_a_plan_without_its_heading_is_told_so(cli):
     assert "put the line [analysis] above it" in cli.error(
         "run", study_with(primary("effort", "condition"), text), "--dry-run"
     )
+
+
+def test_answers_that_belong_to_no_block_are_tested_whichever_blocks_the_plan_names():
+    plan = primary("effort", "condition") + '\nblocks = ["main"]'
+    assert Expected(load_planned_study(study_with(plan))).effects[0].model
+
+
+def test_a_study_with_one_cell_is_warned_of_its_order_and_of_a_cap_under_its_sample(caplog):
+    text = STUDY.replace(
+        'conditions = [{ name = "told", instructions = "Hurry." }, { name = "untold" }]', "online.max_participants = 9"
+    )
+    herdlab.dry_run_study(study_with(primary("duration_s", "block") + "\nparticipants = 10", text))
+    assert "block is confounded with order" in caplog.text
+    assert "max_participants admits only 9" in caplog.text

@@ -1,13 +1,17 @@
 """`herdlab power`, against Cohen's figures, pingouin and drawn studies."""
 
+import json
 import math
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pingouin
 import pytest
+from scipy import stats
 
 import herdlab
+from analysis.planning.power import EffectDesign
 from tests.analysis.design.judging import watching_study
 from tests.analysis.planning.powered import factorial_study, found_at_the_size_given, powered_study
 from tests.analysis.report.test_analyze import ONE_CORE
@@ -132,3 +136,47 @@ def test_a_pilot_asks_for_the_difference_and_must_have_the_effect_s_levels(pilot
     assert "rules have excluded 5" in cli.error("power", factorial_study("study", {}, {"speed": 2}, plan), *flags)
     one = ("--pilot", pilot / "virtual/V001", *flags[2:])
     assert "has 1 participant with every score" in cli.error("power", powered_study("study", "within"), *one)
+
+
+def test_the_correction_costs_a_little_power_and_too_few_have_none():
+    uncorrected = stats.ncf.sf(stats.f.isf(0.05, 2, 18), 2, 18, 10)
+    assert uncorrected - 0.06 < EffectDesign((), (3,), 1, 1, 1, 0.05).power(1, 10) < uncorrected - 0.01
+    assert EffectDesign((2,), (), 2, 2, 2, 0.05).power(1, 1) == 0
+
+
+def test_a_factor_that_only_one_condition_meets_needs_twice_the_people():
+    folder = factorial_study(
+        "study",
+        {},
+        {"speed": 2},
+        'primary = { measure = "duration_s", effect = "speed" }',
+        block=', conditions = ["a"]',
+    )
+    text = (
+        (folder / "study.toml")
+        .read_text()
+        .replace(
+            "blocks = [",
+            'conditions = [{ name = "a" }, { name = "b" }]\n'
+            'blocks = [{ name = "other", set = "single", trials = [3], conditions = ["b"] }, ',
+        )
+    )
+    (folder / "study.toml").write_text(text.replace('varies = "within"', 'varies = "within"\nblocks = ["main"]'))
+    assert herdlab.power(folder, 0.5).participants == 68
+
+
+def test_a_pilot_of_people_gets_no_warning_and_only_the_plan_s_blocks_count(pilot):
+    for path in shutil.copytree(pilot / "virtual", Path("logs")).rglob("*.json"):
+        if path.parent.name == "logs":
+            sidecar = json.loads(path.read_text())
+            context = sidecar["context"] | {
+                "kind": "participant",
+                "block": "main" if sidecar["trial"]["id"] == 1 else "other",
+            }
+            path.write_text(json.dumps(sidecar | {"source": "played", "context": context}))
+        else:
+            path.unlink()
+    plan = 'primary = { measure = "duration_s", effect = "view" }\nblocks = ["main"]'
+    found = herdlab.power(factorial_study("study", {"view": 2}, {}, plan), pilot="logs", difference=1, workers=ONE_CORE)
+    first = [pd.read_csv(path).query("trial_id == 1").duration_s.mean() for path in pilot.glob("virtual/*/summary.csv")]
+    assert (found.spread, found.warnings) == (pytest.approx(pd.Series(first).std()), [])

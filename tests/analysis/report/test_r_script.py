@@ -76,7 +76,7 @@ def test_r_fits_the_slopes_that_the_design_allows_and_notices_a_table_that_diffe
     design = Drawn({"view": 2}, {"speed": 2}, (10, 10), members=2, trials=6)
     drawn = design.observed().table.assign(start=lambda table: "s" + (table.position % 6).astype(str))
     observed = pd.concat([drawn, drawn.query("start == 's1'").assign(measure="once")], ignore_index=True)
-    effects = [replace(each, role="secondary") for each in effects_in(Observed(observed))]
+    effects = [replace(each, role="secondary") for each in effects_in(Observed(observed, chance={"once": 40}))]
     played = drawn.drop_duplicates(["participant", "position"])
     analysed = SimpleNamespace(planned=observed, outcomes=observed.drop(columns="start"), played=played)
     section = r_section(SimpleNamespace(effects=effects, analysed=analysed))
@@ -94,4 +94,4 @@ def test_r_fits_the_slopes_that_the_design_allows_and_notices_a_table_that_diffe
     ]
     assert mixed.trials.unique().tolist() == [20 * 12, 20 * 2]
     # With one trial in each cell and equal groups, the mixed model is the analysis of variance.
-    assert mixed.F[3:].tolist() == pytest.approx(ours.F[3:].tolist(), rel=1e-3)
+    assert mixed.F[3:].tolist() == pytest.approx(ours.F[4:].tolist(), rel=1e-3)

@@ -77,6 +77,8 @@ def test_all_against_none_has_no_f_and_is_told_by_an_exact_test():
     result = result_for(Drawn({"view": 2}, {}, (5, 5)), "view", lambda table: (table.view == "v1") * 1.0 - table.value)
     assert result.answer() == "Duration was lower for “v2” than for “v1”."
     assert result.sentence().endswith("were 1.00 s for “v1” and 0.00 s for “v2”. An exact test gives p = .008.")
+    # It is in no family, so only the primary test, which needs no correction, may have it.
+    assert not replace(result, effect=replace(result.effect, role="secondary")).is_significant
 
 
 def test_the_interaction_plot_has_every_unit_and_member_and_the_levels_names():
@@ -108,7 +110,7 @@ analysis = { primary = { measure = "duration_s", effect = "mud" } }
 [[factors]]
 name = "mud"
 varies = "within"
-levels = { "$乾_{$" = {}, _wet = { events = [{ at_s = [2, 4], herder_speed = 1 }] } }
+levels = { "$乾_{$" = {}, _wet = { events = [{ at_s = [2, 4], herder_speed = 1 }], time_limit_s = 8 } }
 """
     page = herdlab.analyze(made(Path("study"), study, 2), "out", workers=ONE_CORE).report.read_text("utf-8")
     assert "NotoSans" in Path("out/figures/primary.svg").read_text("utf-8")
@@ -119,6 +121,7 @@ levels = { "$乾_{$" = {}, _wet = { events = [{ at_s = [2, 4], herder_speed = 1 
     assert table("around_events").trials.max() == 2
     assert "Around the event: herder speed 1 m/s, at 2 to 4 s" in page.partition("<details>")[0]
     assert "8 of these 8 trials timed out" in page.partition("<details>")[0]
+    assert "(The next part has 1 more caution.)" in page.partition("<nav>")[0]
     assert page.partition("<nav>")[0].count("<img") == 1
     assert {path.stem for path in Path("out/figures").glob("*.svg")} == {"primary", "event-01"}
     assert {path.stem for path in Path("out/figures").glob("*.pdf")} == {
