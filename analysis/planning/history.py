@@ -109,11 +109,11 @@ class PlanHistory:
 
 
 def _read_plan(file: Path) -> _PlanAlone | None:
-    """Nothing else of the study need be right. None if the file cannot be read, and does not seem to have a plan."""
+    """Nothing else of the study need be right. None if the file is empty, or cannot be read and shows no plan."""
     text = ""
     try:
         content = parse_toml(text := read_text(file), file)
-        return _PlanAlone.model_validate({"analysis": content.get("analysis")})
+        return _PlanAlone.model_validate({"analysis": content.get("analysis")}) if content else None
     except ValidationError as error:
         raise joined(told_by_row(problems_of(error, _PlanAlone), text, file)) from None
     except HerdlabError:

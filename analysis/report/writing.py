@@ -22,7 +22,7 @@ from trials.files.storage import write_new
 _ROWS_SHOWN, _ROWS_AT_ONCE = 300, 30
 _DPI = 150
 _STATISTIC = re.compile(r"\b(F|p|M|SD|n)((?:\([\d., ]+\))? (?:=|&lt;|&gt;) −?[\d.]*\d)")
-_ETA = "ηp²"
+_ETA = re.compile(r"ηp²((?: (?:=|&gt;) \.\d+)?)")
 
 
 @dataclass
@@ -71,6 +71,7 @@ class Section:
         for table in (each for each in self.shown.values() if len(each)):
             parts += [_heading(table, column) for column in table if (table[column].astype(str) != "").any()]
             parts += map(measure_heading, table.measure.unique()) if "measure" in table else ()
+            parts += table.reason.unique().tolist() if "reason" in table else ()
         return " ".join(parts)
 
 
@@ -133,7 +134,7 @@ def _save(figure: Figure, stem: Path, with_svg: bool) -> dict[str, Any]:
 def _in_apa_type(text: str) -> Markup:
     """With the symbols of statistics in italics."""
     marked = _STATISTIC.sub(r'<span class="statistic"><i>\1</i>\2</span>', str(escape(text)))
-    return Markup(marked.replace(_ETA, "η<sub>p</sub>²"))
+    return Markup(_ETA.sub(r'<span class="statistic">η<sub>p</sub>²\1</span>', marked))
 
 
 def _shown(name: str, table: pd.DataFrame) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from analysis.data.factors import name_of
@@ -24,7 +25,7 @@ from analysis.report.writing import Section
 from trials.files.names import slug
 
 CAUTIONS_IN_THE_OPENING = 3
-_MOST_PLOTTED, _MOST_SHOWN, _MOST_IN_SENTENCES = 12, 60, 2
+_MOST_PLOTTED, _MOST_SHOWN, _MOST_IN_SENTENCES, _MOST_BESIDE = 12, 60, 2, 3
 
 
 def result_of(effect: Effect, findings: Findings) -> Result:
@@ -180,11 +181,13 @@ def _of_a_measure(results: Sequence[Result], number: int) -> Section:
         significant = listed(each.effect.title for each in tested if each.is_significant)
         paragraphs.insert(0, f"Significant: {significant}." if significant else "No effect is significant.")
         section.shown["effects"] = _tests_table(tested)
+        section.beside = len(tested) <= _MOST_BESIDE and not any(each.effect.spreads for each in tested)
     else:
         paragraphs[:0] = [each.sentence() for each in tested]
     section.text, section.notes = "\n\n".join(paragraphs), list(_doubts([each.effect for each in tested]))
     models = dict.fromkeys(each.effect.model for each in results if each.effect.model and each.effect.model.units)
-    for index, model in enumerate(models if number <= _MOST_PLOTTED else (), 1):
+    varying = [model for model in models if np.ptp(model.data().scores) > 0]
+    for index, model in enumerate(varying if number <= _MOST_PLOTTED else (), 1):
         own = sorted(
             (each.effect for each in results if each.effect.model is model), key=lambda each: -len(each.factors)
         )
@@ -229,7 +232,7 @@ def _tests_table(results: Sequence[Result]) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows)
     headings = {"eta": "ηp²", "difference": f"Difference [{100 * (1 - results[0].alpha):g}% CI]"}
-    headings["p_spreads"] = "p, for the spreads"
+    headings["p_spreads"] = "p, allowing for spreads"
     table = table[[name for name in table if (table[name] != "").any()]]
     table.attrs = {"headings": headings, "numbers": list(table)[1:]}
     return table

@@ -96,9 +96,9 @@ def _other_ways(findings: Findings) -> Iterator[tuple[str, str]]:
     if without := others.get("without the exclusion rules"):
         screening, text = findings.screening, f"Without the exclusion rules: {without.in_short()}"
         if not screening.reasons:
-            unchecked = sum(bool(screening.unchecked(key)) for key in screening.values)
+            unchecked = screening.counts().unchecked.iloc[-1]
             text = "The plan's rules excluded nobody."
-            text += f" For some, {counted(unchecked, 'rule')} could not be checked." if unchecked else ""
+            text += f" For {counted(unchecked, 'participant')}, a rule could not be checked." if unchecked else ""
         elif findings.primary and without.is_significant != result_of(findings.primary, findings).is_significant:
             text += (
                 f" That is {'' if without.is_significant else 'not '}significant, so the result depends on the rules."

@@ -46,7 +46,7 @@ def tests_in_words(findings: Findings) -> Iterator[str]:
         yield f"The primary test was {effect_in_words(primary, noun)}."
         yield f"It had n = {len(primary.model.units) if primary.model else 0}, and was not corrected."
     if secondary := [each for each in findings.effects if each.role == "secondary"]:
-        nouns = first_few(list(dict.fromkeys(words_for(each.measure, findings.names).noun for each in secondary)))
+        nouns = listed(words_for(each.measure, findings.names).noun for each in secondary)
         yield f"The secondary tests were of {nouns}, and were corrected together by Holm's method ({_done(secondary)})."
     if others := [each for each in findings.effects if each.role == "exploratory"]:
         which = "All other effects were" if primary or secondary else "No test was declared in advance, so all were"

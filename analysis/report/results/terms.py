@@ -27,6 +27,7 @@ _TERMS = {
     "Condition": (r"conditions?\b", "one of the versions of the study, of which each participant got one"),
     "Block": (r"blocks?\b", "a run of trials"),
     "Cell": (r"cells?\b", "one combination of the levels of the factors"),
+    "Contrast": (r"contrasts?\b", "a comparison of two levels"),
     "Confounded": (r"confounded", "varying together with something else, so that the two cannot be told apart"),
     "Trials that count": (r"trials that count", "all but practice"),
     "Idle": (r"being idle|idle for", "neither walking nor turning"),

@@ -22,9 +22,10 @@ from analysis.report.results.opening import opening
 from tests.analysis.design.judging import observer, take_part, watching_study
 from tests.analysis.design.test_misleading import no_figures, report_of, text_of  # noqa: F401
 from tests.analysis.report.test_analyze import ONE_CORE, table
-from tests.support import make_setup
+from tests.support import SAMPLES, make_setup
 from trials.runs.run import LogDestination, TrialRun
 from trials.study.design.loading import load_study
+from trials.study.records import read_enrolment
 
 SET = """format = "herdlab-trials"
 version = 2
@@ -141,7 +142,7 @@ def test_the_first_screen_has_the_question_who_took_part_and_the_result_with_its
         "Does <speed> matter?",
         "Duration was higher for “slow” than for “fast”.",
         "12 virtual participants in the results: 6 “told”, 6 “untold”.",
-        "rules excluded nobody. For some, 1 rule could not be checked.",
+        "rules excluded nobody. For 12 participants, a rule could not be checked.",
         "has not been changed since",
         "Duration: the time until",
     ):
@@ -262,8 +263,8 @@ def test_with_no_plan_all_is_exploratory_and_one_that_came_later_is_said_to_have
 
 def test_data_away_from_its_study_keeps_its_stored_plan(study):
     shutil.copytree(study / "virtual", "elsewhere")
-    (study / "study.toml").write_text("not = a [study")
-    for source in ("elsewhere", study):
+    for source, text in (("elsewhere", STUDY), (study, "not = a [study"), (study, "")):
+        (study / "study.toml").write_text(text)
         report_of(source)
         assert table("effects").role[0] == "primary"
         assert "has not been changed since" in first_screen()
@@ -393,3 +394,13 @@ def test_blocks_from_a_table_are_not_called_counterbalanced():
     folder = made(Path("study"), f'version = 3\nname = "x"\nblock_order = "latin-square"\n{blocks}', 2)
     assert "Latin square" in report_of(folder)
     assert "Latin square" not in report_of(folder, design="trial,block\n1,early\n2,late")
+
+
+def test_the_stored_sample_of_a_plan_opens_whole():
+    sample = shutil.copytree(SAMPLES / "planned-v4", Path("sample"))
+    stored = read_enrolment(sample / "dry-runs/dry1").protocol.analysis
+    assert stored == load_study(sample).protocol.analysis
+    assert (stored.alpha, stored.exclude.frame_rate_under, stored.secondary[0].measure) == (0.01, 20, "success_rate")
+    report_of(sample)
+    assert "Do they differ?" in first_screen()
+    assert "has not been changed since" in first_screen()
