@@ -173,7 +173,7 @@ def _without_a_model(scores: Scores, effects: Sequence[Effect]) -> Iterator[Effe
         if (column,) in tested:
             continue
         if len(scores.varying) > MOST_FACTORS:
-            why = f"There is no test, as {len(scores.varying)} factors vary, and the limit is {MOST_FACTORS}."
+            why = f"There is no test: {len(scores.varying)} factors vary, and the limit is {MOST_FACTORS}."
         elif column in aliased:
             others = listed(map(name_of, aliased[column]))
             why = (

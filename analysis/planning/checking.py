@@ -98,7 +98,7 @@ def _faults(expected: Expected) -> Iterator[Problem]:
         if declared.fault:
             yield declared.fault
         elif not any(each.model for each in effects):
-            cause = effects[0].why_untested.partition(": ")[2] or effects[0].why_untested
+            cause = effects[0].why_untested.partition(": ")[2]
             yield Problem(declared.place, cause.rstrip("."))
         elif declared.place[1] == "secondary" and all(each.role == "primary" for each in effects):
             yield Problem(declared.place, "this is the primary test already; remove it here")

@@ -58,6 +58,10 @@ def _why_missing(declared: Declared, measure: str, effects: Sequence[Effect], ha
         return f"nobody who is in the results has a score of {measure} in the blocks that are tested"
     if declared.factors is None:
         return f"say which effect of {measure} is meant{others}" if own else f"{measure} has no levels to compare"
+    for effect in effects:
+        if effect.measure == measure and not effect.model and set(effect.factors) < set(declared.factors):
+            # What keeps one of its factors from a test keeps the interaction from one too.
+            return effect.why_untested.partition(": ")[2].rstrip(".")
     if constant := [name_of(column) for column in declared.factors if column not in varying]:
         return f"the scores of {measure} do not compare two levels of {listed(constant, 'or')}{others}"
     return f"{listed(map(name_of, declared.factors))} are not crossed, so no interaction of them can be tested{others}"

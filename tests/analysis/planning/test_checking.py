@@ -203,3 +203,9 @@ def test_a_study_with_one_cell_is_warned_of_its_order_and_of_a_cap_under_its_sam
     herdlab.dry_run_study(study_with(primary("duration_s", "block") + "\nparticipants = 10", text))
     assert "block is confounded with order" in caplog.text
     assert "max_participants admits only 9" in caplog.text
+
+
+def test_a_plan_for_too_many_factors_is_refused_with_the_limit(monkeypatch):
+    monkeypatch.setattr("analysis.effects.testing.MOST_FACTORS", 2)
+    with pytest.raises(herdlab.HerdlabError, match=r"analysis\.primary: 3 factors vary, and the limit is 2$"):
+        load_planned_study(study_with(primary("duration_s", "condition * speed")))
