@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from analysis.data.factors import name_of
 from analysis.design.thresholds import THRESHOLD
+from analysis.effects.models import Model
 from analysis.effects.testing import Effect
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.planning.design_words import form_in_words, quoted
@@ -105,3 +106,9 @@ def effect_in_words(effect: Effect, measure: str = "") -> str:
     if not effect.factors:
         return f"that of {measure} against its chance level of {effect.chance:.3g}"
     return f"the {'interaction' if len(effect.factors) > 1 else 'main effect of'} {effect.title} on {measure}"
+
+
+def factors_in_words(model: Model, unit: str) -> str:
+    """Such as "view between participants and speed within participants". Empty if it has none."""
+    kinds = (("between", model.between), ("within", model.within))
+    return listed(f"{listed(map(name_of, own))} {kind} {unit}s" for kind, own in kinds if own)

@@ -11,11 +11,10 @@ from datetime import date
 from typing import NamedTuple
 
 from agents.errors import HerdlabError
-from analysis.data.factors import name_of
 from analysis.effects.testing import Effect
 from analysis.planning import design_words as words
 from analysis.planning.expected import Expected
-from analysis.planning.measure_words import effect_in_words, question_of, words_for
+from analysis.planning.measure_words import effect_in_words, factors_in_words, question_of, words_for
 from analysis.planning.power import USUAL_POWER, EffectDesign, effect_size_in_words
 from analysis.planning.roles import primary_of
 from analysis.planning.rules import RULES
@@ -211,7 +210,8 @@ def _tests(expected: Expected) -> Iterator[str]:
     for effect in (each for each in expected.effects if each.model):
         by_role[effect.role].append(effect)
     for effect in by_role["primary"]:
-        yield f"Primary test: {effect_in_words(effect)}{_model(effect)}. Its p is not corrected."
+        model = f", in a model with {own}" if effect.model and (own := factors_in_words(effect.model, unit)) else ""
+        yield f"Primary test: {effect_in_words(effect)}{model}. Its p is not corrected."
     if secondary := by_role["secondary"]:
         yield f"Secondary tests, corrected by Holm's method as one family of {len(secondary)}:"
         for measure in dict.fromkeys(each.measure for each in secondary):
@@ -223,13 +223,6 @@ def _tests(expected: Expected) -> Iterator[str]:
     if confounds := dict.fromkeys(each for effect in declared for each in effect.limits):
         yield "The design limits these tests:"
         yield from (_ITEM + each for each in confounds)
-
-
-def _model(effect: Effect) -> str:
-    assert effect.model
-    kinds = (("between", effect.model.between), ("within", effect.model.within))
-    parts = listed(f"{listed(map(name_of, own))} {kind} participants" for kind, own in kinds if own)
-    return f", in a model with {parts}" if parts else ""
 
 
 _PARTS: dict[str, Callable[[Expected], Iterator[str]]] = {

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analysis.data.factors import name_of
 from analysis.design import thresholds
 from analysis.effects.cautions import NO_SPHERICITY_CORRECTION, unit_noun
 from analysis.effects.models import Model
 from analysis.effects.testing import Effect
 from analysis.planning.findings import Findings
+from analysis.planning.measure_words import factors_in_words
 from analysis.planning.roles import effects_table
 from analysis.plots.headings import apa_p, counted, first_few, listed
 from analysis.report.results.interaction_plot import caption_of, interaction_plot, plotted_factors
@@ -125,9 +125,8 @@ def _size(effect: Effect) -> str:
 
 
 def _model_in_words(model: Model) -> str:
-    noun, kinds = unit_noun(model.scores), (("between", model.between), ("within", model.within))
-    factors = listed(f"{listed(map(name_of, own))} {kind} {noun}s" for kind, own in kinds if own)
-    if not factors:
+    noun = unit_noun(model.scores)
+    if not (factors := factors_in_words(model, noun)):
         return f"Each {noun} has one score. The test is the one-sample t-test, and F is the square of its t."
     return f"The test is an analysis of variance of each {noun}'s mean in each cell, with {factors}."
 

@@ -46,8 +46,14 @@ def events(dataset: Dataset, trials: pd.DataFrame) -> list[Section]:
     return [section]
 
 
+def ended_early(trials: Iterable[TrialSummary]) -> tuple[int, int]:
+    """How many logs ended before an event of theirs, and how many had any planned."""
+    logs = {each.path: each.sidecar for each in trials if each.sidecar.scheduled_events}.values()
+    return sum(len(each.events_within(each.ticks)) < len(each.scheduled_events) for each in logs), len(logs)
+
+
 def events_not_reached(trials: Iterable[TrialSummary]) -> Iterator[str]:
     """A caution for any result of trials in which a manipulation did not come."""
-    logs = {each.path: each.sidecar for each in trials if each.sidecar.scheduled_events}.values()
-    if early := sum(len(each.events_within(each.ticks)) < len(each.scheduled_events) for each in logs):
-        yield f"Of the {counted(len(logs), 'trial')} with an event, {early} ended before it came, and so lacked it."
+    early, planned = ended_early(trials)
+    if early:
+        yield f"Of the {counted(planned, 'trial')} with an event, {early} ended before it came, and so lacked it."

@@ -8,6 +8,7 @@ from analysis.design.analysed import Analysed
 from analysis.planning import design_words as words
 from analysis.plots.headings import counted, first_few, listed, span
 from analysis.report.phrases import in_which, size_of
+from analysis.report.variation.events import ended_early
 from analysis.report.variation.judging import skipped_answers
 from trials.export.factors import levels_of
 from trials.settings.declaration import Overrides
@@ -145,9 +146,9 @@ def _events(trials: list[TrialSummary]) -> Iterator[str]:
         parts.append(f"“{changes}” at {when}{in_which([trial for trial, _ in own], trials)}")
     if parts:
         yield f"Settings changed during trials, with no announcement: {first_few(parts, '; ')}."
-        logs = {each.path: each.sidecar for each in trials if each.sidecar.scheduled_events}.values()
-        if early := sum(len(each.events_within(each.ticks)) < len(each.scheduled_events) for each in logs):
-            yield f"Of these {counted(len(logs), 'trial')}, {early} ended before an event, and were kept."
+        early, planned = ended_early(trials)
+        if early:
+            yield f"Of these {counted(planned, 'trial')}, {early} ended before an event, and were kept."
 
 
 def _staircases(analysed: Analysed, protocol: Protocol) -> Iterator[str]:
