@@ -104,8 +104,7 @@ def analyze(
     exclusions = [] if exclude is None else read_exclusions(Path(exclude))
     cells = [] if design is None else read_design(Path(design))
     dataset = load_dataset([Path(source)], Method(trim, order_by), workers, exclusions, practice, cells)
-    if not (dataset.watched or any(entry.summary for entry in dataset.entries)):
-        raise HerdlabError(why_nothing_was_read(dataset.entries))
+    dataset.refuse_if_empty()
     return write_analysis(dataset, Path(source), Path(out), against, workers)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from agents.catalogue import DEFAULT_HERDER
 from agents.errors import HerdlabError
 from analysis.batch.workers import ALL_CORES, Workers
-from analysis.data.dataset import load_dataset, why_nothing_was_read
+from analysis.data.dataset import load_dataset
 from analysis.data.trial_summary import Method
 from analysis.design.analysed import Analysed
 from analysis.effects.testing import Effect
@@ -134,8 +134,7 @@ def _check_request(effect_size: float | None, pilot: str | Path | None, differen
 
 def _spread(source: Path, effect: Effect, expected: Expected, workers: Workers) -> PilotSpread:
     dataset = load_dataset([source], Method(), workers)
-    if not (dataset.watched or any(entry.summary for entry in dataset.entries)):
-        raise HerdlabError(why_nothing_was_read(dataset.entries))
+    dataset.refuse_if_empty()
     pilot = Analysed.of(dataset, source)
     return spread_in(
         pilot.beside(DEFAULT_HERDER, workers) if effect.measure == "model_error_m" else pilot, effect, expected.plan

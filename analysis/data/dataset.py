@@ -110,6 +110,11 @@ class Dataset:
             key=lambda each: (each.sidecar.participant, each.sidecar.context.get("order", 0), each.sidecar.started_at),
         )
 
+    def refuse_if_empty(self) -> None:
+        """Raise an error that says why, if nothing could be read."""
+        if not (self.watched or any(entry.summary for entry in self.entries)):
+            raise HerdlabError(why_nothing_was_read(self.entries))
+
     def without(self, reasons: Mapping[str, str]) -> "Dataset":
         """The same with some participants excluded, each for a reason."""
 

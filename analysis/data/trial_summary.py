@@ -183,11 +183,13 @@ def summarise(log: Log, method: Method = Method(), seat: int | None = None) -> T
         seat,
         tuple(pushes),
         tuple(distances_kept(herders).tolist()) if herders.shape[1] > 1 else (),
-        log.sidecar.idle_shares.get(who, _idle_share(log, seat)),
+        _idle_share(log, seat, who),
     )
 
 
-def _idle_share(log: Log, seat: int) -> float:
+def _idle_share(log: Log, seat: int, who: str) -> float:
+    if (stated := log.sidecar.idle_shares.get(who)) is not None:
+        return stated
     if log.sidecar.copied_ticks or len(log.table) < 2:
         return math.nan
     forward, strafe, turn = (

@@ -136,6 +136,11 @@ class Analysed:
         return sorted((each.record.enrolment for each in self.people.values() if each.record), key=enrolled_when)
 
     @property
+    def scored_enrolments(self) -> list[Enrolment]:
+        """Of those who are in the results."""
+        return [each for each in self.enrolments if self.people[each.participant].scored]
+
+    @property
     def own_measures(self) -> set[str]:
         """Those that are not the answers to a question."""
         of_judges = (name for judge in self.counts for name in judges.measure_names(judge.key))
@@ -174,7 +179,7 @@ class Analysed:
     @cached_property
     def versions(self) -> list[StudyVersion]:
         """Of those who are in the results, from the earliest. There are several if the study was edited as it ran."""
-        enrolments = sorted((each.record.enrolment for each in self.scored if each.record), key=enrolled_when)
+        enrolments = self.scored_enrolments
         found: list[tuple[Enrolment, StudyVersion]] = []
         for enrolment in enrolments:
             same = (version for first, version in reversed(found) if not changes_to_the_task(first, enrolment))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 from typing import Literal, TypeAlias
@@ -156,8 +156,8 @@ def _of_a_model(model: Model, everything: Scores, observed: Observed, confounds:
                     # Blocks in a fixed order, such as pre and post, are what the groups' changes are compared over.
                     limits = [each for each in limits if not each.startswith(of_order("block"))]
                 said = [*(each for column in factors for each in unequal_limits[column]), *left_out, *limits, *general]
-                effect = Effect(everything.measure, factors, model, test, why_untested, tuple(dict.fromkeys(said)))
-                yield replace(effect, limits=tuple(limits), chance=chance or 0)
+                once = tuple(dict.fromkeys(said))
+                yield Effect(everything.measure, factors, model, test, why_untested, once, tuple(limits), chance or 0)
 
 
 def _subsets(places: Iterable[int]) -> Iterator[tuple[int, ...]]:

@@ -9,12 +9,12 @@ from analysis.effects.scores import BLOCK
 from analysis.effects.testing import Effect
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.planning.expected import Expected
-from analysis.planning.naming import Declared
+from analysis.planning.naming import Declared, unknown_blocks
 from analysis.planning.roles import primary_of
 from analysis.planning.rules import RULES
 from analysis.plots.headings import counted, first_few, listed
 from trials.files.toml_rows import told_by_row
-from trials.files.validation import Problem, joined, nearest
+from trials.files.validation import Problem, joined
 from trials.study.design.loading import STUDY_FILE, Study, load_study
 
 
@@ -86,10 +86,9 @@ def _declared(expected: Expected) -> Iterator[tuple[Declared, list[Effect]]]:
 def _faults_of_the_blocks(expected: Expected) -> Iterator[Problem]:
     known = [block.name for block in expected.study.protocol.blocks]
     scored = {block for person in expected.people.values() for block in person.scored_blocks}
+    yield from unknown_blocks(expected.plan, known)
     for block in expected.plan.blocks:
-        if block not in known:
-            yield Problem(("analysis", "blocks"), f"there is no block {block!r}{nearest(block, known)}")
-        elif block not in scored:
+        if block in known and block not in scored:
             yield Problem(("analysis", "blocks"), f"the block {block} has only practice, which is never tested")
 
 

@@ -9,10 +9,10 @@ from analysis.design.analysed import Analysed
 from analysis.effects.testing import Effect, Observed
 from analysis.measures.trial_measures import CONTRASTED
 from analysis.planning.history import PlanHistory
-from analysis.planning.naming import Names
+from analysis.planning.naming import Names, unknown_blocks
 from analysis.planning.roles import planned_effects, primary_of
 from analysis.planning.rules import Screening
-from trials.files.validation import Problem, nearest
+from trials.files.validation import Problem
 from trials.study.design.analysis_plan import AnalysisPlan
 
 
@@ -87,8 +87,7 @@ class Findings:
             if declared and declared.fault:
                 yield declared.fault
         known = self.everyone.written["block"] + self.everyone.played.block.unique().tolist()
-        for block in (each for each in self.plan.blocks if each not in known):
-            yield Problem(("analysis", "blocks"), f"there is no block {block!r}{nearest(block, known)}")
+        yield from unknown_blocks(self.plan, known)
 
 
 def observed_in(analysed: Analysed) -> Observed:

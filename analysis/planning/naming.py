@@ -127,3 +127,9 @@ class Names:
                     return 'write one factor, or an interaction with * between its factors, as in "view * speed"'
                 return f"there is no factor {part!r}{nearest(part, map(name_of, self.factors))}"
         return "a factor is named twice" if len(set(factors)) < len(factors) else ""
+
+
+def unknown_blocks(plan: AnalysisPlan, known: Sequence[str]) -> Iterator[Problem]:
+    """Those of its `blocks` that are not among the known ones."""
+    for block in (each for each in plan.blocks if each not in known):
+        yield Problem(("analysis", "blocks"), f"there is no block {block!r}{nearest(block, known)}")

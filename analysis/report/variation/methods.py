@@ -21,7 +21,7 @@ from trials.study.design.variation.recordings import SOURCE
 
 def what_varied(analysed: Analysed, trials: list[TrialSummary]) -> Iterator[str]:
     """Of a study that was edited as it ran, it has every version's factors, and otherwise describes the first."""
-    enrolments = [each for each in analysed.enrolments if analysed.people[each.participant].scored]
+    enrolments = analysed.scored_enrolments
     protocol = enrolments[0].protocol if enrolments else None
     if protocol:
         yield from _conditions(analysed, protocol)
