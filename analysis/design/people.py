@@ -209,7 +209,7 @@ def _count_lost_logs(dataset: Dataset, people: Iterable[Participant], damaged: l
                 person.reasons[reason] += 1
         last, names = max(record.done, default=0), [each.name for each in damaged if record.folder in each.parents]
         for trial in record.remaining:
-            is_damaged = any(f"_{trial.order:03d}_" in name for name in names)
+            is_damaged = any(f"_{trial.order:03d}_" in name.removeprefix(person.name) for name in names)
             # Only a group's trials are ever passed over.
             if is_damaged or (trial.order < last and not trial.is_with_the_group):
                 person.missing.add(trial.order)

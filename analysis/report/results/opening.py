@@ -70,7 +70,7 @@ def _who(findings: Findings) -> str:
     if (units := len({each.unit for each in scored})) < len(scored):
         text += f", in {counted(units, 'group')}"
     # A cell whose people were all left out is named too.
-    conditions = in_order({each.condition for each in analysed.people.values()}, analysed.written["condition"])
+    conditions = in_order(sorted({each.condition for each in analysed.people.values()}), analysed.written["condition"])
     everyone = sorted(
         analysed.people.values(),
         key=lambda each: (conditions.index(each.condition), analysed.dataset.factors.rank(each.levels)),

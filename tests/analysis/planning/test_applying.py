@@ -404,3 +404,13 @@ def test_the_stored_sample_of_a_plan_opens_whole():
     report_of(sample)
     assert "Do they differ?" in first_screen()
     assert "has not been changed since" in first_screen()
+
+
+def test_a_number_in_an_id_is_not_taken_for_the_place_of_a_damaged_trial(study):
+    herdlab.dry_run_study(study, "P_004")
+    *_, third, fourth = sorted((study / "dry-runs/P_004/logs").glob("*.json"))
+    third.write_text("")
+    fourth.unlink()
+    fourth.with_suffix(".csv").unlink()
+    report_of(study / "dry-runs")
+    assert table("left_out").reason.tolist() == ["unreadable (1 of their logs); did not finish main"]
